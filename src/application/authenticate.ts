@@ -1,0 +1,45 @@
+import type { IssuedTokens, Principal } from "../domain/access_token.ts";
+import { parseRefreshToken } from "../domain/refresh_token.ts";
+import { checkAccessToken, type CheckPorts, refusalFor, type TokenCheck } from "./check_access_token.ts";
+
+export interface Credentials {
+  accessToken?: string;
+  /** Absent if the request has no refresh token, or its reply could not carry a new pair. */
+  renewal?: Renewal;
+}
+
+export interface Renewal {
+  refreshToken: string;
+  /** Browsers drop the access cookie when it expires, so there the refresh token has to do alone. */
+  standsAlone: boolean;
+  /** Spends the refresh token, in this process or at a remote Baton. */
+  rotate(): Promise<IssuedTokens>;
+}
+
+export interface Authenticated {
+  principal: Principal;
+  /** The new pair. The old one is spent, so the reply must carry this whatever else happens. */
+  renewed?: IssuedTokens;
+}
+
+export async function authenticate(ports: CheckPorts, { accessToken, renewal }: Credentials): Promise<Authenticated> {
+  // 1. A valid access token is let in.
+  const check = await checkAccessToken(ports, accessToken);
+  if (check.status === "valid") return { principal: check.claims.principal };
+
+  // 2. An expired one is renewed in passing.
+  if (renewal && mayRenew(check, renewal)) {
+    const renewed = await renewal.rotate();
+    return { principal: renewed.principal, renewed };
+  }
+
+  // 3. Anything else has to log in.
+  throw refusalFor(check.status);
+}
+
+function mayRenew(check: TokenCheck, { refreshToken, standsAlone }: Renewal): boolean {
+  if (check.status === "missing") return standsAlone;
+  // Revoking a key logs no one out: it is the refresh token that vouches for the renewal.
+  if (check.status !== "expired" && check.status !== "key_revoked") return false;
+  return parseRefreshToken(refreshToken)?.sessionId === check.claims.principal.sessionId;
+}

@@ -1,0 +1,43 @@
+import type { IssuedTokens } from "../domain/access_token.ts";
+import type { Caller } from "../domain/caller.ts";
+import { hasCode } from "../domain/errors.ts";
+import { changedUser, type User } from "../domain/user.ts";
+import { usernameKey } from "../domain/username.ts";
+import { checkPassword, type PasswordPorts } from "./check_password.ts";
+import { endByRefreshToken, type LogoutPorts } from "./logout.ts";
+import type { Needs } from "./ports.ts";
+import { recordAudit } from "./record_audit.ts";
+import { type StartPorts, startSession } from "./start_session.ts";
+
+export interface LoginRequest {
+  username: string;
+  password: string;
+  /** Of the session that this client held before. The client is about to forget it, so it ends. */
+  earlierRefreshToken?: string;
+  caller: Caller;
+}
+
+export async function login(
+  ports: PasswordPorts & StartPorts & LogoutPorts,
+  { username, password, earlierRefreshToken, caller }: LoginRequest,
+): Promise<IssuedTokens> {
+  const named = await ports.users.findByKey(usernameKey(username));
+  const user = await checkPassword(ports, { username, user: named, password, caller });
+  await upgradeHash(ports, user, password);
+  if (earlierRefreshToken !== undefined) await endByRefreshToken(ports, earlierRefreshToken, caller);
+  const tokens = await startSession(ports, user, caller);
+  await recordAudit(ports, "login", { caller, user, bySelf: true, sessionId: tokens.principal.sessionId });
+  return tokens;
+}
+
+/** If the hash queue is full or the user has changed meanwhile, the next login tries again. */
+async function upgradeHash(
+  { users, passwords }: Needs<"users" | "passwords">,
+  user: User,
+  password: string,
+): Promise<void> {
+  const passwordHash = await passwords.upgrade(password, user.passwordHash).catch((error: unknown) => {
+    if (!hasCode(error, "unavailable")) throw error;
+  });
+  if (passwordHash) await users.replace(changedUser(user, { passwordHash }));
+}

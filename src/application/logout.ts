@@ -1,0 +1,47 @@
+import type { Caller } from "../domain/caller.ts";
+import { invalidRefreshToken } from "../domain/refresh_token.ts";
+import type { Session } from "../domain/session.ts";
+import { checkAccessToken, type CheckPorts, refusalFor } from "./check_access_token.ts";
+import { type EndPorts, endSessions } from "./end_sessions.ts";
+import { type FindPorts, findTokenSession } from "./find_token_session.ts";
+import type { Needs } from "./ports.ts";
+import { type AuditPorts, recordAudit } from "./record_audit.ts";
+
+export type LogoutPorts = Needs<"users"> & CheckPorts & FindPorts & EndPorts & AuditPorts;
+
+export interface LogoutRequest {
+  accessToken?: string;
+  refreshToken?: string;
+  caller: Caller;
+}
+
+/** Either token of a session ends it, however old. Repeating a logout succeeds. */
+export async function logout(ports: LogoutPorts, { accessToken, refreshToken, caller }: LogoutRequest): Promise<void> {
+  const byRefreshToken = refreshToken !== undefined && await endByRefreshToken(ports, refreshToken, caller);
+
+  const check = await checkAccessToken(ports, accessToken);
+  if (check.status === "valid" || check.status === "expired" || check.status === "revoked") {
+    const { principal, issuedAt, expiresAt } = check.claims;
+    const session = await ports.sessions.find(principal.sessionId);
+    if (session) return end(ports, session, caller);
+    // The store has lost the session, but this token would still be let in.
+    if (check.status === "valid") {
+      await endSessions(ports, [{ id: principal.sessionId, accessTtlMs: expiresAt - issuedAt }]);
+    }
+  } else if (!byRefreshToken) {
+    throw refreshToken === undefined ? refusalFor(check.status) : invalidRefreshToken();
+  }
+}
+
+/** False if the token is not one of ours. */
+export async function endByRefreshToken(ports: LogoutPorts, refreshToken: string, caller: Caller): Promise<boolean> {
+  const found = await findTokenSession(ports, refreshToken);
+  if (found.status === "found") await end(ports, found.session, caller);
+  return found.status !== "invalid";
+}
+
+async function end(ports: LogoutPorts, session: Session, caller: Caller): Promise<void> {
+  const user = await ports.users.findById(session.userId);
+  await endSessions(ports, [session]);
+  await recordAudit(ports, "logout", { caller, user, sessionId: session.id, bySelf: true });
+}

@@ -1,0 +1,23 @@
+import type { AccessClaims } from "../../domain/access_token.ts";
+import type { KeyState } from "../../domain/signing_key.ts";
+
+export interface AccessTokenSigner {
+  /** Fails with `unavailable` if it cannot tell which key is active. */
+  sign(claims: AccessClaims): Promise<string>;
+}
+
+export interface VerifiedToken {
+  readonly claims: AccessClaims;
+  /** The later of `iat` and `nbf`. */
+  readonly notBefore: number;
+  readonly keyId: string;
+  readonly keyState: KeyState;
+}
+
+export interface AccessTokenVerifier {
+  /**
+   * Checks the signature, type, issuer and audience, and leaves time and revocation to the caller. Null if any of
+   * those is wrong. Fails with `unavailable` if the keys cannot be read.
+   */
+  verify(token: string): Promise<VerifiedToken | null>;
+}

@@ -1,0 +1,17 @@
+import type { AuditEvent, AuditRecord, AuditType } from "../../domain/audit.ts";
+
+export interface AuditQuery {
+  /** A `usernameKey`, so that the trail of a deleted user can still be found. */
+  usernameKey?: string;
+  type?: AuditType;
+  /** A record's id; the list starts with the next older one. */
+  before?: number;
+  limit: number;
+}
+
+/** Every method fails with `unavailable`. */
+export interface AuditLog {
+  append(event: AuditEvent): Promise<void>;
+  /** Newest first. */
+  list(query: AuditQuery): Promise<AuditRecord[]>;
+}

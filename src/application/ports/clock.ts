@@ -1,0 +1,4 @@
+export interface Clock {
+  /** Whole milliseconds since the epoch. */
+  now(): number;
+}

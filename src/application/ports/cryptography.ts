@@ -1,0 +1,12 @@
+/** Randomness, hashing, and MACs under the server secret. Every result is base64url, except the UUID. */
+export interface Cryptography {
+  uuid(): string;
+  /** 128 random bits in 22 characters, never starting with a dash: ids are typed as command arguments. */
+  randomId(): string;
+  /** A 22-character hash for values that are already unguessable. */
+  digest(text: string): string;
+  /** A 43-character MAC under the current secret. */
+  mac(text: string): string;
+  /** In constant time; a MAC under the previous secret counts as well. */
+  isMacOf(text: string, mac: string): boolean;
+}

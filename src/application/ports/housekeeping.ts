@@ -1,0 +1,11 @@
+export interface SweepTimes {
+  now: number;
+  auditBefore: number;
+}
+
+export interface Housekeeping {
+  /** Deletes expired sessions, revocations and counters, and old audit records, in steps that block nothing for long. */
+  sweep(times: SweepTimes): Promise<void>;
+  /** Fails with `unavailable` unless every store would take a write. */
+  probe(): Promise<void>;
+}

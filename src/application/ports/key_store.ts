@@ -1,0 +1,12 @@
+import type { SigningKey } from "../../domain/signing_key.ts";
+
+/** Every method fails with `unavailable`. */
+export interface KeyStore {
+  /** In the order of their sequence numbers. */
+  list(): Promise<SigningKey[]>;
+  /** False if the sequence number is taken. Of two racing calls, one wins. */
+  add(key: SigningKey): Promise<boolean>;
+  /** Keeps the first time if called again. */
+  revoke(id: string, at: number): Promise<void>;
+  reseal(id: string, sealedPrivateKey: string): Promise<void>;
+}

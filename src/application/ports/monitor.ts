@@ -1,0 +1,11 @@
+import type { AuditEvent } from "../../domain/audit.ts";
+import type { Decision } from "../../domain/rotation.ts";
+
+export type RotationOutcome = Decision["outcome"] | "invalid";
+
+/** Tells the operator what happens. No method fails. */
+export interface Monitor {
+  rotation(outcome: RotationOutcome): void;
+  /** The audit trail did not take this event. */
+  auditFailed(event: AuditEvent, error: unknown): void;
+}

@@ -1,0 +1,23 @@
+import type { Revocation } from "../../domain/revocation.ts";
+
+export interface RevocationPage {
+  entries: Revocation[];
+  /** Opaque; pass it to the next read. */
+  cursor: string;
+  /** Whether to read again at once. */
+  more: boolean;
+}
+
+export interface RevocationFeed {
+  /**
+   * Following the cursors from null until `more` is false yields every unexpired entry whose `append` returned before
+   * the last read began. Entries may repeat, and a cursor that the log does not know starts over. Fails with
+   * `unavailable`.
+   */
+  read(cursor: string | null): Promise<RevocationPage>;
+}
+
+export interface RevocationLog extends RevocationFeed {
+  /** Fails with `unavailable`; appending an entry twice does no harm. */
+  append(entries: readonly Revocation[]): Promise<void>;
+}

@@ -1,0 +1,30 @@
+import type { User } from "../../domain/user.ts";
+
+export interface UserQuery {
+  /** The start of a `usernameKey`. */
+  prefix: string;
+  /** A `usernameKey`; the list starts after it. */
+  after: string;
+  limit: number;
+}
+
+export interface WriteCondition {
+  /** Another user who must still be at this revision, judged in the same atomic step. */
+  witness?: User;
+}
+
+/** The source of truth about users. Every method fails with `unavailable`, and a read sees all earlier writes. */
+export interface UserStore {
+  /** False if the id or the `usernameKey` is taken. Of two racing calls, one wins. */
+  create(user: User): Promise<boolean>;
+  findById(id: string): Promise<User | null>;
+  findByKey(usernameKey: string): Promise<User | null>;
+  /** Atomic: stores `next` only if the user is at the revision before it. Never re-creates a deleted user. */
+  replace(next: User, condition?: WriteCondition): Promise<boolean>;
+  /** Atomic: deletes only if the user is still at this revision. */
+  delete(user: User, condition?: WriteCondition): Promise<boolean>;
+  /** In the order of `usernameKey`. */
+  list(query: UserQuery): Promise<User[]>;
+  /** Any enabled user but `exceptId` who has one of the roles. */
+  findEnabledWithRole(roles: readonly string[], exceptId: string): Promise<User | null>;
+}

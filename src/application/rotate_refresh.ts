@@ -1,0 +1,67 @@
+import type { IssuedTokens } from "../domain/access_token.ts";
+import type { Caller } from "../domain/caller.ts";
+import { BatonError } from "../domain/errors.ts";
+import { invalidRefreshToken } from "../domain/refresh_token.ts";
+import { decideRotation } from "../domain/rotation.ts";
+import { type EndPorts, endSessions } from "./end_sessions.ts";
+import { type FindPorts, findTokenSession } from "./find_token_session.ts";
+import { type IssuePorts, issueTokens } from "./issue_tokens.ts";
+import type { Needs } from "./ports.ts";
+import type { RotationOutcome } from "./ports/monitor.ts";
+import { type AuditPorts, recordAudit } from "./record_audit.ts";
+
+export type RotatePorts = Needs<"users"> & FindPorts & IssuePorts & EndPorts & AuditPorts;
+
+export interface RefreshRequest {
+  refreshToken: string;
+  retryKey?: string;
+  caller: Caller;
+}
+
+export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest): Promise<IssuedTokens> {
+  const { users, sessions, revocations, crypto, policy } = ports;
+  await revocations.ensureFresh();
+  const now = ports.clock.now();
+
+  const found = await findTokenSession(ports, request.refreshToken);
+  if (found.status !== "found") throw refuse(ports, "invalid");
+  const { session, generation } = found;
+
+  // A revoked session that is still stored was left by a crash or came back from a snapshot. It has no user any more.
+  const user = revocations.has(session.id) ? null : await users.findById(session.userId);
+  const retryKeyHash = request.retryKey === undefined ? null : crypto.digest(request.retryKey);
+  const decision = decideRotation(session, { generation, retryKeyHash, user, now, policy });
+
+  switch (decision.outcome) {
+    case "rotated":
+    case "recovered": {
+      // Signed first: once the old token is spent, nothing may fail.
+      const tokens = await issueTokens(ports, { session: decision.next, user: decision.user, now });
+      const won = await sessions.replace(decision.next, session.generation);
+      if (!won) return rotateRefresh(ports, request);
+      ports.monitor.rotation(decision.outcome);
+      return tokens;
+    }
+    case "replayed":
+      ports.monitor.rotation(decision.outcome);
+      return issueTokens(ports, { session, user: decision.user, now });
+    case "reused":
+      await endSessions(ports, [session]);
+      await recordAudit(ports, "token_reused", { caller: request.caller, user: decision.user, sessionId: session.id });
+      throw refuse(ports, decision.outcome);
+    case "withdrawn":
+      await endSessions(ports, [session]);
+      throw refuse(ports, decision.outcome);
+    case "expired":
+      throw refuse(ports, decision.outcome);
+  }
+}
+
+function refuse({ monitor }: Needs<"monitor">, outcome: RotationOutcome): BatonError {
+  monitor.rotation(outcome);
+  if (outcome !== "reused") return invalidRefreshToken();
+  return new BatonError(
+    "refresh_token_reused",
+    "This refresh token was already used, so it may have been stolen and its session has ended. Log in again.",
+  );
+}

@@ -1,0 +1,68 @@
+import type { Caller } from "../domain/caller.ts";
+import { BatonError } from "../domain/errors.ts";
+import type { User } from "../domain/user.ts";
+import { usernameKey } from "../domain/username.ts";
+import { type LivePorts, liveSessions } from "./live_sessions.ts";
+import type { Needs } from "./ports.ts";
+
+const WINDOW_MS = 15 * 60_000;
+const FAILURES_PER_ACCOUNT_AND_NETWORK = 10;
+const FAILURES_PER_NETWORK = 100;
+const FAILURES_PER_ACCOUNT = 100;
+
+export type ThrottlePorts = Needs<"throttles" | "crypto" | "clock" | "policy">;
+
+interface Limit {
+  subject: string;
+  limit: number;
+  isExempt?: () => Promise<boolean>;
+}
+
+/** Takes an attempt off the count again. */
+export type Refund = () => Promise<void>;
+
+/** Counts a guess as failed before it is checked, so that parallel guesses cannot slip through. */
+export function countGuess(
+  ports: ThrottlePorts & LivePorts,
+  { username, user, caller }: { username: string; user: User | null; caller: Caller },
+): Promise<Refund> {
+  const account = usernameKey(username);
+  // Strangers must not be able to lock the owner out.
+  const isExempt = async (): Promise<boolean> =>
+    user !== null && caller.address !== null &&
+    (await liveSessions(ports, user)).some((session) => session.address === caller.address);
+  return count(ports, [
+    ...byNetwork(caller, "guess", FAILURES_PER_NETWORK),
+    { subject: `guess ${caller.network} ${account}`, limit: FAILURES_PER_ACCOUNT_AND_NETWORK },
+    { subject: `account ${account}`, limit: FAILURES_PER_ACCOUNT, isExempt },
+  ]);
+}
+
+export function countSignup(ports: ThrottlePorts, caller: Caller): Promise<Refund> {
+  return count(ports, byNetwork(caller, "signup", ports.policy.signupLimit));
+}
+
+/** Callers of unknown address share no limit: one of them could use it up for everybody. */
+function byNetwork({ network }: Caller, action: string, limit: number): Limit[] {
+  return network === null ? [] : [{ subject: `${action} ${network}`, limit }];
+}
+
+/** A refused attempt counts nowhere, so a counter exists only where a hash was paid for. That bounds their number. */
+async function count({ throttles, crypto, clock, policy }: ThrottlePorts, limits: Limit[]): Promise<Refund> {
+  const taken: string[] = [];
+  const refund: Refund = async () => void await Promise.all(taken.map((key) => throttles.giveBack(key)));
+  for (const { subject, limit, isExempt } of policy.rateLimit ? limits : []) {
+    // Keyed by a MAC, because people type passwords into the name field.
+    const key = crypto.mac(`throttle ${subject}`).slice(0, 22);
+    const fullUntil = await throttles.take({ key, limit, windowMs: WINDOW_MS });
+    if (fullUntil === null) taken.push(key);
+    else if (!await isExempt?.()) {
+      await refund();
+      const retryAfterSeconds = Math.max(1, Math.ceil((fullUntil - clock.now()) / 1000));
+      throw new BatonError("rate_limited", `Too many attempts. Try again in ${retryAfterSeconds} seconds.`, {
+        retryAfterSeconds,
+      });
+    }
+  }
+  return refund;
+}

@@ -1,0 +1,25 @@
+import type { RoleTable } from "./authorization.ts";
+
+/** The settings that rules depend on. */
+export interface Policy {
+  readonly accessTtlMs: number;
+  readonly refreshTtlMs: number;
+  readonly sessionTtlMs: number;
+  readonly refreshGraceMs: number;
+  readonly maxSessions: number;
+  readonly passwordMinLength: number;
+  readonly resetTtlMs: number;
+  readonly signupOpen: boolean;
+  readonly signupLimit: number;
+  readonly rateLimit: boolean;
+  readonly roles: RoleTable;
+  readonly signingAlgorithm: SigningAlgorithm;
+  readonly keyPublishDelayMs: number;
+  readonly auditRetentionMs: number;
+}
+
+export const SIGNING_ALGORITHMS = ["EdDSA", "ES256", "RS256"] as const;
+export type SigningAlgorithm = typeof SIGNING_ALGORITHMS[number];
+
+/** How far the clocks of two instances may differ. */
+export const LEEWAY_MS = 5000;

@@ -1,0 +1,21 @@
+export function byteLength(text: string): number {
+  return new TextEncoder().encode(text).length;
+}
+
+export function codePointLength(text: string): number {
+  return [...text].length;
+}
+
+/** NUL ends a C string and a lone surrogate becomes U+FFFD, so either would make two texts equal. */
+export function textProblem(text: string): string | undefined {
+  if (text.includes("\0")) return "must not contain NUL";
+  if (/\p{Surrogate}/u.test(text)) return "must be valid Unicode (it has a lone surrogate)";
+}
+
+/** Spells out the characters that could move a terminal's cursor, end a log line or reorder what is shown. */
+export function escapeControls(text: string): string {
+  return text.replace(
+    /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
