@@ -1,0 +1,68 @@
+import { type AccessClaims, CLIENT_ID } from "../../domain/access_token.ts";
+
+export const TOKEN_TYPE = "at+jwt";
+
+export interface TokenScope {
+  issuer: string;
+  audience: string;
+}
+
+/** RFC 9068 section 2.2, and ours from `sid` on. `ver` is the user's security version. */
+export interface Payload {
+  iss: string;
+  aud: string;
+  sub: string;
+  client_id: string;
+  iat: number;
+  exp: number;
+  nbf?: number;
+  jti: string;
+  sid: string;
+  username: string;
+  roles: readonly string[];
+  permissions: readonly string[];
+  ver: number;
+}
+
+export function toPayload(claims: AccessClaims, { issuer, audience }: TokenScope): Payload {
+  const { id, sessionId, username, roles, permissions } = claims.principal;
+  return {
+    iss: issuer,
+    aud: audience,
+    sub: id,
+    client_id: CLIENT_ID,
+    iat: claims.issuedAt / 1000,
+    exp: claims.expiresAt / 1000,
+    jti: claims.tokenId,
+    sid: sessionId,
+    username,
+    roles,
+    permissions,
+    ver: claims.securityVersion,
+  };
+}
+
+/** Null if a claim is missing or of the wrong type. Frozen, because requests with the same token share the result. */
+export function fromPayload(payload: Partial<Payload>): AccessClaims | null {
+  const { sub, sid, jti, username, roles, permissions, iat, exp, ver } = payload;
+  if (typeof sub !== "string" || typeof sid !== "string" || typeof jti !== "string") return null;
+  if (typeof iat !== "number" || typeof exp !== "number" || typeof ver !== "number") return null;
+  if (typeof username !== "string" || !isTextList(roles) || !isTextList(permissions)) return null;
+  return {
+    principal: Object.freeze({
+      id: sub,
+      username,
+      roles: Object.freeze(roles),
+      permissions: Object.freeze(permissions),
+      sessionId: sid,
+    }),
+    tokenId: jti,
+    securityVersion: ver,
+    issuedAt: iat * 1000,
+    expiresAt: exp * 1000,
+  };
+}
+
+function isTextList(value: unknown): value is readonly string[] {
+  return Array.isArray(value) && value.every((item) => typeof item === "string");
+}

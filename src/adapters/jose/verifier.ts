@@ -1,0 +1,61 @@
+import { errors, type JWTHeaderParameters, jwtVerify, type JWTVerifyOptions } from "jose";
+import { LRUCache } from "lru-cache";
+import type { AccessTokenVerifier, VerifiedToken } from "../../application/ports/access_tokens.ts";
+import { SIGNING_ALGORITHMS } from "../../domain/policy.ts";
+import { fromPayload, type Payload, TOKEN_TYPE, type TokenScope } from "./claims.ts";
+import type { ImportedKey, PublicKey, PublicKeys } from "./public_keys.ts";
+
+/** In characters of token, which is about 10,000 ordinary ones. */
+const CACHE_SIZE = 6_000_000;
+const MAX_TOKEN_LENGTH = 8192;
+
+type Signed = Omit<VerifiedToken, "keyState">;
+
+/** Remembers which tokens had a good signature. Nothing that can change is remembered: not expiry, not the key's state. */
+export class JoseVerifier implements AccessTokenVerifier {
+  readonly #keys: PublicKeys;
+  readonly #options: JWTVerifyOptions;
+  readonly #signed = new LRUCache<string, Signed>({ maxSize: CACHE_SIZE, sizeCalculation: (_, token) => token.length });
+
+  constructor(keys: PublicKeys, { issuer, audience }: TokenScope) {
+    this.#keys = keys;
+    this.#options = {
+      issuer,
+      audience,
+      typ: TOKEN_TYPE,
+      algorithms: [...SIGNING_ALGORITHMS],
+      // Time is judged by `checkAccessToken`: an expired token still has to name its session.
+      clockTolerance: Number.MAX_SAFE_INTEGER,
+    };
+  }
+
+  async verify(token: string): Promise<VerifiedToken | null> {
+    if (token.length > MAX_TOKEN_LENGTH) return null;
+    await this.#keys.ensureFresh();
+    const signed = this.#signed.get(token) ?? await this.#checkSignature(token);
+    const key = signed && this.#keys.get(signed.keyId);
+    return key ? { claims: signed.claims, notBefore: signed.notBefore, keyId: key.id, keyState: key.state } : null;
+  }
+
+  async #checkSignature(token: string): Promise<Signed | null> {
+    try {
+      const { payload, protectedHeader } = await jwtVerify<Partial<Payload>>(token, this.#keyFor, this.#options);
+      const claims = fromPayload(payload);
+      if (!claims) return null;
+      const notBefore = Math.max(claims.issuedAt, (payload.nbf ?? 0) * 1000);
+      const signed = { claims, notBefore, keyId: String(protectedHeader.kid) };
+      this.#signed.set(token, signed);
+      return signed;
+    } catch (error) {
+      if (error instanceof errors.JOSEError) return null;
+      throw error;
+    }
+  }
+
+  /** RFC 8725 section 3.1: a key is used with one algorithm, whatever the header says. */
+  readonly #keyFor = async ({ kid, alg }: JWTHeaderParameters): Promise<ImportedKey<PublicKey>["cryptoKey"]> => {
+    const key = typeof kid === "string" ? await this.#keys.lookUp(kid) : undefined;
+    if (!key || key.algorithm !== alg) throw new errors.JWKSNoMatchingKey();
+    return key.cryptoKey;
+  };
+}

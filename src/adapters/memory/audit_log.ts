@@ -1,0 +1,25 @@
+import type { AuditLog, AuditQuery } from "../../application/ports/audit_log.ts";
+import type { AuditEvent, AuditRecord } from "../../domain/audit.ts";
+import { usernameKey } from "../../domain/username.ts";
+
+export class MemoryAuditLog implements AuditLog {
+  #records: AuditRecord[] = [];
+  #lastId = 0;
+
+  append(event: AuditEvent): Promise<void> {
+    this.#records.push({ id: ++this.#lastId, ...event });
+    return Promise.resolve();
+  }
+
+  list({ usernameKey: key, type, before = Infinity, limit }: AuditQuery): Promise<AuditRecord[]> {
+    const matching = this.#records.filter((record) =>
+      record.id < before && (type === undefined || record.type === type) &&
+      (key === undefined || (record.username !== null && usernameKey(record.username) === key))
+    );
+    return Promise.resolve(matching.reverse().slice(0, limit));
+  }
+
+  sweep(before: number): void {
+    this.#records = this.#records.filter(({ at }) => at >= before);
+  }
+}

@@ -1,0 +1,32 @@
+import type { Stores } from "../../application/ports.ts";
+import type { Clock } from "../../application/ports/clock.ts";
+import { MemoryAuditLog } from "./audit_log.ts";
+import { MemoryKeyStore } from "./key_store.ts";
+import { MemoryRevocationLog } from "./revocation_log.ts";
+import { MemorySessionStore } from "./session_store.ts";
+import { MemoryThrottleStore } from "./throttle_store.ts";
+import { MemoryUserStore } from "./user_store.ts";
+
+/** Stores that do no I/O. Give one set to several instances to model a cluster. */
+export function createMemoryStores(clock: Clock): Stores {
+  const sessions = new MemorySessionStore();
+  const revocationLog = new MemoryRevocationLog();
+  const throttles = new MemoryThrottleStore(clock);
+  const audit = new MemoryAuditLog();
+  return {
+    users: new MemoryUserStore(),
+    keys: new MemoryKeyStore(),
+    sessions,
+    revocationLog,
+    throttles,
+    audit,
+    housekeeping: {
+      probe: () => Promise.resolve(),
+      sweep({ now, auditBefore }) {
+        for (const store of [sessions, revocationLog, throttles]) store.sweep(now);
+        audit.sweep(auditBefore);
+        return Promise.resolve();
+      },
+    },
+  };
+}

@@ -1,0 +1,90 @@
+import type { Clock } from "../../application/ports/clock.ts";
+import type { SessionStore } from "../../application/ports/session_store.ts";
+import { unavailable } from "../../domain/errors.ts";
+import type { Session } from "../../domain/session.ts";
+import { type RedisConnection, script } from "./connection.ts";
+import { decodeSession, encodeSession, generationPrefix } from "./session_codec.ts";
+
+/** An index entry without its session is left alone this long: the session may be about to be written. */
+const CREATION_MARGIN_MS = 60_000;
+
+const SWAP = script(`
+  local stored = redis.call('GET', KEYS[1])
+  if not stored or string.sub(stored, 1, #ARGV[1]) ~= ARGV[1] then return 0 end
+  redis.call('SET', KEYS[1], ARGV[2], 'PX', ARGV[3])
+  return 1`);
+
+const INDEX = script(`
+  redis.call('ZADD', KEYS[1], ARGV[1], ARGV[2])
+  if redis.call('PTTL', KEYS[1]) < tonumber(ARGV[3]) then redis.call('PEXPIRE', KEYS[1], ARGV[3]) end`);
+
+/**
+ * `s:<id>` holds a session, and `u:<user id>` the ids of a user's sessions by time of creation. In a Cluster they sit
+ * in different slots, so the index is written first and cleared last: no session is ever missing from it.
+ */
+export class RedisSessionStore implements SessionStore {
+  readonly #redis: RedisConnection;
+  readonly #clock: Clock;
+  readonly #prefix: string;
+
+  constructor(redis: RedisConnection, clock: Clock, { prefix }: { prefix: string }) {
+    this.#redis = redis;
+    this.#clock = clock;
+    this.#prefix = prefix;
+  }
+
+  async create(session: Session): Promise<void> {
+    const { id, userId, createdAt, expiresAt, deadline } = session;
+    // The index lasts until the absolute limit, so that a rotation need not touch it.
+    await this.#redis.run(INDEX, this.#indexKey(userId), [String(createdAt), id, this.#ttlUntil(deadline)]);
+    await this.#redis.send(["SET", this.#sessionKey(id), encodeSession(session), "PX", this.#ttlUntil(expiresAt)]);
+  }
+
+  async find(id: string): Promise<Session | null> {
+    return decode(id, await this.#redis.send(["GET", this.#sessionKey(id)]));
+  }
+
+  async replace(next: Session, generation: number): Promise<boolean> {
+    const args = [generationPrefix(generation), encodeSession(next), this.#ttlUntil(next.expiresAt)];
+    return await this.#redis.run(SWAP, this.#sessionKey(next.id), args) === 1;
+  }
+
+  async delete(ids: readonly string[]): Promise<void> {
+    await Promise.all(ids.map(async (id) => {
+      const session = decode(id, await this.#redis.send(["GETDEL", this.#sessionKey(id)]));
+      if (session) await this.#redis.send(["ZREM", this.#indexKey(session.userId), id]);
+    }));
+  }
+
+  async listByUser(userId: string): Promise<Session[]> {
+    const key = this.#indexKey(userId);
+    const idsAndTimes = await this.#redis.send<string[]>(["ZRANGE", key, "0", "-1", "WITHSCORES"]);
+    const ids = idsAndTimes.filter((_, position) => position % 2 === 0);
+    const sessions = await Promise.all(ids.map((id) => this.find(id)));
+    const settledBefore = this.#clock.now() - CREATION_MARGIN_MS;
+    const gone = ids.filter((_, index) => !sessions[index] && Number(idsAndTimes[index * 2 + 1]) < settledBefore);
+    if (gone.length > 0) await this.#redis.send(["ZREM", key, ...gone]);
+    return sessions.filter((session) => session !== null);
+  }
+
+  #sessionKey(id: string): string {
+    return `${this.#prefix}s:${id}`;
+  }
+
+  #indexKey(userId: string): string {
+    return `${this.#prefix}u:${userId}`;
+  }
+
+  /** Relative, so that Redis's clock does not matter, and never 0, which Redis refuses. */
+  #ttlUntil(time: number): string {
+    return String(Math.max(1, time - this.#clock.now()));
+  }
+}
+
+function decode(id: string, value: string | null): Session | null {
+  try {
+    return value === null ? null : decodeSession(id, value);
+  } catch (error) {
+    throw unavailable("This session", error);
+  }
+}

@@ -1,0 +1,22 @@
+import { existsSync, readFileSync } from "node:fs";
+import process from "node:process";
+import { parseEnv } from "node:util";
+import { SetupError } from "../../domain/errors.ts";
+import { decodeText } from "../system/decode_text.ts";
+import type { Environment } from "./settings.ts";
+
+/** The process's variables, over those of a `.env` file in the working directory. */
+export function loadEnvironment(): Environment {
+  return { ...(existsSync(".env") ? readEnvFile(".env") : {}), ...process.env };
+}
+
+function readEnvFile(path: string): Environment {
+  let text: string | null;
+  try {
+    text = decodeText(readFileSync(path));
+  } catch (error) {
+    throw new SetupError(`${path} cannot be read.`, { cause: error });
+  }
+  if (text === null || text.includes("\0")) throw new SetupError(`${path} is not UTF-8 text. Save it as UTF-8.`);
+  return parseEnv(text.replace(/\r\n?/g, "\n"));
+}

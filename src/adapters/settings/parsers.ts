@@ -1,0 +1,110 @@
+import ipaddr from "ipaddr.js";
+import { DEFAULT_ROLE, rolesProblem, type RoleTable } from "../../domain/authorization.ts";
+
+/** Its message follows the setting's name. It never repeats the value, which may be a secret. */
+export class BadValue extends Error {}
+
+export type Parser<Value> = (text: string) => Value;
+
+export type AddressRange = [ipaddr.IPv4 | ipaddr.IPv6, number];
+
+const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3600_000, d: 86_400_000 };
+
+export function integer(min: number, max: number): Parser<number> {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new BadValue(`must be a whole number from ${min} to ${max}`);
+  };
+}
+
+/** Gives milliseconds. */
+export function duration(min: string, max = "3650d"): Parser<number> {
+  return (text) => {
+    const milliseconds = toMilliseconds(text);
+    if (milliseconds >= toMilliseconds(min) && milliseconds <= toMilliseconds(max)) return milliseconds;
+    throw new BadValue(`must be a duration from ${min} to ${max}, written like 900 (seconds), 15m, 12h or 30d`);
+  };
+}
+
+function toMilliseconds(text: string): number {
+  const match = /^(\d+)\s*(ms|s|m|h|d)?$/.exec(text);
+  return match ? Number(match[1]) * UNIT_MS[match[2] ?? "s"] : NaN;
+}
+
+export function oneOf<const Choice extends string>(choices: readonly Choice[]): Parser<Choice> {
+  return (text) => {
+    const choice = choices.find((candidate) => candidate.toLowerCase() === text.toLowerCase());
+    if (choice) return choice;
+    throw new BadValue(`must be ${choices.slice(0, -1).join(", ")} or ${choices.at(-1)}`);
+  };
+}
+
+export function matching(pattern: RegExp, expected: string): Parser<string> {
+  return (text) => {
+    if (pattern.test(text)) return text;
+    throw new BadValue(`must be ${expected}`);
+  };
+}
+
+export function listOf<Item>(parse: Parser<Item>): Parser<Item[]> {
+  return (text) => text.split(/[\s,]+/).filter(Boolean).map(parse);
+}
+
+export function publicUrl(text: string): string {
+  const url = webUrl(text);
+  if (url && url.href.length <= 200) return url.href.replace(/\/+$/, "");
+  throw new BadValue("must be the public http or https URL, such as https://login.example.com, with no query");
+}
+
+export function origin(text: string): string {
+  const url = webUrl(text);
+  if (url?.pathname === "/" && !text.includes("*")) return url.origin;
+  throw new BadValue("must list origins such as https://app.example.com, with no path and no wildcard");
+}
+
+function webUrl(text: string): URL | null {
+  if (!/^https?:\/\/[^?#@]+$/i.test(text) || !URL.canParse(text)) return null;
+  return new URL(text);
+}
+
+export function addressRange(text: string): AddressRange {
+  const [address] = text.split("/");
+  // The library also reads "10" and "0x7f.1" as addresses, which here would be typos.
+  if (ipaddr.IPv4.isValidFourPartDecimal(address) || ipaddr.IPv6.isValid(address)) {
+    if (ipaddr.isValidCIDR(text)) return ipaddr.parseCIDR(text);
+    const single = ipaddr.process(address);
+    if (address === text) return [single, single.kind() === "ipv4" ? 32 : 128];
+  }
+  throw new BadValue("must list addresses or ranges, such as 127.0.0.1,10.0.0.0/8");
+}
+
+export function roleTable(text: string): RoleTable {
+  const table = new Map<string, readonly string[]>([[DEFAULT_ROLE, []]]);
+  for (const [role, permissions] of Object.entries(parseObject(text))) {
+    // Roles travel in a comma-separated header.
+    if (!/^\w[\w.:-]{0,63}$/.test(role)) throw new BadValue("must name roles with ASCII letters, digits and _ . : -");
+    if (!Array.isArray(permissions) || !permissions.every(isPermission)) {
+      throw new BadValue(`must give ${role} a list of permissions without spaces, such as posts:read, posts:* or *`);
+    }
+    table.set(role, permissions);
+  }
+  for (const role of table.keys()) {
+    const problem = rolesProblem([role], table);
+    if (problem) throw new BadValue(`is too large: ${role} ${problem}`);
+  }
+  return table;
+}
+
+function isPermission(value: unknown): value is string {
+  return typeof value === "string" && /^(\*|[^\s*\p{C}]+(:\*)?)$/u.test(value);
+}
+
+function parseObject(text: string): object {
+  try {
+    const value: unknown = JSON.parse(text);
+    if (typeof value === "object" && value !== null && !Array.isArray(value)) return value;
+  } catch {
+    // Reported below, as for JSON of the wrong shape.
+  }
+  throw new BadValue(`must be a JSON object of role to permissions, such as {"admin":["*"],"user":[]}`);
+}

@@ -1,0 +1,88 @@
+import { SetupError } from "../../domain/errors.ts";
+import type { Policy } from "../../domain/policy.ts";
+import type { SettingOptions } from "./options.ts";
+import { BadValue } from "./parsers.ts";
+import { SETTINGS } from "./table.ts";
+
+type Name = keyof typeof SETTINGS;
+type Parsed = { readonly [Key in Name]: ReturnType<typeof SETTINGS[Key]["read"]> };
+
+export type Settings = Parsed & { readonly issuer: string };
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** Fails with one line for each bad setting. `options` win over the environment, and an empty value is unset. */
+export function readSettings(environment: Environment, options: SettingOptions = {}): Settings {
+  const problems = Object.keys(options).filter((name) => !(name in SETTINGS)).map((name) =>
+    `${name} is not a setting.`
+  );
+  const given = new Set<string>();
+  const values: Record<string, unknown> = {};
+  for (const [name, { variable, read }] of Object.entries(SETTINGS)) {
+    const text = (asText(options[name as Name]) ?? environment[variable])?.trim() || undefined;
+    if (text !== undefined) given.add(name);
+    try {
+      values[name] = read(text);
+    } catch (error) {
+      if (!(error instanceof BadValue)) throw error;
+      problems.push(`${variable} ${error.message}.`);
+    }
+  }
+  const parsed = values as Parsed;
+  const settings = { ...parsed, issuer: parsed.issuer ?? `http://localhost:${parsed.port ?? 0}` };
+  problems.push(...conflicts(settings, { given, onDenoDeploy: Boolean(environment.DENO_DEPLOY) }));
+  if (problems.length > 0) throw new SetupError(problems.join("\n"));
+  return settings;
+}
+
+function asText(value: SettingOptions[Name]): string | undefined {
+  if (typeof value === "object") return Array.isArray(value) ? value.join(",") : JSON.stringify(value);
+  return value?.toString();
+}
+
+function* conflicts(
+  settings: Settings,
+  { given, onDenoDeploy }: { given: Set<string>; onDenoDeploy: boolean },
+): Generator<string> {
+  if (onDenoDeploy && !given.has("databaseUrl")) {
+    yield "DATABASE_URL is required on Deno Deploy, where instances share no disk for SQLite. Attach a Postgres database.";
+  }
+  if ((onDenoDeploy || given.has("databaseUrl")) && !given.has("secret")) {
+    yield `BATON_SECRET is required ${onDenoDeploy ? "on Deno Deploy" : "with DATABASE_URL"}, so that every instance ` +
+      "has the same one; make one with: openssl rand -base64 32";
+  }
+  if (onDenoDeploy && !given.has("issuer")) {
+    yield "BATON_ISSUER is required on Deno Deploy. Set it to the public URL, such as https://login.example.com.";
+  }
+  const { cookieDomain, issuer } = settings;
+  if (cookieDomain && !`.${new URL(issuer).hostname}`.endsWith(`.${cookieDomain}`)) {
+    yield "BATON_COOKIE_DOMAIN must be the host of BATON_ISSUER or a domain above it, or browsers refuse the cookies.";
+  }
+}
+
+export function settingWarnings({ bcryptCost, accessTtl, refreshTtl }: Settings): string[] {
+  return [
+    bcryptCost < 10 && `BATON_BCRYPT_COST is ${bcryptCost}. Below 10, stolen hashes are cheap to crack.`,
+    refreshTtl <= accessTtl &&
+    "BATON_REFRESH_TTL is not above BATON_ACCESS_TTL, so a session ends with its first token.",
+  ].filter((warning) => warning !== false);
+}
+
+export function policyOf(settings: Settings): Policy {
+  return {
+    accessTtlMs: settings.accessTtl,
+    refreshTtlMs: settings.refreshTtl,
+    sessionTtlMs: settings.sessionTtl,
+    refreshGraceMs: settings.refreshGrace,
+    maxSessions: settings.maxSessions,
+    passwordMinLength: settings.passwordMinLength,
+    resetTtlMs: settings.resetTtl,
+    signupOpen: settings.signup === "open",
+    signupLimit: settings.signupLimit,
+    rateLimit: settings.rateLimit === "on",
+    roles: settings.roles,
+    signingAlgorithm: settings.signingAlg,
+    keyPublishDelayMs: settings.keyPublishDelay,
+    auditRetentionMs: settings.auditRetention,
+  };
+}

@@ -1,0 +1,79 @@
+import { SIGNING_ALGORITHMS } from "../../domain/policy.ts";
+import { LOG_LEVELS } from "../system/logger.ts";
+import type { SettingOptions } from "./options.ts";
+import {
+  addressRange,
+  duration,
+  integer,
+  listOf,
+  matching,
+  oneOf,
+  origin,
+  type Parser,
+  publicUrl,
+  roleTable,
+} from "./parsers.ts";
+import { redisUrl } from "./redis_url.ts";
+
+export interface Setting<Value> {
+  variable: string;
+  read(text: string | undefined): Value;
+}
+
+function setting<Value>(variable: string, parse: Parser<Value>, fallback: string): Setting<Value> {
+  return { variable, read: (text) => parse(text ?? fallback) };
+}
+
+function optional<Value>(variable: string, parse: Parser<Value>): Setting<Value | undefined> {
+  return { variable, read: (text) => text === undefined ? undefined : parse(text) };
+}
+
+const secret = matching(/^.{32,}$/su, "at least 32 characters long; make one with: openssl rand -base64 32");
+
+/** Durations are read into milliseconds. docs/settings.md explains each row. */
+export const SETTINGS = {
+  port: setting("PORT", integer(0, 65535), "8000"),
+  host: setting("BATON_HOST", matching(/^[\w.:-]+$/, "an address or host name, such as 0.0.0.0"), "127.0.0.1"),
+  databaseUrl: optional("DATABASE_URL", matching(/^postgres(ql)?:\/\//, "like postgres://user:password@host/database")),
+  redisUrl: optional("REDIS_URL", redisUrl),
+  redisPrefix: setting(
+    "BATON_REDIS_PREFIX",
+    matching(/^[\w.:-]{1,40}$/, "up to 40 letters, digits and _ . : -"),
+    "baton:",
+  ),
+  dataDir: setting("BATON_DATA_DIR", String, "./data"),
+  secret: optional("BATON_SECRET", secret),
+  previousSecret: optional("BATON_PREVIOUS_SECRET", secret),
+  issuer: optional("BATON_ISSUER", publicUrl),
+  audience: setting(
+    "BATON_AUDIENCE",
+    matching(/^[!#-[\]-~]{1,100}$/, "up to 100 ASCII characters, no spaces"),
+    "baton",
+  ),
+  signingAlg: setting("BATON_SIGNING_ALG", oneOf(SIGNING_ALGORITHMS), "EdDSA"),
+  keyPublishDelay: setting("BATON_KEY_PUBLISH_DELAY", duration("0"), "1m"),
+  accessTtl: setting("BATON_ACCESS_TTL", duration("1s"), "15m"),
+  refreshTtl: setting("BATON_REFRESH_TTL", duration("1s"), "14d"),
+  sessionTtl: setting("BATON_SESSION_TTL", duration("1s"), "90d"),
+  refreshGrace: setting("BATON_REFRESH_GRACE", duration("0"), "10s"),
+  revocationStaleness: setting("BATON_REVOCATION_STALENESS", duration("100ms", "1h"), "1s"),
+  maxSessions: setting("BATON_MAX_SESSIONS", integer(1, 10_000), "20"),
+  bcryptCost: setting("BATON_BCRYPT_COST", integer(4, 31), "12"),
+  hashQueue: setting("BATON_HASH_QUEUE", integer(1, 100_000), "100"),
+  passwordMinLength: setting("BATON_PASSWORD_MIN_LENGTH", integer(8, 256), "15"),
+  resetTtl: setting("BATON_RESET_TTL", duration("1s"), "1h"),
+  signup: setting("BATON_SIGNUP", oneOf(["open", "closed"]), "open"),
+  signupLimit: setting("BATON_SIGNUP_LIMIT", integer(1, 1_000_000), "20"),
+  roles: setting("BATON_ROLES", roleTable, '{"admin":["*"],"user":[]}'),
+  rateLimit: setting("BATON_RATE_LIMIT", oneOf(["on", "off"]), "on"),
+  trustedProxies: setting("BATON_TRUSTED_PROXIES", listOf(addressRange), ""),
+  allowedOrigins: setting("BATON_ALLOWED_ORIGINS", listOf(origin), ""),
+  cookieDomain: optional("BATON_COOKIE_DOMAIN", matching(/^[a-z\d-]+(\.[a-z\d-]+)+$/, "a domain such as example.com")),
+  serviceKey: optional(
+    "BATON_SERVICE_KEY",
+    matching(/^[!-~]{16,}$/, "at least 16 ASCII characters without spaces; make one with: openssl rand -hex 32"),
+  ),
+  productName: setting("BATON_PRODUCT_NAME", matching(/^\P{Cc}{1,60}$/u, "up to 60 characters"), "Baton"),
+  auditRetention: setting("BATON_AUDIT_RETENTION", duration("1s"), "90d"),
+  logLevel: setting("BATON_LOG_LEVEL", oneOf(LOG_LEVELS), "info"),
+} satisfies Record<keyof SettingOptions, Setting<unknown>>;

@@ -1,0 +1,31 @@
+import sql, { empty } from "sql-template-tag";
+import type { AuditLog, AuditQuery } from "../../application/ports/audit_log.ts";
+import type { AuditEvent, AuditRecord } from "../../domain/audit.ts";
+import { usernameKey } from "../../domain/username.ts";
+import type { Database } from "./database.ts";
+
+export class SqlAuditLog implements AuditLog {
+  readonly #database: Database;
+
+  constructor(database: Database) {
+    this.#database = database;
+  }
+
+  async append({ at, type, actor, address, userId, username, sessionId, detail }: AuditEvent): Promise<void> {
+    await this.#database.write(
+      sql`insert into baton_audit (at, type, actor, address, user_id, username, username_key, session_id, detail)
+        values (${at}, ${type}, ${actor}, ${address}, ${userId}, ${username}, ${username && usernameKey(username)},
+        ${sessionId}, ${detail})`,
+    );
+  }
+
+  async list({ usernameKey: key, type, before = Number.MAX_SAFE_INTEGER, limit }: AuditQuery): Promise<AuditRecord[]> {
+    const rows = await this.#database.read<AuditRecord>(
+      sql`select id, at, type, actor, address, user_id as "userId", username, session_id as "sessionId", detail
+        from baton_audit where id < ${before}
+        ${key === undefined ? empty : sql`and username_key = ${key}`} ${type ? sql`and type = ${type}` : empty}
+        order by id desc limit ${limit}`,
+    );
+    return rows.map((row) => ({ ...row }));
+  }
+}

@@ -1,0 +1,29 @@
+import type { Sql } from "sql-template-tag";
+
+/** The little in which SQLite and Postgres differ. */
+export interface Dialect {
+  /** A primary key that counts up by itself. */
+  serialKey: string;
+  /** Text that sorts by code point, so that a range of an index is a prefix search. */
+  sortedText: string;
+  /** Follows the column list of a table that is read by its text primary key. */
+  keyedTable: string;
+  /** Gives a row if the table exists. */
+  findTable(name: string): Sql;
+  /** Holds back other migrators until the transaction ends. */
+  migrationLock: Sql[];
+  /** The rest of `<column> ...` that tests for any of the values. The text is the same for any number of them. */
+  isAnyOf(values: readonly string[]): Sql;
+}
+
+/**
+ * Both methods fail with `unavailable`. There is no open-ended transaction: a lock is never held across a round trip,
+ * so a stalled instance blocks no other, and a pooler in transaction mode works.
+ */
+export interface Database {
+  readonly dialect: Dialect;
+  read<Row>(statement: Sql): Promise<Row[]>;
+  /** All or nothing, and durable on return. Gives the rows of the last statement. */
+  write<Row>(...statements: Sql[]): Promise<Row[]>;
+  close(): Promise<void>;
+}

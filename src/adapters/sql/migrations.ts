@@ -1,0 +1,86 @@
+import type { Dialect } from "./database.ts";
+
+/**
+ * Schema version N is the first N entries. A released entry never changes; add a new one. Every table starts with
+ * `baton_`, so the database can be shared with an application. Times are milliseconds since the epoch.
+ */
+export function migrations({ serialKey, sortedText, keyedTable }: Dialect): string[][] {
+  return [[
+    `create table baton_users (
+      id ${sortedText} primary key,
+      username text not null,
+      username_key ${sortedText} not null unique,
+      password_hash text not null,
+      roles text not null,
+      enabled integer not null,
+      security_version bigint not null,
+      revision bigint not null,
+      created_at bigint not null,
+      reset_token_hash text,
+      reset_expires_at bigint,
+      import_id text
+    )`,
+    `create index baton_users_with_roles on baton_users (roles) where roles <> '["user"]'`,
+
+    // An import writes its users in many short transactions. They stay hidden until its row here is deleted.
+    `create table baton_imports (id text primary key, touched_at bigint not null)`,
+    `create view baton_visible_users as select * from baton_users u
+      where not exists (select 1 from baton_imports i where i.id = u.import_id)`,
+
+    // `sweep_at` trails `expires_at` and carries the index, so that a rotation changes no indexed column.
+    `create table baton_sessions (
+      id ${sortedText} primary key,
+      user_id ${sortedText} not null,
+      security_version bigint not null,
+      salt text not null,
+      generation bigint not null,
+      spent_at text not null,
+      retry_key_hash text,
+      access_ttl_ms bigint not null,
+      created_at bigint not null,
+      last_used_at bigint not null,
+      expires_at bigint not null,
+      deadline bigint not null,
+      address text,
+      user_agent text,
+      sweep_at bigint not null
+    ) ${keyedTable}`,
+    `create index baton_sessions_by_user on baton_sessions (user_id)`,
+    `create index baton_sessions_by_sweep on baton_sessions (sweep_at)`,
+
+    `create table baton_revocations (seq bigint primary key, id text not null, until bigint not null)`,
+    `create index baton_revocations_by_until on baton_revocations (until)`,
+    `create table baton_counters (name text primary key, value bigint not null)`,
+    `insert into baton_counters (name, value) values ('revocations', 0), ('guarded_user_writes', 0)`,
+
+    `create table baton_throttles (id text primary key, hits integer not null, ends_at bigint not null)`,
+    `create index baton_throttles_by_end on baton_throttles (ends_at)`,
+
+    `create table baton_keys (
+      seq integer primary key,
+      id text not null unique,
+      algorithm text not null,
+      public_jwk text not null,
+      sealed_private_key text not null,
+      created_at bigint not null,
+      activates_at bigint not null,
+      revoked_at bigint
+    )`,
+
+    `create table baton_audit (
+      id ${serialKey},
+      at bigint not null,
+      type text not null,
+      actor text,
+      address text,
+      user_id text,
+      username text,
+      username_key text,
+      session_id text,
+      detail text
+    )`,
+    `create index baton_audit_by_user on baton_audit (username_key, id)`,
+    `create index baton_audit_by_type on baton_audit (type, id)`,
+    `create index baton_audit_by_time on baton_audit (at)`,
+  ]];
+}

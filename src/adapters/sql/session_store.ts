@@ -1,0 +1,57 @@
+import sql, { type Sql } from "sql-template-tag";
+import type { SessionStore } from "../../application/ports/session_store.ts";
+import type { Session } from "../../domain/session.ts";
+import { batchById } from "./batch_by_id.ts";
+import type { Database } from "./database.ts";
+
+type SessionRow = Omit<Session, "spentAt"> & { spentAt: string };
+
+export class SqlSessionStore implements SessionStore {
+  readonly #database: Database;
+  readonly find: (id: string) => Promise<Session | null>;
+
+  constructor(database: Database) {
+    this.#database = database;
+    this.find = batchById((ids) => this.#select(sql`id ${database.dialect.isAnyOf(ids)}`));
+  }
+
+  async create(session: Session): Promise<void> {
+    await this.#database.write(
+      sql`insert into baton_sessions (id, user_id, security_version, salt, generation, spent_at, retry_key_hash,
+        access_ttl_ms, created_at, last_used_at, expires_at, deadline, address, user_agent, sweep_at)
+        values (${session.id}, ${session.userId}, ${session.securityVersion}, ${session.salt}, ${session.generation},
+        ${JSON.stringify(session.spentAt)}, ${session.retryKeyHash}, ${session.accessTtlMs}, ${session.createdAt},
+        ${session.lastUsedAt}, ${session.expiresAt}, ${session.deadline}, ${session.address}, ${session.userAgent},
+        ${session.expiresAt})`,
+    );
+  }
+
+  async replace(next: Session, generation: number): Promise<boolean> {
+    const rows = await this.#database.write(
+      sql`update baton_sessions set generation = ${next.generation}, spent_at = ${JSON.stringify(next.spentAt)},
+        retry_key_hash = ${next.retryKeyHash}, access_ttl_ms = ${next.accessTtlMs}, last_used_at = ${next.lastUsedAt},
+        expires_at = ${next.expiresAt}
+        where id = ${next.id} and generation = ${generation} returning id`,
+    );
+    return rows.length === 1;
+  }
+
+  async delete(ids: readonly string[]): Promise<void> {
+    if (ids.length === 0) return;
+    await this.#database.write(sql`delete from baton_sessions where id ${this.#database.dialect.isAnyOf(ids)}`);
+  }
+
+  listByUser(userId: string): Promise<Session[]> {
+    return this.#select(sql`user_id = ${userId}`);
+  }
+
+  async #select(condition: Sql): Promise<Session[]> {
+    const rows = await this.#database.read<SessionRow>(
+      sql`select id, user_id as "userId", security_version as "securityVersion", salt, generation,
+        spent_at as "spentAt", retry_key_hash as "retryKeyHash", access_ttl_ms as "accessTtlMs",
+        created_at as "createdAt", last_used_at as "lastUsedAt", expires_at as "expiresAt", deadline, address,
+        user_agent as "userAgent" from baton_sessions where ${condition}`,
+    );
+    return rows.map((row) => ({ ...row, spentAt: JSON.parse(row.spentAt) }));
+  }
+}

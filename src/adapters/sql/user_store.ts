@@ -1,0 +1,84 @@
+import sql, { join, type Sql } from "sql-template-tag";
+import type { UserQuery, UserStore, WriteCondition } from "../../application/ports/user_store.ts";
+import type { User } from "../../domain/user.ts";
+import { batchById } from "./batch_by_id.ts";
+import type { Database } from "./database.ts";
+import { SELECT_USERS, toUser, USER_COLUMNS, type UserRow, userValues } from "./user_rows.ts";
+
+export class SqlUserStore implements UserStore {
+  readonly #database: Database;
+  readonly findById: (id: string) => Promise<User | null>;
+
+  constructor(database: Database) {
+    this.#database = database;
+    this.findById = batchById((ids) => this.#select(sql`where id ${database.dialect.isAnyOf(ids)}`));
+  }
+
+  async create(user: User): Promise<boolean> {
+    const rows = await this.#database.write(
+      sql`insert into baton_users (${USER_COLUMNS}) values (${
+        join(userValues(user))
+      }) on conflict do nothing returning id`,
+    );
+    return rows.length === 1;
+  }
+
+  async findByKey(key: string): Promise<User | null> {
+    return (await this.#select(sql`where username_key = ${key}`))[0] ?? null;
+  }
+
+  replace(next: User, condition?: WriteCondition): Promise<boolean> {
+    return this.#writeIf(
+      sql`update baton_users set password_hash = ${next.passwordHash}, roles = ${JSON.stringify(next.roles)},
+        enabled = ${Number(next.enabled)}, security_version = ${next.securityVersion}, revision = ${next.revision},
+        reset_token_hash = ${next.passwordReset?.tokenHash ?? null},
+        reset_expires_at = ${next.passwordReset?.expiresAt ?? null}
+        where id = ${next.id} and revision = ${next.revision - 1}`,
+      condition,
+    );
+  }
+
+  delete(user: User, condition?: WriteCondition): Promise<boolean> {
+    return this.#writeIf(sql`delete from baton_users where id = ${user.id} and revision = ${user.revision}`, condition);
+  }
+
+  list({ prefix, after, limit }: UserQuery): Promise<User[]> {
+    // One lower bound, not two: SQLite starts an index scan from only one of them.
+    const start = after.startsWith(prefix) ? sql`> ${after}` : sql`>= ${prefix} and username_key > ${after}`;
+    return this.#select(
+      sql`where username_key ${start} and username_key < ${`${prefix}\u{10FFFF}`} order by username_key limit ${limit}`,
+    );
+  }
+
+  async findEnabledWithRole(roles: readonly string[], exceptId: string): Promise<User | null> {
+    // The partial index leaves out the users who have only the default role, which is nearly all of them.
+    const stored = await this.#database.read<{ roles: string }>(
+      sql`select distinct roles from baton_users where roles <> '["user"]'`,
+    );
+    for (const list of [...stored.map((row) => row.roles), '["user"]']) {
+      if (!(JSON.parse(list) as string[]).some((role) => roles.includes(role))) continue;
+      const indexed = list === '["user"]' ? sql`` : sql`and roles <> '["user"]'`;
+      const [user] = await this.#select(
+        sql`where roles = ${list} ${indexed} and enabled = 1 and id <> ${exceptId} limit 1`,
+      );
+      if (user) return user;
+    }
+    return null;
+  }
+
+  async #select(clauses: Sql): Promise<User[]> {
+    return (await this.#database.read<UserRow>(sql`${SELECT_USERS} ${clauses}`)).map(toUser);
+  }
+
+  async #writeIf(statement: Sql, { witness }: WriteCondition = {}): Promise<boolean> {
+    const rows = await (witness
+      ? this.#database.write(
+        // Takes turns with other guarded writes. In Postgres, two that witness each other would otherwise both pass.
+        sql`update baton_counters set value = value + 1 where name = 'guarded_user_writes'`,
+        sql`${statement} and exists
+          (select 1 from baton_users w where w.id = ${witness.id} and w.revision = ${witness.revision}) returning id`,
+      )
+      : this.#database.write(sql`${statement} returning id`));
+    return rows.length === 1;
+  }
+}

@@ -1,0 +1,65 @@
+import { randomBytes } from "node:crypto";
+import * as fs from "node:fs";
+import { join, resolve } from "node:path";
+import { SetupError } from "../../domain/errors.ts";
+import { decodeText } from "../system/decode_text.ts";
+
+const OWNER_ONLY = 0o600;
+
+export interface DataDirectory {
+  databasePath: string;
+  secret: string;
+}
+
+/** Makes the directory, the database file and, unless one is given, the secret, all readable by the owner alone. */
+export function prepareDataDirectory(directory: string, givenSecret: string | undefined): DataDirectory {
+  const databasePath = resolve(directory, "baton.db");
+  try {
+    fs.mkdirSync(directory, { recursive: true, mode: 0o700 });
+    const secret = givenSecret ?? generatedSecret(resolve(directory), { hasDatabase: fs.existsSync(databasePath) });
+    // SQLite would make it world-readable, and gives its -wal and -shm files the same mode as this one. An existing
+    // file is left unopened: closing any descriptor drops the locks that this process holds on it.
+    if (!fs.existsSync(databasePath)) fs.closeSync(fs.openSync(databasePath, "a", OWNER_ONLY));
+    return { databasePath, secret };
+  } catch (error) {
+    if (error instanceof SetupError) throw error;
+    throw new SetupError(
+      `BATON_DATA_DIR: cannot use ${resolve(directory)}. Choose a directory that you can write to.`,
+      {
+        cause: error,
+      },
+    );
+  }
+}
+
+function generatedSecret(directory: string, { hasDatabase }: { hasDatabase: boolean }): string {
+  const path = join(directory, "secret");
+  if (!fs.existsSync(path)) {
+    if (hasDatabase) {
+      throw new SetupError(
+        `BATON_SECRET is not set and ${path} is missing, but the database beside it needs its secret; ` +
+          "nothing was changed. Set BATON_SECRET to that secret, or restore the file.",
+      );
+    }
+    writeOnce(path, `${randomBytes(32).toString("base64url")}\n`);
+  }
+  const secret = decodeText(fs.readFileSync(path))?.trim() ?? "";
+  if (secret.length < 32) throw new SetupError(`${path} does not hold a secret. Restore it, or set BATON_SECRET.`);
+  return secret;
+}
+
+/** The file appears whole or not at all, and of two processes that start at once the first one's stays. */
+function writeOnce(path: string, text: string): void {
+  const draft = `${path}.${crypto.randomUUID()}`;
+  const descriptor = fs.openSync(draft, "wx", OWNER_ONLY);
+  try {
+    fs.writeSync(descriptor, text);
+    fs.fsyncSync(descriptor);
+    fs.linkSync(draft, path);
+  } catch (error) {
+    if (!fs.existsSync(path)) throw error;
+  } finally {
+    fs.closeSync(descriptor);
+    fs.rmSync(draft);
+  }
+}
