@@ -1,0 +1,28 @@
+import { type Command, Option } from "commander";
+import { listAudit } from "../../application/list_audit.ts";
+import type { PageRequest } from "../../application/page.ts";
+import { AUDIT_TYPES, type AuditType } from "../../domain/audit.ts";
+import { auditView } from "../views.ts";
+import type { Run } from "./context.ts";
+import { pageRequest, withPaging } from "./options.ts";
+import { moreLines, shortTime, table } from "./output.ts";
+
+export function addAuditCommand(program: Command, run: Run): void {
+  withPaging(program.command("audit").description("read the audit trail, newest first"))
+    .option("--user <name>", "only events about this user")
+    .addOption(new Option("--type <type>", "only events of this type").choices(AUDIT_TYPES))
+    .action((options: PageRequest & { user?: string; type?: AuditType }) =>
+      run(async ({ ports }) => {
+        const json = auditView(
+          await listAudit(ports, { ...pageRequest(options), username: options.user, type: options.type }),
+        );
+        const rows = json.events.map((
+          event,
+        ) => [shortTime(event.at), event.type, event.username, event.actor, event.address, event.detail]);
+        return {
+          json,
+          lines: [...table(["TIME", "EVENT", "USER", "BY", "ADDRESS", "DETAIL"], rows), ...moreLines(json.nextCursor)],
+        };
+      })
+    );
+}

@@ -1,0 +1,36 @@
+import type { Command } from "commander";
+import { listKeys, revokeKey, rotateKey } from "../../application/manage_keys.ts";
+import type { Ports } from "../../application/ports.ts";
+import { isoTime } from "../views.ts";
+import { CLI, type Run } from "./context.ts";
+import { type Output, shortTime, table } from "./output.ts";
+
+export function addKeyCommands(key: Command, run: Run): void {
+  key.command("list").description("list the signing keys").action(() => run(({ ports }) => keyTable(ports)));
+
+  key.command("rotate").description("publish a new key, which signs after BATON_KEY_PUBLISH_DELAY; logs no one out")
+    .action(() =>
+      run(async ({ ports }) => {
+        await rotateKey(ports, CLI);
+        return keyTable(ports);
+      })
+    );
+
+  key.command("revoke <kid>").description("stop trusting a leaked key now; clients recover by refreshing")
+    .action((keyId: string) =>
+      run(async ({ ports }) => {
+        await revokeKey(ports, keyId, CLI);
+        return keyTable(ports);
+      })
+    );
+}
+
+async function keyTable(ports: Ports): Promise<Output> {
+  const keys = (await listKeys(ports)).map(({ id, algorithm, state, createdAt, activatesAt }) => (
+    { kid: id, algorithm, state, createdAt: isoTime(createdAt), activatesAt: isoTime(activatesAt) }
+  ));
+  const rows = keys.map((
+    key,
+  ) => [key.kid, key.algorithm, key.state, shortTime(key.createdAt), shortTime(key.activatesAt)]);
+  return { json: { keys }, lines: table(["KID", "ALGORITHM", "STATE", "CREATED", "SIGNS FROM"], rows) };
+}

@@ -1,0 +1,34 @@
+import { Command } from "commander";
+import { escapeControls } from "../../domain/text.ts";
+import { addAuditCommand } from "./audit_command.ts";
+import { type Host, runner } from "./context.ts";
+import { addKeyCommands } from "./key_commands.ts";
+import { addSessionCommands } from "./session_commands.ts";
+import { addUserCommands } from "./user_commands.ts";
+
+export function createProgram(host: Host): Command {
+  const program = new Command("baton")
+    .description(
+      "A self-hosted login service. Every command reads the server's settings, from the environment or .env.",
+    )
+    .option("--json", "print JSON, for scripts")
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({
+      outputError: (text, write) =>
+        write(`baton: ${escapeControls(text.trim().replace(/^error: /, "").replaceAll("\n", " "))}\n`),
+    });
+  const run = runner(program, host);
+
+  program.command("serve").description("run the service").action(() => host.serve());
+  program.command("migrate").description("bring the database up to date ahead of time; serve does it too").action(() =>
+    run(async ({ migrate }) => {
+      const schemaVersion = await migrate();
+      return { json: { schemaVersion }, lines: [`The database is at schema version ${schemaVersion}.`] };
+    })
+  );
+  addUserCommands(program.command("user").description("manage users"), run);
+  addSessionCommands(program.command("session").description("see and end sessions"), run);
+  addKeyCommands(program.command("key").description("manage signing keys"), run);
+  addAuditCommand(program, run);
+  return program;
+}

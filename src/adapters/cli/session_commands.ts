@@ -1,0 +1,30 @@
+import type { Command } from "commander";
+import { liveSessions } from "../../application/live_sessions.ts";
+import { userNamed } from "../../application/manage_users.ts";
+import { revokeAllSessions, revokeSession } from "../../application/revoke_sessions.ts";
+import { sessionView } from "../views.ts";
+import { CLI, type Run } from "./context.ts";
+import { shortTime, table } from "./output.ts";
+
+export function addSessionCommands(session: Command, run: Run): void {
+  session.command("list <name>").description("list a user's sessions").action((name: string) =>
+    run(async ({ ports }) => {
+      const sessions = (await liveSessions(ports, await userNamed(ports, name))).map(sessionView);
+      const rows = sessions.map((
+        one,
+      ) => [one.id, shortTime(one.createdAt), shortTime(one.lastUsedAt), one.address, one.userAgent]);
+      return { json: { sessions }, lines: table(["ID", "CREATED", "LAST USED", "ADDRESS", "USER AGENT"], rows) };
+    })
+  );
+
+  session.command("revoke <name> [id]").description("end one of a user's sessions, or all of them if no id is given")
+    .action((name: string, sessionId: string | undefined) =>
+      run(async ({ ports }) => {
+        const user = await userNamed(ports, name);
+        if (sessionId === undefined) await revokeAllSessions(ports, user, CLI);
+        else await revokeSession(ports, user, { sessionId, caller: CLI });
+        const ended = sessionId === undefined ? "every session" : `session ${sessionId}`;
+        return { json: { revoked: sessionId ?? "all" }, lines: [`Ended ${ended} of ${user.username}.`] };
+      })
+    );
+}

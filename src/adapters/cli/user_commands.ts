@@ -1,0 +1,101 @@
+import type { Command } from "commander";
+import { createUser } from "../../application/create_user.ts";
+import { deleteUser, listUsers, setEnabled, setRoles, userNamed } from "../../application/manage_users.ts";
+import type { PageRequest } from "../../application/page.ts";
+import { issueResetToken } from "../../application/password_reset.ts";
+import type { User } from "../../domain/user.ts";
+import { resetLinkView, usersView, type UserView, userView } from "../views.ts";
+import { CLI, type Run } from "./context.ts";
+import { collectList, pageRequest, withPaging } from "./options.ts";
+import { moreLines, type Output, shortTime, table } from "./output.ts";
+import { readPassword } from "./read_password.ts";
+
+interface RoleChanges {
+  add?: string[];
+  remove?: string[];
+}
+
+export function addUserCommands(user: Command, run: Run): void {
+  user.command("create <name>").description("create a user; the password comes from a prompt or standard input")
+    .option("--role, --roles <roles>", "comma-separated or repeated (default: user)", collectList)
+    .action((username: string, { roles }: { roles?: string[] }) =>
+      run(async ({ ports }) =>
+        oneUser(await createUser(ports, { username, password: await readPassword(), roles, caller: CLI }))
+      )
+    );
+
+  withPaging(user.command("list").description("list users in the order of their names"))
+    .option("--search <start>", "only names that start with this")
+    .action((options: PageRequest & { search?: string }) =>
+      run(async ({ ports }) => {
+        const json = usersView(await listUsers(ports, { ...pageRequest(options), search: options.search }));
+        return { json, lines: [...userTable(json.users), ...moreLines(json.nextCursor)] };
+      })
+    );
+
+  user.command("show <name>").description("show a user")
+    .action((name: string) => run(async ({ ports }) => oneUser(await userNamed(ports, name))));
+
+  user.command("roles <name> [roles...]").description("show or replace a user's roles; losing one ends their sessions")
+    .option("--add <roles>", "keep the others and add these", collectList)
+    .option("--remove <roles>", "keep the others and remove these", collectList)
+    .action((name: string, given: string[], { add, remove }: RoleChanges) =>
+      run(async ({ ports }) => {
+        const named = await userNamed(ports, name);
+        if (given.length === 0 && !add && !remove) return oneUser(named);
+        const base = given.length > 0 ? collectList(given.join(",")) : named.roles;
+        const unknown = remove?.find((role) => !base.includes(role) && !ports.policy.roles.has(role));
+        if (unknown) throw new Error(`There is no role ${unknown} to remove. Check the spelling.`);
+        const roles = [...base, ...add ?? []].filter((role) => !remove?.includes(role));
+        return oneUser(await setRoles(ports, named, { roles, caller: CLI }));
+      })
+    );
+
+  for (
+    const [verb, description] of [["disable", "refuse a user's logins and end their sessions"], [
+      "enable",
+      "undo disable",
+    ]]
+  ) {
+    user.command(`${verb} <name>`).description(description).action((name: string) =>
+      run(async ({ ports }) =>
+        oneUser(await setEnabled(ports, await userNamed(ports, name), { enabled: verb === "enable", caller: CLI }))
+      )
+    );
+  }
+
+  user.command("delete <name>").description("delete a user and end their sessions").action((name: string) =>
+    run(async ({ ports }) => {
+      const named = await userNamed(ports, name);
+      await deleteUser(ports, named, CLI);
+      return { json: { deleted: named.username }, lines: [`Deleted ${named.username}.`] };
+    })
+  );
+
+  user.command("reset-link <name>").description("print a link that sets a new password once").action((name: string) =>
+    run(async ({ ports, settings }) => {
+      const json = resetLinkView(await issueResetToken(ports, await userNamed(ports, name), CLI), settings.issuer);
+      return { json, lines: [json.url, `It works once, until ${shortTime(json.expiresAt)}.`] };
+    })
+  );
+}
+
+function oneUser(user: User): Output {
+  const json = userView(user);
+  return { json, lines: userTable([json]) };
+}
+
+function userTable(users: UserView[]): string[] {
+  return table(
+    ["USERNAME", "ROLES", "STATE", "CREATED", "ID"],
+    users.map((
+      user,
+    ) => [
+      user.username,
+      user.roles.join(","),
+      user.enabled ? "enabled" : "disabled",
+      shortTime(user.createdAt),
+      user.id,
+    ]),
+  );
+}

@@ -1,0 +1,27 @@
+import { Hono } from "hono";
+import { dispatcher } from "./dispatch.ts";
+import { openApiRoute } from "./openapi.ts";
+import { adminRoutes } from "./routes/admin.ts";
+import { oauthRoutes } from "./routes/oauth.ts";
+import { ownAccountRoutes } from "./routes/own_account.ts";
+import { serviceRoutes } from "./routes/service.ts";
+import { tokenRoutes } from "./routes/tokens.ts";
+import { verifyRoute } from "./routes/verify.ts";
+import type { Services } from "./services.ts";
+
+/** Every route, and no middleware: mounted in another app, it affects no path but its own. */
+export function createApp(services: Services): Hono {
+  const routes = [
+    ...tokenRoutes(services),
+    ...ownAccountRoutes(services),
+    verifyRoute(),
+    ...adminRoutes(services),
+    ...oauthRoutes(services),
+    ...serviceRoutes(services),
+  ];
+  const app = new Hono();
+  for (const [path, group] of Map.groupBy([...routes, openApiRoute(services, routes)], ({ path }) => path)) {
+    app.all(path, dispatcher(services, path, group));
+  }
+  return app.notFound(dispatcher(services, "(unknown)", []));
+}

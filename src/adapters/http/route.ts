@@ -1,0 +1,75 @@
+import type { Context } from "hono";
+import type * as z from "zod";
+import type { Principal } from "../../domain/access_token.ts";
+import type { Caller } from "../../domain/caller.ts";
+import { type BatonError, type ErrorCode, invalidRequest } from "../../domain/errors.ts";
+import { textProblem } from "../../domain/text.ts";
+import { type BodyFormat, fieldsOf, readBody } from "./body.ts";
+import type { Admission, Transport } from "./guard.ts";
+import { validate } from "./validation.ts";
+
+/** `user` needs an access token, `admin` one with `baton:admin`, and `service` the service key. */
+export type Access = "public" | "user" | "admin" | "service";
+
+/** All that is known about a route. Dispatch, validation and the OpenAPI document are made from it. */
+export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access = Access> {
+  method: "GET" | "POST" | "PUT" | "DELETE" | "ALL";
+  path: string;
+  access: Who;
+  summary: string;
+  body?: z.ZodType<Body>;
+  /** JSON alone unless given. */
+  formats?: readonly BodyFormat[];
+  query?: z.ZodType<Query>;
+  /** Request headers beyond the credentials, by name, with what each is for. */
+  headers?: Readonly<Record<string, string>>;
+  reply: { status: number; schema?: z.ZodType; mediaType?: string };
+  /** Beyond those that follow from `access`, `body` and `query`. */
+  errors?: readonly ErrorCode[];
+  /** Called so often that a success is logged only at the debug level. */
+  quiet?: boolean;
+  /** The method that the cross-site check judges, when it is not the request's own. */
+  judgedMethod?(c: Context): string;
+  /** Renders a refusal in another form than problem+json. */
+  refuse?(error: BatonError, c: Context): Response | Promise<Response>;
+}
+
+export interface Route extends RouteSpec {
+  handle(c: Context, caller: Caller, admission: Admission | undefined): Response | Promise<Response>;
+}
+
+export type Call<Body, Query, Who extends Access> =
+  & { c: Context; caller: Caller; body: Body; query: Query }
+  & (Who extends "user" | "admin" ? { principal: Principal; transport: Transport } : unknown);
+
+export function route<Who extends Access, Body = undefined, Query = undefined>(
+  spec: RouteSpec<Body, Query, Who>,
+  handler: (call: Call<Body, Query, Who>) => Response | Promise<Response>,
+): Route {
+  const hasParameters = spec.path.includes(":");
+  return {
+    ...spec,
+    handle(c, anonymous, admission) {
+      if (hasParameters) vetParameters(c);
+      const query = spec.query && validate(spec.query, fieldsOf(new URL(c.req.url).searchParams));
+      const principal = admission?.principal;
+      const caller = principal ? { ...anonymous, actor: principal.username } : anonymous;
+      const call = (body: unknown): Response | Promise<Response> =>
+        handler({ c, caller, body, query, principal, transport: admission?.transport } as Call<Body, Query, Who>);
+      const schema = spec.body;
+      if (!schema) return call(undefined);
+      return readBody(c.req.raw, spec.formats ?? ["json"]).then((input) => call(validate(schema, input)));
+    },
+  };
+}
+
+export function parameter(c: Context, name: string): string {
+  return c.req.param(name) ?? "";
+}
+
+function vetParameters(c: Context): void {
+  for (const [field, value] of Object.entries<string>(c.req.param())) {
+    const message = textProblem(value);
+    if (message) throw invalidRequest([{ field, message }]);
+  }
+}

@@ -1,0 +1,46 @@
+import type { Context } from "hono";
+import type { Ports } from "../../application/ports.ts";
+import { rotateRefresh } from "../../application/rotate_refresh.ts";
+import type { Caller } from "../../domain/caller.ts";
+import type { PublicKeys } from "../jose/public_keys.ts";
+import type { Settings } from "../settings/settings.ts";
+import type { Logger } from "../system/logger.ts";
+import type { Metrics } from "../system/metrics.ts";
+import { callerReader } from "./caller.ts";
+import { SessionCookies } from "./cookies.ts";
+import { Guard } from "./guard.ts";
+import { Origins } from "./origins.ts";
+
+/** What the HTTP adapter is given. */
+export interface Backend {
+  ports: Ports;
+  settings: Settings;
+  logger: Logger;
+  /** Absent when there is no service key to read them with. */
+  metrics: Metrics | undefined;
+  publicKeys: PublicKeys;
+  /** Fails unless requests can be served. */
+  checkReady(): Promise<void>;
+}
+
+/** What routes work with. */
+export interface Services extends Backend {
+  cookies: SessionCookies;
+  origins: Origins;
+  guard: Guard;
+  callerOf(c: Context): Caller;
+}
+
+export function createServices(backend: Backend): Services {
+  const { ports, settings } = backend;
+  const cookies = new SessionCookies(settings);
+  const origins = new Origins(settings);
+  const callerOf = callerReader(settings.trustedProxies);
+  const guard = new Guard({
+    ports,
+    cookies,
+    origins,
+    rotate: (c, request) => rotateRefresh(ports, { ...request, caller: callerOf(c) }),
+  });
+  return { ...backend, cookies, origins, guard, callerOf };
+}

@@ -1,0 +1,101 @@
+import { decodeJwt } from "jose";
+import type { RevocationFeed, RevocationPage } from "../../application/ports/revocation_log.ts";
+import type { IssuedTokens } from "../../domain/access_token.ts";
+import { BatonError, unavailable } from "../../domain/errors.ts";
+import { fromPayload, type Payload, type TokenScope } from "../jose/claims.ts";
+import { fromKeySet, type KeySet } from "../jose/key_set.ts";
+import type { PublicKey } from "../jose/public_keys.ts";
+
+/** A little over the service's own store deadline, so that its answer arrives first. */
+const TIMEOUT_MS = 2700;
+
+export interface VerifierSettings extends TokenScope {
+  cookieDomain?: string;
+  allowedOrigins: string[];
+  revocationStalenessMs: number;
+}
+
+export interface RemoteRefresh {
+  refreshToken: string;
+  retryKey?: string;
+  forwardedFor?: string;
+}
+
+export interface RemoteOptions {
+  /** Where this program reaches Baton. It may be an internal address; the issuer is learnt from Baton. */
+  url: string;
+  /** Baton's `BATON_SERVICE_KEY`. */
+  serviceKey: string;
+  fetch?: typeof fetch;
+}
+
+/** A Baton in another process, as a verifier needs it. Whatever goes wrong on the way is `unavailable`, never 401. */
+export class RemoteBaton implements RevocationFeed {
+  readonly #url: string;
+  readonly #asService: RequestInit;
+  readonly #fetch: typeof fetch;
+
+  constructor({ url, serviceKey, fetch: send }: RemoteOptions) {
+    if (!/^https?:\/\//.test(url)) throw new TypeError("url must be Baton's address, such as http://localhost:8000");
+    if (!/^[!-~]+$/.test(serviceKey ?? "")) throw new TypeError("serviceKey must be Baton's BATON_SERVICE_KEY");
+    this.#url = url.replace(/\/+$/, "");
+    this.#asService = { headers: { Authorization: `Bearer ${serviceKey}` } };
+    this.#fetch = send ?? ((input, init) => fetch(input, init));
+  }
+
+  async settings(): Promise<VerifierSettings> {
+    return (await this.#ask<VerifierSettings>("/verifier-settings", this.#asService)).body;
+  }
+
+  async keys(): Promise<PublicKey[]> {
+    return fromKeySet((await this.#ask<KeySet>("/.well-known/jwks.json?history=true", {})).body);
+  }
+
+  async read(cursor: string | null): Promise<RevocationPage> {
+    const path = `/revocations?cursor=${encodeURIComponent(cursor ?? "")}`;
+    return (await this.#ask<RevocationPage>(path, this.#asService)).body;
+  }
+
+  async refresh({ refreshToken, retryKey, forwardedFor }: RemoteRefresh): Promise<IssuedTokens> {
+    const { body, headers } = await this.#ask<{ accessToken: string; refreshToken: string; expiresIn: number }>(
+      "/refresh",
+      {
+        method: "POST",
+        headers: {
+          "X-Refresh-Token": refreshToken,
+          ...retryKey && { "X-Refresh-Retry-Key": retryKey },
+          ...forwardedFor && { "X-Forwarded-For": forwardedFor },
+        },
+      },
+    );
+    // Not verified: it has just come from Baton, and a failed key fetch now would lose a pair that cannot be had again.
+    const claims = fromPayload(decodeJwt<Payload>(body.accessToken));
+    if (!claims) throw unavailable("The login service", new Error("/refresh gave a token without Baton's claims"));
+    return {
+      accessToken: body.accessToken,
+      refreshToken: body.refreshToken,
+      expiresInSeconds: body.expiresIn,
+      refreshExpiresInSeconds: Number(headers.get("X-Refresh-Expires-In")),
+      principal: claims.principal,
+    };
+  }
+
+  async #ask<Body>(path: string, init: RequestInit): Promise<{ body: Body; headers: Headers }> {
+    const abort = new AbortController();
+    const timer = setTimeout(() => abort.abort(new Error(`no answer within ${TIMEOUT_MS} ms`)), TIMEOUT_MS);
+    try {
+      // A redirect would carry the refresh token to wherever it points.
+      const response = await this.#fetch(this.#url + path, { ...init, redirect: "error", signal: abort.signal });
+      const body = await response.json().catch(() => null);
+      if (response.ok && body !== null) return { body, headers: response.headers };
+      if (body?.code === "invalid_refresh_token" || body?.code === "refresh_token_reused") {
+        throw new BatonError(body.code, body.detail);
+      }
+      throw new Error(`${path.split("?")[0]} answered ${response.status}: ${body?.detail ?? "not a reply from Baton"}`);
+    } catch (error) {
+      throw error instanceof BatonError ? error : unavailable("The login service", error);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+}

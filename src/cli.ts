@@ -1,0 +1,27 @@
+import type { Workplace } from "./adapters/cli/context.ts";
+import { runAndExit } from "./adapters/cli/exit.ts";
+import { createProgram } from "./adapters/cli/program.ts";
+import { loadEnvironment } from "./adapters/settings/environment.ts";
+import { readSettings } from "./adapters/settings/settings.ts";
+import { systemClock as clock } from "./adapters/system/clock.ts";
+import { createLogger } from "./adapters/system/logger.ts";
+import { prepareKeys } from "./application/manage_keys.ts";
+import { compose, openStorage } from "./compose.ts";
+import { serve } from "./serve.ts";
+
+async function open(): Promise<Workplace> {
+  const settings = readSettings(loadEnvironment());
+  const storage = await openStorage(settings, clock);
+  const logger = createLogger({ level: "warn", pretty: true, write: console.error });
+  const { ports, close } = await compose(settings, storage, { clock, logger });
+  async function migrate(): Promise<number> {
+    const version = await storage.database.migrate();
+    await prepareKeys(ports);
+    return version;
+  }
+  return { ports, settings, migrate, close };
+}
+
+runAndExit(() =>
+  createProgram({ open, serve: () => serve(loadEnvironment()) }).parseAsync(Deno.args, { from: "user" })
+);

@@ -1,0 +1,151 @@
+import type { Backend } from "./adapters/http/services.ts";
+import { BcryptPasswords } from "./adapters/bcrypt/passwords.ts";
+import { JoseKeyVault } from "./adapters/jose/key_vault.ts";
+import { PublicKeys } from "./adapters/jose/public_keys.ts";
+import { JoseSigner } from "./adapters/jose/signer.ts";
+import { JoseVerifier } from "./adapters/jose/verifier.ts";
+import { policyOf, type Settings } from "./adapters/settings/settings.ts";
+import { type MigratedDatabase, migrateOnFirstUse } from "./adapters/sql/migrate.ts";
+import { createSqlStores } from "./adapters/sql/stores.ts";
+import { createCryptography } from "./adapters/system/cryptography.ts";
+import { describeError, type Logger } from "./adapters/system/logger.ts";
+import type { Metrics } from "./adapters/system/metrics.ts";
+import { untilSuccess } from "./adapters/system/once.ts";
+import type { Secrets } from "./adapters/system/secrets.ts";
+import { listKeys, prepareKeys } from "./application/manage_keys.ts";
+import type { Ports, Stores } from "./application/ports.ts";
+import type { Clock } from "./application/ports/clock.ts";
+import type { Monitor } from "./application/ports/monitor.ts";
+import { RevocationCopy } from "./application/revocation_copy.ts";
+
+// The one place that chooses adapters. Drivers are imported only when chosen, which keeps a cold start short.
+
+export interface Storage {
+  stores: Stores;
+  secret: string;
+  /** For people: which store holds what. */
+  description: string;
+  /** What the operator should know about the stores' own settings. */
+  warnings(): Promise<string[]>;
+  close(): Promise<void>;
+}
+
+export interface SqlStorage extends Storage {
+  database: MigratedDatabase;
+}
+
+/** Connects to nothing yet, so it succeeds while a store is down. */
+export async function openStorage(settings: Settings, clock: Clock): Promise<SqlStorage> {
+  const { database, secret, name } = await openDatabase(settings);
+  const stores = createSqlStores(database, clock);
+  const storage = {
+    database,
+    stores,
+    secret,
+    description: name,
+    warnings: () => Promise.resolve([]),
+    close: database.close,
+  };
+  if (!settings.redisUrl) return storage;
+
+  const { RedisConnection } = await import("./adapters/redis/connection.ts");
+  const { evictionWarning, withRedis } = await import("./adapters/redis/stores.ts");
+  const redis = new RedisConnection(settings.redisUrl);
+  return {
+    ...storage,
+    stores: withRedis(stores, redis, { clock, prefix: settings.redisPrefix }),
+    description: `${name} for users, Redis (${settings.redisUrl.mode}) for sessions`,
+    warnings: async () => [await evictionWarning(redis)].filter((warning) => warning !== undefined),
+    close() {
+      redis.close();
+      return database.close();
+    },
+  };
+}
+
+async function openDatabase(settings: Settings): Promise<{ database: MigratedDatabase; secret: string; name: string }> {
+  if (settings.databaseUrl && settings.secret) {
+    const { PostgresDatabase } = await import("./adapters/postgres/database.ts");
+    const database = migrateOnFirstUse(new PostgresDatabase(settings.databaseUrl));
+    return { database, secret: settings.secret, name: "Postgres" };
+  }
+  const { prepareDataDirectory } = await import("./adapters/sqlite/data_directory.ts");
+  const { SqliteDatabase } = await import("./adapters/sqlite/database.ts");
+  const { databasePath, secret } = prepareDataDirectory(settings.dataDir, settings.secret);
+  return {
+    database: migrateOnFirstUse(await SqliteDatabase.open(databasePath)),
+    secret,
+    name: `SQLite (${databasePath})`,
+  };
+}
+
+export interface Composition extends Backend {
+  /** Waits for background reads, then closes the stores. */
+  close(): Promise<void>;
+}
+
+export async function compose(
+  settings: Settings,
+  storage: Storage,
+  { clock, logger }: { clock: Clock; logger: Logger },
+): Promise<Composition> {
+  const { stores } = storage;
+  const secrets: Secrets = settings.previousSecret ? [storage.secret, settings.previousSecret] : [storage.secret];
+  const vault = new JoseKeyVault(secrets);
+  const passwords = new BcryptPasswords({ cost: settings.bcryptCost, maxWaiting: settings.hashQueue });
+  const revocations = new RevocationCopy(stores.revocationLog, clock, { stalenessMs: settings.revocationStaleness });
+  const metrics = settings.serviceKey === undefined ? undefined : await openMetrics(passwords, revocations);
+
+  const keysPrepared = untilSuccess(() => prepareKeys(ports));
+  const publicKeys = new PublicKeys(clock, () => keysPrepared().then(() => listKeys(ports)));
+  const ports: Ports = {
+    ...stores,
+    policy: policyOf(settings),
+    clock,
+    crypto: createCryptography(secrets),
+    passwords,
+    vault,
+    revocations,
+    signer: new JoseSigner({ keys: publicKeys, vault, clock, revocations }, settings),
+    verifier: new JoseVerifier(publicKeys, settings),
+    monitor: createMonitor(logger, metrics),
+  };
+
+  // The route is public, so callers share a probe.
+  let probing: Promise<unknown> | undefined;
+  return {
+    ports,
+    settings,
+    logger,
+    metrics,
+    publicKeys,
+    async checkReady() {
+      await (probing ??= Promise.all([publicKeys.ensureFresh(), revocations.ensureFresh(), stores.housekeeping.probe()])
+        .finally(() => probing = undefined));
+    },
+    async close() {
+      await Promise.all([publicKeys.freshness.settle(), revocations.freshness.settle()]);
+      await storage.close();
+    },
+  };
+}
+
+async function openMetrics(passwords: BcryptPasswords, revocations: RevocationCopy): Promise<Metrics> {
+  const { createMetrics } = await import("./adapters/system/metrics.ts");
+  return createMetrics({
+    hashesRunning: () => passwords.running,
+    hashesWaiting: () => passwords.waiting,
+    revocationAgeMs: () => revocations.freshness.ageMs,
+    revocationCount: () => revocations.size,
+  });
+}
+
+function createMonitor(logger: Logger, metrics: Metrics | undefined): Monitor {
+  return {
+    rotation: (outcome) => metrics?.rotation(outcome),
+    auditFailed(event, error) {
+      metrics?.auditFailed();
+      logger.log("error", "audit record not stored", { ...event, cause: describeError(error) });
+    },
+  };
+}

@@ -1,0 +1,20 @@
+/** `baton-auth`: runs Baton inside a Hono app on Deno. @module */
+
+import { loadEnvironment } from "../adapters/settings/environment.ts";
+import type { SettingOptions } from "../adapters/settings/options.ts";
+import { readSettings } from "../adapters/settings/settings.ts";
+import { startInstance } from "../lifecycle.ts";
+import { type Baton, embed } from "./embedded.ts";
+
+export type { Account, Baton } from "./embedded.ts";
+export type { SettingOptions };
+export { BatonError, requirePermission, requireRole } from "./hono.ts";
+export type { AuthenticateOptions, BatonEnv, BatonUser, ErrorCode, Protector } from "./hono.ts";
+
+/**
+ * Opens the stores and gives the routes and the middleware. It reads the same environment and `.env` file as the
+ * server and the CLI; `settings` win over both. Fails if a setting is bad or the secret is wrong.
+ */
+export async function createBaton(settings: SettingOptions = {}): Promise<Baton> {
+  return embed(await startInstance(readSettings(loadEnvironment(), settings)));
+}

@@ -1,0 +1,94 @@
+/** `baton-auth/client`: a `fetch` that stays logged in, for browsers, Deno and Node. It has no dependencies. @module */
+
+import { errorOf } from "./client_replies.ts";
+import type { ClientParts } from "./client_session.ts";
+import { CookieSession } from "./cookie_session.ts";
+import { HeaderSession } from "./header_session.ts";
+import { TokenKeeper, type TokenStorage } from "./token_keeper.ts";
+
+export { BatonError, type ErrorCode } from "../domain/errors.ts";
+export type { TokenStorage };
+
+/** Calls to Baton hold the lock that every tab waits for, so they may not hang. A login may queue for its hash. */
+const TIMEOUT_MS = 30_000;
+
+export interface ClientOptions {
+  /** Baton's URL. */
+  url: string;
+  /** The origins that get the access token, besides Baton's own. No other ever does. */
+  origins?: readonly string[];
+  /** Where tokens are kept; in memory by default. Tabs that share `localStorage` share the session. */
+  storage?: TokenStorage;
+  /** `cookie` leaves the tokens to the browser, where no script can read them. */
+  transport?: "header" | "cookie";
+  fetch?: typeof fetch;
+  /** For tests. */
+  clock?: { now(): number };
+}
+
+/** Sent once when the session is really over, and never for an outage. */
+export interface LogoutEvent {
+  readonly type: "logout";
+  /** `logout`, `elsewhere` (another tab), `invalid_refresh_token` or `refresh_token_reused`. */
+  readonly reason: string;
+}
+
+/** A refusal from Baton fails with a `BatonError`, and a network error as it does in `fetch`. */
+export interface BatonClient {
+  signup(username: string, password: string): Promise<{ id: string; username: string; roles: string[] }>;
+  login(username: string, password: string): Promise<void>;
+  /** If Baton cannot be told, it fails and keeps the tokens, so that it can be tried again. */
+  logout(): Promise<void>;
+  isLoggedIn(): Promise<boolean>;
+  /** As `fetch`. If a needed refresh gets 429 or 503, that reply is the result and the tokens are kept. */
+  fetch(input: string | URL | Request, init?: RequestInit): Promise<Response>;
+  addEventListener(type: "logout", listener: (event: LogoutEvent) => void): void;
+  removeEventListener(type: "logout", listener: (event: LogoutEvent) => void): void;
+}
+
+export function createClient(options: ClientOptions): BatonClient {
+  // In a browser, `Request` resolves a relative URL against the page.
+  const url = new Request(options.url).url.replace(/\/+$/, "");
+  const origins = new Set([url, ...options.origins ?? []].map((origin) => new URL(origin).origin));
+  const listeners = new Set<(event: LogoutEvent) => void>();
+  const send = (request: Request): Promise<Response> => (options.fetch ?? fetch)(request);
+  const credentials = options.transport === "cookie" ? "include" : "omit";
+  const ask = (path: string, init: RequestInit): Promise<Response> =>
+    send(new Request(url + path, { ...init, credentials, redirect: "error", signal: AbortSignal.timeout(TIMEOUT_MS) }));
+
+  const parts: ClientParts = {
+    send,
+    get: (path) => ask(path, {}),
+    post: (path, body, headers) =>
+      ask(path, {
+        method: "POST",
+        headers: { "Content-Type": "application/json", ...headers },
+        body: JSON.stringify(body),
+      }),
+    isOurs: (target) => origins.has(new URL(target).origin),
+    now: () => (options.clock ?? Date).now(),
+    // Each in a task of its own, so that one that throws disturbs neither the client nor the others.
+    announceLogout: (reason) =>
+      listeners.forEach((listener) => queueMicrotask(() => listener({ type: "logout", reason }))),
+  };
+  const session = options.transport === "cookie"
+    ? new CookieSession(parts)
+    : new HeaderSession(parts, new TokenKeeper(`baton:${url}`, options.storage));
+
+  return {
+    async signup(username, password) {
+      const response = await parts.post("/signup", { username, password });
+      if (!response.ok) throw await errorOf(response);
+      return response.json();
+    },
+    login: (username, password) => session.login({ username, password }),
+    logout: () => session.logout(),
+    isLoggedIn: () => session.isLoggedIn(),
+    async fetch(input, init) {
+      const request = new Request(input, init);
+      return await (parts.isOurs(request.url) ? session.fetch(request) : send(request));
+    },
+    addEventListener: (_type, listener) => void listeners.add(listener),
+    removeEventListener: (_type, listener) => void listeners.delete(listener),
+  };
+}

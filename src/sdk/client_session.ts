@@ -1,0 +1,19 @@
+/** What the client does differently for each transport. */
+export interface ClientSession {
+  login(credentials: { username: string; password: string }): Promise<void>;
+  logout(): Promise<void>;
+  isLoggedIn(): Promise<boolean>;
+  /** For a request to one of the configured origins. */
+  fetch(request: Request): Promise<Response>;
+}
+
+/** What both transports are given. */
+export interface ClientParts {
+  /** Sends JSON to a route of Baton's. */
+  post(path: string, body: object, headers?: Record<string, string>): Promise<Response>;
+  get(path: string): Promise<Response>;
+  send(request: Request): Promise<Response>;
+  isOurs(url: string): boolean;
+  now(): number;
+  announceLogout(reason: string): void;
+}

@@ -1,0 +1,86 @@
+/** `baton-auth/testing`: the real rules and routes on in-memory stores and a fake clock, with no I/O. @module */
+
+import { FakeClock } from "../adapters/memory/fake_clock.ts";
+import { createMemoryStores } from "../adapters/memory/stores.ts";
+import type { SettingOptions } from "../adapters/settings/options.ts";
+import { readSettings } from "../adapters/settings/settings.ts";
+import { createLogger } from "../adapters/system/logger.ts";
+import { createUser } from "../application/create_user.ts";
+import { logout } from "../application/logout.ts";
+import type { Stores } from "../application/ports.ts";
+import { rotateRefresh } from "../application/rotate_refresh.ts";
+import { startSession } from "../application/start_session.ts";
+import { compose } from "../compose.ts";
+import type { IssuedTokens } from "../domain/access_token.ts";
+import { operator } from "../domain/caller.ts";
+import { usernameKey } from "../domain/username.ts";
+import { type Baton, embed } from "./embedded.ts";
+import type { BatonUser } from "./protector.ts";
+
+export { FakeClock };
+
+/** In-memory users, sessions, keys and logs. Give one set to several test Batons to model a cluster. */
+export type MemoryStores = { readonly __brand: "MemoryStores" };
+
+export function memoryStores(clock: FakeClock): MemoryStores {
+  // The ports stay private, so that they can change without breaking anyone's tests.
+  return createMemoryStores(clock) as unknown as MemoryStores;
+}
+
+export interface TestSession {
+  user: BatonUser;
+  accessToken: string;
+  refreshToken: string;
+  /** Both tokens, ready for `app.request(path, { headers })`. */
+  headers: Record<string, string>;
+}
+
+export interface TestBaton extends Baton {
+  readonly clock: FakeClock;
+  /** Opens a session without a password. A user who does not exist yet is created with `roles`. */
+  loginAs(username: string, options?: { roles?: readonly string[] }): Promise<TestSession>;
+  /** Rotates as `POST /refresh` does, or fails with a `BatonError`. */
+  refresh(refreshToken: string, options?: { retryKey?: string }): Promise<TestSession>;
+  logout(session: { accessToken?: string; refreshToken?: string }): Promise<void>;
+}
+
+export interface TestOptions extends SettingOptions {
+  clock?: FakeClock;
+  stores?: MemoryStores;
+}
+
+/** Ignores the environment. Hashes are cheap, logs are off, and the secret is no secret: for tests alone. */
+export async function createTestBaton(
+  { clock = new FakeClock(), stores, ...options }: TestOptions = {},
+): Promise<TestBaton> {
+  const settings = readSettings({}, { bcryptCost: 4, logLevel: "off", ...options });
+  const composition = await compose(settings, {
+    stores: stores ? stores as unknown as Stores : createMemoryStores(clock),
+    secret: settings.secret ?? "a secret for tests, known to everyone",
+    description: "memory",
+    warnings: () => Promise.resolve([]),
+    close: () => Promise.resolve(),
+  }, { clock, logger: createLogger({ level: settings.logLevel, pretty: true, write: console.log }) });
+  await composition.checkReady();
+
+  const { ports } = composition;
+  const caller = operator("app");
+  return {
+    ...embed(composition),
+    clock,
+    async loginAs(username, { roles } = {}) {
+      const password = ports.crypto.randomId().padEnd(settings.passwordMinLength, "!");
+      const user = await ports.users.findByKey(usernameKey(username)) ??
+        await createUser(ports, { username, password, roles, caller });
+      return toTestSession(await startSession(ports, user, caller));
+    },
+    refresh: async (refreshToken, { retryKey } = {}) =>
+      toTestSession(await rotateRefresh(ports, { refreshToken, retryKey, caller })),
+    logout: ({ accessToken, refreshToken }) => logout(ports, { accessToken, refreshToken, caller }),
+  };
+}
+
+function toTestSession({ principal, accessToken, refreshToken }: IssuedTokens): TestSession {
+  const headers = { "Authorization": `Bearer ${accessToken}`, "X-Refresh-Token": refreshToken };
+  return { user: principal, accessToken, refreshToken, headers };
+}

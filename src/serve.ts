@@ -1,0 +1,45 @@
+import { createApp } from "./adapters/http/app.ts";
+import { createServices } from "./adapters/http/services.ts";
+import { type Environment, readSettings, type Settings } from "./adapters/settings/settings.ts";
+import { withDeadline } from "./adapters/system/deadline.ts";
+import { SetupError } from "./domain/errors.ts";
+import { startInstance } from "./lifecycle.ts";
+
+/** Deno Deploy follows SIGINT with SIGKILL after 5 s. */
+const DRAIN_MS = 3300;
+const CLOSE_MS = 400;
+
+type Handler = (request: Request, info: Deno.ServeHandlerInfo) => Response | Promise<Response>;
+
+/** Serves until SIGINT or SIGTERM, then lets the requests under way finish. The caller exits the process. */
+export async function serve(environment: Environment): Promise<void> {
+  const stopping = Promise.withResolvers<void>();
+  const started = Promise.withResolvers<Handler>();
+  let handle: Handler = (request, info) => started.promise.then((ready) => ready(request, info));
+
+  // The port is taken first: a clash then changes nothing, and with PORT=0 the default issuer can name the real one.
+  const server = listen(readSettings(environment), (request, info) => handle(request, info));
+  for (const signal of ["SIGINT", Deno.build.os === "windows" ? "SIGBREAK" : "SIGTERM"] as const) {
+    Deno.addSignalListener(signal, () => stopping.resolve());
+  }
+  const settings = readSettings(environment, { port: server.addr.port });
+  const instance = await startInstance(settings);
+  started.resolve(handle = createApp(createServices(instance)).fetch);
+
+  const host = settings.host.includes(":") ? `[${settings.host}]` : settings.host;
+  const { logger, storesDescription: stores } = instance;
+  logger.log("info", `Baton is listening on http://${host}:${settings.port}`, { stores, issuer: settings.issuer });
+
+  await stopping.promise;
+  logger.log("info", "stopping");
+  await withDeadline(server.shutdown(), DRAIN_MS).catch(() => logger.log("warn", "stopped with requests unfinished"));
+  await withDeadline(instance.close(), CLOSE_MS).catch(() => logger.log("warn", "stopped with a store still busy"));
+}
+
+function listen({ host, port }: Settings, handler: Handler): Deno.HttpServer<Deno.NetAddr> {
+  try {
+    return Deno.serve({ hostname: host, port, onListen: () => {} }, handler);
+  } catch (error) {
+    throw new SetupError(`Cannot listen on ${host}, port ${port}. Change PORT or BATON_HOST.`, { cause: error });
+  }
+}

@@ -1,0 +1,57 @@
+import { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
+import { createMemoryStores } from "../../src/adapters/memory/stores.ts";
+import type { SettingOptions } from "../../src/adapters/settings/options.ts";
+import { readSettings } from "../../src/adapters/settings/settings.ts";
+import { createLogger } from "../../src/adapters/system/logger.ts";
+import type { Stores } from "../../src/application/ports.ts";
+import { compose } from "../../src/compose.ts";
+import { embed } from "../../src/sdk/embedded.ts";
+import { Api, PASSWORD } from "./api.ts";
+import { SECRET } from "./service.ts";
+
+export const SECOND = 1000;
+export const MINUTE = 60 * SECOND;
+export const DAY = 24 * 60 * MINUTE;
+
+export type Instance = Awaited<ReturnType<typeof instance>>;
+
+/** A Baton in process, on memory stores and a fake clock, with its ports and its log laid open. */
+export async function instance(options: SettingOptions = {}, shared: { clock?: FakeClock; stores?: Stores } = {}) {
+  const clock = shared.clock ?? new FakeClock();
+  const stores = shared.stores ?? createMemoryStores(clock);
+  const settings = readSettings({}, { bcryptCost: 4, secret: SECRET, ...options });
+  const log: string[] = [];
+  const logger = createLogger({ level: settings.logLevel, pretty: false, write: (line) => log.push(line) });
+  const storage = {
+    stores,
+    secret: settings.secret!,
+    description: "memory",
+    warnings: () => Promise.resolve([]),
+    close: () => Promise.resolve(),
+  };
+  const composition = await compose(settings, storage, { clock, logger });
+  await composition.checkReady();
+  const baton = embed(composition);
+  const api = Api.of(baton.routes);
+
+  async function admin(username = "root") {
+    await baton.createUser({ username, password: PASSWORD, roles: ["admin"] });
+    return await api.session(username);
+  }
+  return { api, baton, clock, stores, ports: composition.ports, log, admin };
+}
+
+/** Calls `before` ahead of every store call, which may hold the call back or make it fail. */
+export function intercepted(stores: Stores, before: (call: string) => unknown): Stores {
+  return Object.fromEntries(
+    Object.entries(stores).map(([name, store]) => [
+      name,
+      new Proxy(store, {
+        get: (target, method: string) => async (...args: unknown[]) => {
+          await before(`${name}.${method}`);
+          return await target[method](...args);
+        },
+      }),
+    ]),
+  ) as unknown as Stores;
+}

@@ -1,0 +1,130 @@
+import { createClient } from "@redis/client";
+import { Daemon, eventually, freePort, tempDirectory } from "./process.ts";
+import { findProgram } from "./programs.ts";
+
+export type RedisServer = Awaited<ReturnType<typeof startRedis>>;
+
+/** A throwaway Redis or Sentinel. `config` is lines of redis.conf. It keeps nothing unless told to SAVE. */
+export async function startRedis({ config = [] as string[], password = "", sentinel = false } = {}) {
+  const directory = tempDirectory();
+  const port = freePort();
+  const file = `${directory.path}/redis.conf`;
+  const base = [
+    `port ${port}`,
+    "bind 127.0.0.1",
+    `dir ${directory.path}`,
+    ...sentinel ? [] : ['save ""', "repl-diskless-sync-delay 0"],
+  ];
+  Deno.writeTextFileSync(file, [...base, ...password ? [`requirepass ${password}`] : [], ...config, ""].join("\n"));
+  let daemon: Daemon;
+
+  async function command<T = string>(...args: string[]): Promise<T> {
+    const socket = { host: "127.0.0.1", port, reconnectStrategy: false as const };
+    const client = createClient({ socket, password: password || undefined, RESP: 2 }).on("error", () => {});
+    await client.connect();
+    try {
+      return await client.sendCommand(args) as T;
+    } finally {
+      client.destroy();
+    }
+  }
+
+  async function start() {
+    daemon = new Daemon(findProgram("redis-server")!, [file, ...sentinel ? ["--sentinel"] : []]);
+    await daemon.waitUntil(() => command("PING"));
+  }
+
+  await start();
+  return {
+    port,
+    url: `redis://${password && `:${encodeURIComponent(password)}@`}127.0.0.1:${port}`,
+    command,
+    start,
+    pid: () => daemon.pid,
+    kill: () => daemon.kill(),
+    freeze: () => daemon.signalAll("SIGSTOP"),
+    thaw: () => daemon.signalAll("SIGCONT"),
+    async [Symbol.asyncDispose]() {
+      await daemon.kill();
+      directory[Symbol.dispose]();
+    },
+  };
+}
+
+/** A master, a replica and three Sentinels, each with a password. */
+export async function startSentinelSet() {
+  await using stack = new AsyncDisposableStack();
+  const node = async (...config: string[]) =>
+    stack.use(await startRedis({ password: "data-pw", config: ["masterauth data-pw", ...config] }));
+  const master = await node();
+  const replica = await node(`replicaof 127.0.0.1 ${master.port}`);
+  await eventually(
+    "the replica is in sync",
+    async () => (await replica.command("INFO", "replication")).includes("link_status:up"),
+  );
+  const config = [
+    `sentinel monitor main 127.0.0.1 ${master.port} 2`,
+    "sentinel auth-pass main data-pw",
+    "sentinel down-after-milliseconds main 1000",
+    "sentinel failover-timeout main 2000",
+  ];
+  const sentinels: RedisServer[] = [];
+  for (let i = 0; i < 3; i++) {
+    sentinels.push(stack.use(await startRedis({ sentinel: true, password: "watch-pw", config })));
+  }
+  for (const sentinel of sentinels) {
+    await eventually(
+      "the Sentinels have met",
+      async () => /slaves=1,sentinels=3/.test(await sentinel.command("INFO", "sentinel")),
+    );
+  }
+  const hosts = sentinels.map(({ port }) => `127.0.0.1:${port}`).join(",");
+  const url = `redis+sentinel://:data-pw@${hosts}/main?sentinelPassword=watch-pw`;
+  return Object.assign(stack.move(), { master, replica, sentinels, url });
+}
+
+/** Three masters with a password, each with a replica if asked. */
+export async function startCluster({ replicas = false } = {}) {
+  await using stack = new AsyncDisposableStack();
+  const nodes: RedisServer[] = [];
+  const busPorts = Array.from({ length: replicas ? 6 : 3 }, freePort);
+  for (const busPort of busPorts) {
+    const config = [
+      "cluster-enabled yes",
+      `cluster-port ${busPort}`,
+      "cluster-node-timeout 1500",
+      "masterauth data-pw",
+    ];
+    nodes.push(stack.use(await startRedis({ password: "data-pw", config })));
+  }
+  const masters = nodes.slice(0, 3);
+  for (const [index, master] of masters.entries()) {
+    await master.command(
+      "CLUSTER",
+      "ADDSLOTSRANGE",
+      String(index * 5462),
+      String(Math.min(16383, index * 5462 + 5461)),
+    );
+  }
+  for (const node of nodes.slice(1)) {
+    await node.command("CLUSTER", "MEET", "127.0.0.1", String(nodes[0].port), String(busPorts[0]));
+  }
+  for (const [index, replica] of nodes.slice(3).entries()) {
+    const id = await masters[index].command("CLUSTER", "MYID");
+    await eventually("the replica knows its master", () => replica.command("CLUSTER", "REPLICATE", id));
+    await eventually(
+      "the replica is in sync",
+      async () => (await replica.command("INFO", "replication")).includes("link_status:up"),
+    );
+  }
+  for (const node of nodes) {
+    await eventually(
+      "the cluster is up",
+      async () =>
+        (await node.command("CLUSTER", "INFO")).includes("cluster_state:ok") &&
+        ((await node.command("CLUSTER", "NODES")).match(/slave/g) ?? []).length === nodes.length - 3,
+    );
+  }
+  const url = `redis+cluster://:data-pw@${masters.map(({ port }) => `127.0.0.1:${port}`).join(",")}`;
+  return Object.assign(stack.move(), { masters, url });
+}
