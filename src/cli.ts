@@ -6,6 +6,7 @@ import { readSettings } from "./adapters/settings/settings.ts";
 import { systemClock as clock } from "./adapters/system/clock.ts";
 import { createLogger } from "./adapters/system/logger.ts";
 import { prepareKeys } from "./application/manage_keys.ts";
+import type { UserImports } from "./application/ports/user_imports.ts";
 import { compose, openStorage } from "./compose.ts";
 import { serve } from "./serve.ts";
 
@@ -19,7 +20,11 @@ async function open(): Promise<Workplace> {
     await prepareKeys(ports);
     return version;
   }
-  return { ports, settings, migrate, close };
+  async function openImports(): Promise<UserImports> {
+    const { SqlUserImports } = await import("./adapters/sql/user_imports.ts");
+    return new SqlUserImports(storage.database, clock);
+  }
+  return { ports, settings, migrate, openImports, close };
 }
 
 runAndExit(() =>

@@ -19,6 +19,10 @@ export function parseHash(hash: string): ParsedHash | null {
     { scheme: prehashed ? "prehashed" : "plain", cost: Number(match[1]), salt: match[2], digest: match[3] };
 }
 
+export function costOf(hash: string): number | null {
+  return parseHash(hash)?.cost ?? null;
+}
+
 export function formatHash(hash: ParsedHash): string {
   const { cost, salt, digest } = hash;
   return hash.scheme === "prehashed"

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import type { Ports } from "../../application/ports.ts";
+import type { UserImports } from "../../application/ports/user_imports.ts";
 import { type Caller, operator } from "../../domain/caller.ts";
 import type { Settings } from "../settings/settings.ts";
 import { type Output, print } from "./output.ts";
@@ -12,6 +13,7 @@ export interface Workplace {
   settings: Settings;
   /** Migrates, makes the first signing key, and gives the schema version. */
   migrate(): Promise<number>;
+  openImports(): Promise<UserImports>;
   close(): Promise<void>;
 }
 

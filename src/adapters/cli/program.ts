@@ -4,6 +4,7 @@ import { addAuditCommand } from "./audit_command.ts";
 import { type Host, runner } from "./context.ts";
 import { addKeyCommands } from "./key_commands.ts";
 import { addSessionCommands } from "./session_commands.ts";
+import { addTransferCommands } from "./transfer_commands.ts";
 import { addUserCommands } from "./user_commands.ts";
 
 export function createProgram(host: Host): Command {
@@ -26,7 +27,9 @@ export function createProgram(host: Host): Command {
       return { json: { schemaVersion }, lines: [`The database is at schema version ${schemaVersion}.`] };
     })
   );
-  addUserCommands(program.command("user").description("manage users"), run);
+  const user = program.command("user").description("manage users");
+  addUserCommands(user, run);
+  addTransferCommands(user, run);
   addSessionCommands(program.command("session").description("see and end sessions"), run);
   addKeyCommands(program.command("key").description("manage signing keys"), run);
   addAuditCommand(program, run);

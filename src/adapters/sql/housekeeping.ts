@@ -1,5 +1,6 @@
 import sql, { raw, type Sql } from "sql-template-tag";
 import type { Housekeeping, SweepTimes } from "../../application/ports/housekeeping.ts";
+import { clearAbandonedImports } from "./abandoned_imports.ts";
 import type { Database } from "./database.ts";
 
 const ROWS_PER_STEP = 1000;
@@ -18,6 +19,7 @@ export class SqlHousekeeping implements Housekeeping {
     await this.#deleteWhere("baton_revocations", sql`until <= ${now}`, "seq");
     await this.#deleteWhere("baton_throttles", sql`ends_at <= ${now}`);
     await this.#deleteWhere("baton_audit", sql`at < ${auditBefore}`);
+    await clearAbandonedImports(this.#database, now);
   }
 
   async probe(): Promise<void> {

@@ -23,7 +23,14 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): stri
     `create index baton_users_with_roles on baton_users (roles) where roles <> '["user"]'`,
 
     // An import writes its users in many short transactions. They stay hidden until its row here is deleted.
-    `create table baton_imports (id text primary key, touched_at bigint not null)`,
+    // `slot` lets one run at a time. An `abandoned` one can neither add nor commit, and is being removed.
+    `create table baton_imports (
+      id text primary key,
+      touched_at bigint not null,
+      abandoned integer not null default 0,
+      slot integer not null default 1 unique
+    )`,
+    `create index baton_users_by_import on baton_users (import_id) where import_id is not null`,
     `create view baton_visible_users as select * from baton_users u
       where not exists (select 1 from baton_imports i where i.id = u.import_id)`,
 

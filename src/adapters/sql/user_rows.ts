@@ -1,4 +1,4 @@
-import { raw, type Sql } from "sql-template-tag";
+import sql, { bulk, raw, type Sql } from "sql-template-tag";
 import type { User } from "../../domain/user.ts";
 import { usernameKey } from "../../domain/username.ts";
 
@@ -37,6 +37,13 @@ export function userValues(user: User): (string | number | null)[] {
     user.passwordReset?.expiresAt ?? null,
     usernameKey(user.username),
   ];
+}
+
+/** A query that gives `USER_COLUMNS` for one user or more. Postgres takes the parameters of such a list for text. */
+export function usersAsTable(users: readonly User[]): Sql {
+  return sql`select column1, column2, column3, column4, cast(column5 as integer), cast(column6 as bigint),
+    cast(column7 as bigint), cast(column8 as bigint), column9, cast(column10 as bigint), column11
+    from (values ${bulk(users.map(userValues))}) as listed`;
 }
 
 export function toUser(row: UserRow): User {

@@ -1,0 +1,33 @@
+const WIDTH = 30;
+const REDRAW_MS = 100;
+const CLEAR_LINE = "\r\x1b[K";
+
+/** Shows how much of a file has been read, on standard error if that is a terminal. A pipe has no total. */
+export class ProgressBar implements Disposable {
+  readonly #totalBytes: number | undefined;
+  readonly #isShown = Deno.stderr.isTerminal();
+  #bytes = 0;
+  #drawnAt = -Infinity;
+
+  constructor(totalBytes: number | undefined) {
+    this.#totalBytes = totalBytes;
+  }
+
+  advance(bytes: number): void {
+    this.#bytes += bytes;
+    if (performance.now() - this.#drawnAt < REDRAW_MS) return;
+    this.#drawnAt = performance.now();
+    const read = `${(this.#bytes / 1e6).toFixed(1)} MB read`;
+    if (!this.#totalBytes) return this.#draw(read);
+    const share = Math.min(1, this.#bytes / this.#totalBytes);
+    this.#draw(`[${"#".repeat(share * WIDTH).padEnd(WIDTH, "-")}] ${Math.floor(share * 100)}%  ${read}`);
+  }
+
+  [Symbol.dispose](): void {
+    this.#draw("");
+  }
+
+  #draw(text: string): void {
+    if (this.#isShown) Deno.stderr.writeSync(new TextEncoder().encode(CLEAR_LINE + text));
+  }
+}

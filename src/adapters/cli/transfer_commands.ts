@@ -1,0 +1,60 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { type ColumnChoices, fieldNamed, FIELDS } from "../../domain/import/columns.ts";
+import { DATE_ORDERS } from "../../domain/import/dates.ts";
+import { encodingNamed } from "../user_files/encodings.ts";
+import type { Run } from "./context.ts";
+import type { ExportOptions } from "./run_export.ts";
+import type { ImportOptions } from "./run_import.ts";
+
+/** The work is loaded on use, so that its parsers slow no other command. */
+export function addTransferCommands(user: Command, run: Run): void {
+  user.command("import <file>")
+    .description("add users with their bcrypt hashes from CSV, TSV, JSON or JSON Lines; - is standard input")
+    .option("--dry-run", "check the file and change nothing")
+    .option("--skip-existing", "leave alone the users whose names Baton already has")
+    .option("--column <field=name>", `read ${FIELDS.join(", ")} from another column, or from none`, collectColumn)
+    .option("--role <old=new>", "rename a role", collectRename)
+    .option("--encoding <name>", "of a file that is not Unicode, such as cp949 or windows-1252", parseEncoding)
+    .addOption(new Option("--date-order <order>", "for dates such as 01/02/2024").choices(DATE_ORDERS))
+    .option("--time-zone <zone>", "for times that name none, such as Asia/Seoul (default: UTC)", parseTimeZone)
+    .action(async (file: string, _: unknown, command: Command) => {
+      const { runImport } = await import("./run_import.ts");
+      await run((workplace) => runImport(workplace, file, command.optsWithGlobals<ImportOptions>()));
+    });
+
+  user.command("export [file]")
+    .description("write every user with their hash to a file that only you can read, or to standard output")
+    .addOption(new Option("--format <format>", "(default: csv for a .csv file, else jsonl)").choices(["jsonl", "csv"]))
+    .option("--force", "replace the file if it exists")
+    .action(async (file: string | undefined, options: ExportOptions) => {
+      const { runExport } = await import("./run_export.ts");
+      await run((workplace) => runExport(workplace, file ?? "-", options));
+    });
+}
+
+function collectColumn(text: string, earlier: ColumnChoices = {}): ColumnChoices {
+  const [, name = "", column] = /^([^=]+)=(.*)$/.exec(text) ?? [];
+  const field = fieldNamed(name);
+  if (field) return { ...earlier, [field]: column };
+  throw new InvalidArgumentError(`Give one of ${FIELDS.join(", ")}, then = and your column, as in username=login.`);
+}
+
+function collectRename(text: string, earlier: ReadonlyMap<string, string> = new Map()): Map<string, string> {
+  const [, old, renamed] = /^([^=]+)=(.+)$/.exec(text) ?? [];
+  if (renamed) return new Map(earlier).set(old, renamed);
+  throw new InvalidArgumentError("Give the file's role, then = and Baton's, as in authenticated=user.");
+}
+
+function parseEncoding(text: string): string {
+  const encoding = encodingNamed(text);
+  if (encoding) return encoding;
+  throw new InvalidArgumentError("Give an encoding such as cp949, windows-1252, shift_jis or utf-16le.");
+}
+
+function parseTimeZone(text: string): string {
+  try {
+    return new Temporal.ZonedDateTime(0n, text).timeZoneId;
+  } catch {
+    throw new InvalidArgumentError("Give a zone such as Asia/Seoul, or an offset such as +09:00.");
+  }
+}

@@ -1,0 +1,36 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import sql from "sql-template-tag";
+import { IMPORT_ABANDONED_AFTER_MS } from "../../application/ports/user_imports.ts";
+import type { Database } from "./database.ts";
+
+const ROWS_PER_STEP = 2000;
+
+/** SQLite has one write lock and no queue for it: another process gets it only by asking while it is free. */
+export const WRITE_GAP_MS = 10;
+
+/** Marks an import that has gone silent, which stops it for good, and removes whatever is marked. */
+export async function clearAbandonedImports(database: Database, now: number, signal?: AbortSignal): Promise<void> {
+  const marked = await database.write<{ id: string }>(
+    sql`update baton_imports set abandoned = 1
+      where abandoned = 1 or touched_at <= ${now - IMPORT_ABANDONED_AFTER_MS} returning id`,
+  );
+  for (const { id } of marked) await clearImport(database, id, signal);
+}
+
+/** Does nothing to an import that has committed. Its row goes last, since that is what hides the users. */
+export async function clearImport(database: Database, id: string, signal?: AbortSignal): Promise<void> {
+  const itsRow = sql`select 1 from baton_imports where id = ${id}`;
+  const itsUsers = sql`select id from baton_users where import_id = ${id}`;
+  while (true) {
+    const left = await database.write(
+      // The row's lock also makes this take turns with the import itself and with others who clear it.
+      sql`update baton_imports set abandoned = 1 where id = ${id}`,
+      sql`delete from baton_users where exists (${itsRow}) and id in (${itsUsers} limit ${ROWS_PER_STEP})`,
+      sql`delete from baton_imports where id = ${id} and not exists (${itsUsers})`,
+      itsRow,
+    );
+    if (left.length === 0) return;
+    await sleep(WRITE_GAP_MS);
+    signal?.throwIfAborted();
+  }
+}

@@ -1,0 +1,96 @@
+import { clearInterval, setInterval } from "node:timers";
+import { setTimeout as sleep } from "node:timers/promises";
+import sql, { type Sql } from "sql-template-tag";
+import type { Clock } from "../../application/ports/clock.ts";
+import type { Holder, ImportDraft, UserImports, Waiting } from "../../application/ports/user_imports.ts";
+import type { User } from "../../domain/user.ts";
+import { clearAbandonedImports, clearImport, WRITE_GAP_MS } from "./abandoned_imports.ts";
+import type { Database } from "./database.ts";
+import { USER_COLUMNS, usersAsTable } from "./user_rows.ts";
+
+const RETRY_MS = 250;
+
+export class SqlUserImports implements UserImports {
+  readonly #database: Database;
+  readonly #clock: Clock;
+  readonly #heartbeatMs: number;
+
+  constructor(database: Database, clock: Clock, { heartbeatMs = 1000 }: { heartbeatMs?: number } = {}) {
+    this.#database = database;
+    this.#clock = clock;
+    this.#heartbeatMs = heartbeatMs;
+  }
+
+  async begin({ signal, onWait }: Waiting = {}): Promise<ImportDraft> {
+    const id = crypto.randomUUID().slice(-12);
+    for (let tries = 0;; tries++) {
+      signal?.throwIfAborted();
+      const rows = await this.#database.write(
+        sql`insert into baton_imports (id, touched_at) values (${id}, ${this.#clock.now()})
+          on conflict do nothing returning id`,
+      );
+      if (rows.length === 1) return new SqlDraft(this.#database, this.#clock, { id, heartbeatMs: this.#heartbeatMs });
+      if (tries === 0) onWait?.();
+      else await sleep(RETRY_MS);
+      await clearAbandonedImports(this.#database, this.#clock.now(), signal);
+    }
+  }
+
+  findHolders({ ids, keys }: { ids: readonly string[]; keys: readonly string[] }): Promise<Holder[]> {
+    const { isAnyOf } = this.#database.dialect;
+    return this.#database.read<Holder>(
+      sql`select id, username from baton_visible_users where id ${isAnyOf(ids)}
+        union select id, username from baton_visible_users where username_key ${isAnyOf(keys)}`,
+    );
+  }
+}
+
+class SqlDraft implements ImportDraft {
+  readonly #database: Database;
+  readonly #clock: Clock;
+  readonly #id: string;
+  readonly #isOpen: Sql;
+  readonly #heartbeat: ReturnType<typeof setInterval>;
+  #gap: Promise<void> | undefined;
+
+  constructor(database: Database, clock: Clock, { id, heartbeatMs }: { id: string; heartbeatMs: number }) {
+    this.#database = database;
+    this.#clock = clock;
+    this.#id = id;
+    this.#isOpen = sql`id = ${id} and abandoned = 0`;
+    // A pipe may be silent for minutes. A beat that fails needs no handling: the next write finds out what followed.
+    this.#heartbeat = setInterval(() => database.write(this.#touch()).catch(() => {}), heartbeatMs).unref();
+  }
+
+  async add(users: readonly User[]): Promise<Set<string> | null> {
+    const openRow = sql`select 1 from baton_imports where ${this.#isOpen}`;
+    const insert = sql`insert into baton_users (${USER_COLUMNS}, import_id)
+      select given.*, ${this.#id} from (${usersAsTable(users)}) as given where exists (${openRow})
+      on conflict do nothing returning id`;
+    await this.#gap;
+    // The touch locks the import's row, so it cannot be cleared between the test and the insert.
+    const rows = await this.#database.write<{ id: string }>(this.#touch(), insert);
+    this.#gap = sleep(WRITE_GAP_MS);
+    if (rows.length === 0 && (await this.#database.read(openRow)).length === 0) return null;
+    return new Set(rows.map(({ id }) => id));
+  }
+
+  async commit(): Promise<boolean> {
+    await this.#end();
+    return (await this.#database.write(sql`delete from baton_imports where ${this.#isOpen} returning id`)).length === 1;
+  }
+
+  async discard(): Promise<void> {
+    await this.#end();
+    await clearImport(this.#database, this.#id);
+  }
+
+  #touch(): Sql {
+    return sql`update baton_imports set touched_at = ${this.#clock.now()} where ${this.#isOpen}`;
+  }
+
+  async #end(): Promise<void> {
+    clearInterval(this.#heartbeat);
+    await this.#gap;
+  }
+}

@@ -1,0 +1,71 @@
+import { Buffer } from "node:buffer";
+import { CsvError, parse } from "csv-parse";
+import type { FileRow, UserFile } from "../../application/ports/user_file.ts";
+import type { Problem } from "../../domain/import/findings.ts";
+import { holdsHash } from "../../domain/import/hashes.ts";
+import { countLineEnds } from "./chunks.ts";
+import type { Header } from "./find_header.ts";
+import { fromCell } from "./spreadsheet_text.ts";
+import { MAX_ROW_BYTES, tooLong, Unreadable } from "./unreadable.ts";
+
+/** CSV or TSV. `text` is the whole file, with its title and header. */
+export async function* readTable(text: AsyncIterable<string>, header: Header): UserFile {
+  const rows: (FileRow | Problem)[] = [];
+  let [toSkip, fedBytes] = [header.offset, 0];
+  let last = { nextLine: header.line, bytes: 0, emptyLines: 0 };
+  const parser = parse({
+    delimiter: header.delimiter,
+    record_delimiter: "\n",
+    trim: header.padded && header.delimiter !== "\t",
+    // A tab-separated dump quotes nothing, so its text and JSON columns have bare quotes.
+    relax_quotes: true,
+    relax_column_count: true,
+    skip_empty_lines: true,
+    on_record(cells: string[], { bytes, empty_lines: emptyLines }): null {
+      const line = nextLine();
+      if (pendingBytes(bytes) > MAX_ROW_BYTES + "\n".length) throw tooLong(line);
+      last = { nextLine: cells.reduce((sum, cell) => sum + countLineEnds(cell), line + 1), bytes, emptyLines };
+      if (line !== header.line && cells.some((cell) => cell.trim() !== "")) rows.push(toRow(cells, line, header));
+      return null;
+    },
+  });
+  // Errors arrive through the callbacks below; unheard, the event would end the process.
+  parser.on("error", () => {});
+
+  function nextLine(): number {
+    return last.nextLine + parser.info.empty_lines - last.emptyLines;
+  }
+
+  function pendingBytes(upTo: number): number {
+    return upTo - last.bytes - (parser.info.empty_lines - last.emptyLines);
+  }
+
+  async function* feed(chunk: Buffer | null): UserFile {
+    const error = await new Promise((resolve) => chunk ? parser.write(chunk, resolve) : parser.end(resolve));
+    yield rows.splice(0);
+    if (error instanceof CsvError) throw new Unreadable(nextLine(), "a quote is not closed, or text follows it");
+    if (error) throw error;
+    fedBytes += chunk?.length ?? 0;
+    // The parser looks a few bytes ahead, so a row at the limit may not have been handed over yet.
+    if (pendingBytes(fedBytes) > MAX_ROW_BYTES + 16) throw tooLong(nextLine());
+  }
+
+  for await (const chunk of text) {
+    if (chunk.length > toSkip) yield* feed(Buffer.from(chunk.slice(toSkip)));
+    toSkip = Math.max(0, toSkip - chunk.length);
+  }
+  yield* feed(null);
+}
+
+function toRow(cells: string[], line: number, { names }: Header): FileRow | Problem {
+  if (cells.some((cell) => cell.includes("\n") && holdsHash(cell.slice(cell.indexOf("\n"))))) {
+    return { line, message: "a quote that is not closed takes in the users on the next lines" };
+  }
+  // Spreadsheets add and drop empty columns at the end.
+  const surplus = cells.length > names.length ? cells.slice(names.length) : names.slice(cells.length);
+  if (surplus.some((text) => text.trim() !== "")) {
+    const hint = cells.length > names.length ? "; quote a value that holds the delimiter" : "";
+    return { line, message: `the header has ${names.length} columns, and this row ${cells.length}${hint}` };
+  }
+  return { line, names, cells: names.map((_, position) => fromCell(cells[position] ?? "")) };
+}

@@ -1,0 +1,12 @@
+// A spreadsheet runs a cell that starts with one of these signs as a formula, and databases write NULL for no value.
+// An apostrophe in front keeps either as text. Text that already looks guarded gets one more, so nothing is lost.
+const NEEDS_GUARD = /^'*([=+\-@＝＋－＠]|(NULL|\\N)$)/;
+
+export function toCell(text: string): string {
+  return NEEDS_GUARD.test(text) ? `'${text}` : text;
+}
+
+export function fromCell(cell: string): string | null {
+  if (cell === "NULL" || cell === "\\N") return null;
+  return cell.startsWith("'") && NEEDS_GUARD.test(cell) ? cell.slice(1) : cell;
+}

@@ -1,0 +1,33 @@
+import type { User } from "../../domain/user.ts";
+
+/** An import that has shown no sign of life for this long may be cleared. It covers a slow call and clock skew. */
+export const IMPORT_ABANDONED_AFTER_MS = 10_000;
+
+/** The most users that one call takes. */
+export const IMPORT_BATCH_SIZE = 2000;
+
+export type Holder = Pick<User, "id" | "username">;
+
+export interface Waiting {
+  signal?: AbortSignal;
+  /** Called once, if another import is in the way. */
+  onWait?(): void;
+}
+
+/** Adds any number of users in one atomic step. Every method fails with `unavailable`. */
+export interface UserImports {
+  /** One draft is open at a time: this waits for the one before to end, and clears it if it was abandoned. */
+  begin(waiting?: Waiting): Promise<ImportDraft>;
+  /** The users who have one of these ids or `usernameKey`s. Those in a draft do not count. */
+  findHolders(wanted: { ids: readonly string[]; keys: readonly string[] }): Promise<Holder[]>;
+}
+
+/** Users that no reader sees yet, though their names and ids are reserved. It stays alive until it is ended. */
+export interface ImportDraft {
+  /** Takes one user or more. Gives the ids added, without those whose id or name is taken; null once cleared. */
+  add(users: readonly User[]): Promise<Set<string> | null>;
+  /** Atomic: shows every user. False, and shows none, if clearing has begun. */
+  commit(): Promise<boolean>;
+  /** Removes the users, unless a commit took effect, even one that seemed to fail. */
+  discard(): Promise<void>;
+}
