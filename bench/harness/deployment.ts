@@ -1,0 +1,43 @@
+import { randomBytes } from "node:crypto";
+import { readSettings, type Settings } from "../../src/adapters/settings/settings.ts";
+import type { Database } from "../../src/adapters/sql/database.ts";
+import { systemClock } from "../../src/adapters/system/clock.ts";
+import { createLogger } from "../../src/adapters/system/logger.ts";
+import type { Ports } from "../../src/application/ports.ts";
+import { compose, openStorage } from "../../src/compose.ts";
+import { taskArguments, type Variables } from "../../tests/support/service.ts";
+import { Server } from "./server.ts";
+import { startStores, type StoreKind, type Stores } from "./stores.ts";
+
+/** Fresh stores, Baton's own adapters on them for seeding, and a way to start real servers. */
+export interface Deployment extends AsyncDisposable {
+  stores: Stores;
+  settings: Settings;
+  ports: Ports;
+  database: Database;
+  /** The command line of `deno task start`. Only the stores, the secret and the issuer are set. */
+  start(variables?: Variables): Promise<Server>;
+}
+
+export async function deploy(kind: StoreKind, options?: { countStatements: boolean }): Promise<Deployment> {
+  await using stack = new AsyncDisposableStack();
+  const stores = stack.use(await startStores(kind, options));
+  const variables = {
+    ...stores.variables,
+    BATON_SECRET: randomBytes(32).toString("base64"),
+    BATON_ISSUER: "https://login.example.com",
+  };
+  const settings = readSettings(variables);
+  const storage = await openStorage(settings, systemClock);
+  const logger = createLogger({ level: "warn", pretty: true, write: console.error });
+  const composition = await compose(settings, storage, { clock: systemClock, logger });
+  stack.defer(() => composition.close());
+  await composition.checkReady();
+  return Object.assign(stack.move(), {
+    stores,
+    settings,
+    ports: composition.ports,
+    database: storage.database,
+    start: (more?: Variables) => Server.start([Deno.execPath(), ...taskArguments("start")], { ...variables, ...more }),
+  });
+}

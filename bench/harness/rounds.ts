@@ -1,0 +1,79 @@
+import type { Load } from "./loads.ts";
+import type { Server } from "./server.ts";
+import type { WrkOptions, WrkResult } from "./wrk.ts";
+
+export interface Timing {
+  seconds: number;
+  rounds: number;
+}
+
+export interface Sample {
+  perSecond: number;
+  p99Ms: number;
+  memoryBytes: number;
+  /** Of the server's core. Well under 1, the limit was elsewhere: the stores, the disk or wrk. */
+  cpuShare: number;
+}
+
+export interface Contender {
+  name: string;
+  server: Server;
+  load: Load;
+}
+
+/** The medians of a contender's rounds. */
+export interface Standing extends Sample {
+  name: string;
+  samples: Sample[];
+}
+
+/**
+ * Warms each contender up, then lets them take turns, so that a slow minute of the machine falls on all alike.
+ * `busy` is for a server under a second load, which never comes to rest.
+ */
+export async function race(contenders: Contender[], timing: Timing, { busy = false } = {}): Promise<Standing[]> {
+  const samples = contenders.map((): Sample[] => []);
+  for (let round = 0; round <= timing.rounds; round++) {
+    for (const [index, { name, server, load }] of contenders.entries()) {
+      const sample = await measure(server, load, { seconds: timing.seconds });
+      if (!busy) await server.untilIdle();
+      console.error(`  ${round === 0 ? "warm-up" : `round ${round}`}, ${name}: ${Math.round(sample.perSecond)}/s`);
+      if (round > 0) samples[index].push(sample);
+    }
+  }
+  for (const { load } of contenders) load.verify?.();
+  return contenders.map(({ name }, index) => standing(name, samples[index]));
+}
+
+export async function measure(server: Server, load: Load, options: WrkOptions): Promise<Sample & WrkResult> {
+  await load.prepare?.(options.seconds);
+  const cpuBefore = server.cpuSeconds();
+  const result = await load.run(server, options);
+  return {
+    ...result,
+    perSecond: result.requests / result.seconds,
+    memoryBytes: server.memoryBytes(),
+    cpuShare: (server.cpuSeconds() - cpuBefore) / result.seconds,
+  };
+}
+
+export function standing(name: string, samples: Sample[]): Standing {
+  const of = (field: keyof Sample): number => median(samples.map((sample) => sample[field]));
+  return {
+    name,
+    samples,
+    perSecond: of("perSecond"),
+    p99Ms: of("p99Ms"),
+    memoryBytes: of("memoryBytes"),
+    cpuShare: of("cpuShare"),
+  };
+}
+
+export function fastest(...standings: Standing[]): Standing {
+  return standings.reduce((best, each) => each.perSecond > best.perSecond ? each : best);
+}
+
+export function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[Math.floor((sorted.length - 1) / 2)] + sorted[Math.floor(sorted.length / 2)]) / 2;
+}

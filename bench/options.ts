@@ -1,0 +1,28 @@
+import { Argument, Command, InvalidArgumentError } from "commander";
+import type { Timing } from "./harness/rounds.ts";
+
+export interface Options extends Timing {
+  soakSeconds: number;
+  /** The larger population of `scale`; the smaller is a tenth of it. */
+  sessions: number;
+}
+
+/** Without names, every scenario is chosen. */
+export function parseOptions(args: string[], scenarios: string[]): { chosen: string[]; options: Options } {
+  const command = new Command("deno task bench")
+    .addArgument(new Argument("[scenarios...]", "what to run; by default, all").choices(scenarios))
+    .option("--seconds <n>", "length of a round and of the warm-up", between(1, 30), 3)
+    .option("--rounds <n>", "rounds for each contender", between(1, 25), 5)
+    .option("--soak-seconds <n>", "length of the soak", between(4, 3600), 600)
+    .option("--sessions <n>", "the larger population of the scale scenarios", between(20_000, 3_000_000), 1_000_000)
+    .parse(args, { from: "user" });
+  return { chosen: command.args.length > 0 ? command.args : scenarios, options: command.opts<Options>() };
+}
+
+function between(min: number, max: number): (text: string) => number {
+  return (text) => {
+    const value = Number(text);
+    if (Number.isInteger(value) && value >= min && value <= max) return value;
+    throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
+  };
+}

@@ -1,0 +1,42 @@
+import type { Redis } from "ioredis";
+import type { Adapter, AdapterPayload } from "oidc-provider";
+
+/**
+ * oidc-provider ships no store. Each step of a rotation is one round trip here, and a grant lists its tokens so that reuse can
+ * revoke them. Look-ups that only the browser and device flows make are left out.
+ */
+export function redisAdapter(redis: Redis): (model: string) => Adapter {
+  const tokensOf = (grantId: string): string => `oidc:tokens:${grantId}`;
+  const unused = (): Promise<never> => Promise.reject(new Error("the refresh grant does not make this look-up"));
+
+  return (model) => {
+    const keyOf = (id: string): string => `oidc:${model}:${id}`;
+    return {
+      async upsert(id: string, payload: AdapterPayload, ttlSeconds: number): Promise<void> {
+        const key = keyOf(id);
+        const index = payload.grantId && tokensOf(payload.grantId);
+        await Promise.all([
+          redis.set(key, JSON.stringify(payload), "EX", ttlSeconds),
+          index && redis.rpush(index, key),
+          index && redis.expire(index, ttlSeconds),
+        ]);
+      },
+      async find(id: string): Promise<AdapterPayload | undefined> {
+        const [json, consumed] = (await redis.get(keyOf(id)))?.split("\n") ?? [];
+        return json ? Object.assign(JSON.parse(json), consumed && { consumed: Number(consumed) }) : undefined;
+      },
+      async consume(id: string): Promise<void> {
+        // Appending needs no read and keeps the expiry.
+        await redis.append(keyOf(id), `\n${Math.floor(Date.now() / 1000)}`);
+      },
+      async destroy(id: string): Promise<void> {
+        await redis.del(keyOf(id));
+      },
+      async revokeByGrantId(grantId: string): Promise<void> {
+        await redis.del(tokensOf(grantId), ...await redis.lrange(tokensOf(grantId), 0, -1));
+      },
+      findByUid: unused,
+      findByUserCode: unused,
+    };
+  };
+}
