@@ -11,7 +11,7 @@ export interface Options extends Timing {
 export function parseOptions(args: string[], scenarios: string[]): { chosen: string[]; options: Options } {
   const command = new Command("deno task bench")
     .addArgument(new Argument("[scenarios...]", "what to run; by default, all").choices(scenarios))
-    .option("--seconds <n>", "length of a round and of the warm-up", between(1, 30), 3)
+    .option("--seconds <n>", "length of a round", between(1, 30), 3)
     .option("--rounds <n>", "rounds for each contender", between(1, 25), 5)
     .option("--soak-seconds <n>", "length of the soak", between(4, 3600), 600)
     .option("--sessions <n>", "the larger population of the scale scenarios", between(20_000, 3_000_000), 1_000_000)

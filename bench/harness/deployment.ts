@@ -1,6 +1,5 @@
 import { randomBytes } from "node:crypto";
 import { readSettings, type Settings } from "../../src/adapters/settings/settings.ts";
-import type { Database } from "../../src/adapters/sql/database.ts";
 import { systemClock } from "../../src/adapters/system/clock.ts";
 import { createLogger } from "../../src/adapters/system/logger.ts";
 import type { Ports } from "../../src/application/ports.ts";
@@ -14,7 +13,6 @@ export interface Deployment extends AsyncDisposable {
   stores: Stores;
   settings: Settings;
   ports: Ports;
-  database: Database;
   /** The command line of `deno task start`. Only the stores, the secret and the issuer are set. */
   start(variables?: Variables): Promise<Server>;
 }
@@ -37,7 +35,6 @@ export async function deploy(kind: StoreKind, options?: { countStatements: boole
     stores,
     settings,
     ports: composition.ports,
-    database: storage.database,
     start: (more?: Variables) => Server.start([Deno.execPath(), ...taskArguments("start")], { ...variables, ...more }),
   });
 }

@@ -2,6 +2,9 @@ import type { Load } from "./loads.ts";
 import type { Server } from "./server.ts";
 import type { WrkOptions, WrkResult } from "./wrk.ts";
 
+/** With one core for both the requests and the compiler, a slow server is not warm after one short round. */
+export const WARM_UP: { requests: number; maxRounds: number } = { requests: 15_000, maxRounds: 6 };
+
 export interface Timing {
   seconds: number;
   rounds: number;
@@ -32,14 +35,21 @@ export interface Standing extends Sample {
  * `busy` is for a server under a second load, which never comes to rest.
  */
 export async function race(contenders: Contender[], timing: Timing, { busy = false } = {}): Promise<Standing[]> {
-  const samples = contenders.map((): Sample[] => []);
-  for (let round = 0; round <= timing.rounds; round++) {
-    for (const [index, { name, server, load }] of contenders.entries()) {
-      const sample = await measure(server, load, { seconds: timing.seconds });
-      if (!busy) await server.untilIdle();
-      console.error(`  ${round === 0 ? "warm-up" : `round ${round}`}, ${name}: ${Math.round(sample.perSecond)}/s`);
-      if (round > 0) samples[index].push(sample);
+  async function turn({ name, server, load }: Contender, label: string): Promise<Sample & WrkResult> {
+    const sample = await measure(server, load, { seconds: timing.seconds });
+    if (!busy) await server.untilIdle();
+    console.error(`  ${label}, ${name}: ${Math.round(sample.perSecond)}/s`);
+    return sample;
+  }
+
+  for (const contender of contenders) {
+    for (let round = 0, requests = 0; round < WARM_UP.maxRounds && requests < WARM_UP.requests; round++) {
+      requests += (await turn(contender, "warm-up")).requests;
     }
+  }
+  const samples = contenders.map((): Sample[] => []);
+  for (let round = 1; round <= timing.rounds; round++) {
+    for (const [index, contender] of contenders.entries()) samples[index].push(await turn(contender, `round ${round}`));
   }
   for (const { load } of contenders) load.verify?.();
   return contenders.map(({ name }, index) => standing(name, samples[index]));

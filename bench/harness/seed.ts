@@ -1,9 +1,10 @@
-import sql, { join, raw, type Sql } from "sql-template-tag";
-import { USER_COLUMNS, userValues } from "../../src/adapters/sql/user_rows.ts";
+import { RedisSessionStore } from "../../src/adapters/redis/session_store.ts";
 import { issueTokens } from "../../src/application/issue_tokens.ts";
 import { formatRefreshToken, macInput } from "../../src/domain/refresh_token.ts";
 import type { Session } from "../../src/domain/session.ts";
 import type { User } from "../../src/domain/user.ts";
+import { BulkRedis } from "./bulk_redis.ts";
+import { openBulkSql, sessionRow, userRows } from "./bulk_sql.ts";
 import { onServerCore } from "./cores.ts";
 import type { Deployment } from "./deployment.ts";
 import { interrupted, pause } from "./interrupt.ts";
@@ -29,7 +30,10 @@ export async function seed(
   sessionCount: number,
   { sessionsPerUser = SESSIONS_PER_USER } = {},
 ): Promise<Population> {
-  const { ports, database, stores } = deployment;
+  const { ports, settings, stores } = deployment;
+  await using bulkSql = openBulkSql(deployment);
+  const bulkRedis = settings.redisUrl && new BulkRedis(settings.redisUrl);
+  const redisSessions = bulkRedis && new RedisSessionStore(bulkRedis, ports.clock, { prefix: settings.redisPrefix });
   const population: Population = { refreshTokens: [], logins: [] };
   await onServerCore(async () => {
     const passwordHash = await ports.passwords.hash(PASSWORD);
@@ -41,12 +45,9 @@ export async function seed(
         return { user, session: makeSession(ports, user, start + index) };
       });
       const sessions = logins.map(({ session }) => session);
-      await Promise.all([
-        database.write(insert(sql`baton_users (${USER_COLUMNS})`, users.map(userValues))),
-        ...stores.redis
-          ? sessions.map((each) => ports.sessions.create(each))
-          : [database.write(insertSessions(sessions))],
-      ]);
+      await bulkSql.insert("baton_users", userRows(users));
+      if (redisSessions) await Promise.all(sessions.map((session) => redisSessions.create(session)));
+      else await bulkSql.insert("baton_sessions", sessions.map(sessionRow));
       for (const session of sessions) {
         const { id: sessionId, generation } = session;
         const mac = ports.crypto.mac(macInput(session, generation));
@@ -56,6 +57,8 @@ export async function seed(
       await pause(0);
     }
   });
+  await bulkSql.finish();
+  if (stores.redis) await bulkRedis?.pipeTo(stores.redis.port);
   shuffle(population.refreshTokens);
   await settle(stores);
   return population;
@@ -73,32 +76,6 @@ export function accessTokens({ ports }: Deployment, logins: Login[], count = log
     }
     return tokens;
   });
-}
-
-/** The SQL session store commits row by row, which would take many minutes for a million. */
-function insertSessions(sessions: Session[]): Sql {
-  const rows = sessions.map((session) => ({
-    id: session.id,
-    user_id: session.userId,
-    security_version: session.securityVersion,
-    salt: session.salt,
-    generation: session.generation,
-    spent_at: JSON.stringify(session.spentAt),
-    retry_key_hash: session.retryKeyHash,
-    access_ttl_ms: session.accessTtlMs,
-    created_at: session.createdAt,
-    last_used_at: session.lastUsedAt,
-    expires_at: session.expiresAt,
-    deadline: session.deadline,
-    address: session.address,
-    user_agent: session.userAgent,
-    sweep_at: session.expiresAt,
-  }));
-  return insert(raw(`baton_sessions (${Object.keys(rows[0]).join(", ")})`), rows.map(Object.values));
-}
-
-function insert(target: Sql, rows: (string | number | null)[][]): Sql {
-  return sql`insert into ${target} values ${join(rows.map((row) => sql`(${join(row)})`))}`;
 }
 
 function shuffle(items: string[]): void {

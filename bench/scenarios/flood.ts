@@ -2,7 +2,7 @@ import { deploy } from "../harness/deployment.ts";
 import { pause } from "../harness/interrupt.ts";
 import { passwordLogins, recurringTokens, rotations, steadyRate } from "../harness/loads.ts";
 import { figure, type Report, standingsTable, under } from "../harness/report.ts";
-import { race, type Standing, type Timing } from "../harness/rounds.ts";
+import { race, type Standing, type Timing, WARM_UP } from "../harness/rounds.ts";
 import { accessTokens, seed } from "../harness/seed.ts";
 import { CONNECTIONS } from "../harness/wrk.ts";
 
@@ -18,7 +18,7 @@ export async function flood(timing: Timing): Promise<Report> {
   ];
 
   const raceOver = new AbortController();
-  const limitSeconds = contenders.length * (timing.rounds + 1) * (timing.seconds + 2) + 60;
+  const limitSeconds = contenders.length * (timing.rounds + WARM_UP.maxRounds) * (timing.seconds + 2) + 60;
   const flooding = passwordLogins(logins).run(server, { seconds: limitSeconds, until: raceOver.signal });
   const racing = pause(1000).then((): Promise<Standing[]> => race(contenders, timing, { busy: true }))
     .finally(() => raceOver.abort());
