@@ -1,4 +1,5 @@
 import { createApp } from "./adapters/http/app.ts";
+import { Drain } from "./adapters/http/drain.ts";
 import { createServices } from "./adapters/http/services.ts";
 import { type Environment, readSettings, type Settings } from "./adapters/settings/settings.ts";
 import { withDeadline } from "./adapters/system/deadline.ts";
@@ -14,11 +15,15 @@ type Handler = (request: Request, info: Deno.ServeHandlerInfo) => Response | Pro
 /** Serves until SIGINT or SIGTERM, then lets the requests under way finish. The caller exits the process. */
 export async function serve(environment: Environment): Promise<void> {
   const stopping = Promise.withResolvers<void>();
+  const drain = new Drain();
   const started = Promise.withResolvers<Handler>();
   let handle: Handler = (request, info) => started.promise.then((ready) => ready(request, info));
 
   // The port is taken first: a clash then changes nothing, and with PORT=0 the default issuer can name the real one.
-  const server = listen(readSettings(environment), (request, info) => handle(request, info));
+  const server = listen(
+    readSettings(environment),
+    (request, info) => drain.around(request, () => handle(request, info)),
+  );
   for (const signal of ["SIGINT", Deno.build.os === "windows" ? "SIGBREAK" : "SIGTERM"] as const) {
     Deno.addSignalListener(signal, () => stopping.resolve());
   }
@@ -32,7 +37,9 @@ export async function serve(environment: Environment): Promise<void> {
 
   await stopping.promise;
   logger.log("info", "stopping");
-  await withDeadline(server.shutdown(), DRAIN_MS).catch(() => logger.log("warn", "stopped with requests unfinished"));
+  await withDeadline(drain.finish().then(() => server.shutdown()), DRAIN_MS).catch(() =>
+    logger.log("warn", "stopped with requests unfinished")
+  );
   await withDeadline(instance.close(), CLOSE_MS).catch(() => logger.log("warn", "stopped with a store still busy"));
 }
 

@@ -47,6 +47,7 @@ export async function revokeKey(
   if (!keys.some(({ id }) => id === keyId)) {
     throw new BatonError("not_found", "No key has that id. See: baton key list");
   }
+  // Instances whose clocks differ may each be signing with another key around a handover.
   const signing = [now - LEEWAY_MS, now, now + LEEWAY_MS].some((time) => activeKey(keys, time)?.id === keyId);
   if (signing && !await addKey(ports, keys, { delayMs: -LEEWAY_MS, caller })) return revokeKey(ports, keyId, caller);
   await ports.keys.revoke(keyId, now);

@@ -36,6 +36,8 @@ export class PostgresDatabase implements Database {
         cancel_timeout: 1,
         // The default grows to 20 s, for which Baton would stay down after Postgres had come back.
         backoff: () => 0.1 + Math.random() * 0.2,
+        // `prepare=false` marks an older transaction pooler. PgBouncer 1.18 loses the replies to pipelined queries.
+        max_pipeline: /[?&]prepare=false\b/.test(url) ? 1 : undefined,
         onnotice: () => {},
         types: { bigint: { to: 20, from: [20], serialize: String, parse: Number } },
       });
