@@ -1,0 +1,79 @@
+import assert from "node:assert/strict";
+import { aSession, atOnce, type Contract, unique, winners } from "./fixtures.ts";
+
+const USER_AGENT =
+  "Mozilla/5.0 (Windows NT 10.0; Win64; x64) AppleWebKit/537.36 (KHTML, like Gecko) $& '\"\\ 브라우저 Safari/537.36";
+
+export const sessionStore: Contract = {
+  async "a session comes back whole"({ sessions }, clock) {
+    const now = clock.now();
+    const full = {
+      generation: 1e9,
+      spentAt: [now + 5, now - 7],
+      retryKeyHash: unique(),
+      address: "2001:db8::1",
+      userAgent: USER_AGENT,
+    };
+    for (const session of [aSession(now), aSession(now, full)]) {
+      await sessions.create(session);
+      assert.deepEqual(await sessions.find(session.id), session);
+    }
+    assert.equal(await sessions.find(unique()), null);
+  },
+
+  async "of racing replacements one wins, and is stored whole"({ sessions }, clock) {
+    const now = clock.now();
+    const session = aSession(now);
+    await sessions.create(session);
+    const next = (i: number) => (
+      {
+        ...session,
+        generation: 1,
+        spentAt: [now + i],
+        retryKeyHash: `k${i}`,
+        lastUsedAt: now + i,
+        expiresAt: session.expiresAt + i,
+        accessTtlMs: 1000 + i,
+      }
+    );
+    const results = await atOnce(20, (i) => sessions.replace(next(i), 0));
+    assert.equal(winners(results), 1);
+    assert.deepEqual(await sessions.find(session.id), next(results.indexOf(true)));
+  },
+
+  async "a generation is compared exactly"({ sessions }, clock) {
+    const session = aSession(clock.now(), { generation: 36 });
+    await sessions.create(session);
+    for (const wrong of [1, 3, 35, 37, 360]) {
+      assert.equal(await sessions.replace({ ...session, generation: 99 }, wrong), false);
+    }
+    assert.equal(await sessions.replace({ ...session, generation: 99 }, 36), true);
+  },
+
+  async "a replacement racing a deletion never re-creates the session"({ sessions }, clock) {
+    await atOnce(20, async (i) => {
+      const session = aSession(clock.now());
+      await sessions.create(session);
+      const steps = [() => sessions.delete([session.id]), () => sessions.replace({ ...session, generation: 1 }, 0)];
+      await Promise.all((i % 2 ? steps : steps.reverse()).map((step) => step()));
+      assert.equal(await sessions.replace({ ...session, generation: 1 }, 0), false);
+      assert.equal(await sessions.find(session.id), null);
+      assert.deepEqual(await sessions.listByUser(session.userId), []);
+    });
+  },
+
+  async "a user's list has all of their sessions and no other"({ sessions }, clock) {
+    const userId = unique();
+    const own = Array.from({ length: 5 }, () => aSession(clock.now(), { userId }));
+    await Promise.all([...own, aSession(clock.now())].map((session) => sessions.create(session)));
+    await sessions.delete([own[0].id, own[1].id, unique()]);
+    await sessions.delete([]);
+    assert.deepEqual(new Set(await sessions.listByUser(userId)), new Set(own.slice(2)));
+  },
+
+  async "a session at the very end of its life can still be written"({ sessions }, clock) {
+    const session = aSession(clock.now());
+    await sessions.create(session);
+    assert.equal(await sessions.replace({ ...session, generation: 1, expiresAt: clock.now() }, 0), true);
+  },
+};

@@ -1,0 +1,101 @@
+import assert from "node:assert/strict";
+import { atOnce } from "../contracts/fixtures.ts";
+import { ok, PASSWORD, refused, type Reply } from "../support/api.ts";
+import { instance, MINUTE } from "../support/instance.ts";
+
+const count = (replies: Reply[], status: number) => replies.filter((reply) => reply.status === status).length;
+
+Deno.test("ten guesses at an account from one address get through, in parallel, across instances, known or not", async () => {
+  const a = await instance();
+  const apis = [a.api, (await instance({}, a)).api];
+  await a.api.signup("alice");
+  for (const name of ["alice", "nobody"]) {
+    const replies = await atOnce(40, (i) => apis[i % 2].login(i % 3 ? name : name.toUpperCase(), "wrong"));
+    assert.deepEqual([count(replies, 401), count(replies, 429)], [10, 30]);
+  }
+  const locked = await a.api.login("alice");
+  refused(locked, 429, "rate_limited");
+  assert.equal(locked.headers.get("Retry-After"), "900");
+  ok(await a.api.login("alice", PASSWORD, { from: "192.0.2.2" }));
+  a.clock.advance(15 * MINUTE);
+  ok(await a.api.login("alice"));
+});
+
+Deno.test("successful logins are not counted, and the limiter can be turned off", async () => {
+  const [on, off] = [await instance(), await instance({ rateLimit: "off" })];
+  await on.api.signup("alice");
+  for (let i = 0; i < 12; i++) {
+    ok(await on.api.login("alice"));
+    refused(await off.api.login("alice", "wrong"), 401, "invalid_credentials");
+  }
+});
+
+Deno.test("an IPv6 /64 gets a hundred failures over all names", async () => {
+  const { api } = await instance();
+  for (let i = 0; i < 100; i++) {
+    refused(await api.login(`name${i}`, "x", { from: `2001:db8::${i}` }), 401, "invalid_credentials");
+  }
+  refused(await api.login("another", "x", { from: "2001:db8::ffff:1" }), 429, "rate_limited");
+  refused(await api.login("another", "x", { from: "2001:db8:0:1::1" }), 401, "invalid_credentials");
+});
+
+Deno.test("an account gets a hundred failures overall, but strangers cannot lock out an address with a session", async () => {
+  const { api } = await instance();
+  const home = { from: "198.51.100.7" };
+  const tokens = await api.session("alice", home);
+  for (let address = 0; address < 10; address++) {
+    const replies = await atOnce(15, () => api.login("alice", "wrong", { from: `203.0.113.${address}` }));
+    assert.equal(count(replies, 401), 10);
+  }
+  refused(await api.login("alice", PASSWORD, { from: "203.0.113.200" }), 429, "rate_limited");
+  ok(await api.login("alice", PASSWORD, home));
+  await api.call("DELETE", "/sessions", { token: tokens.accessToken });
+  refused(await api.login("alice", PASSWORD, home), 429, "rate_limited");
+});
+
+Deno.test("every route that checks a password shares the count", async () => {
+  const { api } = await instance();
+  const { accessToken: token } = await api.session();
+  const guesses = [
+    () => api.post("/me/password", { currentPassword: "wrong", newPassword: `${PASSWORD}!` }, { token }),
+    () => api.call("DELETE", "/me", { json: { password: "wrong" }, token }),
+    () => api.login("alice", "wrong"),
+  ];
+  for (let i = 0; i < 10; i++) refused(await guesses[i % 3](), 401, "invalid_credentials");
+  for (const guess of guesses) refused(await guess(), 429, "rate_limited");
+});
+
+Deno.test("signup is limited by address, taken names included", async () => {
+  const { api } = await instance({ signupLimit: 2 });
+  refused(await api.signup("alice", "short"), 400, "weak_password");
+  ok(await api.signup("alice"), 201);
+  refused(await api.signup("alice"), 409, "username_taken");
+  refused(await api.signup("bob"), 429, "rate_limited");
+  ok(await api.signup("bob", PASSWORD, { from: "192.0.2.2" }), 201);
+});
+
+Deno.test("refused attempts leave no counters behind", async () => {
+  const { api, stores } = await instance();
+  for (let i = 0; i < 100; i++) await api.login(`name${i}`, "x");
+  const keys = new Set<string>();
+  const take = stores.throttles.take.bind(stores.throttles);
+  stores.throttles.take = (quota) => (keys.add(quota.key), take(quota));
+  assert.equal(count(await atOnce(200, (i) => api.login(`more${i}`, "x")), 429), 200);
+  assert.equal(keys.size, 1);
+});
+
+Deno.test("X-Forwarded-For counts only from trusted proxies, read from the right", async () => {
+  const { api } = await instance({ trustedProxies: ["10.0.0.0/8", "::1"], rateLimit: "off" });
+  const cases = [
+    ["192.0.2.1", "203.0.113.9", "192.0.2.1"],
+    ["10.0.0.1", "198.51.100.1, 203.0.113.9", "203.0.113.9"],
+    ["::ffff:10.0.0.1", "198.51.100.1,203.0.113.9:4711, 10.9.9.9", "203.0.113.9"],
+    ["::1", "[2001:DB8::1]:443", "2001:db8::1"],
+    ["10.0.0.1", "198.51.100.1, <script>", "10.0.0.1"],
+    ["10.0.0.1", "", "10.0.0.1"],
+  ];
+  for (const [index, [from, header, expected]] of cases.entries()) {
+    const { accessToken: token } = await api.session(`user${index}`, { from, headers: { "X-Forwarded-For": header } });
+    assert.equal(ok(await api.get("/sessions", { token })).sessions[0].address, expected);
+  }
+});
