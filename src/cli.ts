@@ -21,8 +21,10 @@ async function open(): Promise<Workplace> {
     return version;
   }
   async function openImports(): Promise<UserImports> {
-    const { SqlUserImports } = await import("./adapters/sql/user_imports.ts");
-    return new SqlUserImports(storage.database, clock);
+    const openOn = settings.databaseUrl
+      ? (await import("./adapters/postgres/user_imports.ts")).openPostgresImports
+      : (await import("./adapters/sqlite/user_imports.ts")).openSqliteImports;
+    return openOn(storage.database, clock);
   }
   return { ports, settings, migrate, openImports, close };
 }

@@ -4,6 +4,8 @@ import type { ColumnChoices } from "../domain/import/columns.ts";
 import type { DateRules } from "../domain/import/dates.ts";
 import { Findings, type Note, type Problem } from "../domain/import/findings.ts";
 import type { HashRules } from "../domain/import/hashes.ts";
+import { timeOrderedId } from "../domain/import/ids.ts";
+import { roleReader } from "../domain/import/roles.ts";
 import { usernameKey } from "../domain/username.ts";
 import type { Needs } from "./ports.ts";
 import type { UserFile } from "./ports/user_file.ts";
@@ -37,17 +39,17 @@ export async function importUsers(ports: ImportPorts, file: UserFile, request: I
   const findings = new Findings();
   const batches = vetImport(file, {
     columns: request.columns ?? {},
-    roles: { table: ports.policy.roles, renames: request.roleRenames ?? new Map() },
+    readRoles: roleReader({ table: ports.policy.roles, renames: request.roleRenames ?? new Map() }),
     dates: request.dates ?? {},
     hashes: ports.hashes,
     now: ports.clock.now(),
-    newId: () => ports.crypto.uuid(),
+    newId: () => timeOrderedId(ports.clock.now(), ports.crypto.uuid()),
   }, findings);
   let [rows, skipped] = [0, 0];
 
   const draft = request.dryRun ? undefined : await ports.imports.begin(request);
   try {
-    for await (const claims of batches) {
+    for await (const claims of readAhead(batches)) {
       const writing = draft !== undefined && findings.problemCount === 0;
       const unplaced = writing ? await place(draft, claims) : claims;
       rows += claims.length;
@@ -66,6 +68,17 @@ export async function importUsers(ports: ImportPorts, file: UserFile, request: I
   }
   const { ignoredColumns, notes, problemCount, problems } = findings;
   return { imported: problemCount > 0 ? 0 : rows - skipped, skipped, ignoredColumns, notes, problemCount, problems };
+}
+
+/** The next batch is checked while the store is busy with this one. */
+async function* readAhead<Item>(items: AsyncIterator<Item>): AsyncGenerator<Item> {
+  for (let current = await items.next(); !current.done;) {
+    const next = items.next();
+    // Its failure is met below, unless the import has failed first.
+    next.catch(() => {});
+    yield current.value;
+    current = await next;
+  }
 }
 
 /** Gives the claims that the store did not take. */

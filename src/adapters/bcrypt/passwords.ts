@@ -45,7 +45,8 @@ export class BcryptPasswords implements Passwords {
     return this.#enqueue(async () => {
       const decoy = { scheme: "prehashed", salt: DECOY_SALT, cost: this.#cost } as const;
       const digest = await digestOf(password, stored ?? decoy);
-      if (stored && isSameText(stored.digest, digest)) return true;
+      // Plain bcrypt takes "ab\0ab" for "ab", and an upgrade would then make that the password.
+      if (stored && isSameText(stored.digest, digest) && !password.includes("\0")) return true;
       // A cheap old hash must not fail sooner than an unknown name. Costs c, c, c+1 ... C-1 add up to cost C.
       for (let cost = stored?.cost ?? this.#cost; cost < this.#cost; cost++) {
         await digestOf(password, { ...decoy, cost });

@@ -2,6 +2,7 @@ import { type ImportReport, importUsers } from "../../application/import_users.t
 import type { ColumnChoices } from "../../domain/import/columns.ts";
 import type { DateOrder } from "../../domain/import/dates.ts";
 import { costOf } from "../bcrypt/hash_format.ts";
+import { pacedCollector } from "../system/collector.ts";
 import { readUserFile } from "../user_files/read_user_file.ts";
 import { CLI, type Workplace } from "./context.ts";
 import { counted } from "./counted.ts";
@@ -35,7 +36,11 @@ async function importFile(workplace: Workplace, path: string, options: ImportOpt
   using bar = new ProgressBar(input.size);
   using stop = interruption("Interrupted. Nothing was imported.");
   const hashes = { costOf, ownCost: workplace.settings.bcryptCost };
-  const bytes = input.chunks(stop.signal, (length) => bar.advance(length));
+  const collect = pacedCollector();
+  const bytes = input.chunks(stop.signal, (length) => {
+    bar.advance(length);
+    collect(length);
+  });
   return await importUsers(
     { ...workplace.ports, imports: await workplace.openImports(), hashes },
     readUserFile(bytes, { encoding: options.encoding, columns }),

@@ -6,19 +6,23 @@ import type { Holder, ImportDraft, UserImports, Waiting } from "../../applicatio
 import type { User } from "../../domain/user.ts";
 import { clearAbandonedImports, clearImport, WRITE_GAP_MS } from "./abandoned_imports.ts";
 import type { Database } from "./database.ts";
-import { USER_COLUMNS, usersAsTable } from "./user_rows.ts";
+import { USER_COLUMNS, USER_FROM_JSON, userValues } from "./user_rows.ts";
 
 const RETRY_MS = 250;
+const HEARTBEAT_MS = 1000;
+
+/** A table with a row for each element of a JSON list, in the column `value`. */
+export type JsonElements = (json: string) => Sql;
 
 export class SqlUserImports implements UserImports {
   readonly #database: Database;
   readonly #clock: Clock;
-  readonly #heartbeatMs: number;
+  readonly #elementsOf: JsonElements;
 
-  constructor(database: Database, clock: Clock, { heartbeatMs = 1000 }: { heartbeatMs?: number } = {}) {
+  constructor(database: Database, clock: Clock, elementsOf: JsonElements) {
     this.#database = database;
     this.#clock = clock;
-    this.#heartbeatMs = heartbeatMs;
+    this.#elementsOf = elementsOf;
   }
 
   async begin({ signal, onWait }: Waiting = {}): Promise<ImportDraft> {
@@ -29,7 +33,7 @@ export class SqlUserImports implements UserImports {
         sql`insert into baton_imports (id, touched_at) values (${id}, ${this.#clock.now()})
           on conflict do nothing returning id`,
       );
-      if (rows.length === 1) return new SqlDraft(this.#database, this.#clock, { id, heartbeatMs: this.#heartbeatMs });
+      if (rows.length === 1) return new SqlDraft(this.#database, this.#clock, { id, elementsOf: this.#elementsOf });
       if (tries === 0) onWait?.();
       else await sleep(RETRY_MS);
       await clearAbandonedImports(this.#database, this.#clock.now(), signal);
@@ -50,29 +54,35 @@ class SqlDraft implements ImportDraft {
   readonly #clock: Clock;
   readonly #id: string;
   readonly #isOpen: Sql;
+  readonly #elementsOf: JsonElements;
   readonly #heartbeat: ReturnType<typeof setInterval>;
   #gap: Promise<void> | undefined;
 
-  constructor(database: Database, clock: Clock, { id, heartbeatMs }: { id: string; heartbeatMs: number }) {
+  constructor(database: Database, clock: Clock, { id, elementsOf }: { id: string; elementsOf: JsonElements }) {
     this.#database = database;
     this.#clock = clock;
     this.#id = id;
+    this.#elementsOf = elementsOf;
     this.#isOpen = sql`id = ${id} and abandoned = 0`;
     // A pipe may be silent for minutes. A beat that fails needs no handling: the next write finds out what followed.
-    this.#heartbeat = setInterval(() => database.write(this.#touch()).catch(() => {}), heartbeatMs).unref();
+    this.#heartbeat = setInterval(() => database.write(this.#touch()).catch(() => {}), HEARTBEAT_MS).unref();
   }
 
   async add(users: readonly User[]): Promise<Set<string> | null> {
     const openRow = sql`select 1 from baton_imports where ${this.#isOpen}`;
-    const insert = sql`insert into baton_users (${USER_COLUMNS}, import_id)
-      select given.*, ${this.#id} from (${usersAsTable(users)}) as given where exists (${openRow})
-      on conflict do nothing returning id`;
+    // One parameter for all: Postgres takes longer to plan a list of values than to insert it.
+    const given = this.#elementsOf(JSON.stringify(users.map(userValues)));
     await this.#gap;
-    // The touch locks the import's row, so it cannot be cleared between the test and the insert.
-    const rows = await this.#database.write<{ id: string }>(this.#touch(), insert);
+    const added = await this.#database.write<{ id: string }>(
+      // The touch locks the import's row, so it cannot be cleared between the test and the insert.
+      this.#touch(),
+      sql`insert into baton_users (${USER_COLUMNS}, import_id)
+        select ${USER_FROM_JSON}, ${this.#id} from ${given} where exists (${openRow})
+        on conflict do nothing returning id`,
+    );
     this.#gap = sleep(WRITE_GAP_MS);
-    if (rows.length === 0 && (await this.#database.read(openRow)).length === 0) return null;
-    return new Set(rows.map(({ id }) => id));
+    const ids = new Set(added.map(({ id }) => id));
+    return ids.size < users.length && (await this.#database.read(openRow)).length === 0 ? null : ids;
   }
 
   async commit(): Promise<boolean> {

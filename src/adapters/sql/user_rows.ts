@@ -1,4 +1,4 @@
-import sql, { bulk, raw, type Sql } from "sql-template-tag";
+import { raw, type Sql } from "sql-template-tag";
 import type { User } from "../../domain/user.ts";
 import { usernameKey } from "../../domain/username.ts";
 
@@ -39,12 +39,11 @@ export function userValues(user: User): (string | number | null)[] {
   ];
 }
 
-/** A query that gives `USER_COLUMNS` for one user or more. Postgres takes the parameters of such a list for text. */
-export function usersAsTable(users: readonly User[]): Sql {
-  return sql`select column1, column2, column3, column4, cast(column5 as integer), cast(column6 as bigint),
-    cast(column7 as bigint), cast(column8 as bigint), column9, cast(column10 as bigint), column11
-    from (values ${bulk(users.map(userValues))}) as listed`;
-}
+/** `USER_COLUMNS` out of a column `value` that holds `userValues` as JSON. */
+export const USER_FROM_JSON: Sql = raw(
+  ["text", "text", "text", "text", "integer", "bigint", "bigint", "bigint", "text", "bigint", "text"]
+    .map((type, index) => `cast(value ->> ${index} as ${type})`).join(", "),
+);
 
 export function toUser(row: UserRow): User {
   return {

@@ -3,8 +3,8 @@ import type { User } from "../../domain/user.ts";
 /** An import that has shown no sign of life for this long may be cleared. It covers a slow call and clock skew. */
 export const IMPORT_ABANDONED_AFTER_MS = 10_000;
 
-/** The most users that one call takes. */
-export const IMPORT_BATCH_SIZE = 2000;
+/** The most users that one call takes. More would hold a lock too long; fewer would rewrite index pages too often. */
+export const IMPORT_BATCH_SIZE = 5000;
 
 export type Holder = Pick<User, "id" | "username">;
 
@@ -24,7 +24,7 @@ export interface UserImports {
 
 /** Users that no reader sees yet, though their names and ids are reserved. It stays alive until it is ended. */
 export interface ImportDraft {
-  /** Takes one user or more. Gives the ids added, without those whose id or name is taken; null once cleared. */
+  /** Gives the ids added, without those whose id or name is taken; null once clearing has begun. */
   add(users: readonly User[]): Promise<Set<string> | null>;
   /** Atomic: shows every user. False, and shows none, if clearing has begun. */
   commit(): Promise<boolean>;

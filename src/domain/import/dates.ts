@@ -23,7 +23,7 @@ const TIME =
 
 /** Milliseconds since the epoch. `Date.parse` is no help: it guesses, and uses the machine's time zone. */
 export function readDate(written: string, rules: DateRules): Reading<number> {
-  const text = written.normalize("NFKC").trim().toLowerCase().replace(/\s+/g, " ");
+  const text = written.normalize("NFKC").trim().toLowerCase().replace(/\s{2,}|[^\S ]/g, " ");
   const reading = text.length > 64 ? UNREADABLE : readCount(text, rules) ?? readCalendar(text, rules);
   return "value" in reading && !(reading.value >= EARLIEST && reading.value < LATEST) ? UNREADABLE : reading;
 }
@@ -49,7 +49,7 @@ function readCalendar(text: string, rules: DateRules): Reading<number> {
 
   const [, koreanHalf, hour, minute, second = "0", fraction = "", latinHalf, utc, sign, ...offset] = time;
   const half = koreanHalf ?? latinHalf;
-  const [offsetHours, offsetMinutes] = offset.map((part) => Number(part ?? 0));
+  const [offsetHours, offsetMinutes] = [Number(offset[0] ?? 0), Number(offset[1] ?? 0)];
   if (+hour > (half ? 12 : 23) || +minute > 59 || +second > 59 || offsetHours > 14 || offsetMinutes > 59) {
     return UNREADABLE;
   }
@@ -60,6 +60,8 @@ function readCalendar(text: string, rules: DateRules): Reading<number> {
 }
 
 function readDay(text: string, order: DateOrder | undefined): Reading<Day> {
+  // By far the most common spelling, and the rest of this is slow a million times over.
+  if (/^\d{4}-\d\d-\d\d$/.test(text)) return { value: [+text.slice(0, 4), +text.slice(5, 7), +text.slice(8)] };
   const parts = text.replace(/^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /, "").replace(/(?<=\d)(st|nd|rd|th)\b/, "")
     .replace(/^(\d{4})(\d\d)(\d\d)$/, "$1-$2-$3").split(/[ ,./\-년월일年月日]+/).filter(Boolean);
   const named = parts.findIndex((part) => part.length >= 3 && MONTHS.some((month) => month.startsWith(part)));

@@ -6,40 +6,47 @@ const SLOT_WORDS = 3;
  * then a row is refused, never lost.
  */
 export class FirstLines {
-  #slots = new Uint32Array(1024 * SLOT_WORDS);
+  /** An open-addressed table: two words of fingerprint and the line, which is 0 in a free slot. */
+  #slots = new Int32Array(1024 * SLOT_WORDS);
   #count = 0;
 
   /** The earlier line with this text, if there is one. Lines count from 1. */
   claim(text: string, line: number): number | undefined {
-    let [high, low] = [0xdeadbeef, 0x41c6ce57];
+    let high = 0x5eadbeef;
+    let low = 0x41c6ce57;
     for (let index = 0; index < text.length; index++) {
-      high = mix(high ^ low ^ text.charCodeAt(index), 0x9e3779b1);
-      low = mix(low + high, 0x85ebca6b);
+      high = mix(high ^ low ^ text.charCodeAt(index), 0x1e3779b1);
+      low = mix(low + high | 0, 0x05ebca6b);
     }
     if (this.#count * SLOT_WORDS > this.#slots.length * 0.75) this.#grow();
-    const earlier = place(this.#slots, [high >>> 0, low >>> 0, line]);
+    const earlier = this.#place(high, low, line);
     if (earlier === undefined) this.#count++;
     return earlier;
   }
 
+  #place(high: number, low: number, line: number): number | undefined {
+    const slots = this.#slots;
+    let at = (low >>> 2) % (slots.length / SLOT_WORDS) * SLOT_WORDS;
+    for (; slots[at + 2] !== 0; at = (at + SLOT_WORDS) % slots.length) {
+      if (slots[at] === high && slots[at + 1] === low) return slots[at + 2];
+    }
+    slots[at] = high;
+    slots[at + 1] = low;
+    slots[at + 2] = line;
+  }
+
   #grow(): void {
     const old = this.#slots;
-    this.#slots = new Uint32Array(old.length * 2);
+    this.#slots = new Int32Array(Math.ceil(old.length / SLOT_WORDS * 1.5) * SLOT_WORDS);
     for (let at = 0; at < old.length; at += SLOT_WORDS) {
-      if (old[at + 2] !== 0) place(this.#slots, [old[at], old[at + 1], old[at + 2]]);
+      if (old[at + 2] !== 0) this.#place(old[at], old[at + 1], old[at + 2]);
     }
+    // Frees it now, not at some later collection.
+    old.buffer.transfer(0);
   }
 }
 
 function mix(word: number, multiplier: number): number {
   const product = Math.imul(word, multiplier);
   return product ^ (product >>> 15);
-}
-
-function place(slots: Uint32Array, entry: [high: number, low: number, line: number]): number | undefined {
-  let at = entry[1] % (slots.length / SLOT_WORDS) * SLOT_WORDS;
-  for (; slots[at + 2] !== 0; at = (at + SLOT_WORDS) % slots.length) {
-    if (slots[at] === entry[0] && slots[at + 1] === entry[1]) return slots[at + 2];
-  }
-  slots.set(entry, at);
 }

@@ -8,9 +8,23 @@ export interface RoleRules {
 }
 
 const ROLE_NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_.:-]{0,63}$/u;
+const MAX_REMEMBERED = 1000;
 
 /** An unknown role is named only if `mayQuote`: in a row whose columns have shifted it could be a password. */
-export function readRoles(cell: Cell, rules: RoleRules, { mayQuote }: { mayQuote: boolean }): Reading<string[]> {
+export type RoleReader = (cell: Cell, options: { mayQuote: boolean }) => Reading<string[]>;
+
+/** Remembers what it has read, since a million users share a few sets of roles. */
+export function roleReader(rules: RoleRules): RoleReader {
+  const known = new Map<string, Reading<string[]>>();
+  return (cell, options) => {
+    const key = JSON.stringify(cell);
+    const reading = known.get(key) ?? readRoles(cell, rules, options);
+    if ("value" in reading && key.length < 256 && known.size < MAX_REMEMBERED) known.set(key, reading);
+    return reading;
+  };
+}
+
+function readRoles(cell: Cell, rules: RoleRules, { mayQuote }: { mayQuote: boolean }): Reading<string[]> {
   const names = namesIn(cell);
   if (!names?.every((name) => ROLE_NAME.test(name))) return { problem: "must be a list of role names" };
   const roles = [...new Set(names.map((name) => roleNamed(name, rules)))];

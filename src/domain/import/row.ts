@@ -4,12 +4,13 @@ import { usernameProblem } from "../username.ts";
 import { type Cell, isBlank, type Reading, readText } from "./cell.ts";
 import type { Field, Layout } from "./columns.ts";
 import { type DateRules, readDate } from "./dates.ts";
-import { type HashRules, holdsHash, readHash } from "./hashes.ts";
-import { readRoles, type RoleRules } from "./roles.ts";
+import { type HashRules, readHash } from "./hashes.ts";
+import { readId } from "./ids.ts";
+import type { RoleReader } from "./roles.ts";
 
 export interface RowRules {
   hashes: HashRules;
-  roles: RoleRules;
+  readRoles: RoleReader;
   dates: DateRules;
   now: number;
   newId(): string;
@@ -47,7 +48,7 @@ export function readRow(cells: readonly Cell[], { positions }: Layout, rules: Ro
     (cell) =>
       isBlank(cell)
         ? absent(`was read as ${DEFAULT_ROLE}`)
-        : readRoles(cell, rules.roles, { mayQuote: passwordHash !== undefined }),
+        : rules.readRoles(cell, { mayQuote: passwordHash !== undefined }),
   ) ?? [DEFAULT_ROLE];
   const enabled = take("enabled", (cell) => isBlank(cell) ? absent("was read as true") : readText(cell, readEnabled));
   const createdAt = take(
@@ -73,17 +74,6 @@ function isNoDate(cell: Cell): boolean {
 function readUsername(text: string): Reading<string> {
   const problem = text.trim() === "" ? "is empty or NULL" : usernameProblem(text);
   return problem ? { problem } : { value: text.trim() };
-}
-
-/** Other tables point at an id, so it is kept exactly or refused. */
-function readId(text: string): Reading<string> {
-  if (text !== text.trim()) return { problem: "must not start or end with a space" };
-  if (!/^[ -~]{1,64}$/.test(text)) return { problem: "must be at most 64 printable ASCII characters" };
-  if (holdsHash(text)) return { problem: "looks like a password hash; check the order of the columns" };
-  if (/^-?(\d([.,]\d+)?e\+\d+|\d\.\d+e\d+|\d+[.,]0+|\d{1,3}(,\d{3})+)$/i.test(text)) {
-    return { problem: "looks like a number that a spreadsheet has reformatted; export the column as text" };
-  }
-  return { value: text };
 }
 
 function readEnabled(text: string): Reading<boolean> {
