@@ -14,6 +14,8 @@ export interface Deployment extends AsyncDisposable {
   settings: Settings;
   ports: Ports;
   /** The command line of `deno task start`. Only the stores, the secret and the issuer are set. */
+  spawn(variables?: Variables): Promise<Server>;
+  /** Also waits for a first reply, since Baton opens its port before it can give one. */
   start(variables?: Variables): Promise<Server>;
 }
 
@@ -31,10 +33,24 @@ export async function deploy(kind: StoreKind, options?: { countStatements: boole
   const composition = await compose(settings, storage, { clock: systemClock, logger });
   stack.defer(() => composition.close());
   await composition.checkReady();
+
+  function spawn(more?: Variables): Promise<Server> {
+    return Server.start([Deno.execPath(), ...taskArguments("start")], { ...variables, ...more });
+  }
+
+  async function start(more?: Variables): Promise<Server> {
+    await using starting = new AsyncDisposableStack();
+    const server = starting.use(await spawn(more));
+    await server.get("/readyz");
+    starting.move();
+    return server;
+  }
+
   return Object.assign(stack.move(), {
     stores,
     settings,
     ports: composition.ports,
-    start: (more?: Variables) => Server.start([Deno.execPath(), ...taskArguments("start")], { ...variables, ...more }),
+    spawn,
+    start,
   });
 }

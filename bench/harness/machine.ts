@@ -11,6 +11,7 @@ const DEBIAN_PACKAGES = {
   "wrk": "wrk",
   "taskset": "util-linux",
   "redis-server": "redis-server",
+  "redis-cli": "redis-tools",
   "postgres": "postgresql",
   "pgrep": "procps",
   "npm": "npm",

@@ -10,7 +10,7 @@ export async function coldStart({ rounds, seconds }: Timing): Promise<Report> {
 
   const starts: { replyMs: number; idleBytes: number }[] = [];
   for (let round = 0; round <= rounds; round++) {
-    await using server = await deployment.start({ DENO_DEPLOY: "1" });
+    await using server = await deployment.spawn({ DENO_DEPLOY: "1" });
     await server.get("/me", { token });
     const replyMs = server.ageMs;
     await pause(seconds * 1000);

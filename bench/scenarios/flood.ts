@@ -11,7 +11,6 @@ export async function flood(timing: Timing): Promise<Report> {
   const { refreshTokens, logins } = await seed(deployment, 10_000);
   const checks = recurringTokens(await accessTokens(deployment, logins));
   await using server = await deployment.start();
-  await server.get("/readyz");
   const contenders = [
     { name: "GET /me", server, load: checks },
     { name: "POST /refresh", server, load: rotations(refreshTokens) },

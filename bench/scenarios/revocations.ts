@@ -26,11 +26,11 @@ export async function revocations(timing: Timing): Promise<Report> {
   const runningMs = performance.now() - askedAt;
   await running[Symbol.asyncDispose]();
 
-  await using cleanServer = await clean.start();
+  await using cleanServer = await clean.spawn();
   await cleanServer.get("/me", { token: cleanTokens[0] });
   const cleanMs = cleanServer.ageMs;
   await cleanServer.untilIdle();
-  await using server = await burdened.start();
+  await using server = await burdened.spawn();
   await expectRevoked(server, revokedToken);
   const coldMs = server.ageMs;
   await server.untilIdle();

@@ -18,7 +18,6 @@ export async function soak({ soakSeconds: seconds }: Options): Promise<Report> {
   const paidForSeconds = seconds + 10;
   const load = mixedLoad(await seed(deployment, SESSIONS + paidForSeconds * LOGOUTS_PER_SECOND), paidForSeconds);
   await using server = await deployment.start();
-  await server.get("/readyz");
 
   const memory: number[] = [];
   const sampler = setInterval(() => {
