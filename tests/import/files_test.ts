@@ -85,6 +85,7 @@ const BROKEN: Record<string, [string, RegExp, Options?]> = {
   "JSON cut short": [`[\n${user("?")},\n${user("al")}`, /^2: username.*\n3: the JSON is not valid/],
   "JSON Lines cut short": [`${user("al")}\n${user("bo").slice(0, -1)}`, /^2: the JSON is not valid/],
   "bad JSON": [`[\n${user("?")},\n{"password": hunter2}]`, /^2: username.*\n3: the JSON is not valid/],
+  "a comment above JSON": [`// users\n${user("al")}`, /^1: the JSON is not valid; look for a comment[^\n]*$/],
   "a list of lists": [`[["al","${HASH}"]]`, /^1: a user must be a JSON object/],
 };
 

@@ -51,6 +51,11 @@ Deno.test("an id that cannot be kept exactly is refused", async () => {
   assert.deepEqual(report.problems.map(({ line }) => line), [2, 3, 4, 5, 6, 7, 8]);
 });
 
+Deno.test("a name that a spreadsheet has rounded is pointed out", async () => {
+  await using baton = await site();
+  assert.match((await baton.import(file("username", "8.21012E+11"))).notes[0].message, /spreadsheet has rounded/);
+});
+
 Deno.test("one run lists collisions in the file and with the store, in the order of lines", async () => {
   await using baton = await site();
   await baton.import(file("id,username", "1,old"));

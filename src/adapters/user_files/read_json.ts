@@ -12,10 +12,12 @@ export interface JsonShape {
   oneALine: boolean;
 }
 
-const INVALID = "the JSON is not valid, or is cut short";
+const INVALID = "the JSON is not valid; look for a comment, a comma too many, or an end that is cut off";
 
 /** Undefined if the start of the file is not JSON. */
-export function jsonShape(head: string): JsonShape | undefined {
+export function jsonShape(start: string): JsonShape | undefined {
+  // JSON under a comment or a Markdown fence should be refused as JSON, not as a table without a header.
+  const head = start.replace(/^(?:\s*(?:\/[/*]|#|```).*\n)+/, "");
   if (/^\s*\[\s*([{["\]]|$)/.test(head)) return { depth: 1, oneALine: false };
   if (/^\s*\{\s*"(users|data|rows)"\s*:\s*\[/i.test(head)) return { depth: 2, oneALine: false };
   if (!head.trimStart().startsWith("{")) return undefined;

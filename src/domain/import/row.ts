@@ -73,7 +73,10 @@ function isNoDate(cell: Cell): boolean {
 
 function readUsername(text: string): Reading<string> {
   const problem = text.trim() === "" ? "is empty or NULL" : usernameProblem(text);
-  return problem ? { problem } : { value: text.trim() };
+  if (problem) return { problem };
+  // What becomes of a phone number. It is a valid name all the same, and refusing it could block a restore.
+  const isRounded = /^\d\.\d+E\+\d+$/.test(text.trim());
+  return { value: text.trim(), note: isRounded ? "looks like a number that a spreadsheet has rounded" : undefined };
 }
 
 function readEnabled(text: string): Reading<boolean> {
