@@ -29,7 +29,7 @@ export async function serve(environment: Environment): Promise<void> {
   }
   const settings = readSettings(environment, { port: server.addr.port });
   const instance = await startInstance(settings);
-  started.resolve(handle = createApp(createServices(instance)).fetch);
+  started.resolve(handle = createApp(createServices(instance), { standalone: true }).fetch);
 
   const host = settings.host.includes(":") ? `[${settings.host}]` : settings.host;
   const { logger, storesDescription: stores } = instance;

@@ -62,6 +62,6 @@ async function register(
   if (!await ports.users.create(user)) {
     throw new BatonError("username_taken", "That username is taken. Choose another.");
   }
-  await recordAudit(ports, "user_created", { caller, user, bySelf: true, detail: `roles: ${roles.join(", ")}` });
+  await recordAudit(ports, "user_created", { caller, user, bySelf: true, detail: roles.join(", ") });
   return user;
 }

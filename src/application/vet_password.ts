@@ -1,5 +1,5 @@
-import { BatonError, invalidRequest } from "../domain/errors.ts";
-import { passwordLengthProblem, passwordWeakness } from "../domain/password.ts";
+import { invalidRequest } from "../domain/errors.ts";
+import { passwordLengthProblem, passwordWeakness, WeakPassword } from "../domain/password.ts";
 import { textProblem } from "../domain/text.ts";
 import type { Needs } from "./ports.ts";
 
@@ -11,7 +11,7 @@ export async function vetPassword(
 ): Promise<void> {
   const malformed = textProblem(password) ?? passwordLengthProblem(password);
   if (malformed) throw invalidRequest([{ field, message: malformed }]);
-  const rules = { username, minLength: policy.passwordMinLength, common: await passwords.common() };
-  const message = passwordWeakness(password, rules);
-  if (message) throw new BatonError("weak_password", `The password ${message}.`, { errors: [{ field, message }] });
+  const minLength = policy.passwordMinLength;
+  const weakness = passwordWeakness(password, { username, minLength, common: await passwords.common() });
+  if (weakness) throw new WeakPassword(weakness, { field, minLength });
 }

@@ -1,3 +1,4 @@
+import { BatonError } from "./errors.ts";
 import { codePointLength } from "./text.ts";
 import { usernameKey } from "./username.ts";
 
@@ -10,12 +11,29 @@ export interface PasswordRules {
   common: ReadonlySet<string>;
 }
 
-/** Why a password may not be set, worded to follow the field's name. Never applied at login. */
-export function passwordWeakness(password: string, rules: PasswordRules): string | undefined {
+export type Weakness = "short" | "username" | "common";
+
+/** Carries the reason as a value, for pages that word it in another language. */
+export class WeakPassword extends BatonError {
+  readonly weakness: Weakness;
+
+  constructor(weakness: Weakness, { field, minLength }: { field: string; minLength: number }) {
+    const message = {
+      short: `must be at least ${minLength} characters long`,
+      username: "must not be the username",
+      common: "is too common; choose another",
+    }[weakness];
+    super("weak_password", `The password ${message}.`, { errors: [{ field, message }] });
+    this.weakness = weakness;
+  }
+}
+
+/** Why a password may not be set. Never applied at login. */
+export function passwordWeakness(password: string, rules: PasswordRules): Weakness | undefined {
   const normal = password.normalize("NFC");
-  if (codePointLength(normal) < rules.minLength) return `must be at least ${rules.minLength} characters long`;
-  if (usernameKey(normal) === usernameKey(rules.username)) return "must not be the username";
-  if (isCommon(normal.toLowerCase(), rules.common)) return "is too common; choose another";
+  if (codePointLength(normal) < rules.minLength) return "short";
+  if (usernameKey(normal) === usernameKey(rules.username)) return "username";
+  if (isCommon(normal.toLowerCase(), rules.common)) return "common";
 }
 
 export function passwordLengthProblem(password: string): string | undefined {

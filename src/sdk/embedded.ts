@@ -32,7 +32,7 @@ export function embed(composition: Composition): Baton {
       () => parts,
       (error) => logger.log("error", "request not checked", { cause: describeError(error) }),
     ),
-    routes: createApp(services),
+    routes: createApp(services, { standalone: false }),
     async createUser(account) {
       const { id, username, roles } = await createUser(ports, { ...account, caller: operator("app") });
       return { id, username, roles };

@@ -1,6 +1,7 @@
 import { Hono } from "hono";
 import { dispatcher } from "./dispatch.ts";
 import { openApiRoute } from "./openapi.ts";
+import { homeRoute, pageRoutes } from "./pages/routes.ts";
 import { adminRoutes } from "./routes/admin.ts";
 import { oauthRoutes } from "./routes/oauth.ts";
 import { ownAccountRoutes } from "./routes/own_account.ts";
@@ -10,7 +11,7 @@ import { verifyRoute } from "./routes/verify.ts";
 import type { Services } from "./services.ts";
 
 /** Every route, and no middleware: mounted in another app, it affects no path but its own. */
-export function createApp(services: Services): Hono {
+export function createApp(services: Services, { standalone }: { standalone: boolean }): Hono {
   const routes = [
     ...tokenRoutes(services),
     ...ownAccountRoutes(services),
@@ -18,6 +19,9 @@ export function createApp(services: Services): Hono {
     ...adminRoutes(services),
     ...oauthRoutes(services),
     ...serviceRoutes(services),
+    ...pageRoutes(services),
+    // An app that mounts Baton at its root keeps its own home page.
+    ...standalone ? [homeRoute(services)] : [],
   ];
   const app = new Hono();
   for (const [path, group] of Map.groupBy([...routes, openApiRoute(services, routes)], ({ path }) => path)) {

@@ -46,6 +46,7 @@ export function dispatcher(
       response = await route?.refuse?.(error, c) ?? problemResponse(error);
     }
     if (admission) response = guard.deliver(response, admission);
+    route?.amend?.(response, request);
     addCorsHeaders(response, request, origins);
     observe(services, { request, response, path, quiet: route?.quiet, caller, error, startedAt });
     return response;

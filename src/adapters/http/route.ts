@@ -30,6 +30,8 @@ export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access =
   quiet?: boolean;
   /** The method that the cross-site check judges, when it is not the request's own. */
   judgedMethod?(c: Context): string;
+  /** Has the last word on a reply, refusals and renewed tokens included. */
+  amend?(response: Response, request: Request): void;
   /** Renders a refusal in another form than problem+json. */
   refuse?(error: BatonError, c: Context): Response | Promise<Response>;
 }

@@ -79,7 +79,7 @@ export function addressRange(text: string): AddressRange {
 }
 
 export function roleTable(text: string): RoleTable {
-  const table = new Map<string, readonly string[]>([[DEFAULT_ROLE, []]]);
+  const table = new Map<string, readonly string[]>();
   for (const [role, permissions] of Object.entries(parseObject(text))) {
     // Roles travel in a comma-separated header.
     if (!/^\w[\w.:-]{0,63}$/.test(role)) throw new BadValue("must name roles with ASCII letters, digits and _ . : -");
@@ -88,6 +88,7 @@ export function roleTable(text: string): RoleTable {
     }
     table.set(role, permissions);
   }
+  if (!table.has(DEFAULT_ROLE)) table.set(DEFAULT_ROLE, []);
   for (const role of table.keys()) {
     const problem = rolesProblem([role], table);
     if (problem) throw new BadValue(`is too large: ${role} ${problem}`);

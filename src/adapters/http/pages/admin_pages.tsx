@@ -1,0 +1,130 @@
+import type { Context } from "hono";
+import type { JSX } from "hono/jsx/jsx-runtime";
+import * as z from "zod";
+import { listAudit } from "../../../application/list_audit.ts";
+import { liveSessions } from "../../../application/live_sessions.ts";
+import { listUsers, setEnabled, setRoles, userNamed } from "../../../application/manage_users.ts";
+import { issueResetToken } from "../../../application/password_reset.ts";
+import { revokeAllSessions, revokeSession } from "../../../application/revoke_sessions.ts";
+import type { Principal } from "../../../domain/access_token.ts";
+import { AUDIT_TYPES } from "../../../domain/audit.ts";
+import type { Caller } from "../../../domain/caller.ts";
+import type { User } from "../../../domain/user.ts";
+import { auditView, decodeCursor, resetLinkView, usersView } from "../../views.ts";
+import { parameter, type Route } from "../route.ts";
+import type { Services } from "../services.ts";
+import { text } from "../validation.ts";
+import { describeDevices } from "./devices.ts";
+import { field, html, page, redirect, submit } from "./page.tsx";
+import { formErrors } from "./problems.ts";
+import type { Notice } from "./text/english.ts";
+import { AuditPage } from "./views/audit.tsx";
+import { UserPage, type UserPageExtras, userPath, UsersPage } from "./views/users.tsx";
+import type { Visit } from "./visit.ts";
+
+const PAGE_SIZE = 25;
+const GET = { method: "GET", access: "admin" } as const;
+const usersQuery = z.object({ search: field, cursor: field });
+const auditQuery = z.object({ username: field, cursor: field, type: z.enum(["", ...AUDIT_TYPES]).optional() });
+// A browser sends one field for each ticked box, and none if none is ticked.
+const userForm = z.object({ roles: z.union([text, z.array(text)]).optional() });
+
+interface Action {
+  c: Context;
+  user: User;
+  caller: Caller;
+  roles: string[];
+}
+
+export function adminPages(services: Services): Route[] {
+  const { ports, settings } = services;
+
+  async function userView(
+    visit: Visit,
+    { principal, user, ...extras }: { principal: Principal; user: User } & UserPageExtras,
+  ): Promise<JSX.Element> {
+    const devices = await describeDevices(await liveSessions(ports, user), visit.text);
+    return <UserPage {...{ visit, principal, user, devices, ...extras }} allRoles={[...ports.policy.roles.keys()]} />;
+  }
+
+  function action(
+    spec: { path: string; summary: string; notice: Notice },
+    work: (action: Action) => Promise<unknown>,
+  ): Route {
+    const path = `/admin/users/:username${spec.path}`;
+    return page(
+      services,
+      { method: "POST", access: "admin", path, summary: spec.summary, body: userForm },
+      async ({ c, body, principal, caller }, visit) => {
+        const user = await userNamed(ports, parameter(c, "username"));
+        return submit(async () => {
+          await work({ c, user, caller, roles: [body.roles ?? []].flat() });
+          return redirect(visit.link(userPath(user.username), { notice: spec.notice }));
+        }, (error) => userView(visit, { principal, user, errors: formErrors(error, visit) }));
+      },
+    );
+  }
+
+  return [
+    page(
+      services,
+      { ...GET, path: "/admin", summary: "Search users", query: usersQuery },
+      async ({ query: { search, cursor }, principal }, visit) => {
+        const found = usersView(await listUsers(ports, { search, cursor: decodeCursor(cursor), limit: PAGE_SIZE }));
+        return html(<UsersPage {...{ visit, principal, search, ...found }} />);
+      },
+    ),
+
+    page(
+      services,
+      { ...GET, path: "/admin/audit", summary: "Read the audit trail", query: auditQuery },
+      async ({ query, principal }, visit) => {
+        const filter = { username: query.username, type: query.type || undefined };
+        const found = auditView(
+          await listAudit(ports, { ...filter, cursor: decodeCursor(query.cursor), limit: PAGE_SIZE }),
+        );
+        return html(<AuditPage {...{ visit, principal, filter, ...found }} />);
+      },
+    ),
+
+    page(
+      services,
+      { ...GET, path: "/admin/users/:username", summary: "A user's page" },
+      async ({ c, principal }, visit) =>
+        html(await userView(visit, { principal, user: await userNamed(ports, parameter(c, "username")) })),
+    ),
+
+    // Shown in the reply itself: a redirect would have to carry the token in its URL.
+    page(services, {
+      method: "POST",
+      access: "admin",
+      path: "/admin/users/:username/reset-link",
+      summary: "Issue a reset link",
+    }, async ({ c, principal, caller }, visit) => {
+      const user = await userNamed(ports, parameter(c, "username"));
+      const resetLink = resetLinkView(await issueResetToken(ports, user, caller), settings.issuer);
+      return html(await userView(visit, { principal, user, resetLink }));
+    }),
+
+    action(
+      { path: "/roles", summary: "Set roles", notice: "saved" },
+      ({ user, roles, caller }) => setRoles(ports, user, { roles, caller }),
+    ),
+    action(
+      { path: "/disable", summary: "Disable a user", notice: "saved" },
+      ({ user, caller }) => setEnabled(ports, user, { enabled: false, caller }),
+    ),
+    action(
+      { path: "/enable", summary: "Enable a user", notice: "saved" },
+      ({ user, caller }) => setEnabled(ports, user, { enabled: true, caller }),
+    ),
+    action(
+      { path: "/sessions/end", summary: "End a user's sessions", notice: "sessions_ended" },
+      ({ user, caller }) => revokeAllSessions(ports, user, caller),
+    ),
+    action(
+      { path: "/sessions/:id/end", summary: "End one of a user's sessions", notice: "session_ended" },
+      ({ c, user, caller }) => revokeSession(ports, user, { sessionId: parameter(c, "id"), caller }),
+    ),
+  ];
+}

@@ -1,0 +1,104 @@
+import type { Context } from "hono";
+import type { JSX } from "hono/jsx/jsx-runtime";
+import type * as z from "zod";
+import { BatonError, type ErrorCode } from "../../../domain/errors.ts";
+import { errorHeaders, STATUS_OF } from "../problem.ts";
+import { empty } from "../replies.ts";
+import { type Access, type Call, type Route, route, type RouteSpec } from "../route.ts";
+import type { Services } from "../services.ts";
+import { optionalText } from "../validation.ts";
+import { problemText } from "./problems.ts";
+import { ErrorPage } from "./views/error.tsx";
+import { type Visit, visitOf } from "./visit.ts";
+
+/** A form field or query parameter. One that is missing counts as empty. */
+export const field: z.ZodType<string, string | undefined> = optionalText.transform((value) => value ?? "");
+
+/** Refusals that the visitor can do something about on the same form. */
+const MENDABLE: ReadonlySet<ErrorCode> = new Set([
+  "invalid_request",
+  "weak_password",
+  "invalid_credentials",
+  "username_taken",
+  "account_disabled",
+  "last_admin",
+  "rate_limited",
+  "unavailable",
+]);
+
+type PageSpec<Body, Query, Who extends Access> = Pick<
+  RouteSpec<Body, Query, Who>,
+  "method" | "path" | "access" | "summary" | "body" | "query" | "amend"
+>;
+
+/** A route under /account that answers people: in HTML, in their language, and with the login page instead of a 401. */
+export function page<Who extends Access, Body = undefined, Query = undefined>(
+  services: Services,
+  spec: PageSpec<Body, Query, Who>,
+  handler: (call: Call<Body, Query, Who>, visit: Visit) => Response | Promise<Response>,
+): Route {
+  const headers = securityHeaders(services);
+  return route({
+    ...spec,
+    path: `/account${spec.path}`,
+    formats: ["form"],
+    reply: spec.method === "GET" ? { status: 200, mediaType: "text/html" } : { status: 303 },
+    refuse: (error, c) => refusal(error, c, visitOf(services, c)),
+    amend(response, request) {
+      for (const [name, value] of Object.entries(headers)) response.headers.set(name, value);
+      spec.amend?.(response, request);
+    },
+  }, (call) => handler(call, visitOf(services, call.c)));
+}
+
+export function html(view: JSX.Element, error?: BatonError): Response {
+  return new Response(`<!DOCTYPE html>${view}`, {
+    status: error ? STATUS_OF[error.code] : 200,
+    headers: {
+      "Content-Type": "text/html; charset=utf-8",
+      "Cache-Control": "no-store",
+      "Vary": "Accept-Language",
+      ...error && errorHeaders(error),
+    },
+  });
+}
+
+export function redirect(location: string): Response {
+  return empty(303, { Location: location });
+}
+
+/** Does what a form asks, or shows the form again with what was wrong. */
+export async function submit(
+  work: () => Promise<Response>,
+  again: (error: BatonError) => JSX.Element | Promise<JSX.Element>,
+): Promise<Response> {
+  try {
+    return await work();
+  } catch (error) {
+    // A store's failure goes on, to be logged with its cause.
+    if (!(error instanceof BatonError) || !MENDABLE.has(error.code) || error.cause !== undefined) throw error;
+    return html(await again(error), error);
+  }
+}
+
+function refusal(error: BatonError, c: Context, visit: Visit): Response {
+  if (STATUS_OF[error.code] !== 401) {
+    return html(<ErrorPage visit={visit} message={problemText(error, visit)} />, error);
+  }
+  const { pathname, search } = new URL(c.req.url);
+  const adminPath = c.req.method === "GET" ? /\/account(\/admin.*)/.exec(pathname)?.[1] : undefined;
+  return redirect(visit.link("/login", { return_to: adminPath && visit.link(adminPath) + search }));
+}
+
+function securityHeaders({ settings }: Services): Record<string, string> {
+  // Browsers apply form-action to the redirect after a form too, so it has to name where return_to may lead.
+  const formTargets = ["'self'", new URL(settings.issuer).origin, ...settings.allowedOrigins].join(" ");
+  return {
+    "Content-Security-Policy": "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; " +
+      `form-action ${formTargets}; frame-ancestors 'none'; base-uri 'none'`,
+    "X-Frame-Options": "DENY",
+    "X-Content-Type-Options": "nosniff",
+    // Not no-referrer, which makes a form's Origin "null" and so fails the cross-site check over plain http.
+    "Referrer-Policy": "same-origin",
+  };
+}

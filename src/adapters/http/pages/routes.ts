@@ -1,0 +1,44 @@
+import { type Route, route } from "../route.ts";
+import type { Services } from "../services.ts";
+import { accountPages } from "./account_pages.tsx";
+import { adminPages } from "./admin_pages.tsx";
+import { type Asset, ASSETS } from "./assets.ts";
+import { entryPages } from "./entry_pages.tsx";
+import { redirect } from "./page.tsx";
+import { visitOf } from "./visit.ts";
+
+export function pageRoutes(services: Services): Route[] {
+  return [
+    ...entryPages(services),
+    ...accountPages(services),
+    ...adminPages(services),
+    ...Object.values(ASSETS).map(assetRoute),
+  ];
+}
+
+export function homeRoute(services: Services): Route {
+  return route(
+    { method: "GET", path: "/", access: "public", summary: "Redirects to the account page", reply: { status: 303 } },
+    ({ c }) => redirect(visitOf(services, c).link()),
+  );
+}
+
+function assetRoute({ path, mediaType, content, ...asset }: Asset): Route {
+  const headers = {
+    "Content-Type": `${mediaType}; charset=utf-8`,
+    "Cache-Control": "public, max-age=3600",
+    "X-Content-Type-Options": "nosniff",
+    ...asset.headers,
+  };
+  return route(
+    {
+      method: "GET",
+      path: `/account${path}`,
+      access: "public",
+      summary: "A file of the pages",
+      reply: { status: 200, mediaType },
+      quiet: true,
+    },
+    () => new Response(content, { headers }),
+  );
+}

@@ -1,0 +1,77 @@
+import type { JSX } from "hono/jsx/jsx-runtime";
+import type { Principal } from "../../../../domain/access_token.ts";
+import { AUDIT_TYPES, type AuditType } from "../../../../domain/audit.ts";
+import type { AuditView } from "../../../views.ts";
+import type { Visit } from "../visit.ts";
+import { Layout } from "./layout.tsx";
+import { moment } from "./time.ts";
+import { userPath } from "./users.tsx";
+
+interface AuditProps {
+  visit: Visit;
+  principal: Principal;
+  filter: { username: string; type: AuditType | undefined };
+  events: AuditView[];
+  nextCursor: string | null;
+}
+
+export function AuditPage({ visit, principal, filter, events, nextCursor }: AuditProps): JSX.Element {
+  const { text, link } = visit;
+  return (
+    <Layout {...{ visit, principal }} title={text.audit} section="/admin/audit">
+      <h1>{text.audit}</h1>
+      <div class="card stack">
+        <form class="filters" action={link("/admin/audit")} role="search">
+          <div class="stack tight">
+            <label for="username">{text.username}</label>
+            <input
+              id="username"
+              name="username"
+              type="search"
+              value={filter.username}
+              autocomplete="off"
+              autocapitalize="none"
+            />
+          </div>
+          <div class="stack tight">
+            <label for="type">{text.event}</label>
+            <select id="type" name="type">
+              <option value="">{text.allEvents}</option>
+              {AUDIT_TYPES.map((type) => (
+                <option key={type} value={type} selected={type === filter.type}>{text.events[type]}</option>
+              ))}
+            </select>
+          </div>
+          <button type="submit" class="primary">{text.filter}</button>
+        </form>
+        {events.length === 0
+          ? <p class="muted">{text.noEvents}</p>
+          : <ul class="rows events">{events.map((event) => <Event key={event.id} visit={visit} event={event} />)}</ul>}
+        {nextCursor && (
+          <p>
+            <a href={link("/admin/audit", { ...filter, cursor: nextCursor })}>{text.nextPage}</a>
+          </p>
+        )}
+      </div>
+    </Layout>
+  );
+}
+
+function Event({ visit: { text, link }, event }: { visit: Visit; event: AuditView }): JSX.Element {
+  const { type, username, actor, address, detail, at } = event;
+  return (
+    <li class={type === "token_reused" ? "alarm" : undefined}>
+      <div>
+        <p class="line">
+          <strong>{text.events[type]}</strong>
+          {username && <a href={link(userPath(username))}>{username}</a>}
+        </p>
+        <p class="muted">
+          {[actor && actor !== username && text.by(actor), address, text.details.get(detail) ?? detail].filter(Boolean)
+            .join(" · ")}
+        </p>
+      </div>
+      <time class="muted" datetime={at}>{moment(at)}</time>
+    </li>
+  );
+}

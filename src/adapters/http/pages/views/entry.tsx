@@ -1,0 +1,90 @@
+import type { JSX } from "hono/jsx/jsx-runtime";
+import type { FormErrors } from "../problems.ts";
+import type { Visit } from "../visit.ts";
+import { AccountHint, Field, NewPasswordField } from "./fields.tsx";
+import { Layout } from "./layout.tsx";
+
+// The forms are `novalidate`: the server's messages sit beside their fields and stay, unlike a browser's bubbles.
+
+interface EntryProps {
+  visit: Visit;
+  returnTo: string;
+  username?: string;
+  errors?: FormErrors;
+}
+
+export function LoginPage(
+  { visit, returnTo, username, errors, signupOpen }: EntryProps & { signupOpen: boolean },
+): JSX.Element {
+  const { text, link } = visit;
+  return (
+    <Layout visit={visit} title={text.logIn} errors={errors}>
+      <form class="card stack" method="post" action={link("/login")} novalidate>
+        <h1>{text.logIn}</h1>
+        <input type="hidden" name="return_to" value={returnTo} />
+        <Field
+          {...{ visit, errors }}
+          name="username"
+          label={text.username}
+          autocomplete="username"
+          value={username}
+          first
+        />
+        <Field {...{ visit, errors }} name="password" label={text.password} autocomplete="current-password" />
+        <button type="submit" class="primary">{text.logIn}</button>
+        <p class="muted">{text.forgot}</p>
+      </form>
+      {signupOpen && (
+        <p class="centred">
+          {text.noAccount} <a href={link("/signup", { return_to: returnTo })}>{text.signUp}</a>
+        </p>
+      )}
+    </Layout>
+  );
+}
+
+export function SignupPage({ visit, returnTo, username, errors }: EntryProps): JSX.Element {
+  const { text, link } = visit;
+  return (
+    <Layout visit={visit} title={text.signUp} errors={errors}>
+      <form class="card stack" method="post" action={link("/signup")} novalidate>
+        <h1>{text.signUp}</h1>
+        <input type="hidden" name="return_to" value={returnTo} />
+        <Field
+          {...{ visit, errors }}
+          name="username"
+          label={text.username}
+          autocomplete="username"
+          value={username}
+          hint={text.usernameHint}
+          first
+        />
+        <NewPasswordField {...{ visit, errors }} name="password" label={text.password} />
+        <button type="submit" class="primary">{text.signUpButton}</button>
+      </form>
+      <p class="centred">
+        {text.hasAccount} <a href={link("/login", { return_to: returnTo })}>{text.logIn}</a>
+      </p>
+    </Layout>
+  );
+}
+
+export function ResetPage(
+  { visit, token, username, errors }: { visit: Visit; token: string; username: string; errors?: FormErrors },
+): JSX.Element {
+  const { text, link } = visit;
+  return (
+    <Layout visit={visit} title={text.resetTitle} errors={errors}>
+      <form class="card stack" method="post" action={link("/reset")} novalidate>
+        <div class="stack tight">
+          <h1>{text.resetTitle}</h1>
+          <p class="muted">{text.resetLead(username)}</p>
+        </div>
+        <input type="hidden" name="token" value={token} />
+        <AccountHint username={username} />
+        <NewPasswordField {...{ visit, errors }} name="newPassword" label={text.newPassword} first />
+        <button type="submit" class="primary">{text.resetButton}</button>
+      </form>
+    </Layout>
+  );
+}

@@ -1,0 +1,56 @@
+import type { JSX } from "hono/jsx/jsx-runtime";
+import type { FormErrors } from "../problems.ts";
+import type { Visit } from "../visit.ts";
+
+export interface FieldProps {
+  visit: Visit;
+  name: string;
+  label: string;
+  autocomplete: "username" | "current-password" | "new-password";
+  /** Never given for a password, which is not sent back. */
+  value?: string;
+  hint?: string;
+  errors?: FormErrors;
+  /** Takes the focus when nothing is wrong. Otherwise the first field with an error does. */
+  first?: boolean;
+}
+
+export function Field({ visit, name, label, autocomplete, value, hint, errors, first }: FieldProps): JSX.Element {
+  const error = errors?.[name];
+  const isSecret = autocomplete !== "username";
+  const note = error ?? hint;
+  return (
+    <div class="stack tight">
+      <label for={name}>{label}</label>
+      <div class={isSecret ? "secret" : undefined}>
+        <input
+          id={name}
+          name={name}
+          type={isSecret ? "password" : "text"}
+          value={value}
+          autocomplete={autocomplete}
+          autocapitalize="none"
+          spellcheck={false}
+          required
+          autofocus={errors ? Object.keys(errors)[0] === name : first}
+          aria-invalid={error ? "true" : undefined}
+          aria-describedby={note && `${name}-note`}
+        />
+        {isSecret && (
+          <button type="button" aria-controls={name} data-hide={visit.text.hide} hidden>{visit.text.show}</button>
+        )}
+      </div>
+      {note && <p id={`${name}-note`} class={error ? "error" : "muted"}>{note}</p>}
+    </div>
+  );
+}
+
+export function NewPasswordField(props: Omit<FieldProps, "autocomplete" | "hint">): JSX.Element {
+  const { text, passwordMinLength } = props.visit;
+  return <Field {...props} autocomplete="new-password" hint={text.passwordHint(passwordMinLength)} />;
+}
+
+/** Tells a password manager whose password the form is about. */
+export function AccountHint({ username }: { username: string }): JSX.Element {
+  return <input type="text" autocomplete="username" value={username} readonly hidden />;
+}

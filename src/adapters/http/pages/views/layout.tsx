@@ -1,0 +1,81 @@
+import type { Child } from "hono/jsx";
+import type { JSX } from "hono/jsx/jsx-runtime";
+import type { Principal } from "../../../../domain/access_token.ts";
+import { ADMIN_PERMISSION, permits } from "../../../../domain/authorization.ts";
+import { ASSETS } from "../assets.ts";
+import type { FormErrors } from "../problems.ts";
+import type { Visit } from "../visit.ts";
+
+export interface LayoutProps {
+  visit: Visit;
+  title: string;
+  /** Without one, the page is a narrow card with no menu. */
+  principal?: Principal;
+  /** The path of the menu entry that the page belongs under. */
+  section?: string;
+  errors?: FormErrors;
+  children: Child;
+}
+
+export function Layout({ visit, title, principal, section, errors, children }: LayoutProps): JSX.Element {
+  const { text, link, productName, notice } = visit;
+  return (
+    <html lang={text.language}>
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <meta name="robots" content="noindex" />
+        <title>{`${errors ? `${text.errorPrefix}: ` : ""}${title} · ${productName}`}</title>
+        <link rel="icon" href={link(ASSETS.icon.path)} />
+        <link rel="stylesheet" href={link(ASSETS.style.path)} />
+        {notice && !principal && <link rel="stylesheet" href={link(ASSETS.farewell.path)} />}
+        <script type="module" src={link(ASSETS.script.path)} />
+      </head>
+      <body class={principal ? undefined : "narrow"}>
+        <header>
+          <div class="brand">
+            <img src={link(ASSETS.icon.path)} alt="" width={30} height={30} />
+            {productName}
+          </div>
+          {principal && permits(principal.permissions, ADMIN_PERMISSION) && (
+            <nav aria-label={text.navigation}>
+              {[["", text.account], ["/admin", text.users], ["/admin/audit", text.audit]].map(([path, label]) => (
+                <a key={path} href={link(path)} aria-current={path === section ? "page" : undefined}>{label}</a>
+              ))}
+            </nav>
+          )}
+          {principal && <ActionButton action={link("/logout")}>{text.logOut}</ActionButton>}
+        </header>
+        <main>
+          {notice && <p class="banner" role="status">{notice}</p>}
+          {errors?.form && <p class="banner bad" role="alert">{errors.form}</p>}
+          {children}
+        </main>
+      </body>
+    </html>
+  );
+}
+
+export function ActionButton(
+  props: { action: string; danger?: boolean; describedBy?: string; children: Child },
+): JSX.Element {
+  return (
+    <form method="post" action={props.action}>
+      <button type="submit" class={props.danger ? "danger" : undefined} aria-describedby={props.describedBy}>
+        {props.children}
+      </button>
+    </form>
+  );
+}
+
+export function Card({ title, lead, children }: { title: string; lead?: string; children: Child }): JSX.Element {
+  return (
+    <section class="card stack">
+      <div class="stack tight">
+        <h2>{title}</h2>
+        {lead && <p class="muted">{lead}</p>}
+      </div>
+      {children}
+    </section>
+  );
+}

@@ -1,0 +1,82 @@
+import type { JSX } from "hono/jsx/jsx-runtime";
+import type { User } from "../../../../domain/user.ts";
+import { isoTime } from "../../../views.ts";
+import type { Device } from "../devices.ts";
+import type { Visit } from "../visit.ts";
+import { ActionButton, Card } from "./layout.tsx";
+import { ago, day } from "./time.ts";
+
+// The parts that a user's own page and an admin's page about them share.
+
+export function Identity({ visit, user }: { visit: Visit; user: User }): JSX.Element {
+  return (
+    <div class="identity">
+      <div class="avatar" aria-hidden="true">
+        {/[\p{L}\p{Nd}]/u.exec(user.username.normalize("NFC"))?.[0].toUpperCase()}
+      </div>
+      <div class="stack tight">
+        <h1>
+          <bdi>{user.username}</bdi>
+        </h1>
+        <p class="line">
+          <Badges visit={visit} user={user} />
+          <span class="muted">{visit.text.joined(day(user.createdAt, visit))}</span>
+        </p>
+      </div>
+    </div>
+  );
+}
+
+export function Badges(
+  { visit: { text }, user }: { visit: Visit; user: Pick<User, "roles" | "enabled"> },
+): JSX.Element {
+  return (
+    <>
+      {!user.enabled && <span class="badge bad">{text.disabled}</span>}
+      {user.roles.map((role) => <span key={role} class="badge">{role}</span>)}
+      {user.roles.length === 0 && <span class="muted">{text.noRoles}</span>}
+    </>
+  );
+}
+
+interface DevicesProps {
+  visit: Visit;
+  devices: Device[];
+  currentId: string;
+  /** Of the page whose forms end these sessions. */
+  path: string;
+  endAllLabel: string;
+}
+
+export function Devices({ visit, devices, currentId, path, endAllLabel }: DevicesProps): JSX.Element {
+  const { text, link } = visit;
+  if (devices.length === 0) return <Card title={text.devices} lead={text.noDevices}>{null}</Card>;
+  return (
+    <Card title={text.devices}>
+      <ul class="rows">
+        {devices.toSorted((a, b) => Number(b.id === currentId) - Number(a.id === currentId)).map((device) => (
+          <li key={device.id}>
+            <div id={`device-${device.id}`}>
+              <p class="line">
+                <strong>
+                  <bdi>{device.name}</bdi>
+                </strong>
+                {device.id === currentId && <span class="badge">{text.thisDevice}</span>}
+              </p>
+              <p class="muted">
+                {text.lastUsed} <time datetime={isoTime(device.lastUsedAt)}>{ago(device.lastUsedAt, visit)}</time>
+                {device.address && ` · ${device.address}`}
+              </p>
+            </div>
+            {device.id !== currentId && (
+              <ActionButton action={link(`${path}/sessions/${device.id}/end`)} describedBy={`device-${device.id}`}>
+                {text.endSession}
+              </ActionButton>
+            )}
+          </li>
+        ))}
+      </ul>
+      <ActionButton action={link(`${path}/sessions/end`)}>{endAllLabel}</ActionButton>
+    </Card>
+  );
+}

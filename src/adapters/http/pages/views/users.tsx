@@ -1,0 +1,110 @@
+import type { JSX } from "hono/jsx/jsx-runtime";
+import type { Principal } from "../../../../domain/access_token.ts";
+import type { UserView } from "../../../views.ts";
+import type { FormErrors } from "../problems.ts";
+import type { Visit } from "../visit.ts";
+import type { AccountProps } from "./account.tsx";
+import { ActionButton, Card, Layout } from "./layout.tsx";
+import { Badges, Devices, Identity } from "./person.tsx";
+import { day, moment } from "./time.ts";
+
+export function userPath(username: string): string {
+  return `/admin/users/${encodeURIComponent(username)}`;
+}
+
+interface UsersProps {
+  visit: Visit;
+  principal: Principal;
+  search: string;
+  users: UserView[];
+  nextCursor: string | null;
+}
+
+export function UsersPage({ visit, principal, search, users, nextCursor }: UsersProps): JSX.Element {
+  const { text, link } = visit;
+  return (
+    <Layout {...{ visit, principal }} title={text.users} section="/admin">
+      <h1>{text.users}</h1>
+      <div class="card stack">
+        <form class="filters" action={link("/admin")} role="search">
+          <div class="stack tight">
+            <label for="search">{text.searchLabel}</label>
+            <input id="search" name="search" type="search" value={search} autocapitalize="none" />
+          </div>
+          <button type="submit" class="primary">{text.search}</button>
+        </form>
+        {users.length === 0 ? <p class="muted">{text.noUsers}</p> : (
+          <ul class="rows">
+            {users.map((user) => (
+              <li key={user.id}>
+                <div>
+                  <p class="line">
+                    <a href={link(userPath(user.username))}>
+                      <strong>{user.username}</strong>
+                    </a>
+                    <Badges visit={visit} user={user} />
+                  </p>
+                  <p class="muted">{text.joined(day(user.createdAt, visit))}</p>
+                </div>
+              </li>
+            ))}
+          </ul>
+        )}
+        {nextCursor && (
+          <p>
+            <a href={link("/admin", { search, cursor: nextCursor })}>{text.nextPage}</a>
+          </p>
+        )}
+      </div>
+    </Layout>
+  );
+}
+
+export interface UserPageExtras {
+  errors?: FormErrors;
+  resetLink?: { url: string; expiresAt: string };
+}
+
+export function UserPage(props: AccountProps & UserPageExtras & { allRoles: string[] }): JSX.Element {
+  const { visit, principal, user, devices, errors, resetLink, allRoles } = props;
+  const { text, link } = visit;
+  const path = userPath(user.username);
+  return (
+    <Layout {...{ visit, principal, errors }} title={user.username} section="/admin">
+      <Identity visit={visit} user={user} />
+      {resetLink && (
+        <Card title={text.resetLink} lead={text.resetLinkLead(moment(resetLink.expiresAt))}>
+          <textarea aria-label={text.resetLink} rows={3} readonly autofocus>{resetLink.url}</textarea>
+        </Card>
+      )}
+      <Card title={text.roles} lead={text.rolesLead}>
+        <form class="stack" method="post" action={link(`${path}/roles`)}>
+          <fieldset class="line" aria-label={text.roles}>
+            {allRoles.map((role) => (
+              <label key={role} class="line">
+                <input type="checkbox" name="roles" value={role} checked={user.roles.includes(role)} />
+                {role}
+              </label>
+            ))}
+          </fieldset>
+          {errors?.roles && <p class="error" role="alert">{errors.roles}</p>}
+          <div>
+            <button type="submit" class="primary">{text.saveRoles}</button>
+          </div>
+        </form>
+      </Card>
+      <Devices {...{ visit, devices, path }} currentId={principal.sessionId} endAllLabel={text.endUserSessions} />
+      <Card title={text.access} lead={text.accessLead}>
+        <div class="line">
+          <ActionButton action={link(`${path}/reset-link`)}>{text.issueLink}</ActionButton>
+          {user.enabled
+            ? <ActionButton action={link(`${path}/disable`)} danger>{text.disable}</ActionButton>
+            : <ActionButton action={link(`${path}/enable`)}>{text.enable}</ActionButton>}
+        </div>
+      </Card>
+      <p>
+        <a href={link("/admin/audit", { username: user.username })}>{text.userAudit}</a>
+      </p>
+    </Layout>
+  );
+}

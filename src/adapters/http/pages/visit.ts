@@ -1,0 +1,43 @@
+import type { Context } from "hono";
+import { basePath } from "hono/route";
+import { parseAccept } from "hono/utils/accept";
+import type { Services } from "../services.ts";
+import { ENGLISH, type Notice, type Text } from "./text/english.ts";
+import { KOREAN } from "./text/korean.ts";
+
+/** What every view needs to know about the request that it answers. */
+export interface Visit {
+  text: Text;
+  productName: string;
+  passwordMinLength: number;
+  now: number;
+  /** A message from the page before. The URL only chooses among fixed ones. */
+  notice: string | undefined;
+  /** A link to a path under /account. */
+  link(path?: string, query?: Record<string, string | undefined>): string;
+}
+
+export function visitOf({ settings, ports }: Services, c: Context): Visit {
+  const text = preferredText(c.req.header("Accept-Language") ?? "");
+  // Where an app mounted the routes, or else the prefix that a proxy strips on the way here.
+  const base = basePath(c).replace(/\/$/, "") || new URL(settings.issuer).pathname.replace(/\/$/, "");
+  const notice = c.req.query("notice") ?? "";
+  return {
+    text,
+    productName: settings.productName,
+    passwordMinLength: settings.passwordMinLength,
+    now: ports.clock.now(),
+    notice: Object.hasOwn(text.notices, notice) ? text.notices[notice as Notice] : undefined,
+    link(path = "", query = {}) {
+      const given = Object.entries(query).filter((entry): entry is [string, string] => Boolean(entry[1]));
+      return `${base}/account${path}${given.length > 0 ? `?${new URLSearchParams(given)}` : ""}`;
+    },
+  };
+}
+
+function preferredText(acceptLanguage: string): Text {
+  const wanted = parseAccept(acceptLanguage).filter(({ q }) => q > 0).map(({ type }) =>
+    type.toLowerCase().split("-")[0]
+  );
+  return wanted.find((language) => language === "en" || language === "ko") === "ko" ? KOREAN : ENGLISH;
+}
