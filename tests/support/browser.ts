@@ -1,0 +1,84 @@
+import assert from "node:assert/strict";
+import axe from "axe-core";
+import { type BrowserContextOptions, chromium, type Page } from "playwright-core";
+import type { SettingOptions } from "../../src/adapters/settings/options.ts";
+import { Api, PASSWORD } from "./api.ts";
+import { instance } from "./instance.ts";
+import { freePort } from "./process.ts";
+import { findProgram } from "./programs.ts";
+
+export async function startBrowser() {
+  const browser = await chromium.launch({
+    executablePath: findProgram("chromium"),
+    // Nothing but loopback resolves, so the browser cannot call home.
+    args: [
+      "--disable-quic",
+      "--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
+    ],
+    ignoreDefaultArgs: ["--disable-back-forward-cache"],
+  });
+  return {
+    /** A tab in a browser profile of its own. */
+    open: async (options: BrowserContextOptions = {}) =>
+      await (await browser.newContext({ locale: "en-US", ...options })).newPage(),
+    [Symbol.asyncDispose]: () => browser.close(),
+  };
+}
+
+export function serveOn(port: number, handler: Deno.ServeHandler) {
+  const abort = new AbortController();
+  const server = Deno.serve({ hostname: "127.0.0.1", port, signal: abort.signal, onListen() {} }, handler);
+  return {
+    url: `http://localhost:${port}`,
+    async [Symbol.asyncDispose]() {
+      abort.abort();
+      await server.finished;
+    },
+  };
+}
+
+/** A Baton with a fake clock, on a real port. */
+export async function startSite(options: SettingOptions = {}) {
+  const port = freePort();
+  const baton = await instance({ port, ...options });
+  const server = serveOn(port, baton.baton.routes.fetch);
+  return { ...baton, ...server, port, api: Api.at(server.url) };
+}
+
+export async function press(page: Page, name: string) {
+  const loaded = page.waitForEvent("load");
+  await page.getByRole("button", { name, exact: true }).first().click();
+  await loaded;
+}
+
+export async function logIn(page: Page, username = "alice", password = PASSWORD) {
+  await page.locator("#username").fill(username);
+  await page.locator("#password").fill(password);
+  const loaded = page.waitForEvent("load");
+  await page.locator("#password").press("Enter");
+  await loaded;
+}
+
+export function heading(page: Page) {
+  return page.locator("h1").innerText();
+}
+
+/** What is said beside each field that is marked as wrong. */
+export async function fieldErrors(page: Page) {
+  const errors: Record<string, string> = {};
+  for (const input of await page.locator("[aria-invalid=true]").all()) {
+    errors[(await input.getAttribute("name"))!] = await page.locator(`#${await input.getAttribute("aria-describedby")}`)
+      .innerText();
+  }
+  return errors;
+}
+
+/** No finding of axe at any level, and nothing wider than the window. */
+export async function assertUsable(page: Page) {
+  await page.evaluate(axe.source);
+  const findings = await page.evaluate(
+    "axe.run().then(({ violations }) => violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`))",
+  );
+  assert.deepEqual(findings, [], page.url());
+  assert.equal(await page.evaluate("document.documentElement.scrollWidth <= innerWidth"), true, page.url());
+}
