@@ -81,7 +81,7 @@ testWith(
 
     // From another port SameSite lets the cookies through; from another site it withholds them.
     const attempts = [
-      ["localhost", "/account/sessions/end"],
+      ["localhost", "/account/end-sessions"],
       ["localhost", "/account/logout"],
       ["evil.test", "/account/logout"],
       ["evil.test", "/account/login"],

@@ -1,8 +1,13 @@
 import assert from "node:assert/strict";
+import { createHmac } from "node:crypto";
+import * as fc from "fast-check";
 import { BcryptPasswords } from "../../src/adapters/bcrypt/passwords.ts";
+import { createCryptography } from "../../src/adapters/system/cryptography.ts";
+import { deriveKeys } from "../../src/adapters/system/secrets.ts";
 import { atOnce } from "../contracts/fixtures.ts";
 import { ok, PASSWORD, refused } from "../support/api.ts";
 import { instance } from "../support/instance.ts";
+import { SECRET } from "../support/service.ts";
 
 const unlimited = () => instance({ rateLimit: "off" });
 
@@ -130,4 +135,14 @@ Deno.test("a full hash queue answers 503, which counts as no failed guess", asyn
 Deno.test("stored hashes are passlib's bcrypt-sha256, by the example in its manual", async () => {
   const hash = "$bcrypt-sha256$v=2,t=2b,r=12$n79VH.0Q2TMWmt3Oqt9uku$Kq4Noyk3094Y2QlB8NdRT8SvGiI4ft2";
   assert.equal(await new BcryptPasswords({ cost: 4, maxWaiting: 1 }).verify("password", hash), true);
+});
+
+Deno.test("MACs are plain HMAC-SHA-256, call after call and at any length", async () => {
+  const [{ mac }, [key]] = [createCryptography([SECRET]), deriveKeys([SECRET], "mac")];
+  await fc.assert(
+    fc.asyncProperty(fc.string({ unit: "grapheme", maxLength: 200, size: "max" }), (text) => {
+      assert.equal(mac(text), createHmac("sha256", key).update(text).digest("base64url"));
+    }),
+    { seed: 1 },
+  );
 });

@@ -118,3 +118,9 @@ Deno.test("a stolen pair is caught in passing too", async () => {
   refused(await api.get("/me", both(stolen)), 401, "refresh_token_reused");
   refused(await api.me(owner), 401, "token_revoked");
 });
+
+Deno.test("the routes suit Hono's fastest router", async () => {
+  const { api, baton } = await instance();
+  ok(await api.get("/healthz"));
+  assert.match(baton.routes.router.name, /RegExpRouter/);
+});

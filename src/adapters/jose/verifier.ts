@@ -1,9 +1,9 @@
-import { errors, type JWTHeaderParameters, jwtVerify, type JWTVerifyOptions } from "jose";
+import { decodeProtectedHeader, errors, jwtVerify, type JWTVerifyOptions, type ProtectedHeaderParameters } from "jose";
 import { LRUCache } from "lru-cache";
 import type { AccessTokenVerifier, VerifiedToken } from "../../application/ports/access_tokens.ts";
 import { SIGNING_ALGORITHMS } from "../../domain/policy.ts";
 import { fromPayload, type Payload, TOKEN_TYPE, type TokenScope } from "./claims.ts";
-import type { ImportedKey, PublicKey, PublicKeys } from "./public_keys.ts";
+import type { PublicKeys } from "./public_keys.ts";
 
 /** In characters of token, which is about 10,000 ordinary ones. */
 const CACHE_SIZE = 6_000_000;
@@ -16,6 +16,7 @@ export class JoseVerifier implements AccessTokenVerifier {
   readonly #keys: PublicKeys;
   readonly #options: JWTVerifyOptions;
   readonly #signed = new LRUCache<string, Signed>({ maxSize: CACHE_SIZE, sizeCalculation: (_, token) => token.length });
+  #latestHeader: { encoded: string; decoded: ProtectedHeaderParameters } = { encoded: "", decoded: {} };
 
   constructor(keys: PublicKeys, { issuer, audience }: TokenScope) {
     this.#keys = keys;
@@ -38,12 +39,16 @@ export class JoseVerifier implements AccessTokenVerifier {
   }
 
   async #checkSignature(token: string): Promise<Signed | null> {
+    // The key is found here and not by a resolver, for which jose would deep-copy the header of every token.
+    const { kid, alg } = this.#headerOf(token);
+    const key = typeof kid === "string" ? this.#keys.get(kid) ?? await this.#keys.lookUp(kid) : undefined;
+    // RFC 8725 section 3.1: a key is used with one algorithm, whatever the header says.
+    if (!key || key.algorithm !== alg) return null;
     try {
-      const { payload, protectedHeader } = await jwtVerify<Partial<Payload>>(token, this.#keyFor, this.#options);
+      const { payload } = await jwtVerify<Partial<Payload>>(token, key.cryptoKey, this.#options);
       const claims = fromPayload(payload);
       if (!claims) return null;
-      const notBefore = Math.max(claims.issuedAt, (payload.nbf ?? 0) * 1000);
-      const signed = { claims, notBefore, keyId: String(protectedHeader.kid) };
+      const signed = { claims, notBefore: Math.max(claims.issuedAt, (payload.nbf ?? 0) * 1000), keyId: key.id };
       this.#signed.set(token, signed);
       return signed;
     } catch (error) {
@@ -52,10 +57,15 @@ export class JoseVerifier implements AccessTokenVerifier {
     }
   }
 
-  /** RFC 8725 section 3.1: a key is used with one algorithm, whatever the header says. */
-  readonly #keyFor = async ({ kid, alg }: JWTHeaderParameters): Promise<ImportedKey<PublicKey>["cryptoKey"]> => {
-    const key = typeof kid === "string" ? await this.#keys.lookUp(kid) : undefined;
-    if (!key || key.algorithm !== alg) throw new errors.JWKSNoMatchingKey();
-    return key.cryptoKey;
-  };
+  /** All the tokens of one key have the same header, so the latest is kept. */
+  #headerOf(token: string): ProtectedHeaderParameters {
+    const encoded = token.slice(0, token.indexOf("."));
+    if (encoded === this.#latestHeader.encoded) return this.#latestHeader.decoded;
+    try {
+      this.#latestHeader = { encoded, decoded: decodeProtectedHeader({ protected: encoded }) };
+      return this.#latestHeader.decoded;
+    } catch {
+      return {};
+    }
+  }
 }

@@ -1,16 +1,18 @@
 import { Buffer } from "node:buffer";
-import { createHmac, hash, randomBytes, timingSafeEqual } from "node:crypto";
+import { hash, randomBytes, timingSafeEqual } from "node:crypto";
+import { hmac } from "@noble/hashes/hmac.js";
+import { sha256 } from "@noble/hashes/sha2.js";
 import type { Cryptography } from "../../application/ports/cryptography.ts";
 import { deriveKeys, type Secrets } from "./secrets.ts";
 
 export function createCryptography(secrets: Secrets): Cryptography {
-  const keys = deriveKeys(secrets, "mac");
+  const macs = deriveKeys(secrets, "mac").map(macUnder);
   return {
     uuid: () => crypto.randomUUID(),
     randomId,
     digest: (text) => hash("sha256", text, "base64url").slice(0, 22),
-    mac: (text) => macUnder(keys[0], text),
-    isMacOf: (text, mac) => keys.some((key) => isSameText(macUnder(key, text), mac)),
+    mac: macs[0],
+    isMacOf: (text, mac) => macs.some((macOf) => isSameText(macOf(text), mac)),
   };
 }
 
@@ -25,6 +27,16 @@ function randomId(): string {
   return id.startsWith("-") ? randomId() : id;
 }
 
-function macUnder(key: Uint8Array, text: string): string {
-  return createHmac("sha256", key).update(text).digest("base64url");
+/**
+ * HMAC-SHA-256. A rotation takes two, and `createHmac` spends six times as long setting up as this does in all. It
+ * reuses one instance through `_cloneInto`, which is why the library's version is pinned exactly.
+ */
+function macUnder(key: Uint8Array): (text: string) => string {
+  const keyed = hmac.create(sha256, key);
+  const scratch = keyed.clone();
+  const digest = Buffer.alloc(32);
+  return (text) => {
+    keyed._cloneInto(scratch).update(Buffer.from(text)).digestInto(digest);
+    return digest.toString("base64url");
+  };
 }

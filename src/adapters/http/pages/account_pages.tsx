@@ -64,7 +64,7 @@ export function accountPages(services: Services): Route[] {
 
     page(
       services,
-      { ...POST, path: "/sessions/end", summary: "End all sessions" },
+      { ...POST, path: "/end-sessions", summary: "End all sessions" },
       async ({ principal, caller }, visit) => {
         await revokeAllSessions(ports, await ownUser(ports, principal), caller);
         return loggedOut(visit, "sessions_ended");

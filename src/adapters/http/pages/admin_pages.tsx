@@ -119,7 +119,7 @@ export function adminPages(services: Services): Route[] {
       ({ user, caller }) => setEnabled(ports, user, { enabled: true, caller }),
     ),
     action(
-      { path: "/sessions/end", summary: "End a user's sessions", notice: "sessions_ended" },
+      { path: "/end-sessions", summary: "End a user's sessions", notice: "sessions_ended" },
       ({ user, caller }) => revokeAllSessions(ports, user, caller),
     ),
     action(

@@ -76,7 +76,7 @@ export function Devices({ visit, devices, currentId, path, endAllLabel }: Device
           </li>
         ))}
       </ul>
-      <ActionButton action={link(`${path}/sessions/end`)}>{endAllLabel}</ActionButton>
+      <ActionButton action={link(`${path}/end-sessions`)}>{endAllLabel}</ActionButton>
     </Card>
   );
 }
