@@ -31,8 +31,9 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): stri
       slot integer not null default 1 unique
     )`,
     `create index baton_users_by_import on baton_users (import_id) where import_id is not null`,
-    `create view baton_visible_users as select * from baton_users u
-      where not exists (select 1 from baton_imports i where i.id = u.import_id)`,
+    // With `not exists`, Postgres expects no imported user to be visible, and sorts them all for each page of a list.
+    `create view baton_visible_users as select * from baton_users
+      where import_id is null or import_id not in (select id from baton_imports)`,
 
     // `sweep_at` trails `expires_at` and carries the index, so that a rotation changes no indexed column.
     `create table baton_sessions (

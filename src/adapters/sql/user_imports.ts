@@ -11,18 +11,22 @@ import { USER_COLUMNS, USER_FROM_JSON, userValues } from "./user_rows.ts";
 const RETRY_MS = 250;
 const HEARTBEAT_MS = 1000;
 
-/** A table with a row for each element of a JSON list, in the column `value`. */
-export type JsonElements = (json: string) => Sql;
+export interface ImportDialect {
+  /** A table with a row for each element of a JSON list, in the column `value`. */
+  elementsOf(json: string): Sql;
+  /** Tells a planner that goes by statistics how much the table has grown. */
+  analyze?: Sql;
+}
 
 export class SqlUserImports implements UserImports {
   readonly #database: Database;
   readonly #clock: Clock;
-  readonly #elementsOf: JsonElements;
+  readonly #dialect: ImportDialect;
 
-  constructor(database: Database, clock: Clock, elementsOf: JsonElements) {
+  constructor(database: Database, clock: Clock, dialect: ImportDialect) {
     this.#database = database;
     this.#clock = clock;
-    this.#elementsOf = elementsOf;
+    this.#dialect = dialect;
   }
 
   async begin({ signal, onWait }: Waiting = {}): Promise<ImportDraft> {
@@ -33,7 +37,7 @@ export class SqlUserImports implements UserImports {
         sql`insert into baton_imports (id, touched_at) values (${id}, ${this.#clock.now()})
           on conflict do nothing returning id`,
       );
-      if (rows.length === 1) return new SqlDraft(this.#database, this.#clock, { id, elementsOf: this.#elementsOf });
+      if (rows.length === 1) return new SqlDraft(this.#database, this.#clock, { id, dialect: this.#dialect });
       if (tries === 0) onWait?.();
       else await sleep(RETRY_MS);
       await clearAbandonedImports(this.#database, this.#clock.now(), signal);
@@ -54,15 +58,15 @@ class SqlDraft implements ImportDraft {
   readonly #clock: Clock;
   readonly #id: string;
   readonly #isOpen: Sql;
-  readonly #elementsOf: JsonElements;
+  readonly #dialect: ImportDialect;
   readonly #heartbeat: ReturnType<typeof setInterval>;
   #gap: Promise<void> | undefined;
 
-  constructor(database: Database, clock: Clock, { id, elementsOf }: { id: string; elementsOf: JsonElements }) {
+  constructor(database: Database, clock: Clock, { id, dialect }: { id: string; dialect: ImportDialect }) {
     this.#database = database;
     this.#clock = clock;
     this.#id = id;
-    this.#elementsOf = elementsOf;
+    this.#dialect = dialect;
     this.#isOpen = sql`id = ${id} and abandoned = 0`;
     // A pipe may be silent for minutes. A beat that fails needs no handling: the next write finds out what followed.
     this.#heartbeat = setInterval(() => database.write(this.#touch()).catch(() => {}), HEARTBEAT_MS).unref();
@@ -71,7 +75,7 @@ class SqlDraft implements ImportDraft {
   async add(users: readonly User[]): Promise<Set<string> | null> {
     const openRow = sql`select 1 from baton_imports where ${this.#isOpen}`;
     // One parameter for all: Postgres takes longer to plan a list of values than to insert it.
-    const given = this.#elementsOf(JSON.stringify(users.map(userValues)));
+    const given = this.#dialect.elementsOf(JSON.stringify(users.map(userValues)));
     await this.#gap;
     const added = await this.#database.write<{ id: string }>(
       // The touch locks the import's row, so it cannot be cleared between the test and the insert.
@@ -86,6 +90,8 @@ class SqlDraft implements ImportDraft {
   }
 
   async commit(): Promise<boolean> {
+    // If this fails, lists are slow only until the database gets round to it by itself.
+    if (this.#dialect.analyze) await this.#database.write(this.#dialect.analyze).catch(() => {});
     await this.#end();
     return (await this.#database.write(sql`delete from baton_imports where ${this.#isOpen} returning id`)).length === 1;
   }

@@ -8,5 +8,5 @@ export async function openSqliteImports(database: Database, clock: Clock): Promi
   // For this connection only. By default a batch would spill its pages and its savepoint's journal to the disk.
   await database.read(sql`pragma cache_size = -32000`);
   await database.read(sql`pragma temp_store = memory`);
-  return new SqlUserImports(database, clock, (json) => sql`json_each(${json})`);
+  return new SqlUserImports(database, clock, { elementsOf: (json) => sql`json_each(${json})` });
 }

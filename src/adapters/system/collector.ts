@@ -1,7 +1,7 @@
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 
-const COLLECT_EVERY_BYTES = 2_000_000;
+const COLLECT_EVERY_BYTES = 4_000_000;
 
 /**
  * Gives a function to tell of the bytes worked through. Left alone, V8 lets the heap grow to four times what is in use,
