@@ -12,21 +12,19 @@ export type ChangePorts = Needs<"users"> & EndPorts;
 export interface Edit {
   caller: Caller;
   /** Runs again on a fresh read if another write came first, and may refuse by throwing. */
-  decide(current: User): UserChange | "delete";
+  decide(current: User): UserChange;
 }
 
 /**
- * The one way in which a user is changed or deleted. The user store is written first: after a crash no outdated
+ * The one way in which a user is changed. The user store is written first: after a crash no outdated
  * session can be refreshed, and any later change clears such sessions away.
  */
 export async function changeUser(ports: ChangePorts, user: User, edit: Edit): Promise<User> {
   const { users } = ports;
-  const change = edit.decide(user);
-  const deleting = change === "delete";
-  const next = changedUser(user, deleting ? { enabled: false, endSessions: true } : change);
+  const next = changedUser(user, edit.decide(user));
   const condition = edit.caller.operator ? {} : await keepAnAdmin(ports, user, next);
 
-  if (!await (deleting ? users.delete(user, condition) : users.replace(next, condition))) {
+  if (!await users.replace(next, condition)) {
     const current = await users.findById(user.id);
     if (!current) throw noSuchUser();
     return changeUser(ports, current, edit);
@@ -39,6 +37,22 @@ export async function changeUser(ports: ChangePorts, user: User, edit: Edit): Pr
   const stored = await ports.sessions.listByUser(user.id);
   await endSessions(ports, stored.filter((session) => session.securityVersion < next.securityVersion));
   return next;
+}
+
+/** Disables first and deletes last: after a crash in between, the user is still there for a repeat to find. */
+export async function removeUser(
+  ports: ChangePorts,
+  user: User,
+  { caller, vet }: { caller: Caller; vet?: (current: User) => void },
+): Promise<void> {
+  const disabled = await changeUser(ports, user, {
+    caller,
+    decide(current) {
+      vet?.(current);
+      return { enabled: false, endSessions: true };
+    },
+  });
+  if (!await ports.users.delete(disabled)) await removeUser(ports, disabled, { caller });
 }
 
 /** Names an admin who must outlast the write, so that two admins cannot remove each other at once. */

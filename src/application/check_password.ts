@@ -1,23 +1,14 @@
-import type { Caller } from "../domain/caller.ts";
 import { BatonError } from "../domain/errors.ts";
 import type { User } from "../domain/user.ts";
 import type { LivePorts } from "./live_sessions.ts";
 import type { Needs } from "./ports.ts";
 import { type AuditPorts, recordAudit } from "./record_audit.ts";
-import { countGuess, type ThrottlePorts } from "./throttle.ts";
+import { type Attempt, countGuess, type ThrottlePorts } from "./throttle.ts";
 
 export type PasswordPorts = Needs<"passwords"> & ThrottlePorts & LivePorts & AuditPorts;
 
-export interface Guess {
-  username: string;
-  /** Null for a name that nobody has, which takes the same steps and as long as a wrong password. */
-  user: User | null;
-  password: string;
-  caller: Caller;
-}
-
 /** Every route that checks a password comes through here, and so is throttled. */
-export async function checkPassword(ports: PasswordPorts, guess: Guess): Promise<User> {
+export async function checkPassword(ports: PasswordPorts, guess: Attempt & { password: string }): Promise<User> {
   const { user, password, caller } = guess;
   const refund = await countGuess(ports, guess);
   const matches = await ports.passwords.verify(password, user?.passwordHash ?? null).catch(async (error: unknown) => {

@@ -1,7 +1,7 @@
 import type { Caller } from "../domain/caller.ts";
 import type { User } from "../domain/user.ts";
 import { usernameKey } from "../domain/username.ts";
-import { type ChangePorts, changeUser, noSuchUser } from "./change_user.ts";
+import { type ChangePorts, changeUser, noSuchUser, removeUser } from "./change_user.ts";
 import { vetRoles } from "./create_user.ts";
 import { type Page, pageOf, type PageRequest } from "./page.ts";
 import type { Needs } from "./ports.ts";
@@ -53,6 +53,6 @@ export async function setEnabled(
 }
 
 export async function deleteUser(ports: ManagePorts, user: User, caller: Caller): Promise<void> {
-  await changeUser(ports, user, { caller, decide: () => "delete" });
+  await removeUser(ports, user, { caller });
   await recordAudit(ports, "user_deleted", { caller, user });
 }

@@ -1,7 +1,8 @@
 import type { IssuedTokens, Principal } from "../domain/access_token.ts";
+import { ADMIN_PERMISSION, demandPermission, grantOf } from "../domain/authorization.ts";
 import type { Caller } from "../domain/caller.ts";
 import type { User } from "../domain/user.ts";
-import { type ChangePorts, changeUser } from "./change_user.ts";
+import { type ChangePorts, changeUser, removeUser } from "./change_user.ts";
 import { refusalFor } from "./check_access_token.ts";
 import { checkPassword, type PasswordPorts } from "./check_password.ts";
 import type { Needs } from "./ports.ts";
@@ -19,6 +20,12 @@ export async function ownUser({ users }: Needs<"users">, principal: Principal): 
   const user = await users.findById(principal.id);
   if (!user?.enabled) throw refusalFor("revoked");
   return user;
+}
+
+/** Asks the user store as well as the token, so that even a removal that crashed half-way holds here. */
+export async function demandAdmin(ports: Needs<"users" | "policy">, principal: Principal): Promise<void> {
+  demandPermission(principal, ADMIN_PERMISSION);
+  demandPermission(grantOf((await ownUser(ports, principal)).roles, ports.policy.roles), ADMIN_PERMISSION);
 }
 
 /** Ends every session, and opens a new one for the caller. */
@@ -47,13 +54,7 @@ export async function deleteOwnAccount(
 ): Promise<void> {
   const { caller } = request;
   const user = await confirm(ports, request, request.password);
-  await changeUser(ports, user, {
-    caller,
-    decide(current) {
-      demandUnchanged(user, current);
-      return "delete";
-    },
-  });
+  await removeUser(ports, user, { caller, vet: (current) => demandUnchanged(user, current) });
   await recordAudit(ports, "user_deleted", { caller, user });
 }
 
@@ -63,7 +64,7 @@ async function confirm(
   password: string,
 ): Promise<User> {
   const user = await ownUser(ports, principal);
-  return checkPassword(ports, { username: user.username, user, password, caller });
+  return checkPassword(ports, { username: user.username, user, password, caller, sessionId: principal.sessionId });
 }
 
 /** The password that was confirmed may have been reset while it was being hashed. */

@@ -1,4 +1,4 @@
-import type { Caller } from "../domain/caller.ts";
+import { type Caller, networkOf } from "../domain/caller.ts";
 import { BatonError } from "../domain/errors.ts";
 import type { User } from "../domain/user.ts";
 import { usernameKey } from "../domain/username.ts";
@@ -7,6 +7,7 @@ import type { Needs } from "./ports.ts";
 
 const WINDOW_MS = 15 * 60_000;
 const FAILURES_PER_ACCOUNT_AND_NETWORK = 10;
+const FAILURES_PER_SESSION = 10;
 const FAILURES_PER_NETWORK = 100;
 const FAILURES_PER_ACCOUNT = 100;
 
@@ -21,30 +22,42 @@ interface Limit {
 /** Takes an attempt off the count again. */
 export type Refund = () => Promise<void>;
 
+export interface Attempt {
+  username: string;
+  /** Null for a name that nobody has, which takes the same steps and as long as a wrong password. */
+  user: User | null;
+  caller: Caller;
+  /** Of a caller who is logged in and confirms their password. */
+  sessionId?: string;
+}
+
 /** Counts a guess as failed before it is checked, so that parallel guesses cannot slip through. */
-export function countGuess(
-  ports: ThrottlePorts & LivePorts,
-  { username, user, caller }: { username: string; user: User | null; caller: Caller },
-): Promise<Refund> {
-  const account = usernameKey(username);
-  // Strangers must not be able to lock the owner out.
-  const isExempt = async (): Promise<boolean> =>
-    user !== null && caller.address !== null &&
-    (await liveSessions(ports, user)).some((session) => session.address === caller.address);
+export function countGuess(ports: ThrottlePorts & LivePorts, attempt: Attempt): Promise<Refund> {
+  const account = usernameKey(attempt.username);
+  const network = networkOf(attempt.caller.address);
   return count(ports, [
-    ...byNetwork(caller, "guess", FAILURES_PER_NETWORK),
-    { subject: `guess ${caller.network} ${account}`, limit: FAILURES_PER_ACCOUNT_AND_NETWORK },
-    { subject: `account ${account}`, limit: FAILURES_PER_ACCOUNT, isExempt },
+    ...limitBy(network, "guess", FAILURES_PER_NETWORK),
+    ...limitBy(network, `guess at ${account} from`, FAILURES_PER_ACCOUNT_AND_NETWORK),
+    ...limitBy(attempt.sessionId, "confirmation", FAILURES_PER_SESSION),
+    { subject: `account ${account}`, limit: FAILURES_PER_ACCOUNT, isExempt: () => looksLikeOwner(ports, attempt) },
   ]);
 }
 
 export function countSignup(ports: ThrottlePorts, caller: Caller): Promise<Refund> {
-  return count(ports, byNetwork(caller, "signup", ports.policy.signupLimit));
+  return count(ports, limitBy(networkOf(caller.address), "signup", ports.policy.signupLimit));
 }
 
-/** Callers of unknown address share no limit: one of them could use it up for everybody. */
-function byNetwork({ network }: Caller, action: string, limit: number): Limit[] {
-  return network === null ? [] : [{ subject: `${action} ${network}`, limit }];
+/** Callers of unknown origin share no limit: one of them could use it up for everybody. */
+function limitBy(origin: string | null | undefined, action: string, limit: number): Limit[] {
+  return origin ? [{ subject: `${action} ${origin}`, limit }] : [];
+}
+
+/** Strangers must not be able to lock the owner out. */
+async function looksLikeOwner(ports: LivePorts, { user, caller, sessionId }: Attempt): Promise<boolean> {
+  if (sessionId !== undefined) return true;
+  const network = networkOf(caller.address);
+  if (!user || network === null) return false;
+  return (await liveSessions(ports, user)).some(({ address }) => networkOf(address) === network);
 }
 
 /** A refused attempt counts nowhere, so a counter exists only where a hash was paid for. That bounds their number. */

@@ -1,8 +1,7 @@
 /** Where a call comes from. */
 export interface Caller {
+  /** In its canonical form, or null if the server does not tell. */
   readonly address: string | null;
-  /** What throttles count by: an IPv4 address, or an IPv6 address's /64. */
-  readonly network: string | null;
   readonly userAgent: string | null;
   /** For the audit trail; see `AuditEvent.actor`. */
   readonly actor: string | null;
@@ -12,5 +11,13 @@ export interface Caller {
 
 /** Brackets cannot occur in a username, so no user can pose as one of these. */
 export function operator(name: "cli" | "system" | "app"): Caller {
-  return { address: null, network: null, userAgent: null, actor: `(${name})`, operator: true };
+  return { address: null, userAgent: null, actor: `(${name})`, operator: true };
+}
+
+/** What counts as one address: an IPv4 address, or the /64 within which an IPv6 device picks its own. */
+export function networkOf(address: string | null): string | null {
+  if (!address?.includes(":")) return address;
+  const [head, tail = []] = address.split("::").map((half) => half.split(":").filter(Boolean));
+  const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill("0"), ...tail];
+  return `${groups.slice(0, 4).join(":")}::/64`;
 }

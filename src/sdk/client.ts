@@ -57,6 +57,7 @@ export function createClient(options: ClientOptions): BatonClient {
     send(new Request(url + path, { ...init, credentials, redirect: "error", signal: AbortSignal.timeout(TIMEOUT_MS) }));
 
   const parts: ClientParts = {
+    url,
     send,
     get: (path) => ask(path, {}),
     post: (path, body, headers) =>

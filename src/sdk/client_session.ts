@@ -9,6 +9,8 @@ export interface ClientSession {
 
 /** What both transports are given. */
 export interface ClientParts {
+  /** Baton's, with no slash at the end. */
+  url: string;
   /** Sends JSON to a route of Baton's. */
   post(path: string, body: object, headers?: Record<string, string>): Promise<Response>;
   get(path: string): Promise<Response>;

@@ -34,7 +34,10 @@ export class HeaderSession implements ClientSession {
     return this.#keeper.exclusively(async () => {
       const kept = await this.#load();
       if (!kept) return;
-      const response = await this.#parts.post("/logout", { refreshToken: kept.refreshToken });
+      const response = await this.#parts.post("/logout", { refreshToken: kept.refreshToken }, {
+        // It names the session even if the store has lost it.
+        Authorization: `Bearer ${kept.accessToken}`,
+      });
       const error = response.ok ? undefined : await errorOf(response);
       if (error && !endsSession(error)) throw error;
       await this.#end("logout");
@@ -60,17 +63,26 @@ export class HeaderSession implements ClientSession {
   }
 
   async #send(request: Request, kept: KeptTokens | null): Promise<Response> {
-    if (kept) request.headers.set("Authorization", `Bearer ${kept.accessToken}`);
+    if (!kept) return await this.#parts.send(request);
+    request.headers.set("Authorization", `Bearer ${kept.accessToken}`);
+    // A password change ends the session before its reply brings the new one. Other calls must wait, not log out.
+    if (request.url === `${this.#parts.url}/me/password`) {
+      return await this.#keeper.exclusively(async () => {
+        const response = await this.#parts.send(request);
+        await this.#pickUp(tokensInHeaders(response, this.#parts.now()), kept);
+        return response;
+      });
+    }
     const response = await this.#parts.send(request);
     // After a redirect the headers may be another site's.
     const renewed = this.#parts.isOurs(response.url || request.url) && tokensInHeaders(response, this.#parts.now());
-    if (kept && renewed) {
-      await this.#keeper.exclusively(async () => {
-        const current = await this.#keeper.load();
-        if (current && supersedes(renewed, { sentWith: kept, current })) await this.#keeper.save(renewed);
-      });
-    }
+    if (renewed) await this.#keeper.exclusively(() => this.#pickUp(renewed, kept));
     return response;
+  }
+
+  async #pickUp(renewed: KeptTokens | null, sentWith: KeptTokens): Promise<void> {
+    const current = await this.#keeper.load();
+    if (renewed && current && supersedes(renewed, { sentWith, current })) await this.#keeper.save(renewed);
   }
 
   /** Parallel calls share one attempt, and its failure too. */

@@ -1,5 +1,6 @@
 import type { Context, MiddlewareHandler } from "hono";
 import type { Admission, Guard } from "../adapters/http/guard.ts";
+import { hostRefusal } from "../adapters/http/host.ts";
 import { problemResponse, STATUS_OF, toBatonError } from "../adapters/http/problem.ts";
 import { authenticate } from "../application/authenticate.ts";
 import type { CheckPorts } from "../application/check_access_token.ts";
@@ -39,6 +40,8 @@ export interface ProtectorParts {
 export function createProtector(parts: () => Promise<ProtectorParts>, report: (error: BatonError) => void): Protector {
   return {
     authenticate: ({ verifyOnly, redirectToLogin } = {}) => async (c, next) => {
+      const badHost = hostRefusal(c.req.raw);
+      if (badHost) return badHost;
       let ready: ProtectorParts | undefined;
       let admission: Admission;
       try {

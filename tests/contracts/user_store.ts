@@ -72,7 +72,7 @@ export const userStore: Contract = {
       const [a, b] = [aUser(), aUser()];
       await Promise.all([users.create(a), users.create(b)]);
       const results = await Promise.all([
-        users.delete(a, { witness: b }),
+        users.replace(changedUser(a, {}), { witness: b }),
         users.replace(changedUser(b, {}), { witness: a }),
       ]);
       assert.equal(winners(results), 1);

@@ -98,3 +98,21 @@ Deno.test("a hash upgrade never overwrites a new password", async () => {
   refused(await costly.api.login("alice"), 401, "invalid_credentials");
   ok(await plain.api.login("alice", newPassword));
 });
+
+Deno.test("an admin whose removal crashed half-way has no power, and a repeat finishes the job", async () => {
+  const removals = [["DELETE", "", undefined], ["POST", "/disable", undefined], ["PUT", "/roles", {
+    roles: [],
+  }]] as const;
+  for (const [method, path, json] of removals) {
+    const { plain, tampered, sessions } = await setUp((call) => {
+      if (call === "revocationLog.append") throw unavailable("A store");
+    });
+    const removed = await plain.admin("removed");
+    const remove = (api: Api) =>
+      api.call(method, `/admin/users/removed${path}`, { json, token: sessions.root.accessToken });
+    refused(await remove(tampered.api), 503, "unavailable");
+    assert.ok([401, 403].includes((await plain.api.get("/admin/users", { token: removed.accessToken })).status));
+    assert.ok((await remove(plain.api)).status < 300);
+    refused(await plain.api.me(removed), 401, "token_revoked");
+  }
+});

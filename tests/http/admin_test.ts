@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { permits } from "../../src/domain/authorization.ts";
 import { ok, PASSWORD, refused } from "../support/api.ts";
-import { instance } from "../support/instance.ts";
+import { instance, intercepted } from "../support/instance.ts";
 
 const roles = { admin: ["*"], support: ["baton:*"], editor: ["posts:*"], user: ["posts:read"] };
 
@@ -119,10 +119,17 @@ Deno.test("the last enabled admin cannot be removed over HTTP", async () => {
 });
 
 Deno.test("two admins cannot remove each other at once", async () => {
-  const { api, call, admin } = await asAdmin();
+  const { root, admin, clock, stores } = await asAdmin();
   const other = await admin("other");
+  // Neither writes until both have seen that the other is still there.
+  const bothChecked = Promise.withResolvers<void>();
+  let writers = 0;
+  const held = intercepted(stores, (call) => {
+    if (call === "users.replace") return ++writers === 2 ? bothChecked.resolve() : bothChecked.promise;
+  });
+  const { api } = await instance({ roles }, { clock, stores: held });
   const replies = await Promise.all([
-    call("DELETE", "/users/other"),
+    api.call("DELETE", "/admin/users/other", { token: root.accessToken }),
     api.call("DELETE", "/admin/users/root", { token: other.accessToken }),
   ]);
   assert.deepEqual(replies.map(({ status }) => status).sort(), [204, 409]);

@@ -99,3 +99,44 @@ Deno.test("X-Forwarded-For counts only from trusted proxies, read from the right
     assert.equal(ok(await api.get("/sessions", { token })).sessions[0].address, expected);
   }
 });
+
+Deno.test("an owner under attack gets in from their own /64, and can change the password from anywhere", async () => {
+  const { api } = await instance();
+  const { accessToken: token } = await api.session("alice", { from: "2001:db8::1" });
+  for (let address = 0; address < 10; address++) {
+    await atOnce(10, () => api.login("alice", "wrong", { from: `203.0.113.${address}` }));
+  }
+  refused(await api.login("alice", PASSWORD, { from: "2001:db8:0:1::1" }), 429, "rate_limited");
+  ok(await api.login("alice", PASSWORD, { from: "2001:db8::a:b:c:d" }));
+  ok(
+    await api.post("/me/password", { currentPassword: PASSWORD, newPassword: `${PASSWORD}!` }, {
+      token,
+      from: "198.51.100.1",
+    }),
+  );
+});
+
+Deno.test("a stolen session gets ten guesses at the password, from however many addresses", async () => {
+  const { api } = await instance();
+  const { accessToken: token } = await api.session();
+  const replies = await atOnce(
+    15,
+    (i) => api.call("DELETE", "/me", { json: { password: "wrong" }, token, from: `203.0.113.${i}` }),
+  );
+  assert.deepEqual([count(replies, 401), count(replies, 429)], [10, 5]);
+});
+
+Deno.test("neither another site's form nor callers of unknown address use up the owner's ten attempts", async () => {
+  const { api } = await instance();
+  await api.signup("alice");
+  for (let i = 0; i < 11; i++) {
+    const form = { username: "alice", password: "wrong" };
+    refused(
+      await api.call("POST", "/login", { form, headers: { Origin: "https://evil.test" } }),
+      403,
+      "cross_site_request",
+    );
+    refused(await api.login("alice", "wrong", { from: "" }), 401, "invalid_credentials");
+  }
+  for (const from of ["192.0.2.1", ""]) ok(await api.login("alice", PASSWORD, { from }));
+});

@@ -1,6 +1,10 @@
 import assert from "node:assert/strict";
+import { readSettings } from "../../src/adapters/settings/settings.ts";
+import { openStorage } from "../../src/compose.ts";
+import { FakeClock } from "../../src/sdk/testing.ts";
 import { atOnce } from "../contracts/fixtures.ts";
 import { Api, ok, refused, type Tokens } from "../support/api.ts";
+import { instance, intercepted } from "../support/instance.ts";
 import { startPostgres } from "../support/postgres.ts";
 import { eventually, sleep, tempDirectory } from "../support/process.ts";
 import { testWith } from "../support/programs.ts";
@@ -256,3 +260,33 @@ testWith(["postgres"], "a service killed in the middle of a rotation logs no one
   await using next = await startService(variables);
   ok(await next.api.refresh(ok(await next.api.refresh(tokens, RETRY_KEY))));
 });
+
+for (const frozen of ["Postgres", "Redis"]) {
+  testWith(
+    ["postgres", "redis-server"],
+    `a rotation that a frozen ${frozen} was sent is not applied when it thaws`,
+    async () => {
+      await using postgres = await startPostgres();
+      await using redis = await startRedis();
+      const server = frozen === "Redis" ? redis : postgres;
+      const options = { databaseUrl: postgres.url, redisUrl: frozen === "Redis" ? redis.url : "", secret: SECRET };
+      const clock = new FakeClock();
+      const { stores, close } = await openStorage(readSettings({}, options), clock);
+      await using _storage = { [Symbol.asyncDispose]: close };
+      let armed = false;
+      const freezing = intercepted(stores, (call) => armed && call === "sessions.replace" && server.freeze());
+      const { api } = await instance({ refreshGrace: 0 }, { clock, stores: freezing });
+      // Enough rounds for every connection to have prepared the statement, so that it is sent whole.
+      let tokens = await api.session();
+      for (let i = 0; i < 30; i++) tokens = ok(await api.refresh(tokens));
+
+      armed = true;
+      refused(await api.refresh(tokens), 503, "unavailable");
+      armed = false;
+      await sleep(100);
+      server.thaw();
+      await sleep(500);
+      ok(await api.refresh(tokens));
+    },
+  );
+}

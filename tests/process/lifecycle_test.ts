@@ -187,3 +187,31 @@ Deno.test("processes that start at once on an empty directory agree on the secre
   for (const { api } of services) tokens = ok(await api.refresh(tokens));
   assert.equal(inDatabase(data.path, "select 1 from baton_keys").length, 1);
 });
+
+Deno.test("a Host header can neither hide a query nor choose a route", async () => {
+  using data = tempDirectory();
+  await using service = await startService({ BATON_DATA_DIR: data.path });
+  const { accessToken } = await service.api.session();
+  async function statusOf(target: string, host: string) {
+    using connection = await Deno.connect({ hostname: "127.0.0.1", port: Number(new URL(service.url).port) });
+    await connection.write(
+      new TextEncoder().encode(
+        `GET ${target} HTTP/1.1\r\nHost: ${host}\r\nAuthorization: Bearer ${accessToken}\r\n\r\n`,
+      ),
+    );
+    const buffer = new Uint8Array(12);
+    await connection.read(buffer);
+    return Number(new TextDecoder().decode(buffer).slice(9));
+  }
+  for (const host of ["localhost", "[::1]:8000", "my_service"]) {
+    assert.equal(await statusOf("/verify?permission=x", host), 403);
+  }
+  for (
+    const host of ["localhost#", "localhost?", "localhost/healthz#", "localhost\\x", "a@b", "localhost:99999", "a b"]
+  ) {
+    for (const target of ["/verify?permission=x", "/account/reset?token=the-token"]) {
+      assert.equal(await statusOf(target, host), 400, host);
+    }
+  }
+  assert.doesNotMatch(service.output, /the-token/);
+});

@@ -6,6 +6,7 @@ import { FakeClock } from "baton-auth/testing";
 import { atOnce } from "../contracts/fixtures.ts";
 import { PASSWORD } from "../support/api.ts";
 import { DAY, instance, MINUTE } from "../support/instance.ts";
+import { eventually } from "../support/process.ts";
 
 const [LOGIN, API] = ["https://login.test", "https://api.test"];
 
@@ -157,4 +158,27 @@ Deno.test("a second login ends the first one's session", async () => {
   const { client } = await setUp();
   await client.login("alice", PASSWORD);
   assert.equal((await (await client.fetch(`${LOGIN}/sessions`)).json()).sessions.length, 1);
+});
+
+Deno.test("logout kills the access token even if the store has lost the session", async () => {
+  const { server, client, items } = await setUp();
+  const kept = JSON.parse([...items.values()][0]);
+  await server.stores.sessions.delete([kept.refreshToken.split(".")[1]]);
+  await client.logout();
+  assert.equal((await server.api.me(kept)).status, 401);
+});
+
+Deno.test("a call made while a password change is on its way back waits for the new session", async () => {
+  const { client, network, logouts } = await setUp();
+  let parallel: Promise<Response> | undefined;
+  network.tamper = async (request, pass) => {
+    const response = await pass();
+    if (!request.url.endsWith("/me/password")) return response;
+    parallel = client.fetch(`${API}/me`);
+    await eventually("the other call was refused", () => network.count("/me") > 0);
+    return response;
+  };
+  const body = JSON.stringify({ currentPassword: PASSWORD, newPassword: `${PASSWORD}!` });
+  await client.fetch(`${LOGIN}/me/password`, { method: "POST", headers: { "Content-Type": "application/json" }, body });
+  assert.deepEqual([(await parallel)?.status, logouts], [200, []]);
 });

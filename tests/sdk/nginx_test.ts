@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { both, ok, PASSWORD, tokensOn } from "../support/api.ts";
 import { startNginxExample } from "../support/nginx.ts";
-import { sleep } from "../support/process.ts";
+import { eventually, sleep } from "../support/process.ts";
 import { testWith } from "../support/programs.ts";
 
 const FORGED = { "X-User-Id": "0", "X-Username": "root", "X-User-Roles": "admin", "X_User_Roles": "admin" };
@@ -72,6 +72,10 @@ testWith(["nginx"], "the nginx example guards an application", async (t) => {
   await t.step("with Baton down the answer is 503", async () => {
     await example.service.kill();
     assert.equal((await site.get("/")).status, 503);
+    await auth.get("/account/reset?token=the-token");
+    await auth.get("/last");
+    await eventually("nginx has logged the failures", () => example.nginx.output.includes("/auth/last"));
+    assert.doesNotMatch(example.nginx.output, /the-token/);
   });
 });
 

@@ -7,7 +7,6 @@ import { peerAddress } from "./peer.ts";
 
 interface Hop {
   address: string;
-  network: string;
   trusted: boolean;
 }
 
@@ -34,7 +33,6 @@ export function callerReader(trustedProxies: readonly AddressRange[]): (c: Conte
     }
     return {
       address: hop?.address ?? null,
-      network: hop?.network ?? null,
       userAgent: headers.get("User-Agent"),
       actor: null,
       operator: false,
@@ -47,10 +45,8 @@ function parseHop(text: string, trustedProxies: readonly AddressRange[]): Hop | 
   const bare = text.replace(/^\[(.+)\](:\d+)?$|^([\d.]+):\d+$/, "$1$3").replace(/%.*/, "");
   if (!ipaddr.IPv4.isValidFourPartDecimal(bare) && !ipaddr.IPv6.isValid(bare)) return undefined;
   const ip = ipaddr.process(bare);
-  const address = ip.toString();
   return {
-    address,
-    network: ip.kind() === "ipv6" ? `${ipaddr.IPv6.networkAddressFromCIDR(`${address}/64`)}/64` : address,
+    address: ip.toString(),
     trusted: trustedProxies.some((range) => range[0].kind() === ip.kind() && ip.match(range)),
   };
 }

@@ -1,9 +1,10 @@
 import type { Context } from "hono";
-import { ADMIN_PERMISSION, demandPermission } from "../../domain/authorization.ts";
+import { demandAdmin } from "../../application/own_account.ts";
 import { BatonError } from "../../domain/errors.ts";
 import { isSameText } from "../system/cryptography.ts";
 import { addCorsHeaders, isPreflight } from "./cors.ts";
 import type { Admission } from "./guard.ts";
+import { hostRefusal } from "./host.ts";
 import { observe } from "./observe.ts";
 import { problemResponse, toBatonError } from "./problem.ts";
 import { empty } from "./replies.ts";
@@ -28,6 +29,8 @@ export function dispatcher(
   return async (c) => {
     const startedAt = performance.now();
     const request = c.req.raw;
+    const badHost = hostRefusal(request);
+    if (badHost) return badHost;
     const caller = services.callerOf(c);
     const route = byMethod.get(request.method) ?? byMethod.get("ALL");
     let admission: Admission | undefined;
@@ -38,7 +41,7 @@ export function dispatcher(
       else {
         if (route.access === "service") demandServiceKey(services, request);
         else if (route.access !== "public") admission = await guard.admit(c, { method: route.judgedMethod?.(c) });
-        if (admission && route.access === "admin") demandPermission(admission.principal, ADMIN_PERMISSION);
+        if (admission && route.access === "admin") await demandAdmin(services.ports, admission.principal);
         response = await route.handle(c, caller, admission);
       }
     } catch (thrown) {

@@ -28,8 +28,8 @@ export class MemoryUserStore implements UserStore {
     return Promise.resolve(holds);
   }
 
-  delete(user: User, condition?: WriteCondition): Promise<boolean> {
-    const holds = this.#holds(user, condition);
+  delete(user: User): Promise<boolean> {
+    const holds = this.#holds(user);
     if (holds) {
       this.#byId.delete(user.id);
       this.#idByKey.delete(usernameKey(user.username));

@@ -8,6 +8,7 @@ const DIALECT: Dialect = {
   serialKey: "bigint generated always as identity primary key",
   sortedText: 'text collate "C"',
   keyedTable: "",
+  nowMs: sql`cast(date_part('epoch', clock_timestamp()) * 1000 as bigint)`,
   findTable: (name) => sql`select 1 where to_regclass(${name}) is not null`,
   // The number spells "baton". The lock ends with the transaction, which is all that a pooler guarantees.
   migrationLock: [sql`select pg_advisory_xact_lock(422541930350)`],

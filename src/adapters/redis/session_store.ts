@@ -2,6 +2,7 @@ import type { Clock } from "../../application/ports/clock.ts";
 import type { SessionStore } from "../../application/ports/session_store.ts";
 import { unavailable } from "../../domain/errors.ts";
 import type { Session } from "../../domain/session.ts";
+import { WriteFence } from "../system/write_fence.ts";
 import { type RedisConnection, script } from "./connection.ts";
 import { decodeSession, encodeSession, generationPrefix } from "./session_codec.ts";
 
@@ -9,10 +10,13 @@ import { decodeSession, encodeSession, generationPrefix } from "./session_codec.
 const CREATION_MARGIN_MS = 60_000;
 
 const SWAP = script(`
+  local time = redis.call('TIME')
+  local now = time[1] * 1000 + math.floor(time[2] / 1000)
+  if now > tonumber(ARGV[4]) then return { 'late', now } end
   local stored = redis.call('GET', KEYS[1])
-  if not stored or string.sub(stored, 1, #ARGV[1]) ~= ARGV[1] then return 0 end
+  if not stored or string.sub(stored, 1, #ARGV[1]) ~= ARGV[1] then return { 'lost', now } end
   redis.call('SET', KEYS[1], ARGV[2], 'PX', ARGV[3])
-  return 1`);
+  return { 'won', now }`);
 
 const INDEX = script(`
   redis.call('ZADD', KEYS[1], ARGV[1], ARGV[2])
@@ -26,6 +30,7 @@ export class RedisSessionStore implements SessionStore {
   readonly #redis: RedisConnection;
   readonly #clock: Clock;
   readonly #prefix: string;
+  readonly #fence = new WriteFence();
 
   constructor(redis: RedisConnection, clock: Clock, { prefix }: { prefix: string }) {
     this.#redis = redis;
@@ -46,7 +51,15 @@ export class RedisSessionStore implements SessionStore {
 
   async replace(next: Session, generation: number): Promise<boolean> {
     const args = [generationPrefix(generation), encodeSession(next), this.#ttlUntil(next.expiresAt)];
-    return await this.#redis.run(SWAP, this.#sessionKey(next.id), args) === 1;
+    args.push(String(this.#fence.notAfter()));
+    const [outcome, now] = await this.#redis.run<["won" | "lost" | "late", number]>(
+      SWAP,
+      this.#sessionKey(next.id),
+      args,
+    );
+    this.#fence.observe(now);
+    // Late, yet answered in time: it was the estimate of Redis's clock that was off.
+    return outcome === "late" ? this.replace(next, generation) : outcome === "won";
   }
 
   async delete(ids: readonly string[]): Promise<void> {

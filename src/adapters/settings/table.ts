@@ -59,7 +59,7 @@ export const SETTINGS = {
   revocationStaleness: setting("BATON_REVOCATION_STALENESS", duration("100ms", "1h"), "1s"),
   maxSessions: setting("BATON_MAX_SESSIONS", integer(1, 10_000), "20"),
   bcryptCost: setting("BATON_BCRYPT_COST", integer(4, 31), "12"),
-  hashQueue: setting("BATON_HASH_QUEUE", integer(1, 100_000), "100"),
+  hashQueue: setting("BATON_HASH_QUEUE", integer(1, 100_000), "128"),
   passwordMinLength: setting("BATON_PASSWORD_MIN_LENGTH", integer(8, 256), "15"),
   resetTtl: setting("BATON_RESET_TTL", duration("1s"), "1h"),
   signup: setting("BATON_SIGNUP", oneOf(["open", "closed"]), "open"),

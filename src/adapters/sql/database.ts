@@ -8,6 +8,8 @@ export interface Dialect {
   sortedText: string;
   /** Follows the column list of a table that is read by its text primary key. */
   keyedTable: string;
+  /** The database's own clock, in whole milliseconds since the epoch. */
+  nowMs: Sql;
   /** Gives a row if the table exists. */
   findTable(name: string): Sql;
   /** Holds back other migrators until the transaction ends. */

@@ -1,13 +1,15 @@
 import sql, { type Sql } from "sql-template-tag";
 import type { SessionStore } from "../../application/ports/session_store.ts";
 import type { Session } from "../../domain/session.ts";
+import { WriteFence } from "../system/write_fence.ts";
 import { batchById } from "./batch_by_id.ts";
 import type { Database } from "./database.ts";
 
-type SessionRow = Omit<Session, "spentAt"> & { spentAt: string };
+type SessionRow = Omit<Session, "spentAt"> & { spentAt: string; readAt: number };
 
 export class SqlSessionStore implements SessionStore {
   readonly #database: Database;
+  readonly #fence = new WriteFence();
   readonly find: (id: string) => Promise<Session | null>;
 
   constructor(database: Database) {
@@ -31,9 +33,12 @@ export class SqlSessionStore implements SessionStore {
       sql`update baton_sessions set generation = ${next.generation}, spent_at = ${JSON.stringify(next.spentAt)},
         retry_key_hash = ${next.retryKeyHash}, access_ttl_ms = ${next.accessTtlMs}, last_used_at = ${next.lastUsedAt},
         expires_at = ${next.expiresAt}
-        where id = ${next.id} and generation = ${generation} returning id`,
+        where id = ${next.id} and generation = ${generation}
+        and ${this.#database.dialect.nowMs} <= cast(${this.#fence.notAfter()} as bigint) returning id`,
     );
-    return rows.length === 1;
+    if (rows.length === 1) return true;
+    // Still at that generation, so it was the estimate of the database's clock that was off. This read has mended it.
+    return (await this.find(next.id))?.generation === generation && this.replace(next, generation);
   }
 
   async delete(ids: readonly string[]): Promise<void> {
@@ -50,8 +55,9 @@ export class SqlSessionStore implements SessionStore {
       sql`select id, user_id as "userId", security_version as "securityVersion", salt, generation,
         spent_at as "spentAt", retry_key_hash as "retryKeyHash", access_ttl_ms as "accessTtlMs",
         created_at as "createdAt", last_used_at as "lastUsedAt", expires_at as "expiresAt", deadline, address,
-        user_agent as "userAgent" from baton_sessions where ${condition}`,
+        user_agent as "userAgent", ${this.#database.dialect.nowMs} as "readAt" from baton_sessions where ${condition}`,
     );
-    return rows.map((row) => ({ ...row, spentAt: JSON.parse(row.spentAt) }));
+    if (rows.length > 0) this.#fence.observe(rows[0].readAt);
+    return rows.map(({ readAt: _, ...row }) => ({ ...row, spentAt: JSON.parse(row.spentAt) }));
   }
 }

@@ -38,8 +38,8 @@ export class SqlUserStore implements UserStore {
     );
   }
 
-  delete(user: User, condition?: WriteCondition): Promise<boolean> {
-    return this.#writeIf(sql`delete from baton_users where id = ${user.id} and revision = ${user.revision}`, condition);
+  delete(user: User): Promise<boolean> {
+    return this.#writeIf(sql`delete from baton_users where id = ${user.id} and revision = ${user.revision}`);
   }
 
   list({ prefix, after, limit }: UserQuery): Promise<User[]> {

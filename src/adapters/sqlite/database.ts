@@ -10,6 +10,7 @@ const DIALECT: Dialect = {
   serialKey: "integer primary key autoincrement",
   sortedText: "text",
   keyedTable: "without rowid",
+  nowMs: sql`cast(unixepoch('subsec') * 1000 as integer)`,
   findTable: (name) => sql`select 1 from sqlite_schema where name = ${name}`,
   migrationLock: [],
   isAnyOf: (values) => sql`in (select value from json_each(${JSON.stringify(values)}))`,

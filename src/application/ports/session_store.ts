@@ -7,7 +7,10 @@ import type { Session } from "../../domain/session.ts";
 export interface SessionStore {
   create(session: Session): Promise<void>;
   find(id: string): Promise<Session | null>;
-  /** Atomic: stores `next` only if the session is still at `generation`. Never re-creates a deleted session. */
+  /**
+   * Atomic: stores `next` only if the session is still at `generation`. Never re-creates a deleted session, and never
+   * starts after the call has timed out.
+   */
   replace(next: Session, generation: number): Promise<boolean>;
   /** Unknown ids are ignored. */
   delete(ids: readonly string[]): Promise<void>;

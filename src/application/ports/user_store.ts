@@ -22,7 +22,7 @@ export interface UserStore {
   /** Atomic: stores `next` only if the user is at the revision before it. Never re-creates a deleted user. */
   replace(next: User, condition?: WriteCondition): Promise<boolean>;
   /** Atomic: deletes only if the user is still at this revision. */
-  delete(user: User, condition?: WriteCondition): Promise<boolean>;
+  delete(user: User): Promise<boolean>;
   /** In the order of `usernameKey`. */
   list(query: UserQuery): Promise<User[]>;
   /** Any enabled user but `exceptId` who has one of the roles. */

@@ -42,8 +42,10 @@ export function tokenRoutes({ ports, cookies, origins }: Services): Route[] {
     }, async ({ c, body, caller }) => {
       const { username, password, transport } = body;
       const { headers } = c.req.raw;
-      // Otherwise another site could log the browser in to an account of its own choosing.
-      if (transport === "cookie") origins.demandTrusted(c.req.raw);
+      // Another site could log the browser in to an account of its own or, since a form needs no preflight, use up
+      // the visitor's attempts.
+      const isJson = /^application\/json\b/i.test(headers.get("Content-Type") ?? "");
+      if (transport === "cookie" || !isJson) origins.demandTrusted(c.req.raw);
       const earlierRefreshToken = body.refreshToken ?? refreshTokenHeader(headers) ??
         (transport === "cookie" ? cookies.read(headers).refreshToken : undefined);
       return tokenReply(await login(ports, { username, password, earlierRefreshToken, caller }), transport, cookies);
