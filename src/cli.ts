@@ -6,13 +6,14 @@ import { readSettings } from "./adapters/settings/settings.ts";
 import { systemClock as clock } from "./adapters/system/clock.ts";
 import { createLogger } from "./adapters/system/logger.ts";
 import { prepareKeys } from "./application/manage_keys.ts";
-import type { UserImports } from "./application/ports/user_imports.ts";
 import { compose, openStorage } from "./compose.ts";
 import { serve } from "./serve.ts";
 
 async function open(): Promise<Workplace> {
   const settings = readSettings(loadEnvironment());
   const storage = await openStorage(settings, clock);
+  // Run in the wrong directory, a command would otherwise succeed on an empty database without a word.
+  if (storage.isNew && Deno.stderr.isTerminal()) console.error(`baton: made a new database: ${storage.description}`);
   const logger = createLogger({ level: "warn", pretty: true, write: console.error });
   const { ports, close } = await compose(settings, storage, { clock, logger });
   async function migrate(): Promise<number> {
@@ -20,15 +21,15 @@ async function open(): Promise<Workplace> {
     await prepareKeys(ports);
     return version;
   }
-  async function openImports(): Promise<UserImports> {
-    const openOn = settings.databaseUrl
-      ? (await import("./adapters/postgres/user_imports.ts")).openPostgresImports
-      : (await import("./adapters/sqlite/user_imports.ts")).openSqliteImports;
-    return openOn(storage.database, clock);
-  }
-  return { ports, settings, migrate, openImports, close };
+  return { ports, settings, migrate, openImports: storage.openImports, close };
+}
+
+function version(): string {
+  return JSON.parse(Deno.readTextFileSync(new URL("../package.json", import.meta.url))).version;
 }
 
 runAndExit(() =>
-  createProgram({ open, serve: () => serve(loadEnvironment()) }).parseAsync(Deno.args, { from: "user" })
+  createProgram({ open, serve: () => serve(loadEnvironment()) }).version(version()).parseAsync(Deno.args, {
+    from: "user",
+  })
 );

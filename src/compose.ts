@@ -16,6 +16,7 @@ import { listKeys, prepareKeys } from "./application/manage_keys.ts";
 import type { Ports, Stores } from "./application/ports.ts";
 import type { Clock } from "./application/ports/clock.ts";
 import type { Monitor } from "./application/ports/monitor.ts";
+import type { UserImports } from "./application/ports/user_imports.ts";
 import { RevocationCopy } from "./application/revocation_copy.ts";
 
 // The one place that chooses adapters. Drivers are imported only when chosen, which keeps a cold start short.
@@ -30,22 +31,21 @@ export interface Storage {
   close(): Promise<void>;
 }
 
-export interface SqlStorage extends Storage {
+interface OpenedDatabase {
   database: MigratedDatabase;
+  secret: string;
+  description: string;
+  /** A SQLite file that did not exist a moment ago. */
+  isNew: boolean;
+  openImports(): Promise<UserImports>;
 }
 
 /** Connects to nothing yet, so it succeeds while a store is down. */
-export async function openStorage(settings: Settings, clock: Clock): Promise<SqlStorage> {
-  const { database, secret, name } = await openDatabase(settings);
+export async function openStorage(settings: Settings, clock: Clock): Promise<Storage & OpenedDatabase> {
+  const opened = await openDatabase(settings, clock);
+  const { database, description: name } = opened;
   const stores = createSqlStores(database, clock);
-  const storage = {
-    database,
-    stores,
-    secret,
-    description: name,
-    warnings: () => Promise.resolve([]),
-    close: database.close,
-  };
+  const storage = { ...opened, stores, warnings: () => Promise.resolve([]), close: database.close };
   if (!settings.redisUrl) return storage;
 
   const { RedisConnection } = await import("./adapters/redis/connection.ts");
@@ -63,19 +63,29 @@ export async function openStorage(settings: Settings, clock: Clock): Promise<Sql
   };
 }
 
-async function openDatabase(settings: Settings): Promise<{ database: MigratedDatabase; secret: string; name: string }> {
+async function openDatabase(settings: Settings, clock: Clock): Promise<OpenedDatabase> {
   if (settings.databaseUrl && settings.secret) {
     const { PostgresDatabase } = await import("./adapters/postgres/database.ts");
     const database = migrateOnFirstUse(new PostgresDatabase(settings.databaseUrl));
-    return { database, secret: settings.secret, name: "Postgres" };
+    return {
+      database,
+      secret: settings.secret,
+      description: "Postgres",
+      isNew: false,
+      openImports: async () =>
+        (await import("./adapters/postgres/user_imports.ts")).openPostgresImports(database, clock),
+    };
   }
   const { prepareDataDirectory } = await import("./adapters/sqlite/data_directory.ts");
   const { SqliteDatabase } = await import("./adapters/sqlite/database.ts");
-  const { databasePath, secret } = prepareDataDirectory(settings.dataDir, settings.secret);
+  const { databasePath, secret, isNew } = prepareDataDirectory(settings.dataDir, settings.secret);
+  const database = migrateOnFirstUse(await SqliteDatabase.open(databasePath));
   return {
-    database: migrateOnFirstUse(await SqliteDatabase.open(databasePath)),
+    database,
     secret,
-    name: `SQLite (${databasePath})`,
+    description: `SQLite (${databasePath})`,
+    isNew,
+    openImports: async () => (await import("./adapters/sqlite/user_imports.ts")).openSqliteImports(database, clock),
   };
 }
 

@@ -8,6 +8,7 @@ import type { Needs } from "./ports.ts";
 import { type AuditPorts, recordAudit } from "./record_audit.ts";
 
 export type KeyPorts = Needs<"keys" | "vault" | "policy"> & AuditPorts;
+type RevokePorts = KeyPorts & Needs<"revocationLog" | "revocations">;
 
 /**
  * Brings the stored keys in line with the settings when a server starts: makes the first key, moves keys to a new
@@ -38,7 +39,7 @@ export async function rotateKey(ports: KeyPorts, caller: Caller): Promise<Signin
 
 /** A key that is signing gets its replacement first, so that there is never a moment without one. */
 export async function revokeKey(
-  ports: KeyPorts & Needs<"revocationLog" | "revocations">,
+  ports: RevokePorts,
   keyId: string,
   caller: Caller,
 ): Promise<void> {
@@ -50,6 +51,17 @@ export async function revokeKey(
   // Instances whose clocks differ may each be signing with another key around a handover.
   const signing = [now - LEEWAY_MS, now, now + LEEWAY_MS].some((time) => activeKey(keys, time)?.id === keyId);
   if (signing && !await addKey(ports, keys, { delayMs: -LEEWAY_MS, caller })) return revokeKey(ports, keyId, caller);
+  await withdraw(ports, keyId, caller);
+}
+
+/** Revokes every key and makes a new one. It opens none of the old, so it works when the secret is lost. */
+export async function resetKeys(ports: RevokePorts, caller: Caller): Promise<void> {
+  for (const { id, revokedAt } of await ports.keys.list()) if (revokedAt === null) await withdraw(ports, id, caller);
+  await rotateKey(ports, caller);
+}
+
+async function withdraw(ports: RevokePorts, keyId: string, caller: Caller): Promise<void> {
+  const now = ports.clock.now();
   await ports.keys.revoke(keyId, now);
   await revoke(ports, [keyRevocation(keyId, now)]);
   await recordAudit(ports, "key_revoked", { caller, detail: keyId });

@@ -66,7 +66,7 @@ export function invalidRequest(errors: FieldError[]): BatonError {
 
 /** Never a 401: clients drop their tokens on 401, and an outage must log no one out. */
 export function unavailable(what: string, cause?: unknown): BatonError {
-  return new BatonError("unavailable", `${what} is unavailable. Keep your tokens and try again shortly.`, {
+  return new BatonError("unavailable", `${what} is unavailable. Try again shortly.`, {
     retryAfterSeconds: 1,
     cause,
   });

@@ -1,5 +1,7 @@
+const UTF8 = new TextEncoder();
+
 export function byteLength(text: string): number {
-  return new TextEncoder().encode(text).length;
+  return UTF8.encode(text).length;
 }
 
 export function codePointLength(text: string): number {

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { base64url, decodeProtectedHeader } from "jose";
-import { listKeys, revokeKey, rotateKey } from "../../src/application/manage_keys.ts";
+import { JoseKeyVault } from "../../src/adapters/jose/key_vault.ts";
+import { listKeys, resetKeys, revokeKey, rotateKey } from "../../src/application/manage_keys.ts";
 import { operator } from "../../src/domain/caller.ts";
 import { atOnce } from "../contracts/fixtures.ts";
 import { both, ok, refused, type Tokens, tokensOn } from "../support/api.ts";
@@ -111,4 +112,14 @@ Deno.test("the previous secret carries sessions over to a new one, also in a rol
   ok(await finished.api.me(active));
   ok(await finished.api.refresh(moved));
   refused(await finished.api.refresh(idle), 401, "invalid_refresh_token");
+});
+
+Deno.test("a new secret and a key reset end every session, and keep the users", async () => {
+  const old = await instance();
+  const tokens = await old.api.session();
+  await resetKeys({ ...old.ports, vault: new JoseKeyVault([NEW_SECRET]) }, CLI);
+  const { api } = await instance({ secret: NEW_SECRET }, old);
+  refused(await api.me(tokens), 401, "invalid_token");
+  refused(await api.get("/me", both(tokens)), 401, "invalid_refresh_token");
+  ok(await api.me(ok(await api.login("alice"))));
 });

@@ -35,6 +35,14 @@ fake.clock.advance("1" + "");
 console.log((await real.routes.request("/account/login")).status, (await fake.loginAs("bob")).user.username);
 await real.close();`;
 
+const TESTING = `
+import { createTestBaton } from "baton-auth/testing";
+
+const { routes, loginAs } = await createTestBaton();
+const body = JSON.stringify({ username: "ada", password: "correct horse battery staple" });
+const signup = await routes.request("/signup", { method: "POST", body, headers: { "Content-Type": "application/json" } });
+console.log(\`\${signup.status} \${(await routes.request("/me", await loginAs("ada"))).status}\`);`;
+
 /** A repository with the files that a commit of the working tree would have. */
 async function cleanClone(path: string) {
   const files = await mustRun("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"], { cwd: ROOT });
@@ -71,6 +79,9 @@ async function installsAndWorks(specifier: string) {
   assert.equal(await mustRun("node", ["main.js", service.url], options), "alice\n");
   assert.equal(await mustRun(Deno.execPath(), ["run", "-A", "main.js", service.url], options), "alice\n");
   assert.equal(await mustRun(Deno.execPath(), ["run", "-A", "--check", "embedded.ts"], options), "200 bob\n");
+
+  write("testing.js", TESTING);
+  assert.equal(await mustRun("node", ["testing.js"], options), "201 200\n");
 
   service.signal("SIGTERM");
   assert.equal(await service.exited, 0);

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { listKeys, revokeKey, rotateKey } from "../../application/manage_keys.ts";
+import { listKeys, resetKeys, revokeKey, rotateKey } from "../../application/manage_keys.ts";
 import type { Ports } from "../../application/ports.ts";
 import { isoTime } from "../views.ts";
 import { CLI, type Run } from "./context.ts";
@@ -20,6 +20,14 @@ export function addKeyCommands(key: Command, run: Run): void {
     .action((keyId: string) =>
       run(async ({ ports }) => {
         await revokeKey(ports, keyId, CLI);
+        return keyTable(ports);
+      })
+    );
+
+  key.command("reset").description("after a lost or leaked secret: revoke every key, and make one under BATON_SECRET")
+    .action(() =>
+      run(async ({ ports }) => {
+        await resetKeys(ports, CLI);
         return keyTable(ports);
       })
     );

@@ -1,4 +1,5 @@
 import { Hono } from "hono";
+import { groupBy } from "../system/group_by.ts";
 import { dispatcher } from "./dispatch.ts";
 import { openApiRoute } from "./openapi.ts";
 import { homeRoute, pageRoutes } from "./pages/routes.ts";
@@ -24,7 +25,7 @@ export function createApp(services: Services, { standalone }: { standalone: bool
     ...standalone ? [homeRoute(services)] : [],
   ];
   const app = new Hono();
-  for (const [path, group] of Map.groupBy([...routes, openApiRoute(services, routes)], ({ path }) => path)) {
+  for (const [path, group] of groupBy([...routes, openApiRoute(services, routes)], ({ path }) => path)) {
     app.all(path, dispatcher(services, path, group));
   }
   return app.notFound(dispatcher(services, "(unknown)", []));

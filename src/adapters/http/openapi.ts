@@ -1,5 +1,6 @@
 import * as z from "zod";
 import type { ErrorCode } from "../../domain/errors.ts";
+import { groupBy } from "../system/group_by.ts";
 import { MEDIA_TYPE_OF } from "./body.ts";
 import { STATUS_OF } from "./problem.ts";
 import { publicJson } from "./replies.ts";
@@ -114,7 +115,7 @@ function refusals(spec: RouteSpec): object {
   ]);
   const content = { "application/problem+json": { schema: { $ref: "#/components/schemas/Problem" } } };
   return Object.fromEntries(
-    [...Map.groupBy(codes, (code) => STATUS_OF[code])].map((
+    [...groupBy(codes, (code) => STATUS_OF[code])].map((
       [status, group],
     ) => [status, { description: group.join(", "), content }]),
   );

@@ -35,7 +35,8 @@ export class JoseKeyVault implements KeyVault {
     }
     throw new SetupError(
       "BATON_SECRET is not the secret that the stored signing keys are encrypted under; nothing was changed. " +
-        "Use the original, or change secrets by giving the original as BATON_PREVIOUS_SECRET.",
+        "Use the original, or change secrets by giving the original as BATON_PREVIOUS_SECRET. " +
+        "If it is lost, run: baton key reset",
     );
   }
 

@@ -9,6 +9,7 @@ const OWNER_ONLY = 0o600;
 export interface DataDirectory {
   databasePath: string;
   secret: string;
+  isNew: boolean;
 }
 
 /** Makes the directory, the database file and, unless one is given, the secret, all readable by the owner alone. */
@@ -16,11 +17,12 @@ export function prepareDataDirectory(directory: string, givenSecret: string | un
   const databasePath = resolve(directory, "baton.db");
   try {
     fs.mkdirSync(directory, { recursive: true, mode: 0o700 });
-    const secret = givenSecret ?? generatedSecret(resolve(directory), { hasDatabase: fs.existsSync(databasePath) });
+    const isNew = !fs.existsSync(databasePath);
+    const secret = givenSecret ?? generatedSecret(resolve(directory), { hasDatabase: !isNew });
     // SQLite would make it world-readable, and gives its -wal and -shm files the same mode as this one. An existing
     // file is left unopened: closing any descriptor drops the locks that this process holds on it.
-    if (!fs.existsSync(databasePath)) fs.closeSync(fs.openSync(databasePath, "a", OWNER_ONLY));
-    return { databasePath, secret };
+    if (isNew) fs.closeSync(fs.openSync(databasePath, "a", OWNER_ONLY));
+    return { databasePath, secret, isNew };
   } catch (error) {
     if (error instanceof SetupError) throw error;
     throw new SetupError(
@@ -38,7 +40,7 @@ function generatedSecret(directory: string, { hasDatabase }: { hasDatabase: bool
     if (hasDatabase) {
       throw new SetupError(
         `BATON_SECRET is not set and ${path} is missing, but the database beside it needs its secret; ` +
-          "nothing was changed. Set BATON_SECRET to that secret, or restore the file.",
+          "nothing was changed. Restore the file or set BATON_SECRET. If it is lost, set a new one and run: baton key reset",
       );
     }
     writeOnce(path, `${randomBytes(32).toString("base64url")}\n`);

@@ -1,0 +1,27 @@
+import type { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
+import { readSettings } from "../../src/adapters/settings/settings.ts";
+import { openStorage } from "../../src/compose.ts";
+import type { Tokens } from "../support/api.ts";
+import { instance } from "../support/instance.ts";
+import { SECRET } from "../support/service.ts";
+
+export const RETRY_KEY = "a retry key of 22 chars";
+export const USER_AGENT =
+  "Mozilla/5.0 (Windows NT 10.0; Win64; x64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36";
+
+/** A release's stores at one moment, and the tokens that were in flight. All belong to a throwaway test user. */
+export interface Recording {
+  at: number;
+  spent: Tokens;
+  live: Tokens;
+  ended: Tokens;
+  resetToken: string;
+  sql: string[];
+  rows: Record<string, Record<string, string | number | null>[]>;
+  redis: string[][];
+}
+
+export async function openRecorded(dataDir: string, redisUrl: string, clock: FakeClock) {
+  const { stores, close } = await openStorage(readSettings({}, { dataDir, redisUrl, secret: SECRET }), clock);
+  return { ...await instance({}, { clock, stores }), [Symbol.asyncDispose]: close };
+}
