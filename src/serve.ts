@@ -34,6 +34,13 @@ export async function serve(environment: Environment): Promise<void> {
   const host = settings.host.includes(":") ? `[${settings.host}]` : settings.host;
   const { logger, storesDescription: stores } = instance;
   logger.log("info", `Baton is listening on http://${host}:${settings.port}`, { stores, issuer: settings.issuer });
+  // DENO_SERVE_ADDRESS, which hosts set, can put the server on a socket whose peers have no address.
+  if (server.addr.transport !== "tcp" && !settings.trustedProxies.includes("unix")) {
+    logger.log(
+      "warn",
+      "Clients have no address here, so limits by address are off. Add unix to BATON_TRUSTED_PROXIES.",
+    );
+  }
 
   await stopping.promise;
   logger.log("info", "stopping");

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { atOnce } from "../contracts/fixtures.ts";
-import { ok, PASSWORD, refused, type Reply } from "../support/api.ts";
+import { Api, ok, PASSWORD, refused, type Reply } from "../support/api.ts";
 import { instance, MINUTE } from "../support/instance.ts";
 
 const count = (replies: Reply[], status: number) => replies.filter((reply) => reply.status === status).length;
@@ -139,4 +139,17 @@ Deno.test("neither another site's form nor callers of unknown address use up the
     refused(await api.login("alice", "wrong", { from: "" }), 401, "invalid_credentials");
   }
   for (const from of ["192.0.2.1", ""]) ok(await api.login("alice", PASSWORD, { from }));
+});
+
+Deno.test("a proxy on a Unix socket is believed only when the settings say so", async () => {
+  for (const [trustedProxies, expected] of [[["unix"], "203.0.113.9"], [["0.0.0.0/0"], null]] as const) {
+    const { baton } = await instance({ trustedProxies });
+    const api = new Api((path, init) =>
+      baton.routes.request(path, init, { remoteAddr: { transport: "unix", path: "" } })
+    );
+    const { accessToken: token } = await api.session("alice", {
+      headers: { "X-Forwarded-For": "198.51.100.1, 203.0.113.9" },
+    });
+    assert.equal(ok(await api.get("/sessions", { token })).sessions[0].address, expected);
+  }
 });

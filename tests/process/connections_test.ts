@@ -62,6 +62,8 @@ testWith(["postgres", "openssl"], "Postgres is reached over TLS with a password,
     assert.deepEqual(links, [{ ssl: true }]);
   }
   await distrusts({ DATABASE_URL: verified(named, "other") });
+  await isRefused({ DATABASE_URL: `${postgres.url}?sslaccept=strict` }, /DATABASE_URL.*sslaccept/);
+  await isRefused({ DATABASE_URL: `${postgres.url}?max=0` }, /DATABASE_URL must give max/);
   await distrusts({ DATABASE_URL: verified(postgres.url, "ca") });
   await isRefused({ DATABASE_URL: postgres.url.replace(/:p[^@]*@/, ":hunter2@") }, /DATABASE_URL: Postgres refused/);
 });

@@ -157,8 +157,7 @@ testWith(["postgres", "redis-server"], "Redis faults log no one out, and revive 
     await using master = await startRedis();
     await master.kill();
     await redis.command("REPLICAOF", "127.0.0.1", String(master.port));
-    await sleep(PAST_STALENESS_MS);
-    for (const reply of [await api.login("alice"), await api.get("/readyz")]) refused(reply, 503, "unavailable");
+    await baton.isDown();
     await redis.command("REPLICAOF", "NO", "ONE");
     await baton.recovers();
   });

@@ -106,7 +106,7 @@ testWith(["postgres", "pgbouncer"], "migrate prepares a database ahead of time, 
   await using postgres = await startPostgres();
   await using bouncer = await startPgBouncer(postgres);
   const variables = {
-    DATABASE_URL: `${bouncer.through(postgres.url)}?prepare=false`,
+    DATABASE_URL: `${bouncer.through(postgres.url)}?pgbouncer=true&connection_limit=1&schema=public`,
     BATON_SECRET: SECRET,
     BATON_RATE_LIMIT: "off",
   };

@@ -100,6 +100,7 @@ Deno.test("there is no password grant, and errors have the OAuth form", async ()
     ["/oauth/token", { grant_type: "password", username: "alice", password: PASSWORD }, 400, "unsupported_grant_type"],
     ["/oauth/token", { grant_type: "refresh_token" }, 400, "invalid_request"],
     ["/oauth/token", { grant_type: "refresh_token", refresh_token, client_id: "other" }, 400, "invalid_client"],
+    ["/oauth/token", { grant_type: "refresh_token", refresh_token, scope: "admin" }, 400, "invalid_scope"],
     ["/oauth/revoke", {}, 400, "invalid_request"],
     ["/oauth/introspect", { token: refresh_token }, 401, "invalid_client"],
   ] as const;

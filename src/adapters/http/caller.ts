@@ -3,10 +3,10 @@ import ipaddr from "ipaddr.js";
 import { LRUCache } from "lru-cache";
 import type { Caller } from "../../domain/caller.ts";
 import type { AddressRange } from "../settings/parsers.ts";
-import { peerAddress } from "./peer.ts";
+import { LOCAL_SOCKET, peerAddress } from "./peer.ts";
 
 interface Hop {
-  address: string;
+  address: string | null;
   trusted: boolean;
 }
 
@@ -28,7 +28,7 @@ export function callerReader(trustedProxies: readonly AddressRange[]): (c: Conte
     // From the right: each trusted proxy appends its peer, and all that is further left came from the client.
     for (const text of hop?.trusted ? headers.get("X-Forwarded-For")?.split(",").reverse() ?? [] : []) {
       const next = hop?.trusted ? hopOf(text.trim()) : undefined;
-      if (!next) break;
+      if (!next?.address) break;
       hop = next;
     }
     return {
@@ -41,12 +41,13 @@ export function callerReader(trustedProxies: readonly AddressRange[]): (c: Conte
 }
 
 function parseHop(text: string, trustedProxies: readonly AddressRange[]): Hop | undefined {
+  if (text === LOCAL_SOCKET) return { address: null, trusted: trustedProxies.includes(LOCAL_SOCKET) };
   // Some proxies append a port; a link-local address has a zone.
   const bare = text.replace(/^\[(.+)\](:\d+)?$|^([\d.]+):\d+$/, "$1$3").replace(/%.*/, "");
   if (!ipaddr.IPv4.isValidFourPartDecimal(bare) && !ipaddr.IPv6.isValid(bare)) return undefined;
   const ip = ipaddr.process(bare);
   return {
     address: ip.toString(),
-    trusted: trustedProxies.some((range) => range[0].kind() === ip.kind() && ip.match(range)),
+    trusted: trustedProxies.some((range) => range !== LOCAL_SOCKET && range[0].kind() === ip.kind() && ip.match(range)),
   };
 }

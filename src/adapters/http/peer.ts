@@ -1,8 +1,11 @@
 import type { Context } from "hono";
 
+/** Stands for the address of a peer on a Unix socket or vsock, here and in BATON_TRUSTED_PROXIES. */
+export const LOCAL_SOCKET = "unix";
+
 interface ServerBindings {
   /** Deno.serve */
-  remoteAddr?: { hostname?: string };
+  remoteAddr?: { hostname?: string; transport?: string };
   /** @hono/node-server */
   incoming?: { socket?: { remoteAddress?: string } };
 }
@@ -11,7 +14,9 @@ interface ServerBindings {
 export function peerAddress(c: Context): string | undefined {
   const bindings: ServerBindings | undefined = c.env;
   try {
-    return bindings?.remoteAddr?.hostname ?? bindings?.incoming?.socket?.remoteAddress;
+    const peer = bindings?.remoteAddr;
+    if (peer?.transport === "unix" || peer?.transport === "vsock") return LOCAL_SOCKET;
+    return peer?.hostname ?? bindings?.incoming?.socket?.remoteAddress;
   } catch {
     return undefined;
   }

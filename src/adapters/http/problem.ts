@@ -52,6 +52,7 @@ export function problemResponse(error: BatonError): Response {
 
 export function errorHeaders({ code, retryAfterSeconds }: BatonError): Record<string, string> {
   if (retryAfterSeconds !== undefined) return { "Retry-After": String(retryAfterSeconds) };
+  if (code === "forbidden") return { "WWW-Authenticate": 'Bearer realm="baton", error="insufficient_scope"' };
   if (STATUS_OF[code] !== 401) return {};
   // RFC 6750 section 3.1: a request without a token gets no error code.
   const hadToken = code !== "missing_token" && code !== "invalid_credentials";

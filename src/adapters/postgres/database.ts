@@ -3,6 +3,7 @@ import sql, { type Sql } from "sql-template-tag";
 import { type BatonError, SetupError, unavailable } from "../../domain/errors.ts";
 import type { Database, Dialect } from "../sql/database.ts";
 import { STORE_DEADLINE_MS, withDeadline } from "../system/deadline.ts";
+import { postgresTarget } from "./url.ts";
 
 const DIALECT: Dialect = {
   serialKey: "bigint generated always as identity primary key",
@@ -18,15 +19,16 @@ const DIALECT: Dialect = {
 /** Bulk statements differ in length from call to call, and each would stay prepared on the server. */
 const MAX_PREPARED_VALUES = 20;
 
-/** Wrong password, no such role, no such database, no privilege: trying again does not help. */
-const MISCONFIGURED = new Set(["28P01", "28000", "3D000", "42501"]);
+/** Wrong password, no such role, no such database, no privilege, no such parameter: trying again does not help. */
+const MISCONFIGURED = new Set(["28P01", "28000", "3D000", "42501", "42704"]);
 
 export class PostgresDatabase implements Database {
   readonly dialect: Dialect = DIALECT;
   readonly #pool: postgres.Sql<{ bigint: number }>;
 
   /** Connects on first use. The URL's parameters (`sslmode`, `sslrootcert`, `prepare`, `max`) go to the driver. */
-  constructor(url: string) {
+  constructor(givenUrl: string) {
+    const { url, pooled } = postgresTarget(givenUrl);
     const deadlineSeconds = STORE_DEADLINE_MS / 1000;
     try {
       this.#pool = postgres(url, {
@@ -37,8 +39,8 @@ export class PostgresDatabase implements Database {
         cancel_timeout: 1,
         // The default grows to 20 s, for which Baton would stay down after Postgres had come back.
         backoff: () => 0.1 + Math.random() * 0.2,
-        // `prepare=false` marks an older transaction pooler. PgBouncer 1.18 loses the replies to pipelined queries.
-        max_pipeline: /[?&]prepare=false\b/.test(url) ? 1 : undefined,
+        // PgBouncer 1.18 also loses the replies to pipelined queries.
+        ...pooled && { prepare: false, max_pipeline: 1 },
         onnotice: () => {},
         types: { bigint: { to: 20, from: [20], serialize: String, parse: Number } },
       });
@@ -75,9 +77,12 @@ export class PostgresDatabase implements Database {
 
 function translate(error: unknown): BatonError | SetupError {
   if (error instanceof postgres.PostgresError && MISCONFIGURED.has(error.code)) {
-    return new SetupError("DATABASE_URL: Postgres refused. Check the user, password, database and privileges.", {
-      cause: error,
-    });
+    return new SetupError(
+      "DATABASE_URL: Postgres refused. Check the user, password, database, parameters and privileges.",
+      {
+        cause: error,
+      },
+    );
   }
   return unavailable("The database", error);
 }

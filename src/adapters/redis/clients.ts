@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { readFileSync } from "node:fs";
 import { isIP } from "node:net";
 import { createClient, createCluster, createSentinel } from "@redis/client";
@@ -22,9 +23,23 @@ export function clientFactory(target: RedisTarget): (onError: (error: unknown) =
   const create = { single: singleClient, sentinel: sentinelClient, cluster: clusterClient }[target.mode];
   let nodes = target.nodes;
   return (onError) => {
-    const client = create({ ...target, nodes }, options, onError);
+    // The library's own destroy waits for a handshake, which a frozen server never finishes.
+    const sockets = new AbortController();
+    setMaxListeners(0, sockets.signal);
+    const client = create(
+      { ...target, nodes },
+      { ...options, socket: { ...options.socket, signal: sockets.signal } },
+      onError,
+    );
     nodes = [...nodes.slice(1), nodes[0]];
-    return client;
+    return {
+      ...client,
+      destroy() {
+        const destroyed = client.destroy();
+        sockets.abort();
+        return destroyed;
+      },
+    };
   };
 }
 
@@ -34,7 +49,9 @@ interface ClientOptions {
   disableOfflineQueue: true;
   disableClientInfo: true;
   maintNotifications: "disabled";
-  socket: { connectTimeout: number; reconnectStrategy: false } & ({ tls: true; ca?: string } | { tls?: false });
+  socket:
+    & { connectTimeout: number; reconnectStrategy: false; signal?: AbortSignal }
+    & ({ tls: true; ca?: string } | { tls?: false });
 }
 
 function clientOptions({ username, password, tls, caFile }: RedisTarget): ClientOptions {

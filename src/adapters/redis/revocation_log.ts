@@ -21,10 +21,13 @@ const APPEND = script(`${OPEN}
   end
   redis.call('PEXPIRE', KEYS[1], ${KEPT_MS})`);
 
-// The replication id changes at every restart and every promotion: exactly when writes can have been lost.
+// The replication id changes at every restart and every promotion: exactly when writes can have been lost. A
+// demoted master keeps its id but may be cut off, so a replica vouches for nothing.
 const READ = script(`${OPEN}
   local info = redis.pcall('INFO', 'replication')
-  local history = type(info) == 'string' and string.match(info, 'master_replid:(%x+)') or ''
+  if type(info) ~= 'string' then info = '' end
+  if string.find(info, 'role:slave') then return redis.error_reply('READONLY this server is a replica') end
+  local history = string.match(info, 'master_replid:(%x+)') or ''
   local epoch = redis.call('HGET', KEYS[1], 'born') .. string.sub(history, 1, 12)
   local last = tonumber(redis.call('HGET', KEYS[1], 'last'))
   local after = tonumber(ARGV[3])

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import process from "node:process";
-import { parseEnv } from "node:util";
+// Deno Deploy's runtime may be as old as 2.5, which has no named export of parseEnv.
+import util from "node:util";
 import { SetupError } from "../../domain/errors.ts";
 import { decodeText } from "../system/decode_text.ts";
 import type { Environment } from "./settings.ts";
@@ -18,5 +19,5 @@ function readEnvFile(path: string): Environment {
     throw new SetupError(`${path} cannot be read.`, { cause: error });
   }
   if (text === null || text.includes("\0")) throw new SetupError(`${path} is not UTF-8 text. Save it as UTF-8.`);
-  return parseEnv(text.replace(/\r\n?/g, "\n"));
+  return util.parseEnv(text.replace(/\r\n?/g, "\n"));
 }

@@ -6,7 +6,7 @@ export class BadValue extends Error {}
 
 export type Parser<Value> = (text: string) => Value;
 
-export type AddressRange = [ipaddr.IPv4 | ipaddr.IPv6, number];
+export type AddressRange = [ipaddr.IPv4 | ipaddr.IPv6, number] | "unix";
 
 const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3600_000, d: 86_400_000 };
 
@@ -68,6 +68,7 @@ function webUrl(text: string): URL | null {
 }
 
 export function addressRange(text: string): AddressRange {
+  if (text === "unix") return text;
   const [address] = text.split("/");
   // The library also reads "10" and "0x7f.1" as addresses, which here would be typos.
   if (ipaddr.IPv4.isValidFourPartDecimal(address) || ipaddr.IPv6.isValid(address)) {

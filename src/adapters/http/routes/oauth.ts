@@ -37,7 +37,7 @@ export function oauthRoutes({ ports, settings }: Services): Route[] {
       path: "/oauth/token",
       access: "public",
       summary: "The refresh grant (RFC 6749 section 6)",
-      body: z.object({ grant_type: text, refresh_token: optionalText, client_id: optionalText }),
+      body: z.object({ grant_type: text, refresh_token: optionalText, client_id: optionalText, scope: optionalText }),
       reply: { status: 200, schema: schemas.oauthTokens },
       quiet: true,
     }, async ({ c, body, caller }) => {
@@ -46,6 +46,8 @@ export function oauthRoutes({ ports, settings }: Services): Route[] {
         return oauthError("unsupported_grant_type", "Only refresh_token is supported.");
       }
       if (!body.refresh_token) return oauthError("invalid_request", "refresh_token is required.");
+      // RFC 6749 section 6: no scope beyond the one first granted, and none ever is.
+      if (body.scope) return oauthError("invalid_scope", "Baton has no scopes. Leave scope out.");
       const retryKey = retryKeyHeader(c.req.raw.headers);
       const tokens = await rotateRefresh(ports, { refreshToken: body.refresh_token, retryKey, caller });
       const { accessToken, refreshToken, expiresInSeconds } = tokens;
@@ -90,6 +92,7 @@ function metadata(issuer: string, hasServiceKey: boolean): object {
   return {
     issuer,
     jwks_uri: `${issuer}/.well-known/jwks.json`,
+    // RFC 8414 requires this member (section 2), yet wants empty lists left out (3.2). Clients look for it.
     response_types_supported: [],
     grant_types_supported: ["refresh_token"],
     token_endpoint: `${issuer}/oauth/token`,
