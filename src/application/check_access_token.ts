@@ -1,8 +1,8 @@
 import { type AccessClaims, invalidAccessToken } from "../domain/access_token.ts";
 import { BatonError } from "../domain/errors.ts";
 import { LEEWAY_MS } from "../domain/policy.ts";
-import { keyRevocationId, userRevocationId } from "../domain/revocation.ts";
 import type { Needs } from "./ports.ts";
+import type { VerifiedToken } from "./ports/access_tokens.ts";
 
 export type CheckPorts = Needs<"verifier" | "revocations" | "clock">;
 
@@ -15,18 +15,22 @@ export async function checkAccessToken(ports: CheckPorts, token: string | undefi
   if (token === undefined) return { status: "missing" };
   const verified = await ports.verifier.verify(token);
   if (!verified) return { status: "invalid" };
+  await ports.revocations.ensureFresh();
+  return judge(ports, verified);
+}
 
-  const { revocations } = ports;
-  await revocations.ensureFresh();
-  const { claims, keyId, keyState } = verified;
-  const now = ports.clock.now();
+/** The same check, if it can be made without waiting for a signature or a catch-up. */
+export function checkKnownToken(ports: CheckPorts, token: string): TokenCheck | undefined {
+  const verified = ports.verifier.recall(token);
+  return verified && ports.revocations.isFresh() ? judge(ports, verified) : undefined;
+}
 
-  if (verified.notBefore > now + LEEWAY_MS) return { status: "invalid" };
-  if (keyState === "revoked" || revocations.has(keyRevocationId(keyId))) return { status: "key_revoked", claims };
-  if (revocations.has(claims.principal.sessionId)) return { status: "revoked", claims };
-  if (revocations.has(userRevocationId(claims.principal.id, claims.securityVersion))) {
-    return { status: "revoked", claims };
-  }
+function judge({ revocations, clock }: CheckPorts, token: VerifiedToken): TokenCheck {
+  const { claims, keyState, revokedBy } = token;
+  const now = clock.now();
+  if (token.notBefore > now + LEEWAY_MS) return { status: "invalid" };
+  if (keyState === "revoked" || revocations.has(revokedBy.key)) return { status: "key_revoked", claims };
+  if (revocations.has(revokedBy.session) || revocations.has(revokedBy.user)) return { status: "revoked", claims };
   if (now >= claims.expiresAt || keyState === "retired") return { status: "expired", claims };
   return { status: "valid", claims };
 }

@@ -24,12 +24,18 @@ export class Freshness {
     return this.#since(this.#loadedAt);
   }
 
-  /** Gives a promise only if the copy is older than `limitMs`; otherwise any reload runs in the background. */
-  ensure(limitMs: number): Promise<void> | undefined {
+  /** Whether the copy may be used as it is. One that is getting old is reloaded in the background. */
+  isWithin(limitMs: number): boolean {
     const ageMs = this.ageMs;
-    if (ageMs > limitMs) return this.#waitFor(limitMs);
+    if (ageMs > limitMs) return false;
     // The failure is kept, and reaches the first request that has to wait.
     if (ageMs > this.#reloadAfterMs && !this.#running) this.#reload().catch(() => {});
+    return true;
+  }
+
+  /** Gives a promise only if the copy is older than `limitMs`. */
+  ensure(limitMs: number): Promise<void> | undefined {
+    return this.isWithin(limitMs) ? undefined : this.#waitFor(limitMs);
   }
 
   /** Waits for a read that begins after this call. */

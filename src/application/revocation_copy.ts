@@ -31,6 +31,10 @@ export class RevocationCopy {
     return this.freshness.ensure(this.#stalenessMs);
   }
 
+  isFresh(): boolean {
+    return this.freshness.isWithin(this.#stalenessMs);
+  }
+
   has(id: string): boolean {
     return this.#until.has(id);
   }

@@ -1,3 +1,4 @@
+import type { AccessClaims } from "./access_token.ts";
 import { LEEWAY_MS } from "./policy.ts";
 
 /** An entry of the revocation log: access tokens that match `id` are dead, and all have expired by `until`. */
@@ -25,6 +26,21 @@ export function userRevocationId(userId: string, securityVersion: number): strin
 
 export function keyRevocationId(keyId: string): string {
   return `key:${keyId}`;
+}
+
+/** The three entries, any of which kills an access token. */
+export interface RevocationIds {
+  readonly session: string;
+  readonly user: string;
+  readonly key: string;
+}
+
+export function revocationIds({ principal, securityVersion }: AccessClaims, keyId: string): RevocationIds {
+  return {
+    session: principal.sessionId,
+    user: userRevocationId(principal.id, securityVersion),
+    key: keyRevocationId(keyId),
+  };
 }
 
 export function namesSession({ id }: Revocation): boolean {

@@ -46,7 +46,7 @@ export function createProtector(parts: () => Promise<ProtectorParts>, report: (e
       let admission: Admission;
       try {
         ready = await parts();
-        admission = await ready.guard.admit(c, { verifyOnly });
+        admission = ready.guard.admitAtOnce(c.req.raw) ?? await ready.guard.admit(c, { verifyOnly });
       } catch (thrown) {
         const error = toBatonError(thrown);
         const status = STATUS_OF[error.code];

@@ -116,3 +116,11 @@ Deno.test("expiry is exact, while iat and nbf have five seconds of leeway", asyn
   clock.advance(1);
   refused(await api.me(tokens), 401, "token_expired");
 });
+
+Deno.test("a token that only ends like a known one is not taken for it", async () => {
+  const { api, tokens, claims } = await forger();
+  ok(await api.me(tokens));
+  const [head, , signature] = tokens.accessToken.split(".");
+  const accessToken = `${head}.${base64url.encode(JSON.stringify({ ...claims, roles: ["admin"] }))}.${signature}`;
+  refused(await api.me({ accessToken }), 401, "invalid_token");
+});

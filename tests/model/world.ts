@@ -4,6 +4,7 @@ import { policyOf, readSettings } from "../../src/adapters/settings/settings.ts"
 import { createCryptography } from "../../src/adapters/system/cryptography.ts";
 import type { Ports, Stores } from "../../src/application/ports.ts";
 import { RevocationCopy } from "../../src/application/revocation_copy.ts";
+import { revocationIds } from "../../src/domain/revocation.ts";
 import { intercepted } from "../support/instance.ts";
 import { SECRET } from "../support/service.ts";
 
@@ -32,10 +33,7 @@ export class World {
         crypto: CRYPTO,
         revocations: new RevocationCopy(stores.revocationLog, this.clock, { stalenessMs: 1000 }),
         signer: { sign: (claims) => Promise.resolve(JSON.stringify(claims)) },
-        verifier: {
-          verify: (token) =>
-            Promise.resolve({ claims: JSON.parse(token), notBefore: 0, keyId: "k", keyState: "active" }),
-        },
+        verifier: { verify: (token) => Promise.resolve(unsigned(token)), recall: unsigned },
         monitor: { rotation() {}, auditFailed() {} },
       } satisfies Partial<Ports> as unknown as Ports;
       return { ...ports, ...sabotage(ports, stores) };
@@ -61,4 +59,9 @@ export class World {
 
 async function settle() {
   for (let turn = 0; turn < 40; turn++) await undefined;
+}
+
+function unsigned(token: string) {
+  const claims = JSON.parse(token);
+  return { claims, notBefore: 0, revokedBy: revocationIds(claims, "k"), keyState: "active" as const };
 }

@@ -15,7 +15,7 @@ export const MEDIA_TYPE_OF: Readonly<Record<BodyFormat, string>> = {
 export async function readBody(request: Request, formats: readonly BodyFormat[]): Promise<unknown> {
   const bytes = await readBytes(request);
   if (bytes.length === 0) return {};
-  const contentType = request.headers.get("Content-Type") ?? "";
+  const contentType = request.headers.get("content-type") ?? "";
   const mediaType = contentType.split(";", 1)[0].trim().toLowerCase();
   if (mediaType === "multipart/form-data" && formats.includes("form")) return readMultipart(bytes, contentType);
 

@@ -3,57 +3,81 @@ import { demandAdmin } from "../../application/own_account.ts";
 import { BatonError } from "../../domain/errors.ts";
 import { isSameText } from "../system/cryptography.ts";
 import { addCorsHeaders, isPreflight } from "./cors.ts";
-import type { Admission } from "./guard.ts";
 import { hostRefusal } from "./host.ts";
 import { observe } from "./observe.ts";
 import { problemResponse, toBatonError } from "./problem.ts";
 import { empty } from "./replies.ts";
-import type { Route } from "./route.ts";
+import type { Exchange, Route } from "./route.ts";
 import type { Services } from "./services.ts";
 import { bearerToken } from "./token_headers.ts";
 
+type Reply = Response | Promise<Response>;
+
 /**
- * The whole life of a request to one path, in one handler. Hono calls a lone handler directly, which is twice as fast
- * as a chain of middleware, and the routes behave the same when they are mounted in someone else's app.
+ * The whole life of a request to one path, in one handler, so that the routes behave the same when they are mounted
+ * in someone else's app. It is not `async`: a token that is already known is answered without a single promise, which
+ * Deno serves far faster.
  */
-export function dispatcher(
-  services: Services,
-  path: string,
-  routes: readonly Route[],
-): (c: Context) => Promise<Response> {
-  const { guard, origins } = services;
+export function dispatcher(services: Services, path: string, routes: readonly Route[]): (c: Context) => Reply {
   const byMethod = new Map<string, Route>(routes.map((route) => [route.method, route]));
   const get = byMethod.get("GET");
   if (get) byMethod.set("HEAD", get);
 
-  return async (c) => {
-    const startedAt = performance.now();
+  return (c) => {
     const request = c.req.raw;
     const badHost = hostRefusal(request);
     if (badHost) return badHost;
-    const caller = services.callerOf(c);
     const route = byMethod.get(request.method) ?? byMethod.get("ALL");
-    let admission: Admission | undefined;
-    let response: Response;
-    let error: BatonError | undefined;
+    const exchange: Exchange = {
+      c,
+      path,
+      route,
+      caller: services.callerOf(c),
+      startedAt: performance.now(),
+      admission: undefined,
+      error: undefined,
+    };
+    let reply: Reply;
     try {
-      if (!route) response = noRoute(request, [...byMethod.keys()]);
-      else {
-        if (route.access === "service") demandServiceKey(services, request);
-        else if (route.access !== "public") admission = await guard.admit(c, { method: route.judgedMethod?.(c) });
-        if (admission && route.access === "admin") await demandAdmin(services.ports, admission.principal);
-        response = await route.handle(c, caller, admission);
-      }
+      reply = route ? respond(services, route, exchange) : noRoute(request, [...byMethod.keys()]);
     } catch (thrown) {
-      error = toBatonError(thrown);
-      response = await route?.refuse?.(error, c) ?? problemResponse(error);
+      reply = refuse(exchange, thrown);
     }
-    if (admission) response = guard.deliver(response, admission);
-    route?.amend?.(response, request);
-    addCorsHeaders(response, request, origins);
-    observe(services, { request, response, path, quiet: route?.quiet, caller, error, startedAt });
-    return response;
+    if (!(reply instanceof Promise)) return finish(services, exchange, reply);
+    return reply.then(
+      (response) => finish(services, exchange, response),
+      (thrown: unknown) => finish(services, exchange, refuse(exchange, thrown)),
+    );
   };
+}
+
+function respond(services: Services, route: Route, exchange: Exchange): Reply {
+  const { c, caller } = exchange;
+  if (route.access === "service") demandServiceKey(services, c.req.raw);
+  if (route.access === "service" || route.access === "public") return route.handle(c, caller, undefined);
+  const known = route.access === "user" && services.guard.admitAtOnce(c.req.raw);
+  return known ? route.handle(c, caller, known) : admitAndRespond(services, route, exchange);
+}
+
+async function admitAndRespond({ guard, ports }: Services, route: Route, exchange: Exchange): Promise<Response> {
+  const { c, caller } = exchange;
+  const admission = exchange.admission = await guard.admit(c, { method: route.judgedMethod?.(c) });
+  if (route.access === "admin") await demandAdmin(ports, admission.principal);
+  return route.handle(c, caller, admission);
+}
+
+function refuse(exchange: Exchange, thrown: unknown): Response {
+  const error = exchange.error = toBatonError(thrown);
+  return exchange.route?.refuse?.(error, exchange.c) ?? problemResponse(error);
+}
+
+function finish(services: Services, exchange: Exchange, reply: Response): Response {
+  const { c, route, admission } = exchange;
+  const response = admission ? services.guard.deliver(reply, admission) : reply;
+  route?.amend?.(response, c.req.raw);
+  addCorsHeaders(response, c.req.raw, services.origins);
+  observe(services, exchange, response);
+  return response;
 }
 
 function noRoute(request: Request, methods: string[]): Response {

@@ -1,6 +1,6 @@
 import type { Context } from "hono";
 import { authenticate, type Authenticated } from "../../application/authenticate.ts";
-import type { CheckPorts } from "../../application/check_access_token.ts";
+import { checkKnownToken, type CheckPorts } from "../../application/check_access_token.ts";
 import type { IssuedTokens } from "../../domain/access_token.ts";
 import type { SessionCookies } from "./cookies.ts";
 import type { Origins } from "./origins.ts";
@@ -38,6 +38,14 @@ export class Guard {
 
   constructor(parts: GuardParts) {
     this.#parts = parts;
+  }
+
+  /** What `admit` would give for a valid bearer token that has been seen before. Otherwise, ask `admit`. */
+  admitAtOnce(request: Request): Admission | undefined {
+    const bearer = bearerToken(request.headers);
+    const check = bearer === undefined ? undefined : checkKnownToken(this.#parts.ports, bearer);
+    if (check?.status !== "valid") return undefined;
+    return { principal: check.claims.principal, renewed: undefined, transport: "header" };
   }
 
   async admit(c: Context, { verifyOnly, method }: AdmitOptions = {}): Promise<Admission> {

@@ -10,7 +10,7 @@ let latest = { host: "", urlStart: "\0" };
  * or choose the route, and so could make /verify say yes.
  */
 export function hostRefusal(request: Request): Response | undefined {
-  const host = request.headers.get("Host") ?? "";
+  const host = request.headers.get("host") ?? "";
   if (host === latest.host && request.url.startsWith(latest.urlStart)) return undefined;
   if ((host !== "" && !PLAIN_HOST.test(host)) || !URL.canParse(request.url)) {
     return problemResponse(invalidRequest([{ field: "Host", message: "must be a host name or address, and a port" }]));

@@ -33,11 +33,24 @@ export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access =
   /** Has the last word on a reply, refusals and renewed tokens included. */
   amend?(response: Response, request: Request): void;
   /** Renders a refusal in another form than problem+json. */
-  refuse?(error: BatonError, c: Context): Response | Promise<Response>;
+  refuse?(error: BatonError, c: Context): Response;
 }
 
 export interface Route extends RouteSpec {
   handle(c: Context, caller: Caller, admission: Admission | undefined): Response | Promise<Response>;
+}
+
+/** One request on its way through a route. */
+export interface Exchange {
+  readonly c: Context;
+  /** The route's pattern. The URL itself is never logged, since a reset link holds a token. */
+  readonly path: string;
+  readonly route: Route | undefined;
+  readonly caller: Caller;
+  readonly startedAt: number;
+  /** Kept for the renewed tokens that it may hold. */
+  admission: Admission | undefined;
+  error: BatonError | undefined;
 }
 
 export type Call<Body, Query, Who extends Access> =

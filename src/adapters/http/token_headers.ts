@@ -5,7 +5,8 @@ const RETRY_KEY = "X-Refresh-Retry-Key";
 
 /** RFC 9110 section 11.1: the scheme is case-insensitive. Another scheme is the application's business. */
 export function bearerToken(headers: Headers): string | undefined {
-  const value = headers.get("Authorization");
+  // Deno has a short cut for this name, `host` and `content-type`, in lower case only.
+  const value = headers.get("authorization");
   return value?.slice(0, 7).toLowerCase() === "bearer " ? value.slice(7).trim() : undefined;
 }
 

@@ -36,6 +36,10 @@ export class PublicKeys<Key extends PublicKey = PublicKey> {
     }, { reloadAfterMs: RELOAD_AFTER_MS });
   }
 
+  isFresh(): boolean {
+    return this.freshness.isWithin(VERIFIER_STALENESS_MS);
+  }
+
   ensureFresh(): Promise<void> | undefined {
     return this.freshness.ensure(VERIFIER_STALENESS_MS);
   }

@@ -2,6 +2,7 @@ import { decodeProtectedHeader, errors, jwtVerify, type JWTVerifyOptions, type P
 import { LRUCache } from "lru-cache";
 import type { AccessTokenVerifier, VerifiedToken } from "../../application/ports/access_tokens.ts";
 import { SIGNING_ALGORITHMS } from "../../domain/policy.ts";
+import { revocationIds } from "../../domain/revocation.ts";
 import { fromPayload, type Payload, TOKEN_TYPE, type TokenScope } from "./claims.ts";
 import type { PublicKeys } from "./public_keys.ts";
 
@@ -9,13 +10,19 @@ import type { PublicKeys } from "./public_keys.ts";
 const CACHE_SIZE = 6_000_000;
 const MAX_TOKEN_LENGTH = 8192;
 
-type Signed = Omit<VerifiedToken, "keyState">;
+/** The cache is keyed by this much of the signature, which is quicker to hash. A hit still compares the whole token. */
+const CACHE_KEY_LENGTH = 12;
+
+type Signed = Omit<VerifiedToken, "keyState"> & { token: string; keyId: string };
 
 /** Remembers which tokens had a good signature. Nothing that can change is remembered: not expiry, not the key's state. */
 export class JoseVerifier implements AccessTokenVerifier {
   readonly #keys: PublicKeys;
   readonly #options: JWTVerifyOptions;
-  readonly #signed = new LRUCache<string, Signed>({ maxSize: CACHE_SIZE, sizeCalculation: (_, token) => token.length });
+  readonly #signed = new LRUCache<string, Signed>({
+    maxSize: CACHE_SIZE,
+    sizeCalculation: ({ token }) => token.length,
+  });
   #latestHeader: { encoded: string; decoded: ProtectedHeaderParameters } = { encoded: "", decoded: {} };
 
   constructor(keys: PublicKeys, { issuer, audience }: TokenScope) {
@@ -32,10 +39,25 @@ export class JoseVerifier implements AccessTokenVerifier {
 
   async verify(token: string): Promise<VerifiedToken | null> {
     if (token.length > MAX_TOKEN_LENGTH) return null;
-    await this.#keys.ensureFresh();
-    const signed = this.#signed.get(token) ?? await this.#checkSignature(token);
+    if (!this.#keys.isFresh()) await this.#keys.ensureFresh();
+    return this.#withKeyState(this.#cached(token) ?? await this.#checkSignature(token)) ?? null;
+  }
+
+  recall(token: string): VerifiedToken | undefined {
+    const signed = this.#cached(token);
+    return signed && this.#keys.isFresh() ? this.#withKeyState(signed) : undefined;
+  }
+
+  #cached(token: string): Signed | undefined {
+    const signed = this.#signed.get(token.slice(-CACHE_KEY_LENGTH));
+    return signed?.token === token ? signed : undefined;
+  }
+
+  #withKeyState(signed: Signed | null): VerifiedToken | undefined {
     const key = signed && this.#keys.get(signed.keyId);
-    return key ? { claims: signed.claims, notBefore: signed.notBefore, keyId: key.id, keyState: key.state } : null;
+    if (key) {
+      return { claims: signed.claims, notBefore: signed.notBefore, revokedBy: signed.revokedBy, keyState: key.state };
+    }
   }
 
   async #checkSignature(token: string): Promise<Signed | null> {
@@ -48,8 +70,9 @@ export class JoseVerifier implements AccessTokenVerifier {
       const { payload } = await jwtVerify<Partial<Payload>>(token, key.cryptoKey, this.#options);
       const claims = fromPayload(payload);
       if (!claims) return null;
-      const signed = { claims, notBefore: Math.max(claims.issuedAt, (payload.nbf ?? 0) * 1000), keyId: key.id };
-      this.#signed.set(token, signed);
+      const notBefore = Math.max(claims.issuedAt, (payload.nbf ?? 0) * 1000);
+      const signed = { token, claims, notBefore, keyId: key.id, revokedBy: revocationIds(claims, key.id) };
+      this.#signed.set(token.slice(-CACHE_KEY_LENGTH), signed);
       return signed;
     } catch (error) {
       if (error instanceof errors.JOSEError) return null;

@@ -18,7 +18,8 @@ export interface LoggerOptions {
 }
 
 export function createLogger({ level: threshold, pretty, write }: LoggerOptions): Logger {
-  const enabled = (level: LogLevel): boolean => LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(threshold);
+  const shown = new Set(LOG_LEVELS.slice(LOG_LEVELS.indexOf(threshold)));
+  const enabled = (level: LogLevel): boolean => shown.has(level);
   return {
     enabled,
     log(level, message, fields = {}) {

@@ -1,4 +1,5 @@
 import type { AccessClaims } from "../../domain/access_token.ts";
+import type { RevocationIds } from "../../domain/revocation.ts";
 import type { KeyState } from "../../domain/signing_key.ts";
 
 export interface AccessTokenSigner {
@@ -10,7 +11,7 @@ export interface VerifiedToken {
   readonly claims: AccessClaims;
   /** The later of `iat` and `nbf`. */
   readonly notBefore: number;
-  readonly keyId: string;
+  readonly revokedBy: RevocationIds;
   readonly keyState: KeyState;
 }
 
@@ -20,4 +21,6 @@ export interface AccessTokenVerifier {
    * those is wrong. Fails with `unavailable` if the keys cannot be read.
    */
   verify(token: string): Promise<VerifiedToken | null>;
+  /** What `verify` would give for a good token, if that is known without waiting. */
+  recall(token: string): VerifiedToken | undefined;
 }

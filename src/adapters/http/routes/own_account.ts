@@ -19,7 +19,10 @@ export function ownAccountRoutes({ ports, cookies }: Services): Route[] {
       summary: "Who the access token belongs to",
       reply: { status: 200, schema: schemas.principal },
       quiet: true,
-    }, ({ principal }) => json(principal)),
+    }, ({ principal: { id, username, roles, permissions, sessionId } }) => {
+      // Copied, because V8 serialises frozen objects several times more slowly.
+      return json({ id, username, roles: [...roles], permissions: [...permissions], sessionId });
+    }),
 
     route({
       method: "POST",
