@@ -32,7 +32,7 @@ export function dispatcher(services: Services, path: string, routes: readonly Ro
       c,
       path,
       route,
-      caller: services.callerOf(c),
+      caller: undefined,
       startedAt: performance.now(),
       admission: undefined,
       error: undefined,
@@ -52,7 +52,8 @@ export function dispatcher(services: Services, path: string, routes: readonly Ro
 }
 
 function respond(services: Services, route: Route, exchange: Exchange): Reply {
-  const { c, caller } = exchange;
+  const { c } = exchange;
+  const caller = exchange.caller = route.tokenOnly ? undefined : services.callerOf(c);
   if (route.access === "service") demandServiceKey(services, c.req.raw);
   if (route.access === "service" || route.access === "public") return route.handle(c, caller, undefined);
   const known = route.access === "user" && services.guard.admitAtOnce(c.req.raw);

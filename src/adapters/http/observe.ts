@@ -1,12 +1,12 @@
 import { describeError } from "../system/logger.ts";
 import type { Exchange } from "./route.ts";
-import type { Backend } from "./services.ts";
+import type { Services } from "./services.ts";
 
 /** Any other method counts as one, or a client could make series without end. */
 const METHODS = new Set(["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"]);
 
 /** Counts a request and, unless it is a quiet success, logs it under an id that the reply carries too. */
-export function observe({ logger, metrics }: Backend, exchange: Exchange, response: Response): void {
+export function observe({ logger, metrics, callerOf }: Services, exchange: Exchange, response: Response): void {
   const { path, error } = exchange;
   const request = exchange.c.req.raw;
   const { status } = response;
@@ -26,7 +26,7 @@ export function observe({ logger, metrics }: Backend, exchange: Exchange, respon
     status,
     code: error?.code,
     durationMs: Math.round((performance.now() - exchange.startedAt) * 10) / 10,
-    address: exchange.caller.address,
+    address: (exchange.caller ?? callerOf(exchange.c)).address,
     cause: error?.cause === undefined ? undefined : describeError(error.cause),
     stack: status === 500 && error?.cause instanceof Error ? error.cause.stack : undefined,
   });

@@ -28,6 +28,8 @@ export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access =
   errors?: readonly ErrorCode[];
   /** Called so often that a success is logged only at the debug level. */
   quiet?: boolean;
+  /** The handler needs the token alone, and gets no `caller`: finding one is a tenth of such a request. */
+  tokenOnly?: boolean;
   /** The method that the cross-site check judges, when it is not the request's own. */
   judgedMethod?(c: Context): string;
   /** Has the last word on a reply, refusals and renewed tokens included. */
@@ -37,7 +39,7 @@ export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access =
 }
 
 export interface Route extends RouteSpec {
-  handle(c: Context, caller: Caller, admission: Admission | undefined): Response | Promise<Response>;
+  handle(c: Context, caller: Caller | undefined, admission: Admission | undefined): Response | Promise<Response>;
 }
 
 /** One request on its way through a route. */
@@ -46,8 +48,8 @@ export interface Exchange {
   /** The route's pattern. The URL itself is never logged, since a reset link holds a token. */
   readonly path: string;
   readonly route: Route | undefined;
-  readonly caller: Caller;
   readonly startedAt: number;
+  caller: Caller | undefined;
   /** Kept for the renewed tokens that it may hold. */
   admission: Admission | undefined;
   error: BatonError | undefined;
@@ -68,7 +70,7 @@ export function route<Who extends Access, Body = undefined, Query = undefined>(
       if (hasParameters) vetParameters(c);
       const query = spec.query && validate(spec.query, fieldsOf(new URL(c.req.url).searchParams));
       const principal = admission?.principal;
-      const caller = principal ? { ...anonymous, actor: principal.username } : anonymous;
+      const caller = anonymous && principal ? { ...anonymous, actor: principal.username } : anonymous;
       const call = (body: unknown): Response | Promise<Response> =>
         handler({ c, caller, body, query, principal, transport: admission?.transport } as Call<Body, Query, Who>);
       const schema = spec.body;

@@ -6,8 +6,8 @@ import { revocationIds } from "../../domain/revocation.ts";
 import { fromPayload, type Payload, TOKEN_TYPE, type TokenScope } from "./claims.ts";
 import type { PublicKeys } from "./public_keys.ts";
 
-/** In characters of token, which is about 10,000 ordinary ones. */
-const CACHE_SIZE = 6_000_000;
+/** The size is in characters of token, and takes over from the count when tokens are large. */
+const CACHE_LIMITS = { max: 10_000, maxSize: 8_000_000 };
 const MAX_TOKEN_LENGTH = 8192;
 
 /** The cache is keyed by this much of the signature, which is quicker to hash. A hit still compares the whole token. */
@@ -20,7 +20,7 @@ export class JoseVerifier implements AccessTokenVerifier {
   readonly #keys: PublicKeys;
   readonly #options: JWTVerifyOptions;
   readonly #signed = new LRUCache<string, Signed>({
-    maxSize: CACHE_SIZE,
+    ...CACHE_LIMITS,
     sizeCalculation: ({ token }) => token.length,
   });
   #latestHeader: { encoded: string; decoded: ProtectedHeaderParameters } = { encoded: "", decoded: {} };

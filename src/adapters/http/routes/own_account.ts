@@ -19,6 +19,7 @@ export function ownAccountRoutes({ ports, cookies }: Services): Route[] {
       summary: "Who the access token belongs to",
       reply: { status: 200, schema: schemas.principal },
       quiet: true,
+      tokenOnly: true,
     }, ({ principal: { id, username, roles, permissions, sessionId } }) => {
       // Copied, because V8 serialises frozen objects several times more slowly.
       return json({ id, username, roles: [...roles], permissions: [...permissions], sessionId });

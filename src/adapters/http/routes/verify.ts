@@ -22,6 +22,7 @@ export function verifyRoute(): Route {
     reply: { status: 200 },
     errors: ["forbidden"],
     quiet: true,
+    tokenOnly: true,
     judgedMethod,
     amend: helpNginx,
   }, ({ principal, query }) => {
