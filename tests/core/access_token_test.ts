@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
 import {
   base64url,
   createLocalJWKSet,
@@ -11,6 +12,7 @@ import {
   SignJWT,
 } from "jose";
 import { JoseKeyVault } from "../../src/adapters/jose/key_vault.ts";
+import { TokenCache } from "../../src/adapters/jose/token_cache.ts";
 import { SIGNING_ALGORITHMS } from "../../src/domain/policy.ts";
 import { both, ok, refused } from "../support/api.ts";
 import { instance, MINUTE } from "../support/instance.ts";
@@ -123,4 +125,14 @@ Deno.test("a token that only ends like a known one is not taken for it", async (
   const [head, , signature] = tokens.accessToken.split(".");
   const accessToken = `${head}.${base64url.encode(JSON.stringify({ ...claims, roles: ["admin"] }))}.${signature}`;
   refused(await api.me({ accessToken }), 401, "invalid_token");
+});
+
+Deno.test("the token cache is bounded, and a stream of one-off tokens pushes no busy one out", () => {
+  const cache = new TokenCache<{ token: string }>();
+  const tokens = Array.from({ length: 30_000 }, (_, i) => createHash("sha256").update(String(i)).digest("base64url"));
+  for (const token of tokens) cache.offer({ token });
+  assert.deepEqual(tokens.filter((token) => cache.get(token)), tokens.slice(0, 10_000));
+  const latest = tokens.at(-1)!;
+  cache.offer({ token: latest });
+  assert.deepEqual([cache.get(latest), cache.get(tokens[0])], [{ token: latest }, undefined]);
 });

@@ -11,6 +11,8 @@ export type Transport = "header" | "cookie";
 export interface Admission extends Authenticated {
   /** How new tokens go back. What came in a cookie never leaves in anything a script can read. */
   transport: Transport;
+  /** The token has been seen before, and every request with it gets this same `principal` object. */
+  recurring?: boolean;
 }
 
 export interface GuardParts {
@@ -45,7 +47,7 @@ export class Guard {
     const bearer = bearerToken(request.headers);
     const check = bearer === undefined ? undefined : checkKnownToken(this.#parts.ports, bearer);
     if (check?.status !== "valid") return undefined;
-    return { principal: check.claims.principal, renewed: undefined, transport: "header" };
+    return { principal: check.claims.principal, transport: "header", recurring: true };
   }
 
   async admit(c: Context, { verifyOnly, method }: AdmitOptions = {}): Promise<Admission> {

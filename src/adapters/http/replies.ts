@@ -3,11 +3,15 @@ import type { SessionCookies } from "./cookies.ts";
 import type { Transport } from "./guard.ts";
 import { tokenHeaders } from "./token_headers.ts";
 
+const JSON_HEADERS = { "Content-Type": "application/json", "Cache-Control": "no-store" };
+const JSON_INIT = { headers: JSON_HEADERS };
+
 export function json(body: unknown, status = 200, headers?: Record<string, string>): Response {
-  return new Response(JSON.stringify(body), {
-    status,
-    headers: { "Content-Type": "application/json", "Cache-Control": "no-store", ...headers },
-  });
+  return new Response(JSON.stringify(body), { status, headers: { ...JSON_HEADERS, ...headers } });
+}
+
+export function jsonText(body: string): Response {
+  return new Response(body, JSON_INIT);
 }
 
 /** The same for everyone, and readable from any origin. */

@@ -1,11 +1,10 @@
 import type { Context } from "hono";
 import type * as z from "zod";
-import type { Principal } from "../../domain/access_token.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { type BatonError, type ErrorCode, invalidRequest } from "../../domain/errors.ts";
 import { textProblem } from "../../domain/text.ts";
 import { type BodyFormat, fieldsOf, readBody } from "./body.ts";
-import type { Admission, Transport } from "./guard.ts";
+import type { Admission } from "./guard.ts";
 import { validate } from "./validation.ts";
 
 /** `user` needs an access token, `admin` one with `baton:admin`, and `service` the service key. */
@@ -57,7 +56,7 @@ export interface Exchange {
 
 export type Call<Body, Query, Who extends Access> =
   & { c: Context; caller: Caller; body: Body; query: Query }
-  & (Who extends "user" | "admin" ? { principal: Principal; transport: Transport } : unknown);
+  & (Who extends "user" | "admin" ? Omit<Admission, "renewed"> : unknown);
 
 export function route<Who extends Access, Body = undefined, Query = undefined>(
   spec: RouteSpec<Body, Query, Who>,
@@ -69,10 +68,10 @@ export function route<Who extends Access, Body = undefined, Query = undefined>(
     handle(c, anonymous, admission) {
       if (hasParameters) vetParameters(c);
       const query = spec.query && validate(spec.query, fieldsOf(new URL(c.req.url).searchParams));
-      const principal = admission?.principal;
+      const { principal, transport, recurring } = admission ?? {};
       const caller = anonymous && principal ? { ...anonymous, actor: principal.username } : anonymous;
       const call = (body: unknown): Response | Promise<Response> =>
-        handler({ c, caller, body, query, principal, transport: admission?.transport } as Call<Body, Query, Who>);
+        handler({ c, caller, body, query, principal, transport, recurring } as Call<Body, Query, Who>);
       const schema = spec.body;
       if (!schema) return call(undefined);
       return readBody(c.req.raw, spec.formats ?? ["json"]).then((input) => call(validate(schema, input)));

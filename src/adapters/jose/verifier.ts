@@ -1,17 +1,12 @@
 import { decodeProtectedHeader, errors, jwtVerify, type JWTVerifyOptions, type ProtectedHeaderParameters } from "jose";
-import { LRUCache } from "lru-cache";
 import type { AccessTokenVerifier, VerifiedToken } from "../../application/ports/access_tokens.ts";
 import { SIGNING_ALGORITHMS } from "../../domain/policy.ts";
 import { revocationIds } from "../../domain/revocation.ts";
 import { fromPayload, type Payload, TOKEN_TYPE, type TokenScope } from "./claims.ts";
 import type { PublicKeys } from "./public_keys.ts";
+import { TokenCache } from "./token_cache.ts";
 
-/** The size is in characters of token, and takes over from the count when tokens are large. */
-const CACHE_LIMITS = { max: 10_000, maxSize: 8_000_000 };
 const MAX_TOKEN_LENGTH = 8192;
-
-/** The cache is keyed by this much of the signature, which is quicker to hash. A hit still compares the whole token. */
-const CACHE_KEY_LENGTH = 12;
 
 type Signed = Omit<VerifiedToken, "keyState"> & { token: string; keyId: string };
 
@@ -19,10 +14,7 @@ type Signed = Omit<VerifiedToken, "keyState"> & { token: string; keyId: string }
 export class JoseVerifier implements AccessTokenVerifier {
   readonly #keys: PublicKeys;
   readonly #options: JWTVerifyOptions;
-  readonly #signed = new LRUCache<string, Signed>({
-    ...CACHE_LIMITS,
-    sizeCalculation: ({ token }) => token.length,
-  });
+  readonly #signed = new TokenCache<Signed>();
   #latestHeader: { encoded: string; decoded: ProtectedHeaderParameters } = { encoded: "", decoded: {} };
 
   constructor(keys: PublicKeys, { issuer, audience }: TokenScope) {
@@ -40,17 +32,12 @@ export class JoseVerifier implements AccessTokenVerifier {
   async verify(token: string): Promise<VerifiedToken | null> {
     if (token.length > MAX_TOKEN_LENGTH) return null;
     if (!this.#keys.isFresh()) await this.#keys.ensureFresh();
-    return this.#withKeyState(this.#cached(token) ?? await this.#checkSignature(token)) ?? null;
+    return this.#withKeyState(this.#signed.get(token) ?? await this.#checkSignature(token)) ?? null;
   }
 
   recall(token: string): VerifiedToken | undefined {
-    const signed = this.#cached(token);
+    const signed = this.#signed.get(token);
     return signed && this.#keys.isFresh() ? this.#withKeyState(signed) : undefined;
-  }
-
-  #cached(token: string): Signed | undefined {
-    const signed = this.#signed.get(token.slice(-CACHE_KEY_LENGTH));
-    return signed?.token === token ? signed : undefined;
   }
 
   #withKeyState(signed: Signed | null): VerifiedToken | undefined {
@@ -72,7 +59,7 @@ export class JoseVerifier implements AccessTokenVerifier {
       if (!claims) return null;
       const notBefore = Math.max(claims.issuedAt, (payload.nbf ?? 0) * 1000);
       const signed = { token, claims, notBefore, keyId: key.id, revokedBy: revocationIds(claims, key.id) };
-      this.#signed.set(token.slice(-CACHE_KEY_LENGTH), signed);
+      this.#signed.offer(signed);
       return signed;
     } catch (error) {
       if (error instanceof errors.JOSEError) return null;

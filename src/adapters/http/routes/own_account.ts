@@ -3,14 +3,23 @@ import { liveSessions } from "../../../application/live_sessions.ts";
 import { changePassword, deleteOwnAccount, ownUser } from "../../../application/own_account.ts";
 import { resetPassword } from "../../../application/password_reset.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/revoke_sessions.ts";
+import type { Principal } from "../../../domain/access_token.ts";
 import { sessionView } from "../../views.ts";
-import { empty, json, sessionEnded, tokenReply } from "../replies.ts";
+import { empty, json, jsonText, sessionEnded, tokenReply } from "../replies.ts";
 import { parameter, type Route, route } from "../route.ts";
 import * as schemas from "../schemas.ts";
 import type { Services } from "../services.ts";
 import { newPassword, text } from "../validation.ts";
 
 export function ownAccountRoutes({ ports, cookies }: Services): Route[] {
+  // Written once for a recurring token. For one that is seen once, a weak entry would cost more than it saves.
+  const replies = new WeakMap<Principal, string>();
+  function describe(principal: Principal): string {
+    let reply = replies.get(principal);
+    if (reply === undefined) replies.set(principal, reply = JSON.stringify(principal));
+    return reply;
+  }
+
   return [
     route({
       method: "GET",
@@ -20,10 +29,7 @@ export function ownAccountRoutes({ ports, cookies }: Services): Route[] {
       reply: { status: 200, schema: schemas.principal },
       quiet: true,
       tokenOnly: true,
-    }, ({ principal: { id, username, roles, permissions, sessionId } }) => {
-      // Copied, because V8 serialises frozen objects several times more slowly.
-      return json({ id, username, roles: [...roles], permissions: [...permissions], sessionId });
-    }),
+    }, ({ principal, recurring }) => jsonText(recurring ? describe(principal) : JSON.stringify(principal))),
 
     route({
       method: "POST",
