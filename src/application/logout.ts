@@ -18,19 +18,11 @@ export interface LogoutRequest {
 /** Either token of a session ends it, however old. Repeating a logout succeeds. */
 export async function logout(ports: LogoutPorts, { accessToken, refreshToken, caller }: LogoutRequest): Promise<void> {
   const byRefreshToken = refreshToken !== undefined && await endByRefreshToken(ports, refreshToken, caller);
+  const byAccessToken = accessToken !== undefined && await endByAccessToken(ports, accessToken, caller);
+  if (byRefreshToken || byAccessToken) return;
 
-  const check = await checkAccessToken(ports, accessToken);
-  if (check.status === "valid" || check.status === "expired" || check.status === "revoked") {
-    const { principal, issuedAt, expiresAt } = check.claims;
-    const session = await ports.sessions.find(principal.sessionId);
-    if (session) return end(ports, session, caller);
-    // The store has lost the session, but this token would still be let in.
-    if (check.status === "valid") {
-      await endSessions(ports, [{ id: principal.sessionId, accessTtlMs: expiresAt - issuedAt }]);
-    }
-  } else if (!byRefreshToken) {
-    throw refreshToken === undefined ? refusalFor(check.status) : invalidRefreshToken();
-  }
+  if (refreshToken !== undefined) throw invalidRefreshToken();
+  throw refusalFor(accessToken === undefined ? "missing" : "invalid");
 }
 
 /** False if the token is not one of ours. */
@@ -38,6 +30,22 @@ export async function endByRefreshToken(ports: LogoutPorts, refreshToken: string
   const found = await findTokenSession(ports, refreshToken);
   if (found.status === "found") await end(ports, found.session, caller);
   return found.status !== "invalid";
+}
+
+/** False if the token is not one of ours. A revoked key proves nothing, since anyone may hold it. */
+async function endByAccessToken(ports: LogoutPorts, accessToken: string, caller: Caller): Promise<boolean> {
+  const check = await checkAccessToken(ports, accessToken);
+  if (check.status !== "valid" && check.status !== "expired" && check.status !== "revoked") return false;
+
+  const { principal, issuedAt, expiresAt } = check.claims;
+  const session = await ports.sessions.find(principal.sessionId);
+  if (session) {
+    await end(ports, session, caller);
+  } else if (check.status === "valid") {
+    // The store has lost the session, but this token would still be let in.
+    await endSessions(ports, [{ id: principal.sessionId, accessTtlMs: expiresAt - issuedAt }]);
+  }
+  return true;
 }
 
 async function end(ports: LogoutPorts, session: Session, caller: Caller): Promise<void> {

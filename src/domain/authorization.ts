@@ -8,7 +8,7 @@ export const DEFAULT_ROLE = "user";
 export const ADMIN_PERMISSION = "baton:admin";
 
 /** What a 4 KB cookie has left for roles and permissions beside the longest name, id, issuer and signature. */
-export const MAX_GRANT_BYTES = 1024;
+const MAX_GRANT_BYTES = 1024;
 
 export interface Grant {
   readonly roles: readonly string[];

@@ -2,7 +2,7 @@ import { BatonError } from "./errors.ts";
 import { codePointLength } from "./text.ts";
 import { usernameKey } from "./username.ts";
 
-export const MAX_PASSWORD_LENGTH = 256;
+const MAX_PASSWORD_LENGTH = 256;
 
 export interface PasswordRules {
   username: string;

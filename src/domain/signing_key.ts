@@ -44,7 +44,7 @@ export function isPublished(state: KeyState): boolean {
 }
 
 /** When a later key took over, or Infinity. One that was revoked before its time never did. */
-export function replacementTime(key: SigningKey, keys: readonly SigningKey[]): number {
+function replacementTime(key: SigningKey, keys: readonly SigningKey[]): number {
   const successors = keys.filter((other) =>
     other.sequence > key.sequence && (other.revokedAt ?? Infinity) >= other.activatesAt
   );

@@ -70,6 +70,20 @@ Deno.test("logout takes either token, expired or spent, and can be repeated", as
   refused(await api.post("/logout"), 401, "missing_token");
 });
 
+Deno.test("logout needs one genuine token, and otherwise names the one at fault", async () => {
+  const { api } = await instance();
+  const logout = (token?: string, refreshToken?: string) =>
+    api.call("POST", "/logout", { token, json: { refreshToken } });
+  refused(await logout("rubbish"), 401, "invalid_token");
+  refused(await logout(undefined, "rubbish"), 401, "invalid_refresh_token");
+  refused(await logout("rubbish", "rubbish"), 401, "invalid_refresh_token");
+
+  const [first, second] = [await api.session(), await api.session()];
+  ok(await logout(first.accessToken, "rubbish"), 204);
+  ok(await logout("rubbish", second.refreshToken), 204);
+  for (const tokens of [first, second]) refused(await api.me(tokens), 401, "token_revoked");
+});
+
 Deno.test("a valid access token is let in and nothing is renewed", async () => {
   const { api } = await instance();
   const reply = await api.get("/me", both(await api.session()));

@@ -1,4 +1,4 @@
-export const MAX_LISTED = 50;
+const MAX_LISTED = 50;
 
 export interface Problem {
   line: number;
