@@ -15,6 +15,7 @@ import { rotation } from "./scenarios/rotation.ts";
 import { scale } from "./scenarios/scale.ts";
 import { soak } from "./scenarios/soak.ts";
 import { storeReads } from "./scenarios/store_reads.ts";
+import { userList } from "./scenarios/user_list.ts";
 
 const SCENARIOS: Record<string, (options: Options) => Promise<Report>> = {
   "rotation": rotation,
@@ -27,6 +28,7 @@ const SCENARIOS: Record<string, (options: Options) => Promise<Report>> = {
   "scale-postgres": (options) => scale("postgres", options),
   "scale-sqlite": (options) => scale("sqlite", options),
   "revocations": revocations,
+  "user-list": userList,
   "cold-start": coldStart,
   "soak": soak,
 };

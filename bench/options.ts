@@ -3,7 +3,7 @@ import type { Timing } from "./harness/rounds.ts";
 
 export interface Options extends Timing {
   soakSeconds: number;
-  /** The larger population of `scale`; the smaller is a tenth of it. */
+  /** The larger population of `scale`, whose smaller is a tenth of it, and the users of `userList`. */
   sessions: number;
 }
 
@@ -14,7 +14,7 @@ export function parseOptions(args: string[], scenarios: string[]): { chosen: str
     .option("--seconds <n>", "length of a round", between(1, 30), 3)
     .option("--rounds <n>", "rounds for each contender", between(1, 25), 5)
     .option("--soak-seconds <n>", "length of the soak", between(4, 3600), 600)
-    .option("--sessions <n>", "the larger population of the scale scenarios", between(20_000, 3_000_000), 1_000_000)
+    .option("--sessions <n>", "the population of scale-* and user-list", between(20_000, 3_000_000), 1_000_000)
     .parse(args, { from: "user" });
   return { chosen: command.args.length > 0 ? command.args : scenarios, options: command.opts<Options>() };
 }
