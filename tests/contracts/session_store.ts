@@ -41,6 +41,32 @@ export const sessionStore: Contract = {
     assert.deepEqual(await sessions.find(session.id), next(results.indexOf(true)));
   },
 
+  async "replacements of many sessions at once are each judged on their own"({ sessions }, clock) {
+    const now = clock.now();
+    const all = Array.from({ length: 12 }, () => aSession(now, { generation: 1 }));
+    await Promise.all(all.map((session) => sessions.create(session)));
+    await sessions.find(all[0].id);
+    // Three for each session: two that race, and one from a stale generation, first or last.
+    const swaps = all.flatMap((session, i) =>
+      (i % 2 ? [0, 1, 1] : [1, 1, 0]).map((from, j) => ({
+        from,
+        next: {
+          ...session,
+          generation: 2,
+          spentAt: [now + i, now - j],
+          retryKeyHash: j ? `k${i}.${j}` : null,
+          accessTtlMs: 1000 + i,
+          lastUsedAt: now + j,
+          expiresAt: session.expiresAt + j,
+        },
+      }))
+    );
+    const results = await Promise.all(swaps.map(({ next, from }) => sessions.replace(next, from)));
+    const won = swaps.filter((_, i) => results[i]);
+    assert.deepEqual(won.map(({ next, from }) => [next.id, from]), all.map(({ id }) => [id, 1]));
+    for (const { next } of won) assert.deepEqual(await sessions.find(next.id), next);
+  },
+
   async "a generation is compared exactly"({ sessions }, clock) {
     const session = aSession(clock.now(), { generation: 36 });
     await sessions.create(session);

@@ -3,17 +3,20 @@ import sql, { type Sql } from "sql-template-tag";
 import { type BatonError, SetupError, unavailable } from "../../domain/errors.ts";
 import type { Database, Dialect } from "../sql/database.ts";
 import { STORE_DEADLINE_MS, withDeadline } from "../system/deadline.ts";
+import { swapSessions } from "./session_swaps.ts";
 import { postgresTarget } from "./url.ts";
 
 const DIALECT: Dialect = {
   serialKey: "bigint generated always as identity primary key",
   sortedText: 'text collate "C"',
-  keyedTable: "",
+  // A rotation that finds room in its page writes no index entry.
+  keyedTable: "with (fillfactor = 80)",
   nowMs: sql`cast(date_part('epoch', clock_timestamp()) * 1000 as bigint)`,
   findTable: (name) => sql`select 1 where to_regclass(${name}) is not null`,
   // The number spells "baton". The lock ends with the transaction, which is all that a pooler guarantees.
   migrationLock: [sql`select pg_advisory_xact_lock(422541930350)`],
   isAnyOf: (values) => sql`= any(${values}::text[])`,
+  swapSessions,
 };
 
 /** Bulk statements differ in length from call to call, and each would stay prepared on the server. */

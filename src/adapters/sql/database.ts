@@ -1,4 +1,11 @@
 import type { Sql } from "sql-template-tag";
+import type { Session } from "../../domain/session.ts";
+
+/** Write `next` if its session is still at `generation`. */
+export interface SessionSwap {
+  next: Session;
+  generation: number;
+}
 
 /** The little in which SQLite and Postgres differ. */
 export interface Dialect {
@@ -16,6 +23,11 @@ export interface Dialect {
   migrationLock: Sql[];
   /** The rest of `<column> ...` that tests for any of the values. The text is the same for any number of them. */
   isAnyOf(values: readonly string[]): Sql;
+  /**
+   * Tries swaps of different sessions in one statement, which gives the `id` of each that it wrote. It may leave any
+   * out. Absent where writes share a commit anyway.
+   */
+  swapSessions?(swaps: readonly SessionSwap[], isInTime: Sql): Sql;
 }
 
 /**

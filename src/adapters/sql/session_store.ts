@@ -2,18 +2,20 @@ import sql, { type Sql } from "sql-template-tag";
 import type { SessionStore } from "../../application/ports/session_store.ts";
 import type { Session } from "../../domain/session.ts";
 import { WriteFence } from "../system/write_fence.ts";
-import { batchById } from "./batch_by_id.ts";
-import type { Database } from "./database.ts";
+import { batchById, batched } from "./batch.ts";
+import type { Database, SessionSwap } from "./database.ts";
 
 type SessionRow = Omit<Session, "spentAt"> & { spentAt: string; readAt: number };
 
 export class SqlSessionStore implements SessionStore {
   readonly #database: Database;
   readonly #fence = new WriteFence();
+  readonly #swapTogether: (swap: SessionSwap) => Promise<boolean>;
   readonly find: (id: string) => Promise<Session | null>;
 
   constructor(database: Database) {
     this.#database = database;
+    this.#swapTogether = batched((swaps) => this.#swapMany(swaps));
     this.find = batchById((ids) => this.#select(sql`id ${database.dialect.isAnyOf(ids)}`));
   }
 
@@ -29,16 +31,9 @@ export class SqlSessionStore implements SessionStore {
   }
 
   async replace(next: Session, generation: number): Promise<boolean> {
-    const rows = await this.#database.write(
-      sql`update baton_sessions set generation = ${next.generation}, spent_at = ${JSON.stringify(next.spentAt)},
-        retry_key_hash = ${next.retryKeyHash}, access_ttl_ms = ${next.accessTtlMs}, last_used_at = ${next.lastUsedAt},
-        expires_at = ${next.expiresAt}
-        where id = ${next.id} and generation = ${generation}
-        and ${this.#database.dialect.nowMs} <= cast(${this.#fence.notAfter()} as bigint) returning id`,
-    );
-    if (rows.length === 1) return true;
-    // Still at that generation, so it was the estimate of the database's clock that was off. This read has mended it.
-    return (await this.find(next.id))?.generation === generation && this.replace(next, generation);
+    const swap = { next, generation };
+    if (this.#database.dialect.swapSessions && await this.#swapTogether(swap)) return true;
+    return this.#swapAlone(swap);
   }
 
   async delete(ids: readonly string[]): Promise<void> {
@@ -48,6 +43,32 @@ export class SqlSessionStore implements SessionStore {
 
   listByUser(userId: string): Promise<Session[]> {
     return this.#select(sql`user_id = ${userId}`);
+  }
+
+  /** False is no verdict: that swap has yet to be tried alone. */
+  async #swapMany(swaps: readonly SessionSwap[]): Promise<boolean[]> {
+    const distinct = new Map(swaps.map((swap) => [swap.next.id, swap]));
+    const statement = distinct.size > 1 &&
+      this.#database.dialect.swapSessions?.([...distinct.values()], this.#isInTime());
+    const rows = statement ? await this.#database.write<{ id: string }>(statement) : [];
+    const won = new Set(rows.map(({ id }) => distinct.get(id)));
+    return swaps.map((swap) => won.has(swap));
+  }
+
+  async #swapAlone({ next, generation }: SessionSwap): Promise<boolean> {
+    const rows = await this.#database.write(
+      sql`update baton_sessions set generation = ${next.generation}, spent_at = ${JSON.stringify(next.spentAt)},
+        retry_key_hash = ${next.retryKeyHash}, access_ttl_ms = ${next.accessTtlMs}, last_used_at = ${next.lastUsedAt},
+        expires_at = ${next.expiresAt}
+        where id = ${next.id} and generation = ${generation} and ${this.#isInTime()} returning id`,
+    );
+    if (rows.length === 1) return true;
+    // Still at that generation, so it was the estimate of the database's clock that was off. This read has mended it.
+    return (await this.find(next.id))?.generation === generation && this.#swapAlone({ next, generation });
+  }
+
+  #isInTime(): Sql {
+    return sql`${this.#database.dialect.nowMs} <= cast(${this.#fence.notAfter()} as bigint)`;
   }
 
   async #select(condition: Sql): Promise<Session[]> {
