@@ -7,4 +7,4 @@ RUN deno install --frozen --entrypoint src/main.ts src/cli.ts && mkdir /data && 
 ENV BATON_HOST=0.0.0.0 BATON_DATA_DIR=/data
 USER deno
 EXPOSE 8000
-CMD ["run", "--node-modules-dir=manual", "--allow-net", "--allow-env", "--allow-read", "--allow-write=/data", "--allow-ffi", "--allow-sys", "src/main.ts"]
+CMD ["run", "--v8-flags=--max-semi-space-size=8,--no-allocation-site-pretenuring", "--node-modules-dir=manual", "--allow-net", "--allow-env", "--allow-read", "--allow-write=/data", "--allow-ffi", "--allow-sys", "src/main.ts"]

@@ -61,3 +61,9 @@ Deno.test("the remote middleware loads no server dependency, and the client no d
   assert.deepEqual(packagesLoadedBy("sdk/hono.ts"), ["hono/utils/cookie", "jose", "lru-cache"]);
   assert.deepEqual(packagesLoadedBy("sdk/client.ts"), []);
 });
+
+Deno.test("every way to start the server gives V8 the same flags", () => {
+  const flags = ["deno.json", "bin/baton.js", "Dockerfile"]
+    .flatMap((file) => Deno.readTextFileSync(join(ROOT, file)).match(/--v8-flags=[\w=,-]+/g) ?? []);
+  assert.deepEqual(flags, Array(4).fill(flags[0]));
+});
