@@ -5,6 +5,7 @@ import { SESSIONS_PER_USER } from "../harness/population.ts";
 import { figure, ratioAtLeast, type Report, standingsTable } from "../harness/report.ts";
 import { type Contender, fastest, race, type Timing } from "../harness/rounds.ts";
 import { seed } from "../harness/seed.ts";
+import { Server } from "../harness/server.ts";
 import { STORE_NAMES } from "../harness/stores.ts";
 
 /** Few enough that every contender comes round to the tokens that it issued itself. */
@@ -30,6 +31,11 @@ export async function rotation(timing: Timing): Promise<Report> {
     await peer("OpenAuth", "openauth"),
     await baton(STORE_NAMES.postgres, stack.use(await deploy("postgres"))),
     await baton(STORE_NAMES.sqlite, stack.use(await deploy("sqlite"))),
+    {
+      name: "jose alone, signing with no store",
+      server: stack.use(await Server.baseline("signer")),
+      load: rotations(Array.from({ length: SESSIONS }, () => crypto.randomUUID())),
+    },
   ], timing);
   const [subject, oidcProvider, openAuth] = standings;
   const rival = fastest(oidcProvider, openAuth);
