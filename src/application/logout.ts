@@ -1,13 +1,15 @@
 import type { Caller } from "../domain/caller.ts";
 import { invalidRefreshToken } from "../domain/refresh_token.ts";
 import type { Session } from "../domain/session.ts";
-import { checkAccessToken, type CheckPorts, refusalFor } from "./check_access_token.ts";
+import { checkAccessToken, type CheckPorts, refusalFor, type TokenCheck } from "./check_access_token.ts";
 import { type EndPorts, endSessions } from "./end_sessions.ts";
 import { type FindPorts, findTokenSession } from "./find_token_session.ts";
 import type { Needs } from "./ports.ts";
 import { type AuditPorts, recordAudit } from "./record_audit.ts";
 
 export type LogoutPorts = Needs<"users"> & CheckPorts & FindPorts & EndPorts & AuditPorts;
+
+type GenuineToken = Extract<TokenCheck, { claims: unknown }>;
 
 export interface LogoutRequest {
   accessToken?: string;
@@ -18,11 +20,13 @@ export interface LogoutRequest {
 /** Either token of a session ends it, however old. Repeating a logout succeeds. */
 export async function logout(ports: LogoutPorts, { accessToken, refreshToken, caller }: LogoutRequest): Promise<void> {
   const byRefreshToken = refreshToken !== undefined && await endByRefreshToken(ports, refreshToken, caller);
-  const byAccessToken = accessToken !== undefined && await endByAccessToken(ports, accessToken, caller);
-  if (byRefreshToken || byAccessToken) return;
 
-  if (refreshToken !== undefined) throw invalidRefreshToken();
-  throw refusalFor(accessToken === undefined ? "missing" : "invalid");
+  const check = await checkAccessToken(ports, accessToken);
+  // A token under a revoked key proves nothing, since anyone may have signed it.
+  if (check.status === "valid" || check.status === "expired" || check.status === "revoked") {
+    return endByAccessToken(ports, check, caller);
+  }
+  if (!byRefreshToken) throw refreshToken === undefined ? refusalFor(check.status) : invalidRefreshToken();
 }
 
 /** False if the token is not one of ours. */
@@ -32,11 +36,7 @@ export async function endByRefreshToken(ports: LogoutPorts, refreshToken: string
   return found.status !== "invalid";
 }
 
-/** False if the token is not one of ours. A revoked key proves nothing, since anyone may hold it. */
-async function endByAccessToken(ports: LogoutPorts, accessToken: string, caller: Caller): Promise<boolean> {
-  const check = await checkAccessToken(ports, accessToken);
-  if (check.status !== "valid" && check.status !== "expired" && check.status !== "revoked") return false;
-
+async function endByAccessToken(ports: LogoutPorts, check: GenuineToken, caller: Caller): Promise<void> {
   const { principal, issuedAt, expiresAt } = check.claims;
   const session = await ports.sessions.find(principal.sessionId);
   if (session) {
@@ -45,7 +45,6 @@ async function endByAccessToken(ports: LogoutPorts, accessToken: string, caller:
     // The store has lost the session, but this token would still be let in.
     await endSessions(ports, [{ id: principal.sessionId, accessTtlMs: expiresAt - issuedAt }]);
   }
-  return true;
 }
 
 async function end(ports: LogoutPorts, session: Session, caller: Caller): Promise<void> {

@@ -47,7 +47,9 @@ Deno.test("a revoked key stops on every instance, and clients recover by refresh
   refused(await a.api.me(tokens), 401, "invalid_token");
   a.clock.advance(SECOND + 1);
   refused(await b.api.me(tokens), 401, "invalid_token");
-  refused(await b.api.logout(tokens), 401, "invalid_token");
+  const logout = await b.api.logout(tokens);
+  refused(logout, 401, "invalid_token");
+  assert.match(logout.body.detail, /key .* was revoked/);
 
   const fresh = ok(await b.api.refresh(tokens));
   ok(await a.api.me(fresh));
