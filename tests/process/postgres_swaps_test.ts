@@ -57,6 +57,23 @@ testWith(["postgres"], "rotations that share a statement on Postgres keep their 
     assert.equal(await waiting, true);
   });
 
+  await t.step("a swap that is tried again alone gets no second deadline", async () => {
+    const [locked, other] = await a.create(2);
+    const holder = connect(postgres.url, { max: 1 });
+    await using _holder = { [Symbol.asyncDispose]: () => holder.end({ timeout: 0 }) };
+    await holder`begin`;
+    await holder`update baton_sessions set address = 'held' where id = ${locked.id}`;
+    postgres.freeze();
+    const outcomes = Promise.allSettled([a.advance(locked), a.advance(other)]);
+    await sleep(1000).finally(postgres.thaw);
+    // Past the first deadline, and within what would have been the second.
+    await sleep(1400);
+    await holder`commit`;
+    assert.equal((await outcomes)[0].status, "rejected");
+    await sleep(200);
+    assert.deepEqual(await b.generations([locked]), [0]);
+  });
+
   await t.step("what a frozen Postgres was sent is not applied when it thaws", async () => {
     const all = await a.create(3);
     // Enough rounds for every connection to have prepared the statement, so that it is sent whole.

@@ -1,16 +1,21 @@
 import sql, { type Sql } from "sql-template-tag";
 import type { SessionStore } from "../../application/ports/session_store.ts";
+import { unavailable } from "../../domain/errors.ts";
 import type { Session } from "../../domain/session.ts";
+import { DeadlineError, STORE_DEADLINE_MS, withDeadline } from "../system/deadline.ts";
 import { WriteFence } from "../system/write_fence.ts";
 import { batchById, batched } from "./batch.ts";
 import type { Database, SessionSwap } from "./database.ts";
 
 type SessionRow = Omit<Session, "spentAt"> & { spentAt: string; readAt: number };
 
+/** All the tries of a swap share one deadline and one fence, counted from `askedAt`. */
+type TimedSwap = SessionSwap & { askedAt: number };
+
 export class SqlSessionStore implements SessionStore {
   readonly #database: Database;
   readonly #fence = new WriteFence();
-  readonly #swapTogether: (swap: SessionSwap) => Promise<boolean>;
+  readonly #swapTogether: (swap: TimedSwap) => Promise<boolean>;
   readonly find: (id: string) => Promise<Session | null>;
 
   constructor(database: Database) {
@@ -30,10 +35,13 @@ export class SqlSessionStore implements SessionStore {
     );
   }
 
-  async replace(next: Session, generation: number): Promise<boolean> {
-    const swap = { next, generation };
-    if (this.#database.dialect.swapSessions && await this.#swapTogether(swap)) return true;
-    return this.#swapAlone(swap);
+  replace(next: Session, generation: number): Promise<boolean> {
+    const swap = { next, generation, askedAt: performance.now() };
+    if (!this.#database.dialect.swapSessions) return this.#swapAlone(swap);
+    const tries = this.#swapTogether(swap).then((won) => won || this.#swapAlone(swap));
+    return withDeadline(tries).catch((error: unknown) => {
+      throw error instanceof DeadlineError ? unavailable("The database", error) : error;
+    });
   }
 
   async delete(ids: readonly string[]): Promise<void> {
@@ -46,29 +54,31 @@ export class SqlSessionStore implements SessionStore {
   }
 
   /** False is no verdict: that swap has yet to be tried alone. */
-  async #swapMany(swaps: readonly SessionSwap[]): Promise<boolean[]> {
+  async #swapMany(swaps: readonly TimedSwap[]): Promise<boolean[]> {
     const distinct = new Map(swaps.map((swap) => [swap.next.id, swap]));
     const statement = distinct.size > 1 &&
-      this.#database.dialect.swapSessions?.([...distinct.values()], this.#isInTime());
+      this.#database.dialect.swapSessions?.([...distinct.values()], this.#isInTime(swaps[0]));
     const rows = statement ? await this.#database.write<{ id: string }>(statement) : [];
     const won = new Set(rows.map(({ id }) => distinct.get(id)));
     return swaps.map((swap) => won.has(swap));
   }
 
-  async #swapAlone({ next, generation }: SessionSwap): Promise<boolean> {
+  async #swapAlone(swap: TimedSwap): Promise<boolean> {
+    const { next, generation, askedAt } = swap;
+    if (performance.now() - askedAt >= STORE_DEADLINE_MS) throw unavailable("The database");
     const rows = await this.#database.write(
       sql`update baton_sessions set generation = ${next.generation}, spent_at = ${JSON.stringify(next.spentAt)},
         retry_key_hash = ${next.retryKeyHash}, access_ttl_ms = ${next.accessTtlMs}, last_used_at = ${next.lastUsedAt},
         expires_at = ${next.expiresAt}
-        where id = ${next.id} and generation = ${generation} and ${this.#isInTime()} returning id`,
+        where id = ${next.id} and generation = ${generation} and ${this.#isInTime(swap)} returning id`,
     );
     if (rows.length === 1) return true;
     // Still at that generation, so it was the estimate of the database's clock that was off. This read has mended it.
-    return (await this.find(next.id))?.generation === generation && this.#swapAlone({ next, generation });
+    return (await this.find(next.id))?.generation === generation && this.#swapAlone(swap);
   }
 
-  #isInTime(): Sql {
-    return sql`${this.#database.dialect.nowMs} <= cast(${this.#fence.notAfter()} as bigint)`;
+  #isInTime({ askedAt }: TimedSwap): Sql {
+    return sql`${this.#database.dialect.nowMs} <= cast(${this.#fence.notAfter(askedAt)} as bigint)`;
   }
 
   async #select(condition: Sql): Promise<Session[]> {

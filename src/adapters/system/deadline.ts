@@ -1,7 +1,7 @@
 /** How long a store may take over one call. It leaves time to answer the request within 3 s. */
 export const STORE_DEADLINE_MS = 2000;
 
-class DeadlineError extends Error {
+export class DeadlineError extends Error {
   override readonly name = "DeadlineError";
 }
 

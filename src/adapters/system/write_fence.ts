@@ -13,7 +13,7 @@ export class WriteFence {
   }
 
   /** With no reply seen yet, a time in the past: the write is dropped, and can be tried again once the time is known. */
-  notAfter(): number {
-    return this.#offsetMs === undefined ? 0 : Math.floor(performance.now() + this.#offsetMs + STORE_DEADLINE_MS);
+  notAfter(askedAt: number = performance.now()): number {
+    return this.#offsetMs === undefined ? 0 : Math.floor(askedAt + this.#offsetMs + STORE_DEADLINE_MS);
   }
 }
