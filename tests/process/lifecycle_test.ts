@@ -42,7 +42,7 @@ Deno.test("with no settings it serves on SQLite, in files that only the owner ca
   assert.deepEqual(modes, [0o700, 0o600, 0o600, 0o600, 0o600]);
 });
 
-Deno.test("settings come from .env, as any editor saves it, and the environment wins", async () => {
+Deno.test("settings come from .env, in UTF-8 or UTF-16 with a byte-order mark, and the environment wins", async () => {
   const text =
     '\uFEFF# comment\r\nBATON_ACCESS_TTL="1m"\r\nexport BATON_ROLES={"user":["글:read"]}\r\nBATON_BCRYPT_COST=nonsense\r\n';
   for (

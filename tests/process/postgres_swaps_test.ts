@@ -28,6 +28,12 @@ async function openSessions(databaseUrl: string) {
   };
 }
 
+async function openTransaction(databaseUrl: string) {
+  const sql = connect(databaseUrl, { max: 1 });
+  await sql`begin`;
+  return { sql, [Symbol.asyncDispose]: () => sql.end({ timeout: 0 }) };
+}
+
 testWith(["postgres"], "rotations that share a statement on Postgres keep their guarantees", async (t) => {
   await using postgres = await startPostgres();
   await using a = await openSessions(postgres.url);
@@ -47,28 +53,24 @@ testWith(["postgres"], "rotations that share a statement on Postgres keep their 
 
   await t.step("a locked session holds up no other, and is written once it is free", async () => {
     const [locked, ...others] = await a.create(5);
-    const holder = connect(postgres.url, { max: 1 });
-    await using _holder = { [Symbol.asyncDispose]: () => holder.end({ timeout: 0 }) };
-    await holder`begin`;
-    await holder`select 1 from baton_sessions where id = ${locked.id} for update`;
+    await using holder = await openTransaction(postgres.url);
+    await holder.sql`select 1 from baton_sessions where id = ${locked.id} for update`;
     const waiting = a.advance(locked);
     assert.equal(winners(await Promise.all(others.map((session) => a.advance(session)))), others.length);
-    await holder`commit`;
+    await holder.sql`commit`;
     assert.equal(await waiting, true);
   });
 
   await t.step("a swap that is tried again alone gets no second deadline", async () => {
     const [locked, other] = await a.create(2);
-    const holder = connect(postgres.url, { max: 1 });
-    await using _holder = { [Symbol.asyncDispose]: () => holder.end({ timeout: 0 }) };
-    await holder`begin`;
-    await holder`update baton_sessions set address = 'held' where id = ${locked.id}`;
+    await using holder = await openTransaction(postgres.url);
+    await holder.sql`update baton_sessions set address = 'held' where id = ${locked.id}`;
     postgres.freeze();
     const outcomes = Promise.allSettled([a.advance(locked), a.advance(other)]);
     await sleep(1000).finally(postgres.thaw);
     // Past the first deadline, and within what would have been the second.
     await sleep(1400);
-    await holder`commit`;
+    await holder.sql`commit`;
     assert.equal((await outcomes)[0].status, "rejected");
     await sleep(200);
     assert.deepEqual(await b.generations([locked]), [0]);
