@@ -1,11 +1,11 @@
 import type { Workplace } from "./adapters/cli/context.ts";
 import { runAndExit } from "./adapters/cli/exit.ts";
 import { createProgram } from "./adapters/cli/program.ts";
+import { createLogger } from "./adapters/log/logger.ts";
 import { loadEnvironment } from "./adapters/settings/environment.ts";
 import { readSettings } from "./adapters/settings/settings.ts";
-import { systemClock as clock } from "./adapters/system/clock.ts";
-import { createLogger } from "./adapters/system/logger.ts";
-import { prepareKeys } from "./application/manage_keys.ts";
+import { systemClock as clock } from "./adapters/time/system_clock.ts";
+import { prepareKeys } from "./application/keys/manage_keys.ts";
 import { compose, openStorage } from "./compose.ts";
 import { serve } from "./serve.ts";
 

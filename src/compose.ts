@@ -1,23 +1,23 @@
-import type { Backend } from "./adapters/http/services.ts";
 import { BcryptPasswords } from "./adapters/bcrypt/passwords.ts";
+import { createCryptography } from "./adapters/crypto/cryptography.ts";
+import type { Secrets } from "./adapters/crypto/secrets.ts";
+import type { Backend } from "./adapters/http/services.ts";
 import { JoseKeyVault } from "./adapters/jose/key_vault.ts";
 import { PublicKeys } from "./adapters/jose/public_keys.ts";
 import { JoseSigner } from "./adapters/jose/signer.ts";
 import { JoseVerifier } from "./adapters/jose/verifier.ts";
+import { describeError, type Logger } from "./adapters/log/logger.ts";
+import type { Metrics } from "./adapters/prometheus/metrics.ts";
 import { policyOf, type Settings } from "./adapters/settings/settings.ts";
 import { type MigratedDatabase, migrateOnFirstUse } from "./adapters/sql/migrate.ts";
 import { createSqlStores } from "./adapters/sql/stores.ts";
-import { createCryptography } from "./adapters/system/cryptography.ts";
-import { describeError, type Logger } from "./adapters/system/logger.ts";
-import type { Metrics } from "./adapters/system/metrics.ts";
-import { untilSuccess } from "./adapters/system/once.ts";
-import type { Secrets } from "./adapters/system/secrets.ts";
-import { listKeys, prepareKeys } from "./application/manage_keys.ts";
-import type { Ports, Stores } from "./application/ports.ts";
+import { untilSuccess } from "./adapters/time/until_success.ts";
+import { listKeys, prepareKeys } from "./application/keys/manage_keys.ts";
 import type { Clock } from "./application/ports/clock.ts";
 import type { Monitor } from "./application/ports/monitor.ts";
+import type { Ports, Stores } from "./application/ports/ports.ts";
 import type { UserImports } from "./application/ports/user_imports.ts";
-import { RevocationCopy } from "./application/revocation_copy.ts";
+import { RevocationCopy } from "./application/sessions/revocation_copy.ts";
 
 // The one place that chooses adapters. Drivers are imported only when chosen, which keeps a cold start short.
 
@@ -141,7 +141,7 @@ export async function compose(
 }
 
 async function openMetrics(passwords: BcryptPasswords, revocations: RevocationCopy): Promise<Metrics> {
-  const { createMetrics } = await import("./adapters/system/metrics.ts");
+  const { createMetrics } = await import("./adapters/prometheus/metrics.ts");
   return createMetrics({
     hashesRunning: () => passwords.running,
     hashesWaiting: () => passwords.waiting,

@@ -1,9 +1,9 @@
 import process from "node:process";
 import { setInterval } from "node:timers";
+import { createLogger, describeError, type Logger } from "./adapters/log/logger.ts";
 import { type Settings, settingWarnings } from "./adapters/settings/settings.ts";
-import { systemClock } from "./adapters/system/clock.ts";
-import { createLogger, describeError, type Logger } from "./adapters/system/logger.ts";
-import { sweep } from "./application/sweep.ts";
+import { systemClock } from "./adapters/time/system_clock.ts";
+import { sweep } from "./application/sessions/sweep.ts";
 import { compose, type Composition, openStorage, type Storage } from "./compose.ts";
 import { hasCode } from "./domain/errors.ts";
 

@@ -1,8 +1,8 @@
 import { createApp } from "./adapters/http/app.ts";
-import { Drain } from "./adapters/http/drain.ts";
+import { Drain } from "./adapters/http/plumbing/drain.ts";
 import { createServices } from "./adapters/http/services.ts";
 import { type Environment, readSettings, type Settings } from "./adapters/settings/settings.ts";
-import { withDeadline } from "./adapters/system/deadline.ts";
+import { withDeadline } from "./adapters/time/deadline.ts";
 import { SetupError } from "./domain/errors.ts";
 import { startInstance } from "./lifecycle.ts";
 

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { STATUS_OF } from "../src/adapters/http/problem.ts";
-import { AUDIT_TYPES } from "../src/domain/audit.ts";
+import { STATUS_OF } from "../src/adapters/http/plumbing/problem.ts";
+import { AUDIT_TYPES } from "../src/domain/audit/event.ts";
 import { instance } from "./support/instance.ts";
 import { Daemon, freePort, mustRun, run, tempDirectory } from "./support/process.ts";
 import { testWith } from "./support/programs.ts";

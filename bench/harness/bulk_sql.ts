@@ -2,8 +2,8 @@ import { DatabaseSync } from "node:sqlite";
 import postgres from "postgres";
 import { USER_COLUMNS, userValues } from "../../src/adapters/sql/user_rows.ts";
 import { prepareDataDirectory } from "../../src/adapters/sqlite/data_directory.ts";
-import type { Session } from "../../src/domain/session.ts";
-import type { User } from "../../src/domain/user.ts";
+import type { User } from "../../src/domain/accounts/user.ts";
+import type { Session } from "../../src/domain/sessions/session.ts";
 import type { Deployment } from "./deployment.ts";
 
 // Baton's SQL stores commit row by row, which would take many minutes for a million. Only seeding goes this way.

@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
+import { createLogger } from "../../src/adapters/log/logger.ts";
 import { readSettings, type Settings } from "../../src/adapters/settings/settings.ts";
-import { systemClock } from "../../src/adapters/system/clock.ts";
-import { createLogger } from "../../src/adapters/system/logger.ts";
-import type { Ports } from "../../src/application/ports.ts";
+import { systemClock } from "../../src/adapters/time/system_clock.ts";
+import type { Ports } from "../../src/application/ports/ports.ts";
 import { compose, openStorage } from "../../src/compose.ts";
 import { taskArguments, type Variables } from "../../tests/support/service.ts";
 import { Server } from "./server.ts";

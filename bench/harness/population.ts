@@ -1,6 +1,6 @@
-import type { Ports } from "../../src/application/ports.ts";
-import { newSession, type Session } from "../../src/domain/session.ts";
-import { newUser, type User } from "../../src/domain/user.ts";
+import type { Ports } from "../../src/application/ports/ports.ts";
+import { newUser, type User } from "../../src/domain/accounts/user.ts";
+import { newSession, type Session } from "../../src/domain/sessions/session.ts";
 
 export const PASSWORD = "a long benchmark passphrase";
 export const SESSIONS_PER_USER = 2;

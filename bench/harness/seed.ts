@@ -1,8 +1,8 @@
 import { RedisSessionStore } from "../../src/adapters/redis/session_store.ts";
-import { issueTokens } from "../../src/application/issue_tokens.ts";
-import { formatRefreshToken, macInput } from "../../src/domain/refresh_token.ts";
-import type { Session } from "../../src/domain/session.ts";
-import type { User } from "../../src/domain/user.ts";
+import { issueTokens } from "../../src/application/sessions/issue_tokens.ts";
+import type { User } from "../../src/domain/accounts/user.ts";
+import { formatRefreshToken, macInput } from "../../src/domain/sessions/refresh_token.ts";
+import type { Session } from "../../src/domain/sessions/session.ts";
 import { BulkRedis } from "./bulk_redis.ts";
 import { openBulkSql, sessionRow, userRows } from "./bulk_sql.ts";
 import { onServerCore } from "./cores.ts";

@@ -1,4 +1,4 @@
-import { tokenRevocation } from "../../src/domain/revocation.ts";
+import { tokenRevocation } from "../../src/domain/sessions/revocation.ts";
 import { deploy, type Deployment } from "../harness/deployment.ts";
 import { pause } from "../harness/interrupt.ts";
 import { recurringTokens } from "../harness/loads.ts";

@@ -1,4 +1,4 @@
-import { createUser } from "../../src/application/create_user.ts";
+import { createUser } from "../../src/application/accounts/create_user.ts";
 import { operator } from "../../src/domain/caller.ts";
 import { deploy } from "../harness/deployment.ts";
 import { makeSession, PASSWORD } from "../harness/population.ts";

@@ -1,6 +1,6 @@
-import type { IssuedTokens, Principal } from "../domain/access_token.ts";
-import { parseRefreshToken } from "../domain/refresh_token.ts";
-import { checkAccessToken, type CheckPorts, refusalFor, type TokenCheck } from "./check_access_token.ts";
+import type { IssuedTokens, Principal } from "../domain/sessions/access_token.ts";
+import { parseRefreshToken } from "../domain/sessions/refresh_token.ts";
+import { checkAccessToken, type CheckPorts, refusalFor, type TokenCheck } from "./sessions/check_access_token.ts";
 
 export interface Credentials {
   accessToken?: string;

@@ -1,13 +1,13 @@
-import type { IssuedTokens } from "../domain/access_token.ts";
+import { changedUser, type User } from "../domain/accounts/user.ts";
+import { usernameKey } from "../domain/accounts/username.ts";
 import type { Caller } from "../domain/caller.ts";
 import { hasCode } from "../domain/errors.ts";
-import { changedUser, type User } from "../domain/user.ts";
-import { usernameKey } from "../domain/username.ts";
-import { checkPassword, type PasswordPorts } from "./check_password.ts";
+import type { IssuedTokens } from "../domain/sessions/access_token.ts";
+import { checkPassword, type PasswordPorts } from "./accounts/check_password.ts";
+import { recordAudit } from "./audit/record_audit.ts";
 import { endByRefreshToken, type LogoutPorts } from "./logout.ts";
-import type { Needs } from "./ports.ts";
-import { recordAudit } from "./record_audit.ts";
-import { type StartPorts, startSession } from "./start_session.ts";
+import type { Needs } from "./ports/ports.ts";
+import { type StartPorts, startSession } from "./sessions/start_session.ts";
 
 export interface LoginRequest {
   username: string;

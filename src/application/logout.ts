@@ -1,11 +1,11 @@
 import type { Caller } from "../domain/caller.ts";
-import { invalidRefreshToken } from "../domain/refresh_token.ts";
-import type { Session } from "../domain/session.ts";
-import { checkAccessToken, type CheckPorts, refusalFor, type TokenCheck } from "./check_access_token.ts";
-import { type EndPorts, endSessions } from "./end_sessions.ts";
-import { type FindPorts, findTokenSession } from "./find_token_session.ts";
-import type { Needs } from "./ports.ts";
-import { type AuditPorts, recordAudit } from "./record_audit.ts";
+import { invalidRefreshToken } from "../domain/sessions/refresh_token.ts";
+import type { Session } from "../domain/sessions/session.ts";
+import { type AuditPorts, recordAudit } from "./audit/record_audit.ts";
+import type { Needs } from "./ports/ports.ts";
+import { checkAccessToken, type CheckPorts, refusalFor, type TokenCheck } from "./sessions/check_access_token.ts";
+import { type EndPorts, endSessions } from "./sessions/end_sessions.ts";
+import { type FindPorts, findTokenSession } from "./sessions/find_token_session.ts";
 
 export type LogoutPorts = Needs<"users"> & CheckPorts & FindPorts & EndPorts & AuditPorts;
 

@@ -1,14 +1,14 @@
-import type { IssuedTokens } from "../domain/access_token.ts";
 import type { Caller } from "../domain/caller.ts";
 import { BatonError } from "../domain/errors.ts";
-import { invalidRefreshToken } from "../domain/refresh_token.ts";
-import { decideRotation } from "../domain/rotation.ts";
-import { type EndPorts, endSessions } from "./end_sessions.ts";
-import { type FindPorts, findTokenSession } from "./find_token_session.ts";
-import { type IssuePorts, issueTokens } from "./issue_tokens.ts";
-import type { Needs } from "./ports.ts";
+import type { IssuedTokens } from "../domain/sessions/access_token.ts";
+import { invalidRefreshToken } from "../domain/sessions/refresh_token.ts";
+import { decideRotation } from "../domain/sessions/rotation.ts";
+import { type AuditPorts, recordAudit } from "./audit/record_audit.ts";
 import type { RotationOutcome } from "./ports/monitor.ts";
-import { type AuditPorts, recordAudit } from "./record_audit.ts";
+import type { Needs } from "./ports/ports.ts";
+import { type EndPorts, endSessions } from "./sessions/end_sessions.ts";
+import { type FindPorts, findTokenSession } from "./sessions/find_token_session.ts";
+import { type IssuePorts, issueTokens } from "./sessions/issue_tokens.ts";
 
 export type RotatePorts = Needs<"users"> & FindPorts & IssuePorts & EndPorts & AuditPorts;
 

@@ -1,4 +1,4 @@
-import type { RoleTable } from "./authorization.ts";
+import type { RoleTable } from "./accounts/authorization.ts";
 
 /** The settings that rules depend on. */
 export interface Policy {

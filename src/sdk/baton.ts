@@ -4,9 +4,9 @@ import { loadEnvironment } from "../adapters/settings/environment.ts";
 import type { SettingOptions } from "../adapters/settings/options.ts";
 import { readSettings } from "../adapters/settings/settings.ts";
 import { startInstance } from "../lifecycle.ts";
-import { type Baton, embed } from "./embedded.ts";
+import { type Baton, embed } from "./embedding/embedded.ts";
 
-export type { Account, Baton } from "./embedded.ts";
+export type { Account, Baton } from "./embedding/embedded.ts";
 export type { SettingOptions };
 export { BatonError, requirePermission, requireRole } from "./hono.ts";
 export type { AuthenticateOptions, BatonEnv, BatonUser, ErrorCode, Protector } from "./hono.ts";

@@ -1,10 +1,10 @@
 /** `baton-auth/client`: a `fetch` that stays logged in, for browsers, Deno and Node. It has no dependencies. @module */
 
-import { errorOf } from "./client_replies.ts";
-import type { ClientParts } from "./client_session.ts";
-import { CookieSession } from "./cookie_session.ts";
-import { HeaderSession } from "./header_session.ts";
-import { TokenKeeper, type TokenStorage } from "./token_keeper.ts";
+import { CookieSession } from "./client/cookie_session.ts";
+import { HeaderSession } from "./client/header_session.ts";
+import { errorOf } from "./client/replies.ts";
+import type { ClientParts } from "./client/session.ts";
+import { TokenKeeper, type TokenStorage } from "./client/token_keeper.ts";
 
 export { BatonError, type ErrorCode } from "../domain/errors.ts";
 export type { TokenStorage };

@@ -1,21 +1,21 @@
 /** `baton-auth/testing`: the real rules and routes on in-memory stores and a fake clock, with no I/O. @module */
 
+import { createLogger } from "../adapters/log/logger.ts";
 import { FakeClock } from "../adapters/memory/fake_clock.ts";
 import { createMemoryStores } from "../adapters/memory/stores.ts";
 import type { SettingOptions } from "../adapters/settings/options.ts";
 import { readSettings } from "../adapters/settings/settings.ts";
-import { createLogger } from "../adapters/system/logger.ts";
-import { createUser } from "../application/create_user.ts";
+import { createUser } from "../application/accounts/create_user.ts";
 import { logout } from "../application/logout.ts";
-import type { Stores } from "../application/ports.ts";
+import type { Stores } from "../application/ports/ports.ts";
 import { rotateRefresh } from "../application/rotate_refresh.ts";
-import { startSession } from "../application/start_session.ts";
+import { startSession } from "../application/sessions/start_session.ts";
 import { compose } from "../compose.ts";
-import type { IssuedTokens } from "../domain/access_token.ts";
+import { usernameKey } from "../domain/accounts/username.ts";
 import { operator } from "../domain/caller.ts";
-import { usernameKey } from "../domain/username.ts";
-import { type Baton, embed } from "./embedded.ts";
-import type { BatonUser } from "./protector.ts";
+import type { IssuedTokens } from "../domain/sessions/access_token.ts";
+import { type Baton, embed } from "./embedding/embedded.ts";
+import type { BatonUser } from "./middleware/protector.ts";
 
 export { FakeClock };
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { AuditEvent } from "../../src/domain/audit.ts";
+import type { AuditEvent } from "../../src/domain/audit/event.ts";
 import { atOnce, type Contract, unique } from "./fixtures.ts";
 
 export function anEvent(at: number, fields: Partial<AuditEvent> = {}): AuditEvent {

@@ -1,7 +1,7 @@
 import type { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
-import type { Stores } from "../../src/application/ports.ts";
-import { newSession, type Session } from "../../src/domain/session.ts";
-import { newUser, type User } from "../../src/domain/user.ts";
+import type { Stores } from "../../src/application/ports/ports.ts";
+import { newUser, type User } from "../../src/domain/accounts/user.ts";
+import { newSession, type Session } from "../../src/domain/sessions/session.ts";
 import { DAY, MINUTE } from "../support/instance.ts";
 
 /** Cases share one set of stores, so each makes names of its own. */

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import type { SigningKey } from "../../src/domain/signing_key.ts";
+import type { SigningKey } from "../../src/domain/keys/signing_key.ts";
 import { atOnce, type Contract, unique, winners } from "./fixtures.ts";
 
 function aKey(sequence: number): SigningKey {

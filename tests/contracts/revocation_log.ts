@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import type { RevocationLog } from "../../src/application/ports/revocation_log.ts";
-import type { Revocation } from "../../src/domain/revocation.ts";
+import type { Revocation } from "../../src/domain/sessions/revocation.ts";
 import { MINUTE } from "../support/instance.ts";
 import { atOnce, type Contract, unique } from "./fixtures.ts";
 

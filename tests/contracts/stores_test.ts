@@ -2,7 +2,7 @@ import { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
 import { createMemoryStores } from "../../src/adapters/memory/stores.ts";
 import type { SettingOptions } from "../../src/adapters/settings/options.ts";
 import { readSettings } from "../../src/adapters/settings/settings.ts";
-import type { Stores } from "../../src/application/ports.ts";
+import type { Stores } from "../../src/application/ports/ports.ts";
 import { openStorage } from "../../src/compose.ts";
 import { startPgBouncer, startPostgres } from "../support/postgres.ts";
 import { tempDirectory } from "../support/process.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { changedUser } from "../../src/domain/user.ts";
-import { usernameKey } from "../../src/domain/username.ts";
+import { changedUser } from "../../src/domain/accounts/user.ts";
+import { usernameKey } from "../../src/domain/accounts/username.ts";
 import { atOnce, aUser, type Contract, unique, winners } from "./fixtures.ts";
 
 export const userStore: Contract = {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { userNamed } from "../../src/application/manage_users.ts";
-import { liveSessions } from "../../src/application/live_sessions.ts";
+import { userNamed } from "../../src/application/accounts/manage_users.ts";
+import { liveSessions } from "../../src/application/sessions/live_sessions.ts";
 import { unavailable } from "../../src/domain/errors.ts";
 import { type Api, ok, PASSWORD, refused, type Reply, type Tokens } from "../support/api.ts";
 import { instance, intercepted, SECOND } from "../support/instance.ts";

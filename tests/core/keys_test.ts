@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { base64url, decodeProtectedHeader } from "jose";
 import { JoseKeyVault } from "../../src/adapters/jose/key_vault.ts";
-import { listKeys, resetKeys, revokeKey, rotateKey } from "../../src/application/manage_keys.ts";
+import { listKeys, resetKeys, revokeKey, rotateKey } from "../../src/application/keys/manage_keys.ts";
 import { operator } from "../../src/domain/caller.ts";
 import { atOnce } from "../contracts/fixtures.ts";
 import { both, ok, refused, type Tokens, tokensOn } from "../support/api.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { sweep } from "../../src/application/sweep.ts";
+import { sweep } from "../../src/application/sessions/sweep.ts";
 import { unavailable } from "../../src/domain/errors.ts";
 import { atOnce } from "../contracts/fixtures.ts";
 import { ok, refused } from "../support/api.ts";

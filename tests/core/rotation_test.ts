@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { createTestBaton, FakeClock, memoryStores } from "../../src/sdk/testing.ts";
-import { DAY, instance, intercepted, MINUTE, SECOND } from "../support/instance.ts";
-import { ok, refused } from "../support/api.ts";
+import { changedUser } from "../../src/domain/accounts/user.ts";
 import { unavailable } from "../../src/domain/errors.ts";
-import { changedUser } from "../../src/domain/user.ts";
+import { createTestBaton, FakeClock, memoryStores } from "../../src/sdk/testing.ts";
+import { ok, refused } from "../support/api.ts";
+import { DAY, instance, intercepted, MINUTE, SECOND } from "../support/instance.ts";
 
 const RETRY_KEY = "a retry key of 22 chars";
 const invalid = { code: "invalid_refresh_token" };

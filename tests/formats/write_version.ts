@@ -2,7 +2,7 @@
 // Run it once when a stored format gets a new version, and never edit or rewrite an earlier recording.
 
 import { DatabaseSync } from "node:sqlite";
-import { issueResetToken } from "../../src/application/password_reset.ts";
+import { issueResetToken } from "../../src/application/accounts/password_reset.ts";
 import { operator } from "../../src/domain/caller.ts";
 import { FakeClock } from "../../src/sdk/testing.ts";
 import { ok } from "../support/api.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { permits } from "../../src/domain/authorization.ts";
+import { permits } from "../../src/domain/accounts/authorization.ts";
 import { ok, PASSWORD, refused } from "../support/api.ts";
 import { instance, intercepted } from "../support/instance.ts";
 

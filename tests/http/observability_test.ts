@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { createLogger } from "../../src/adapters/system/logger.ts";
+import { createLogger } from "../../src/adapters/log/logger.ts";
 import { unavailable } from "../../src/domain/errors.ts";
 import { ok, refused } from "../support/api.ts";
 import { instance, MINUTE } from "../support/instance.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { encodingNamed } from "../../src/adapters/user_files/encodings.ts";
+import { encodingNamed } from "../../src/adapters/encodings/code_pages.ts";
 import { MAX_ROW_BYTES } from "../../src/adapters/user_files/unreadable.ts";
 import { fixture, HASH, type Options, problemsOf, site } from "./support.ts";
 

@@ -1,13 +1,12 @@
 import sql from "sql-template-tag";
-import { costOf } from "../../src/adapters/bcrypt/hash_format.ts";
+import { userView } from "../../src/adapters/json/records.ts";
 import { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
 import { openPostgresImports } from "../../src/adapters/postgres/user_imports.ts";
 import type { SettingOptions } from "../../src/adapters/settings/options.ts";
 import { readSettings } from "../../src/adapters/settings/settings.ts";
 import { openSqliteImports } from "../../src/adapters/sqlite/user_imports.ts";
 import { type FileOptions, readUserFile } from "../../src/adapters/user_files/read_user_file.ts";
-import { userView } from "../../src/adapters/views.ts";
-import { type ImportReport, type ImportRequest, importUsers } from "../../src/application/import_users.ts";
+import { type ImportReport, type ImportRequest, importUsers } from "../../src/application/transfer/import_users.ts";
 import { openStorage } from "../../src/compose.ts";
 import { operator } from "../../src/domain/caller.ts";
 import { instance } from "../support/instance.ts";
@@ -45,8 +44,11 @@ export async function site(options: SettingOptions = {}) {
     import(file: string | Uint8Array | AsyncIterable<Uint8Array>, options: Options = {}) {
       const bytes = typeof file === "string" ? new TextEncoder().encode(file) : file;
       return importUsers(
-        { ...ports, imports, hashes: { costOf, ownCost: 4 } },
-        readUserFile(bytes instanceof Uint8Array ? chunks(bytes, options.chunkBytes ?? 65_536) : bytes, options),
+        { ...ports, imports },
+        readUserFile(bytes instanceof Uint8Array ? chunks(bytes, options.chunkBytes ?? 65_536) : bytes, {
+          roles: ports.policy.roles,
+          bcryptCost: 4,
+        }, options),
         { caller: operator("cli"), ...options },
       );
     },

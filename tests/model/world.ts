@@ -1,10 +1,10 @@
+import { createCryptography } from "../../src/adapters/crypto/cryptography.ts";
 import { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
 import { createMemoryStores } from "../../src/adapters/memory/stores.ts";
 import { policyOf, readSettings } from "../../src/adapters/settings/settings.ts";
-import { createCryptography } from "../../src/adapters/system/cryptography.ts";
-import type { Ports, Stores } from "../../src/application/ports.ts";
-import { RevocationCopy } from "../../src/application/revocation_copy.ts";
-import { revocationIds } from "../../src/domain/revocation.ts";
+import type { Ports, Stores } from "../../src/application/ports/ports.ts";
+import { RevocationCopy } from "../../src/application/sessions/revocation_copy.ts";
+import { revocationIds } from "../../src/domain/sessions/revocation.ts";
 import { intercepted } from "../support/instance.ts";
 import { SECRET } from "../support/service.ts";
 

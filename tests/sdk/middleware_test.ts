@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { Hono } from "hono";
 import { type BatonEnv, connectBaton, type Protector, requirePermission, requireRole } from "baton-auth/hono";
-import { revokeKey, rotateKey } from "../../src/application/manage_keys.ts";
+import { Hono } from "hono";
+import { revokeKey, rotateKey } from "../../src/application/keys/manage_keys.ts";
 import { operator } from "../../src/domain/caller.ts";
 import { atOnce } from "../contracts/fixtures.ts";
 import { Api, both, ok, PASSWORD, refused, tokensOn } from "../support/api.ts";

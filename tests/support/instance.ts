@@ -1,11 +1,11 @@
+import { createLogger } from "../../src/adapters/log/logger.ts";
 import { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
 import { createMemoryStores } from "../../src/adapters/memory/stores.ts";
 import type { SettingOptions } from "../../src/adapters/settings/options.ts";
 import { readSettings } from "../../src/adapters/settings/settings.ts";
-import { createLogger } from "../../src/adapters/system/logger.ts";
-import type { Stores } from "../../src/application/ports.ts";
+import type { Stores } from "../../src/application/ports/ports.ts";
 import { compose } from "../../src/compose.ts";
-import { embed } from "../../src/sdk/embedded.ts";
+import { embed } from "../../src/sdk/embedding/embedded.ts";
 import { Api, PASSWORD } from "./api.ts";
 import { SECRET } from "./service.ts";
 

@@ -4,8 +4,8 @@ import pLimit, { type LimitFunction } from "p-limit";
 import type { Passwords } from "../../application/ports/passwords.ts";
 import { BatonError } from "../../domain/errors.ts";
 import { byteLength } from "../../domain/text.ts";
-import { isSameText } from "../system/cryptography.ts";
-import { untilSuccess } from "../system/once.ts";
+import { isSameText } from "../crypto/cryptography.ts";
+import { untilSuccess } from "../time/until_success.ts";
 import { formatHash, type ParsedHash, parseHash, saltString } from "./hash_format.ts";
 
 const BCRYPT_MAX_BYTES = 72;

@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
-import { listAudit } from "../../application/list_audit.ts";
-import type { PageRequest } from "../../application/page.ts";
-import { AUDIT_TYPES, type AuditType } from "../../domain/audit.ts";
-import { auditView } from "../views.ts";
+import { listAudit } from "../../application/audit/list_audit.ts";
+import { AUDIT_TYPES, type AuditType } from "../../domain/audit/event.ts";
+import type { PageRequest } from "../../domain/page.ts";
+import { auditView } from "../json/records.ts";
 import type { Run } from "./context.ts";
 import { pageRequest, withPaging } from "./options.ts";
 import { moreLines, shortTime, table } from "./output.ts";

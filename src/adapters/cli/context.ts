@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { Ports } from "../../application/ports.ts";
+import type { Ports } from "../../application/ports/ports.ts";
 import type { UserImports } from "../../application/ports/user_imports.ts";
 import { type Caller, operator } from "../../domain/caller.ts";
 import type { Settings } from "../settings/settings.ts";

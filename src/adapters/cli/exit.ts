@@ -1,5 +1,5 @@
 import { escapeControls } from "../../domain/text.ts";
-import { describeError } from "../system/logger.ts";
+import { describeError } from "../log/logger.ts";
 
 /** Runs a command as the whole process: a failure is told in plain lines, never as a stack trace. */
 export async function runAndExit(command: () => Promise<unknown>): Promise<never> {

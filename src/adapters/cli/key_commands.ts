@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { listKeys, resetKeys, revokeKey, rotateKey } from "../../application/manage_keys.ts";
-import type { Ports } from "../../application/ports.ts";
-import { isoTime } from "../views.ts";
+import { listKeys, resetKeys, revokeKey, rotateKey } from "../../application/keys/manage_keys.ts";
+import type { Ports } from "../../application/ports/ports.ts";
+import { isoTime } from "../json/records.ts";
 import { CLI, type Run } from "./context.ts";
 import { type Output, shortTime, table } from "./output.ts";
 

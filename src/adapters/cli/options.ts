@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
-import type { PageRequest } from "../../application/page.ts";
-import { decodeCursor } from "../views.ts";
+import type { PageRequest } from "../../domain/page.ts";
+import { decodeCursor } from "../json/cursor.ts";
 
 export function withPaging(command: Command): Command {
   return command

@@ -1,4 +1,4 @@
-import { decodeText } from "../system/decode_text.ts";
+import { decodeText } from "../encodings/decode_text.ts";
 
 /** From a hidden prompt, or from standard input. Never from an argument, which other users and the history can see. */
 export async function readPassword(): Promise<string> {

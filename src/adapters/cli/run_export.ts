@@ -1,4 +1,4 @@
-import { exportUsers } from "../../application/export_users.ts";
+import { exportUsers } from "../../application/transfer/export_users.ts";
 import { EXPORT_FORMATS } from "../user_files/format_users.ts";
 import { CLI, type Workplace } from "./context.ts";
 import { counted } from "./counted.ts";

@@ -1,11 +1,10 @@
-import { type ImportReport, importUsers } from "../../application/import_users.ts";
-import type { ColumnChoices } from "../../domain/import/columns.ts";
-import type { DateOrder } from "../../domain/import/dates.ts";
-import { costOf } from "../bcrypt/hash_format.ts";
-import { pacedCollector } from "../system/collector.ts";
+import { type ImportReport, importUsers } from "../../application/transfer/import_users.ts";
+import type { ColumnChoices } from "../user_files/fields/columns.ts";
+import type { DateOrder } from "../user_files/fields/dates.ts";
 import { readUserFile } from "../user_files/read_user_file.ts";
 import { CLI, type Workplace } from "./context.ts";
 import { counted } from "./counted.ts";
+import { pacedCollector } from "./garbage_collector.ts";
 import { openInput } from "./input_file.ts";
 import { interruption } from "./interruption.ts";
 import { type Output, print } from "./output.ts";
@@ -35,20 +34,21 @@ async function importFile(workplace: Workplace, path: string, options: ImportOpt
   using input = await openInput(path);
   using bar = new ProgressBar(input.size);
   using stop = interruption("Interrupted. Nothing was imported.");
-  const hashes = { costOf, ownCost: workplace.settings.bcryptCost };
   const collect = pacedCollector();
   const bytes = input.chunks(stop.signal, (length) => {
     bar.advance(length);
     collect(length);
   });
   return await importUsers(
-    { ...workplace.ports, imports: await workplace.openImports(), hashes },
-    readUserFile(bytes, { encoding: options.encoding, columns }),
-    {
-      caller: CLI,
+    { ...workplace.ports, imports: await workplace.openImports() },
+    readUserFile(bytes, workplace.settings, {
+      encoding: options.encoding,
       columns,
       roleRenames: options.role,
       dates: { order: options.dateOrder, timeZone: options.timeZone },
+    }),
+    {
+      caller: CLI,
       dryRun,
       skipExisting,
       signal: stop.signal,

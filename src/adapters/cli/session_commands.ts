@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { liveSessions } from "../../application/live_sessions.ts";
-import { userNamed } from "../../application/manage_users.ts";
-import { revokeAllSessions, revokeSession } from "../../application/revoke_sessions.ts";
-import { sessionView } from "../views.ts";
+import { userNamed } from "../../application/accounts/manage_users.ts";
+import { liveSessions } from "../../application/sessions/live_sessions.ts";
+import { revokeAllSessions, revokeSession } from "../../application/sessions/revoke_sessions.ts";
+import { sessionView } from "../json/records.ts";
 import { CLI, type Run } from "./context.ts";
 import { shortTime, table } from "./output.ts";
 

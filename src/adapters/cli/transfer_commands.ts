@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { type ColumnChoices, fieldNamed, FIELDS } from "../../domain/import/columns.ts";
-import { DATE_ORDERS } from "../../domain/import/dates.ts";
-import { encodingNamed } from "../user_files/encodings.ts";
+import { encodingNamed } from "../encodings/code_pages.ts";
+import { type ColumnChoices, fieldNamed, FIELDS } from "../user_files/fields/columns.ts";
+import { DATE_ORDERS } from "../user_files/fields/dates.ts";
 import type { Run } from "./context.ts";
 import type { ExportOptions } from "./run_export.ts";
 import type { ImportOptions } from "./run_import.ts";

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import { createUser } from "../../application/create_user.ts";
-import { deleteUser, listUsers, setEnabled, setRoles, userNamed } from "../../application/manage_users.ts";
-import type { PageRequest } from "../../application/page.ts";
-import { issueResetToken } from "../../application/password_reset.ts";
-import type { User } from "../../domain/user.ts";
-import { resetLinkView, usersView, type UserView, userView } from "../views.ts";
+import { createUser } from "../../application/accounts/create_user.ts";
+import { deleteUser, listUsers, setEnabled, setRoles, userNamed } from "../../application/accounts/manage_users.ts";
+import { issueResetToken } from "../../application/accounts/password_reset.ts";
+import type { User } from "../../domain/accounts/user.ts";
+import type { PageRequest } from "../../domain/page.ts";
+import { resetLinkView, usersView, type UserView, userView } from "../json/records.ts";
 import { CLI, type Run } from "./context.ts";
 import { collectList, pageRequest, withPaging } from "./options.ts";
 import { moreLines, type Output, shortTime, table } from "./output.ts";

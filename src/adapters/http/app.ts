@@ -1,14 +1,14 @@
 import { Hono } from "hono";
-import { groupBy } from "../system/group_by.ts";
-import { dispatcher } from "./dispatch.ts";
-import { openApiRoute } from "./openapi.ts";
+import { adminRoutes } from "./api/admin.ts";
+import { oauthRoutes } from "./api/oauth.ts";
+import { openApiRoute } from "./api/openapi.ts";
+import { ownAccountRoutes } from "./api/own_account.ts";
+import { serviceRoutes } from "./api/service.ts";
+import { tokenRoutes } from "./api/tokens.ts";
+import { verifyRoute } from "./api/verify.ts";
 import { homeRoute, pageRoutes } from "./pages/routes.ts";
-import { adminRoutes } from "./routes/admin.ts";
-import { oauthRoutes } from "./routes/oauth.ts";
-import { ownAccountRoutes } from "./routes/own_account.ts";
-import { serviceRoutes } from "./routes/service.ts";
-import { tokenRoutes } from "./routes/tokens.ts";
-import { verifyRoute } from "./routes/verify.ts";
+import { dispatcher } from "./plumbing/dispatch.ts";
+import { groupBy } from "./plumbing/group_by.ts";
 import type { Services } from "./services.ts";
 
 /** Every route, and no middleware: mounted in another app, it affects no path but its own. */

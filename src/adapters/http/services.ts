@@ -1,15 +1,15 @@
 import type { Context } from "hono";
-import type { Ports } from "../../application/ports.ts";
+import type { Ports } from "../../application/ports/ports.ts";
 import { rotateRefresh } from "../../application/rotate_refresh.ts";
 import type { Caller } from "../../domain/caller.ts";
 import type { PublicKeys } from "../jose/public_keys.ts";
+import type { Logger } from "../log/logger.ts";
+import type { Metrics } from "../prometheus/metrics.ts";
 import type { Settings } from "../settings/settings.ts";
-import type { Logger } from "../system/logger.ts";
-import type { Metrics } from "../system/metrics.ts";
-import { callerReader } from "./caller.ts";
-import { SessionCookies } from "./cookies.ts";
-import { Guard } from "./guard.ts";
-import { Origins } from "./origins.ts";
+import { SessionCookies } from "./guard/cookies.ts";
+import { Guard } from "./guard/guard.ts";
+import { Origins } from "./guard/origins.ts";
+import { callerReader } from "./plumbing/caller.ts";
 
 /** What the HTTP adapter is given. */
 export interface Backend {

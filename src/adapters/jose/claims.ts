@@ -1,4 +1,4 @@
-import { type AccessClaims, CLIENT_ID } from "../../domain/access_token.ts";
+import { type AccessClaims, CLIENT_ID } from "../../domain/sessions/access_token.ts";
 
 export const TOKEN_TYPE = "at+jwt";
 

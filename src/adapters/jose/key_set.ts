@@ -1,5 +1,5 @@
+import { isPublished } from "../../domain/keys/signing_key.ts";
 import type { SigningAlgorithm } from "../../domain/policy.ts";
-import { isPublished } from "../../domain/signing_key.ts";
 import type { PublicKey } from "./public_keys.ts";
 
 type Jwk = Record<string, string> & { kid: string; alg: SigningAlgorithm };

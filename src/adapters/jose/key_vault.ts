@@ -2,7 +2,7 @@ import { calculateJwkThumbprint, compactDecrypt, CompactEncrypt, exportJWK, gene
 import type { KeyVault } from "../../application/ports/key_vault.ts";
 import { SetupError } from "../../domain/errors.ts";
 import type { SigningAlgorithm } from "../../domain/policy.ts";
-import { deriveKeys, type Secrets } from "../system/secrets.ts";
+import { deriveKeys, type Secrets } from "../crypto/secrets.ts";
 
 /** A sealed key is a JWE (`dir`, A256GCM) of the private JWK. */
 export class JoseKeyVault implements KeyVault {

@@ -1,8 +1,8 @@
 import { type CryptoKey, importJWK } from "jose";
-import { Freshness } from "../../application/freshness.ts";
 import type { Clock } from "../../application/ports/clock.ts";
+import { Freshness } from "../../application/sessions/freshness.ts";
+import type { KeyState } from "../../domain/keys/signing_key.ts";
 import type { SigningAlgorithm } from "../../domain/policy.ts";
-import type { KeyState } from "../../domain/signing_key.ts";
 
 export interface PublicKey {
   id: string;

@@ -1,10 +1,10 @@
 import { CompactSign, type CryptoKey, importJWK } from "jose";
-import type { Needs } from "../../application/ports.ts";
 import type { AccessTokenSigner } from "../../application/ports/access_tokens.ts";
-import type { AccessClaims } from "../../domain/access_token.ts";
+import type { Needs } from "../../application/ports/ports.ts";
 import { unavailable } from "../../domain/errors.ts";
-import { keyRevocationId } from "../../domain/revocation.ts";
-import { activeKey, type KeyState, SIGNER_STALENESS_MS, type SigningKey } from "../../domain/signing_key.ts";
+import { activeKey, type KeyState, SIGNER_STALENESS_MS, type SigningKey } from "../../domain/keys/signing_key.ts";
+import type { AccessClaims } from "../../domain/sessions/access_token.ts";
+import { keyRevocationId } from "../../domain/sessions/revocation.ts";
 import { TOKEN_TYPE, type TokenScope, toPayload } from "./claims.ts";
 import type { JoseKeyVault } from "./key_vault.ts";
 import type { PublicKeys } from "./public_keys.ts";

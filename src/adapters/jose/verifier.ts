@@ -1,7 +1,7 @@
 import { decodeProtectedHeader, errors, jwtVerify, type JWTVerifyOptions, type ProtectedHeaderParameters } from "jose";
 import type { AccessTokenVerifier, VerifiedToken } from "../../application/ports/access_tokens.ts";
 import { SIGNING_ALGORITHMS } from "../../domain/policy.ts";
-import { revocationIds } from "../../domain/revocation.ts";
+import { revocationIds } from "../../domain/sessions/revocation.ts";
 import { fromPayload, type Payload, TOKEN_TYPE, type TokenScope } from "./claims.ts";
 import type { PublicKeys } from "./public_keys.ts";
 import { TokenCache } from "./token_cache.ts";

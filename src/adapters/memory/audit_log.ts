@@ -1,6 +1,6 @@
 import type { AuditLog, AuditQuery } from "../../application/ports/audit_log.ts";
-import type { AuditEvent, AuditRecord } from "../../domain/audit.ts";
-import { usernameKey } from "../../domain/username.ts";
+import { usernameKey } from "../../domain/accounts/username.ts";
+import type { AuditEvent, AuditRecord } from "../../domain/audit/event.ts";
 
 export class MemoryAuditLog implements AuditLog {
   #records: AuditRecord[] = [];

@@ -1,5 +1,5 @@
 import type { KeyStore } from "../../application/ports/key_store.ts";
-import type { SigningKey } from "../../domain/signing_key.ts";
+import type { SigningKey } from "../../domain/keys/signing_key.ts";
 
 export class MemoryKeyStore implements KeyStore {
   #keys: SigningKey[] = [];

@@ -1,5 +1,5 @@
 import type { SessionStore } from "../../application/ports/session_store.ts";
-import type { Session } from "../../domain/session.ts";
+import type { Session } from "../../domain/sessions/session.ts";
 
 export class MemorySessionStore implements SessionStore {
   readonly #byId = new Map<string, Session>();

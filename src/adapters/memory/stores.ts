@@ -1,5 +1,5 @@
-import type { Stores } from "../../application/ports.ts";
 import type { Clock } from "../../application/ports/clock.ts";
+import type { Stores } from "../../application/ports/ports.ts";
 import { MemoryAuditLog } from "./audit_log.ts";
 import { MemoryKeyStore } from "./key_store.ts";
 import { MemoryRevocationLog } from "./revocation_log.ts";

@@ -1,6 +1,6 @@
 import type { UserQuery, UserStore, WriteCondition } from "../../application/ports/user_store.ts";
-import type { User } from "../../domain/user.ts";
-import { usernameKey } from "../../domain/username.ts";
+import type { User } from "../../domain/accounts/user.ts";
+import { usernameKey } from "../../domain/accounts/username.ts";
 
 export class MemoryUserStore implements UserStore {
   readonly #byId = new Map<string, User>();

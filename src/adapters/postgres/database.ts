@@ -2,7 +2,7 @@ import postgres from "postgres";
 import sql, { type Sql } from "sql-template-tag";
 import { type BatonError, SetupError, unavailable } from "../../domain/errors.ts";
 import type { Database, Dialect } from "../sql/database.ts";
-import { STORE_DEADLINE_MS, withDeadline } from "../system/deadline.ts";
+import { STORE_DEADLINE_MS, withDeadline } from "../time/deadline.ts";
 import { swapSessions } from "./session_swaps.ts";
 import { postgresTarget } from "./url.ts";
 

@@ -4,7 +4,7 @@ import { isIP } from "node:net";
 import { createClient, createCluster, createSentinel } from "@redis/client";
 import { SetupError } from "../../domain/errors.ts";
 import type { RedisTarget } from "../settings/redis_url.ts";
-import { STORE_DEADLINE_MS } from "../system/deadline.ts";
+import { STORE_DEADLINE_MS } from "../time/deadline.ts";
 
 /** One face for the library's three clients. None of them reconnects or queues: `RedisConnection` replaces them. */
 export interface Client {

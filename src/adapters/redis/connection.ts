@@ -1,9 +1,9 @@
 import { hash } from "node:crypto";
 import { ErrorReply } from "@redis/client";
 import { SetupError, unavailable } from "../../domain/errors.ts";
+import { describeError } from "../log/logger.ts";
 import type { RedisTarget } from "../settings/redis_url.ts";
-import { withDeadline } from "../system/deadline.ts";
-import { describeError } from "../system/logger.ts";
+import { withDeadline } from "../time/deadline.ts";
 import { type Client, clientFactory } from "./clients.ts";
 
 const RECONNECT_SPACING_MS = 200;

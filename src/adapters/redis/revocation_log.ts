@@ -1,5 +1,5 @@
 import type { RevocationLog, RevocationPage } from "../../application/ports/revocation_log.ts";
-import type { Revocation } from "../../domain/revocation.ts";
+import type { Revocation } from "../../domain/sessions/revocation.ts";
 import { type RedisConnection, script } from "./connection.ts";
 
 const PAGE_SIZE = 1000;

@@ -1,8 +1,8 @@
 import type { Clock } from "../../application/ports/clock.ts";
 import type { SessionStore } from "../../application/ports/session_store.ts";
 import { unavailable } from "../../domain/errors.ts";
-import type { Session } from "../../domain/session.ts";
-import { WriteFence } from "../system/write_fence.ts";
+import type { Session } from "../../domain/sessions/session.ts";
+import { WriteFence } from "../time/write_fence.ts";
 import { type RedisConnection, script } from "./connection.ts";
 import { decodeSession, encodeSession, generationPrefix } from "./session_codec.ts";
 

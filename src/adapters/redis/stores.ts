@@ -1,5 +1,5 @@
-import type { Stores } from "../../application/ports.ts";
 import type { Clock } from "../../application/ports/clock.ts";
+import type { Stores } from "../../application/ports/ports.ts";
 import type { RedisConnection } from "./connection.ts";
 import { RedisRevocationLog } from "./revocation_log.ts";
 import { RedisSessionStore } from "./session_store.ts";

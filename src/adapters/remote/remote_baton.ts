@@ -1,7 +1,7 @@
 import { decodeJwt } from "jose";
 import type { RevocationFeed, RevocationPage } from "../../application/ports/revocation_log.ts";
-import type { IssuedTokens } from "../../domain/access_token.ts";
 import { BatonError, unavailable } from "../../domain/errors.ts";
+import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import { fromPayload, type Payload, type TokenScope } from "../jose/claims.ts";
 import { fromKeySet, type KeySet } from "../jose/key_set.ts";
 import type { PublicKey } from "../jose/public_keys.ts";

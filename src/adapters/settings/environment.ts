@@ -3,7 +3,7 @@ import process from "node:process";
 // Deno Deploy's runtime may be as old as 2.5, which has no named export of parseEnv.
 import util from "node:util";
 import { SetupError } from "../../domain/errors.ts";
-import { decodeText } from "../system/decode_text.ts";
+import { decodeText } from "../encodings/decode_text.ts";
 import type { Environment } from "./settings.ts";
 
 /** The process's variables, over those of a `.env` file in the working directory. */

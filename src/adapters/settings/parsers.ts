@@ -1,5 +1,5 @@
 import ipaddr from "ipaddr.js";
-import { DEFAULT_ROLE, rolesProblem, type RoleTable } from "../../domain/authorization.ts";
+import { DEFAULT_ROLE, rolesProblem, type RoleTable } from "../../domain/accounts/authorization.ts";
 
 /** Its message follows the setting's name. It never repeats the value, which may be a secret. */
 export class BadValue extends Error {}

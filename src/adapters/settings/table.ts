@@ -1,5 +1,5 @@
 import { SIGNING_ALGORITHMS } from "../../domain/policy.ts";
-import { LOG_LEVELS } from "../system/logger.ts";
+import { LOG_LEVELS } from "../log/logger.ts";
 import type { SettingOptions } from "./options.ts";
 import {
   addressRange,

@@ -1,7 +1,7 @@
 import sql, { empty } from "sql-template-tag";
 import type { AuditLog, AuditQuery } from "../../application/ports/audit_log.ts";
-import type { AuditEvent, AuditRecord } from "../../domain/audit.ts";
-import { usernameKey } from "../../domain/username.ts";
+import { usernameKey } from "../../domain/accounts/username.ts";
+import type { AuditEvent, AuditRecord } from "../../domain/audit/event.ts";
 import type { Database } from "./database.ts";
 
 export class SqlAuditLog implements AuditLog {

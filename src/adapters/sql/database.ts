@@ -1,5 +1,5 @@
 import type { Sql } from "sql-template-tag";
-import type { Session } from "../../domain/session.ts";
+import type { Session } from "../../domain/sessions/session.ts";
 
 /** Write `next` if its session is still at `generation`. */
 export interface SessionSwap {

@@ -1,6 +1,6 @@
 import sql from "sql-template-tag";
 import type { KeyStore } from "../../application/ports/key_store.ts";
-import type { SigningKey } from "../../domain/signing_key.ts";
+import type { SigningKey } from "../../domain/keys/signing_key.ts";
 import type { Database } from "./database.ts";
 
 export class SqlKeyStore implements KeyStore {

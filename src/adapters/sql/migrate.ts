@@ -1,6 +1,6 @@
 import sql, { raw, type Sql } from "sql-template-tag";
 import { SetupError } from "../../domain/errors.ts";
-import { untilSuccess } from "../system/once.ts";
+import { untilSuccess } from "../time/until_success.ts";
 import type { Database } from "./database.ts";
 import { migrations } from "./migrations.ts";
 

@@ -1,7 +1,7 @@
 import sql, { join } from "sql-template-tag";
 import type { Clock } from "../../application/ports/clock.ts";
 import type { RevocationLog, RevocationPage } from "../../application/ports/revocation_log.ts";
-import type { Revocation } from "../../domain/revocation.ts";
+import type { Revocation } from "../../domain/sessions/revocation.ts";
 import type { Database } from "./database.ts";
 
 const PAGE_SIZE = 1000;

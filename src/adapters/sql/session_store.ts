@@ -1,9 +1,9 @@
 import sql, { type Sql } from "sql-template-tag";
 import type { SessionStore } from "../../application/ports/session_store.ts";
 import { unavailable } from "../../domain/errors.ts";
-import type { Session } from "../../domain/session.ts";
-import { DeadlineError, STORE_DEADLINE_MS, withDeadline } from "../system/deadline.ts";
-import { WriteFence } from "../system/write_fence.ts";
+import type { Session } from "../../domain/sessions/session.ts";
+import { DeadlineError, STORE_DEADLINE_MS, withDeadline } from "../time/deadline.ts";
+import { WriteFence } from "../time/write_fence.ts";
 import { batchById, batched } from "./batch.ts";
 import type { Database, SessionSwap } from "./database.ts";
 

@@ -1,5 +1,5 @@
-import type { Stores } from "../../application/ports.ts";
 import type { Clock } from "../../application/ports/clock.ts";
+import type { Stores } from "../../application/ports/ports.ts";
 import { SqlAuditLog } from "./audit_log.ts";
 import type { Database } from "./database.ts";
 import { SqlHousekeeping } from "./housekeeping.ts";

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import sql, { type Sql } from "sql-template-tag";
 import type { Clock } from "../../application/ports/clock.ts";
 import type { Holder, ImportDraft, UserImports, Waiting } from "../../application/ports/user_imports.ts";
-import type { User } from "../../domain/user.ts";
+import type { User } from "../../domain/accounts/user.ts";
 import { clearAbandonedImports, clearImport, WRITE_GAP_MS } from "./abandoned_imports.ts";
 import type { Database } from "./database.ts";
 import { USER_COLUMNS, USER_FROM_JSON, userValues } from "./user_rows.ts";

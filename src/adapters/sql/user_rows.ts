@@ -1,6 +1,6 @@
 import { raw, type Sql } from "sql-template-tag";
-import type { User } from "../../domain/user.ts";
-import { usernameKey } from "../../domain/username.ts";
+import type { User } from "../../domain/accounts/user.ts";
+import { usernameKey } from "../../domain/accounts/username.ts";
 
 export interface UserRow {
   id: string;

@@ -1,6 +1,6 @@
 import sql, { join, type Sql } from "sql-template-tag";
 import type { UserQuery, UserStore, WriteCondition } from "../../application/ports/user_store.ts";
-import type { User } from "../../domain/user.ts";
+import type { User } from "../../domain/accounts/user.ts";
 import { batchById } from "./batch.ts";
 import type { Database } from "./database.ts";
 import { SELECT_USERS, toUser, USER_COLUMNS, type UserRow, userValues } from "./user_rows.ts";

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import * as fs from "node:fs";
 import { join, resolve } from "node:path";
 import { SetupError } from "../../domain/errors.ts";
-import { decodeText } from "../system/decode_text.ts";
+import { decodeText } from "../encodings/decode_text.ts";
 
 const OWNER_ONLY = 0o600;
 

@@ -4,7 +4,7 @@ import { LRUCache } from "lru-cache";
 import sql, { type Sql } from "sql-template-tag";
 import { SetupError, unavailable } from "../../domain/errors.ts";
 import type { Database, Dialect } from "../sql/database.ts";
-import { STORE_DEADLINE_MS } from "../system/deadline.ts";
+import { STORE_DEADLINE_MS } from "../time/deadline.ts";
 
 const DIALECT: Dialect = {
   serialKey: "integer primary key autoincrement",

@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { markedEncoding } from "../system/decode_text.ts";
+import { markedEncoding } from "../encodings/decode_text.ts";
 import { countLineEnds, peek } from "./chunks.ts";
 import { Unreadable } from "./unreadable.ts";
 

@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import { parse } from "csv-parse/sync";
-import { type ColumnChoices, layoutOf } from "../../domain/import/columns.ts";
-import { holdsHash } from "../../domain/import/hashes.ts";
+import { type ColumnChoices, layoutOf } from "./fields/columns.ts";
+import { holdsHash } from "./fields/hashes.ts";
 import { MAX_ROW_BYTES, tooLong, Unreadable } from "./unreadable.ts";
 
 const DELIMITERS = [",", ";", "\t", "|"];

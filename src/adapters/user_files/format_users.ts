@@ -1,7 +1,7 @@
 import { stringify } from "csv-stringify/sync";
-import type { Field } from "../../domain/import/columns.ts";
-import type { User } from "../../domain/user.ts";
-import { isoTime } from "../views.ts";
+import type { User } from "../../domain/accounts/user.ts";
+import { isoTime } from "../json/records.ts";
+import type { Field } from "./fields/columns.ts";
 import { toCell } from "./spreadsheet_text.ts";
 
 export interface ExportFormat {

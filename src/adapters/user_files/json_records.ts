@@ -1,5 +1,5 @@
 import { type ParsedTokenInfo, Tokenizer, TokenParser, TokenType } from "@streamparser/json";
-import type { Cell } from "../../domain/import/cell.ts";
+import type { Cell } from "./fields/cell.ts";
 
 /** A value at the depth of records. `names` has an object's keys as written, repeats included. */
 export type OnRecord = (value: Cell, names: string[]) => void;

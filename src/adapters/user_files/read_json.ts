@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
-import type { FileRow, UserFile } from "../../application/ports/user_file.ts";
-import type { Cell } from "../../domain/import/cell.ts";
-import type { Problem } from "../../domain/import/findings.ts";
+import type { Problem } from "../../domain/transfer/findings.ts";
+import type { Cell } from "./fields/cell.ts";
 import { JsonRecords } from "./json_records.ts";
+import type { FileRow, FileRows } from "./rows.ts";
 import { MAX_ROW_BYTES, tooLong, Unreadable } from "./unreadable.ts";
 
 export interface JsonShape {
@@ -26,7 +26,7 @@ export function jsonShape(start: string): JsonShape | undefined {
 }
 
 /** A list of users, an object around such a list, or users one after another as in JSON Lines. */
-export async function* readJson(text: AsyncIterable<string>, { depth, oneALine }: JsonShape): UserFile {
+export async function* readJson(text: AsyncIterable<string>, { depth, oneALine }: JsonShape): FileRows {
   const rows: (FileRow | Problem)[] = [];
   let [line, rowLine, rowBytes] = [1, 1, 0];
   let lastNames: string[] = [];

@@ -1,15 +1,15 @@
 import { Buffer } from "node:buffer";
 import { CsvError, parse } from "csv-parse";
-import type { FileRow, UserFile } from "../../application/ports/user_file.ts";
-import type { Problem } from "../../domain/import/findings.ts";
-import { holdsHash } from "../../domain/import/hashes.ts";
+import type { Problem } from "../../domain/transfer/findings.ts";
 import { countLineEnds } from "./chunks.ts";
+import { holdsHash } from "./fields/hashes.ts";
 import type { Header } from "./find_header.ts";
+import type { FileRow, FileRows } from "./rows.ts";
 import { fromCell } from "./spreadsheet_text.ts";
 import { MAX_ROW_BYTES, tooLong, Unreadable } from "./unreadable.ts";
 
 /** CSV or TSV. `text` is the whole file, with its title and header. */
-export async function* readTable(text: AsyncIterable<string>, header: Header): UserFile {
+export async function* readTable(text: AsyncIterable<string>, header: Header): FileRows {
   const rows: (FileRow | Problem)[] = [];
   let [toSkip, fedBytes] = [header.offset, 0];
   let last = { nextLine: header.line, bytes: 0, emptyLines: 0 };
@@ -40,7 +40,7 @@ export async function* readTable(text: AsyncIterable<string>, header: Header): U
     return upTo - last.bytes - (parser.info.empty_lines - last.emptyLines);
   }
 
-  async function* feed(chunk: Buffer | null): UserFile {
+  async function* feed(chunk: Buffer | null): FileRows {
     const error = await new Promise((resolve) => chunk ? parser.write(chunk, resolve) : parser.end(resolve));
     yield rows.splice(0);
     if (error instanceof CsvError) throw new Unreadable(nextLine(), "a quote is not closed, or text follows it");

@@ -1,6 +1,6 @@
-import type { AccessClaims } from "../../domain/access_token.ts";
-import type { RevocationIds } from "../../domain/revocation.ts";
-import type { KeyState } from "../../domain/signing_key.ts";
+import type { KeyState } from "../../domain/keys/signing_key.ts";
+import type { AccessClaims } from "../../domain/sessions/access_token.ts";
+import type { RevocationIds } from "../../domain/sessions/revocation.ts";
 
 export interface AccessTokenSigner {
   /** Fails with `unavailable` if it cannot tell which key is active. */

@@ -1,4 +1,4 @@
-import type { AuditEvent, AuditRecord, AuditType } from "../../domain/audit.ts";
+import type { AuditEvent, AuditRecord, AuditType } from "../../domain/audit/event.ts";
 
 export interface AuditQuery {
   /** A `usernameKey`, so that the trail of a deleted user can still be found. */

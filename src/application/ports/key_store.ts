@@ -1,4 +1,4 @@
-import type { SigningKey } from "../../domain/signing_key.ts";
+import type { SigningKey } from "../../domain/keys/signing_key.ts";
 
 /** Every method fails with `unavailable`. */
 export interface KeyStore {

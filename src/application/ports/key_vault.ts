@@ -1,5 +1,5 @@
+import type { SigningKey } from "../../domain/keys/signing_key.ts";
 import type { SigningAlgorithm } from "../../domain/policy.ts";
-import type { SigningKey } from "../../domain/signing_key.ts";
 
 /** Makes signing keys and keeps their private halves encrypted under the server secret. */
 export interface KeyVault {

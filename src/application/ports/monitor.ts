@@ -1,5 +1,5 @@
-import type { AuditEvent } from "../../domain/audit.ts";
-import type { Decision } from "../../domain/rotation.ts";
+import type { AuditEvent } from "../../domain/audit/event.ts";
+import type { Decision } from "../../domain/sessions/rotation.ts";
 
 export type RotationOutcome = Decision["outcome"] | "invalid";
 

@@ -1,4 +1,4 @@
-import type { Revocation } from "../../domain/revocation.ts";
+import type { Revocation } from "../../domain/sessions/revocation.ts";
 
 export interface RevocationPage {
   entries: Revocation[];

@@ -1,4 +1,4 @@
-import type { Session } from "../../domain/session.ts";
+import type { Session } from "../../domain/sessions/session.ts";
 
 /**
  * Every method fails with `unavailable`; a write that failed may still have happened. A session past `expiresAt` may

@@ -1,16 +1,23 @@
-import type { Cell } from "../../domain/import/cell.ts";
-import type { Problem } from "../../domain/import/findings.ts";
+import type { Problem } from "../../domain/transfer/findings.ts";
+import type { ImportedUser } from "../../domain/transfer/imported_user.ts";
 
-export interface FileRow {
+/** What one row of a file says. */
+export interface UserRecord {
   /** Where the row starts, counting from 1. */
   line: number;
-  /** Rows with the same columns should share one array, which is then matched to fields only once. */
-  names: readonly string[];
-  cells: readonly Cell[];
+  /** These two are given where valid, even if the rest is not, so that one run finds every collision too. */
+  username?: string;
+  id?: string;
+  /** Only if there is no problem. */
+  user?: ImportedUser;
+  problems: readonly string[];
+  /** What had to be assumed. */
+  notes: readonly string[];
+  ignoredColumns: readonly string[];
 }
 
 /**
- * The rows of a file in order, a few at a time, with a problem in place of each that cannot be read. If the rest of the
- * file cannot be read either, that problem is the last item. No problem repeats anything from the file.
+ * The records of a file in order, a few at a time, with a problem in place of each that cannot be read. If the rest of
+ * the file cannot be read either, that problem is the last item. No problem repeats a password or a hash.
  */
-export type UserFile = AsyncIterable<readonly (FileRow | Problem)[]>;
+export type UserFile = AsyncIterable<readonly (UserRecord | Problem)[]>;

@@ -1,4 +1,4 @@
-import type { User } from "../../domain/user.ts";
+import type { User } from "../../domain/accounts/user.ts";
 
 /** An import that has shown no sign of life for this long may be cleared. It covers a slow call and clock skew. */
 export const IMPORT_ABANDONED_AFTER_MS = 10_000;

@@ -1,11 +1,11 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import * as z from "zod";
-import { liveSessions } from "../../../application/live_sessions.ts";
+import { changePassword, deleteOwnAccount, ownUser } from "../../../application/accounts/own_account.ts";
 import { logout } from "../../../application/logout.ts";
-import { changePassword, deleteOwnAccount, ownUser } from "../../../application/own_account.ts";
-import { revokeAllSessions, revokeSession } from "../../../application/revoke_sessions.ts";
-import type { Principal } from "../../../domain/access_token.ts";
-import { parameter, type Route } from "../route.ts";
+import { liveSessions } from "../../../application/sessions/live_sessions.ts";
+import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
+import type { Principal } from "../../../domain/sessions/access_token.ts";
+import { parameter, type Route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
 import { describeDevices } from "./devices.ts";
 import { field, html, page, redirect, submit } from "./page.tsx";

@@ -1,4 +1,4 @@
-import type { Session } from "../../../domain/session.ts";
+import type { Session } from "../../../domain/sessions/session.ts";
 import type { Text } from "./text/english.ts";
 
 export interface Device extends Pick<Session, "id" | "address" | "lastUsedAt"> {

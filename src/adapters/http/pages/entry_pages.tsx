@@ -1,10 +1,10 @@
 import * as z from "zod";
-import { signup } from "../../../application/create_user.ts";
+import { signup } from "../../../application/accounts/create_user.ts";
+import { resetPassword, resetTokenUser } from "../../../application/accounts/password_reset.ts";
 import { login } from "../../../application/login.ts";
-import { resetPassword, resetTokenUser } from "../../../application/password_reset.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { BatonError } from "../../../domain/errors.ts";
-import type { Route } from "../route.ts";
+import type { Route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
 import { field, html, page, redirect, submit } from "./page.tsx";
 import { demandFilled, formErrors } from "./problems.ts";

@@ -1,5 +1,5 @@
+import { WeakPassword } from "../../../domain/accounts/password.ts";
 import { type BatonError, invalidRequest } from "../../../domain/errors.ts";
-import { WeakPassword } from "../../../domain/password.ts";
 import type { Visit } from "./visit.ts";
 
 /** Messages by field name. The one under `form` concerns no single field. */

@@ -1,4 +1,4 @@
-import type { Origins } from "../origins.ts";
+import type { Origins } from "../guard/origins.ts";
 
 /** Where to go after a login, if it is on this site or an allowed origin. Judged as a browser would parse it. */
 export function safeReturnTo(wanted: string | undefined, request: Request, origins: Origins): string | undefined {

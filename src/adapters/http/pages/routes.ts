@@ -1,4 +1,4 @@
-import { type Route, route } from "../route.ts";
+import { type Route, route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
 import { accountPages } from "./account_pages.tsx";
 import { adminPages } from "./admin_pages.tsx";

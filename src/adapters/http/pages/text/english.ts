@@ -1,4 +1,4 @@
-import type { AuditType } from "../../../../domain/audit.ts";
+import type { AuditType } from "../../../../domain/audit/event.ts";
 
 const events: Record<AuditType, string> = {
   login: "Logged in",

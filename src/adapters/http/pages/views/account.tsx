@@ -1,6 +1,6 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { Principal } from "../../../../domain/access_token.ts";
-import type { User } from "../../../../domain/user.ts";
+import type { User } from "../../../../domain/accounts/user.ts";
+import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { Device } from "../devices.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";

@@ -1,7 +1,7 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { Principal } from "../../../../domain/access_token.ts";
-import { AUDIT_TYPES, type AuditType } from "../../../../domain/audit.ts";
-import type { AuditView } from "../../../views.ts";
+import { AUDIT_TYPES, type AuditType } from "../../../../domain/audit/event.ts";
+import type { Principal } from "../../../../domain/sessions/access_token.ts";
+import type { AuditView } from "../../../json/records.ts";
 import type { Visit } from "../visit.ts";
 import { Layout } from "./layout.tsx";
 import { moment } from "./time.ts";

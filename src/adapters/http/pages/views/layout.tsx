@@ -1,7 +1,7 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { Principal } from "../../../../domain/access_token.ts";
-import { ADMIN_PERMISSION, permits } from "../../../../domain/authorization.ts";
+import { ADMIN_PERMISSION, permits } from "../../../../domain/accounts/authorization.ts";
+import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import { ASSETS } from "../assets.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";

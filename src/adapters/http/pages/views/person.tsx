@@ -1,6 +1,6 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { User } from "../../../../domain/user.ts";
-import { isoTime } from "../../../views.ts";
+import type { User } from "../../../../domain/accounts/user.ts";
+import { isoTime } from "../../../json/records.ts";
 import type { Device } from "../devices.ts";
 import type { Visit } from "../visit.ts";
 import { ActionButton, Card } from "./layout.tsx";

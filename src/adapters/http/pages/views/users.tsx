@@ -1,6 +1,6 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { Principal } from "../../../../domain/access_token.ts";
-import type { UserView } from "../../../views.ts";
+import type { Principal } from "../../../../domain/sessions/access_token.ts";
+import type { UserView } from "../../../json/records.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
 import type { AccountProps } from "./account.tsx";

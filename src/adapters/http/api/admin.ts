@@ -1,0 +1,141 @@
+import type { Context } from "hono";
+import * as z from "zod";
+import { createUser } from "../../../application/accounts/create_user.ts";
+import { deleteUser, listUsers, setEnabled, setRoles, userNamed } from "../../../application/accounts/manage_users.ts";
+import { issueResetToken } from "../../../application/accounts/password_reset.ts";
+import { listAudit } from "../../../application/audit/list_audit.ts";
+import { liveSessions } from "../../../application/sessions/live_sessions.ts";
+import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
+import type { User } from "../../../domain/accounts/user.ts";
+import { AUDIT_TYPES } from "../../../domain/audit/event.ts";
+import { decodeCursor } from "../../json/cursor.ts";
+import { auditView, resetLinkView, sessionView, usersView, userView } from "../../json/records.ts";
+import { empty, json } from "../plumbing/replies.ts";
+import { parameter, type Route, route } from "../plumbing/route.ts";
+import { newPassword, newUsername, optionalText, text } from "../plumbing/validation.ts";
+import type { Services } from "../services.ts";
+import * as schemas from "./schemas.ts";
+
+const paging = z.object({ cursor: optionalText, limit: z.coerce.number().int().min(1).max(1000).default(50) });
+const ONE_USER = { access: "admin", errors: ["not_found"] } as const;
+const REMOVAL = { access: "admin", errors: ["not_found", "last_admin"] } as const;
+const USER_REPLY = { status: 200, schema: schemas.user };
+
+export function adminRoutes({ ports, settings }: Services): Route[] {
+  const named = (c: Context): Promise<User> => userNamed(ports, parameter(c, "username"));
+  return [
+    route({
+      method: "GET",
+      path: "/admin/users",
+      access: "admin",
+      summary: "List users, or those whose name starts with `search`",
+      query: paging.extend({ search: optionalText }),
+      reply: { status: 200, schema: schemas.users },
+    }, async ({ query }) => json(usersView(await listUsers(ports, { ...query, cursor: decodeCursor(query.cursor) })))),
+
+    route({
+      method: "POST",
+      path: "/admin/users",
+      access: "admin",
+      summary: "Create a user",
+      body: z.object({ username: newUsername, password: newPassword, roles: z.array(text).optional() }),
+      reply: { status: 201, schema: schemas.user },
+      errors: ["weak_password", "username_taken"],
+    }, async ({ body, caller }) => json(userView(await createUser(ports, { ...body, caller })), 201)),
+
+    route({
+      ...ONE_USER,
+      method: "GET",
+      path: "/admin/users/:username",
+      summary: "Show a user",
+      reply: USER_REPLY,
+    }, async ({ c }) => json(userView(await named(c)))),
+
+    route({
+      ...REMOVAL,
+      method: "DELETE",
+      path: "/admin/users/:username",
+      summary: "Delete a user",
+      reply: { status: 204 },
+    }, async ({ c, caller }) => {
+      await deleteUser(ports, await named(c), caller);
+      return empty();
+    }),
+
+    route({
+      ...REMOVAL,
+      method: "PUT",
+      path: "/admin/users/:username/roles",
+      summary: "Replace a user's roles",
+      body: z.object({ roles: z.array(text) }),
+      reply: USER_REPLY,
+    }, async ({ c, body, caller }) => json(userView(await setRoles(ports, await named(c), { ...body, caller })))),
+
+    route({
+      ...REMOVAL,
+      method: "POST",
+      path: "/admin/users/:username/disable",
+      summary: "Disable a user and end their sessions",
+      reply: USER_REPLY,
+    }, async ({ c, caller }) => json(userView(await setEnabled(ports, await named(c), { enabled: false, caller })))),
+
+    route({
+      ...ONE_USER,
+      method: "POST",
+      path: "/admin/users/:username/enable",
+      summary: "Enable a user",
+      reply: USER_REPLY,
+    }, async ({ c, caller }) => json(userView(await setEnabled(ports, await named(c), { enabled: true, caller })))),
+
+    route(
+      {
+        ...ONE_USER,
+        method: "POST",
+        path: "/admin/users/:username/reset-link",
+        summary: "Issue a link that sets a new password once",
+        reply: { status: 200, schema: schemas.resetLink },
+      },
+      async ({ c, caller }) =>
+        json(resetLinkView(await issueResetToken(ports, await named(c), caller), settings.issuer)),
+    ),
+
+    route({
+      ...ONE_USER,
+      method: "GET",
+      path: "/admin/users/:username/sessions",
+      summary: "List a user's sessions",
+      reply: { status: 200, schema: schemas.sessions },
+    }, async ({ c }) => json({ sessions: (await liveSessions(ports, await named(c))).map(sessionView) })),
+
+    route({
+      ...ONE_USER,
+      method: "DELETE",
+      path: "/admin/users/:username/sessions",
+      summary: "End all of a user's sessions",
+      reply: { status: 204 },
+    }, async ({ c, caller }) => {
+      await revokeAllSessions(ports, await named(c), caller);
+      return empty();
+    }),
+
+    route({
+      ...ONE_USER,
+      method: "DELETE",
+      path: "/admin/users/:username/sessions/:id",
+      summary: "End one of a user's sessions",
+      reply: { status: 204 },
+    }, async ({ c, caller }) => {
+      await revokeSession(ports, await named(c), { sessionId: parameter(c, "id"), caller });
+      return empty();
+    }),
+
+    route({
+      method: "GET",
+      path: "/admin/audit",
+      access: "admin",
+      summary: "Read the audit trail, newest first",
+      query: paging.extend({ username: optionalText, type: z.enum(AUDIT_TYPES).optional() }),
+      reply: { status: 200, schema: schemas.audit },
+    }, async ({ query }) => json(auditView(await listAudit(ports, { ...query, cursor: decodeCursor(query.cursor) })))),
+  ];
+}

@@ -1,0 +1,107 @@
+import * as z from "zod";
+import { changePassword, deleteOwnAccount, ownUser } from "../../../application/accounts/own_account.ts";
+import { resetPassword } from "../../../application/accounts/password_reset.ts";
+import { liveSessions } from "../../../application/sessions/live_sessions.ts";
+import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
+import type { Principal } from "../../../domain/sessions/access_token.ts";
+import { sessionView } from "../../json/records.ts";
+import { empty, json, jsonText, sessionEnded, tokenReply } from "../plumbing/replies.ts";
+import { parameter, type Route, route } from "../plumbing/route.ts";
+import { newPassword, text } from "../plumbing/validation.ts";
+import type { Services } from "../services.ts";
+import * as schemas from "./schemas.ts";
+
+export function ownAccountRoutes({ ports, cookies }: Services): Route[] {
+  // Written once for a recurring token. For one that is seen once, a weak entry would cost more than it saves.
+  const replies = new WeakMap<Principal, string>();
+  function describe(principal: Principal): string {
+    let reply = replies.get(principal);
+    if (reply === undefined) replies.set(principal, reply = JSON.stringify(principal));
+    return reply;
+  }
+
+  return [
+    route({
+      method: "GET",
+      path: "/me",
+      access: "user",
+      summary: "Who the access token belongs to",
+      reply: { status: 200, schema: schemas.principal },
+      quiet: true,
+      tokenOnly: true,
+    }, ({ principal, recurring }) => jsonText(recurring ? describe(principal) : JSON.stringify(principal))),
+
+    route({
+      method: "POST",
+      path: "/me/password",
+      access: "user",
+      summary: "Change the password, end every session and open a new one",
+      body: z.object({ currentPassword: text, newPassword }),
+      reply: { status: 200, schema: schemas.tokens },
+      errors: ["weak_password", "invalid_credentials", "rate_limited"],
+    }, async ({ body, principal, transport, caller }) => {
+      return tokenReply(await changePassword(ports, { ...body, principal, caller }), transport, cookies);
+    }),
+
+    route({
+      method: "DELETE",
+      path: "/me",
+      access: "user",
+      summary: "Delete the account",
+      body: z.object({ password: text }),
+      reply: { status: 204 },
+      errors: ["invalid_credentials", "last_admin", "rate_limited"],
+    }, async ({ body, principal, transport, caller }) => {
+      await deleteOwnAccount(ports, { ...body, principal, caller });
+      return sessionEnded(transport, cookies);
+    }),
+
+    route({
+      method: "POST",
+      path: "/password-reset",
+      access: "public",
+      summary: "Set a password with the token from a reset link",
+      body: z.object({ token: text, newPassword }),
+      reply: { status: 204 },
+      errors: ["invalid_reset_token", "weak_password"],
+    }, async ({ body, caller }) => {
+      await resetPassword(ports, { ...body, caller });
+      return empty();
+    }),
+
+    route({
+      method: "GET",
+      path: "/sessions",
+      access: "user",
+      summary: "List one's own sessions",
+      reply: { status: 200, schema: schemas.ownSessions },
+    }, async ({ principal }) => {
+      const live = await liveSessions(ports, await ownUser(ports, principal));
+      return json({ sessions: live.map((one) => ({ ...sessionView(one), current: one.id === principal.sessionId })) });
+    }),
+
+    route({
+      method: "DELETE",
+      path: "/sessions/:id",
+      access: "user",
+      summary: "End one of one's own sessions",
+      reply: { status: 204 },
+      errors: ["not_found"],
+    }, async ({ c, principal, transport, caller }) => {
+      const sessionId = parameter(c, "id");
+      await revokeSession(ports, await ownUser(ports, principal), { sessionId, caller });
+      return sessionId === principal.sessionId ? sessionEnded(transport, cookies) : empty();
+    }),
+
+    route({
+      method: "DELETE",
+      path: "/sessions",
+      access: "user",
+      summary: "End all of one's own sessions, this one too",
+      reply: { status: 204 },
+    }, async ({ principal, transport, caller }) => {
+      await revokeAllSessions(ports, await ownUser(ports, principal), caller);
+      return sessionEnded(transport, cookies);
+    }),
+  ];
+}

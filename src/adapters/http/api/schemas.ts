@@ -1,0 +1,81 @@
+import * as z from "zod";
+import { AUDIT_TYPES } from "../../../domain/audit/event.ts";
+
+// The shapes of replies, for the OpenAPI document. A test holds real replies against them.
+
+const time = z.iso.datetime();
+const names = z.array(z.string());
+const maybeText = z.string().nullable();
+
+export const tokens: z.ZodType = z.union([
+  z.object({ accessToken: z.string(), refreshToken: z.string(), tokenType: z.literal("Bearer"), expiresIn: z.int() }),
+  z.object({ transport: z.literal("cookie"), expiresIn: z.int() }),
+]);
+
+export const account: z.ZodObject = z.object({ id: z.string(), username: z.string(), roles: names });
+export const principal: z.ZodType = account.extend({ permissions: names, sessionId: z.string() });
+export const user: z.ZodType = account.extend({ enabled: z.boolean(), createdAt: time });
+export const users: z.ZodType = z.object({ users: z.array(user), nextCursor: maybeText });
+
+const session = z.object({
+  id: z.string(),
+  createdAt: time,
+  lastUsedAt: time,
+  address: maybeText,
+  userAgent: maybeText,
+});
+export const sessions: z.ZodType = z.object({ sessions: z.array(session) });
+export const ownSessions: z.ZodType = z.object({ sessions: z.array(session.extend({ current: z.boolean() })) });
+
+export const resetLink: z.ZodType = z.object({ url: z.string(), token: z.string(), expiresAt: time });
+
+export const audit: z.ZodType = z.object({
+  events: z.array(z.object({
+    id: z.int(),
+    at: time,
+    type: z.enum(AUDIT_TYPES),
+    actor: maybeText,
+    address: maybeText,
+    userId: maybeText,
+    username: maybeText,
+    sessionId: maybeText,
+    detail: maybeText,
+  })),
+  nextCursor: maybeText,
+});
+
+export const status: z.ZodType = z.object({ status: z.string() });
+export const keySet: z.ZodType = z.looseObject({ keys: z.array(z.looseObject({ kid: z.string(), alg: z.string() })) });
+export const anyObject: z.ZodType = z.looseObject({});
+
+export const revocations: z.ZodType = z.object({
+  entries: z.array(z.object({ id: z.string(), until: z.int() })),
+  cursor: z.string(),
+  more: z.boolean(),
+});
+
+export const verifierSettings: z.ZodType = z.object({
+  issuer: z.string(),
+  audience: z.string(),
+  cookieDomain: z.string().optional(),
+  allowedOrigins: names,
+  revocationStalenessMs: z.int(),
+});
+
+export const oauthTokens: z.ZodType = z.object({
+  access_token: z.string(),
+  refresh_token: z.string(),
+  token_type: z.literal("Bearer"),
+  expires_in: z.int(),
+});
+export const introspection: z.ZodType = z.looseObject({ active: z.boolean() });
+export const oauthError: z.ZodType = z.object({ error: z.string(), error_description: z.string() });
+
+export const problem: z.ZodType = z.object({
+  type: z.string(),
+  title: z.string(),
+  status: z.int(),
+  code: z.string(),
+  detail: z.string(),
+  errors: z.array(z.object({ field: z.string(), message: z.string() })).optional(),
+});

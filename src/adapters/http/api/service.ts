@@ -1,0 +1,85 @@
+import * as z from "zod";
+import { toKeySet } from "../../jose/key_set.ts";
+import { json, publicJson } from "../plumbing/replies.ts";
+import { type Route, route } from "../plumbing/route.ts";
+import { optionalText } from "../plumbing/validation.ts";
+import type { Services } from "../services.ts";
+import * as schemas from "./schemas.ts";
+
+/** Well under BATON_KEY_PUBLISH_DELAY, so that caches know a key before it signs. */
+const KEY_SET_MAX_AGE_SECONDS = 15;
+
+/** What other programs ask: verifiers, load balancers and Prometheus. */
+export function serviceRoutes({ ports, settings, publicKeys, metrics, checkReady }: Services): Route[] {
+  return [
+    route({
+      method: "GET",
+      path: "/.well-known/jwks.json",
+      access: "public",
+      summary: "The public keys that verify access tokens (RFC 7517)",
+      query: z.object({ history: z.enum(["true", "false"]).optional() }),
+      reply: { status: 200, schema: schemas.keySet },
+      quiet: true,
+    }, async ({ query }) => {
+      const history = query.history === "true";
+      // Baton's own verifier asks when it meets a new id, and turns the token away if the answer lacks it.
+      await (history ? publicKeys.ensureCurrent().catch(() => publicKeys.ensureFresh()) : publicKeys.ensureRecent());
+      const keySet = toKeySet(publicKeys.all(), { history });
+      return history ? json(keySet) : publicJson(keySet, { maxAgeSeconds: KEY_SET_MAX_AGE_SECONDS });
+    }),
+
+    route({
+      method: "GET",
+      path: "/revocations",
+      access: "service",
+      summary: "A page of the revocation log, for remote verifiers",
+      query: z.object({ cursor: optionalText }),
+      reply: { status: 200, schema: schemas.revocations },
+      quiet: true,
+    }, async ({ query }) => json(await ports.revocationLog.read(query.cursor || null))),
+
+    route({
+      method: "GET",
+      path: "/verifier-settings",
+      access: "service",
+      summary: "The settings that a remote verifier has to share",
+      reply: { status: 200, schema: schemas.verifierSettings },
+    }, () => {
+      const { issuer, audience, cookieDomain, allowedOrigins, revocationStaleness: revocationStalenessMs } = settings;
+      return json({ issuer, audience, cookieDomain, allowedOrigins, revocationStalenessMs });
+    }),
+
+    route({
+      method: "GET",
+      path: "/metrics",
+      access: "service",
+      summary: "Prometheus metrics",
+      reply: { status: 200, mediaType: "text/plain" },
+      quiet: true,
+    }, async () => {
+      const headers = { "Content-Type": metrics?.contentType ?? "text/plain", "Cache-Control": "no-store" };
+      return new Response(await metrics?.render(), { headers });
+    }),
+
+    route({
+      method: "GET",
+      path: "/healthz",
+      access: "public",
+      summary: "Whether the process is running",
+      reply: { status: 200, schema: schemas.status },
+      quiet: true,
+    }, () => json({ status: "ok" })),
+
+    route({
+      method: "GET",
+      path: "/readyz",
+      access: "public",
+      summary: "Whether every store takes writes and a signing key is at hand",
+      reply: { status: 200, schema: schemas.status },
+      quiet: true,
+    }, async () => {
+      await checkReady();
+      return json({ status: "ready" });
+    }),
+  ];
+}

@@ -1,0 +1,103 @@
+import * as z from "zod";
+import { signup } from "../../../application/accounts/create_user.ts";
+import { login } from "../../../application/login.ts";
+import { logout } from "../../../application/logout.ts";
+import { rotateRefresh } from "../../../application/rotate_refresh.ts";
+import { invalidRequest } from "../../../domain/errors.ts";
+import { bearerToken, refreshTokenHeader, retryKeyHeader } from "../guard/token_headers.ts";
+import { json, sessionEnded, tokenReply } from "../plumbing/replies.ts";
+import { type Route, route } from "../plumbing/route.ts";
+import { newPassword, newUsername, text, username } from "../plumbing/validation.ts";
+import type { Services } from "../services.ts";
+import * as schemas from "./schemas.ts";
+
+const refreshBody = z.object({ refreshToken: text.optional() });
+
+/** Signup, and a session from its login to its logout. */
+export function tokenRoutes({ ports, cookies, origins }: Services): Route[] {
+  return [
+    route({
+      method: "POST",
+      path: "/signup",
+      access: "public",
+      summary: "Create an account",
+      body: z.object({ username: newUsername, password: newPassword }),
+      reply: { status: 201, schema: schemas.account },
+      errors: ["weak_password", "signup_closed", "username_taken", "rate_limited"],
+    }, async ({ body, caller }) => {
+      const { id, username, roles } = await signup(ports, { ...body, caller });
+      return json({ id, username, roles }, 201);
+    }),
+
+    route({
+      method: "POST",
+      path: "/login",
+      access: "public",
+      summary: "Open a session",
+      formats: ["json", "form"],
+      body: refreshBody.extend({ username, password: text, transport: z.enum(["header", "cookie"]).default("header") }),
+      headers: { "X-Refresh-Token": "Of an earlier session, which this login ends." },
+      reply: { status: 200, schema: schemas.tokens },
+      errors: ["invalid_credentials", "account_disabled", "cross_site_request", "rate_limited"],
+    }, async ({ c, body, caller }) => {
+      const { username, password, transport } = body;
+      const { headers } = c.req.raw;
+      // Another site could log the browser in to an account of its own or, since a form needs no preflight, use up
+      // the visitor's attempts.
+      const isJson = /^application\/json\b/i.test(headers.get("Content-Type") ?? "");
+      if (transport === "cookie" || !isJson) origins.demandTrusted(c.req.raw);
+      const earlierRefreshToken = body.refreshToken ?? refreshTokenHeader(headers) ??
+        (transport === "cookie" ? cookies.read(headers).refreshToken : undefined);
+      return tokenReply(await login(ports, { username, password, earlierRefreshToken, caller }), transport, cookies);
+    }),
+
+    route({
+      method: "POST",
+      path: "/refresh",
+      access: "public",
+      summary: "Trade a refresh token for a new pair",
+      body: refreshBody,
+      headers: {
+        "X-Refresh-Token": "In place of the body.",
+        "X-Refresh-Retry-Key": "22 or more random characters, saved before sending, that make a late retry safe.",
+      },
+      reply: { status: 200, schema: schemas.tokens },
+      errors: ["invalid_refresh_token", "refresh_token_reused", "cross_site_request"],
+      quiet: true,
+    }, async ({ c, body, caller }) => {
+      const { headers } = c.req.raw;
+      const sent = body.refreshToken ?? refreshTokenHeader(headers);
+      const refreshToken = sent ?? cookies.read(headers).refreshToken;
+      if (refreshToken === undefined) {
+        throw invalidRequest([{
+          field: "refreshToken",
+          message: "is required, in the body, X-Refresh-Token or a cookie",
+        }]);
+      }
+      if (sent === undefined) origins.demandTrusted(c.req.raw);
+      const tokens = await rotateRefresh(ports, { refreshToken, retryKey: retryKeyHeader(headers), caller });
+      return tokenReply(tokens, sent === undefined ? "cookie" : "header", cookies);
+    }),
+
+    route({
+      method: "POST",
+      path: "/logout",
+      access: "public",
+      summary: "End a session, given either of its tokens",
+      body: refreshBody,
+      headers: { "X-Refresh-Token": "In place of the body or the access token." },
+      reply: { status: 204 },
+      errors: ["missing_token", "invalid_token", "invalid_refresh_token", "cross_site_request"],
+    }, async ({ c, body, caller }) => {
+      const { headers } = c.req.raw;
+      const sent = {
+        accessToken: bearerToken(headers),
+        refreshToken: body.refreshToken ?? refreshTokenHeader(headers),
+      };
+      const transport = (sent.accessToken ?? sent.refreshToken) === undefined ? "cookie" : "header";
+      if (transport === "cookie") origins.demandTrusted(c.req.raw);
+      await logout(ports, { ...(transport === "cookie" ? cookies.read(headers) : sent), caller });
+      return sessionEnded(transport, cookies);
+    }),
+  ];
+}

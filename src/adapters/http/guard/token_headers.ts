@@ -1,0 +1,30 @@
+import { invalidRequest } from "../../../domain/errors.ts";
+import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
+
+const RETRY_KEY = "X-Refresh-Retry-Key";
+
+/** RFC 9110 section 11.1: the scheme is case-insensitive. Another scheme is the application's business. */
+export function bearerToken(headers: Headers): string | undefined {
+  // Deno has a short cut for this name, `host` and `content-type`, in lower case only.
+  const value = headers.get("authorization");
+  return value?.slice(0, 7).toLowerCase() === "bearer " ? value.slice(7).trim() : undefined;
+}
+
+export function refreshTokenHeader(headers: Headers): string | undefined {
+  return headers.get("X-Refresh-Token") || undefined;
+}
+
+/** A short key could be guessed by someone who holds a spent token. */
+export function retryKeyHeader(headers: Headers): string | undefined {
+  const key = headers.get(RETRY_KEY) ?? undefined;
+  if (key === undefined || key.length >= 22) return key;
+  throw invalidRequest([{ field: RETRY_KEY, message: "must be a random value of at least 22 characters" }]);
+}
+
+export function tokenHeaders(tokens: IssuedTokens): Record<string, string> {
+  return {
+    "Authorization": `Bearer ${tokens.accessToken}`,
+    "X-Refresh-Token": tokens.refreshToken,
+    "X-Refresh-Expires-In": String(tokens.refreshExpiresInSeconds),
+  };
+}

@@ -1,0 +1,53 @@
+import type { Context } from "hono";
+import ipaddr from "ipaddr.js";
+import { LRUCache } from "lru-cache";
+import type { Caller } from "../../../domain/caller.ts";
+import type { AddressRange } from "../../settings/parsers.ts";
+import { LOCAL_SOCKET, peerAddress } from "./peer.ts";
+
+interface Hop {
+  address: string | null;
+  trusted: boolean;
+}
+
+/** Tells who is calling, believing `X-Forwarded-For` only as far as trusted proxies wrote it. */
+export function callerReader(trustedProxies: readonly AddressRange[]): (c: Context) => Caller {
+  const hops = new LRUCache<string, Hop>({ max: 1000 });
+
+  function hopOf(text: string | undefined): Hop | undefined {
+    const hop = text ? hops.get(text) : undefined;
+    if (hop || !text) return hop;
+    const parsed = parseHop(text, trustedProxies);
+    if (parsed) hops.set(text, parsed);
+    return parsed;
+  }
+
+  return (c) => {
+    const { headers } = c.req.raw;
+    let hop = hopOf(peerAddress(c));
+    // From the right: each trusted proxy appends its peer, and all that is further left came from the client.
+    for (const text of hop?.trusted ? headers.get("X-Forwarded-For")?.split(",").reverse() ?? [] : []) {
+      const next = hop?.trusted ? hopOf(text.trim()) : undefined;
+      if (!next?.address) break;
+      hop = next;
+    }
+    return {
+      address: hop?.address ?? null,
+      userAgent: headers.get("User-Agent"),
+      actor: null,
+      operator: false,
+    };
+  };
+}
+
+function parseHop(text: string, trustedProxies: readonly AddressRange[]): Hop | undefined {
+  if (text === LOCAL_SOCKET) return { address: null, trusted: trustedProxies.includes(LOCAL_SOCKET) };
+  // Some proxies append a port; a link-local address has a zone.
+  const bare = text.replace(/^\[(.+)\](:\d+)?$|^([\d.]+):\d+$/, "$1$3").replace(/%.*/, "");
+  if (!ipaddr.IPv4.isValidFourPartDecimal(bare) && !ipaddr.IPv6.isValid(bare)) return undefined;
+  const ip = ipaddr.process(bare);
+  return {
+    address: ip.toString(),
+    trusted: trustedProxies.some((range) => range !== LOCAL_SOCKET && range[0].kind() === ip.kind() && ip.match(range)),
+  };
+}

@@ -1,0 +1,23 @@
+import type { Origins } from "../guard/origins.ts";
+
+const EXPOSED = "Authorization, X-Refresh-Token, X-Refresh-Expires-In, WWW-Authenticate, Retry-After, X-Request-Id";
+
+/** Not Hono's middleware: a route with any middleware leaves Hono's fast path, and most requests have no Origin. */
+export function addCorsHeaders(response: Response, request: Request, origins: Origins): void {
+  const origin = request.headers.get("Origin");
+  const { headers } = response;
+  if (origin === null || headers.has("Access-Control-Allow-Origin")) return;
+  headers.append("Vary", "Origin");
+  if (!origins.allows(origin)) return;
+  headers.set("Access-Control-Allow-Origin", origin);
+  headers.set("Access-Control-Allow-Credentials", "true");
+  headers.set("Access-Control-Expose-Headers", EXPOSED);
+  if (!isPreflight(request)) return;
+  headers.set("Access-Control-Allow-Methods", "GET, POST, PUT, PATCH, DELETE");
+  headers.set("Access-Control-Allow-Headers", "Authorization, Content-Type, X-Refresh-Token, X-Refresh-Retry-Key");
+  headers.set("Access-Control-Max-Age", "600");
+}
+
+export function isPreflight(request: Request): boolean {
+  return request.method === "OPTIONS" && request.headers.has("Access-Control-Request-Method");
+}

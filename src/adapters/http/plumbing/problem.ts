@@ -1,0 +1,69 @@
+import { BatonError, type ErrorCode, SetupError, unavailable } from "../../../domain/errors.ts";
+
+export const STATUS_OF: Readonly<Record<ErrorCode, number>> = {
+  invalid_request: 400,
+  weak_password: 400,
+  invalid_reset_token: 400,
+  invalid_credentials: 401,
+  missing_token: 401,
+  invalid_token: 401,
+  token_expired: 401,
+  token_revoked: 401,
+  invalid_refresh_token: 401,
+  refresh_token_reused: 401,
+  forbidden: 403,
+  account_disabled: 403,
+  signup_closed: 403,
+  cross_site_request: 403,
+  not_found: 404,
+  method_not_allowed: 405,
+  username_taken: 409,
+  last_admin: 409,
+  too_large: 413,
+  unsupported_media_type: 415,
+  rate_limited: 429,
+  internal_error: 500,
+  unavailable: 503,
+};
+
+// RFC 9457 section 4.2.1: with the type about:blank, the title is the status phrase.
+const TITLE_OF: Readonly<Record<number, string>> = {
+  400: "Bad Request",
+  401: "Unauthorized",
+  403: "Forbidden",
+  404: "Not Found",
+  405: "Method Not Allowed",
+  409: "Conflict",
+  413: "Content Too Large",
+  415: "Unsupported Media Type",
+  429: "Too Many Requests",
+  500: "Internal Server Error",
+  503: "Service Unavailable",
+};
+
+export function problemResponse(error: BatonError): Response {
+  const status = STATUS_OF[error.code];
+  const { code, message: detail, errors } = error;
+  return new Response(JSON.stringify({ type: "about:blank", title: TITLE_OF[status], status, code, detail, errors }), {
+    status,
+    headers: { "Content-Type": "application/problem+json", "Cache-Control": "no-store", ...errorHeaders(error) },
+  });
+}
+
+export function errorHeaders({ code, retryAfterSeconds }: BatonError): Record<string, string> {
+  if (retryAfterSeconds !== undefined) return { "Retry-After": String(retryAfterSeconds) };
+  if (code === "forbidden") return { "WWW-Authenticate": 'Bearer realm="baton", error="insufficient_scope"' };
+  if (STATUS_OF[code] !== 401) return {};
+  // RFC 6750 section 3.1: a request without a token gets no error code.
+  const hadToken = code !== "missing_token" && code !== "invalid_credentials";
+  return { "WWW-Authenticate": `Bearer realm="baton"${hadToken ? ', error="invalid_token"' : ""}` };
+}
+
+/** What a client may be told about anything that was thrown. */
+export function toBatonError(error: unknown): BatonError {
+  if (error instanceof BatonError) return error;
+  if (error instanceof SetupError) return unavailable("The login service", error);
+  return new BatonError("internal_error", "Something went wrong on the server. Its log has the cause.", {
+    cause: error,
+  });
+}

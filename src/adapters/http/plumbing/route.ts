@@ -1,0 +1,91 @@
+import type { Context } from "hono";
+import type * as z from "zod";
+import type { Caller } from "../../../domain/caller.ts";
+import { type BatonError, type ErrorCode, invalidRequest } from "../../../domain/errors.ts";
+import { textProblem } from "../../../domain/text.ts";
+import type { Admission } from "../guard/guard.ts";
+import { type BodyFormat, fieldsOf, readBody } from "./body.ts";
+import { validate } from "./validation.ts";
+
+/** `user` needs an access token, `admin` one with `baton:admin`, and `service` the service key. */
+export type Access = "public" | "user" | "admin" | "service";
+
+/** All that is known about a route. Dispatch, validation and the OpenAPI document are made from it. */
+export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access = Access> {
+  method: "GET" | "POST" | "PUT" | "DELETE" | "ALL";
+  path: string;
+  access: Who;
+  summary: string;
+  body?: z.ZodType<Body>;
+  /** JSON alone unless given. */
+  formats?: readonly BodyFormat[];
+  query?: z.ZodType<Query>;
+  /** Request headers beyond the credentials, by name, with what each is for. */
+  headers?: Readonly<Record<string, string>>;
+  reply: { status: number; schema?: z.ZodType; mediaType?: string };
+  /** Beyond those that follow from `access`, `body` and `query`. */
+  errors?: readonly ErrorCode[];
+  /** Called so often that a success is logged only at the debug level. */
+  quiet?: boolean;
+  /** The handler needs the token alone, and gets no `caller`: finding one is a tenth of such a request. */
+  tokenOnly?: boolean;
+  /** The method that the cross-site check judges, when it is not the request's own. */
+  judgedMethod?(c: Context): string;
+  /** Has the last word on a reply, refusals and renewed tokens included. */
+  amend?(response: Response, request: Request): void;
+  /** Renders a refusal in another form than problem+json. */
+  refuse?(error: BatonError, c: Context): Response;
+}
+
+export interface Route extends RouteSpec {
+  handle(c: Context, caller: Caller | undefined, admission: Admission | undefined): Response | Promise<Response>;
+}
+
+/** One request on its way through a route. */
+export interface Exchange {
+  readonly c: Context;
+  /** The route's pattern. The URL itself is never logged, since a reset link holds a token. */
+  readonly path: string;
+  readonly route: Route | undefined;
+  readonly startedAt: number;
+  caller: Caller | undefined;
+  /** Kept for the renewed tokens that it may hold. */
+  admission: Admission | undefined;
+  error: BatonError | undefined;
+}
+
+export type Call<Body, Query, Who extends Access> =
+  & { c: Context; caller: Caller; body: Body; query: Query }
+  & (Who extends "user" | "admin" ? Omit<Admission, "renewed"> : unknown);
+
+export function route<Who extends Access, Body = undefined, Query = undefined>(
+  spec: RouteSpec<Body, Query, Who>,
+  handler: (call: Call<Body, Query, Who>) => Response | Promise<Response>,
+): Route {
+  const hasParameters = spec.path.includes(":");
+  return {
+    ...spec,
+    handle(c, anonymous, admission) {
+      if (hasParameters) vetParameters(c);
+      const query = spec.query && validate(spec.query, fieldsOf(new URL(c.req.url).searchParams));
+      const { principal, transport, recurring } = admission ?? {};
+      const caller = anonymous && principal ? { ...anonymous, actor: principal.username } : anonymous;
+      const call = (body: unknown): Response | Promise<Response> =>
+        handler({ c, caller, body, query, principal, transport, recurring } as Call<Body, Query, Who>);
+      const schema = spec.body;
+      if (!schema) return call(undefined);
+      return readBody(c.req.raw, spec.formats ?? ["json"]).then((input) => call(validate(schema, input)));
+    },
+  };
+}
+
+export function parameter(c: Context, name: string): string {
+  return c.req.param(name) ?? "";
+}
+
+function vetParameters(c: Context): void {
+  for (const [field, value] of Object.entries<string>(c.req.param())) {
+    const message = textProblem(value);
+    if (message) throw invalidRequest([{ field, message }]);
+  }
+}

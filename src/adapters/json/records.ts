@@ -1,0 +1,44 @@
+import type { ResetToken } from "../../application/accounts/password_reset.ts";
+import type { User } from "../../domain/accounts/user.ts";
+import type { AuditRecord } from "../../domain/audit/event.ts";
+import type { Page } from "../../domain/page.ts";
+import type { Session } from "../../domain/sessions/session.ts";
+import { encodeCursor } from "./cursor.ts";
+
+// What the HTTP routes and the CLI's --json both show. Fields are picked by name, so a hash or salt cannot slip in.
+
+export type UserView = Pick<User, "id" | "username" | "roles" | "enabled"> & { createdAt: string };
+export type SessionView = Pick<Session, "id" | "address" | "userAgent"> & { createdAt: string; lastUsedAt: string };
+export type AuditView = Omit<AuditRecord, "at"> & { at: string };
+
+export function userView({ id, username, roles, enabled, createdAt }: User): UserView {
+  return { id, username, roles, enabled, createdAt: isoTime(createdAt) };
+}
+
+export function sessionView({ id, createdAt, lastUsedAt, address, userAgent }: Session): SessionView {
+  return { id, createdAt: isoTime(createdAt), lastUsedAt: isoTime(lastUsedAt), address, userAgent };
+}
+
+export function usersView({ items, nextCursor }: Page<User>): { users: UserView[]; nextCursor: string | null } {
+  return { users: items.map(userView), nextCursor: encodeCursor(nextCursor) };
+}
+
+export function auditView(
+  { items, nextCursor }: Page<AuditRecord>,
+): { events: AuditView[]; nextCursor: string | null } {
+  return {
+    events: items.map((record) => ({ ...record, at: isoTime(record.at) })),
+    nextCursor: encodeCursor(nextCursor),
+  };
+}
+
+export function resetLinkView(
+  { token, expiresAt }: ResetToken,
+  issuer: string,
+): { url: string; token: string; expiresAt: string } {
+  return { url: `${issuer}/account/reset?token=${encodeURIComponent(token)}`, token, expiresAt: isoTime(expiresAt) };
+}
+
+export function isoTime(timeMs: number): string {
+  return new Date(timeMs).toISOString();
+}

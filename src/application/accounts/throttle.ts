@@ -1,0 +1,81 @@
+import type { User } from "../../domain/accounts/user.ts";
+import { usernameKey } from "../../domain/accounts/username.ts";
+import { type Caller, networkOf } from "../../domain/caller.ts";
+import { BatonError } from "../../domain/errors.ts";
+import type { Needs } from "../ports/ports.ts";
+import { type LivePorts, liveSessions } from "../sessions/live_sessions.ts";
+
+const WINDOW_MS = 15 * 60_000;
+const FAILURES_PER_ACCOUNT_AND_NETWORK = 10;
+const FAILURES_PER_SESSION = 10;
+const FAILURES_PER_NETWORK = 100;
+const FAILURES_PER_ACCOUNT = 100;
+
+export type ThrottlePorts = Needs<"throttles" | "crypto" | "clock" | "policy">;
+
+interface Limit {
+  subject: string;
+  limit: number;
+  isExempt?: () => Promise<boolean>;
+}
+
+/** Takes an attempt off the count again. */
+export type Refund = () => Promise<void>;
+
+export interface Attempt {
+  username: string;
+  /** Null for a name that nobody has, which takes the same steps and as long as a wrong password. */
+  user: User | null;
+  caller: Caller;
+  /** Of a caller who is logged in and confirms their password. */
+  sessionId?: string;
+}
+
+/** Counts a guess as failed before it is checked, so that parallel guesses cannot slip through. */
+export function countGuess(ports: ThrottlePorts & LivePorts, attempt: Attempt): Promise<Refund> {
+  const account = usernameKey(attempt.username);
+  const network = networkOf(attempt.caller.address);
+  return count(ports, [
+    ...limitBy(network, "guess", FAILURES_PER_NETWORK),
+    ...limitBy(network, `guess at ${account} from`, FAILURES_PER_ACCOUNT_AND_NETWORK),
+    ...limitBy(attempt.sessionId, "confirmation", FAILURES_PER_SESSION),
+    { subject: `account ${account}`, limit: FAILURES_PER_ACCOUNT, isExempt: () => looksLikeOwner(ports, attempt) },
+  ]);
+}
+
+export function countSignup(ports: ThrottlePorts, caller: Caller): Promise<Refund> {
+  return count(ports, limitBy(networkOf(caller.address), "signup", ports.policy.signupLimit));
+}
+
+/** Callers of unknown origin share no limit: one of them could use it up for everybody. */
+function limitBy(origin: string | null | undefined, action: string, limit: number): Limit[] {
+  return origin ? [{ subject: `${action} ${origin}`, limit }] : [];
+}
+
+/** Strangers must not be able to lock the owner out. */
+async function looksLikeOwner(ports: LivePorts, { user, caller, sessionId }: Attempt): Promise<boolean> {
+  if (sessionId !== undefined) return true;
+  const network = networkOf(caller.address);
+  if (!user || network === null) return false;
+  return (await liveSessions(ports, user)).some(({ address }) => networkOf(address) === network);
+}
+
+/** A refused attempt counts nowhere, so a counter exists only where a hash was paid for. That bounds their number. */
+async function count({ throttles, crypto, clock, policy }: ThrottlePorts, limits: Limit[]): Promise<Refund> {
+  const taken: string[] = [];
+  const refund: Refund = async () => void await Promise.all(taken.map((key) => throttles.giveBack(key)));
+  for (const { subject, limit, isExempt } of policy.rateLimit ? limits : []) {
+    // Keyed by a MAC, because people type passwords into the name field.
+    const key = crypto.mac(`throttle ${subject}`).slice(0, 22);
+    const fullUntil = await throttles.take({ key, limit, windowMs: WINDOW_MS });
+    if (fullUntil === null) taken.push(key);
+    else if (!await isExempt?.()) {
+      await refund();
+      const retryAfterSeconds = Math.max(1, Math.ceil((fullUntil - clock.now()) / 1000));
+      throw new BatonError("rate_limited", `Too many attempts. Try again in ${retryAfterSeconds} seconds.`, {
+        retryAfterSeconds,
+      });
+    }
+  }
+  return refund;
+}

@@ -1,0 +1,51 @@
+import { BatonError } from "../../domain/errors.ts";
+import { LEEWAY_MS } from "../../domain/policy.ts";
+import { type AccessClaims, invalidAccessToken } from "../../domain/sessions/access_token.ts";
+import type { VerifiedToken } from "../ports/access_tokens.ts";
+import type { Needs } from "../ports/ports.ts";
+
+export type CheckPorts = Needs<"verifier" | "revocations" | "clock">;
+
+export type TokenCheck =
+  | { status: "missing" | "invalid" }
+  | { status: "valid" | "expired" | "revoked" | "key_revoked"; claims: AccessClaims };
+
+/** Reads no store: the keys and the revocations are copies in memory. */
+export async function checkAccessToken(ports: CheckPorts, token: string | undefined): Promise<TokenCheck> {
+  if (token === undefined) return { status: "missing" };
+  const verified = await ports.verifier.verify(token);
+  if (!verified) return { status: "invalid" };
+  await ports.revocations.ensureFresh();
+  return judge(ports, verified);
+}
+
+/** The same check, if it can be made without waiting for a signature or a catch-up. */
+export function checkKnownToken(ports: CheckPorts, token: string): TokenCheck | undefined {
+  const verified = ports.verifier.recall(token);
+  return verified && ports.revocations.isFresh() ? judge(ports, verified) : undefined;
+}
+
+function judge({ revocations, clock }: CheckPorts, token: VerifiedToken): TokenCheck {
+  const { claims, keyState, revokedBy } = token;
+  const now = clock.now();
+  if (token.notBefore > now + LEEWAY_MS) return { status: "invalid" };
+  if (keyState === "revoked" || revocations.has(revokedBy.key)) return { status: "key_revoked", claims };
+  if (revocations.has(revokedBy.session) || revocations.has(revokedBy.user)) return { status: "revoked", claims };
+  if (now >= claims.expiresAt || keyState === "retired") return { status: "expired", claims };
+  return { status: "valid", claims };
+}
+
+export function refusalFor(status: Exclude<TokenCheck["status"], "valid">): BatonError {
+  switch (status) {
+    case "missing":
+      return new BatonError("missing_token", "Log in, then send the access token as Authorization: Bearer <token>.");
+    case "invalid":
+      return invalidAccessToken();
+    case "expired":
+      return new BatonError("token_expired", "The access token has expired. Refresh it, or add X-Refresh-Token.");
+    case "revoked":
+      return new BatonError("token_revoked", "This session has ended. Log in again.");
+    case "key_revoked":
+      return new BatonError("invalid_token", "The key that signed this access token was revoked. Refresh the token.");
+  }
+}

@@ -1,0 +1,26 @@
+import type { User } from "../../domain/accounts/user.ts";
+import { accessClaims, type IssuedTokens } from "../../domain/sessions/access_token.ts";
+import { formatRefreshToken, macInput } from "../../domain/sessions/refresh_token.ts";
+import { type Session, sessionExpiry } from "../../domain/sessions/session.ts";
+import type { Needs } from "../ports/ports.ts";
+
+export type IssuePorts = Needs<"signer" | "crypto" | "policy">;
+
+/**
+ * The pair for a session's present generation. `now` must be from before the session was read: a logout that comes
+ * later is then sure to stay in the revocation log for longer than this access token lives.
+ */
+export async function issueTokens(
+  { signer, crypto, policy }: IssuePorts,
+  { session, user, now }: { session: Session; user: User; now: number },
+): Promise<IssuedTokens> {
+  const { id: sessionId, generation } = session;
+  const claims = accessClaims(session, { user, tokenId: crypto.uuid(), now, policy });
+  return {
+    accessToken: await signer.sign(claims),
+    refreshToken: formatRefreshToken({ sessionId, generation, mac: crypto.mac(macInput(session, generation)) }),
+    expiresInSeconds: (claims.expiresAt - claims.issuedAt) / 1000,
+    refreshExpiresInSeconds: Math.ceil((sessionExpiry(session, policy) - now) / 1000),
+    principal: claims.principal,
+  };
+}

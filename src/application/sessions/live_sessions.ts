@@ -1,0 +1,13 @@
+import type { User } from "../../domain/accounts/user.ts";
+import { mayUse, mostRecentFirst, type Session, sessionExpiry } from "../../domain/sessions/session.ts";
+import type { Needs } from "../ports/ports.ts";
+
+export type LivePorts = Needs<"sessions" | "clock" | "policy">;
+
+/** The user's sessions that could still be refreshed, most recently used first. */
+export async function liveSessions({ sessions, clock, policy }: LivePorts, user: User): Promise<Session[]> {
+  const stored = await sessions.listByUser(user.id);
+  const now = clock.now();
+  return stored.filter((session) => now < sessionExpiry(session, policy) && mayUse(user, session))
+    .sort(mostRecentFirst);
+}

@@ -1,0 +1,62 @@
+import type { Revocation } from "../../domain/sessions/revocation.ts";
+import type { Clock } from "../ports/clock.ts";
+import type { RevocationFeed } from "../ports/revocation_log.ts";
+import { Freshness } from "./freshness.ts";
+
+const PRUNE_EVERY_MS = 60_000;
+
+/** This instance's copy of the revocation log, which lets it check a token without reading a store. */
+export class RevocationCopy {
+  readonly freshness: Freshness;
+  readonly #feed: RevocationFeed;
+  readonly #clock: Clock;
+  readonly #stalenessMs: number;
+  readonly #until = new Map<string, number>();
+  #cursor: string | null = null;
+  #prunedAt = 0;
+
+  constructor(feed: RevocationFeed, clock: Clock, { stalenessMs }: { stalenessMs: number }) {
+    this.#feed = feed;
+    this.#clock = clock;
+    this.#stalenessMs = stalenessMs;
+    this.freshness = new Freshness(clock, () => this.#catchUp(), { reloadAfterMs: stalenessMs / 4 });
+  }
+
+  get size(): number {
+    return this.#until.size;
+  }
+
+  /** Await this before `has`. Fails with `unavailable` if the copy is too old and the log cannot be read. */
+  ensureFresh(): Promise<void> | undefined {
+    return this.freshness.ensure(this.#stalenessMs);
+  }
+
+  isFresh(): boolean {
+    return this.freshness.isWithin(this.#stalenessMs);
+  }
+
+  has(id: string): boolean {
+    return this.#until.has(id);
+  }
+
+  add(entries: readonly Revocation[]): void {
+    for (const { id, until } of entries) this.#until.set(id, Math.max(until, this.#until.get(id) ?? 0));
+  }
+
+  async #catchUp(): Promise<number> {
+    while (true) {
+      const readAt = this.#clock.now();
+      const page = await this.#feed.read(this.#cursor);
+      this.add(page.entries);
+      this.#cursor = page.cursor;
+      if (page.more) continue;
+      if (readAt - this.#prunedAt >= PRUNE_EVERY_MS) this.#prune(readAt);
+      return readAt;
+    }
+  }
+
+  #prune(now: number): void {
+    this.#prunedAt = now;
+    for (const [id, until] of this.#until) if (until <= now) this.#until.delete(id);
+  }
+}

@@ -1,0 +1,51 @@
+import type { User } from "../../domain/accounts/user.ts";
+import type { Caller } from "../../domain/caller.ts";
+import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
+import { mayUse, newSession, type Session } from "../../domain/sessions/session.ts";
+import { accountDisabled, invalidCredentials } from "../accounts/check_password.ts";
+import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
+import type { Needs } from "../ports/ports.ts";
+import { type EndPorts, endSessions } from "./end_sessions.ts";
+import { type IssuePorts, issueTokens } from "./issue_tokens.ts";
+import { liveSessions } from "./live_sessions.ts";
+
+export type StartPorts = Needs<"users"> & IssuePorts & EndPorts & AuditPorts;
+
+/** Opens a session for a user who has proved who they are. */
+export async function startSession(ports: StartPorts, user: User, caller: Caller): Promise<IssuedTokens> {
+  const { users, sessions, crypto, policy } = ports;
+  await ports.revocations.ensureFresh();
+  const earlier = await sessions.listByUser(user.id);
+  const now = ports.clock.now();
+  const session = newSession({ ...caller, id: crypto.randomId(), salt: crypto.randomId() }, { user, now, policy });
+  await sessions.create(session);
+
+  // A password change or disabling either comes after this read and finds the session, or comes before and shows here.
+  const current = await users.findById(user.id);
+  if (!current || !mayUse(current, session)) {
+    await sessions.delete([session.id]);
+    throw current?.enabled === false ? accountDisabled() : invalidCredentials();
+  }
+
+  const tokens = await issueTokens(ports, { session, user: current, now });
+  await enforceSessionLimit(ports, current, { earlier, caller });
+  return tokens;
+}
+
+/** Sessions that existed before this login go first, so that a new login never loses to an old one. */
+async function enforceSessionLimit(
+  ports: StartPorts,
+  user: User,
+  { earlier, caller }: { earlier: Session[]; caller: Caller },
+): Promise<void> {
+  const earlierIds = new Set(earlier.map(({ id }) => id));
+  const excess = (await liveSessions(ports, user))
+    .sort((a, b) => Number(earlierIds.has(a.id)) - Number(earlierIds.has(b.id)))
+    .slice(ports.policy.maxSessions);
+  await endSessions(ports, excess);
+  await Promise.all(
+    excess.map(({ id }) =>
+      recordAudit(ports, "session_revoked", { caller, user, bySelf: true, sessionId: id, detail: "session limit" })
+    ),
+  );
+}

@@ -1,0 +1,59 @@
+import type { User } from "../../domain/accounts/user.ts";
+import { usernameKey } from "../../domain/accounts/username.ts";
+import type { Findings } from "../../domain/transfer/findings.ts";
+import { FirstLines } from "../../domain/transfer/first_lines.ts";
+import { userFromImport } from "../../domain/transfer/imported_user.ts";
+import type { Needs } from "../ports/ports.ts";
+import type { UserFile, UserRecord } from "../ports/user_file.ts";
+import { IMPORT_BATCH_SIZE } from "../ports/user_imports.ts";
+
+/** What a row asks for: its name and id, where valid and not asked for before, and a user if all of it is sound. */
+export interface Claim {
+  line: number;
+  key?: string;
+  id?: string;
+  user?: User;
+}
+
+/** Checks all that can be checked without the store, and gives the claims in batches. */
+export async function* vetImport(
+  { clock, crypto }: Needs<"clock" | "crypto">,
+  file: UserFile,
+  findings: Findings,
+): AsyncGenerator<Claim[]> {
+  const [keys, ids] = [new FirstLines(), new FirstLines()];
+  const defaults = { now: clock.now(), uuid: crypto.uuid };
+
+  function vet({ line, username, id, user, problems, notes, ignoredColumns }: UserRecord): Claim {
+    for (const problem of problems) findings.problem(line, problem);
+    for (const note of notes) findings.note(line, note);
+    for (const column of ignoredColumns) findings.ignoreColumn(column);
+
+    const key = username && usernameKey(username);
+    const [keyLine, idLine] = [key && keys.claim(key, line), id && ids.claim(id, line)];
+    // Only a row that is otherwise sound is quoted: in any other, the name could be a password.
+    const subject = user ? `username ${username}` : "username";
+    if (keyLine) {
+      findings.problem(line, `${subject} is the same as on line ${keyLine}, ignoring case, width and composition`);
+    }
+    if (idLine) findings.problem(line, `id is the same as on line ${idLine}`);
+    return {
+      line,
+      key: keyLine ? undefined : key,
+      id: idLine ? undefined : id,
+      user: user && !keyLine && !idLine ? userFromImport(user, defaults) : undefined,
+    };
+  }
+
+  let batch: Claim[] = [];
+  for await (const rows of file) {
+    for (const row of rows) {
+      if ("message" in row) findings.problem(row.line, row.message);
+      else if (batch.push(vet(row)) === IMPORT_BATCH_SIZE) {
+        yield batch;
+        batch = [];
+      }
+    }
+  }
+  if (batch.length > 0) yield batch;
+}

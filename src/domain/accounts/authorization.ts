@@ -1,0 +1,58 @@
+import { BatonError } from "../errors.ts";
+import { byteLength } from "../text.ts";
+
+/** Role to permissions. */
+export type RoleTable = ReadonlyMap<string, readonly string[]>;
+
+export const DEFAULT_ROLE = "user";
+export const ADMIN_PERMISSION = "baton:admin";
+
+/** What a 4 KB cookie has left for roles and permissions beside the longest name, id, issuer and signature. */
+const MAX_GRANT_BYTES = 1024;
+
+export interface Grant {
+  readonly roles: readonly string[];
+  readonly permissions: readonly string[];
+}
+
+/** A role that is no longer configured grants nothing, not even its name. */
+export function grantOf(roles: readonly string[], table: RoleTable): Grant {
+  const known = roles.filter((role) => table.has(role));
+  return { roles: known, permissions: [...new Set(known.flatMap((role) => table.get(role) ?? []))] };
+}
+
+/** `*` covers everything, `posts:*` whatever starts with `posts:`, and any other permission only itself. */
+export function permits(granted: readonly string[], wanted: string): boolean {
+  return granted.some((permission) =>
+    permission === wanted || permission === "*" ||
+    (permission.endsWith(":*") && wanted.startsWith(permission.slice(0, -1)))
+  );
+}
+
+export function permissionRefusal(grant: Grant, permission: string): BatonError | undefined {
+  if (permits(grant.permissions, permission)) return undefined;
+  return new BatonError("forbidden", `This needs the permission ${permission}. Ask an admin for a role that has it.`);
+}
+
+export function demandPermission(grant: Grant, permission: string): void {
+  const refusal = permissionRefusal(grant, permission);
+  if (refusal) throw refusal;
+}
+
+export function adminRoles(table: RoleTable): string[] {
+  return [...table].filter(([, permissions]) => permits(permissions, ADMIN_PERMISSION)).map(([role]) => role);
+}
+
+/** Why one user cannot hold these roles, worded to follow the field's name. */
+export function rolesProblem(roles: readonly string[], table: RoleTable): string | undefined {
+  const unknown = roles.filter((role) => !table.has(role));
+  if (unknown.length > 0) {
+    return `must be among ${[...table.keys()].join(", ")} (BATON_ROLES), not ${unknown.join(", ")}`;
+  }
+  const grant = grantOf(roles, table);
+  const bytes = byteLength(JSON.stringify([grant.roles, grant.permissions]));
+  if (bytes > MAX_GRANT_BYTES) {
+    return `would take ${bytes} bytes of an access token, and a 4 KB cookie leaves room for ${MAX_GRANT_BYTES}; ` +
+      "use wildcards such as posts:*";
+  }
+}

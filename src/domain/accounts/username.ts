@@ -1,0 +1,33 @@
+import { byteLength, codePointLength } from "../text.ts";
+
+const MIN_LENGTH = 2;
+const MAX_LENGTH = 254;
+const MAX_BYTES = MAX_LENGTH * 4;
+
+// Marks belong to letters in Devanagari, Thai and decomposed Latin. The last five are the full-width signs.
+const ALLOWED = /^(?!\p{M})[\p{L}\p{M}\p{Nd}._@+\-．＿＠＋－]+$/u;
+// Some letters and marks draw nothing (the Hangul filler, variation selectors) and would let two names look alike.
+const INVISIBLE = /\p{Default_Ignorable_Code_Point}/u;
+
+/**
+ * The form in which names are compared: blind to letter case, width and Unicode composition. It is stored, so
+ * changing it needs a migration. Passing through upper case folds ß to ss and both sigmas to one.
+ */
+export function usernameKey(username: string): string {
+  return username.trim().normalize("NFKC").toLowerCase().toUpperCase().toLowerCase().normalize("NFKC");
+}
+
+/** Why a name cannot be registered, worded to follow the field's name. */
+export function usernameProblem(username: string): string | undefined {
+  const name = username.trim();
+  const key = usernameKey(name);
+  const length = codePointLength(name.normalize("NFC"));
+  if (length < MIN_LENGTH || length > MAX_LENGTH || Math.max(byteLength(name), byteLength(key)) > MAX_BYTES) {
+    return `must be ${MIN_LENGTH} to ${MAX_LENGTH} characters long`;
+  }
+  if (!ALLOWED.test(name) || !ALLOWED.test(key) || INVISIBLE.test(name)) {
+    return "may hold only letters, digits and . _ - @ +";
+  }
+  // Users are addressed by name in URLs, where ".." would be a path.
+  if (!/[\p{L}\p{Nd}]/u.test(name)) return "must hold at least one letter or digit";
+}

@@ -1,0 +1,63 @@
+import { type Grant, grantOf } from "../accounts/authorization.ts";
+import type { User } from "../accounts/user.ts";
+import { BatonError } from "../errors.ts";
+import type { Policy } from "../policy.ts";
+import { type Lifetimes, type Session, sessionExpiry } from "./session.ts";
+
+/** The one OAuth client. It is public: it has no secret. */
+export const CLIENT_ID = "baton";
+
+/** Who a request comes from, as its access token says. */
+export interface Principal extends Grant {
+  readonly id: string;
+  readonly username: string;
+  readonly sessionId: string;
+}
+
+/** Times are milliseconds since the epoch, on whole seconds. */
+export interface AccessClaims {
+  readonly principal: Principal;
+  readonly tokenId: string;
+  readonly securityVersion: number;
+  readonly issuedAt: number;
+  readonly expiresAt: number;
+}
+
+export interface IssuedTokens {
+  readonly accessToken: string;
+  readonly refreshToken: string;
+  readonly expiresInSeconds: number;
+  readonly refreshExpiresInSeconds: number;
+  readonly principal: Principal;
+}
+
+export function accessClaims(
+  session: Session,
+  { user, tokenId, now, policy }: {
+    user: User;
+    tokenId: string;
+    now: number;
+    policy: Lifetimes & Pick<Policy, "roles">;
+  },
+): AccessClaims {
+  const { roles, permissions } = grantOf(user.roles, policy.roles);
+  const lifetimeMs = Math.min(policy.accessTtlMs, session.accessTtlMs);
+  return {
+    principal: { id: user.id, username: user.username, roles, permissions, sessionId: session.id },
+    tokenId,
+    securityVersion: session.securityVersion,
+    issuedAt: wholeSeconds(now),
+    expiresAt: wholeSeconds(Math.min(now + lifetimeMs, sessionExpiry(session, policy))),
+  };
+}
+
+function wholeSeconds(timeMs: number): number {
+  return timeMs - timeMs % 1000;
+}
+
+export function invalidAccessToken(): BatonError {
+  return new BatonError(
+    "invalid_token",
+    "The access token is not valid. Send the one you were given, or log in again.",
+  );
+}

@@ -1,0 +1,32 @@
+import { BatonError } from "../errors.ts";
+import type { Session } from "./session.ts";
+
+/** Written as `brt1.<session id>.<generation>.<MAC>`; the 1 is the format's version. */
+export interface RefreshToken {
+  readonly sessionId: string;
+  readonly generation: number;
+  readonly mac: string;
+}
+
+const FORMAT = /^brt1\.([\w-]{22})\.(0|[1-9]\d{0,14})\.([\w-]{43})$/;
+
+export function parseRefreshToken(text: string): RefreshToken | null {
+  const match = FORMAT.exec(text);
+  return match && { sessionId: match[1], generation: Number(match[2]), mac: match[3] };
+}
+
+export function formatRefreshToken({ sessionId, generation, mac }: RefreshToken): string {
+  return `brt1.${sessionId}.${generation}.${mac}`;
+}
+
+/** What the MAC covers. It can be recomputed for any generation, so spent tokens need not be stored. */
+export function macInput(session: Session, generation: number): string {
+  return `brt1.${session.id}.${generation}.${session.salt}`;
+}
+
+export function invalidRefreshToken(): BatonError {
+  return new BatonError(
+    "invalid_refresh_token",
+    "The refresh token is not valid or its session is over. Log in again.",
+  );
+}

@@ -1,0 +1,66 @@
+import type { User } from "../accounts/user.ts";
+import type { Policy } from "../policy.ts";
+
+/** Times are milliseconds since the epoch. Nothing here grows with the number of rotations. */
+export interface Session {
+  readonly id: string;
+  readonly userId: string;
+  readonly securityVersion: number;
+  /** Goes into the refresh token's MAC, so that the server secret alone cannot make a token. */
+  readonly salt: string;
+  readonly generation: number;
+  /** When the latest generations were spent: `spentAt[0]` is for `generation - 1`. */
+  readonly spentAt: readonly number[];
+  /** Of the retry key that came with the latest rotation. */
+  readonly retryKeyHash: string | null;
+  /** The longest access-token lifetime it has used, which its revocation must outlast even if the setting shrinks. */
+  readonly accessTtlMs: number;
+  readonly createdAt: number;
+  readonly lastUsedAt: number;
+  /** The idle limit, which each rotation moves. Never past `deadline`. */
+  readonly expiresAt: number;
+  /** The absolute limit. */
+  readonly deadline: number;
+  readonly address: string | null;
+  readonly userAgent: string | null;
+}
+
+export type Lifetimes = Pick<Policy, "accessTtlMs" | "refreshTtlMs" | "sessionTtlMs">;
+
+const MAX_USER_AGENT_LENGTH = 200;
+
+export function newSession(
+  fields: Pick<Session, "id" | "salt" | "address" | "userAgent">,
+  { user, now, policy }: { user: User; now: number; policy: Lifetimes },
+): Session {
+  return {
+    id: fields.id,
+    userId: user.id,
+    securityVersion: user.securityVersion,
+    salt: fields.salt,
+    generation: 0,
+    spentAt: [],
+    retryKeyHash: null,
+    accessTtlMs: policy.accessTtlMs,
+    createdAt: now,
+    lastUsedAt: now,
+    expiresAt: now + Math.min(policy.refreshTtlMs, policy.sessionTtlMs),
+    deadline: now + policy.sessionTtlMs,
+    address: fields.address,
+    userAgent: fields.userAgent?.slice(0, MAX_USER_AGENT_LENGTH).replace(/[\p{Cc}\p{Surrogate}]/gu, " ") || null,
+  };
+}
+
+/** Shortening a lifetime in the settings also shortens the sessions that exist. */
+export function sessionExpiry(session: Session, policy: Lifetimes): number {
+  return Math.min(session.expiresAt, session.lastUsedAt + policy.refreshTtlMs, session.createdAt + policy.sessionTtlMs);
+}
+
+export function mayUse(user: User, session: Session): boolean {
+  return user.enabled && user.securityVersion === session.securityVersion;
+}
+
+/** A total order, so that instances which trim the same sessions at once pick the same ones. */
+export function mostRecentFirst(a: Session, b: Session): number {
+  return b.lastUsedAt - a.lastUsedAt || (a.id < b.id ? -1 : 1);
+}

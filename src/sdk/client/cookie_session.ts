@@ -1,0 +1,61 @@
+import { endsSession, errorOf, refusesToken } from "./replies.ts";
+import type { ClientParts, ClientSession } from "./session.ts";
+
+/** A session in the browser's HttpOnly cookies, which the client never sees. Servers renew them in passing. */
+export class CookieSession implements ClientSession {
+  readonly #parts: ClientParts;
+  #refreshing: Promise<boolean | Response> | undefined;
+  #announced = false;
+
+  constructor(parts: ClientParts) {
+    this.#parts = parts;
+  }
+
+  async login(credentials: { username: string; password: string }): Promise<void> {
+    const response = await this.#parts.post("/login", { ...credentials, transport: "cookie" });
+    if (!response.ok) throw await errorOf(response);
+    await response.body?.cancel();
+    this.#announced = false;
+  }
+
+  async logout(): Promise<void> {
+    const response = await this.#parts.post("/logout", {});
+    if (!response.ok && response.status !== 401) throw await errorOf(response);
+    this.#announce("logout");
+  }
+
+  async isLoggedIn(): Promise<boolean> {
+    const response = await this.#parts.get("/me");
+    if (!response.ok && response.status !== 401) throw await errorOf(response);
+    await response.body?.cancel();
+    return response.ok;
+  }
+
+  async fetch(plain: Request): Promise<Response> {
+    const request = new Request(plain, { credentials: "include" });
+    const response = await this.#parts.send(request.clone());
+    if (response.ok) this.#announced = false;
+    if (!await refusesToken(response)) return response;
+    // The server may be one that verifies but cannot renew.
+    const refreshed = await (this.#refreshing ??= this.#refresh().finally(() => this.#refreshing = undefined));
+    if (refreshed instanceof Response) return refreshed.clone();
+    return refreshed ? this.#parts.send(request) : response;
+  }
+
+  /** False if the session is over, or the reply of a server that could not say. */
+  async #refresh(): Promise<boolean | Response> {
+    const response = await this.#parts.post("/refresh", {});
+    const reply = new Response(await response.arrayBuffer(), response);
+    if (reply.ok) return true;
+    const error = await errorOf(reply.clone());
+    const hasNoCookie = error.code === "invalid_request";
+    if (!endsSession(error) && !hasNoCookie) return reply;
+    this.#announce(hasNoCookie ? "elsewhere" : error.code);
+    return false;
+  }
+
+  #announce(reason: string): void {
+    if (!this.#announced) this.#parts.announceLogout(reason);
+    this.#announced = true;
+  }
+}

@@ -1,0 +1,153 @@
+import { parseRefreshToken } from "../../domain/sessions/refresh_token.ts";
+import { endsSession, errorOf, refusesToken, tokensInBody, tokensInHeaders } from "./replies.ts";
+import type { ClientParts, ClientSession } from "./session.ts";
+import { isDue, type KeptTokens, type TokenKeeper } from "./token_keeper.ts";
+
+/** The new tokens, null if the session is over, or the reply of a server that could not say. */
+type Refreshed = KeptTokens | null | Response;
+
+/** A session whose tokens the client holds. The refresh token goes to Baton alone, never along with a request. */
+export class HeaderSession implements ClientSession {
+  readonly #parts: ClientParts;
+  readonly #keeper: TokenKeeper;
+  #refreshing: { replacing: string; result: Promise<Refreshed> } | undefined;
+  #hadTokens = false;
+
+  constructor(parts: ClientParts, keeper: TokenKeeper) {
+    this.#parts = parts;
+    this.#keeper = keeper;
+  }
+
+  login(credentials: { username: string; password: string }): Promise<void> {
+    return this.#keeper.exclusively(async () => {
+      const response = await this.#parts.post("/login", {
+        ...credentials,
+        refreshToken: (await this.#keeper.load())?.refreshToken,
+      });
+      if (!response.ok) throw await errorOf(response);
+      await this.#keeper.save(await tokensInBody(response, this.#parts.now()));
+      this.#hadTokens = true;
+    });
+  }
+
+  logout(): Promise<void> {
+    return this.#keeper.exclusively(async () => {
+      const kept = await this.#load();
+      if (!kept) return;
+      const response = await this.#parts.post("/logout", { refreshToken: kept.refreshToken }, {
+        // It names the session even if the store has lost it.
+        Authorization: `Bearer ${kept.accessToken}`,
+      });
+      const error = response.ok ? undefined : await errorOf(response);
+      if (error && !endsSession(error)) throw error;
+      await this.#end("logout");
+    });
+  }
+
+  async isLoggedIn(): Promise<boolean> {
+    return await this.#load() !== null;
+  }
+
+  async fetch(request: Request): Promise<Response> {
+    const kept = await this.#load();
+    if (kept && isDue(kept, this.#parts.now())) {
+      const fresh = await this.#refresh(kept);
+      return fresh instanceof Response ? fresh.clone() : this.#send(request, fresh);
+    }
+    const response = await this.#send(kept ? request.clone() : request, kept);
+    if (!kept || !await refusesToken(response)) return response;
+    const fresh = await this.#refresh(kept);
+    if (!fresh) return response;
+    await response.body?.cancel();
+    return fresh instanceof Response ? fresh.clone() : this.#send(request, fresh);
+  }
+
+  async #send(request: Request, kept: KeptTokens | null): Promise<Response> {
+    if (!kept) return await this.#parts.send(request);
+    request.headers.set("Authorization", `Bearer ${kept.accessToken}`);
+    // A password change ends the session before its reply brings the new one. Other calls must wait, not log out.
+    if (request.url === `${this.#parts.url}/me/password`) {
+      return await this.#keeper.exclusively(async () => {
+        const response = await this.#parts.send(request);
+        await this.#pickUp(tokensInHeaders(response, this.#parts.now()), kept);
+        return response;
+      });
+    }
+    const response = await this.#parts.send(request);
+    // After a redirect the headers may be another site's.
+    const renewed = this.#parts.isOurs(response.url || request.url) && tokensInHeaders(response, this.#parts.now());
+    if (renewed) await this.#keeper.exclusively(() => this.#pickUp(renewed, kept));
+    return response;
+  }
+
+  async #pickUp(renewed: KeptTokens | null, sentWith: KeptTokens): Promise<void> {
+    const current = await this.#keeper.load();
+    if (renewed && current && supersedes(renewed, { sentWith, current })) await this.#keeper.save(renewed);
+  }
+
+  /** Parallel calls share one attempt, and its failure too. */
+  #refresh(stale: KeptTokens): Promise<Refreshed> {
+    if (this.#refreshing?.replacing !== stale.accessToken) {
+      const result = this.#keeper.exclusively(() => this.#rotate(stale)).finally(() => {
+        if (this.#refreshing?.result === result) this.#refreshing = undefined;
+      });
+      this.#refreshing = { replacing: stale.accessToken, result };
+    }
+    return this.#refreshing.result;
+  }
+
+  async #rotate(stale: KeptTokens): Promise<Refreshed> {
+    const kept = await this.#load();
+    // Another tab has refreshed or logged out while this one waited for the lock.
+    if (kept?.accessToken !== stale.accessToken) return kept;
+    const retryKey = kept.retryKey ?? randomKey();
+    await this.#keeper.save({ ...kept, retryKey });
+
+    const response = await this.#parts.post("/refresh", { refreshToken: kept.refreshToken }, {
+      "X-Refresh-Retry-Key": retryKey,
+    });
+    if (response.ok) {
+      const fresh = await tokensInBody(response, this.#parts.now());
+      await this.#keeper.save(fresh);
+      return fresh;
+    }
+    const failure = new Response(await response.arrayBuffer(), response);
+    const error = await errorOf(failure.clone());
+    if (!endsSession(error)) return failure;
+    await this.#end(error.code);
+    return null;
+  }
+
+  async #load(): Promise<KeptTokens | null> {
+    const kept = await this.#keeper.load();
+    if (kept) this.#hadTokens = true;
+    else this.#announce("elsewhere");
+    return kept;
+  }
+
+  async #end(reason: string): Promise<void> {
+    await this.#keeper.clear();
+    this.#announce(reason);
+  }
+
+  #announce(reason: string): void {
+    if (!this.#hadTokens) return;
+    this.#hadTokens = false;
+    this.#parts.announceLogout(reason);
+  }
+}
+
+/** A slow reply must bring back neither an older generation nor a session that a later login has replaced. */
+function supersedes(
+  renewed: KeptTokens,
+  { sentWith, current }: { sentWith: KeptTokens; current: KeptTokens },
+): boolean {
+  const [next, sent, held] = [renewed, sentWith, current].map(({ refreshToken }) => parseRefreshToken(refreshToken));
+  if (!next || !sent || !held) return current.refreshToken === sentWith.refreshToken;
+  return next.sessionId === held.sessionId ? next.generation > held.generation : held.sessionId === sent.sessionId;
+}
+
+/** Not `randomUUID`, which browsers withhold from plain http pages. */
+function randomKey(): string {
+  return Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
+}

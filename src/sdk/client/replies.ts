@@ -1,0 +1,54 @@
+import { BatonError, type ErrorCode, type FieldError } from "../../domain/errors.ts";
+import type { KeptTokens } from "./token_keeper.ts";
+
+/** The error that a reply stands for. One that is not Baton's, such as a proxy's 502, is `unavailable`. */
+export async function errorOf(response: Response): Promise<BatonError> {
+  const problem: { code?: ErrorCode; detail?: string; errors?: FieldError[] } | null = await response.json().catch(() =>
+    null
+  );
+  return new BatonError(problem?.code ?? "unavailable", problem?.detail ?? `The server answered ${response.status}.`, {
+    errors: problem?.errors,
+    retryAfterSeconds: Number(response.headers.get("Retry-After")) || undefined,
+  });
+}
+
+/** Only Baton's own word ends a session. A 401 from a proxy or a captive portal does not. */
+export function endsSession({ code }: BatonError): boolean {
+  return code === "invalid_refresh_token" || code === "refresh_token_reused";
+}
+
+/** A wrong password is a 401 too, and sending it again would count as a second guess. */
+export async function refusesToken(response: Response): Promise<boolean> {
+  return response.status === 401 && (await errorOf(response.clone())).code !== "invalid_credentials";
+}
+
+export async function tokensInBody(response: Response, now: number): Promise<KeptTokens> {
+  const body = await response.json().catch(() => null);
+  if (typeof body?.accessToken !== "string" || typeof body.refreshToken !== "string") {
+    throw new BatonError("unavailable", "The reply holds no tokens. Check the client's url, or try again.");
+  }
+  return {
+    accessToken: body.accessToken,
+    refreshToken: body.refreshToken,
+    receivedAt: now,
+    lifetimeMs: body.expiresIn * 1000,
+  };
+}
+
+/** The pair that a renewal in passing or a password change puts on a reply. */
+export function tokensInHeaders({ headers }: Response, now: number): KeptTokens | null {
+  const accessToken = /^Bearer (\S+)$/i.exec(headers.get("Authorization") ?? "")?.[1];
+  const refreshToken = headers.get("X-Refresh-Token");
+  return accessToken && refreshToken
+    ? { accessToken, refreshToken, receivedAt: now, lifetimeMs: lifetimeOf(accessToken) }
+    : null;
+}
+
+function lifetimeOf(accessToken: string): number {
+  try {
+    const { iat, exp } = JSON.parse(atob(accessToken.split(".")[1].replaceAll("-", "+").replaceAll("_", "/")));
+    return (exp - iat) * 1000 || 0;
+  } catch {
+    return 0;
+  }
+}

@@ -1,0 +1,42 @@
+import type { Hono } from "hono";
+import { createApp } from "../../adapters/http/app.ts";
+import { createServices } from "../../adapters/http/services.ts";
+import { describeError } from "../../adapters/log/logger.ts";
+import { createUser } from "../../application/accounts/create_user.ts";
+import type { Composition } from "../../compose.ts";
+import { operator } from "../../domain/caller.ts";
+import { createProtector, type Protector } from "../middleware/protector.ts";
+
+export interface Account {
+  id: string;
+  username: string;
+  roles: readonly string[];
+}
+
+/** A Baton inside the application's own process. */
+export interface Baton extends Protector {
+  /** Every route and page of the service, to mount under any prefix: `app.route("/auth", baton.routes)`. */
+  readonly routes: Hono;
+  /** Makes an account whether or not signup is open, or fails with a `BatonError`. The roles default to `user`. */
+  createUser(account: { username: string; password: string; roles?: readonly string[] }): Promise<Account>;
+  /** Closes the stores. */
+  close(): Promise<void>;
+}
+
+export function embed(composition: Composition): Baton {
+  const { ports, settings, logger } = composition;
+  const services = createServices(composition);
+  const parts = Promise.resolve({ guard: services.guard, ports, issuer: settings.issuer });
+  return {
+    ...createProtector(
+      () => parts,
+      (error) => logger.log("error", "request not checked", { cause: describeError(error) }),
+    ),
+    routes: createApp(services, { standalone: false }),
+    async createUser(account) {
+      const { id, username, roles } = await createUser(ports, { ...account, caller: operator("app") });
+      return { id, username, roles };
+    },
+    close: () => composition.close(),
+  };
+}
