@@ -72,6 +72,7 @@ Deno.test("a byte-order mark, a charset, a form and a lower-case bearer are acce
       body: new Uint8Array(Uint16Array.from(`\uFEFF${text}`, (letter) => letter.charCodeAt(0)).buffer),
       headers: JSON_TYPE,
     },
+    { body: text, headers: { "Content-Type": "application/json; charset=utf-8, application/json" } },
     { form: fields },
     { body: multipart },
   ];

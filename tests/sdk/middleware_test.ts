@@ -210,3 +210,31 @@ Deno.test("embedded: the routes mount under any prefix and leave the rest of the
   assert.equal((await api.get("/own")).text, "own");
   assert.equal((await api.get("/account")).headers.get("Location"), "/a/b/account/login");
 });
+
+Deno.test("embedded: an app may read the body before Baton does, or after", async () => {
+  const { baton } = await instance();
+  for (const reader of ["json", "text", "arrayBuffer", "blob", "parseBody"] as const) {
+    const seen: string[] = [];
+    const api = Api.of(
+      new Hono().use(async (c, next) => {
+        await c.req[reader as "text"]().catch(() => {});
+        await next();
+        seen.push(await c.req.text());
+      }).route("/", baton.routes),
+    );
+    ok(await api.signup(reader), 201);
+    ok(await api.call("POST", "/login", { form: { username: reader, password: PASSWORD } }));
+    assert.deepEqual(JSON.parse(seen[0]), { username: reader, password: PASSWORD });
+    refused(await api.signup("bob", "x".repeat(17_000)), 413, "too_large");
+    const body = Uint8Array.from(`{"username":"bob","password":"${PASSWORD}\xff"}`, (letter) => letter.charCodeAt(0));
+    const headers = { "Content-Type": "application/json" };
+    refused(await api.call("POST", "/signup", { body, headers }), 400, "invalid_request");
+  }
+});
+
+Deno.test("embedded: a body that the app has taken from the raw request is its fault, and the log says so", async () => {
+  const { baton, log } = await instance();
+  const app = new Hono().use((c, next) => c.req.raw.text().then(next)).route("/", baton.routes);
+  refused(await Api.of(app).signup("alice"), 500, "internal_error");
+  assert.match(log.join(), /read the body from c\.req\.raw/);
+});

@@ -10,9 +10,9 @@ import type { User } from "../../../domain/accounts/user.ts";
 import { AUDIT_TYPES } from "../../../domain/audit/event.ts";
 import { decodeCursor } from "../../json/cursor.ts";
 import { auditView, resetLinkView, sessionView, usersView, userView } from "../../json/records.ts";
+import { newPassword, newUsername, optionalText, text } from "../plumbing/fields.ts";
 import { empty, json } from "../plumbing/replies.ts";
 import { parameter, type Route, route } from "../plumbing/route.ts";
-import { newPassword, newUsername, optionalText, text } from "../plumbing/validation.ts";
 import type { Services } from "../services.ts";
 import * as schemas from "./schemas.ts";
 

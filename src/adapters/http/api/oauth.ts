@@ -6,10 +6,10 @@ import { type BatonError, type ErrorCode, hasCode } from "../../../domain/errors
 import { CLIENT_ID } from "../../../domain/sessions/access_token.ts";
 import { type TokenScope, toPayload } from "../../jose/claims.ts";
 import { retryKeyHeader } from "../guard/token_headers.ts";
+import { optionalText, text } from "../plumbing/fields.ts";
 import { errorHeaders, STATUS_OF } from "../plumbing/problem.ts";
 import { empty, json, publicJson } from "../plumbing/replies.ts";
 import { type Route, route } from "../plumbing/route.ts";
-import { optionalText, text } from "../plumbing/validation.ts";
 import type { Services } from "../services.ts";
 import * as schemas from "./schemas.ts";
 

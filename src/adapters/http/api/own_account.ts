@@ -5,9 +5,9 @@ import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";
 import { sessionView } from "../../json/records.ts";
+import { newPassword, text } from "../plumbing/fields.ts";
 import { empty, json, jsonText, sessionEnded, tokenReply } from "../plumbing/replies.ts";
 import { parameter, type Route, route } from "../plumbing/route.ts";
-import { newPassword, text } from "../plumbing/validation.ts";
 import type { Services } from "../services.ts";
 import * as schemas from "./schemas.ts";
 

@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { toKeySet } from "../../jose/key_set.ts";
+import { optionalText } from "../plumbing/fields.ts";
 import { json, publicJson } from "../plumbing/replies.ts";
 import { type Route, route } from "../plumbing/route.ts";
-import { optionalText } from "../plumbing/validation.ts";
 import type { Services } from "../services.ts";
 import * as schemas from "./schemas.ts";
 

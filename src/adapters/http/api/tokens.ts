@@ -5,9 +5,9 @@ import { logout } from "../../../application/logout.ts";
 import { rotateRefresh } from "../../../application/rotate_refresh.ts";
 import { invalidRequest } from "../../../domain/errors.ts";
 import { bearerToken, refreshTokenHeader, retryKeyHeader } from "../guard/token_headers.ts";
+import { newPassword, newUsername, text, username } from "../plumbing/fields.ts";
 import { json, sessionEnded, tokenReply } from "../plumbing/replies.ts";
 import { type Route, route } from "../plumbing/route.ts";
-import { newPassword, newUsername, text, username } from "../plumbing/validation.ts";
 import type { Services } from "../services.ts";
 import * as schemas from "./schemas.ts";
 

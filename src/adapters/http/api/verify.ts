@@ -1,9 +1,9 @@
 import type { Context } from "hono";
 import * as z from "zod";
 import { demandPermission } from "../../../domain/accounts/authorization.ts";
+import { text } from "../plumbing/fields.ts";
 import { empty } from "../plumbing/replies.ts";
 import { type Route, route } from "../plumbing/route.ts";
-import { text } from "../plumbing/validation.ts";
 
 /** Forward auth: a reverse proxy asks here before it passes a request on. */
 export function verifyRoute(): Route {
@@ -14,6 +14,7 @@ export function verifyRoute(): Route {
     summary: "Forward auth: 200 with X-User-Id, X-Username and X-User-Roles if every `permission` is granted",
     // An empty value is refused rather than ignored: it is what a proxy sends for a variable that was never set.
     query: z.object({ permission: z.union([text, z.array(text)], "must not be empty").optional() }),
+    recurringQuery: true,
     headers: {
       "X-Forwarded-Method": "The method of the request being checked, for the cross-site check on cookies.",
       "X-Forwarded-Uri": "Its path and query, which a 401 gives back percent-encoded in X-Return-To.",

@@ -1,6 +1,7 @@
-import { Buffer } from "node:buffer";
+import { Buffer, isUtf8 } from "node:buffer";
+import { Context, type HonoRequest } from "hono";
 import { BatonError, invalidRequest } from "../../../domain/errors.ts";
-import { decodeText } from "../../encodings/decode_text.ts";
+import { decodeText, markedEncoding } from "../../encodings/decode_text.ts";
 
 const MAX_BODY_BYTES = 16 * 1024;
 
@@ -11,83 +12,89 @@ export const MEDIA_TYPE_OF: Readonly<Record<BodyFormat, string>> = {
   form: "application/x-www-form-urlencoded",
 };
 
-/** No body at all reads as no fields, so that validation names each one that is missing. */
-export async function readBody(request: Request, formats: readonly BodyFormat[]): Promise<unknown> {
-  const bytes = await readBytes(request);
-  if (bytes.length === 0) return {};
-  const contentType = request.headers.get("content-type") ?? "";
+/** A body that Hono's own readers understand, and the context to read it from. */
+export interface VettedBody {
+  format: BodyFormat;
+  source: Context;
+}
+
+/**
+ * What stands in front of the validator: the size, the media type and the encoding. Hono takes any size, reads an
+ * unknown media type as no fields, and turns bytes that are not UTF-8 into U+FFFD, which makes passwords equal.
+ */
+export async function vetBody(c: Context, formats: readonly BodyFormat[]): Promise<VettedBody> {
+  const bytes = await readBytes(c.req);
+  const contentType = c.req.raw.headers.get("content-type") ?? "";
+  // No body at all reads as no fields, so that validation names each one that is missing.
+  if (bytes.length === 0) return contentType ? restated("json", "{}") : { format: "json", source: c };
   const mediaType = contentType.split(";", 1)[0].trim().toLowerCase();
-  if (mediaType === "multipart/form-data" && formats.includes("form")) return readMultipart(bytes, contentType);
+  if (mediaType === "multipart/form-data" && formats.includes("form")) {
+    if (!isUtf8(bytes)) throw badBody("must be UTF-8 text");
+    return { format: "form", source: c };
+  }
 
   const format = formats.find((candidate) => MEDIA_TYPE_OF[candidate] === mediaType);
   if (!format) throw unsupportedMediaType(formats);
+  if (format === "json" && isUtf8(bytes) && !markedEncoding(bytes) && !contentType.includes(",")) {
+    return { format, source: c };
+  }
   const text = decodeText(bytes, /charset="?([\w-]+)/i.exec(contentType)?.[1]);
   if (text === null) throw badBody("must be UTF-8 text");
-  if (format === "json") return parseJson(text);
-  // What `curl -d '{...}'` sends when the header is forgotten.
-  if (text.startsWith("{") && formats.includes("json")) throw unsupportedMediaType(["json"]);
-  return parseForm(text);
+  if (format === "form") vetForm(text, formats);
+  return restated(format, text);
 }
 
-async function readBytes(request: Request): Promise<Uint8Array<ArrayBuffer>> {
-  const { headers } = request;
+/** The same body as plain UTF-8. The request itself stays as it came, since it may be an embedding app's. */
+function restated(format: BodyFormat, body: string): VettedBody {
+  const headers = { "Content-Type": MEDIA_TYPE_OF[format] };
+  return { format, source: new Context(new Request("http://localhost", { method: "POST", headers, body })) };
+}
+
+/** Through Hono's cache, so that an embedding app can read the body before Baton does, or after. */
+async function readBytes(request: HonoRequest): Promise<Uint8Array> {
+  const { raw: { headers }, raw, bodyCache } = request;
   const declared = headers.has("Transfer-Encoding") ? null : headers.get("Content-Length");
   if (Number(declared) > MAX_BODY_BYTES) throw tooLarge();
   if (declared === "0") return new Uint8Array();
-  const bytes = await (declared === null ? readStream(request.body) : request.bytes()).catch(() => {
-    throw badBody("did not arrive whole");
-  });
+  const isCached = Object.keys(bodyCache).length > 0;
+  if (!isCached && raw.bodyUsed) {
+    throw new Error("A middleware read the body from c.req.raw. Read it with c.req.json() or c.req.text() instead.");
+  }
+  const wasDecoded = isCached && !bodyCache.arrayBuffer;
+  if (!isCached && declared === null) Object.assign(bodyCache, { arrayBuffer: readStream(raw.body) });
+  const bytes = Buffer.from(
+    await request.arrayBuffer().catch(() => {
+      throw badBody("did not arrive whole");
+    }),
+  );
   if (bytes.length > MAX_BODY_BYTES) throw tooLarge();
+  // The app's reader has put U+FFFD in place of bytes that are not UTF-8, unless the length shows that it was sent.
+  if (wasDecoded && bytes.length !== Number(declared) && bytes.includes("\ufffd")) throw badBody("must be UTF-8 text");
   return bytes;
 }
 
 /** Stops just past the limit: a chunked body does not say how long it is. */
-async function readStream(body: ReadableStream<Uint8Array> | null): Promise<Uint8Array<ArrayBuffer>> {
+async function readStream(body: ReadableStream<Uint8Array> | null): Promise<ArrayBuffer> {
   const chunks: Uint8Array[] = [];
   let length = 0;
   for await (const chunk of body ?? []) {
     chunks.push(chunk);
     if ((length += chunk.length) > MAX_BODY_BYTES) break;
   }
-  return Buffer.concat(chunks);
+  return new Uint8Array(Buffer.concat(chunks)).buffer;
 }
 
-function parseJson(text: string): unknown {
+function vetForm(text: string, formats: readonly BodyFormat[]): void {
+  // What `curl -d '{...}'` sends when the header is forgotten.
+  if (text.startsWith("{") && formats.includes("json")) throw unsupportedMediaType(["json"]);
   try {
-    return JSON.parse(text);
-  } catch {
-    // The parser's own message quotes the text, which may hold a password.
-    throw badBody("must be valid JSON");
-  }
-}
-
-function parseForm(text: string): Record<string, unknown> {
-  try {
-    // URLSearchParams would turn bytes that are not UTF-8 into U+FFFD without a word.
     for (const escapes of text.match(/(%[\da-f]{2})+/gi) ?? []) decodeURIComponent(escapes);
   } catch {
     throw badBody("must be percent-encoded UTF-8");
   }
-  return fieldsOf(new URLSearchParams(text));
 }
 
-async function readMultipart(bytes: Uint8Array<ArrayBuffer>, contentType: string): Promise<Record<string, unknown>> {
-  if (decodeText(bytes) === null) throw badBody("must be UTF-8 text");
-  const form = await new Response(bytes, { headers: { "Content-Type": contentType } }).formData().catch(() => {
-    throw badBody("must be a valid multipart form");
-  });
-  return fieldsOf(form);
-}
-
-/** A repeated field becomes a list, which a schema that expects text refuses. */
-export function fieldsOf(form: URLSearchParams | FormData): Record<string, unknown> {
-  return Object.fromEntries([...new Set(form.keys())].map((name) => {
-    const values = form.getAll(name);
-    return [name, values.length === 1 ? values[0] : values];
-  }));
-}
-
-function badBody(message: string): BatonError {
+export function badBody(message: string): BatonError {
   return invalidRequest([{ field: "body", message }]);
 }
 

@@ -9,9 +9,7 @@ import { hostRefusal } from "./host.ts";
 import { observe } from "./observe.ts";
 import { problemResponse, toBatonError } from "./problem.ts";
 import { empty } from "./replies.ts";
-import type { Exchange, Route } from "./route.ts";
-
-type Reply = Response | Promise<Response>;
+import type { Exchange, Reply, Route } from "./route.ts";
 
 /**
  * The whole life of a request to one path, in one handler, so that the routes behave the same when they are mounted

@@ -4,8 +4,10 @@ import type { Caller } from "../../../domain/caller.ts";
 import { type BatonError, type ErrorCode, invalidRequest } from "../../../domain/errors.ts";
 import { textProblem } from "../../../domain/text.ts";
 import type { Admission } from "../guard/guard.ts";
-import { type BodyFormat, fieldsOf, readBody } from "./body.ts";
-import { validate } from "./validation.ts";
+import type { BodyFormat } from "./body.ts";
+import { bodyReader, queryReader, recurringQueryReader } from "./validation.ts";
+
+export type Reply = Response | Promise<Response>;
 
 /** `user` needs an access token, `admin` one with `baton:admin`, and `service` the service key. */
 export type Access = "public" | "user" | "admin" | "service";
@@ -20,6 +22,8 @@ export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access =
   /** JSON alone unless given. */
   formats?: readonly BodyFormat[];
   query?: z.ZodType<Query>;
+  /** The query is written in a configuration, so each is validated once. */
+  recurringQuery?: boolean;
   /** Request headers beyond the credentials, by name, with what each is for. */
   headers?: Readonly<Record<string, string>>;
   reply: { status: number; schema?: z.ZodType; mediaType?: string };
@@ -38,7 +42,7 @@ export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access =
 }
 
 export interface Route extends RouteSpec {
-  handle(c: Context, caller: Caller | undefined, admission: Admission | undefined): Response | Promise<Response>;
+  handle(c: Context, caller: Caller | undefined, admission: Admission | undefined): Reply;
 }
 
 /** One request on its way through a route. */
@@ -60,23 +64,32 @@ export type Call<Body, Query, Who extends Access> =
 
 export function route<Who extends Access, Body = undefined, Query = undefined>(
   spec: RouteSpec<Body, Query, Who>,
-  handler: (call: Call<Body, Query, Who>) => Response | Promise<Response>,
+  handler: (call: Call<Body, Query, Who>) => Reply,
 ): Route {
   const hasParameters = spec.path.includes(":");
+  const readQuery = spec.query && (spec.recurringQuery ? recurringQueryReader : queryReader)(spec.query);
+  const readBody = spec.body && bodyReader(spec.body, spec.formats ?? ["json"]);
   return {
     ...spec,
     handle(c, anonymous, admission) {
       if (hasParameters) vetParameters(c);
-      const query = spec.query && validate(spec.query, fieldsOf(new URL(c.req.url).searchParams));
       const { principal, transport, recurring } = admission ?? {};
       const caller = anonymous && principal ? { ...anonymous, actor: principal.username } : anonymous;
-      const call = (body: unknown): Response | Promise<Response> =>
-        handler({ c, caller, body, query, principal, transport, recurring } as Call<Body, Query, Who>);
-      const schema = spec.body;
-      if (!schema) return call(undefined);
-      return readBody(c.req.raw, spec.formats ?? ["json"]).then((input) => call(validate(schema, input)));
+      return andThen(
+        readQuery?.(c),
+        (query) =>
+          andThen(
+            readBody?.(c),
+            (body) => handler({ c, caller, body, query, principal, transport, recurring } as Call<Body, Query, Who>),
+          ),
+      );
     },
   };
+}
+
+/** `then` that makes no promise for a value that is already there. */
+function andThen<Value>(value: Value | Promise<Value>, next: (value: Value) => Reply): Reply {
+  return value instanceof Promise ? value.then(next) : next(value);
 }
 
 export function parameter(c: Context, name: string): string {

@@ -1,32 +1,61 @@
-import * as z from "zod";
-import { passwordLengthProblem } from "../../../domain/accounts/password.ts";
-import { usernameProblem } from "../../../domain/accounts/username.ts";
-import { type FieldError, invalidRequest } from "../../../domain/errors.ts";
-import { textProblem } from "../../../domain/text.ts";
+import { zValidator } from "@hono/zod-validator";
+import type { Context } from "hono";
+import { HTTPException } from "hono/http-exception";
+import { LRUCache } from "lru-cache";
+import type * as z from "zod";
+import { BatonError, type FieldError, invalidRequest } from "../../../domain/errors.ts";
+import { badBody, type BodyFormat, vetBody } from "./body.ts";
 
-function unless(problem: (value: string) => string | undefined): (value: string, context: z.RefinementCtx) => void {
-  return (value, context) => {
-    const message = problem(value);
-    if (message) context.addIssue({ code: "custom", message });
+/** Gives what a request holds, or fails with `invalid_request`, naming every bad field once and repeating no value. */
+export type Reader<Value> = (c: Context) => Value | Promise<Value>;
+
+export function bodyReader<Value>(schema: z.ZodType<Value>, formats: readonly BodyFormat[]): Reader<Value> {
+  const readers = { json: readerOf("json", schema), form: readerOf("form", schema) };
+  return async (c) => {
+    const { format, source } = await vetBody(c, formats);
+    return readers[format](source).catch((error: unknown) => {
+      if (!(error instanceof HTTPException)) throw error;
+      throw badBody(format === "json" ? "must be valid JSON" : "must be a valid multipart form");
+    });
   };
 }
 
-export const optionalText: z.ZodOptional<z.ZodString> = z.string().superRefine(unless(textProblem)).optional();
-export const text: z.ZodString = z.string().min(1, "is required").superRefine(unless(textProblem));
-export const username: z.ZodString = z.string().trim().min(1, "is required").superRefine(unless(textProblem));
-export const newUsername: z.ZodString = username.superRefine(unless(usernameProblem));
-export const newPassword: z.ZodString = text.superRefine(unless(passwordLengthProblem));
+export function queryReader<Value>(schema: z.ZodType<Value>): Reader<Value> {
+  return readerOf("query", schema);
+}
 
-/** Fails with `invalid_request`, naming every bad field once. No message repeats a value. */
-export function validate<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
-  const result = schema.safeParse(input, { error: messageFor });
-  if (result.success) return result.data;
+/** For queries that a few configurations write and that hold no secret. One that is known costs no promise. */
+export function recurringQueryReader<Value>(schema: z.ZodType<Value>): Reader<Value> {
+  const read = readerOf("query", schema);
+  const known = new LRUCache<string, { value: Value }>({ max: 100 });
+  return (c) => {
+    const { url } = c.req;
+    const search = url.includes("?") ? url.slice(url.indexOf("?")) : "";
+    return known.get(search)?.value ?? read(c).then((value) => {
+      known.set(search, { value });
+      return value;
+    });
+  };
+}
+
+/** The validator is called by the route's one handler. In a chain it would take the whole path off Hono's fast path. */
+function readerOf<Value>(target: BodyFormat | "query", schema: z.ZodType<Value>): (c: Context) => Promise<Value> {
+  const validator = zValidator(target, schema as z.ZodType, (result) => {
+    if (!result.success) throw refusal(result.error.issues);
+  }, { validationFunction: (_schema, input) => schema.safeParse(input, { error: messageFor }) });
+  return async (c) => {
+    await validator(c, () => Promise.resolve());
+    return c.req.valid(target as never) as Value;
+  };
+}
+
+function refusal(issues: readonly z.core.$ZodIssue[]): BatonError {
   const errors = new Map<string, FieldError>();
-  for (const { path, message } of result.error.issues) {
+  for (const { path, message } of issues) {
     const field = path.join(".") || "body";
     if (!errors.has(field)) errors.set(field, { field, message });
   }
-  throw invalidRequest([...errors.values()]);
+  return invalidRequest([...errors.values()]);
 }
 
 const KINDS: Readonly<Record<string, string>> = { string: "a string", array: "a list", object: "a JSON object" };
