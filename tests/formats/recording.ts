@@ -23,5 +23,5 @@ export interface Recording {
 
 export async function openRecorded(dataDir: string, redisUrl: string, clock: FakeClock) {
   const { stores, close } = await openStorage(readSettings({}, { dataDir, redisUrl, secret: SECRET }), clock);
-  return { ...await instance({}, { clock, stores }), [Symbol.asyncDispose]: close };
+  return { ...await instance({ bcryptCost: 4 }, { clock, stores }), [Symbol.asyncDispose]: close };
 }

@@ -1,27 +1,39 @@
 import assert from "node:assert/strict";
 import axe from "axe-core";
-import { type BrowserContextOptions, chromium, type Page } from "playwright-core";
+import { type Browser, type BrowserContextOptions, chromium, type Page } from "playwright-core";
 import type { SettingOptions } from "../../src/adapters/settings/options.ts";
 import { Api, PASSWORD } from "./api.ts";
 import { instance } from "./instance.ts";
 import { freePort } from "./process.ts";
 import { findProgram } from "./programs.ts";
 
-export async function startBrowser() {
-  const browser = await chromium.launch({
+let launched: Promise<Browser> | undefined;
+Deno.test.afterAll(async () => await (await launched)?.close());
+
+function launch() {
+  return chromium.launch({
     executablePath: findProgram("chromium"),
     // Nothing but loopback resolves, so the browser cannot call home.
     args: [
       "--disable-quic",
+      "--disable-gpu",
+      "--disable-software-rasterizer",
       "--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
     ],
     ignoreDefaultArgs: ["--disable-back-forward-cache"],
   });
+}
+
+/** The tests of one file share a Chromium, and none of its profiles. */
+export async function startBrowser() {
+  const browser = await (launched ??= launch());
   return {
     /** A tab in a browser profile of its own. */
     open: async (options: BrowserContextOptions = {}) =>
       await (await browser.newContext({ locale: "en-US", ...options })).newPage(),
-    [Symbol.asyncDispose]: () => browser.close(),
+    async [Symbol.asyncDispose]() {
+      for (const context of browser.contexts()) await context.close();
+    },
   };
 }
 

@@ -1,8 +1,10 @@
+import { hash } from "node:crypto";
 import { createLogger } from "../../src/adapters/log/logger.ts";
 import { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
 import { createMemoryStores } from "../../src/adapters/memory/stores.ts";
 import type { SettingOptions } from "../../src/adapters/settings/options.ts";
 import { readSettings } from "../../src/adapters/settings/settings.ts";
+import type { Passwords } from "../../src/application/ports/passwords.ts";
 import type { Stores } from "../../src/application/ports/ports.ts";
 import { compose } from "../../src/compose.ts";
 import { embed } from "../../src/sdk/embedding/embedded.ts";
@@ -15,7 +17,21 @@ export const DAY = 24 * 60 * MINUTE;
 
 export type Instance = Awaited<ReturnType<typeof instance>>;
 
-/** A Baton in process, on memory stores and a fake clock, with its ports and its log laid open. */
+/** Even at its lowest cost, bcrypt would be most of the time of tests that are not about it. */
+function quickHashes(real: Passwords): Passwords {
+  const digest = (password: string) => hash("sha256", password.normalize("NFC"));
+  return {
+    hash: (password) => Promise.resolve(digest(password)),
+    verify: (password, stored) => Promise.resolve(digest(password) === stored),
+    upgrade: () => Promise.resolve(null),
+    common: real.common,
+  };
+}
+
+/**
+ * A Baton in process, on memory stores and a fake clock, with its ports and its log laid open. It uses bcrypt only if
+ * given a `bcryptCost`.
+ */
 export async function instance(options: SettingOptions = {}, shared: { clock?: FakeClock; stores?: Stores } = {}) {
   const clock = shared.clock ?? new FakeClock();
   const stores = shared.stores ?? createMemoryStores(clock);
@@ -30,6 +46,7 @@ export async function instance(options: SettingOptions = {}, shared: { clock?: F
     close: () => Promise.resolve(),
   };
   const composition = await compose(settings, storage, { clock, logger });
+  if (!options.bcryptCost) composition.ports.passwords = quickHashes(composition.ports.passwords);
   await composition.checkReady();
   const baton = embed(composition);
   const api = Api.of(baton.routes);

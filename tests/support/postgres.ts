@@ -7,19 +7,30 @@ export type PostgresServer = Awaited<ReturnType<typeof startPostgres>>;
 
 export const POSTGRES_PASSWORD = "p@ss/word";
 
+let template: Promise<string> | undefined;
+
+/** A data directory to copy: `initdb` takes several times as long as the copy. */
+async function initialise() {
+  const directory = tempDirectory();
+  addEventListener("unload", directory[Symbol.dispose]);
+  const options = { ...unprivileged(directory.path), cwd: directory.path };
+  Deno.writeTextFileSync(join(directory.path, "password"), POSTGRES_PASSWORD);
+  await mustRun(
+    join(dirname(Deno.realPathSync(findProgram("postgres")!)), "initdb"),
+    "-D data -U baton --pwfile=password -A scram-sha-256 -E UTF8 --locale=C --no-sync --wal-segsize=1".split(" "),
+    options,
+  );
+  return join(directory.path, "data");
+}
+
 /** A throwaway Postgres that asks for a password. `settings` are `name=value`, and come after `fsync=off`. */
 export async function startPostgres({ settings = [] as string[] } = {}) {
   const directory = tempDirectory();
   const options = { ...unprivileged(directory.path), cwd: directory.path };
-  const program = Deno.realPathSync(findProgram("postgres")!);
+  const program = findProgram("postgres")!;
   const data = join(directory.path, "data");
   const port = freePort();
-  Deno.writeTextFileSync(join(directory.path, "password"), POSTGRES_PASSWORD);
-  await mustRun(
-    join(dirname(program), "initdb"),
-    ["-D", data, "-U", "baton", "--pwfile=password", "-A", "scram-sha-256", "-E", "UTF8", "--locale=C", "--no-sync"],
-    options,
-  );
+  await mustRun("cp", ["-a", await (template ??= initialise()), data], options);
   const urlOf = (database: string) =>
     `postgres://baton:${encodeURIComponent(POSTGRES_PASSWORD)}@127.0.0.1:${port}/${database}`;
   let daemon: Daemon;

@@ -1,21 +1,25 @@
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
 export { sleep };
 
-const handedOut = new Set<number>();
+/** Test files run side by side in one process, and share nothing but the disk. A folder here claims a port. */
+const CLAIMS = join(tmpdir(), `baton-test-ports-${Deno.pid}`);
 
 /** Below the range that the kernel gives to outgoing connections, so that it stays free across a restart. */
 export function freePort(): number {
   while (true) {
     const port = 10_000 + Math.floor(Math.random() * 20_000);
-    if (handedOut.has(port)) continue;
+    const claim = `${CLAIMS}-${port}`;
     try {
+      Deno.mkdirSync(claim);
+      addEventListener("unload", () => Deno.removeSync(claim));
       Deno.listen({ hostname: "127.0.0.1", port }).close();
-    } catch {
-      continue;
+      return port;
+    } catch (error) {
+      if (!(error instanceof Deno.errors.AlreadyExists || error instanceof Deno.errors.AddrInUse)) throw error;
     }
-    handedOut.add(port);
-    return port;
   }
 }
 

@@ -17,11 +17,7 @@ export class BcryptPasswords implements Passwords {
   readonly #maxWaiting: number;
   readonly #queue: LimitFunction = pLimit(availableParallelism());
 
-  /** The list takes about 100 ms and 15 MB to load, and most instances never need it. */
-  readonly common: () => Promise<ReadonlySet<string>> = untilSuccess(async () => {
-    const { dictionary } = await import("@zxcvbn-ts/language-common");
-    return new Set(dictionary["passwords-common"]);
-  });
+  readonly common: Passwords["common"] = loadCommon;
 
   constructor({ cost, maxWaiting }: { cost: number; maxWaiting: number }) {
     this.#cost = cost;
@@ -88,3 +84,9 @@ async function digestOf(password: string, hash: Omit<ParsedHash, "digest">): Pro
 
 /** On first use: the native addon is a sixth of a cold start. */
 const loadBcrypt = untilSuccess(async () => (await import("bcrypt")).default);
+
+/** The list takes about 100 ms and 15 MB to load, and most instances never need it. */
+const loadCommon = untilSuccess(async () => {
+  const { dictionary } = await import("@zxcvbn-ts/language-common");
+  return new Set(dictionary["passwords-common"]);
+});

@@ -1,7 +1,8 @@
 import { LRUCache } from "lru-cache";
 
-/** The size is in characters of token, and takes over from the count when tokens are large. */
-const LIMITS = { max: 10_000, maxSize: 8_000_000 };
+const MAX_ENTRIES = 10_000;
+/** In characters of token. A large token counts as more than one entry. */
+const ENTRY_SIZE = 800;
 /** Entries are found by this much of the signature, which is quicker to hash. A hit still compares the whole token. */
 const KEY_LENGTH = 12;
 const SIGHTING_SLOTS = 1 << 16;
@@ -11,7 +12,10 @@ const SIGHTING_SLOTS = 1 << 16;
  * stream of tokens that are used once neither pushes out the busy ones nor fills the heap with their remains.
  */
 export class TokenCache<Entry extends { token: string }> {
-  readonly #entries = new LRUCache<string, Entry>({ ...LIMITS, sizeCalculation: ({ token }) => token.length });
+  readonly #entries = new LRUCache<string, Entry>({
+    maxSize: MAX_ENTRIES * ENTRY_SIZE,
+    sizeCalculation: ({ token }) => Math.max(token.length, ENTRY_SIZE),
+  });
   readonly #sightings = new Int32Array(SIGHTING_SLOTS);
 
   get(token: string): Entry | undefined {
@@ -21,7 +25,7 @@ export class TokenCache<Entry extends { token: string }> {
 
   offer(entry: Entry): void {
     const key = entry.token.slice(-KEY_LENGTH);
-    if (this.#entries.size < LIMITS.max || this.#wasSeen(key)) this.#entries.set(key, entry);
+    if (this.#entries.size < MAX_ENTRIES || this.#wasSeen(key)) this.#entries.set(key, entry);
   }
 
   /** A wrong answer costs only time. */

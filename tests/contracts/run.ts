@@ -1,0 +1,33 @@
+import { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
+import type { SettingOptions } from "../../src/adapters/settings/options.ts";
+import { readSettings } from "../../src/adapters/settings/settings.ts";
+import type { Stores } from "../../src/application/ports/ports.ts";
+import { openStorage } from "../../src/compose.ts";
+import { tempDirectory } from "../support/process.ts";
+import { SECRET } from "../support/service.ts";
+import { auditLog } from "./audit_log.ts";
+import { housekeeping } from "./housekeeping.ts";
+import { keyStore } from "./key_store.ts";
+import { revocationLog } from "./revocation_log.ts";
+import { sessionStore } from "./session_store.ts";
+import { throttleStore } from "./throttle_store.ts";
+import { userStore } from "./user_store.ts";
+
+const CONTRACTS = { userStore, sessionStore, revocationLog, throttleStore, auditLog, keyStore, housekeeping };
+
+export async function runContracts(t: Deno.TestContext, stores: Stores, clock: FakeClock) {
+  for (const [port, cases] of Object.entries(CONTRACTS)) {
+    for (const [name, check] of Object.entries(cases)) await t.step(`${port}: ${name}`, () => check(stores, clock));
+  }
+}
+
+export async function runOn(t: Deno.TestContext, options: SettingOptions) {
+  using directory = tempDirectory();
+  const clock = new FakeClock();
+  const storage = await openStorage(readSettings({}, { secret: SECRET, dataDir: directory.path, ...options }), clock);
+  try {
+    await runContracts(t, storage.stores, clock);
+  } finally {
+    await storage.close();
+  }
+}

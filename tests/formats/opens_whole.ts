@@ -1,0 +1,40 @@
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { DatabaseSync } from "node:sqlite";
+import { FakeClock } from "../../src/sdk/testing.ts";
+import { ok, PASSWORD, refused } from "../support/api.ts";
+import { MINUTE } from "../support/instance.ts";
+import { tempDirectory } from "../support/process.ts";
+import { openRecorded, type Recording, RETRY_KEY, USER_AGENT } from "./recording.ts";
+
+/** By file name. */
+export const RECORDED: [string, Record<"sql" | "redis", Recording>][] = readdirSync(import.meta.dirname!)
+  .filter((name) => name.endsWith(".json"))
+  .map((name) => [name, JSON.parse(Deno.readTextFileSync(`${import.meta.dirname}/${name}`))]);
+
+export async function opensWhole(recording: Recording, redisUrl = "") {
+  using data = tempDirectory();
+  {
+    using database = new DatabaseSync(`${data.path}/baton.db`);
+    for (const statement of recording.sql) database.exec(statement);
+    for (const [table, rows] of Object.entries(recording.rows)) {
+      for (const row of rows) {
+        const columns = Object.keys(row);
+        database.prepare(`insert into ${table} (${columns}) values (${columns.map(() => "?")})`).run(
+          ...Object.values(row),
+        );
+      }
+    }
+  }
+  await using baton = await openRecorded(data.path, redisUrl, new FakeClock(recording.at + MINUTE));
+  const { api } = baton;
+  const { spent, live, ended, resetToken } = recording;
+  assert.equal(ok(await api.get("/sessions", { token: live.accessToken })).sessions[0].userAgent, USER_AGENT);
+  refused(await api.me(ended), 401, "token_revoked");
+  assert.equal(ok(await api.refresh(spent, RETRY_KEY)).refreshToken, live.refreshToken);
+  ok(await api.me(ok(await api.refresh(live))));
+  refused(await api.refresh(spent), 401, "refresh_token_reused");
+  ok(await api.login("김철수"));
+  ok(await api.post("/password-reset", { token: resetToken, newPassword: `${PASSWORD}!` }), 204);
+  assert.equal((await baton.stores.audit.list({ limit: 99 })).at(-1)?.type, "user_created");
+}

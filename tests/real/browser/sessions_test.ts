@@ -1,0 +1,215 @@
+import assert from "node:assert/strict";
+import { Hono } from "hono";
+import { createBoard, ROLES } from "../../../examples/board/board.tsx";
+import { atOnce } from "../../contracts/fixtures.ts";
+import { PASSWORD } from "../../support/api.ts";
+import { assertUsable, heading, logIn, press, serveOn, startBrowser, startSite } from "../../support/browser.ts";
+import { instance, MINUTE } from "../../support/instance.ts";
+import { startNginxExample } from "../../support/nginx.ts";
+import { freePort, mustRun, sleep, tempDirectory } from "../../support/process.ts";
+import { testWith } from "../../support/programs.ts";
+import { ROOT } from "../../support/service.ts";
+
+function htmlPage(body: string) {
+  return new Response(`<!DOCTYPE html>${body}`, { headers: { "Content-Type": "text/html" } });
+}
+
+testWith(["chromium"], "five tabs cross the access token's expiry together, again and again, and stay in", async () => {
+  await using site = await startSite();
+  await using browser = await startBrowser();
+  await site.api.signup("alice");
+  const first = await browser.open();
+  await first.goto(`${site.url}/account`);
+  await logIn(first);
+  const tabs = [first, ...await atOnce(4, () => first.context().newPage())];
+  for (let round = 1; round <= 4; round++) {
+    site.clock.advance(15 * MINUTE);
+    if (round % 2) await first.context().clearCookies({ name: "baton_access" });
+    await Promise.all(tabs.map((tab) => tab.goto(`${site.url}/account`)));
+    assert.deepEqual(await Promise.all(tabs.map(heading)), Array(5).fill("alice"));
+    const [cookie] = (await first.context().cookies()).filter(({ name }) => name === "baton_refresh");
+    assert.equal(cookie.value.split(".")[2], String(round));
+  }
+});
+
+testWith(
+  ["chromium", "nginx"],
+  "behind nginx a visitor is sent to log in, comes back, and stays in across expiry",
+  async () => {
+    await using example = await startNginxExample({ BATON_ACCESS_TTL: "1s", BATON_REFRESH_GRACE: "1s" });
+    await using browser = await startBrowser();
+    await example.auth.signup("alice");
+    const page = await browser.open();
+    const wanted = `${example.url}/report?year=2026&q=a%26b`;
+    await page.goto(wanted);
+    assert.equal(await heading(page), "Log in");
+    await logIn(page);
+    for (let round = 0; round < 3; round++) {
+      assert.equal(page.url(), wanted);
+      assert.match(await page.locator("pre").innerText(), /"x-username":"alice"/);
+      await sleep(1200);
+      await page.reload();
+    }
+    await page.goto(`${example.url}/auth/account`);
+    await press(page, "Log out");
+    await page.goto(wanted);
+    assert.equal(await heading(page), "Log in");
+  },
+);
+
+testWith(
+  ["chromium"],
+  "a form on another site or port can neither act nor log in, and the pages cannot be framed",
+  async () => {
+    await using site = await startSite();
+    const port = freePort();
+    await using _other = serveOn(port, (request) =>
+      htmlPage(
+        `<iframe src="${site.url}/account"></iframe><form method="post" action="${site.url}${
+          new URL(request.url).pathname
+        }">
+      <input name="username" value="mallory"><input name="password" value="${PASSWORD}"><input name="transport" value="cookie">
+      <button>Go</button></form>`,
+      ));
+    await using browser = await startBrowser();
+    for (const name of ["alice", "mallory"]) {
+      await site.api.signup(name);
+    }
+    const page = await browser.open();
+    await page.goto(`${site.url}/account`);
+    await logIn(page);
+
+    // From another port SameSite lets the cookies through; from another site it withholds them.
+    const attempts = [
+      ["localhost", "/account/end-sessions"],
+      ["localhost", "/account/logout"],
+      ["evil.test", "/account/logout"],
+      ["evil.test", "/account/login"],
+      ["evil.test", "/login"],
+    ];
+    for (const [host, path] of attempts) {
+      await page.goto(`http://${host}:${port}${path}`);
+      assert.equal(await page.frames()[1].getByText("alice").count(), 0);
+      const [response] = await Promise.all([page.waitForResponse(site.url + path), press(page, "Go")]);
+      assert.equal(response.status(), 403, `${host} ${path}`);
+    }
+    await page.goto(`${site.url}/account`);
+    assert.equal(await heading(page), "alice");
+  },
+);
+
+testWith(
+  ["chromium"],
+  "over plain http, a cookie domain shares the session with a sibling that return_to leads to",
+  async () => {
+    const [loginPort, appPort] = [freePort(), freePort()];
+    const [issuer, appOrigin] = [`http://login.acme.test:${loginPort}`, `http://app.acme.test:${appPort}`];
+    const { baton, api } = await instance({ issuer, cookieDomain: "acme.test", allowedOrigins: [appOrigin] });
+    await using _login = serveOn(loginPort, baton.routes.fetch);
+    await using _app = serveOn(
+      appPort,
+      new Hono().get(
+        "/",
+        baton.authenticate({ redirectToLogin: true }),
+        (c) => c.html(`<h1>Hello ${c.var.user.username}</h1>`),
+      ).fetch,
+    );
+    await using browser = await startBrowser();
+    await api.signup("alice");
+    const page = await browser.open();
+    await page.goto(appOrigin);
+    await logIn(page);
+    assert.equal(await heading(page), "Hello alice");
+  },
+);
+
+testWith(["chromium", "node"], "the fetch client works from another origin", async (t) => {
+  using built = tempDirectory();
+  await mustRun("node", ["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json", "--outDir", built.path], {
+    cwd: ROOT,
+  });
+  const port = freePort();
+  await using app = serveOn(port, ({ url }) => {
+    const { pathname } = new URL(url);
+    if (!pathname.endsWith(".js")) return htmlPage("");
+    return new Response(Deno.readFileSync(built.path + pathname), { headers: { "Content-Type": "text/javascript" } });
+  });
+  await using site = await startSite({ allowedOrigins: [app.url], refreshGrace: 0, logLevel: "debug" });
+  await using browser = await startBrowser();
+  await site.api.signup("alice");
+
+  const start = (options: string) =>
+    `import("/sdk/client.js").then(({ createClient }) => {
+      window.client = createClient({ url: "${site.url}", ${options} });
+      window.logouts = [];
+      client.addEventListener("logout", ({ reason }) => logouts.push(reason));
+    })`;
+  const login = `client.login("alice", "${PASSWORD}")`;
+  const me = `client.fetch("${site.url}/me").then((reply) => reply.status)`;
+
+  await t.step(
+    "tabs that share localStorage take turns to refresh, so that even strict rotation logs no one out",
+    async () => {
+      const first = await browser.open();
+      const tabs = [first, ...await atOnce(4, () => first.context().newPage())];
+      for (const tab of tabs) await tab.goto(app.url).then(() => tab.evaluate(start("storage: localStorage")));
+      await first.evaluate(login);
+      for (const tab of tabs) await tab.waitForFunction("localStorage.length === 1");
+      for (let round = 1; round <= 10; round++) {
+        site.clock.advance(15 * MINUTE);
+        assert.deepEqual(await Promise.all(tabs.map((tab) => tab.evaluate(me))), Array(5).fill(200));
+        assert.match(
+          await first.evaluate("Object.values(localStorage)[0]"),
+          new RegExp(`brt1\\.[\\w-]+\\.${round}\\.`),
+        );
+      }
+      await first.evaluate("client.logout()");
+      assert.equal(await tabs[1].evaluate(me), 401);
+      assert.equal(await tabs[1].evaluate("logouts.length"), 1);
+    },
+  );
+
+  await t.step("with cookies it stays in across expiry and never sees a token", async () => {
+    const page = await browser.open();
+    await page.goto(app.url);
+    await page.evaluate(start('transport: "cookie"'));
+    await page.evaluate(login);
+    site.clock.advance(15 * MINUTE);
+    const seen = await page.evaluate(`client.fetch("${site.url}/refresh", { method: "POST" })
+      .then(async (reply) => JSON.stringify([reply.status, [...reply.headers], await reply.text(), document.cookie]))`);
+    assert.match(String(seen), /^\[200/);
+    assert.doesNotMatch(String(seen), /brt1|eyJ/);
+    assert.equal(await page.evaluate(me), 200);
+    await page.evaluate("client.logout()");
+    assert.deepEqual(await page.evaluate(`Promise.all([${me}, client.isLoggedIn(), logouts])`), [401, false, [
+      "logout",
+    ]]);
+  });
+
+  await t.step("an origin that is not allowed gets nowhere", async () => {
+    const page = await browser.open();
+    await page.goto(`http://127.0.0.1:${port}`);
+    await page.evaluate(start(""));
+    await assert.rejects(page.evaluate(login), /Failed to fetch/);
+  });
+});
+
+testWith(["chromium"], "on the board an admin writes and a new user reads", async () => {
+  const port = freePort();
+  const { baton, admin } = await instance({ issuer: `http://localhost:${port}/auth`, roles: ROLES });
+  await using board = serveOn(port, createBoard(baton).fetch);
+  await using browser = await startBrowser();
+  await admin();
+  const [writer, reader] = [await browser.open(), await browser.open()];
+  await writer.goto(board.url);
+  await logIn(writer, "root");
+  await writer.getByLabel("New post").fill("<b>Hello</b>");
+  await press(writer, "Post");
+  await assertUsable(writer);
+
+  await reader.goto(board.url);
+  await reader.getByRole("link", { name: "Create an account" }).click();
+  await logIn(reader, "bob");
+  assert.equal(await reader.locator("article p").first().innerText(), "<b>Hello</b>");
+  assert.equal(await reader.locator("main form").count(), 0);
+});

@@ -1,0 +1,37 @@
+import assert from "node:assert/strict";
+import { Daemon, freePort, mustRun, run, tempDirectory } from "../support/process.ts";
+import { testWith } from "../support/programs.ts";
+import { isolated, listening, ROOT, startService } from "../support/service.ts";
+
+const read = (page: string) => Deno.readTextFileSync(ROOT + page);
+
+testWith(["curl"], "the README's walk goes from signup to logout", async () => {
+  using data = tempDirectory();
+  await using service = await startService({ BATON_DATA_DIR: data.path });
+  const walk = [...read("README.md").matchAll(/```sh\n(.*?)```/gs)].map(([, script]) => script).find((script) =>
+    script.includes("curl")
+  )!;
+  const output = await mustRun("bash", ["-ec", walk.replaceAll("localhost:8000", new URL(service.url).host)]);
+  const [signup, me, afterLogout] = output.split("\n").filter(Boolean).map((line) => JSON.parse(line));
+  assert.deepEqual([signup.username, me.id, afterLogout.code], ["alice", signup.id, "token_revoked"]);
+});
+
+Deno.test("the TypeScript in the manual type-checks", async () => {
+  const pages = ["README.md", "docs/integration.md"];
+  const { code, stderr } = await run(Deno.execPath(), ["check", "--doc-only", ...pages], { cwd: ROOT });
+  assert.equal(code, 0, stderr);
+  assert.ok(pages.every((page) => read(page).includes("```ts\n")));
+});
+
+Deno.test("the board's task starts it", async () => {
+  using data = tempDirectory();
+  await using board = await listening(
+    new Daemon(
+      Deno.execPath(),
+      ["task", "board"],
+      isolated({ BATON_DATA_DIR: data.path, PORT: String(freePort()), BATON_BCRYPT_COST: "4" }, ROOT),
+    ),
+  );
+  assert.equal((await board.api.get("/posts")).status, 401);
+  assert.match((await board.api.get("/auth/account/login")).text, /Log in · Board/);
+});

@@ -1,0 +1,105 @@
+import assert from "node:assert/strict";
+import { cpSync, existsSync } from "node:fs";
+import { ok } from "../support/api.ts";
+import { Daemon, mustRun, tempDirectory } from "../support/process.ts";
+import { findProgram, testWith } from "../support/programs.ts";
+import { isolated, listening, ROOT, SERVICE_KEY } from "../support/service.ts";
+
+const QUICKLY = ["--prefer-offline", "--no-audit", "--no-fund"];
+
+const REMOTE = `
+import { Hono } from "hono";
+import { createClient } from "baton-auth/client";
+import { type BatonEnv, connectBaton, requireRole } from "baton-auth/hono";
+
+export async function check(url: string): Promise<string> {
+  const baton = connectBaton({ url, serviceKey: "${SERVICE_KEY}" });
+  const app = new Hono<BatonEnv>().use(baton.authenticate()).get("/", requireRole("user"), (c) => c.text(c.var.user.username));
+  // @ts-expect-error: the declarations are real types
+  requireRole(1);
+  const client = createClient({
+    url,
+    origins: ["http://app.test"],
+    fetch: async (request) => (request as Request).url.startsWith(url) ? fetch(request) : app.request(request),
+  });
+  await client.login("alice", "correct horse battery staple");
+  return (await client.fetch("http://app.test/")).text();
+}`;
+
+const EMBEDDED = `
+import { type Baton, createBaton } from "baton-auth";
+import { createTestBaton } from "baton-auth/testing";
+
+const real: Baton = await createBaton({ dataDir: "embedded", logLevel: "off" });
+const fake = await createTestBaton();
+// @ts-expect-error: the declarations are real types
+fake.clock.advance("1" + "");
+console.log((await real.routes.request("/account/login")).status, (await fake.loginAs("bob")).user.username);
+await real.close();`;
+
+const TESTING = `
+import { createTestBaton } from "baton-auth/testing";
+
+const { routes, loginAs } = await createTestBaton();
+const body = JSON.stringify({ username: "ada", password: "correct horse battery staple" });
+const signup = await routes.request("/signup", { method: "POST", body, headers: { "Content-Type": "application/json" } });
+console.log(\`\${signup.status} \${(await routes.request("/me", await loginAs("ada"))).status}\`);`;
+
+/** A repository with the files that a commit of the working tree would have. */
+async function cleanClone(path: string) {
+  const files = await mustRun("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"], { cwd: ROOT });
+  for (const file of files.split("\0")) if (file && existsSync(ROOT + file)) cpSync(ROOT + file, `${path}/${file}`);
+  for (
+    const command of [
+      "init -q",
+      "add -A",
+      "-c user.name=test -c user.email=test@example.com -c commit.gpgsign=false commit -qm test",
+    ]
+  ) {
+    await mustRun("git", command.split(" "), { cwd: path });
+  }
+}
+
+async function installsAndWorks(specifier: string) {
+  using project = tempDirectory();
+  const options = isolated({ PORT: "0", BATON_BCRYPT_COST: "4", BATON_SERVICE_KEY: SERVICE_KEY }, project.path);
+  const write = (name: string, text: string) => Deno.writeTextFileSync(`${project.path}/${name}`, text);
+  write("package.json", '{"type":"module"}');
+  await mustRun("npm", ["install", ...QUICKLY, specifier], options);
+
+  // With nothing on the PATH, so that it has to bring its own Deno.
+  const bare = { ...options, env: { ...options.env, PATH: "" } };
+  await using service = await listening(new Daemon(findProgram("node")!, ["node_modules/.bin/baton", "serve"], bare));
+  ok(await service.api.me(await service.api.session()));
+  assert.match(await mustRun(`${project.path}/node_modules/.bin/baton`, ["user", "list"], options), /alice/);
+
+  write("remote.ts", REMOTE);
+  write("embedded.ts", EMBEDDED);
+  write("main.js", 'import { check } from "./out/remote.js"; console.log(await check(process.argv[2]));');
+  const compile = "--strict --module nodenext --target es2022 --outDir out remote.ts";
+  await mustRun("node", [`${ROOT}node_modules/typescript/bin/tsc`, ...compile.split(" ")], options);
+  assert.equal(await mustRun("node", ["main.js", service.url], options), "alice\n");
+  assert.equal(await mustRun(Deno.execPath(), ["run", "-A", "main.js", service.url], options), "alice\n");
+  assert.equal(await mustRun(Deno.execPath(), ["run", "-A", "--check", "embedded.ts"], options), "200 bob\n");
+
+  write("testing.js", TESTING);
+  assert.equal(await mustRun("node", ["testing.js"], options), "201 200\n");
+
+  service.signal("SIGTERM");
+  assert.equal(await service.exited, 0);
+  assert.match(service.output, /stopping/);
+}
+
+testWith(["npm", "node", "git"], "the package works outside the checkout", async (t) => {
+  using clone = tempDirectory();
+  await cleanClone(clone.path);
+
+  await t.step("installed from a git URL", () => installsAndWorks(`git+file://${clone.path}`));
+
+  await t.step("installed from the tarball", async () => {
+    // npm has just shown, on the way from the git URL, that `npm install` in a clone works.
+    Deno.symlinkSync(`${ROOT}node_modules`, `${clone.path}/node_modules`);
+    const tarball = (await mustRun("npm", ["pack", "--silent"], { cwd: clone.path })).trim().split("\n").at(-1);
+    await installsAndWorks(`${clone.path}/${tarball}`);
+  });
+});

@@ -1,0 +1,99 @@
+import assert from "node:assert/strict";
+import { ok, refused } from "../../support/api.ts";
+import { startPostgres } from "../../support/postgres.ts";
+import { freePort, mustRun, tempDirectory, unprivileged } from "../../support/process.ts";
+import { testWith } from "../../support/programs.ts";
+import { startRedis } from "../../support/redis.ts";
+import { SECRET, spawnService, startService, type Variables } from "../../support/service.ts";
+
+/** An authority, and a certificate of its own for localhost. */
+async function certificates() {
+  const directory = tempDirectory();
+  const { path } = directory;
+  const openssl = (line: string) => mustRun("openssl", line.split(" "), { cwd: path });
+  const request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1";
+  await openssl(`${request} -subj /CN=authority -keyout ca.key -out ca.pem`);
+  await openssl(`${request} -subj /CN=stranger -keyout other.key -out other.pem`);
+  await openssl(
+    `${request} -subj /CN=localhost -CA ca.pem -CAkey ca.key -keyout server.key -out server.pem ` +
+      "-addext subjectAltName=DNS:localhost -addext basicConstraints=CA:FALSE",
+  );
+  for (const owned of [path, `${path}/server.key`]) unprivileged(owned);
+  return directory;
+}
+
+async function works(variables: Variables) {
+  await using service = await startService({ BATON_SECRET: SECRET, ...variables });
+  ok(await service.api.refresh(await service.api.session()));
+}
+
+async function distrusts(variables: Variables) {
+  await using service = await startService({ BATON_SECRET: SECRET, ...variables });
+  refused(await service.api.get("/readyz"), 503, "unavailable");
+  assert.match(service.output, /cert/i);
+}
+
+async function isRefused(variables: Variables, expected: RegExp) {
+  await using service = spawnService({ BATON_SECRET: SECRET, ...variables });
+  assert.equal(await service.exited, 1);
+  assert.match(service.output, expected);
+  assert.doesNotMatch(service.output, /hunter2/);
+}
+
+testWith(["postgres", "openssl"], "Postgres is reached over TLS with a password, and both are checked", async () => {
+  using tls = await certificates();
+  await using postgres = await startPostgres({
+    settings: [
+      "ssl=on",
+      `ssl_cert_file=${tls.path}/server.pem`,
+      `ssl_key_file=${tls.path}/server.key`,
+      "log_connections=on",
+    ],
+  });
+  const named = postgres.url.replace("127.0.0.1", "localhost");
+  const verified = (url: string, authority: string) =>
+    `${url}?sslmode=verify-full&sslrootcert=${tls.path}/${authority}.pem`;
+  {
+    await using service = await startService({ BATON_SECRET: SECRET, DATABASE_URL: verified(named, "ca") });
+    ok(await service.api.refresh(await service.api.session()));
+    const links = await postgres.query(
+      "select distinct ssl from pg_stat_ssl join pg_stat_activity using (pid) where application_name = 'baton'",
+    );
+    assert.deepEqual(links, [{ ssl: true }]);
+  }
+  await distrusts({ DATABASE_URL: verified(named, "other") });
+  await isRefused({ DATABASE_URL: `${postgres.url}?sslaccept=strict` }, /DATABASE_URL.*sslaccept/);
+  await isRefused({ DATABASE_URL: `${postgres.url}?max=0` }, /DATABASE_URL must give max/);
+  await distrusts({ DATABASE_URL: verified(postgres.url, "ca") });
+  await isRefused({ DATABASE_URL: postgres.url.replace(/:p[^@]*@/, ":hunter2@") }, /DATABASE_URL: Postgres refused/);
+});
+
+testWith(
+  ["redis-server", "openssl"],
+  "Redis is reached over TLS with a user and password, and all are checked",
+  async () => {
+    using tls = await certificates();
+    using data = tempDirectory();
+    const port = freePort();
+    const config = [
+      `tls-port ${port}`,
+      `tls-cert-file ${tls.path}/server.pem`,
+      `tls-key-file ${tls.path}/server.key`,
+      "tls-auth-clients no",
+      "user app on >app-pw ~mine:* +@all -@admin",
+    ];
+    await using _redis = await startRedis({ password: "default-pw", config });
+    const at = (address: string, authority = "ca") => (
+      {
+        BATON_DATA_DIR: data.path,
+        BATON_REDIS_PREFIX: "mine:",
+        REDIS_URL: `rediss://${address}:${port}?ca=${tls.path}/${authority}.pem`,
+      }
+    );
+    await works(at("app:app-pw@localhost"));
+    await distrusts(at("app:app-pw@localhost", "other"));
+    await distrusts(at("app:app-pw@127.0.0.1"));
+    await isRefused(at("app:hunter2@localhost"), /REDIS_URL: Redis refused/);
+    await isRefused(at("localhost"), /REDIS_URL: Redis refused/);
+  },
+);

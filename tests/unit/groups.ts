@@ -1,0 +1,20 @@
+import { readdirSync } from "node:fs";
+
+const ROOT = new URL("../../", import.meta.url);
+
+/** Of about equal length. The first waits on timers more than it computes, so two cores carry all three. */
+const GROUPS = [/^tests\/(contracts|sdk|keys)\//, /^tests\/(sessions|http)\//, /./];
+
+/**
+ * Registers one group of the tests that need no server, browser or subprocess. Deno loads Baton anew for each file that
+ * it is given, which takes longer than most files' tests, so it is given three.
+ */
+export async function loadGroup(group: number) {
+  const files = ["tests", "examples"].flatMap((folder) =>
+    readdirSync(new URL(folder, ROOT), { recursive: true, encoding: "utf8" })
+      .map((name) => `${folder}/${name.replaceAll("\\", "/")}`)
+  ).filter((file) => file.endsWith("_test.ts") && !file.startsWith("tests/real/"));
+  for (const file of files.sort()) {
+    if (GROUPS.findIndex((pattern) => pattern.test(file)) === group) await import(new URL(file, ROOT).href);
+  }
+}
