@@ -6,6 +6,7 @@ import { scratchDirectory } from "./harness/scratch.ts";
 import { CONNECTIONS } from "./harness/wrk.ts";
 import { type Options, parseOptions } from "./options.ts";
 import { coldStart } from "./scenarios/cold_start.ts";
+import { compare } from "./scenarios/compare.ts";
 import { firstSeen } from "./scenarios/first_seen.ts";
 import { flood } from "./scenarios/flood.ts";
 import { login } from "./scenarios/login.ts";
@@ -20,6 +21,7 @@ import { userList } from "./scenarios/user_list.ts";
 const SCENARIOS: Record<string, (options: Options) => Promise<Report>> = {
   "rotation": rotation,
   "me": me,
+  "compare": compare,
   "first-seen": firstSeen,
   "store-reads": storeReads,
   "login": login,

@@ -5,6 +5,8 @@ export interface Options extends Timing {
   soakSeconds: number;
   /** The larger population of `scale`, whose smaller is a tenth of it, and the users of `userList`. */
   sessions: number;
+  /** Another checkout of Baton, for `compare`. */
+  against?: string;
 }
 
 /** Without names, every scenario is chosen. */
@@ -15,8 +17,11 @@ export function parseOptions(args: string[], scenarios: string[]): { chosen: str
     .option("--rounds <n>", "rounds for each contender", between(1, 25), 5)
     .option("--soak-seconds <n>", "length of the soak", between(4, 3600), 600)
     .option("--sessions <n>", "the population of scale-* and user-list", between(20_000, 3_000_000), 1_000_000)
+    .option("--against <folder>", "another checkout of Baton, with its packages installed, for compare")
     .parse(args, { from: "user" });
-  return { chosen: command.args.length > 0 ? command.args : scenarios, options: command.opts<Options>() };
+  const options = command.opts<Options>();
+  const all = scenarios.filter((name) => name !== "compare" || options.against);
+  return { chosen: command.args.length > 0 ? command.args : all, options };
 }
 
 function between(min: number, max: number): (text: string) => number {

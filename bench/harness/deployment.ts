@@ -1,10 +1,11 @@
 import { randomBytes } from "node:crypto";
+import { resolve } from "node:path";
 import { createLogger } from "../../src/adapters/log/logger.ts";
 import { readSettings, type Settings } from "../../src/adapters/settings/settings.ts";
 import { systemClock } from "../../src/adapters/time/system_clock.ts";
 import type { Ports } from "../../src/application/ports/ports.ts";
 import { compose, openStorage } from "../../src/compose.ts";
-import { taskArguments, type Variables } from "../../tests/support/service.ts";
+import { ROOT, taskArguments, type Variables } from "../../tests/support/service.ts";
 import { Server } from "./server.ts";
 import { startStores, type StoreKind, type Stores } from "./stores.ts";
 
@@ -17,16 +18,22 @@ export interface Deployment extends AsyncDisposable {
   spawn(variables?: Variables): Promise<Server>;
   /** Also waits for a first reply, since Baton opens its port before it can give one. */
   start(variables?: Variables): Promise<Server>;
+  /** The server of the checkout given as `beside`. */
+  other: Server | undefined;
 }
 
-export async function deploy(kind: StoreKind, options?: { countStatements: boolean }): Promise<Deployment> {
+export async function deploy(kind: StoreKind, { countStatements = false, beside = "" } = {}): Promise<Deployment> {
   await using stack = new AsyncDisposableStack();
-  const stores = stack.use(await startStores(kind, options));
+  const stores = stack.use(await startStores(kind, { countStatements }));
   const variables = {
     ...stores.variables,
     BATON_SECRET: randomBytes(32).toString("base64"),
     BATON_ISSUER: "https://login.example.com",
   };
+  // It goes first, as in a rolling upgrade: an older release does not start on a newer schema.
+  const command = taskArguments("start").map((word) => word.replace(ROOT, `${resolve(beside)}/`));
+  const other = beside ? stack.use(await Server.start([Deno.execPath(), ...command], variables)) : undefined;
+  await other?.get("/readyz");
   const settings = readSettings(variables);
   const storage = await openStorage(settings, systemClock);
   const logger = createLogger({ level: "warn", pretty: true, write: console.error });
@@ -52,5 +59,6 @@ export async function deploy(kind: StoreKind, options?: { countStatements: boole
     ports: composition.ports,
     spawn,
     start,
+    other,
   });
 }

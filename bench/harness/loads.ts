@@ -43,8 +43,9 @@ export function rotations(refreshTokens: string[], protocol: keyof typeof REFRES
   };
 }
 
-export function recurringTokens(tokens: string[]): Load {
-  return cycle(tokens, { path: "/me", variables: BEARER });
+export function recurringTokens(tokens: string[], { path = "/me", byCookie = false } = {}): Load {
+  const cookie = { BENCH_HEADER: "Cookie", BENCH_TEMPLATE: "theme=dark; __Host-baton_access=%s" };
+  return cycle(tokens, { path, variables: byCookie ? cookie : BEARER });
 }
 
 /** Better Auth answers an unknown session with 200 and `null`, so the body is checked. */
