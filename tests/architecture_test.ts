@@ -64,7 +64,10 @@ Deno.test("no adapter imports the code that composes it", () => {
 });
 
 Deno.test("the remote middleware loads no server dependency, and the client no dependency at all", () => {
-  assert.deepEqual(packagesLoadedBy("sdk/hono.ts"), ["hono/utils/cookie", "jose", "lru-cache"]);
+  const shared = ["hono/html", "hono/utils/accept", "hono/utils/cookie", "jose", "lru-cache"];
+  assert.deepEqual(packagesLoadedBy("sdk/web.ts"), shared);
+  assert.deepEqual(packagesLoadedBy("sdk/hono.ts"), shared);
+  assert.deepEqual(packagesLoadedBy("sdk/node.ts"), [...shared, "on-headers"]);
   assert.deepEqual(packagesLoadedBy("sdk/client.ts"), []);
 });
 
@@ -104,6 +107,8 @@ Deno.test("the package exports these names and no others", async () => {
   const exported = async (name: string) => Object.keys(await import(name)).sort().join(" ");
   assert.equal(await exported("baton-auth"), "BatonError createBaton requirePermission requireRole");
   assert.equal(await exported("baton-auth/hono"), "BatonError connectBaton requirePermission requireRole");
+  assert.equal(await exported("baton-auth/node"), "BatonError connectBaton requirePermission requireRole");
+  assert.equal(await exported("baton-auth/web"), "BatonError connectBaton");
   assert.equal(await exported("baton-auth/client"), "BatonError createClient");
   assert.equal(await exported("baton-auth/testing"), "FakeClock createTestBaton memoryStores");
 });

@@ -19,7 +19,7 @@ Deno.test("every link in the manual leads somewhere", () => {
       if (!existsSync(join(ROOT, target))) return true;
       return anchor &&
         ![...read(target).matchAll(/^#+ (.+)/gm)].some(([, title]) =>
-          title.toLowerCase().replaceAll(" ", "-") === anchor
+          title.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-") === anchor
         );
     }).map(([link]) => `${page}: ${link}`)
   );
@@ -27,9 +27,9 @@ Deno.test("every link in the manual leads somewhere", () => {
 });
 
 Deno.test("the manual has every route, error code and audit type", async () => {
-  const paths = (await instance()).baton.routes.routes.map(({ path }) => path).filter((path) =>
-    !path.startsWith("/account")
-  );
+  const paths = (await instance()).baton.routes.routes.map(({ path }) => path.replace(/:path\{.*/, "*")).filter((
+    path,
+  ) => !path.startsWith("/account"));
   assert.deepEqual([...paths, ...Object.keys(STATUS_OF)].filter((name) => !read("docs/api.md").includes(name)), []);
   assert.deepEqual(AUDIT_TYPES.filter((type) => !read("docs/operations.md").includes(`\`${type}\``)), []);
 });

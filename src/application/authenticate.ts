@@ -40,6 +40,6 @@ export async function authenticate(ports: CheckPorts, { accessToken, renewal }: 
 function mayRenew(check: TokenCheck, { refreshToken, standsAlone }: Renewal): boolean {
   if (check.status === "missing") return standsAlone;
   // Revoking a key logs no one out: it is the refresh token that vouches for the renewal.
-  if (check.status !== "expired" && check.status !== "key_revoked") return false;
+  if (check.status !== "expired" && check.status !== "premature" && check.status !== "key_revoked") return false;
   return parseRefreshToken(refreshToken)?.sessionId === check.claims.principal.sessionId;
 }

@@ -12,19 +12,19 @@ import { type StartPorts, startSession } from "./sessions/start_session.ts";
 export interface LoginRequest {
   username: string;
   password: string;
-  /** Of the session that this client held before. The client is about to forget it, so it ends. */
-  earlierRefreshToken?: string;
+  /** Of the sessions that this client held before. The client is about to forget them, so they end. */
+  earlierRefreshTokens?: readonly string[];
   caller: Caller;
 }
 
 export async function login(
   ports: PasswordPorts & StartPorts & LogoutPorts,
-  { username, password, earlierRefreshToken, caller }: LoginRequest,
+  { username, password, earlierRefreshTokens = [], caller }: LoginRequest,
 ): Promise<IssuedTokens> {
   const named = await ports.users.findByKey(usernameKey(username));
   const user = await checkPassword(ports, { username, user: named, password, caller });
   await upgradeHash(ports, user, password);
-  if (earlierRefreshToken !== undefined) await endByRefreshToken(ports, earlierRefreshToken, caller);
+  for (const token of earlierRefreshTokens) await endByRefreshToken(ports, token, caller);
   const tokens = await startSession(ports, user, caller);
   await recordAudit(ports, "login", { caller, user, bySelf: true, sessionId: tokens.principal.sessionId });
   return tokens;

@@ -23,7 +23,9 @@ export async function logout(ports: LogoutPorts, { accessToken, refreshToken, ca
 
   const check = await checkAccessToken(ports, accessToken);
   // A token under a revoked key proves nothing, since anyone may have signed it.
-  if (check.status === "valid" || check.status === "expired" || check.status === "revoked") {
+  if (
+    check.status === "valid" || check.status === "expired" || check.status === "premature" || check.status === "revoked"
+  ) {
     return endByAccessToken(ports, check, caller);
   }
   if (!byRefreshToken) throw refreshToken === undefined ? refusalFor(check.status) : invalidRefreshToken();
@@ -41,7 +43,7 @@ async function endByAccessToken(ports: LogoutPorts, check: GenuineToken, caller:
   const session = await ports.sessions.find(principal.sessionId);
   if (session) {
     await end(ports, session, caller);
-  } else if (check.status === "valid") {
+  } else if (check.status === "valid" || check.status === "premature") {
     // The store has lost the session, but this token would still be let in.
     await endSessions(ports, [{ id: principal.sessionId, accessTtlMs: expiresAt - issuedAt }]);
   }

@@ -1,8 +1,10 @@
-import type { Caller } from "../domain/caller.ts";
+import { type Caller, networkOf } from "../domain/caller.ts";
 import { BatonError } from "../domain/errors.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
 import { invalidRefreshToken } from "../domain/sessions/refresh_token.ts";
+import type { RetryProof } from "../domain/sessions/retry.ts";
 import { decideRotation } from "../domain/sessions/rotation.ts";
+import type { Session } from "../domain/sessions/session.ts";
 import { type AuditPorts, recordAudit } from "./audit/record_audit.ts";
 import type { RotationOutcome } from "./ports/monitor.ts";
 import type { Needs } from "./ports/ports.ts";
@@ -15,11 +17,13 @@ export type RotatePorts = Needs<"users"> & FindPorts & IssuePorts & EndPorts & A
 export interface RefreshRequest {
   refreshToken: string;
   retryKey?: string;
+  /** The token came in a cookie. */
+  byCookie?: boolean;
   caller: Caller;
 }
 
 export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest): Promise<IssuedTokens> {
-  const { users, sessions, revocations, crypto, policy } = ports;
+  const { users, sessions, revocations, policy } = ports;
   await revocations.ensureFresh();
   const now = ports.clock.now();
 
@@ -29,15 +33,15 @@ export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest)
 
   // A revoked session that is still stored was left by a crash or came back from a snapshot. It has no user any more.
   const user = revocations.has(session.id) ? null : await users.findById(session.userId);
-  const retryKeyHash = request.retryKey === undefined ? null : crypto.digest(request.retryKey);
-  const decision = decideRotation(session, { generation, retryKeyHash, user, now, policy });
+  const decision = decideRotation(session, { generation, proof: retryProof(ports, request), user, now, policy });
 
   switch (decision.outcome) {
     case "rotated":
-    case "recovered": {
+    case "recovered":
+    case "recovered_late": {
       // Signed first: once the old token is spent, nothing may fail.
       const tokens = await issueTokens(ports, { session: decision.next, user: decision.user, now });
-      const won = await sessions.replace(decision.next, session.generation);
+      const won = isUnchanged(session, decision.next) || await sessions.replace(decision.next, session.generation);
       if (!won) return rotateRefresh(ports, request);
       ports.monitor.rotation(decision.outcome);
       return tokens;
@@ -55,6 +59,18 @@ export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest)
     case "expired":
       throw refuse(ports, decision.outcome);
   }
+}
+
+function retryProof({ crypto }: Needs<"crypto">, { retryKey, byCookie, caller }: RefreshRequest): RetryProof | null {
+  if (retryKey !== undefined) return { keyHash: crypto.digest(retryKey) };
+  if (!byCookie) return null;
+  const network = networkOf(caller.address);
+  return { networkHash: network === null ? "" : crypto.digest(network) };
+}
+
+/** Only a generation's first late recovery is written down. Behind a proxy that drops cookies, every request is one. */
+function isUnchanged(session: Session, next: Session): boolean {
+  return next.generation === session.generation && next.retryKeyHash === session.retryKeyHash;
 }
 
 function refuse({ monitor }: Needs<"monitor">, outcome: RotationOutcome): BatonError {

@@ -1,5 +1,6 @@
 /** `baton-auth/client`: a `fetch` that stays logged in, for browsers, Deno and Node. It has no dependencies. @module */
 
+import { unlessAborted } from "./client/abort.ts";
 import { CookieSession } from "./client/cookie_session.ts";
 import { HeaderSession } from "./client/header_session.ts";
 import { errorOf } from "./client/replies.ts";
@@ -9,7 +10,7 @@ import { TokenKeeper, type TokenStorage } from "./client/token_keeper.ts";
 export { BatonError, type ErrorCode } from "../domain/errors.ts";
 export type { TokenStorage };
 
-/** Calls to Baton hold the lock that every tab waits for, so they may not hang. A login may queue for its hash. */
+/** Other calls share a refresh, so it may not hang. A login may queue for its hash. */
 const TIMEOUT_MS = 30_000;
 
 export interface ClientOptions {
@@ -87,7 +88,7 @@ export function createClient(options: ClientOptions): BatonClient {
     isLoggedIn: () => session.isLoggedIn(),
     async fetch(input, init) {
       const request = new Request(input, init);
-      return await (parts.isOurs(request.url) ? session.fetch(request) : send(request));
+      return await (parts.isOurs(request.url) ? unlessAborted(session.fetch(request), request.signal) : send(request));
     },
     addEventListener: (_type, listener) => void listeners.add(listener),
     removeEventListener: (_type, listener) => void listeners.delete(listener),

@@ -1,6 +1,14 @@
 /** `baton-auth/hono`: guards a Hono app with a Baton that runs elsewhere. Loads nothing of the server. @module */
 
+import { type ConnectOptions, remoteCheckpoint } from "./middleware/connect.ts";
+import { honoProtector, type Protector } from "./middleware/hono_layer.ts";
+
 export { BatonError, type ErrorCode } from "../domain/errors.ts";
-export { connectBaton, type ConnectOptions } from "./middleware/connect.ts";
-export type { AuthenticateOptions, BatonEnv, BatonUser, Protector } from "./middleware/protector.ts";
-export { requirePermission, requireRole } from "./middleware/require.ts";
+export type { AuthenticateOptions, BatonUser } from "./middleware/checkpoint.ts";
+export { type BatonEnv, requirePermission, requireRole } from "./middleware/hono_layer.ts";
+export type { ConnectOptions, Protector };
+
+/** Tokens are checked in this process; only a renewal waits for Baton. Nothing is fetched before the first request. */
+export function connectBaton(options: ConnectOptions): Protector {
+  return honoProtector(remoteCheckpoint(options));
+}

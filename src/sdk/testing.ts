@@ -15,7 +15,7 @@ import { usernameKey } from "../domain/accounts/username.ts";
 import { operator } from "../domain/caller.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
 import { type Baton, embed } from "./embedding/embedded.ts";
-import type { BatonUser } from "./middleware/protector.ts";
+import type { BatonUser } from "./middleware/checkpoint.ts";
 
 export { FakeClock };
 

@@ -1,12 +1,10 @@
 import assert from "node:assert/strict";
 import { unavailable } from "../../src/domain/errors.ts";
-import { ok, PASSWORD, refused, type Reply } from "../support/api.ts";
+import { jarOf, ok, PASSWORD, refused } from "../support/api.ts";
 import { instance, MINUTE } from "../support/instance.ts";
 
 const LOGIN = { username: "alice", password: PASSWORD, transport: "cookie" };
 const APP = "https://app.example.com";
-
-const jarOf = (reply: Reply) => ({ Cookie: reply.headers.getSetCookie().map((line) => line.split(";")[0]).join("; ") });
 
 async function loggedIn(options: Parameters<typeof instance>[0] = {}) {
   const baton = await instance({ allowedOrigins: [APP], ...options });
@@ -154,6 +152,14 @@ Deno.test("CORS serves the allowed origins and exposes the renewal and challenge
     ], [204, APP, "true"]);
     assert.match(headers.get("Access-Control-Allow-Headers")!, /X-Refresh-Retry-Key/);
   }
+  const traced = await api.call("OPTIONS", "/login", {
+    headers: {
+      "Origin": APP,
+      "Access-Control-Request-Method": "POST",
+      "Access-Control-Request-Headers": "traceparent",
+    },
+  });
+  assert.match(traced.headers.get("Access-Control-Allow-Headers")!, /traceparent/);
   // A proxy takes any 2xx from here for a login.
   refused(await preflight(APP, "/verify"), 401, "missing_token");
   assert.equal((await preflight("https://evil.test")).headers.get("Access-Control-Allow-Origin"), null);

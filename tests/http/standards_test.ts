@@ -93,6 +93,33 @@ Deno.test("introspecting a spent or expired token says inactive and harms nothin
   ok(await api.refresh(second));
 });
 
+Deno.test("introspection takes HTTP Basic, and then calls a refresh token active only when told to expect one", async () => {
+  const serviceKey = "a+key/with=signs%that&encode";
+  const { api, server, via } = await discovered({ serviceKey });
+  const { accessToken, refreshToken } = await api.session();
+  const isActive = async (token: string, additionalParameters = {}) => {
+    const options = { ...via, additionalParameters };
+    const reply = await oauth.introspectionRequest(server, client, oauth.ClientSecretBasic(serviceKey), token, options);
+    return (await oauth.processIntrospectionResponse(server, client, reply)).active;
+  };
+  assert.deepEqual(
+    [
+      await isActive(accessToken),
+      await isActive(refreshToken),
+      await isActive(refreshToken, { token_type_hint: "refresh_token" }),
+    ],
+    [true, false, true],
+  );
+  const unencoded = (password: string) =>
+    api.call("POST", "/oauth/introspect", {
+      form: { token: accessToken },
+      headers: { Authorization: `Basic ${btoa(`any:${password}`)}` },
+    });
+  assert.equal(ok(await unencoded(serviceKey)).active, true);
+  const wrong = await unencoded("wrong");
+  assert.deepEqual([wrong.status, wrong.headers.get("WWW-Authenticate")], [401, 'Basic realm="baton"']);
+});
+
 Deno.test("there is no password grant, and errors have the OAuth form", async () => {
   const { api } = await discovered();
   const { refreshToken: refresh_token } = await api.session();
@@ -135,7 +162,7 @@ Deno.test("the OpenAPI document is valid and has every route", async () => {
   const validator = new Validator();
   assert.deepEqual([await validator.validate(document), validator.version], [{ valid: true }, "3.1"]);
   assert.deepEqual(
-    baton.routes.routes.map(({ path }) => path.replace(/:(\w+)/g, "{$1}")).sort(),
+    baton.routes.routes.map(({ path }) => path.replace(/:(\w+)(\{.*\})?/g, "{$1}")).sort(),
     Object.keys(document.paths).sort(),
   );
   const ids = [];
@@ -144,7 +171,7 @@ Deno.test("the OpenAPI document is valid and has every route", async () => {
     const allowed = (await api.call("PROPFIND", path)).headers.get("Allow")?.toLowerCase().split(", ").filter((
       method,
     ) => method !== "head");
-    if (path !== "/verify") assert.deepEqual(Object.keys(item), allowed, path);
+    if (!path.startsWith("/verify")) assert.deepEqual(Object.keys(item), allowed, path);
   }
   assert.equal(new Set(ids).size, ids.length);
   assert.deepEqual(document.paths["/login"].post.requestBody.content["application/json"].schema.required, [

@@ -37,6 +37,28 @@ fake.clock.advance("1" + "");
 console.log((await real.routes.request("/account/login")).status, (await fake.loginAs("bob")).user.username);
 await real.close();`;
 
+const HONO_4 = `
+import { Hono } from "hono4";
+import { type BatonEnv, connectBaton, requireRole } from "baton-auth/hono";
+
+const baton = connectBaton({ url: "http://localhost", serviceKey: "key" });
+new Hono<BatonEnv>().use(baton.authenticate()).get("/", requireRole("user"), (c) => c.text(c.var.user.username));`;
+
+const NODE = `
+import { createServer } from "node:http";
+import * as node from "baton-auth/node";
+import * as web from "baton-auth/web";
+
+const [url, token] = process.argv.slice(2);
+const options = { url, serviceKey: "${SERVICE_KEY}" };
+const headers = { Authorization: "Bearer " + token };
+const guard = node.connectBaton(options).authenticate();
+const server = createServer((req, res) => guard(req, res, () => res.end(req.user.username))).listen(0, "127.0.0.1");
+await new Promise((resolve) => server.once("listening", resolve));
+const { user } = await web.connectBaton(options).authenticate(new Request(url, { headers }));
+console.log(user.username, await (await fetch("http://127.0.0.1:" + server.address().port, { headers })).text());
+process.exit();`;
+
 const TESTING = `
 import { createTestBaton } from "baton-auth/testing";
 
@@ -74,13 +96,21 @@ async function installsAndWorks(specifier: string) {
   assert.match(await mustRun(`${project.path}/node_modules/.bin/baton`, ["user", "list"], options), /alice/);
 
   write("remote.ts", REMOTE);
+  write("hono_4.ts", HONO_4);
+  Deno.symlinkSync(`${ROOT}node_modules/hono4`, `${project.path}/node_modules/hono4`);
   write("embedded.ts", EMBEDDED);
   write("main.js", 'import { check } from "./out/remote.js"; console.log(await check(process.argv[2]));');
-  const compile = "--strict --module nodenext --target es2022 --outDir out remote.ts";
+  const compile = "--strict --module nodenext --target es2022 --outDir out remote.ts hono_4.ts";
   await mustRun("node", [`${ROOT}node_modules/typescript/bin/tsc`, ...compile.split(" ")], options);
   assert.equal(await mustRun("node", ["main.js", service.url], options), "alice\n");
   assert.equal(await mustRun(Deno.execPath(), ["run", "-A", "main.js", service.url], options), "alice\n");
   assert.equal(await mustRun(Deno.execPath(), ["run", "-A", "--check", "embedded.ts"], options), "200 bob\n");
+
+  write("node.js", NODE);
+  assert.equal(
+    await mustRun("node", ["node.js", service.url, (await service.api.session()).accessToken], options),
+    "alice alice\n",
+  );
 
   write("testing.js", TESTING);
   assert.equal(await mustRun("node", ["testing.js"], options), "201 200\n");

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { type BatonEnv, requirePermission } from "baton-auth/hono";
 import { createClient, type TokenStorage } from "baton-auth/client";
-import { Hono } from "hono";
+import { type BatonEnv, requirePermission } from "baton-auth/hono";
 import { FakeClock } from "baton-auth/testing";
+import { Hono } from "hono";
 import { atOnce } from "../contracts/fixtures.ts";
 import { PASSWORD } from "../support/api.ts";
 import { DAY, instance, MINUTE } from "../support/instance.ts";
@@ -181,4 +181,21 @@ Deno.test("a call made while a password change is on its way back waits for the 
   const body = JSON.stringify({ currentPassword: PASSWORD, newPassword: `${PASSWORD}!` });
   await client.fetch(`${LOGIN}/me/password`, { method: "POST", headers: { "Content-Type": "application/json" }, body });
   assert.deepEqual([(await parallel)?.status, logouts], [200, []]);
+});
+
+Deno.test("a call that waits for a hung refresh honours its own signal, and is then never sent", async () => {
+  const { client, open, network, pass } = await setUp();
+  pass(15 * MINUTE);
+  const hang = Promise.withResolvers<void>();
+  network.tamper = (_, pass) => hang.promise.then(pass);
+  const first = client.fetch(`${API}/me`);
+  for (const waiter of [client, open()]) {
+    await assert.rejects(waiter.fetch(`${API}/echo`, { method: "POST", signal: AbortSignal.timeout(5) }), {
+      name: "TimeoutError",
+    });
+  }
+  hang.resolve();
+  assert.equal((await first).status, 200);
+  await client.fetch(`${API}/me`);
+  assert.equal(network.count("/echo"), 0);
 });

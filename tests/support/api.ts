@@ -76,6 +76,12 @@ export class Api {
     return this.get("/me", { token: accessToken });
   }
 
+  /** The same by cookie. Gives the headers of a later request. */
+  async cookieSession(username = "alice", options?: CallOptions) {
+    await this.signup(username, PASSWORD, options);
+    return jarOf(await this.post("/login", { username, password: PASSWORD, transport: "cookie" }, options));
+  }
+
   /** Logs in, signing up first if need be. */
   async session(username = "alice", options?: CallOptions): Promise<Tokens> {
     await this.signup(username, PASSWORD, options);
@@ -101,6 +107,13 @@ export function refused(reply: Reply, status: number, code: string) {
 export function both({ accessToken, refreshToken }: Tokens): CallOptions {
   return { token: accessToken, headers: { "X-Refresh-Token": refreshToken } };
 }
+
+/** The cookies that a reply sets, as the headers of the next request. */
+export function jarOf({ headers }: Reply) {
+  return { Cookie: headers.getSetCookie().map((line) => line.split(";")[0]).join("; ") };
+}
+
+export const NAVIGATION = { "Accept": "text/html,application/xhtml+xml,*/*;q=0.8", "Upgrade-Insecure-Requests": "1" };
 
 export function tokensOn({ headers }: Reply): Tokens {
   return {

@@ -6,6 +6,8 @@ const PACKAGE_OF = {
   "postgres": "postgresql",
   "pgbouncer": "pgbouncer",
   "nginx": "nginx-light",
+  "caddy": "caddy",
+  "flask": "python3-flask python3-requests",
   "chromium": "chromium",
   "openssl": "openssl",
   "curl": "curl",
@@ -21,6 +23,8 @@ export function findProgram(name: string): string | undefined {
   const versions = existsSync("/usr/lib/postgresql") ? readdirSync("/usr/lib/postgresql") : [];
   const directories = [
     ...versions.sort((a, b) => Number(b) - Number(a)).map((version) => `/usr/lib/postgresql/${version}/bin`),
+    // Debian's Flask, not one that some other Python has.
+    ...name === "flask" ? ["/usr/bin"] : [],
     ...(Deno.env.get("PATH") ?? "").split(delimiter),
     "/usr/sbin",
   ];

@@ -5,7 +5,7 @@ import { openApiRoute } from "./api/openapi.ts";
 import { ownAccountRoutes } from "./api/own_account.ts";
 import { serviceRoutes } from "./api/service.ts";
 import { tokenRoutes } from "./api/tokens.ts";
-import { verifyRoute } from "./api/verify.ts";
+import { verifyRoutes } from "./api/verify.ts";
 import { homeRoute, pageRoutes } from "./pages/routes.ts";
 import { dispatcher } from "./plumbing/dispatch.ts";
 import { groupBy } from "./plumbing/group_by.ts";
@@ -16,7 +16,7 @@ export function createApp(services: Services, { standalone }: { standalone: bool
   const routes = [
     ...tokenRoutes(services),
     ...ownAccountRoutes(services),
-    verifyRoute(),
+    ...verifyRoutes(services),
     ...adminRoutes(services),
     ...oauthRoutes(services),
     ...serviceRoutes(services),

@@ -1,15 +1,15 @@
-import type { Context } from "hono";
 import type { Ports } from "../../application/ports/ports.ts";
 import { rotateRefresh } from "../../application/rotate_refresh.ts";
-import type { Caller } from "../../domain/caller.ts";
 import type { PublicKeys } from "../jose/public_keys.ts";
 import type { Logger } from "../log/logger.ts";
 import type { Metrics } from "../prometheus/metrics.ts";
 import type { Settings } from "../settings/settings.ts";
 import { SessionCookies } from "./guard/cookies.ts";
+import { Courier } from "./guard/courier.ts";
 import { Guard } from "./guard/guard.ts";
 import { Origins } from "./guard/origins.ts";
-import { callerReader } from "./plumbing/caller.ts";
+import { demandServiceKey } from "./guard/service_key.ts";
+import { type CallerReader, callerReader } from "./plumbing/caller.ts";
 
 /** What the HTTP adapter is given. */
 export interface Backend {
@@ -28,7 +28,9 @@ export interface Services extends Backend {
   cookies: SessionCookies;
   origins: Origins;
   guard: Guard;
-  callerOf(c: Context): Caller;
+  courier: Courier;
+  callerOf: CallerReader;
+  demandServiceKey(request: Request): void;
 }
 
 export function createServices(backend: Backend): Services {
@@ -40,7 +42,15 @@ export function createServices(backend: Backend): Services {
     ports,
     cookies,
     origins,
-    rotate: (c, request) => rotateRefresh(ports, { ...request, caller: callerOf(c) }),
+    rotate: (incoming, request) => rotateRefresh(ports, { ...request, caller: callerOf(incoming) }),
   });
-  return { ...backend, cookies, origins, guard, callerOf };
+  return {
+    ...backend,
+    cookies,
+    origins,
+    guard,
+    callerOf,
+    courier: new Courier(ports, cookies),
+    demandServiceKey: (request) => demandServiceKey({ serviceKey: settings.serviceKey, crypto: ports.crypto }, request),
+  };
 }

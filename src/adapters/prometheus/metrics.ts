@@ -17,7 +17,16 @@ export interface Gauges {
   revocationCount(): number;
 }
 
-const OUTCOMES: RotationOutcome[] = ["rotated", "recovered", "replayed", "reused", "withdrawn", "expired", "invalid"];
+const OUTCOMES: RotationOutcome[] = [
+  "rotated",
+  "recovered",
+  "recovered_late",
+  "replayed",
+  "reused",
+  "withdrawn",
+  "expired",
+  "invalid",
+];
 
 export function createMetrics(gauges: Gauges): Metrics {
   const registry = new Registry();

@@ -2,6 +2,7 @@ import { decodeJwt } from "jose";
 import type { RevocationFeed, RevocationPage } from "../../application/ports/revocation_log.ts";
 import { BatonError, unavailable } from "../../domain/errors.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
+import { SOURCE_HEADER } from "../http/guard/token_headers.ts";
 import { fromPayload, type Payload, type TokenScope } from "../jose/claims.ts";
 import { fromKeySet, type KeySet } from "../jose/key_set.ts";
 import type { PublicKey } from "../jose/public_keys.ts";
@@ -18,6 +19,7 @@ export interface VerifierSettings extends TokenScope {
 export interface RemoteRefresh {
   refreshToken: string;
   retryKey?: string;
+  byCookie?: boolean;
   forwardedFor?: string;
 }
 
@@ -32,7 +34,7 @@ export interface RemoteOptions {
 /** A Baton in another process, as a verifier needs it. Whatever goes wrong on the way is `unavailable`, never 401. */
 export class RemoteBaton implements RevocationFeed {
   readonly #url: string;
-  readonly #asService: RequestInit;
+  readonly #asService: { headers: Record<string, string> };
   readonly #fetch: typeof fetch;
 
   constructor({ url, serviceKey, fetch: send }: RemoteOptions) {
@@ -56,7 +58,7 @@ export class RemoteBaton implements RevocationFeed {
     return (await this.#ask<RevocationPage>(path, this.#asService)).body;
   }
 
-  async refresh({ refreshToken, retryKey, forwardedFor }: RemoteRefresh): Promise<IssuedTokens> {
+  async refresh({ refreshToken, retryKey, byCookie, forwardedFor }: RemoteRefresh): Promise<IssuedTokens> {
     const { body, headers } = await this.#ask<{ accessToken: string; refreshToken: string; expiresIn: number }>(
       "/refresh",
       {
@@ -64,6 +66,7 @@ export class RemoteBaton implements RevocationFeed {
         headers: {
           "X-Refresh-Token": refreshToken,
           ...retryKey && { "X-Refresh-Retry-Key": retryKey },
+          ...byCookie && { ...this.#asService.headers, [SOURCE_HEADER]: "cookie" },
           ...forwardedFor && { "X-Forwarded-For": forwardedFor },
         },
       },

@@ -1,10 +1,12 @@
 import { ADMIN_PERMISSION, demandPermission, grantOf } from "../../domain/accounts/authorization.ts";
 import type { User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
+import { hasCode } from "../../domain/errors.ts";
 import type { IssuedTokens, Principal } from "../../domain/sessions/access_token.ts";
 import { recordAudit } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
 import { refusalFor } from "../sessions/check_access_token.ts";
+import { liveSessions } from "../sessions/live_sessions.ts";
 import { type StartPorts, startSession } from "../sessions/start_session.ts";
 import { type ChangePorts, changeUser, removeUser } from "./change_user.ts";
 import { checkPassword, type PasswordPorts } from "./check_password.ts";
@@ -64,7 +66,13 @@ async function confirm(
   password: string,
 ): Promise<User> {
   const user = await ownUser(ports, principal);
-  return checkPassword(ports, { username: user.username, user, password, caller, sessionId: principal.sessionId });
+  const { sessionId } = principal;
+  return checkPassword(ports, { username: user.username, user, password, caller, sessionId }).catch(async (error) => {
+    // The password may have been right until a change that ended this session, a moment ago on another instance.
+    const isOver = hasCode(error, "invalid_credentials") &&
+      !(await liveSessions(ports, user)).some(({ id }) => id === sessionId);
+    throw isOver ? refusalFor("revoked") : error;
+  });
 }
 
 /** The password that was confirmed may have been reset while it was being hashed. */

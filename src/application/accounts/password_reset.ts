@@ -4,6 +4,7 @@ import { BatonError } from "../../domain/errors.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
 import { type ChangePorts, changeUser } from "./change_user.ts";
+import { checkPassword, type PasswordPorts } from "./check_password.ts";
 import { vetPassword } from "./vet_password.ts";
 
 type ResetPorts = Needs<"crypto" | "passwords"> & ChangePorts & AuditPorts;
@@ -47,6 +48,17 @@ export async function resetPassword(
     },
   });
   await recordAudit(ports, "password_reset", { caller, user, bySelf: true });
+}
+
+/** Whether a spent token's user already has this password. That is a guess like a login's, and is throttled as one. */
+export async function wasResetTo(
+  ports: Needs<"users"> & PasswordPorts,
+  { token, newPassword: password, caller }: { token: string; newPassword: string; caller: Caller },
+): Promise<boolean> {
+  const userId = FORMAT.exec(token)?.[1];
+  const user = userId === undefined ? null : await ports.users.findById(userId);
+  if (!user || user.passwordReset) return false;
+  return checkPassword(ports, { username: user.username, user, password, caller }).then(() => true, () => false);
 }
 
 function demandHolder({ crypto, clock }: Needs<"crypto" | "clock">, user: User | null, token: string): User {

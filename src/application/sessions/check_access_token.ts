@@ -8,7 +8,7 @@ export type CheckPorts = Needs<"verifier" | "revocations" | "clock">;
 
 export type TokenCheck =
   | { status: "missing" | "invalid" }
-  | { status: "valid" | "expired" | "revoked" | "key_revoked"; claims: AccessClaims };
+  | { status: "valid" | "expired" | "premature" | "revoked" | "key_revoked"; claims: AccessClaims };
 
 /** Reads no store: the keys and the revocations are copies in memory. */
 export async function checkAccessToken(ports: CheckPorts, token: string | undefined): Promise<TokenCheck> {
@@ -28,10 +28,11 @@ export function checkKnownToken(ports: CheckPorts, token: string): TokenCheck | 
 function judge({ revocations, clock }: CheckPorts, token: VerifiedToken): TokenCheck {
   const { claims, keyState, revokedBy } = token;
   const now = clock.now();
-  if (token.notBefore > now + LEEWAY_MS) return { status: "invalid" };
   if (keyState === "revoked" || revocations.has(revokedBy.key)) return { status: "key_revoked", claims };
   if (revocations.has(revokedBy.session) || revocations.has(revokedBy.user)) return { status: "revoked", claims };
   if (now >= claims.expiresAt || keyState === "retired") return { status: "expired", claims };
+  // Genuine, but signed before a clock was set back.
+  if (token.notBefore > now + LEEWAY_MS) return { status: "premature", claims };
   return { status: "valid", claims };
 }
 
@@ -40,6 +41,7 @@ export function refusalFor(status: Exclude<TokenCheck["status"], "valid">): Bato
     case "missing":
       return new BatonError("missing_token", "Log in, then send the access token as Authorization: Bearer <token>.");
     case "invalid":
+    case "premature":
       return invalidAccessToken();
     case "expired":
       return new BatonError("token_expired", "The access token has expired. Refresh it, or add X-Refresh-Token.");

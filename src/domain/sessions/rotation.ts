@@ -1,5 +1,6 @@
 import type { User } from "../accounts/user.ts";
 import type { Policy } from "../policy.ts";
+import { isSameKey, recoveredMark, retryMark, type RetryProof } from "./retry.ts";
 import { type Lifetimes, mayUse, type Session, sessionExpiry } from "./session.ts";
 
 const REMEMBERED_ROTATIONS = 8;
@@ -7,7 +8,7 @@ const REMEMBERED_ROTATIONS = 8;
 /** A refresh token whose MAC is good, with everything needed to judge it. */
 export interface Presentation {
   generation: number;
-  retryKeyHash: string | null;
+  proof: RetryProof | null;
   user: User | null;
   now: number;
   policy: Lifetimes & Pick<Policy, "refreshGraceMs">;
@@ -18,16 +19,20 @@ export type Decision =
   | { outcome: "withdrawn" }
   | { outcome: "reused"; user: User }
   | { outcome: "replayed"; user: User }
-  | { outcome: "rotated" | "recovered"; user: User; next: Session };
+  | { outcome: "rotated" | "recovered" | "recovered_late"; user: User; next: Session };
 
 export function decideRotation(session: Session, presented: Presentation): Decision {
-  const { generation, user, now, policy } = presented;
+  const { generation, proof, user, now, policy } = presented;
   if (now >= sessionExpiry(session, policy)) return { outcome: "expired" };
   if (!user || !mayUse(user, session)) return { outcome: "withdrawn" };
   if (generation === session.generation) return { outcome: "rotated", user, next: advance(session, presented) };
   // The MAC proves that we issued it, so the store must have lost writes in a failover.
   if (generation > session.generation) return { outcome: "recovered", user, next: advance(session, presented) };
-  if (isWithinGrace(session, presented) || isRetry(session, presented)) return { outcome: "replayed", user };
+  if (isWithinGrace(session, presented)) return { outcome: "replayed", user };
+  if (generation < session.generation - 1) return { outcome: "reused", user };
+  if (isSameKey(proof, session.retryKeyHash)) return { outcome: "replayed", user };
+  const retryKeyHash = policy.refreshGraceMs > 0 && recoveredMark(proof, session.retryKeyHash);
+  if (retryKeyHash) return { outcome: "recovered_late", user, next: { ...session, retryKeyHash } };
   return { outcome: "reused", user };
 }
 
@@ -37,18 +42,14 @@ function isWithinGrace(session: Session, { generation, now, policy }: Presentati
   return spentAt !== undefined && Math.max(0, now - spentAt) < policy.refreshGraceMs;
 }
 
-function isRetry(session: Session, { generation, retryKeyHash }: Presentation): boolean {
-  return generation === session.generation - 1 && retryKeyHash !== null && retryKeyHash === session.retryKeyHash;
-}
-
-function advance(session: Session, { generation, retryKeyHash, now, policy }: Presentation): Session {
+function advance(session: Session, { generation, proof, now, policy }: Presentation): Session {
   // Generations that a failover lost count as spent now: a second tab may still be sending one.
   const spent = Math.min(generation - session.generation + 1, REMEMBERED_ROTATIONS);
   return {
     ...session,
     generation: generation + 1,
     spentAt: Array<number>(spent).fill(now).concat(session.spentAt).slice(0, REMEMBERED_ROTATIONS),
-    retryKeyHash,
+    retryKeyHash: retryMark(proof, session.retryKeyHash),
     accessTtlMs: Math.max(session.accessTtlMs, policy.accessTtlMs),
     lastUsedAt: now,
     expiresAt: Math.min(now + policy.refreshTtlMs, session.deadline),

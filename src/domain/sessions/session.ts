@@ -11,7 +11,7 @@ export interface Session {
   readonly generation: number;
   /** When the latest generations were spent: `spentAt[0]` is for `generation - 1`. */
   readonly spentAt: readonly number[];
-  /** Of the retry key that came with the latest rotation. */
+  /** Who may present the token before this one late; see `retryMark`. */
   readonly retryKeyHash: string | null;
   /** The longest access-token lifetime it has used, which its revocation must outlast even if the setting shrinks. */
   readonly accessTtlMs: number;

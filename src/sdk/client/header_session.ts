@@ -63,13 +63,18 @@ export class HeaderSession implements ClientSession {
   }
 
   async #send(request: Request, kept: KeptTokens | null): Promise<Response> {
+    // The caller may have given up during a refresh, and must not find that the request went out after all.
+    request.signal.throwIfAborted();
     if (!kept) return await this.#parts.send(request);
     request.headers.set("Authorization", `Bearer ${kept.accessToken}`);
     // A password change ends the session before its reply brings the new one. Other calls must wait, not log out.
     if (request.url === `${this.#parts.url}/me/password`) {
       return await this.#keeper.exclusively(async () => {
         const response = await this.#parts.send(request);
-        await this.#pickUp(tokensInHeaders(response, this.#parts.now()), kept);
+        const renewed = tokensInHeaders(response, this.#parts.now());
+        // A call that gave up waiting has found the old session ended, and dropped it.
+        if (renewed && response.ok && !await this.#keeper.load()) await this.#keeper.save(renewed);
+        else await this.#pickUp(renewed, kept);
         return response;
       });
     }
@@ -107,13 +112,15 @@ export class HeaderSession implements ClientSession {
       "X-Refresh-Retry-Key": retryKey,
     });
     if (response.ok) {
-      const fresh = await tokensInBody(response, this.#parts.now());
-      await this.#keeper.save(fresh);
-      return fresh;
+      await this.#pickUp(await tokensInBody(response, this.#parts.now()), kept);
+      return this.#load();
     }
     const failure = new Response(await response.arrayBuffer(), response);
     const error = await errorOf(failure.clone());
     if (!endsSession(error)) return failure;
+    // Another tab may have given up waiting, and logged in anew.
+    const current = await this.#load();
+    if (current?.refreshToken !== kept.refreshToken) return current;
     await this.#end(error.code);
     return null;
   }
@@ -143,7 +150,8 @@ function supersedes(
   { sentWith, current }: { sentWith: KeptTokens; current: KeptTokens },
 ): boolean {
   const [next, sent, held] = [renewed, sentWith, current].map(({ refreshToken }) => parseRefreshToken(refreshToken));
-  if (!next || !sent || !held) return current.refreshToken === sentWith.refreshToken;
+  if (current.refreshToken === sentWith.refreshToken) return true;
+  if (!next || !sent || !held) return false;
   return next.sessionId === held.sessionId ? next.generation > held.generation : held.sessionId === sent.sessionId;
 }
 

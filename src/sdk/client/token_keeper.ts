@@ -1,3 +1,5 @@
+import { unlessAborted } from "./abort.ts";
+
 /** `localStorage` fits as it is. The methods may be asynchronous. */
 export interface TokenStorage {
   getItem(key: string): string | null | undefined | Promise<string | null | undefined>;
@@ -15,6 +17,9 @@ export interface KeptTokens {
   /** Saved before a refresh is sent, and sent again until one is answered. */
   retryKey?: string;
 }
+
+/** For another tab's refresh. Within Baton's grace period, and with the same retry key, a second one is safe. */
+const MAX_WAIT_MS = 5000;
 
 /** A client's tokens, and the lock under which they change. */
 export class TokenKeeper {
@@ -45,17 +50,31 @@ export class TokenKeeper {
     await this.#storage.removeItem(this.#key);
   }
 
-  /** One at a time in this client and, where there are Web Locks, across all the tabs of the origin. */
-  exclusively<Result>(work: () => Promise<Result>): Promise<Result> {
+  /**
+   * One at a time in this client and, where there are Web Locks, across all the tabs of the origin. After
+   * `MAX_WAIT_MS` the work goes ahead without its turn, so it must check what it is about to replace.
+   */
+  async exclusively<Result>(work: () => Promise<Result>): Promise<Result> {
+    const patience = new AbortController();
+    const timer = setTimeout(() => patience.abort(), MAX_WAIT_MS);
+    let working: Promise<Result> | undefined;
+    function begin(): Promise<Result> {
+      clearTimeout(timer);
+      return working ??= work();
+    }
     const { navigator } = globalThis as { navigator?: { locks?: Locks } };
-    const turn = this.#queue.then(() => navigator?.locks ? navigator.locks.request(this.#key, work) : work());
+    const { signal } = patience;
+    const turn = unlessAborted(this.#queue, signal)
+      .then(() => navigator?.locks ? navigator.locks.request(this.#key, { signal }, begin) : begin())
+      // If the work itself has failed, this gives that failure again.
+      .catch(begin);
     this.#queue = turn.catch(() => {});
-    return turn;
+    return await turn;
   }
 }
 
 interface Locks {
-  request<Result>(name: string, work: () => Promise<Result>): Promise<Result>;
+  request<Result>(name: string, options: { signal: AbortSignal }, work: () => Promise<Result>): Promise<Result>;
 }
 
 /** A tenth early, and at most 30 s, so that a token does not expire on its way. A clock set back counts as due. */

@@ -5,7 +5,8 @@ import { describeError } from "../../adapters/log/logger.ts";
 import { createUser } from "../../application/accounts/create_user.ts";
 import type { Composition } from "../../compose.ts";
 import { operator } from "../../domain/caller.ts";
-import { createProtector, type Protector } from "../middleware/protector.ts";
+import { Checkpoint } from "../middleware/checkpoint.ts";
+import { honoProtector, type Protector } from "../middleware/hono_layer.ts";
 
 export interface Account {
   id: string;
@@ -26,11 +27,13 @@ export interface Baton extends Protector {
 export function embed(composition: Composition): Baton {
   const { ports, settings, logger } = composition;
   const services = createServices(composition);
-  const parts = Promise.resolve({ guard: services.guard, ports, issuer: settings.issuer });
+  const parts = Promise.resolve({ guard: services.guard, courier: services.courier, ports, issuer: settings.issuer });
   return {
-    ...createProtector(
-      () => parts,
-      (error) => logger.log("error", "request not checked", { cause: describeError(error) }),
+    ...honoProtector(
+      new Checkpoint(
+        () => parts,
+        (error) => logger.log("error", "request not checked", { cause: describeError(error) }),
+      ),
     ),
     routes: createApp(services, { standalone: false }),
     async createUser(account) {

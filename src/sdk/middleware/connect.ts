@@ -1,8 +1,8 @@
-import type { Context } from "hono";
 import { SessionCookies } from "../../adapters/http/guard/cookies.ts";
+import { Courier } from "../../adapters/http/guard/courier.ts";
 import { Guard } from "../../adapters/http/guard/guard.ts";
+import type { Incoming } from "../../adapters/http/guard/incoming.ts";
 import { Origins } from "../../adapters/http/guard/origins.ts";
-import { peerAddress } from "../../adapters/http/plumbing/peer.ts";
 import { PublicKeys } from "../../adapters/jose/public_keys.ts";
 import { JoseVerifier } from "../../adapters/jose/verifier.ts";
 import { describeError } from "../../adapters/log/logger.ts";
@@ -12,7 +12,7 @@ import { untilSuccess } from "../../adapters/time/until_success.ts";
 import type { Clock } from "../../application/ports/clock.ts";
 import { RevocationCopy } from "../../application/sessions/revocation_copy.ts";
 import type { BatonError } from "../../domain/errors.ts";
-import { createProtector, type Protector, type ProtectorParts } from "./protector.ts";
+import { Checkpoint, type CheckpointParts } from "./checkpoint.ts";
 
 export interface ConnectOptions extends RemoteOptions {
   /** Told why requests are getting 503. By default the cause goes to `console.error`, once in ten seconds. */
@@ -22,37 +22,37 @@ export interface ConnectOptions extends RemoteOptions {
 }
 
 /**
- * Guards routes with a Baton that runs elsewhere. Tokens are checked here, against copies of its keys and revocation
- * log; only a renewal waits for it. Nothing is fetched before the first request.
+ * For a Baton that runs elsewhere. Tokens are checked here, against copies of its keys and revocation log; only a
+ * renewal waits for it. Nothing is fetched before the first request.
  */
-export function connectBaton(options: ConnectOptions): Protector {
+export function remoteCheckpoint(options: ConnectOptions): Checkpoint {
   const remote = new RemoteBaton(options);
-  return createProtector(
+  return new Checkpoint(
     untilSuccess(() => assemble(remote, options.clock ?? systemClock)),
     options.onError ?? sparseLog(),
   );
 }
 
-async function assemble(remote: RemoteBaton, clock: Clock): Promise<ProtectorParts> {
+async function assemble(remote: RemoteBaton, clock: Clock): Promise<CheckpointParts> {
   const settings = await remote.settings();
   const ports = {
     clock,
     verifier: new JoseVerifier(new PublicKeys(clock, () => remote.keys()), settings),
     revocations: new RevocationCopy(remote, clock, { stalenessMs: settings.revocationStalenessMs }),
   };
+  const cookies = new SessionCookies(settings);
   const guard = new Guard({
     ports,
-    cookies: new SessionCookies(settings),
+    cookies,
     origins: new Origins(settings),
-    rotate: (c, request) => remote.refresh({ ...request, forwardedFor: forwardedFor(c) }),
+    rotate: (incoming, request) => remote.refresh({ ...request, forwardedFor: forwardedFor(incoming) }),
   });
-  return { guard, ports, issuer: settings.issuer };
+  return { guard, courier: new Courier(ports, cookies), ports, issuer: settings.issuer };
 }
 
 /** As a proxy would write it. Without the peer's address the visitor's own header would pass for ours. */
-function forwardedFor(c: Context): string | undefined {
-  const peer = peerAddress(c);
-  return peer && [c.req.header("X-Forwarded-For"), peer].filter(Boolean).join(", ");
+function forwardedFor({ request, peer }: Incoming): string | undefined {
+  return peer && [request.headers.get("X-Forwarded-For"), peer].filter(Boolean).join(", ");
 }
 
 function sparseLog(): (error: BatonError) => void {

@@ -5,8 +5,7 @@ import { atOnce } from "../../contracts/fixtures.ts";
 import { PASSWORD } from "../../support/api.ts";
 import { assertUsable, heading, logIn, press, serveOn, startBrowser, startSite } from "../../support/browser.ts";
 import { instance, MINUTE } from "../../support/instance.ts";
-import { startNginxExample } from "../../support/nginx.ts";
-import { freePort, mustRun, sleep, tempDirectory } from "../../support/process.ts";
+import { freePort, mustRun, tempDirectory } from "../../support/process.ts";
 import { testWith } from "../../support/programs.ts";
 import { ROOT } from "../../support/service.ts";
 
@@ -31,31 +30,6 @@ testWith(["chromium"], "five tabs cross the access token's expiry together, agai
     assert.equal(cookie.value.split(".")[2], String(round));
   }
 });
-
-testWith(
-  ["chromium", "nginx"],
-  "behind nginx a visitor is sent to log in, comes back, and stays in across expiry",
-  async () => {
-    await using example = await startNginxExample({ BATON_ACCESS_TTL: "1s", BATON_REFRESH_GRACE: "1s" });
-    await using browser = await startBrowser();
-    await example.auth.signup("alice");
-    const page = await browser.open();
-    const wanted = `${example.url}/report?year=2026&q=a%26b`;
-    await page.goto(wanted);
-    assert.equal(await heading(page), "Log in");
-    await logIn(page);
-    for (let round = 0; round < 3; round++) {
-      assert.equal(page.url(), wanted);
-      assert.match(await page.locator("pre").innerText(), /"x-username":"alice"/);
-      await sleep(1200);
-      await page.reload();
-    }
-    await page.goto(`${example.url}/auth/account`);
-    await press(page, "Log out");
-    await page.goto(wanted);
-    assert.equal(await heading(page), "Log in");
-  },
-);
 
 testWith(
   ["chromium"],
@@ -185,6 +159,45 @@ testWith(["chromium", "node"], "the fetch client works from another origin", asy
       "logout",
     ]]);
   });
+
+  await t.step("a page that adds tracing headers to its requests can log in", async () => {
+    const page = await browser.open();
+    await page.goto(app.url);
+    await page.evaluate(start(`fetch(request) {
+      request.headers.set("traceparent", "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01");
+      request.headers.set("X-Request-Id", "1");
+      return fetch(request);
+    }`));
+    await page.evaluate(login);
+    assert.equal(await page.evaluate(me), 200);
+  });
+
+  await t.step(
+    "while one tab's refresh hangs, another aborts or goes on, and the late reply undoes nothing",
+    async () => {
+      const stuck = await browser.open();
+      const other = await stuck.context().newPage();
+      const holding = `async fetch(request) {
+      const reply = await fetch(request);
+      if (request.url.endsWith("/refresh")) await new Promise((resolve) => window.release = resolve);
+      return reply;
+    }`;
+      for (const [tab, options] of [[stuck, holding], [other, ""]] as const) {
+        await tab.goto(app.url).then(() => tab.evaluate(start(`storage: localStorage, ${options}`)));
+      }
+      await stuck.evaluate(login);
+      site.clock.advance(15 * MINUTE);
+      await stuck.evaluate(`void (window.late = ${me})`);
+      await stuck.waitForFunction("window.release !== undefined");
+      await other.waitForFunction("Object.values(localStorage)[0]?.includes('retryKey')");
+      const aborted = `client.fetch("${site.url}/me", { signal: AbortSignal.timeout(300) }).catch(({ name }) => name)`;
+      assert.deepEqual([await other.evaluate(aborted), await other.evaluate(me)], ["TimeoutError", 200]);
+      const kept = await other.evaluate("Object.values(localStorage)[0]");
+      await stuck.waitForFunction((kept) => Object.values(localStorage)[0] === kept, kept);
+      assert.equal(await stuck.evaluate("release(), late"), 200);
+      assert.equal(await stuck.evaluate("Object.values(localStorage)[0]"), kept);
+    },
+  );
 
   await t.step("an origin that is not allowed gets nowhere", async () => {
     const page = await browser.open();

@@ -1,3 +1,4 @@
+import type { Context } from "hono";
 import * as z from "zod";
 import { logout } from "../../../application/logout.ts";
 import { rotateRefresh } from "../../../application/rotate_refresh.ts";
@@ -5,9 +6,10 @@ import { introspect, type Introspection } from "../../../application/sessions/in
 import { type BatonError, type ErrorCode, hasCode } from "../../../domain/errors.ts";
 import { CLIENT_ID } from "../../../domain/sessions/access_token.ts";
 import { type TokenScope, toPayload } from "../../jose/claims.ts";
+import { usesBasic } from "../guard/service_key.ts";
 import { retryKeyHeader } from "../guard/token_headers.ts";
 import { optionalText, text } from "../plumbing/fields.ts";
-import { errorHeaders, STATUS_OF } from "../plumbing/problem.ts";
+import { errorHeaders, needsLogin, STATUS_OF } from "../plumbing/problem.ts";
 import { empty, json, publicJson } from "../plumbing/replies.ts";
 import { type Route, route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
@@ -84,7 +86,13 @@ export function oauthRoutes({ ports, settings }: Services): Route[] {
       body: tokenForm,
       reply: { status: 200, schema: schemas.introspection },
       quiet: true,
-    }, async ({ body }) => json(introspectionReply(await introspect(ports, body.token), settings))),
+    }, async ({ c, body }) => {
+      const result = await introspect(ports, body.token);
+      // Stock clients use Basic and look only at `active`, so they would take a refresh token for an access token.
+      const isHidden = result.kind === "refresh" && usesBasic(c.req.raw.headers) &&
+        body.token_type_hint !== "refresh_token";
+      return json(introspectionReply(isHidden ? { kind: "inactive" } : result, settings));
+    }),
   ];
 }
 
@@ -101,7 +109,7 @@ function metadata(issuer: string, hasServiceKey: boolean): object {
     revocation_endpoint_auth_methods_supported: ["none"],
     ...hasServiceKey && {
       introspection_endpoint: `${issuer}/oauth/introspect`,
-      introspection_endpoint_auth_methods_supported: ["Bearer"],
+      introspection_endpoint_auth_methods_supported: ["Bearer", "client_secret_basic"],
     },
   };
 }
@@ -131,11 +139,13 @@ const OAUTH_CODE_OF: Partial<Record<ErrorCode, string>> = {
 };
 
 /** RFC 6749 section 5.2. */
-function refuse(error: BatonError): Response {
+function refuse(error: BatonError, c: Context): Response {
   const { code, message } = error;
   if (code === "invalid_refresh_token" || code === "refresh_token_reused") return oauthError("invalid_grant", message);
   const body = { error: OAUTH_CODE_OF[code] ?? "invalid_request", error_description: message };
-  return json(body, code === "unsupported_media_type" ? 400 : STATUS_OF[code], errorHeaders(error));
+  const isBasic = needsLogin(error) && usesBasic(c.req.raw.headers);
+  const headers = isBasic ? { "WWW-Authenticate": 'Basic realm="baton"' } : errorHeaders(error);
+  return json(body, code === "unsupported_media_type" ? 400 : STATUS_OF[code], headers);
 }
 
 function unknownClient(): Response {

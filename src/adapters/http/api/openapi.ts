@@ -41,7 +41,7 @@ export function openApiRoute(services: Services, others: readonly Route[]): Rout
 function describe({ settings, cookies }: Services, routes: readonly RouteSpec[]): object {
   const paths: Record<string, Record<string, object>> = {};
   for (const spec of routes) {
-    const item = paths[spec.path.replace(/:(\w+)/g, "{$1}")] ??= {};
+    const item = paths[spec.path.replace(/:(\w+)(\{.*\})?/g, "{$1}")] ??= {};
     const methods = spec.method === "ALL" ? ["get", "post", "put", "patch", "delete"] : [spec.method.toLowerCase()];
     for (const method of methods) item[method] = operation(method, spec);
   }
@@ -65,7 +65,8 @@ function operation(method: string, spec: RouteSpec): object {
   const { status, schema, mediaType = schema && "application/json" } = spec.reply;
   const body = spec.body && jsonSchema(spec.body, "input");
   return {
-    operationId: method + spec.path.replace(/\W+(\w?)/g, (_, first: string) => first.toUpperCase()),
+    operationId: method +
+      spec.path.replace(/(?<=.)\/$/, "/root").replace(/\W+(\w?)/g, (_, first: string) => first.toUpperCase()),
     summary: spec.summary,
     security: BY_ACCESS[spec.access].security,
     parameters: parameters(spec),
@@ -87,7 +88,8 @@ function operation(method: string, spec: RouteSpec): object {
 
 function parameters(spec: RouteSpec): object[] {
   const text = { type: "string" };
-  const query = spec.query && jsonSchema(spec.query, "input");
+  const schema = spec.query ?? spec.ownQuery;
+  const query = schema && jsonSchema(schema, "input");
   return [
     ...[...spec.path.matchAll(/:(\w+)/g)].map(([, name]) => ({ name, in: "path", required: true, schema: text })),
     ...Object.entries(query?.properties ?? {}).map(([name, schema]) => ({ name, in: "query", schema })),
@@ -105,9 +107,11 @@ function refusals(spec: RouteSpec): object {
     const content = { "application/json": { schema: { $ref: "#/components/schemas/OAuthError" } } };
     return { default: { description: "An error in the form of RFC 6749 section 5.2", content } };
   }
-  if (spec.refuse) return { default: { description: "A page that explains the refusal, or a redirect" } };
+  if (spec.path.startsWith("/account")) {
+    return { default: { description: "A page that explains the refusal, or a redirect" } };
+  }
   const codes = new Set<ErrorCode>([
-    ...spec.body || spec.query ? ["invalid_request"] as const : [],
+    ...spec.body || spec.query || spec.ownQuery ? ["invalid_request"] as const : [],
     ...spec.body ? ["too_large", "unsupported_media_type"] as const : [],
     ...BY_ACCESS[spec.access].errors,
     ...spec.errors ?? [],

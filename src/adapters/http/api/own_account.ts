@@ -10,8 +10,9 @@ import { empty, json, jsonText, sessionEnded, tokenReply } from "../plumbing/rep
 import { parameter, type Route, route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
 import * as schemas from "./schemas.ts";
+import { forbidsRenewal, renew } from "./verify_options.ts";
 
-export function ownAccountRoutes({ ports, cookies }: Services): Route[] {
+export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
   // Written once for a recurring token. For one that is seen once, a weak entry would cost more than it saves.
   const replies = new WeakMap<Principal, string>();
   function describe(principal: Principal): string {
@@ -29,6 +30,8 @@ export function ownAccountRoutes({ ports, cookies }: Services): Route[] {
       reply: { status: 200, schema: schemas.principal },
       quiet: true,
       tokenOnly: true,
+      ownQuery: z.object({ renew }),
+      admit: (c, incoming) => guard.admit(incoming, { verifyOnly: forbidsRenewal(c.req.query("renew")) }),
     }, ({ principal, recurring }) => jsonText(recurring ? describe(principal) : JSON.stringify(principal))),
 
     route({

@@ -2,9 +2,11 @@ import * as z from "zod";
 import { signup } from "../../../application/accounts/create_user.ts";
 import { login } from "../../../application/login.ts";
 import { logout } from "../../../application/logout.ts";
-import { rotateRefresh } from "../../../application/rotate_refresh.ts";
+import { type RefreshRequest, rotateRefresh } from "../../../application/rotate_refresh.ts";
 import { invalidRequest } from "../../../domain/errors.ts";
-import { bearerToken, refreshTokenHeader, retryKeyHeader } from "../guard/token_headers.ts";
+import { logoutByCookies } from "../guard/cookie_logout.ts";
+import { firstAccepted } from "../guard/guard.ts";
+import { bearerToken, refreshTokenHeader, retryKeyHeader, SOURCE_HEADER } from "../guard/token_headers.ts";
 import { newPassword, newUsername, text, username } from "../plumbing/fields.ts";
 import { json, sessionEnded, tokenReply } from "../plumbing/replies.ts";
 import { type Route, route } from "../plumbing/route.ts";
@@ -14,7 +16,16 @@ import * as schemas from "./schemas.ts";
 const refreshBody = z.object({ refreshToken: text.optional() });
 
 /** Signup, and a session from its login to its logout. */
-export function tokenRoutes({ ports, cookies, origins }: Services): Route[] {
+export function tokenRoutes(services: Services): Route[] {
+  const { ports, cookies, origins } = services;
+
+  /** The remote middleware, with the service key, speaks for the browser whose cookie it passes on. */
+  function relayed(request: Request): Pick<RefreshRequest, "byCookie" | "caller"> | undefined {
+    if (request.headers.get(SOURCE_HEADER) !== "cookie") return undefined;
+    services.demandServiceKey(request);
+    return { byCookie: true, caller: services.callerOf({ request, peer: undefined }, { vouched: true }) };
+  }
+
   return [
     route({
       method: "POST",
@@ -46,9 +57,9 @@ export function tokenRoutes({ ports, cookies, origins }: Services): Route[] {
       // the visitor's attempts.
       const isJson = /^application\/json\b/i.test(headers.get("Content-Type") ?? "");
       if (transport === "cookie" || !isJson) origins.demandTrusted(c.req.raw);
-      const earlierRefreshToken = body.refreshToken ?? refreshTokenHeader(headers) ??
-        (transport === "cookie" ? cookies.read(headers).refreshToken : undefined);
-      return tokenReply(await login(ports, { username, password, earlierRefreshToken, caller }), transport, cookies);
+      const sent = body.refreshToken ?? refreshTokenHeader(headers);
+      const earlierRefreshTokens = sent ? [sent] : transport === "cookie" ? cookies.read(headers).refreshTokens : [];
+      return tokenReply(await login(ports, { username, password, earlierRefreshTokens, caller }), transport, cookies);
     }),
 
     route({
@@ -60,6 +71,7 @@ export function tokenRoutes({ ports, cookies, origins }: Services): Route[] {
       headers: {
         "X-Refresh-Token": "In place of the body.",
         "X-Refresh-Retry-Key": "22 or more random characters, saved before sending, that make a late retry safe.",
+        [SOURCE_HEADER]: "`cookie`, beside the service key, from a middleware that passes on a browser's cookie.",
       },
       reply: { status: 200, schema: schemas.tokens },
       errors: ["invalid_refresh_token", "refresh_token_reused", "cross_site_request"],
@@ -67,16 +79,24 @@ export function tokenRoutes({ ports, cookies, origins }: Services): Route[] {
     }, async ({ c, body, caller }) => {
       const { headers } = c.req.raw;
       const sent = body.refreshToken ?? refreshTokenHeader(headers);
-      const refreshToken = sent ?? cookies.read(headers).refreshToken;
-      if (refreshToken === undefined) {
+      const retryKey = retryKeyHeader(headers);
+      if (sent !== undefined) {
+        const request = { refreshToken: sent, retryKey, caller, ...relayed(c.req.raw) };
+        return tokenReply(await rotateRefresh(ports, request), "header", cookies);
+      }
+      const { refreshTokens } = cookies.read(headers);
+      if (refreshTokens.length === 0) {
         throw invalidRequest([{
           field: "refreshToken",
           message: "is required, in the body, X-Refresh-Token or a cookie",
         }]);
       }
-      if (sent === undefined) origins.demandTrusted(c.req.raw);
-      const tokens = await rotateRefresh(ports, { refreshToken, retryKey: retryKeyHeader(headers), caller });
-      return tokenReply(tokens, sent === undefined ? "cookie" : "header", cookies);
+      origins.demandTrusted(c.req.raw);
+      const tokens = await firstAccepted(
+        refreshTokens,
+        (refreshToken) => rotateRefresh(ports, { refreshToken, retryKey, byCookie: true, caller }),
+      );
+      return tokenReply(tokens, "cookie", cookies);
     }),
 
     route({
@@ -96,7 +116,9 @@ export function tokenRoutes({ ports, cookies, origins }: Services): Route[] {
       };
       const transport = (sent.accessToken ?? sent.refreshToken) === undefined ? "cookie" : "header";
       if (transport === "cookie") origins.demandTrusted(c.req.raw);
-      await logout(ports, { ...(transport === "cookie" ? cookies.read(headers) : sent), caller });
+      await (transport === "cookie"
+        ? logoutByCookies(ports, cookies.read(headers), caller)
+        : logout(ports, { ...sent, caller }));
       return sessionEnded(transport, cookies);
     }),
   ];

@@ -1,52 +1,136 @@
 import type { Context } from "hono";
-import * as z from "zod";
+import { decodeJwt } from "jose";
+import { isRedirectLoop } from "../../../application/sessions/redirect_loop.ts";
 import { demandPermission } from "../../../domain/accounts/authorization.ts";
-import { text } from "../plumbing/fields.ts";
+import type { Principal } from "../../../domain/sessions/access_token.ts";
+import type { Admission } from "../guard/guard.ts";
+import type { Incoming } from "../guard/incoming.ts";
+import { encodeReturnTo, loginUrl } from "../guard/login_url.ts";
+import { bearerToken, refreshTokenHeader } from "../guard/token_headers.ts";
+import { isFromBrowser, wantsPage } from "../plumbing/browser.ts";
+import { needsLogin } from "../plumbing/problem.ts";
+import { lostCookiesPage } from "../plumbing/refusal_page.ts";
 import { empty } from "../plumbing/replies.ts";
-import { type Route, route } from "../plumbing/route.ts";
+import { andThen, type Route, route } from "../plumbing/route.ts";
+import { recurringQueryReader } from "../plumbing/validation.ts";
+import type { Services } from "../services.ts";
+import { askedUrl, type Forwarding, IN_HEADERS, IN_PATH, judgedMethod, OPTIONS_HEADER } from "./forwarded.ts";
+import { type VerifyOptions, verifyQuery } from "./verify_options.ts";
+
+/** More than a handful of tabs on one page, and fewer than the 16 redirects after which a browser gives up. */
+const MAX_RENEWAL_REDIRECTS = 10;
+
+/** Sent empty, so that a proxy overwrites whatever the visitor put under these names. */
+const NO_IDENTITY = { "X-User-Id": "", "X-Username": "", "X-User-Roles": "" };
 
 /** Forward auth: a reverse proxy asks here before it passes a request on. */
-export function verifyRoute(): Route {
+export function verifyRoutes(services: Services): Route[] {
+  return [IN_HEADERS, IN_PATH].flatMap((forwarding) => {
+    const route = verifyRoute(services, forwarding);
+    return forwarding.paths.map((path) => ({ ...route, path }));
+  });
+}
+
+function verifyRoute({ ports, guard, origins, settings: { issuer } }: Services, forwarding: Forwarding): Route {
+  const readOptions = recurringQueryReader(verifyQuery);
+
+  async function admit(c: Context, incoming: Incoming): Promise<Admission | Response> {
+    const { request } = incoming;
+    const { proxy, verifyOnly } = await readOptions(forwarding.query(c));
+    if (proxy && isAllowedPreflight(request)) return empty(200, NO_IDENTITY);
+    const bearer = bearerToken(request.headers);
+    // The application's own token leaves the decision to the cookies.
+    const ignoreHeaders = bearer !== undefined && request.headers.has("Cookie") && issuerOf(bearer) !== issuer;
+    const options = { method: judgedMethod(request), ignoreHeaders, verifyOnly };
+    if (proxy !== "stock") return guard.admit(incoming, options);
+
+    // A new pair gets through only on a redirect, which a socket cannot follow and a program would not look at.
+    const url = askedUrl(c, forwarding, origins);
+    const byHeader = !ignoreHeaders && (bearer ?? refreshTokenHeader(request.headers)) !== undefined;
+    const canFollow = !byHeader && !isSocket(request);
+    try {
+      return await guard.admit(incoming, { ...options, verifyOnly: verifyOnly || !canFollow || url instanceof Error });
+    } catch (error) {
+      if (!needsLogin(error) || !canFollow) throw error;
+      if (url instanceof Error) throw wantsPage(request) || request.headers.has("Cookie") ? url : error;
+      if (!wantsPage(request)) throw error;
+      // A form's address may not take a GET, so its sender goes back to the form.
+      const returnTo = options.method === "GET" ? url : request.headers.get("Referer");
+      return empty(303, { Location: loginUrl(issuer, returnTo) });
+    }
+  }
+
+  /** Only for a proxy that is known to state the method itself: elsewhere the visitor could claim OPTIONS. */
+  function isAllowedPreflight(request: Request): boolean {
+    const { headers } = request;
+    return forwarding.isOptions(request) && headers.has("Access-Control-Request-Method") &&
+      origins.allows(headers.get("Origin") ?? "");
+  }
+
+  /** Sends the browser round again with its new cookies, before the application has been asked anything. */
+  async function relayCookies(c: Context, principal: Principal, { proxy }: VerifyOptions): Promise<Response> {
+    const request = c.req.raw;
+    if (proxy === "nginx" && (!isFromBrowser(request) || isSocket(request))) return letIn(principal);
+    const target = proxy === "stock" ? String(askedUrl(c, forwarding, origins)) : forwarding.target(c).uri ?? "";
+    if (await isRedirectLoop(ports, { sessionId: principal.sessionId, target, limit: MAX_RENEWAL_REDIRECTS })) {
+      // Many calls to one URL may just be a busy page, and the first of them have brought it the cookies.
+      return proxy === "stock" && wantsPage(request) ? lostCookiesPage(request, issuer) : letIn(principal);
+    }
+    return proxy === "stock" ? empty(307, { Location: target }) : empty(401);
+  }
+
   return route({
     method: "ALL",
-    path: "/verify",
+    path: forwarding.paths[0],
     access: "user",
     summary: "Forward auth: 200 with X-User-Id, X-Username and X-User-Roles if every `permission` is granted",
-    // An empty value is refused rather than ignored: it is what a proxy sends for a variable that was never set.
-    query: z.object({ permission: z.union([text, z.array(text)], "must not be empty").optional() }),
-    recurringQuery: true,
-    headers: {
-      "X-Forwarded-Method": "The method of the request being checked, for the cross-site check on cookies.",
-      "X-Forwarded-Uri": "Its path and query, which a 401 gives back percent-encoded in X-Return-To.",
-      "Sec-Relay-Cookies": "Asks for renewed cookies in X-Set-Cookie-1 and X-Set-Cookie-2 as well.",
+    ...forwarding === IN_PATH ? { headers: { [OPTIONS_HEADER]: "What /verify takes as its query." } } : {
+      ownQuery: verifyQuery,
+      headers: {
+        "X-Forwarded-Method": "The method of the request being checked, for the cross-site check on cookies.",
+        "X-Forwarded-Uri": "Its path and query, which a 401 gives back percent-encoded in X-Return-To.",
+        "Sec-Relay-Cookies": "Asks for renewed cookies in X-Set-Cookie-1 and X-Set-Cookie-2 as well.",
+      },
     },
     reply: { status: 200 },
     errors: ["forbidden"],
     quiet: true,
     tokenOnly: true,
     judgedMethod,
+    admit,
     amend: helpNginx,
-  }, ({ principal, query }) => {
-    for (const permission of [query.permission ?? []].flat()) demandPermission(principal, permission);
-    return empty(200, {
-      "X-User-Id": principal.id,
-      "X-Username": encodeURIComponent(principal.username),
-      "X-User-Roles": principal.roles.join(","),
-    });
-  });
+  }, ({ c, principal, renewed, transport }) =>
+    andThen(readOptions(forwarding.query(c)), (options) => {
+      for (const permission of options.permissions) demandPermission(principal, permission);
+      return options.proxy && renewed && transport === "cookie"
+        ? relayCookies(c, principal, options)
+        : letIn(principal);
+    }));
 }
 
-/** A proxy asks with GET whatever the visitor sent. If any of the three may change state, that one counts. */
-function judgedMethod({ req }: Context): string {
-  const methods = [req.method, req.header("X-Forwarded-Method"), req.header("X-Original-Method")];
-  return methods.find((method) => method !== undefined && !/^(GET|HEAD|OPTIONS)$/.test(method)) ?? "GET";
+function letIn({ id, username, roles }: Principal): Response {
+  return empty(200, { "X-User-Id": id, "X-Username": encodeURIComponent(username), "X-User-Roles": roles.join(",") });
+}
+
+/** Unverified. A check would look for a foreign token's key, and keep the request waiting meanwhile. */
+function issuerOf(token: string): string | undefined {
+  try {
+    return decodeJwt(token).iss;
+  } catch {
+    return undefined;
+  }
+}
+
+function isSocket({ headers }: Request): boolean {
+  return headers.has("Sec-WebSocket-Version");
 }
 
 /** nginx can neither percent-encode a URL nor pass on two Set-Cookie headers of a subrequest. */
 function helpNginx({ status, headers }: Response, request: Request): void {
   const uri = status === 401 && request.headers.get("X-Forwarded-Uri");
-  if (uri) headers.set("X-Return-To", encodeURIComponent(uri));
+  if (uri) headers.set("X-Return-To", encodeReturnTo(uri));
   // A script could read these headers, but browsers let no script send one that starts with Sec-.
   if (!request.headers.has("Sec-Relay-Cookies")) return;
-  headers.getSetCookie().forEach((cookie, index) => headers.set(`X-Set-Cookie-${index + 1}`, cookie));
+  headers.getSetCookie().filter((cookie) => !cookie.includes("=;"))
+    .forEach((cookie, index) => headers.set(`X-Set-Cookie-${index + 1}`, cookie));
 }

@@ -1,12 +1,21 @@
-import { type CookieOptions, parse, serialize } from "hono/utils/cookie";
+import { type CookieOptions, serialize } from "hono/utils/cookie";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
+import { parseRefreshToken } from "../../../domain/sessions/refresh_token.ts";
 
 /** RFC 6265bis section 5.5: browsers keep no cookie for longer. */
 const MAX_AGE_SECONDS = 400 * 86_400;
+/** Each that is tried may cost a signature check or a store read. */
+const MAX_OF_ONE_NAME = 4;
 
 export interface CookieScope {
   issuer: string;
   cookieDomain?: string;
+}
+
+/** A browser has several cookies of one name after BATON_COOKIE_DOMAIN has changed. The likeliest comes first. */
+export interface Jar {
+  accessTokens: string[];
+  refreshTokens: string[];
 }
 
 /** The two cookies of a browser's session. Scripts can read neither. */
@@ -14,21 +23,42 @@ export class SessionCookies {
   readonly accessName: string;
   readonly refreshName: string;
   readonly #options: CookieOptions;
+  readonly #pattern: RegExp;
+  /** Set-Cookie values that delete what a narrower cookie domain has left. A wider one may be another Baton's. */
+  readonly #strayDeletions: string[];
 
   constructor({ issuer, cookieDomain }: CookieScope) {
     const secure = issuer.startsWith("https:");
     // `__Host-` keeps a sibling subdomain from planting its own session, but rules out a Domain.
-    const prefix = !secure ? "" : cookieDomain ? "__Secure-" : "__Host-";
+    const prefixFor = (domain?: string): string => !secure ? "" : domain ? "__Secure-" : "__Host-";
+    const prefix = prefixFor(cookieDomain);
     this.accessName = `${prefix}baton_access`;
     this.refreshName = `${prefix}baton_refresh`;
     // Lax, not Strict: a link from another site must not look like a logout.
     this.#options = { path: "/", httpOnly: true, sameSite: "Lax", secure, domain: cookieDomain };
+    this.#pattern = new RegExp(
+      `(?:^|;)\\s*(?:${prefix}|${prefixFor()})baton_(access|refresh)\\s*=\\s*"?([^;\\s"]+)`,
+      "g",
+    );
+    this.#strayDeletions = narrowerScopes(new URL(issuer).hostname, cookieDomain).flatMap((domain) =>
+      ["access", "refresh"].map((kind) =>
+        serialize(`${prefixFor(domain)}baton_${kind}`, "", { ...this.#options, domain, maxAge: 0 })
+      )
+    );
   }
 
-  read(headers: Headers): { accessToken?: string; refreshToken?: string } {
-    const header = headers.get("Cookie");
-    const cookies = header ? parse(header) : {};
-    return { accessToken: cookies[this.accessName] || undefined, refreshToken: cookies[this.refreshName] || undefined };
+  read(headers: Headers): Jar {
+    const header = headers.get("Cookie") ?? "";
+    const jar: Jar = { accessTokens: [], refreshTokens: [] };
+    // Browsers send the oldest first.
+    for (let match; (match = this.#pattern.exec(header));) {
+      (match[1] === "access" ? jar.accessTokens : jar.refreshTokens).unshift(match[2]);
+    }
+    if (jar.refreshTokens.length > 1) jar.refreshTokens = newestOfEachSessionFirst(jar.refreshTokens);
+    for (const tokens of [jar.accessTokens, jar.refreshTokens]) {
+      tokens.length = Math.min(tokens.length, MAX_OF_ONE_NAME);
+    }
+    return jar;
   }
 
   write(headers: Headers, tokens: IssuedTokens): void {
@@ -38,7 +68,12 @@ export class SessionCookies {
 
   /** Only for a session that has just been ended. A refusal may be an old request's, with newer cookies in the jar. */
   clear(headers: Headers): void {
+    this.clearStrays(headers);
     for (const name of [this.accessName, this.refreshName]) this.#append(headers, name, "", 0);
+  }
+
+  clearStrays(headers: Headers): void {
+    for (const deletion of this.#strayDeletions) headers.append("Set-Cookie", deletion);
   }
 
   areSetIn(headers: Headers): boolean {
@@ -51,4 +86,19 @@ export class SessionCookies {
       serialize(name, value, { ...this.#options, maxAge: Math.min(seconds, MAX_AGE_SECONDS) }),
     );
   }
+}
+
+/** The host alone, and each domain from the issuer's host up to the one below `cookieDomain`. */
+function narrowerScopes(host: string, cookieDomain: string | undefined): (string | undefined)[] {
+  if (!cookieDomain) return [];
+  const domains = host.split(".").map((_, index, labels) => labels.slice(index).join("."));
+  return [undefined, ...domains.filter((domain) => domain.length > cookieDomain.length)];
+}
+
+/** A stray may hold a spent token of the live session, and presenting that would end it. */
+function newestOfEachSessionFirst(tokens: string[]): string[] {
+  const parsed = tokens.map((token) => ({ token, sessionId: token, generation: 0, ...parseRefreshToken(token) }));
+  const rankOf = (id: string): number => parsed.findIndex(({ sessionId }) => sessionId === id);
+  return parsed.toSorted((a, b) => rankOf(a.sessionId) - rankOf(b.sessionId) || b.generation - a.generation)
+    .map(({ token }) => token);
 }

@@ -1,10 +1,12 @@
-import type { Context } from "hono";
-import { authenticate, type Authenticated } from "../../../application/authenticate.ts";
+import { authenticate, type Authenticated, type Credentials, type Renewal } from "../../../application/authenticate.ts";
+import type { RefreshRequest } from "../../../application/rotate_refresh.ts";
 import { checkKnownToken, type CheckPorts } from "../../../application/sessions/check_access_token.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
-import type { SessionCookies } from "./cookies.ts";
-import type { Origins } from "./origins.ts";
-import { bearerToken, refreshTokenHeader, retryKeyHeader, tokenHeaders } from "./token_headers.ts";
+import { needsLogin } from "../plumbing/problem.ts";
+import { type Jar, SessionCookies } from "./cookies.ts";
+import type { Incoming } from "./incoming.ts";
+import { Origins } from "./origins.ts";
+import { bearerToken, refreshTokenHeader, retryKeyHeader } from "./token_headers.ts";
 
 export type Transport = "header" | "cookie";
 
@@ -13,13 +15,15 @@ export interface Admission extends Authenticated {
   transport: Transport;
   /** The token has been seen before, and every request with it gets this same `principal` object. */
   recurring?: boolean;
+  /** Set if the reply has to carry a renewed pair, or to delete stray cookies. */
+  owed?: { since: number; strays: boolean };
 }
 
 export interface GuardParts {
   ports: CheckPorts;
   cookies: SessionCookies;
   origins: Origins;
-  rotate(c: Context, request: { refreshToken: string; retryKey?: string }): Promise<IssuedTokens>;
+  rotate(incoming: Incoming, request: Omit<RefreshRequest, "caller">): Promise<IssuedTokens>;
 }
 
 export interface AdmitOptions {
@@ -27,66 +31,96 @@ export interface AdmitOptions {
   verifyOnly?: boolean;
   /** The method to judge, when this request stands in for another. */
   method?: string;
+  /** Go by the cookies alone. */
+  ignoreHeaders?: boolean;
+  /** Renew the cookies even if the access token is good. */
+  forceRenewal?: boolean;
 }
 
-/** Headers that tell a CDN to store a reply whatever Cache-Control says. */
-const SHARED_CACHE_HEADERS = /^(surrogate-control|x-accel-expires|.+-cache-control)$/;
-
-/** The HTTP side of `authenticate`, shared by Baton's own routes and by the middleware in both its forms. */
+/** The HTTP side of `authenticate`, shared by Baton's own routes and by the middleware in all its forms. */
 export class Guard {
   readonly #parts: GuardParts;
   /** A request can pass the guard twice, under stacked middleware. Spending its token again would look like theft. */
-  readonly #renewals = new WeakMap<Context, Promise<IssuedTokens>>();
+  readonly #renewals = new WeakMap<object, Map<string, Promise<IssuedTokens>>>();
 
   constructor(parts: GuardParts) {
     this.#parts = parts;
   }
 
-  /** What `admit` would give for a valid bearer token that has been seen before. Otherwise, ask `admit`. */
-  admitAtOnce(request: Request): Admission | undefined {
-    const bearer = bearerToken(request.headers);
-    const check = bearer === undefined ? undefined : checkKnownToken(this.#parts.ports, bearer);
-    if (check?.status !== "valid") return undefined;
-    return { principal: check.claims.principal, transport: "header", recurring: true };
-  }
-
-  async admit(c: Context, { verifyOnly, method }: AdmitOptions = {}): Promise<Admission> {
+  /** What `admit` would give for a valid token that has been seen before. Otherwise, ask `admit`. */
+  admitAtOnce(request: Request, judgedMethod?: (request: Request) => string): Admission | undefined {
     const { ports, cookies, origins } = this.#parts;
-    const { headers } = c.req.raw;
-    const bearer = bearerToken(headers);
-    const fromHeader = refreshTokenHeader(headers);
-    const jar = cookies.read(headers);
-    const byCookie = bearer === undefined && (jar.accessToken ?? jar.refreshToken) !== undefined;
-    if (byCookie) origins.demandTrusted(c.req.raw, method);
-
-    const refreshToken = fromHeader ?? jar.refreshToken;
-    const renewal = refreshToken === undefined || verifyOnly ? undefined : {
-      refreshToken,
-      standsAlone: fromHeader === undefined,
-      rotate: () => this.#renewOnce(c, refreshToken),
+    const bearer = bearerToken(request.headers);
+    const token = bearer ?? soleAccessToken(cookies.read(request.headers));
+    const check = token === undefined ? undefined : checkKnownToken(ports, token);
+    if (check?.status !== "valid") return undefined;
+    if (bearer === undefined) origins.demandTrusted(request, judgedMethod?.(request));
+    return {
+      principal: check.claims.principal,
+      transport: bearer === undefined ? "cookie" : "header",
+      recurring: true,
     };
-    const { principal, renewed } = await authenticate(ports, { accessToken: bearer ?? jar.accessToken, renewal });
-    return { principal, renewed, transport: byCookie || (renewed && fromHeader === undefined) ? "cookie" : "header" };
   }
 
-  /** Puts a renewed pair on the reply, whatever its status, unless the handler has issued or cleared tokens itself. */
-  deliver(response: Response, { renewed, transport }: Admission): Response {
-    const { cookies } = this.#parts;
-    if (!renewed || response.headers.has("X-Refresh-Token") || cookies.areSetIn(response.headers)) return response;
-    // A copy, since the headers of a fetched or redirecting Response cannot be changed.
-    const reply = new Response(response.body, response);
-    const { headers } = reply;
-    if (transport === "cookie") cookies.write(headers, renewed);
-    else for (const [name, value] of Object.entries(tokenHeaders(renewed))) headers.set(name, value);
-    for (const name of [...headers.keys()]) if (SHARED_CACHE_HEADERS.test(name)) headers.delete(name);
-    headers.set("Cache-Control", "no-store");
-    return reply;
+  async admit(incoming: Incoming, options: AdmitOptions = {}): Promise<Admission> {
+    const { ports, cookies, origins } = this.#parts;
+    const { headers } = incoming.request;
+    const bearer = options.ignoreHeaders ? undefined : bearerToken(headers);
+    const fromHeader = options.ignoreHeaders ? undefined : refreshTokenHeader(headers);
+    const jar = cookies.read(headers);
+    const byCookie = bearer === undefined && jar.accessTokens.length + jar.refreshTokens.length > 0;
+    if (byCookie) origins.demandTrusted(incoming.request, options.method);
+
+    const standsAlone = fromHeader === undefined;
+    const renewals = (options.verifyOnly ? [] : standsAlone ? jar.refreshTokens : [fromHeader]).map((refreshToken) => (
+      { refreshToken, standsAlone, rotate: () => this.#renewOnce(incoming, { refreshToken, byCookie: standsAlone }) }
+    ));
+    const accessTokens = bearer !== undefined ? [bearer] : options.forceRenewal ? [] : jar.accessTokens;
+    const { principal, renewed } = await firstAccepted(
+      attempts(accessTokens, renewals, { byCookie }),
+      (credentials) => authenticate(ports, credentials),
+    );
+    const strays = jar.refreshTokens.length > 1 && !options.verifyOnly;
+    return {
+      principal,
+      renewed,
+      transport: byCookie || (renewed && standsAlone) ? "cookie" : "header",
+      owed: renewed || strays ? { since: ports.clock.now(), strays } : undefined,
+    };
   }
 
-  #renewOnce(c: Context, refreshToken: string): Promise<IssuedTokens> {
-    const retryKey = retryKeyHeader(c.req.raw.headers);
-    const renewal = this.#renewals.get(c) ?? this.#parts.rotate(c, { refreshToken, retryKey });
-    this.#renewals.set(c, renewal);
+  #renewOnce(incoming: Incoming, request: { refreshToken: string; byCookie: boolean }): Promise<IssuedTokens> {
+    const renewals = this.#renewals.get(incoming.identity) ?? new Map();
+    const renewal = renewals.get(request.refreshToken) ??
+      this.#parts.rotate(incoming, { ...request, retryKey: retryKeyHeader(incoming.request.headers) });
+    this.#renewals.set(incoming.identity, renewals.set(request.refreshToken, renewal));
     return renewal;
   }
+}
+
+function soleAccessToken({ accessTokens, refreshTokens }: Jar): string | undefined {
+  return accessTokens.length === 1 && refreshTokens.length <= 1 ? accessTokens[0] : undefined;
+}
+
+/** Among several cookies of one name there is no telling which belong together, so each is tried alone. */
+function attempts(accessTokens: string[], renewals: Renewal[], { byCookie }: { byCookie: boolean }): Credentials[] {
+  if (byCookie && (accessTokens.length > 1 || renewals.length > 1)) {
+    return [
+      ...accessTokens.map((accessToken) => ({ accessToken })),
+      ...renewals.map((renewal) => ({ accessToken: renewal.standsAlone ? undefined : accessTokens[0], renewal })),
+    ];
+  }
+  return [{ accessToken: accessTokens[0], renewal: renewals[0] }];
+}
+
+/** Goes on to the next candidate after a 401, and fails as the last one did. */
+export function firstAccepted<Candidate, Result>(
+  [first, ...rest]: readonly Candidate[],
+  attempt: (candidate: Candidate) => Promise<Result>,
+): Promise<Result> {
+  if (rest.length === 0) return attempt(first);
+  return attempt(first).catch((error: unknown) => {
+    if (!needsLogin(error)) throw error;
+    return firstAccepted(rest, attempt);
+  });
 }

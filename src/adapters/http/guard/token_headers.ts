@@ -3,6 +3,9 @@ import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 
 const RETRY_KEY = "X-Refresh-Retry-Key";
 
+/** With the value `cookie`, the remote middleware says where the token that it passes on came from. */
+export const SOURCE_HEADER = "X-Refresh-Source";
+
 /** RFC 9110 section 11.1: the scheme is case-insensitive. Another scheme is the application's business. */
 export function bearerToken(headers: Headers): string | undefined {
   // Deno has a short cut for this name, `host` and `content-type`, in lower case only.

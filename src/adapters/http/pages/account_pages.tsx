@@ -1,14 +1,16 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import * as z from "zod";
 import { changePassword, deleteOwnAccount, ownUser } from "../../../application/accounts/own_account.ts";
-import { logout } from "../../../application/logout.ts";
+import { login } from "../../../application/login.ts";
+import { checkAccessToken } from "../../../application/sessions/check_access_token.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
-import type { Principal } from "../../../domain/sessions/access_token.ts";
+import type { IssuedTokens, Principal } from "../../../domain/sessions/access_token.ts";
+import { needsLogin } from "../plumbing/problem.ts";
 import { parameter, type Route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
 import { describeDevices } from "./devices.ts";
-import { field, html, page, redirect, submit } from "./page.tsx";
+import { field, html, page, redirect, submit, unlessGone } from "./page.tsx";
 import { demandFilled, type FormErrors, formErrors } from "./problems.ts";
 import type { Notice } from "./text/english.ts";
 import { AccountPage } from "./views/account.tsx";
@@ -18,7 +20,7 @@ const POST = { method: "POST", access: "user" } as const;
 
 /** A user's own page, and its forms. */
 export function accountPages(services: Services): Route[] {
-  const { ports, cookies, origins } = services;
+  const { ports, cookies } = services;
 
   async function view(visit: Visit, principal: Principal, errors?: FormErrors): Promise<JSX.Element> {
     const user = await ownUser(ports, principal);
@@ -32,6 +34,12 @@ export function accountPages(services: Services): Route[] {
     return response;
   }
 
+  function passwordChanged(visit: Visit, tokens: IssuedTokens): Response {
+    const response = redirect(visit.link("", { notice: "password_changed" }));
+    cookies.write(response.headers, tokens);
+    return response;
+  }
+
   return [
     page(
       services,
@@ -39,23 +47,12 @@ export function accountPages(services: Services): Route[] {
       async ({ principal }, visit) => html(await view(visit, principal)),
     ),
 
-    // Public, so that it also works when the access token is gone, without a renewal first.
-    page(
-      services,
-      { method: "POST", path: "/logout", access: "public", summary: "Log out" },
-      async ({ c, caller }, visit) => {
-        origins.demandTrusted(c.req.raw);
-        await logout(ports, { ...cookies.read(c.req.raw.headers), caller });
-        return loggedOut(visit, "logged_out");
-      },
-    ),
-
     page(
       services,
       { ...POST, path: "/sessions/:id/end", summary: "End one session" },
       async ({ c, principal, caller }, visit) => {
         const sessionId = parameter(c, "id");
-        await revokeSession(ports, await ownUser(ports, principal), { sessionId, caller });
+        await revokeSession(ports, await ownUser(ports, principal), { sessionId, caller }).catch(unlessGone);
         return sessionId === principal.sessionId
           ? loggedOut(visit, "logged_out")
           : redirect(visit.link("", { notice: "session_ended" }));
@@ -75,13 +72,17 @@ export function accountPages(services: Services): Route[] {
       ...POST,
       path: "/password",
       summary: "Change the password",
-      body: z.object({ currentPassword: field, newPassword: field }),
-    }, ({ body, principal, caller }, visit) =>
+      body: z.object({ username: field, currentPassword: field, newPassword: field }),
+      // The first click has ended this session, and the reply with the new one is lost. The new password opens another.
+      async ifDone(error, { c, body: { username, newPassword: password }, caller }, visit) {
+        if (!needsLogin(error) || !username) return undefined;
+        services.origins.demandTrusted(c.req.raw);
+        return passwordChanged(visit, await login(ports, { username, password, caller }));
+      },
+    }, ({ body: { currentPassword, newPassword }, principal, caller }, visit) =>
       submit(async () => {
-        demandFilled(body);
-        const response = redirect(visit.link("", { notice: "password_changed" }));
-        cookies.write(response.headers, await changePassword(ports, { ...body, principal, caller }));
-        return response;
+        demandFilled({ currentPassword, newPassword });
+        return passwordChanged(visit, await changePassword(ports, { currentPassword, newPassword, principal, caller }));
       }, (error) => view(visit, principal, formErrors(error, visit, "currentPassword")))),
 
     page(services, {
@@ -89,6 +90,12 @@ export function accountPages(services: Services): Route[] {
       path: "/delete",
       summary: "Delete the account",
       body: z.object({ confirmPassword: field }),
+      async ifDone(error, { c }, visit) {
+        if (!needsLogin(error) && error.code !== "not_found") return undefined;
+        const check = await checkAccessToken(ports, cookies.read(c.req.raw.headers).accessTokens[0]);
+        if (!("claims" in check) || check.status === "key_revoked") return undefined;
+        return await ports.users.findById(check.claims.principal.id) ? undefined : loggedOut(visit, "account_deleted");
+      },
     }, ({ body, principal, caller }, visit) =>
       submit(async () => {
         demandFilled(body);

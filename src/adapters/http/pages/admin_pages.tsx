@@ -16,7 +16,7 @@ import { text } from "../plumbing/fields.ts";
 import { parameter, type Route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
 import { describeDevices } from "./devices.ts";
-import { field, html, page, redirect, submit } from "./page.tsx";
+import { field, html, page, redirect, submit, unlessGone } from "./page.tsx";
 import { formErrors } from "./problems.ts";
 import type { Notice } from "./text/english.ts";
 import { AuditPage } from "./views/audit.tsx";
@@ -125,7 +125,7 @@ export function adminPages(services: Services): Route[] {
     ),
     action(
       { path: "/sessions/:id/end", summary: "End one of a user's sessions", notice: "session_ended" },
-      ({ c, user, caller }) => revokeSession(ports, user, { sessionId: parameter(c, "id"), caller }),
+      ({ c, user, caller }) => revokeSession(ports, user, { sessionId: parameter(c, "id"), caller }).catch(unlessGone),
     ),
   ];
 }

@@ -1,23 +1,34 @@
+import type { Context } from "hono";
 import * as z from "zod";
 import { signup } from "../../../application/accounts/create_user.ts";
-import { resetPassword, resetTokenUser } from "../../../application/accounts/password_reset.ts";
 import { login } from "../../../application/login.ts";
+import { isRedirectLoop } from "../../../application/sessions/redirect_loop.ts";
+import { usernameKey } from "../../../domain/accounts/username.ts";
 import type { Caller } from "../../../domain/caller.ts";
-import { BatonError } from "../../../domain/errors.ts";
+import { BatonError, hasCode } from "../../../domain/errors.ts";
+import { incomingOf } from "../guard/incoming.ts";
+import { isFromBrowser } from "../plumbing/browser.ts";
+import { needsLogin } from "../plumbing/problem.ts";
+import { lostCookiesPage } from "../plumbing/refusal_page.ts";
 import type { Route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
 import { field, html, page, redirect, submit } from "./page.tsx";
 import { demandFilled, formErrors } from "./problems.ts";
 import { safeReturnTo } from "./return_to.ts";
-import { LoginPage, ResetPage, SignupPage } from "./views/entry.tsx";
+import { LoginPage, SignupPage } from "./views/entry.tsx";
 import type { Visit } from "./visit.ts";
 
 const query = z.object({ return_to: field });
 const body = query.extend({ username: field, password: field });
 
+/** Each round of a loop is two redirects, and a browser gives up after 16. */
+const MAX_ROUNDS = 6;
+/** How long after a signup the same form counts as a repeat of it. */
+const REPEAT_MS = 5 * 60_000;
+
 /** The pages for someone who is not logged in. */
 export function entryPages(services: Services): Route[] {
-  const { ports, cookies, origins } = services;
+  const { ports, cookies, origins, guard, courier, settings } = services;
   const { signupOpen } = ports.policy;
 
   async function enter(
@@ -25,29 +36,71 @@ export function entryPages(services: Services): Route[] {
     visit: Visit,
     form: z.output<typeof body> & { caller: Caller },
   ): Promise<Response> {
-    const tokens = await login(ports, { ...form, earlierRefreshToken: cookies.read(request.headers).refreshToken });
-    const response = redirect(safeReturnTo(form.return_to, request, origins) ?? visit.link());
+    const tokens = await login(ports, { ...form, earlierRefreshTokens: cookies.read(request.headers).refreshTokens });
+    const returnTo = safeReturnTo(form.return_to, request, origins);
+    // By way of the login page, which can tell a browser that has not kept the cookies why it is not logged in.
+    const response = redirect(
+      isFromBrowser(request)
+        ? visit.link("/login", { return_to: returnTo, entered: "true" })
+        : returnTo ?? visit.link(),
+    );
     cookies.write(response.headers, tokens);
     return response;
   }
 
+  /** Sends a browser with a live session on, renewed if need be. */
+  async function goOn(
+    c: Context,
+    { target, entered }: { target: string; entered: boolean },
+  ): Promise<Response | undefined> {
+    const incoming = incomingOf(c);
+    const { accessTokens, refreshTokens } = cookies.read(incoming.request.headers);
+    if (accessTokens.length + refreshTokens.length === 0) {
+      return entered ? lostCookiesPage(incoming.request, settings.issuer) : undefined;
+    }
+    // The application that sent the browser here may know of a logout that this instance has yet to read.
+    await ports.revocations.freshness.ensure(0);
+    // Cookies from before BATON_COOKIE_DOMAIN was set would not reach another host.
+    const forceRenewal = !entered && Boolean(settings.cookieDomain) && !target.startsWith("/") &&
+      refreshTokens.length > 0;
+    const admission = await guard.admit(incoming, { ignoreHeaders: true, forceRenewal }).catch((error: unknown) => {
+      if (!needsLogin(error)) throw error;
+    });
+    if (!admission) return undefined;
+    const { sessionId } = admission.principal;
+    const isLoop = !entered && await isRedirectLoop(ports, { sessionId, target, limit: MAX_ROUNDS });
+    return courier.deliver(isLoop ? lostCookiesPage(incoming.request, settings.issuer) : redirect(target), admission);
+  }
+
+  async function wasJustCreated(username: string): Promise<boolean> {
+    const user = await ports.users.findByKey(usernameKey(username));
+    return user !== null && ports.clock.now() - user.createdAt < REPEAT_MS;
+  }
+
   return [
-    page(
-      services,
-      { method: "GET", path: "/login", access: "public", summary: "The login page", query },
-      ({ query }, visit) => html(<LoginPage visit={visit} returnTo={query.return_to} signupOpen={signupOpen} />),
-    ),
+    page(services, {
+      method: "GET",
+      path: "/login",
+      access: "public",
+      summary: "The login page. With a live session it goes on to `return_to`, unless `prompt` is `login`",
+      query: query.extend({ prompt: field, entered: field }),
+    }, async ({ c, query: { return_to: returnTo, prompt, entered } }, visit) => {
+      const target = safeReturnTo(returnTo, c.req.raw, origins) ?? visit.link();
+      const onward = prompt === "login" ? undefined : await goOn(c, { target, entered: entered === "true" });
+      return onward ?? html(<LoginPage {...{ visit, returnTo, signupOpen }} />);
+    }),
 
     page(
       services,
-      { method: "POST", path: "/login", access: "public", summary: "Log in", body },
-      ({ c, body, caller }, visit) => {
-        const { username, password, return_to: returnTo } = body;
+      { method: "POST", path: "/login", access: "public", summary: "Log in", query, body },
+      ({ c, query, body, caller }, visit) => {
+        const { username, password } = body;
+        const returnTo = body.return_to || query.return_to;
         origins.demandTrusted(c.req.raw);
         return submit(
           () => {
             demandFilled({ username, password });
-            return enter(c.req.raw, visit, { ...body, caller });
+            return enter(c.req.raw, visit, { ...body, return_to: returnTo, caller });
           },
           (error) => (
             <LoginPage {...{ visit, returnTo, signupOpen, username }} errors={formErrors(error, visit, "password")} />
@@ -67,56 +120,29 @@ export function entryPages(services: Services): Route[] {
 
     page(
       services,
-      { method: "POST", path: "/signup", access: "public", summary: "Sign up and log in", body },
-      ({ c, body, caller }, visit) => {
-        const { username, password, return_to: returnTo } = body;
+      { method: "POST", path: "/signup", access: "public", summary: "Sign up and log in", query, body },
+      ({ c, query, body, caller }, visit) => {
+        const { username, password } = body;
+        const returnTo = body.return_to || query.return_to;
+        const logIn = (): Promise<Response> => enter(c.req.raw, visit, { ...body, return_to: returnTo, caller });
         origins.demandTrusted(c.req.raw);
         return submit(async () => {
           demandFilled({ username, password });
-          await signup(ports, { username, password, caller });
-          return enter(c.req.raw, visit, { ...body, caller }).catch((error: unknown) => {
+          try {
+            await signup(ports, { username, password, caller });
+          } catch (refusal) {
+            // The second half of a double click has the password of the account that the first has made.
+            const mayBeRepeat = hasCode(refusal, "username_taken") || hasCode(refusal, "rate_limited");
+            if (!mayBeRepeat || !await wasJustCreated(username)) throw refusal;
+            return logIn().catch(() => Promise.reject(refusal));
+          }
+          return logIn().catch((error: unknown) => {
             if (!(error instanceof BatonError)) throw error;
             // The account exists, so the signup form would now only say that its name is taken.
-            return redirect(visit.link("/login", { notice: "account_created", return_to: returnTo }));
+            return redirect(visit.link("/login", { notice: "account_created", prompt: "login", return_to: returnTo }));
           });
         }, (error) => <SignupPage {...{ visit, returnTo, username }} errors={formErrors(error, visit)} />);
       },
     ),
-
-    ...resetPages(services),
-  ];
-}
-
-/** The token is the credential here, not a cookie, so these need no cross-site check and can send no Referer at all. */
-function resetPages(services: Services): Route[] {
-  const { ports } = services;
-  const spec = {
-    path: "/reset",
-    access: "public",
-    amend: (response: Response) => response.headers.set("Referrer-Policy", "no-referrer"),
-  } as const;
-  return [
-    page(services, {
-      ...spec,
-      method: "GET",
-      summary: "The page that a reset link opens",
-      query: z.object({ token: field }),
-    }, async ({ query: { token } }, visit) => {
-      const { username } = await resetTokenUser(ports, token);
-      return html(<ResetPage {...{ visit, token, username }} />);
-    }),
-
-    page(services, {
-      ...spec,
-      method: "POST",
-      summary: "Set a new password",
-      body: z.object({ token: field, newPassword: field }),
-    }, async ({ body, caller }, visit) => {
-      const { username } = await resetTokenUser(ports, body.token);
-      return submit(async () => {
-        await resetPassword(ports, { ...body, caller });
-        return redirect(visit.link("/login", { notice: "password_reset" }));
-      }, (error) => <ResetPage {...{ visit, username }} token={body.token} errors={formErrors(error, visit)} />);
-    }),
   ];
 }

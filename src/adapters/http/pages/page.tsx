@@ -1,11 +1,14 @@
 import type { Context } from "hono";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type * as z from "zod";
-import { BatonError, type ErrorCode } from "../../../domain/errors.ts";
+import type { Caller } from "../../../domain/caller.ts";
+import { BatonError, type ErrorCode, hasCode } from "../../../domain/errors.ts";
 import { optionalText } from "../plumbing/fields.ts";
+import { peerAddress } from "../plumbing/peer.ts";
 import { errorHeaders, STATUS_OF } from "../plumbing/problem.ts";
 import { empty } from "../plumbing/replies.ts";
 import { type Access, type Call, type Route, route, type RouteSpec } from "../plumbing/route.ts";
+import { bodyReader } from "../plumbing/validation.ts";
 import type { Services } from "../services.ts";
 import { problemText } from "./problems.ts";
 import { ErrorPage } from "./views/error.tsx";
@@ -26,10 +29,22 @@ const MENDABLE: ReadonlySet<ErrorCode> = new Set([
   "unavailable",
 ]);
 
-type PageSpec<Body, Query, Who extends Access> = Pick<
-  RouteSpec<Body, Query, Who>,
-  "method" | "path" | "access" | "summary" | "body" | "query" | "amend"
->;
+type PageSpec<Body, Query, Who extends Access> =
+  & Pick<
+    RouteSpec<Body, Query, Who>,
+    "method" | "path" | "access" | "summary" | "body" | "query" | "amend" | "admit"
+  >
+  & {
+    /**
+     * A double click sends a form twice, and the browser drops the first reply. Given the refusal of a form, this gives
+     * that reply again if the work turns out to be done.
+     */
+    ifDone?(
+      error: BatonError,
+      call: { c: Context; body: Body; caller: Caller },
+      visit: Visit,
+    ): Promise<Response | undefined>;
+  };
 
 /** A route under /account that answers people: in HTML, in their language, and with the login page instead of a 401. */
 export function page<Who extends Access, Body = undefined, Query = undefined>(
@@ -38,12 +53,23 @@ export function page<Who extends Access, Body = undefined, Query = undefined>(
   handler: (call: Call<Body, Query, Who>, visit: Visit) => Response | Promise<Response>,
 ): Route {
   const headers = securityHeaders(services);
+  const readBody = spec.body && bodyReader(spec.body, ["form"]);
+
+  async function refuse(error: BatonError, c: Context): Promise<Response> {
+    const visit = visitOf(services, c);
+    const caller = services.callerOf({ request: c.req.raw, peer: peerAddress(c) });
+    const repeat = async (): Promise<Response | undefined> =>
+      spec.ifDone?.(error, { c, body: await readBody?.(c) as Body, caller }, visit);
+    // If that cannot be shown, for whatever reason, the refusal stands.
+    return spec.ifDone && await repeat().catch(() => undefined) || refusal(error, c, visit);
+  }
+
   return route({
     ...spec,
     path: `/account${spec.path}`,
     formats: ["form"],
     reply: spec.method === "GET" ? { status: 200, mediaType: "text/html" } : { status: 303 },
-    refuse: (error, c) => refusal(error, c, visitOf(services, c)),
+    refuse,
     amend(response, request) {
       for (const [name, value] of Object.entries(headers)) response.headers.set(name, value);
       spec.amend?.(response, request);
@@ -65,6 +91,11 @@ export function html(view: JSX.Element, error?: BatonError): Response {
 
 export function redirect(location: string): Response {
   return empty(303, { Location: location });
+}
+
+/** Ending what has already ended is no failure: the form may have been sent twice. */
+export function unlessGone(error: unknown): void {
+  if (!hasCode(error, "not_found")) throw error;
 }
 
 /** Does what a form asks, or shows the form again with what was wrong. */

@@ -4,12 +4,16 @@ import { accountPages } from "./account_pages.tsx";
 import { adminPages } from "./admin_pages.tsx";
 import { type Asset, ASSETS } from "./assets.ts";
 import { entryPages } from "./entry_pages.tsx";
+import { logoutPages } from "./logout_pages.tsx";
 import { redirect } from "./page.tsx";
+import { resetPages } from "./reset_pages.tsx";
 import { visitOf } from "./visit.ts";
 
 export function pageRoutes(services: Services): Route[] {
   return [
     ...entryPages(services),
+    ...resetPages(services),
+    ...logoutPages(services),
     ...accountPages(services),
     ...adminPages(services),
     ...Object.values(ASSETS).map(assetRoute),

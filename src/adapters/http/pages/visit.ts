@@ -1,6 +1,6 @@
 import type { Context } from "hono";
 import { basePath } from "hono/route";
-import { parseAccept } from "hono/utils/accept";
+import { preferredLanguage } from "../plumbing/browser.ts";
 import type { Services } from "../services.ts";
 import { ENGLISH, type Notice, type Text } from "./text/english.ts";
 import { KOREAN } from "./text/korean.ts";
@@ -18,7 +18,7 @@ export interface Visit {
 }
 
 export function visitOf({ settings, ports }: Services, c: Context): Visit {
-  const text = preferredText(c.req.header("Accept-Language") ?? "");
+  const text = preferredLanguage(c.req.raw) === "ko" ? KOREAN : ENGLISH;
   // Where an app mounted the routes, or else the prefix that a proxy strips on the way here.
   const base = basePath(c).replace(/\/$/, "") || new URL(settings.issuer).pathname.replace(/\/$/, "");
   const notice = c.req.query("notice") ?? "";
@@ -33,11 +33,4 @@ export function visitOf({ settings, ports }: Services, c: Context): Visit {
       return `${base}/account${path}${given.length > 0 ? `?${new URLSearchParams(given)}` : ""}`;
     },
   };
-}
-
-function preferredText(acceptLanguage: string): Text {
-  const wanted = parseAccept(acceptLanguage).filter(({ q }) => q > 0).map(({ type }) =>
-    type.toLowerCase().split("-")[0]
-  );
-  return wanted.find((language) => language === "en" || language === "ko") === "ko" ? KOREAN : ENGLISH;
 }

@@ -1,17 +1,20 @@
-import type { Context } from "hono";
 import ipaddr from "ipaddr.js";
 import { LRUCache } from "lru-cache";
 import type { Caller } from "../../../domain/caller.ts";
 import type { AddressRange } from "../../settings/parsers.ts";
-import { LOCAL_SOCKET, peerAddress } from "./peer.ts";
+import type { Incoming } from "../guard/incoming.ts";
+import { LOCAL_SOCKET } from "./peer.ts";
 
 interface Hop {
   address: string | null;
   trusted: boolean;
 }
 
+/** `vouched` is for a peer that has shown the service key, and so is a trusted proxy for this one call. */
+export type CallerReader = (source: Pick<Incoming, "request" | "peer">, options?: { vouched: boolean }) => Caller;
+
 /** Tells who is calling, believing `X-Forwarded-For` only as far as trusted proxies wrote it. */
-export function callerReader(trustedProxies: readonly AddressRange[]): (c: Context) => Caller {
+export function callerReader(trustedProxies: readonly AddressRange[]): CallerReader {
   const hops = new LRUCache<string, Hop>({ max: 1000 });
 
   function hopOf(text: string | undefined): Hop | undefined {
@@ -22,13 +25,12 @@ export function callerReader(trustedProxies: readonly AddressRange[]): (c: Conte
     return parsed;
   }
 
-  return (c) => {
-    const { headers } = c.req.raw;
-    let hop = hopOf(peerAddress(c));
+  return ({ request: { headers }, peer }, options) => {
+    let hop = options?.vouched ? { address: null, trusted: true } : hopOf(peer);
     // From the right: each trusted proxy appends its peer, and all that is further left came from the client.
     for (const text of hop?.trusted ? headers.get("X-Forwarded-For")?.split(",").reverse() ?? [] : []) {
       const next = hop?.trusted ? hopOf(text.trim()) : undefined;
-      if (!next?.address) break;
+      if (!next?.address && !next?.trusted) break;
       hop = next;
     }
     return {

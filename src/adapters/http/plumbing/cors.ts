@@ -1,6 +1,7 @@
 import type { Origins } from "../guard/origins.ts";
 
 const EXPOSED = "Authorization, X-Refresh-Token, X-Refresh-Expires-In, WWW-Authenticate, Retry-After, X-Request-Id";
+const OWN_HEADERS = "Authorization, Content-Type, X-Refresh-Token, X-Refresh-Retry-Key";
 
 /** Not Hono's middleware: a route with any middleware leaves Hono's fast path, and most requests have no Origin. */
 export function addCorsHeaders(response: Response, request: Request, origins: Origins): void {
@@ -14,7 +15,10 @@ export function addCorsHeaders(response: Response, request: Request, origins: Or
   headers.set("Access-Control-Expose-Headers", EXPOSED);
   if (!isPreflight(request)) return;
   headers.set("Access-Control-Allow-Methods", "GET, POST, PUT, PATCH, DELETE");
-  headers.set("Access-Control-Allow-Headers", "Authorization, Content-Type, X-Refresh-Token, X-Refresh-Retry-Key");
+  // Tracing libraries add headers of their own, and an allowed origin is trusted with the cookies anyway.
+  const asked = request.headers.get("Access-Control-Request-Headers");
+  headers.set("Access-Control-Allow-Headers", asked ? `${OWN_HEADERS}, ${asked}` : OWN_HEADERS);
+  headers.append("Vary", "Access-Control-Request-Headers");
   headers.set("Access-Control-Max-Age", "600");
 }
 

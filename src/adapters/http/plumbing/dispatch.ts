@@ -1,13 +1,14 @@
 import type { Context } from "hono";
 import { demandAdmin } from "../../../application/accounts/own_account.ts";
 import { BatonError } from "../../../domain/errors.ts";
-import { isSameText } from "../../crypto/cryptography.ts";
-import { bearerToken } from "../guard/token_headers.ts";
+import { incomingOf } from "../guard/incoming.ts";
 import type { Services } from "../services.ts";
 import { addCorsHeaders, isPreflight } from "./cors.ts";
 import { hostRefusal } from "./host.ts";
 import { observe } from "./observe.ts";
-import { problemResponse, toBatonError } from "./problem.ts";
+import { peerAddress } from "./peer.ts";
+import { toBatonError } from "./problem.ts";
+import { refusalReply } from "./refusal_page.ts";
 import { empty } from "./replies.ts";
 import type { Exchange, Reply, Route } from "./route.ts";
 
@@ -37,67 +38,71 @@ export function dispatcher(services: Services, path: string, routes: readonly Ro
     };
     let reply: Reply;
     try {
-      reply = route ? respond(services, route, exchange) : noRoute(request, [...byMethod.keys()]);
+      reply = route ? respond(services, route, exchange) : noRoute(services, request, [...byMethod.keys()]);
     } catch (thrown) {
-      reply = refuse(exchange, thrown);
+      reply = refuse(services, exchange, thrown);
     }
     if (!(reply instanceof Promise)) return finish(services, exchange, reply);
     return reply.then(
-      (response) => finish(services, exchange, response),
-      (thrown: unknown) => finish(services, exchange, refuse(exchange, thrown)),
+      (response) => deliver(services, exchange, response),
+      async (thrown: unknown) => deliver(services, exchange, await refuse(services, exchange, thrown)),
     );
   };
 }
 
 function respond(services: Services, route: Route, exchange: Exchange): Reply {
   const { c } = exchange;
-  const caller = exchange.caller = route.tokenOnly ? undefined : services.callerOf(c);
-  if (route.access === "service") demandServiceKey(services, c.req.raw);
+  const request = c.req.raw;
+  const caller = exchange.caller = route.tokenOnly ? undefined : services.callerOf({ request, peer: peerAddress(c) });
+  if (route.access === "service") services.demandServiceKey(request);
   if (route.access === "service" || route.access === "public") return route.handle(c, caller, undefined);
-  const known = route.access === "user" && services.guard.admitAtOnce(c.req.raw);
+  const known = route.access === "user" && services.guard.admitAtOnce(request, route.judgedMethod);
   return known ? route.handle(c, caller, known) : admitAndRespond(services, route, exchange);
 }
 
 async function admitAndRespond({ guard, ports }: Services, route: Route, exchange: Exchange): Promise<Response> {
   const { c, caller } = exchange;
-  const admission = exchange.admission = await guard.admit(c, { method: route.judgedMethod?.(c) });
+  const incoming = incomingOf(c);
+  const admission = await (route.admit?.(c, incoming) ?? guard.admit(incoming));
+  if (admission instanceof Response) return admission;
+  exchange.admission = admission;
   if (route.access === "admin") await demandAdmin(ports, admission.principal);
   return route.handle(c, caller, admission);
 }
 
-function refuse(exchange: Exchange, thrown: unknown): Response {
+function refuse({ settings }: Services, exchange: Exchange, thrown: unknown): Reply {
+  const { c, route } = exchange;
   const error = exchange.error = toBatonError(thrown);
-  return exchange.route?.refuse?.(error, exchange.c) ?? problemResponse(error);
+  return route?.refuse?.(error, c) ?? refusalReply(error, c.req.raw, settings.issuer);
 }
 
-function finish(services: Services, exchange: Exchange, reply: Response): Response {
-  const { c, route, admission } = exchange;
-  const response = admission ? services.guard.deliver(reply, admission) : reply;
+function deliver(services: Services, exchange: Exchange, response: Response): Reply {
+  const { admission } = exchange;
+  if (!admission?.owed) return finish(services, exchange, response);
+  return services.courier.deliver(response, admission).then((reply) => finish(services, exchange, reply));
+}
+
+function finish(services: Services, exchange: Exchange, response: Response): Response {
+  const { c, route } = exchange;
   route?.amend?.(response, c.req.raw);
   addCorsHeaders(response, c.req.raw, services.origins);
   observe(services, exchange, response);
   return response;
 }
 
-function noRoute(request: Request, methods: string[]): Response {
+function noRoute({ settings }: Services, request: Request, methods: string[]): Response {
   if (methods.length === 0) throw notFound();
   const allow = methods.join(", ");
   if (isPreflight(request)) return empty(204, { Allow: allow });
-  const response = problemResponse(new BatonError("method_not_allowed", `This path takes only ${allow}.`));
+  const response = refusalReply(
+    new BatonError("method_not_allowed", `This path takes only ${allow}.`),
+    request,
+    settings.issuer,
+  );
   response.headers.set("Allow", allow);
   return response;
 }
 
 function notFound(): BatonError {
   return new BatonError("not_found", "There is no such route. /openapi.json lists them all.");
-}
-
-function demandServiceKey({ settings, ports }: Services, request: Request): void {
-  if (settings.serviceKey === undefined) throw new BatonError("not_found", "This route is off. Set BATON_SERVICE_KEY.");
-  const given = bearerToken(request.headers);
-  const detail = "Send BATON_SERVICE_KEY as Authorization: Bearer <key>.";
-  if (given === undefined) throw new BatonError("missing_token", detail);
-  // Hashed first, so that the time shows nothing about the key's length either.
-  const { digest } = ports.crypto;
-  if (!isSameText(digest(settings.serviceKey), digest(given))) throw new BatonError("invalid_token", detail);
 }

@@ -1,5 +1,5 @@
 import { unavailable } from "../../../domain/errors.ts";
-import { problemResponse } from "./problem.ts";
+import { refusalReply } from "./refusal_page.ts";
 
 /** Deno's `shutdown` waits for replies, but cuts off a body that is still arriving. This waits for those first. */
 export class Drain {
@@ -7,7 +7,7 @@ export class Drain {
   #onEmpty: (() => void) | undefined;
 
   around(request: Request, respond: () => Response | Promise<Response>): Response | Promise<Response> {
-    if (this.#onEmpty) return turnAway();
+    if (this.#onEmpty) return turnAway(request);
     if (request.method === "GET") return respond();
     this.#open++;
     return Promise.resolve(respond()).finally(() => {
@@ -24,8 +24,8 @@ export class Drain {
   }
 }
 
-function turnAway(): Response {
-  const response = problemResponse(unavailable("This instance"));
+function turnAway(request: Request): Response {
+  const response = refusalReply(unavailable("This instance"), request);
   response.headers.set("Connection", "close");
   return response;
 }

@@ -1,5 +1,6 @@
 import { describeError } from "../../log/logger.ts";
 import type { Services } from "../services.ts";
+import { peerAddress } from "./peer.ts";
 import type { Exchange } from "./route.ts";
 
 /** Any other method counts as one, or a client could make series without end. */
@@ -26,7 +27,7 @@ export function observe({ logger, metrics, callerOf }: Services, exchange: Excha
     status,
     code: error?.code,
     durationMs: Math.round((performance.now() - exchange.startedAt) * 10) / 10,
-    address: (exchange.caller ?? callerOf(exchange.c)).address,
+    address: (exchange.caller ?? callerOf({ request, peer: peerAddress(exchange.c) })).address,
     cause: error?.cause === undefined ? undefined : describeError(error.cause),
     stack: status === 500 && error?.cause instanceof Error ? error.cause.stack : undefined,
   });

@@ -59,6 +59,10 @@ export function errorHeaders({ code, retryAfterSeconds }: BatonError): Record<st
   return { "WWW-Authenticate": `Bearer realm="baton"${hadToken ? ', error="invalid_token"' : ""}` };
 }
 
+export function needsLogin(error: unknown): boolean {
+  return error instanceof BatonError && STATUS_OF[error.code] === 401;
+}
+
 /** What a client may be told about anything that was thrown. */
 export function toBatonError(error: unknown): BatonError {
   if (error instanceof BatonError) return error;

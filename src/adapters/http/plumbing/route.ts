@@ -4,8 +4,9 @@ import type { Caller } from "../../../domain/caller.ts";
 import { type BatonError, type ErrorCode, invalidRequest } from "../../../domain/errors.ts";
 import { textProblem } from "../../../domain/text.ts";
 import type { Admission } from "../guard/guard.ts";
+import type { Incoming } from "../guard/incoming.ts";
 import type { BodyFormat } from "./body.ts";
-import { bodyReader, queryReader, recurringQueryReader } from "./validation.ts";
+import { bodyReader, queryReader } from "./validation.ts";
 
 export type Reply = Response | Promise<Response>;
 
@@ -22,8 +23,8 @@ export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access =
   /** JSON alone unless given. */
   formats?: readonly BodyFormat[];
   query?: z.ZodType<Query>;
-  /** The query is written in a configuration, so each is validated once. */
-  recurringQuery?: boolean;
+  /** Described like `query`, but read by the route itself. */
+  ownQuery?: z.ZodType;
   /** Request headers beyond the credentials, by name, with what each is for. */
   headers?: Readonly<Record<string, string>>;
   reply: { status: number; schema?: z.ZodType; mediaType?: string };
@@ -34,11 +35,13 @@ export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access =
   /** The handler needs the token alone, and gets no `caller`: finding one is a tenth of such a request. */
   tokenOnly?: boolean;
   /** The method that the cross-site check judges, when it is not the request's own. */
-  judgedMethod?(c: Context): string;
+  judgedMethod?(request: Request): string;
+  /** Takes the guard's place for a token that is not known at once. It may answer instead. */
+  admit?(c: Context, incoming: Incoming): Promise<Admission | Response>;
   /** Has the last word on a reply, refusals and renewed tokens included. */
   amend?(response: Response, request: Request): void;
-  /** Renders a refusal in another form than problem+json. */
-  refuse?(error: BatonError, c: Context): Response;
+  /** Answers a refusal in another way than usual. */
+  refuse?(error: BatonError, c: Context): Reply;
 }
 
 export interface Route extends RouteSpec {
@@ -60,27 +63,28 @@ export interface Exchange {
 
 export type Call<Body, Query, Who extends Access> =
   & { c: Context; caller: Caller; body: Body; query: Query }
-  & (Who extends "user" | "admin" ? Omit<Admission, "renewed"> : unknown);
+  & (Who extends "user" | "admin" ? Omit<Admission, "owed"> : unknown);
 
 export function route<Who extends Access, Body = undefined, Query = undefined>(
   spec: RouteSpec<Body, Query, Who>,
   handler: (call: Call<Body, Query, Who>) => Reply,
 ): Route {
   const hasParameters = spec.path.includes(":");
-  const readQuery = spec.query && (spec.recurringQuery ? recurringQueryReader : queryReader)(spec.query);
+  const readQuery = spec.query && queryReader(spec.query);
   const readBody = spec.body && bodyReader(spec.body, spec.formats ?? ["json"]);
   return {
     ...spec,
     handle(c, anonymous, admission) {
       if (hasParameters) vetParameters(c);
-      const { principal, transport, recurring } = admission ?? {};
+      const { principal, transport, recurring, renewed } = admission ?? {};
       const caller = anonymous && principal ? { ...anonymous, actor: principal.username } : anonymous;
       return andThen(
         readQuery?.(c),
         (query) =>
           andThen(
             readBody?.(c),
-            (body) => handler({ c, caller, body, query, principal, transport, recurring } as Call<Body, Query, Who>),
+            (body) =>
+              handler({ c, caller, body, query, principal, transport, recurring, renewed } as Call<Body, Query, Who>),
           ),
       );
     },
@@ -88,7 +92,7 @@ export function route<Who extends Access, Body = undefined, Query = undefined>(
 }
 
 /** `then` that makes no promise for a value that is already there. */
-function andThen<Value>(value: Value | Promise<Value>, next: (value: Value) => Reply): Reply {
+export function andThen<Value>(value: Value | Promise<Value>, next: (value: Value) => Reply): Reply {
   return value instanceof Promise ? value.then(next) : next(value);
 }
 

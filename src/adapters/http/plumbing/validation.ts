@@ -1,5 +1,5 @@
 import { zValidator } from "@hono/zod-validator";
-import type { Context } from "hono";
+import { Context } from "hono";
 import { HTTPException } from "hono/http-exception";
 import { LRUCache } from "lru-cache";
 import type * as z from "zod";
@@ -25,17 +25,14 @@ export function queryReader<Value>(schema: z.ZodType<Value>): Reader<Value> {
 }
 
 /** For queries that a few configurations write and that hold no secret. One that is known costs no promise. */
-export function recurringQueryReader<Value>(schema: z.ZodType<Value>): Reader<Value> {
+export function recurringQueryReader<Value>(schema: z.ZodType<Value>): (query: string) => Value | Promise<Value> {
   const read = readerOf("query", schema);
   const known = new LRUCache<string, { value: Value }>({ max: 100 });
-  return (c) => {
-    const { url } = c.req;
-    const search = url.includes("?") ? url.slice(url.indexOf("?")) : "";
-    return known.get(search)?.value ?? read(c).then((value) => {
-      known.set(search, { value });
+  return (query) =>
+    known.get(query)?.value ?? read(new Context(new Request(`http://localhost/?${query}`))).then((value) => {
+      known.set(query, { value });
       return value;
     });
-  };
 }
 
 /** The validator is called by the route's one handler. In a chain it would take the whole path off Hono's fast path. */

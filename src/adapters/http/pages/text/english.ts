@@ -28,6 +28,7 @@ export const ENGLISH = {
   audit: "Audit trail",
   logIn: "Log in",
   logOut: "Log out",
+  logOutLead: "This logs you out in this browser. Your other devices stay logged in.",
   signUp: "Create an account",
   signUpButton: "Create account",
   noAccount: "New here?",

@@ -8,6 +8,7 @@ export const KOREAN: Text = {
   audit: "감사 기록",
   logIn: "로그인",
   logOut: "로그아웃",
+  logOutLead: "이 브라우저에서 로그아웃합니다. 다른 기기에서는 로그인이 유지됩니다.",
   signUp: "회원가입",
   signUpButton: "가입하기",
   noAccount: "처음이신가요?",

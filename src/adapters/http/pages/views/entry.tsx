@@ -1,3 +1,4 @@
+import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
@@ -19,9 +20,8 @@ export function LoginPage(
   const { text, link } = visit;
   return (
     <Layout visit={visit} title={text.logIn} errors={errors}>
-      <form class="card stack" method="post" action={link("/login")} novalidate>
+      <ReturningForm {...{ visit, returnTo }} path="/login">
         <h1>{text.logIn}</h1>
-        <input type="hidden" name="return_to" value={returnTo} />
         <Field
           {...{ visit, errors }}
           name="username"
@@ -33,7 +33,7 @@ export function LoginPage(
         <Field {...{ visit, errors }} name="password" label={text.password} autocomplete="current-password" />
         <button type="submit" class="primary">{text.logIn}</button>
         <p class="muted">{text.forgot}</p>
-      </form>
+      </ReturningForm>
       {signupOpen && (
         <p class="centred">
           {text.noAccount} <a href={link("/signup", { return_to: returnTo })}>{text.signUp}</a>
@@ -47,9 +47,8 @@ export function SignupPage({ visit, returnTo, username, errors }: EntryProps): J
   const { text, link } = visit;
   return (
     <Layout visit={visit} title={text.signUp} errors={errors}>
-      <form class="card stack" method="post" action={link("/signup")} novalidate>
+      <ReturningForm {...{ visit, returnTo }} path="/signup">
         <h1>{text.signUp}</h1>
-        <input type="hidden" name="return_to" value={returnTo} />
         <Field
           {...{ visit, errors }}
           name="username"
@@ -61,11 +60,37 @@ export function SignupPage({ visit, returnTo, username, errors }: EntryProps): J
         />
         <NewPasswordField {...{ visit, errors }} name="password" label={text.password} />
         <button type="submit" class="primary">{text.signUpButton}</button>
-      </form>
+      </ReturningForm>
       <p class="centred">
         {text.hasAccount} <a href={link("/login", { return_to: returnTo })}>{text.logIn}</a>
       </p>
     </Layout>
+  );
+}
+
+export function LogoutPage({ visit, returnTo }: EntryProps): JSX.Element {
+  const { text } = visit;
+  return (
+    <Layout visit={visit} title={text.logOut}>
+      <ReturningForm {...{ visit, returnTo }} path="/logout">
+        <h1>{text.logOut}</h1>
+        <p>{text.logOutLead}</p>
+        <button type="submit" class="primary" autofocus>{text.logOut}</button>
+      </ReturningForm>
+    </Layout>
+  );
+}
+
+/** A long `returnTo` goes in the URL: encoded, it could be more than a body may hold. */
+function ReturningForm(
+  { visit, returnTo, path, children }: EntryProps & { path: string; children: Child },
+): JSX.Element {
+  const isLong = returnTo.length > 1000;
+  return (
+    <form class="card stack" method="post" action={visit.link(path, isLong ? { return_to: returnTo } : {})} novalidate>
+      {!isLong && <input type="hidden" name="return_to" value={returnTo} />}
+      {children}
+    </form>
   );
 }
 

@@ -52,5 +52,5 @@ export function NewPasswordField(props: Omit<FieldProps, "autocomplete" | "hint"
 
 /** Tells a password manager whose password the form is about. */
 export function AccountHint({ username }: { username: string }): JSX.Element {
-  return <input type="text" autocomplete="username" value={username} readonly hidden />;
+  return <input type="text" name="username" autocomplete="username" value={username} readonly hidden />;
 }

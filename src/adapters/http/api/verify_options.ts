@@ -1,0 +1,30 @@
+import * as z from "zod";
+import { text } from "../plumbing/fields.ts";
+
+// A proxy may pass the visitor's own query on, so a value that Baton does not know counts as none.
+const option = z.union([z.string(), z.array(z.string())]).optional();
+
+export const renew: z.ZodType = option.describe("`false` never spends a refresh token.");
+
+export interface VerifyOptions {
+  permissions: string[];
+  verifyOnly: boolean;
+  /** `stock` passes on any reply but a 2xx; `nginx` passes on only the status 401 or 403, and chosen headers. */
+  proxy: "stock" | "nginx" | undefined;
+}
+
+export const verifyQuery: z.ZodType<VerifyOptions> = z.object({
+  // An empty value is refused rather than ignored: it is what a proxy sends for a variable that was never set.
+  permission: z.union([text, z.array(text)], "must not be empty").optional(),
+  renew,
+  redirect: option.describe("`true` answers with redirects, for Caddy, Traefik and Envoy."),
+  proxy: option.describe("`nginx` for the configuration in examples/nginx."),
+}).transform(({ permission = [], renew, redirect, proxy }) => ({
+  permissions: [permission].flat(),
+  verifyOnly: forbidsRenewal(renew),
+  proxy: redirect === "true" ? "stock" : proxy === "nginx" ? "nginx" : undefined,
+}));
+
+export function forbidsRenewal(value: unknown): boolean {
+  return [value].flat().some((text) => /^(false|0|no)$/i.test(String(text)));
+}

@@ -1,0 +1,19 @@
+import { logout, type LogoutPorts } from "../../../application/logout.ts";
+import type { Caller } from "../../../domain/caller.ts";
+import { needsLogin } from "../plumbing/problem.ts";
+import type { Jar } from "./cookies.ts";
+
+/** Ends every session that the browser has a cookie of. Fails as `logout` does if no cookie is genuine. */
+export async function logoutByCookies(ports: LogoutPorts, jar: Jar, caller: Caller): Promise<void> {
+  const { accessTokens, refreshTokens } = jar;
+  const count = Math.max(1, accessTokens.length, refreshTokens.length);
+  const refusals: unknown[] = [];
+  for (let index = 0; index < count; index++) {
+    await logout(ports, { accessToken: accessTokens[index], refreshToken: refreshTokens[index], caller })
+      .catch((error: unknown) => {
+        if (!needsLogin(error)) throw error;
+        refusals.push(error);
+      });
+  }
+  if (refusals.length === count) throw refusals[0];
+}

@@ -1,0 +1,49 @@
+import * as z from "zod";
+import { resetPassword, resetTokenUser, wasResetTo } from "../../../application/accounts/password_reset.ts";
+import type { Route } from "../plumbing/route.ts";
+import type { Services } from "../services.ts";
+import { field, html, page, redirect, submit } from "./page.tsx";
+import { formErrors } from "./problems.ts";
+import { ResetPage } from "./views/entry.tsx";
+import type { Visit } from "./visit.ts";
+
+/** The token is the credential here, not a cookie, so these need no cross-site check and can send no Referer at all. */
+export function resetPages(services: Services): Route[] {
+  const { ports } = services;
+  const spec = {
+    path: "/reset",
+    access: "public",
+    amend: (response: Response) => response.headers.set("Referrer-Policy", "no-referrer"),
+  } as const;
+  return [
+    page(services, {
+      ...spec,
+      method: "GET",
+      summary: "The page that a reset link opens",
+      query: z.object({ token: field }),
+    }, async ({ query: { token } }, visit) => {
+      const { username } = await resetTokenUser(ports, token);
+      return html(<ResetPage {...{ visit, token, username }} />);
+    }),
+
+    page(services, {
+      ...spec,
+      method: "POST",
+      summary: "Set a new password",
+      body: z.object({ token: field, newPassword: field }),
+      ifDone: async ({ code }, { body, caller }, visit) =>
+        code === "invalid_reset_token" && await wasResetTo(ports, { ...body, caller }) ? done(visit) : undefined,
+    }, async ({ body, caller }, visit) => {
+      const { username } = await resetTokenUser(ports, body.token);
+      return submit(async () => {
+        await resetPassword(ports, { ...body, caller });
+        return done(visit);
+      }, (error) => <ResetPage {...{ visit, username }} token={body.token} errors={formErrors(error, visit)} />);
+    }),
+  ];
+}
+
+/** The form is shown even to a browser that is logged in, since that may be as someone else. */
+function done(visit: Visit): Response {
+  return redirect(visit.link("/login", { notice: "password_reset", prompt: "login" }));
+}

@@ -1,0 +1,64 @@
+import { html, raw } from "hono/html";
+import { BatonError, type ErrorCode } from "../../../domain/errors.ts";
+import { preferredLanguage, wantsPage } from "./browser.ts";
+import { errorHeaders, needsLogin, problemResponse, STATUS_OF } from "./problem.ts";
+import { REFUSAL_TEXT, type RefusalKind } from "./refusal_text.ts";
+
+const KIND_OF: Partial<Record<ErrorCode, RefusalKind>> = {
+  forbidden: "forbidden",
+  cross_site_request: "crossSite",
+  not_found: "missing",
+  method_not_allowed: "missing",
+  rate_limited: "limited",
+  unavailable: "unavailable",
+};
+
+const STYLE = `
+:root { color-scheme: light dark; font: 1rem/1.5 system-ui, sans-serif; overflow-wrap: anywhere; word-break: keep-all; }
+body { margin: 0; padding: clamp(1.5rem, 15vh, 9rem) 1rem; background: light-dark(#f4f6f6, #0e1413); }
+main {
+  max-width: 24rem; margin: auto; padding: 1.75rem 1.5rem .75rem; background: light-dark(#fff, #171f1e);
+  border: 1px solid light-dark(#dde3e2, #2a3634); border-radius: .875rem;
+}
+h1 { margin: 0; font-size: 1.5rem; line-height: 1.25; }
+a { color: inherit; }`;
+
+/** A page for a browser that navigates, and problem+json for everyone else. */
+export function refusalReply(error: BatonError, request: Request, issuer?: string): Response {
+  if (!wantsPage(request)) return problemResponse(error);
+  return refusalPage(needsLogin(error) ? "login" : KIND_OF[error.code] ?? "other", { error, request, issuer });
+}
+
+/** For a browser that was given cookies, and came without them. */
+export function lostCookiesPage(request: Request, issuer: string): Response {
+  const error = new BatonError("invalid_request", "The browser did not bring its cookies back.");
+  return refusalPage("loop", { error, request, issuer });
+}
+
+/** It loads nothing, since it may be shown at an application's address and while Baton is down. */
+function refusalPage(
+  kind: RefusalKind,
+  { error, request, issuer }: { error: BatonError; request: Request; issuer?: string },
+): Response {
+  const language = preferredLanguage(request);
+  const text = REFUSAL_TEXT[language];
+  const [title, advice] = text[kind];
+  const [path, label] = kind === "login" || kind === "loop" ? ["/login?prompt=login", text.logIn] : ["", text.account];
+  const nonce = crypto.randomUUID();
+  // deno-fmt-ignore
+  const page = html`<!DOCTYPE html><html lang="${language}"><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1"><title>${title}</title>
+<style nonce="${nonce}">${raw(STYLE)}</style><main><h1>${title}</h1><p>${advice}</p>
+${kind === "other" && html`<p lang="en">${error.message}</p>`}
+${issuer && kind !== "unavailable" && html`<p><a href="${issuer}/account${path}">${label}</a></p>`}</main></html>`;
+  return new Response(String(page), {
+    status: STATUS_OF[error.code],
+    headers: {
+      "Content-Type": "text/html; charset=utf-8",
+      "Cache-Control": "no-store",
+      "Content-Security-Policy": `default-src 'none'; style-src 'nonce-${nonce}'; base-uri 'none'; form-action 'none'`,
+      "X-Content-Type-Options": "nosniff",
+      ...errorHeaders(error),
+    },
+  });
+}

@@ -1,0 +1,80 @@
+import { Courier } from "../../adapters/http/guard/courier.ts";
+import { type Admission, Guard } from "../../adapters/http/guard/guard.ts";
+import type { Incoming } from "../../adapters/http/guard/incoming.ts";
+import { loginUrl } from "../../adapters/http/guard/login_url.ts";
+import { hostRefusal } from "../../adapters/http/plumbing/host.ts";
+import { needsLogin, STATUS_OF, toBatonError } from "../../adapters/http/plumbing/problem.ts";
+import { refusalReply } from "../../adapters/http/plumbing/refusal_page.ts";
+import { empty } from "../../adapters/http/plumbing/replies.ts";
+import { authenticate } from "../../application/authenticate.ts";
+import type { CheckPorts } from "../../application/sessions/check_access_token.ts";
+import { BatonError } from "../../domain/errors.ts";
+import type { Principal } from "../../domain/sessions/access_token.ts";
+
+/** Who a request comes from, as its access token says. */
+export type BatonUser = Principal;
+
+export interface AuthenticateOptions {
+  /** Refuse an expired token instead of renewing it, where the reply cannot carry headers (a WebSocket upgrade). */
+  verifyOnly?: boolean;
+  /** Send a browser that asks for a page to Baton's login page and back, instead of answering 401. */
+  redirectToLogin?: boolean;
+}
+
+export interface CheckpointParts {
+  guard: Guard;
+  courier: Courier;
+  ports: CheckPorts;
+  issuer: string;
+}
+
+/** A request that is let in, with the courier for what its reply owes, or the reply that turns it away. */
+export type Verdict = { admission: Admission; courier: Courier; response?: undefined } | { response: Response };
+
+/** All that the middleware decides, in terms of `Request` and `Response`. Each framework's layer only translates. */
+export class Checkpoint {
+  readonly #load: () => Promise<CheckpointParts>;
+  #parts: CheckpointParts | undefined;
+  /** Hears of faults that are not the client's. */
+  readonly report: (error: BatonError) => void;
+
+  constructor(load: () => Promise<CheckpointParts>, report: (error: BatonError) => void) {
+    this.#load = load;
+    this.report = report;
+  }
+
+  /** `describe` is called only if the token is not known at once, and before anything is awaited. */
+  async check(
+    request: Request,
+    describe: () => Incoming,
+    options: AuthenticateOptions & { method?: string },
+  ): Promise<Verdict> {
+    const badHost = hostRefusal(request);
+    if (badHost) return { response: badHost };
+    const { verifyOnly, method = request.method } = options;
+    try {
+      const known = this.#parts?.guard.admitAtOnce(request, () => method);
+      if (known && this.#parts) return { admission: known, courier: this.#parts.courier };
+      const incoming = describe();
+      const { guard, courier } = this.#parts ??= await this.#load();
+      return { admission: await guard.admit(incoming, { verifyOnly, method }), courier };
+    } catch (thrown) {
+      return { response: this.#refuse(toBatonError(thrown), request, options) };
+    }
+  }
+
+  async verify(accessToken: string): Promise<BatonUser> {
+    return (await authenticate((this.#parts ??= await this.#load()).ports, { accessToken })).principal;
+  }
+
+  #refuse(error: BatonError, request: Request, { redirectToLogin }: AuthenticateOptions): Response {
+    const issuer = this.#parts?.issuer;
+    if (STATUS_OF[error.code] >= 500) this.report(error);
+    const asksForPage = request.method === "GET" && request.headers.get("Accept")?.includes("text/html");
+    if (!issuer || !needsLogin(error) || !redirectToLogin || !asksForPage) return refusalReply(error, request, issuer);
+    const here = new URL(request.url);
+    // Behind a proxy that ends TLS the request looks like http, but Secure cookies come back only over https.
+    if (issuer.startsWith("https:")) here.protocol = "https:";
+    return empty(303, { Location: loginUrl(issuer, here.href) });
+  }
+}

@@ -1,0 +1,29 @@
+import { refusalReply } from "../../adapters/http/plumbing/refusal_page.ts";
+import { refusalFor } from "../../application/sessions/check_access_token.ts";
+import { permissionRefusal } from "../../domain/accounts/authorization.ts";
+import { BatonError } from "../../domain/errors.ts";
+import type { BatonUser } from "./checkpoint.ts";
+
+/** What a route asks of a user beyond being logged in. All that is given must hold. */
+export interface Demands {
+  permission?: string;
+  role?: string;
+}
+
+/** The 403, or the 401 if no `authenticate` came first. `request` is called only to refuse. */
+export function demandsRefusal(
+  user: BatonUser | undefined,
+  demands: Demands,
+  request: () => Request,
+): Response | undefined {
+  const error = user ? unmet(user, demands) : refusalFor("missing");
+  return error && refusalReply(error, request());
+}
+
+/** A name that is undefined by mistake is a demand that nobody meets, not the absence of one. */
+function unmet(user: BatonUser, demands: Demands): BatonError | undefined {
+  if ("role" in demands && !user.roles.includes(String(demands.role))) {
+    return new BatonError("forbidden", `This needs the role ${demands.role}. Ask an admin for it.`);
+  }
+  return "permission" in demands ? permissionRefusal(user, String(demands.permission)) : undefined;
+}

@@ -1,0 +1,66 @@
+import type { MiddlewareHandler } from "hono";
+import { incomingOf } from "../../adapters/http/guard/incoming.ts";
+import { toBatonError } from "../../adapters/http/plumbing/problem.ts";
+import { refusalReply } from "../../adapters/http/plumbing/refusal_page.ts";
+import { type AuthenticateOptions, type BatonUser, Checkpoint } from "./checkpoint.ts";
+import { type Demands, demandsRefusal } from "./demands.ts";
+
+/** Types `c.var.user`: `new Hono<BatonEnv>()`. */
+export interface BatonEnv {
+  Variables: { user: BatonUser };
+}
+
+/** The first signature is for an app on Hono 4, whose `Context` is another class than that of Baton's Hono. */
+export type Middleware =
+  & ((c: { req: { raw: Request } }, next: () => Promise<void>) => Promise<Response | void>)
+  & MiddlewareHandler<BatonEnv>;
+
+/** Guards an application's routes. The embedded and the remote Baton are both one. */
+export interface Protector {
+  /** Lets a request in, renewing its tokens in passing, and sets `c.var.user`. Otherwise answers 401, 403 or 503. */
+  authenticate(options?: AuthenticateOptions): Middleware;
+  /** Checks an access token outside a request, revocation included, or fails with a `BatonError`. Never renews. */
+  verify(accessToken: string): Promise<BatonUser>;
+}
+
+export function honoProtector(checkpoint: Checkpoint): Protector {
+  return {
+    authenticate: (options = {}) =>
+      forAnyHono(async (c, next) => {
+        const verdict = await checkpoint.check(c.req.raw, () => incomingOf(c), options);
+        if (verdict.response) return verdict.response;
+        const { admission, courier } = verdict;
+        c.set("user", admission.principal);
+        if (!admission.owed) return next();
+        // Hono has already turned a handler's error into a reply. This is for an error handler that throws.
+        await next().catch((thrown: unknown) => {
+          const error = toBatonError(thrown);
+          checkpoint.report(error);
+          c.res = refusalReply(error, c.req.raw);
+        });
+        const reply = await courier.deliver(c.res, admission);
+        // Hono copies the old reply's headers over a new one, which would bring the handler's Cache-Control back.
+        c.res = undefined;
+        c.res = reply;
+      }),
+    verify: (accessToken) => checkpoint.verify(accessToken),
+  };
+}
+
+/** Answers 403 unless the user has this permission. Goes after `authenticate`. */
+export function requirePermission(permission: string): Middleware {
+  return demanding({ permission });
+}
+
+/** Answers 403 unless the user has this role. Goes after `authenticate`. */
+export function requireRole(role: string): Middleware {
+  return demanding({ role });
+}
+
+function demanding(demands: Demands): Middleware {
+  return forAnyHono(async (c, next) => demandsRefusal(c.get("user"), demands, () => c.req.raw) ?? await next());
+}
+
+function forAnyHono(handler: MiddlewareHandler<BatonEnv>): Middleware {
+  return handler as Middleware;
+}

@@ -1,0 +1,101 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import onHeaders from "on-headers";
+import { Courier, SHARED_CACHE_HEADERS, SLOW_REPLY_MS } from "../../adapters/http/guard/courier.ts";
+import type { Admission } from "../../adapters/http/guard/guard.ts";
+import type { Incoming } from "../../adapters/http/guard/incoming.ts";
+import { type AuthenticateOptions, type BatonUser, Checkpoint } from "./checkpoint.ts";
+import { type Demands, demandsRefusal } from "./demands.ts";
+
+/** Express and Connect keep the whole path in `originalUrl` when a router has cut its prefix off `url`. */
+export type NodeRequest = IncomingMessage & { user?: unknown; originalUrl?: string };
+
+export type NodeMiddleware = (req: NodeRequest, res: ServerResponse, next: (error?: unknown) => void) => void;
+
+export interface NodeProtector {
+  /** Lets a request in, renewing its tokens in passing, and sets `req.user`. Otherwise answers 401, 403 or 503. */
+  authenticate(options?: AuthenticateOptions): NodeMiddleware;
+  /** Checks an access token outside a request, revocation included, or fails with a `BatonError`. Never renews. */
+  verify(accessToken: string): Promise<BatonUser>;
+}
+
+/** Not `req.user`, which other libraries write to as well. */
+const users = new WeakMap<NodeRequest, BatonUser>();
+
+export function nodeProtector(checkpoint: Checkpoint): NodeProtector {
+  async function admit(req: NodeRequest, res: ServerResponse, options: AuthenticateOptions): Promise<boolean> {
+    const request = toRequest(req);
+    const describe = (): Incoming => ({ request, peer: req.socket.remoteAddress, identity: req });
+    const verdict = await checkpoint.check(request, describe, { ...options, method: req.method });
+    if (verdict.response) return await send(res, verdict.response).then(() => false);
+    users.set(req, req.user = verdict.admission.principal);
+    if (verdict.admission.owed) deliverWithHeaders(res, verdict);
+    return true;
+  }
+
+  return {
+    authenticate: (options = {}) => (req, res, next) =>
+      void admit(req, res, options).then((isIn) => isIn && next(), next),
+    verify: (accessToken) => checkpoint.verify(accessToken),
+  };
+}
+
+/** Answers 403 unless the user has this permission. Goes after `authenticate`. */
+export function requirePermission(permission: string): NodeMiddleware {
+  return demanding({ permission });
+}
+
+/** Answers 403 unless the user has this role. Goes after `authenticate`. */
+export function requireRole(role: string): NodeMiddleware {
+  return demanding({ role });
+}
+
+function demanding(demands: Demands): NodeMiddleware {
+  return (req, res, next) => {
+    const refusal = demandsRefusal(users.get(req), demands, () => toRequest(req));
+    if (refusal) send(res, refusal).catch(next);
+    else next();
+  };
+}
+
+/** Without the body, which stays the application's to read. */
+function toRequest({ headers: given, method, url, originalUrl = url, socket }: NodeRequest): Request {
+  const headers = new Headers();
+  for (const [name, value] of Object.entries(given)) if (!name.startsWith(":")) headers.set(name, String(value));
+  const site = `${"encrypted" in socket ? "https" : "http"}://${given.host ?? given[":authority"]}`;
+  // A bad host stays in the headers, and is refused there.
+  const origin = URL.canParse(site) ? new URL(site).origin : "http://localhost";
+  // `Request` refuses some methods. The real one is judged apart, and only a GET is sent to log in.
+  return new Request(origin + (originalUrl?.startsWith("/") ? originalUrl : "/"), {
+    method: method === "GET" ? method : "POST",
+    headers,
+  });
+}
+
+async function send(res: ServerResponse, response: Response): Promise<void> {
+  const body = await response.text();
+  res.statusCode = response.status;
+  response.headers.forEach((value, name) => res.setHeader(name, value));
+  res.end(body);
+}
+
+/** At the last moment, so that nothing the handler sets can replace the pair or make it cacheable. */
+function deliverWithHeaders(
+  res: ServerResponse,
+  { admission, courier }: { admission: Admission; courier: Courier },
+): void {
+  // Node writes headers without waiting, so the news of a logout has to be there already.
+  const watch = setInterval(() => courier.catchUp(admission), 2 * SLOW_REPLY_MS);
+  res.once("close", () => clearInterval(watch));
+  if (res.closed) clearInterval(watch);
+  onHeaders(res, () => {
+    clearInterval(watch);
+    const cookies = [res.getHeader("set-cookie") ?? []].flat().map(String);
+    const own = new Headers(cookies.map((cookie) => ["set-cookie", cookie]));
+    const owed = courier.headersFor(admission);
+    if (courier.isSettledBy(own) || !owed.has("Cache-Control")) return;
+    for (const name of res.getHeaderNames()) if (SHARED_CACHE_HEADERS.test(name)) res.removeHeader(name);
+    owed.forEach((value, name) =>
+      res.setHeader(name, name === "set-cookie" ? [...cookies, ...owed.getSetCookie()] : value)
+    );
+  });
+}

@@ -1,0 +1,50 @@
+import { type AuthenticateOptions, type BatonUser, Checkpoint } from "./checkpoint.ts";
+import { type Demands, demandsRefusal } from "./demands.ts";
+
+export interface WebOptions extends AuthenticateOptions, Demands {
+  /** The address at the other end of the connection, which a `Request` does not hold. */
+  address?: string;
+}
+
+export interface Authenticated {
+  user: BatonUser;
+  /** What the reply has to carry: a renewed pair, or nothing. */
+  headers: Headers;
+  /** Puts `headers` on a reply, keeps caches from storing them, and leaves them out if the session has since ended. */
+  deliver(response: Response): Promise<Response>;
+  response?: undefined;
+}
+
+export interface Refused {
+  /** A 401, 403 or 503, or the way to the login page. Send it as it is. */
+  response: Response;
+  user?: undefined;
+  headers?: undefined;
+  deliver?: undefined;
+}
+
+export interface WebProtector {
+  /** Lets a request in, renewing its tokens in passing, or turns it away. It does not read the body. */
+  authenticate(request: Request, options?: WebOptions): Promise<Authenticated | Refused>;
+  /** Checks an access token outside a request, revocation included, or fails with a `BatonError`. Never renews. */
+  verify(accessToken: string): Promise<BatonUser>;
+}
+
+export function webProtector(checkpoint: Checkpoint): WebProtector {
+  return {
+    async authenticate(request, options = {}) {
+      const verdict = await checkpoint.check(
+        request,
+        () => ({ request, peer: options.address, identity: request }),
+        options,
+      );
+      if (verdict.response) return verdict;
+      const { admission, courier } = verdict;
+      const deliver = (response: Response): Promise<Response> => courier.deliver(response, admission);
+      const refusal = demandsRefusal(admission.principal, options, () => request);
+      if (refusal) return { response: await deliver(refusal) };
+      return { user: admission.principal, headers: courier.headersFor(admission), deliver };
+    },
+    verify: (accessToken) => checkpoint.verify(accessToken),
+  };
+}
