@@ -9,13 +9,14 @@ import { BatonError, hasCode } from "../../../domain/errors.ts";
 import { incomingOf } from "../guard/incoming.ts";
 import { isFromBrowser } from "../plumbing/browser.ts";
 import { needsLogin } from "../plumbing/problem.ts";
-import { lostCookiesPage } from "../plumbing/refusal_page.ts";
+import { cookiesLost } from "../plumbing/refusal_page.ts";
 import type { Route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
 import { field, html, page, redirect, submit } from "./page.tsx";
 import { demandFilled, formErrors } from "./problems.ts";
 import { safeReturnTo } from "./return_to.ts";
 import { LoginPage, SignupPage } from "./views/entry.tsx";
+import { LostCookiesPage } from "./views/error.tsx";
 import type { Visit } from "./visit.ts";
 
 const query = z.object({ return_to: field });
@@ -51,12 +52,14 @@ export function entryPages(services: Services): Route[] {
   /** Sends a browser with a live session on, renewed if need be. */
   async function goOn(
     c: Context,
+    visit: Visit,
     { target, entered }: { target: string; entered: boolean },
   ): Promise<Response | undefined> {
     const incoming = incomingOf(c);
+    const lostCookies = (): Response => html(<LostCookiesPage visit={visit} returnTo={target} />, cookiesLost());
     const { accessTokens, refreshTokens } = cookies.read(incoming.request.headers);
     if (accessTokens.length + refreshTokens.length === 0) {
-      return entered ? lostCookiesPage(incoming.request, settings.issuer) : undefined;
+      return entered ? lostCookies() : undefined;
     }
     // The application that sent the browser here may know of a logout that this instance has yet to read.
     await ports.revocations.freshness.ensure(0);
@@ -69,7 +72,7 @@ export function entryPages(services: Services): Route[] {
     if (!admission) return undefined;
     const { sessionId } = admission.principal;
     const isLoop = !entered && await isRedirectLoop(ports, { sessionId, target, limit: MAX_ROUNDS });
-    return courier.deliver(isLoop ? lostCookiesPage(incoming.request, settings.issuer) : redirect(target), admission);
+    return courier.deliver(isLoop ? lostCookies() : redirect(target), admission);
   }
 
   async function wasJustCreated(username: string): Promise<boolean> {
@@ -86,7 +89,7 @@ export function entryPages(services: Services): Route[] {
       query: query.extend({ prompt: field, entered: field }),
     }, async ({ c, query: { return_to: returnTo, prompt, entered } }, visit) => {
       const target = safeReturnTo(returnTo, c.req.raw, origins) ?? visit.link();
-      const onward = prompt === "login" ? undefined : await goOn(c, { target, entered: entered === "true" });
+      const onward = prompt === "login" ? undefined : await goOn(c, visit, { target, entered: entered === "true" });
       return onward ?? html(<LoginPage {...{ visit, returnTo, signupOpen }} />);
     }),
 

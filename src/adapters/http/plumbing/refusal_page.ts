@@ -31,8 +31,11 @@ export function refusalReply(error: BatonError, request: Request, issuer?: strin
 
 /** For a browser that was given cookies, and came without them. */
 export function lostCookiesPage(request: Request, issuer: string): Response {
-  const error = new BatonError("invalid_request", "The browser did not bring its cookies back.");
-  return refusalPage("loop", { error, request, issuer });
+  return refusalPage("loop", { error: cookiesLost(), request, issuer });
+}
+
+export function cookiesLost(): BatonError {
+  return new BatonError("invalid_request", "The browser did not bring its cookies back.");
 }
 
 /** It loads nothing, since it may be shown at an application's address and while Baton is down. */
