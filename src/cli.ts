@@ -11,7 +11,7 @@ import { serve } from "./serve.ts";
 
 async function open(): Promise<Workplace> {
   const settings = readSettings(loadEnvironment());
-  const storage = await openStorage(settings, clock);
+  const storage = await openStorage(settings, clock, { deadlineMs: 60_000 });
   // Run in the wrong directory, a command would otherwise succeed on an empty database without a word.
   if (storage.isNew && Deno.stderr.isTerminal()) console.error(`baton: made a new database: ${storage.description}`);
   const logger = createLogger({ level: "warn", pretty: true, write: console.error });

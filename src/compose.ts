@@ -31,21 +31,28 @@ export interface Storage {
   close(): Promise<void>;
 }
 
-interface OpenedDatabase {
+/** How long a store may take over one call. The default suits a request. */
+export interface Patience {
+  deadlineMs?: number;
+}
+
+interface OpenedDatabase extends Pick<Storage, "secret" | "description" | "warnings"> {
   database: MigratedDatabase;
-  secret: string;
-  description: string;
   /** A SQLite file that did not exist a moment ago. */
   isNew: boolean;
   openImports(): Promise<UserImports>;
 }
 
 /** Connects to nothing yet, so it succeeds while a store is down. */
-export async function openStorage(settings: Settings, clock: Clock): Promise<Storage & OpenedDatabase> {
-  const opened = await openDatabase(settings, clock);
+export async function openStorage(
+  settings: Settings,
+  clock: Clock,
+  patience: Patience = {},
+): Promise<Storage & OpenedDatabase> {
+  const opened = await openDatabase(settings, clock, patience);
   const { database, description: name } = opened;
   const stores = createSqlStores(database, clock);
-  const storage = { ...opened, stores, warnings: () => Promise.resolve([]), close: database.close };
+  const storage = { ...opened, stores, close: database.close };
   if (!settings.redisUrl) return storage;
 
   const { RedisConnection } = await import("./adapters/redis/connection.ts");
@@ -55,7 +62,8 @@ export async function openStorage(settings: Settings, clock: Clock): Promise<Sto
     ...storage,
     stores: withRedis(stores, redis, { clock, prefix: settings.redisPrefix }),
     description: `${name} for users, Redis (${settings.redisUrl.mode}) for sessions`,
-    warnings: async () => [await evictionWarning(redis)].filter((warning) => warning !== undefined),
+    warnings: async () =>
+      [...await opened.warnings(), await evictionWarning(redis)].filter((warning) => warning !== undefined),
     close() {
       redis.close();
       return database.close();
@@ -63,14 +71,18 @@ export async function openStorage(settings: Settings, clock: Clock): Promise<Sto
   };
 }
 
-async function openDatabase(settings: Settings, clock: Clock): Promise<OpenedDatabase> {
+async function openDatabase(settings: Settings, clock: Clock, patience: Patience): Promise<OpenedDatabase> {
   if (settings.databaseUrl && settings.secret) {
     const { PostgresDatabase } = await import("./adapters/postgres/database.ts");
-    const database = migrateOnFirstUse(new PostgresDatabase(settings.databaseUrl));
+    const { PostgresPremises } = await import("./adapters/postgres/premises.ts");
+    const postgres = new PostgresDatabase(settings.databaseUrl, patience);
+    const premises = new PostgresPremises(postgres);
+    const database = migrateOnFirstUse(postgres, premises);
     return {
       database,
       secret: settings.secret,
       description: "Postgres",
+      warnings: () => Promise.resolve(premises.warnings),
       isNew: false,
       openImports: async () =>
         (await import("./adapters/postgres/user_imports.ts")).openPostgresImports(database, clock),
@@ -79,12 +91,13 @@ async function openDatabase(settings: Settings, clock: Clock): Promise<OpenedDat
   const { prepareDataDirectory } = await import("./adapters/sqlite/data_directory.ts");
   const { SqliteDatabase } = await import("./adapters/sqlite/database.ts");
   const { databasePath, secret, isNew } = prepareDataDirectory(settings.dataDir, settings.secret);
-  const database = migrateOnFirstUse(await SqliteDatabase.open(databasePath));
+  const database = migrateOnFirstUse(await SqliteDatabase.open(databasePath, patience));
   return {
     database,
     secret,
     description: `SQLite (${databasePath})`,
     isNew,
+    warnings: () => Promise.resolve([]),
     openImports: async () => (await import("./adapters/sqlite/user_imports.ts")).openSqliteImports(database, clock),
   };
 }

@@ -23,7 +23,7 @@ export async function login(
 ): Promise<IssuedTokens> {
   const named = await ports.users.findByKey(usernameKey(username));
   const user = await checkPassword(ports, { username, user: named, password, caller });
-  await upgradeHash(ports, user, password);
+  await upgradeHash(ports, user, { password, caller });
   for (const token of earlierRefreshTokens) await endByRefreshToken(ports, token, caller);
   const tokens = await startSession(ports, user, caller);
   await recordAudit(ports, "login", { caller, user, bySelf: true, sessionId: tokens.principal.sessionId });
@@ -34,9 +34,9 @@ export async function login(
 async function upgradeHash(
   { users, passwords }: Needs<"users" | "passwords">,
   user: User,
-  password: string,
+  { password, caller }: Pick<LoginRequest, "password" | "caller">,
 ): Promise<void> {
-  const passwordHash = await passwords.upgrade(password, user.passwordHash).catch((error: unknown) => {
+  const passwordHash = await passwords.upgrade(password, user.passwordHash, caller).catch((error: unknown) => {
     if (!hasCode(error, "unavailable")) throw error;
   });
   if (passwordHash) await users.replace(changedUser(user, { passwordHash }));

@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { FairQueue } from "../../src/adapters/bcrypt/fair_queue.ts";
+import { operator } from "../../src/domain/caller.ts";
 import { atOnce } from "../contracts/fixtures.ts";
 import { Api, ok, PASSWORD, refused, type Reply } from "../support/api.ts";
 import { instance, MINUTE } from "../support/instance.ts";
@@ -152,4 +154,41 @@ Deno.test("a proxy on a Unix socket is believed only when the settings say so", 
     });
     assert.equal(ok(await api.get("/sessions", { token })).sessions[0].address, expected);
   }
+});
+
+Deno.test("an office's failures lock out no one with a session from there, who still gets only ten guesses", async () => {
+  const { api } = await instance();
+  const office = { from: "198.51.100.7" };
+  await api.session("alice", office);
+  await api.session("bob", { from: "203.0.113.1" });
+  await atOnce(100, (i) => api.login(`nobody${i}`, "wrong", office));
+  refused(await api.login("bob", PASSWORD, office), 429, "rate_limited");
+  ok(await api.login("alice", PASSWORD, office));
+  assert.equal(count(await atOnce(15, () => api.login("alice", "wrong", office)), 401), 10);
+});
+
+Deno.test("a flood from one network delays another's login by one hash, and cannot crowd it out of the queue", async () => {
+  const { api, ports } = await instance({ bcryptCost: 4, hashQueue: 20 });
+  await api.signup("alice");
+  const order: string[] = [];
+  const flooder = { ...operator("app"), address: "2001:db8::1" };
+  const flood = atOnce(60, (i) =>
+    ports.passwords.verify("wrong", null, { ...flooder, address: `2001:db8::${i}` })
+      .then(() => order.push("flood"), () => {}));
+  await ports.passwords.verify("wrong", null, { ...flooder, address: "192.0.2.9" }).then(() => order.push("other"));
+  await flood;
+  assert.ok(order.length >= 20 && order.indexOf("other") < order.length - 10, order.join());
+});
+
+Deno.test("lanes take turns, and a full queue sheds from the longest", async () => {
+  const queue = new FairQueue({ maxRunning: 1, maxWaiting: 5 });
+  const log: string[] = [];
+  await Promise.all(
+    [..."aaaabcb"].map((lane) =>
+      queue.run(lane, () => Promise.resolve(log.push(lane))).catch(() => log.push(`-${lane}`))
+    ),
+  );
+  assert.deepEqual(log.filter((entry) => entry.length === 1), [..."abcaba"]);
+  assert.deepEqual(log.filter((entry) => entry.length > 1), ["-a"]);
+  assert.deepEqual([queue.running, queue.waiting], [0, 0]);
 });

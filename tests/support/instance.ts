@@ -6,7 +6,7 @@ import type { SettingOptions } from "../../src/adapters/settings/options.ts";
 import { readSettings } from "../../src/adapters/settings/settings.ts";
 import type { Passwords } from "../../src/application/ports/passwords.ts";
 import type { Stores } from "../../src/application/ports/ports.ts";
-import { compose } from "../../src/compose.ts";
+import { compose, openStorage } from "../../src/compose.ts";
 import { embed } from "../../src/sdk/embedding/embedded.ts";
 import { Api, PASSWORD } from "./api.ts";
 import { SECRET } from "./service.ts";
@@ -56,6 +56,16 @@ export async function instance(options: SettingOptions = {}, shared: { clock?: F
     return await api.session(username);
   }
   return { api, baton, clock, stores, ports: composition.ports, log, admin };
+}
+
+/** A Baton in process on real stores. */
+export async function instanceOn(options: SettingOptions, clock = new FakeClock()) {
+  const storage = await openStorage(readSettings({}, { secret: SECRET, ...options }), clock);
+  const baton = await instance(options, { clock, stores: storage.stores }).catch(async (error) => {
+    await storage.close();
+    throw error;
+  });
+  return { ...baton, storage, [Symbol.asyncDispose]: storage.close };
 }
 
 /** Calls `before` ahead of every store call, which may hold the call back or make it fail. */

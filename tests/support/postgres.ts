@@ -24,13 +24,16 @@ async function initialise() {
 }
 
 /** A throwaway Postgres that asks for a password. `settings` are `name=value`, and come after `fsync=off`. */
-export async function startPostgres({ settings = [] as string[] } = {}) {
+export async function startPostgres({ settings = [] as string[], standbyOf = "", hba = "" } = {}) {
   const directory = tempDirectory();
   const options = { ...unprivileged(directory.path), cwd: directory.path };
   const program = findProgram("postgres")!;
   const data = join(directory.path, "data");
   const port = freePort();
-  await mustRun("cp", ["-a", await (template ??= initialise()), data], options);
+  await (standbyOf
+    ? mustRun(findProgram("pg_basebackup")!, ["-d", standbyOf, "-D", data, "-R", "-c", "fast", "--no-sync"], options)
+    : mustRun("cp", ["-a", await (template ??= initialise()), data], options));
+  if (hba) Deno.writeTextFileSync(join(data, "pg_hba.conf"), hba);
   const urlOf = (database: string) =>
     `postgres://baton:${encodeURIComponent(POSTGRES_PASSWORD)}@127.0.0.1:${port}/${database}`;
   let daemon: Daemon;
@@ -54,7 +57,7 @@ export async function startPostgres({ settings = [] as string[] } = {}) {
       ["-D", data, "-p", String(port), ...all.flatMap((setting) => ["-c", setting])],
       options,
     );
-    await daemon.waitUntil(() => daemon.output.includes("ready to accept connections"));
+    await daemon.waitUntil(() => /ready to accept (read-only )?connections/.test(daemon.output));
   }
 
   await start();
@@ -64,9 +67,9 @@ export async function startPostgres({ settings = [] as string[] } = {}) {
     query,
     start,
     /** The URL of a new, empty database. */
-    async newDatabase() {
+    async newDatabase(options = "") {
       const name = `test_${++databases}`;
-      await query(`create database ${name}`);
+      await query(`create database ${name} ${options}`);
       return urlOf(name);
     },
     pid: () => daemon.pid,

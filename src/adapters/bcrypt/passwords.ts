@@ -1,44 +1,43 @@
 import { createHmac } from "node:crypto";
 import { availableParallelism } from "node:os";
-import pLimit, { type LimitFunction } from "p-limit";
 import type { Passwords } from "../../application/ports/passwords.ts";
-import { BatonError } from "../../domain/errors.ts";
+import { type Caller, networkOf } from "../../domain/caller.ts";
 import { byteLength } from "../../domain/text.ts";
 import { isSameText } from "../crypto/cryptography.ts";
 import { untilSuccess } from "../time/until_success.ts";
+import { FairQueue } from "./fair_queue.ts";
 import { formatHash, type ParsedHash, parseHash, saltString } from "./hash_format.ts";
 
 const BCRYPT_MAX_BYTES = 72;
 const DECOY_SALT = "BatonDecoySaltForTime.";
 
-/** bcrypt runs on other threads, one hash a core, behind a queue of bounded length. */
+/** bcrypt runs on other threads, one hash a core, behind a bounded queue in which networks take turns. */
 export class BcryptPasswords implements Passwords {
   readonly #cost: number;
-  readonly #maxWaiting: number;
-  readonly #queue: LimitFunction = pLimit(availableParallelism());
+  readonly #queue: FairQueue;
 
   readonly common: Passwords["common"] = loadCommon;
 
   constructor({ cost, maxWaiting }: { cost: number; maxWaiting: number }) {
     this.#cost = cost;
-    this.#maxWaiting = maxWaiting;
+    this.#queue = new FairQueue({ maxRunning: availableParallelism(), maxWaiting });
   }
 
   get running(): number {
-    return this.#queue.activeCount;
+    return this.#queue.running;
   }
 
   get waiting(): number {
-    return this.#queue.pendingCount;
+    return this.#queue.waiting;
   }
 
-  hash(password: string): Promise<string> {
-    return this.#hashAs("prehashed", password, this.#cost);
+  hash(password: string, caller?: Caller): Promise<string> {
+    return this.#hashAs(password, { scheme: "prehashed", cost: this.#cost }, caller);
   }
 
-  verify(password: string, hash: string | null): Promise<boolean> {
+  verify(password: string, hash: string | null, caller?: Caller): Promise<boolean> {
     const stored = hash === null ? null : parseHash(hash);
-    return this.#enqueue(async () => {
+    return this.#enqueue(caller, async () => {
       const decoy = { scheme: "prehashed", salt: DECOY_SALT, cost: this.#cost } as const;
       const digest = await digestOf(password, stored ?? decoy);
       // Plain bcrypt takes "ab\0ab" for "ab", and an upgrade would then make that the password.
@@ -51,26 +50,24 @@ export class BcryptPasswords implements Passwords {
     });
   }
 
-  async upgrade(password: string, hash: string): Promise<string | null> {
+  async upgrade(password: string, hash: string, caller?: Caller): Promise<string | null> {
     const stored = parseHash(hash);
     if (!stored) return null;
     // A plain hash vouches for 72 bytes only. What was typed beyond them may be a typo, and must not become the password.
     const scheme = stored.scheme === "plain" && byteLength(password) >= BCRYPT_MAX_BYTES ? "plain" : "prehashed";
     if (scheme === stored.scheme && stored.cost >= this.#cost) return null;
-    return await this.#hashAs(scheme, password, Math.max(stored.cost, this.#cost));
+    return await this.#hashAs(password, { scheme, cost: Math.max(stored.cost, this.#cost) }, caller);
   }
 
-  #hashAs(scheme: ParsedHash["scheme"], password: string, cost: number): Promise<string> {
-    return this.#enqueue(async () => {
+  #hashAs(password: string, { scheme, cost }: Pick<ParsedHash, "scheme" | "cost">, caller?: Caller): Promise<string> {
+    return this.#enqueue(caller, async () => {
       const salt = (await loadBcrypt()).genSaltSync(cost).slice(-22);
       return formatHash({ scheme, cost, salt, digest: await digestOf(password, { scheme, cost, salt }) });
     });
   }
 
-  #enqueue<Result>(work: () => Promise<Result>): Promise<Result> {
-    if (this.waiting < this.#maxWaiting) return this.#queue(work);
-    const detail = "Too many passwords are waiting to be checked. Try again shortly.";
-    return Promise.reject(new BatonError("unavailable", detail, { retryAfterSeconds: 2 }));
+  #enqueue<Result>(caller: Caller | undefined, work: () => Promise<Result>): Promise<Result> {
+    return this.#queue.run(networkOf(caller?.address ?? null), work);
   }
 }
 

@@ -1,55 +1,51 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import postgres from "postgres";
-import sql, { type Sql } from "sql-template-tag";
-import { type BatonError, SetupError, unavailable } from "../../domain/errors.ts";
+import type { Sql } from "sql-template-tag";
+import { BatonError, invalidRequest, SetupError, unavailable } from "../../domain/errors.ts";
 import type { Database, Dialect } from "../sql/database.ts";
-import { STORE_DEADLINE_MS, withDeadline } from "../time/deadline.ts";
-import { swapSessions } from "./session_swaps.ts";
-import { postgresTarget } from "./url.ts";
-
-const DIALECT: Dialect = {
-  serialKey: "bigint generated always as identity primary key",
-  sortedText: 'text collate "C"',
-  // A rotation that finds room in its page writes no index entry.
-  keyedTable: "with (fillfactor = 80)",
-  nowMs: sql`cast(date_part('epoch', clock_timestamp()) * 1000 as bigint)`,
-  findTable: (name) => sql`select 1 where to_regclass(${name}) is not null`,
-  // The number spells "baton". The lock ends with the transaction, which is all that a pooler guarantees.
-  migrationLock: [sql`select pg_advisory_xact_lock(422541930350)`],
-  isAnyOf: (values) => sql`= any(${values}::text[])`,
-  swapSessions,
-};
+import { DeadlineError, STORE_DEADLINE_MS, withDeadline } from "../time/deadline.ts";
+import { untilSuccess } from "../time/until_success.ts";
+import { POSTGRES } from "./dialect.ts";
+import { createDriver, type Driver, openPool, type Pool, quoteName } from "./pool.ts";
+import { type PostgresTarget, postgresTarget } from "./url.ts";
 
 /** Bulk statements differ in length from call to call, and each would stay prepared on the server. */
 const MAX_PREPARED_VALUES = 20;
+const SCRIPT_DEADLINE_MS = 30 * 60_000;
+const RECONNECT_SPACING_MS = 200;
 
 /** Wrong password, no such role, no such database, no privilege, no such parameter: trying again does not help. */
 const MISCONFIGURED = new Set(["28P01", "28000", "3D000", "42501", "42704"]);
+/** A serialization failure or a deadlock. The statement was its whole transaction, and has been undone. */
+const RETRIED = new Set(["40001", "40P01"]);
+const READ_ONLY = "25006";
+const UNTRANSLATABLE = "22P05";
 
 export class PostgresDatabase implements Database {
-  readonly dialect: Dialect = DIALECT;
-  readonly #pool: postgres.Sql<{ bigint: number }>;
+  readonly dialect: Dialect = POSTGRES;
+  readonly deadlineMs: number;
+  readonly #target: PostgresTarget;
+  readonly #open: () => Promise<Pool>;
+  #pool: Pool | undefined;
+  #closed = false;
+  #reconnectedAt = -Infinity;
 
-  /** Connects on first use. The URL's parameters (`sslmode`, `sslrootcert`, `prepare`, `max`) go to the driver. */
-  constructor(givenUrl: string) {
-    const { url, pooled } = postgresTarget(givenUrl);
-    const deadlineSeconds = STORE_DEADLINE_MS / 1000;
+  /** Connects on first use. */
+  constructor(url: string, { deadlineMs = STORE_DEADLINE_MS } = {}) {
+    this.deadlineMs = deadlineMs;
     try {
-      this.#pool = postgres(url, {
-        connection: { application_name: "baton" },
-        // These free the connections of a server that has gone silent; `withDeadline` frees the request.
-        connect_timeout: deadlineSeconds,
-        query_timeout: deadlineSeconds,
-        cancel_timeout: 1,
-        // The default grows to 20 s, for which Baton would stay down after Postgres had come back.
-        backoff: () => 0.1 + Math.random() * 0.2,
-        // PgBouncer 1.18 also loses the replies to pipelined queries.
-        ...pooled && { prepare: false, max_pipeline: 1 },
-        onnotice: () => {},
-        types: { bigint: { to: 20, from: [20], serialize: String, parse: Number } },
-      });
+      this.#target = postgresTarget(url);
+      createDriver(this.#target, { pooled: true, tls: true, deadlineMs });
     } catch (error) {
-      throw new SetupError("DATABASE_URL has a parameter that cannot be used.", { cause: error });
+      throw error instanceof SetupError
+        ? error
+        : new SetupError("DATABASE_URL has a parameter that cannot be used.", { cause: error });
     }
+    this.#open = untilSuccess(async () => {
+      this.#pool = await openPool(this.#target, deadlineMs);
+      if (this.#closed) await this.close();
+      return this.#pool;
+    });
   }
 
   read<Row>(statement: Sql): Promise<Row[]> {
@@ -57,35 +53,84 @@ export class PostgresDatabase implements Database {
   }
 
   async write<Row>(...statements: Sql[]): Promise<Row[]> {
-    const queries = statements.map(({ text, values }) =>
-      this.#pool.unsafe(text, values as postgres.SerializableParameter[], {
-        prepare: values.length <= MAX_PREPARED_VALUES,
-        simple: false,
-      })
-    );
+    if (statements.length > 1) {
+      throw new TypeError("Postgres would hold the first statement's locks while it waits for the next");
+    }
     try {
-      const results = await withDeadline<unknown[]>(
-        queries.length === 1 ? Promise.all(queries) : this.#pool.batch(queries),
-      );
-      return results.at(-1) as Row[];
+      return await withDeadline(
+        this.#run(statements[0], performance.now() + this.deadlineMs),
+        this.deadlineMs,
+      ) as Row[];
     } catch (error) {
       throw translate(error);
     }
   }
 
-  close(): Promise<void> {
-    return this.#pool.end({ timeout: 0.2 });
+  /** In one message, which the server reads whole before it takes a lock, and on a connection with no request's deadline. */
+  async script(statements: readonly string[]): Promise<void> {
+    const { schema } = this.#target;
+    let driver: Driver | undefined;
+    try {
+      driver = createDriver(this.#target, { ...await this.#open(), deadlineMs: SCRIPT_DEADLINE_MS });
+      const path = schema ? [`set local search_path = ${quoteName(schema)}`] : [];
+      await driver.unsafe(["set transaction isolation level read committed", ...path, ...statements].join(";\n"));
+    } catch (error) {
+      throw translate(error);
+    } finally {
+      await driver?.end({ timeout: 0 });
+    }
+  }
+
+  get schema(): string | undefined {
+    return this.#target.schema;
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await this.#pool?.driver.end({ timeout: 0.2 });
+  }
+
+  async #run(statement: Sql, giveUpAt: number): Promise<unknown[]> {
+    const pool = this.#pool ?? await this.#open();
+    for (let tries = 1;; tries++) {
+      if (performance.now() >= giveUpAt) throw new DeadlineError("no turn within the deadline");
+      try {
+        return await this.#send(pool, statement);
+      } catch (error) {
+        const code = error instanceof postgres.PostgresError ? error.code : "";
+        if (code === READ_ONLY) this.#reconnect(pool);
+        if (!RETRIED.has(code) && (code !== READ_ONLY || tries > 1)) throw error;
+        await sleep(Math.random() * Math.min(tries * 5, 50));
+      }
+    }
+  }
+
+  #send({ driver, pooled }: Pool, { text, values }: Sql): Promise<unknown[]> {
+    const options = { prepare: values.length <= MAX_PREPARED_VALUES, simple: false };
+    const query = driver.unsafe(text, values as postgres.SerializableParameter[], options);
+    const { schema } = this.#target;
+    if (!pooled || !schema) return query;
+    return driver.batch([driver`select set_config('search_path', ${quoteName(schema)}, true)`, query])
+      .then(([, rows]) => rows);
+  }
+
+  /** After a failover the same name leads to the new primary, but only for a new connection. Busy ones finish first. */
+  #reconnect({ driver }: Pool): void {
+    if (performance.now() - this.#reconnectedAt < RECONNECT_SPACING_MS) return;
+    this.#reconnectedAt = performance.now();
+    (driver as Driver & { close(): Promise<unknown> }).close();
   }
 }
 
 function translate(error: unknown): BatonError | SetupError {
-  if (error instanceof postgres.PostgresError && MISCONFIGURED.has(error.code)) {
-    return new SetupError(
-      "DATABASE_URL: Postgres refused. Check the user, password, database, parameters and privileges.",
-      {
-        cause: error,
-      },
-    );
+  const code = error instanceof postgres.PostgresError ? error.code : "";
+  if (code === UNTRANSLATABLE) {
+    return invalidRequest([{
+      field: "body",
+      message: "has a character that this server's database, which is not UTF8, cannot hold",
+    }]);
   }
-  return unavailable("The database", error);
+  if (!MISCONFIGURED.has(code)) return unavailable("The database", error);
+  const advice = "DATABASE_URL: Postgres refused. Check the user, password, database, parameters and privileges.";
+  return new SetupError(advice, { cause: error });
 }

@@ -19,17 +19,22 @@ export async function clearAbandonedImports(database: Database, now: number, sig
 
 /** Does nothing to an import that has committed. Its row goes last, since that is what hides the users. */
 export async function clearImport(database: Database, id: string, signal?: AbortSignal): Promise<void> {
-  const itsRow = sql`select 1 from baton_imports where id = ${id}`;
   const itsUsers = sql`select id from baton_users where import_id = ${id}`;
+  // The row's lock also makes this take turns with the import itself and with others who clear it.
+  const itsRow = { table: "baton_imports", set: sql`abandoned = 1`, where: sql`id = ${id}` };
   while (true) {
-    const left = await database.write(
-      // The row's lock also makes this take turns with the import itself and with others who clear it.
-      sql`update baton_imports set abandoned = 1 where id = ${id}`,
-      sql`delete from baton_users where exists (${itsRow}) and id in (${itsUsers} limit ${ROWS_PER_STEP})`,
-      sql`delete from baton_imports where id = ${id} and not exists (${itsUsers})`,
-      itsRow,
+    // A delete that finds no user never looks at `held`, but the update is made all the same.
+    await database.write(
+      ...database.dialect.underLock(
+        itsRow,
+        (held) =>
+          sql`delete from baton_users where exists (select 1 from ${held}) and id in (${itsUsers} limit ${ROWS_PER_STEP})`,
+      ),
     );
-    if (left.length === 0) return;
+    await database.write(
+      sql`delete from baton_imports where id = ${id} and abandoned = 1 and not exists (${itsUsers})`,
+    );
+    if ((await database.read(sql`select 1 from baton_imports where id = ${id}`)).length === 0) return;
     await sleep(WRITE_GAP_MS);
     signal?.throwIfAborted();
   }

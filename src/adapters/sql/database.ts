@@ -20,9 +20,15 @@ export interface Dialect {
   /** Gives a row if the table exists. */
   findTable(name: string): Sql;
   /** Holds back other migrators until the transaction ends. */
-  migrationLock: Sql[];
+  migrationLock: string[];
   /** The rest of `<column> ...` that tests for any of the values. The text is the same for any number of them. */
   isAnyOf(values: readonly string[]): Sql;
+  /** Ends a `select` so that it leaves out the rows that another transaction is changing. */
+  skipLocked: Sql;
+  /** Ends a `select` so that it sees what was committed while its statement waited for a lock. */
+  latestVersion: Sql;
+  /** Updates a row, and runs a statement while holding its lock. `then` is given a table of the updated row, or of none. */
+  underLock(row: { table: string; set: Sql; where: Sql }, then: (held: Sql) => Sql): Sql[];
   /**
    * Tries swaps of different sessions in one statement, which gives the `id` of each that it wrote. It may leave any
    * out. Absent where writes share a commit anyway.
@@ -31,13 +37,19 @@ export interface Dialect {
 }
 
 /**
- * Both methods fail with `unavailable`. There is no open-ended transaction: a lock is never held across a round trip,
+ * Every call fails with `unavailable`. There is no open-ended transaction: a lock is never held across a round trip,
  * so a stalled instance blocks no other, and a pooler in transaction mode works.
  */
 export interface Database {
   readonly dialect: Dialect;
+  /** How long a read or a write may take. */
+  readonly deadlineMs: number;
   read<Row>(statement: Sql): Promise<Row[]>;
-  /** All or nothing, and durable on return. Gives the rows of the last statement. */
+  /** All or nothing, and durable on return. Gives the rows of the last statement. Only the dialect makes several. */
   write<Row>(...statements: Sql[]): Promise<Row[]>;
+  /** All or nothing, for statements with no parameters that may take long. */
+  script(statements: readonly string[]): Promise<void>;
+  /** A recent failure of the disk, which a small write may slip past. */
+  diskFault?(): unknown;
   close(): Promise<void>;
 }

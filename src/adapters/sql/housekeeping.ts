@@ -1,12 +1,15 @@
 import sql, { raw, type Sql } from "sql-template-tag";
 import type { Housekeeping, SweepTimes } from "../../application/ports/housekeeping.ts";
+import { unavailable } from "../../domain/errors.ts";
 import { clearAbandonedImports } from "./abandoned_imports.ts";
 import type { Database } from "./database.ts";
 
 const ROWS_PER_STEP = 1000;
+const PROBE_SPACING_MS = 1000;
 
 export class SqlHousekeeping implements Housekeeping {
   readonly #database: Database;
+  #committedAt = -Infinity;
 
   constructor(database: Database) {
     this.#database = database;
@@ -22,9 +25,18 @@ export class SqlHousekeeping implements Housekeeping {
     await clearAbandonedImports(this.#database, now);
   }
 
+  /** Only a real commit meets a full disk or a standby that never answers. /readyz is public, so those are spaced. */
   async probe(): Promise<void> {
-    // Matches no row, but a read-only database refuses it all the same.
-    await this.#database.write(sql`update baton_counters set value = value where name = ''`);
+    const fault = this.#database.diskFault?.();
+    if (fault) throw unavailable("The database", fault);
+    if (performance.now() - this.#committedAt < PROBE_SPACING_MS) {
+      // Matches no row, but a read-only database refuses it all the same.
+      return void await this.#database.write(sql`update baton_counters set value = value where name = ''`);
+    }
+    await this.#database.write(
+      sql`insert into baton_counters as c (name, value) values ('probes', 1) on conflict (name) do update set value = c.value + 1`,
+    );
+    this.#committedAt = performance.now();
   }
 
   /** The condition stands twice: Postgres tests only the outer one again on a row that changed while it waited. */

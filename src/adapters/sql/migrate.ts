@@ -1,5 +1,6 @@
-import sql, { raw, type Sql } from "sql-template-tag";
-import { SetupError } from "../../domain/errors.ts";
+import sql, { type Sql } from "sql-template-tag";
+import { SetupError, unavailable } from "../../domain/errors.ts";
+import { DeadlineError, withDeadline } from "../time/deadline.ts";
 import { untilSuccess } from "../time/until_success.ts";
 import type { Database } from "./database.ts";
 import { migrations } from "./migrations.ts";
@@ -9,28 +10,44 @@ export interface MigratedDatabase extends Database {
   migrate(): Promise<number>;
 }
 
+/** What a kind of database needs done around the migration, at every start. */
+export interface Premises {
+  beforeMigration(version: number): Promise<void>;
+  afterMigration(): Promise<void>;
+}
+
 /** Migrates before the first query, so that a server can start while its database is down. */
-export function migrateOnFirstUse(database: Database): MigratedDatabase {
+export function migrateOnFirstUse(database: Database, premises?: Premises): MigratedDatabase {
   let migrated = false;
   const ready = untilSuccess(async () => {
-    const version = await migrate(database);
+    const found = await schemaVersion(database);
+    await premises?.beforeMigration(found);
+    const version = await migrate(database, found);
+    await premises?.afterMigration();
     migrated = true;
     return version;
   });
+  // The migration takes as long as it needs. A request waits for it no longer than for any answer.
+  const inTime = (): Promise<unknown> =>
+    withDeadline(ready(), database.deadlineMs).catch((error: unknown) => {
+      throw error instanceof DeadlineError ? unavailable("The database", error) : error;
+    });
   return {
     dialect: database.dialect,
+    deadlineMs: database.deadlineMs,
     migrate: ready,
     read: <Row>(statement: Sql) =>
-      migrated ? database.read<Row>(statement) : ready().then(() => database.read<Row>(statement)),
+      migrated ? database.read<Row>(statement) : inTime().then(() => database.read<Row>(statement)),
     write: <Row>(...statements: Sql[]) =>
-      migrated ? database.write<Row>(...statements) : ready().then(() => database.write<Row>(...statements)),
+      migrated ? database.write<Row>(...statements) : inTime().then(() => database.write<Row>(...statements)),
+    script: (statements) => ready().then(() => database.script(statements)),
+    diskFault: () => database.diskFault?.(),
     close: () => database.close(),
   };
 }
 
-async function migrate(database: Database): Promise<number> {
+async function migrate(database: Database, version: number): Promise<number> {
   const steps = migrations(database.dialect);
-  const version = await schemaVersion(database);
   if (version === steps.length) return version;
   if (version > steps.length) {
     throw new SetupError(
@@ -39,17 +56,17 @@ async function migrate(database: Database): Promise<number> {
     );
   }
   try {
-    await database.write(
+    await database.script([
       ...database.dialect.migrationLock,
-      sql`create table if not exists baton_schema (version integer primary key)`,
-      raw(`insert into baton_schema (version) values (${version + 1})`),
-      ...steps[version].map(raw),
-    );
+      "create table if not exists baton_schema (version integer primary key)",
+      `insert into baton_schema (version) values (${version + 1})`,
+      ...steps[version],
+    ]);
   } catch (error) {
     // The insert fails, and takes the step with it, when another instance got there first.
     if (await schemaVersion(database) === version) throw error;
   }
-  return migrate(database);
+  return migrate(database, await schemaVersion(database));
 }
 
 async function schemaVersion(database: Database): Promise<number> {

@@ -41,12 +41,17 @@ export class SqlRevocationLog implements RevocationLog {
 
   async #insert(entries: readonly Revocation[]): Promise<void> {
     const floor = this.#clock.now() * 1000;
-    const last = sql`(select value from baton_counters where name = 'revocations')`;
-    const rows = entries.map(({ id, until }, index) => sql`(${last} - ${entries.length - 1 - index}, ${id}, ${until})`);
-    await this.#database.write(
-      sql`update baton_counters set value = (case when value > ${floor} then value else ${floor} end) + ${entries.length}
-        where name = 'revocations'`,
-      sql`insert into baton_revocations (seq, id, until) values ${join(rows)}`,
-    );
+    const { length } = entries;
+    const counter = {
+      table: "baton_counters",
+      set: sql`value = (case when value > ${floor} then value else ${floor} end) + ${length}`,
+      where: sql`name = 'revocations'`,
+    };
+    await this.#database.write(...this.#database.dialect.underLock(counter, (held) => {
+      const rows = entries.map(({ id, until }, index) =>
+        sql`((select value from ${held}) - ${length - 1 - index}, ${id}, ${until})`
+      );
+      return sql`insert into baton_revocations (seq, id, until) values ${join(rows)}`;
+    }));
   }
 }

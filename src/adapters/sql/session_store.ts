@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import sql, { type Sql } from "sql-template-tag";
 import type { SessionStore } from "../../application/ports/session_store.ts";
 import { unavailable } from "../../domain/errors.ts";
@@ -15,6 +16,7 @@ type TimedSwap = SessionSwap & { askedAt: number };
 export class SqlSessionStore implements SessionStore {
   readonly #database: Database;
   readonly #fence = new WriteFence();
+  readonly #deletions = new Map<string, Promise<unknown>>();
   readonly #swapTogether: (swap: TimedSwap) => Promise<boolean>;
   readonly find: (id: string) => Promise<Session | null>;
 
@@ -44,9 +46,15 @@ export class SqlSessionStore implements SessionStore {
     });
   }
 
+  /** Repeats of one logout share a statement: behind a lock, each would hold a connection. */
   async delete(ids: readonly string[]): Promise<void> {
     if (ids.length === 0) return;
-    await this.#database.write(sql`delete from baton_sessions where id ${this.#database.dialect.isAnyOf(ids)}`);
+    const key = ids.join();
+    const deletion = this.#deletions.get(key) ??
+      this.#database.write(sql`delete from baton_sessions where id ${this.#database.dialect.isAnyOf(ids)}`)
+        .finally(() => this.#deletions.delete(key));
+    this.#deletions.set(key, deletion);
+    await deletion;
   }
 
   listByUser(userId: string): Promise<Session[]> {
@@ -63,18 +71,22 @@ export class SqlSessionStore implements SessionStore {
     return swaps.map((swap) => won.has(swap));
   }
 
-  async #swapAlone(swap: TimedSwap): Promise<boolean> {
+  /** A locked row is waited for here and not in the database, where each waiter would hold a connection. */
+  async #swapAlone(swap: TimedSwap, tries = 0): Promise<boolean> {
     const { next, generation, askedAt } = swap;
     if (performance.now() - askedAt >= STORE_DEADLINE_MS) throw unavailable("The database");
     const rows = await this.#database.write(
       sql`update baton_sessions set generation = ${next.generation}, spent_at = ${JSON.stringify(next.spentAt)},
         retry_key_hash = ${next.retryKeyHash}, access_ttl_ms = ${next.accessTtlMs}, last_used_at = ${next.lastUsedAt},
         expires_at = ${next.expiresAt}
-        where id = ${next.id} and generation = ${generation} and ${this.#isInTime(swap)} returning id`,
+        where id = (select id from baton_sessions where id = ${next.id} ${this.#database.dialect.skipLocked})
+          and generation = ${generation} and ${this.#isInTime(swap)} returning id`,
     );
     if (rows.length === 1) return true;
-    // Still at that generation, so it was the estimate of the database's clock that was off. This read has mended it.
-    return (await this.find(next.id))?.generation === generation && this.#swapAlone(swap);
+    if ((await this.find(next.id))?.generation !== generation) return false;
+    // The row is locked, or the estimate of the database's clock was off, which that read has mended.
+    await sleep(Math.min(tries * 10, 100));
+    return this.#swapAlone(swap, tries + 1);
   }
 
   #isInTime({ askedAt }: TimedSwap): Sql {

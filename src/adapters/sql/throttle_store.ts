@@ -31,9 +31,14 @@ export class SqlThrottleStore implements ThrottleStore {
   }
 
   async giveBack(key: string): Promise<void> {
-    await this.#database.write(
-      sql`update baton_throttles set hits = hits - 1 where id = ${key}`,
-      sql`delete from baton_throttles where id = ${key} and hits <= 0`,
+    // The last hit takes the row with it. That is the usual case, and costs one write.
+    const deleted = await this.#database.write(
+      sql`delete from baton_throttles where id = ${key} and hits <= 1 returning id`,
     );
+    if (deleted.length > 0) return;
+    const [left] = await this.#database.write<{ hits: number }>(
+      sql`update baton_throttles set hits = hits - 1 where id = ${key} returning hits`,
+    );
+    if (left?.hits <= 0) await this.#database.write(sql`delete from baton_throttles where id = ${key} and hits <= 0`);
   }
 }

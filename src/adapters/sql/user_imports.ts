@@ -79,10 +79,13 @@ class SqlDraft implements ImportDraft {
     await this.#gap;
     const added = await this.#database.write<{ id: string }>(
       // The touch locks the import's row, so it cannot be cleared between the test and the insert.
-      this.#touch(),
-      sql`insert into baton_users (${USER_COLUMNS}, import_id)
-        select ${USER_FROM_JSON}, ${this.#id} from ${given} where exists (${openRow})
-        on conflict do nothing returning id`,
+      ...this.#database.dialect.underLock(
+        { table: "baton_imports", set: sql`touched_at = ${this.#clock.now()}`, where: this.#isOpen },
+        (held) =>
+          sql`insert into baton_users (${USER_COLUMNS}, import_id)
+            select ${USER_FROM_JSON}, ${this.#id} from ${given} where exists (select 1 from ${held})
+            on conflict do nothing returning id`,
+      ),
     );
     this.#gap = sleep(WRITE_GAP_MS);
     const ids = new Set(added.map(({ id }) => id));

@@ -71,14 +71,15 @@ export class SqlUserStore implements UserStore {
   }
 
   async #writeIf(statement: Sql, { witness }: WriteCondition = {}): Promise<boolean> {
-    const rows = await (witness
-      ? this.#database.write(
-        // Takes turns with other guarded writes. In Postgres, two that witness each other would otherwise both pass.
-        sql`update baton_counters set value = value + 1 where name = 'guarded_user_writes'`,
-        sql`${statement} and exists
-          (select 1 from baton_users w where w.id = ${witness.id} and w.revision = ${witness.revision}) returning id`,
-      )
-      : this.#database.write(sql`${statement} returning id`));
+    const { underLock, latestVersion } = this.#database.dialect;
+    // Takes turns with other guarded writes. In Postgres, two that witness each other would otherwise both pass.
+    const turn = { table: "baton_counters", set: sql`value = value + 1`, where: sql`name = 'guarded_user_writes'` };
+    const statements = !witness
+      ? [sql`${statement} returning id`]
+      : underLock(turn, (held) =>
+        sql`${statement} and exists (select 1 from baton_users w where w.id = ${witness.id} and w.revision = ${witness.revision}
+        and exists (select 1 from ${held}) ${latestVersion}) returning id`);
+    const rows = await this.#database.write(...statements);
     return rows.length === 1;
   }
 }

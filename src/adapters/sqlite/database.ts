@@ -1,7 +1,7 @@
 import { DatabaseSync, type SQLInputValue, type StatementSync } from "node:sqlite";
 import { setImmediate, setTimeout as sleep } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
-import sql, { type Sql } from "sql-template-tag";
+import sql, { empty, raw, type Sql } from "sql-template-tag";
 import { SetupError, unavailable } from "../../domain/errors.ts";
 import type { Database, Dialect } from "../sql/database.ts";
 import { STORE_DEADLINE_MS } from "../time/deadline.ts";
@@ -14,7 +14,17 @@ const DIALECT: Dialect = {
   findTable: (name) => sql`select 1 from sqlite_schema where name = ${name}`,
   migrationLock: [],
   isAnyOf: (values) => sql`in (select value from json_each(${JSON.stringify(values)}))`,
+  // One writer has the whole database.
+  skipLocked: empty,
+  latestVersion: empty,
+  underLock: ({ table, set, where }, then) => [
+    sql`update ${raw(table)} set ${set} where ${where}`,
+    then(sql`(select * from ${raw(table)} where ${where})`),
+  ],
 };
+
+/** On a nearly full disk a small write still fits where a login did not, for a few more writes. */
+const DISK_FAULT_MS = 3000;
 
 interface PendingWrite {
   statements: Sql[];
@@ -28,21 +38,24 @@ interface PendingWrite {
  */
 export class SqliteDatabase implements Database {
   readonly dialect: Dialect = DIALECT;
+  readonly deadlineMs: number;
   readonly #connection: DatabaseSync;
   readonly #prepared = new LRUCache<string, StatementSync>({ max: 100 });
   #pending: PendingWrite[] = [];
   #flushing: Promise<void> | undefined;
+  #diskFault: { error: unknown; at: number } | undefined;
 
-  private constructor(connection: DatabaseSync) {
+  private constructor(connection: DatabaseSync, deadlineMs: number) {
+    this.deadlineMs = deadlineMs;
     this.#connection = connection;
   }
 
-  static async open(path: string): Promise<SqliteDatabase> {
+  static async open(path: string, { deadlineMs = STORE_DEADLINE_MS } = {}): Promise<SqliteDatabase> {
     let connection: DatabaseSync | undefined;
     try {
       connection = new DatabaseSync(path);
-      await whileBusy(() => connection?.exec("pragma journal_mode = wal; pragma synchronous = full"));
-      return new SqliteDatabase(connection);
+      await whileBusy(() => connection?.exec("pragma journal_mode = wal; pragma synchronous = full"), deadlineMs);
+      return new SqliteDatabase(connection, deadlineMs);
     } catch (error) {
       connection?.close();
       throw new SetupError(`${path} cannot be opened. Check BATON_DATA_DIR, or restore a backup.`, { cause: error });
@@ -50,7 +63,7 @@ export class SqliteDatabase implements Database {
   }
 
   read<Row>(statement: Sql): Promise<Row[]> {
-    return whileBusy(() => this.#run(statement) as Row[]).catch((error: unknown) => {
+    return whileBusy(() => this.#run(statement) as Row[], this.deadlineMs).catch((error: unknown) => {
       throw unavailable("The database", error);
     });
   }
@@ -62,6 +75,16 @@ export class SqliteDatabase implements Database {
     }) as Promise<Row[]>;
   }
 
+  async script(statements: readonly string[]): Promise<void> {
+    await this.write(...statements.map((statement) => raw(statement)));
+  }
+
+  diskFault(): unknown {
+    return this.#diskFault && performance.now() - this.#diskFault.at < DISK_FAULT_MS
+      ? this.#diskFault.error
+      : undefined;
+  }
+
   async close(): Promise<void> {
     await this.#flushing;
     this.#connection.close();
@@ -70,8 +93,9 @@ export class SqliteDatabase implements Database {
   async #flush(): Promise<void> {
     await setImmediate();
     try {
-      await whileBusy(() => this.#commitPending());
+      await whileBusy(() => this.#commitPending(), this.deadlineMs);
     } catch (error) {
+      if (/disk/.test(String(error))) this.#diskFault = { error, at: performance.now() };
       for (const write of this.#pending.splice(0)) write.reject(error);
     }
     this.#flushing = this.#pending.length > 0 ? this.#flush() : undefined;
@@ -112,8 +136,8 @@ export class SqliteDatabase implements Database {
 }
 
 /** Waits out another process's lock between tries. SQLite's own busy timeout would block the event loop. */
-async function whileBusy<Result>(work: () => Result): Promise<Result> {
-  const giveUpAt = performance.now() + STORE_DEADLINE_MS;
+async function whileBusy<Result>(work: () => Result, deadlineMs: number): Promise<Result> {
+  const giveUpAt = performance.now() + deadlineMs;
   while (true) {
     try {
       return work();

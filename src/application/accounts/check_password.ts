@@ -11,10 +11,12 @@ export type PasswordPorts = Needs<"passwords"> & ThrottlePorts & LivePorts & Aud
 export async function checkPassword(ports: PasswordPorts, guess: Attempt & { password: string }): Promise<User> {
   const { user, password, caller } = guess;
   const refund = await countGuess(ports, guess);
-  const matches = await ports.passwords.verify(password, user?.passwordHash ?? null).catch(async (error: unknown) => {
-    await refund();
-    throw error;
-  });
+  const matches = await ports.passwords.verify(password, user?.passwordHash ?? null, caller).catch(
+    async (error: unknown) => {
+      await refund();
+      throw error;
+    },
+  );
   if (!matches || !user) {
     await recordAudit(ports, "login_failed", { caller, user, detail: user ? "wrong password" : "unknown name" });
     throw invalidCredentials();

@@ -57,7 +57,7 @@ async function register(
   { username, password, caller }: NewAccount,
   roles: string[],
 ): Promise<User> {
-  const passwordHash = await ports.passwords.hash(password);
+  const passwordHash = await ports.passwords.hash(password, caller);
   const user = newUser({ id: ports.crypto.uuid(), username, passwordHash, roles }, ports.clock.now());
   if (!await ports.users.create(user)) {
     throw new BatonError("username_taken", "That username is taken. Choose another.");

@@ -38,7 +38,7 @@ export async function changePassword(
   const { principal, newPassword, caller } = request;
   await vetPassword(ports, newPassword, { username: principal.username, field: "newPassword" });
   const user = await confirm(ports, request, request.currentPassword);
-  const passwordHash = await ports.passwords.hash(newPassword);
+  const passwordHash = await ports.passwords.hash(newPassword, caller);
   const changed = await changeUser(ports, user, {
     caller,
     decide(current) {

@@ -39,7 +39,7 @@ export async function resetPassword(
 ): Promise<void> {
   const user = await resetTokenUser(ports, token);
   await vetPassword(ports, newPassword, { username: user.username, field: "newPassword" });
-  const passwordHash = await ports.passwords.hash(newPassword);
+  const passwordHash = await ports.passwords.hash(newPassword, caller);
   await changeUser(ports, user, {
     caller,
     decide(current) {

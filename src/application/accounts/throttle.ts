@@ -35,11 +35,12 @@ export interface Attempt {
 export function countGuess(ports: ThrottlePorts & LivePorts, attempt: Attempt): Promise<Refund> {
   const account = usernameKey(attempt.username);
   const network = networkOf(attempt.caller.address);
+  const isExempt = (): Promise<boolean> => looksLikeOwner(ports, attempt);
   return count(ports, [
-    ...limitBy(network, "guess", FAILURES_PER_NETWORK),
+    ...limitBy(network, "guess", FAILURES_PER_NETWORK).map((limit) => ({ ...limit, isExempt })),
     ...limitBy(network, `guess at ${account} from`, FAILURES_PER_ACCOUNT_AND_NETWORK),
     ...limitBy(attempt.sessionId, "confirmation", FAILURES_PER_SESSION),
-    { subject: `account ${account}`, limit: FAILURES_PER_ACCOUNT, isExempt: () => looksLikeOwner(ports, attempt) },
+    { subject: `account ${account}`, limit: FAILURES_PER_ACCOUNT, isExempt },
   ]);
 }
 
@@ -52,7 +53,7 @@ function limitBy(origin: string | null | undefined, action: string, limit: numbe
   return origin ? [{ subject: `${action} ${origin}`, limit }] : [];
 }
 
-/** Strangers must not be able to lock the owner out. */
+/** Neither strangers nor colleagues behind the same address must be able to lock the owner out. */
 async function looksLikeOwner(ports: LivePorts, { user, caller, sessionId }: Attempt): Promise<boolean> {
   if (sessionId !== undefined) return true;
   const network = networkOf(caller.address);

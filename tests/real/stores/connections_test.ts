@@ -1,10 +1,13 @@
 import assert from "node:assert/strict";
+import sql from "sql-template-tag";
 import { ok, refused } from "../../support/api.ts";
+import { instanceOn } from "../../support/instance.ts";
 import { startPostgres } from "../../support/postgres.ts";
 import { freePort, mustRun, tempDirectory, unprivileged } from "../../support/process.ts";
 import { testWith } from "../../support/programs.ts";
 import { startRedis } from "../../support/redis.ts";
-import { SECRET, spawnService, startService, type Variables } from "../../support/service.ts";
+import { startRelay } from "../../support/relay.ts";
+import { baton, SECRET, spawnService, startService, type Variables } from "../../support/service.ts";
 
 /** An authority, and a certificate of its own for localhost. */
 async function certificates() {
@@ -62,10 +65,42 @@ testWith(["postgres", "openssl"], "Postgres is reached over TLS with a password,
     assert.deepEqual(links, [{ ssl: true }]);
   }
   await distrusts({ DATABASE_URL: verified(named, "other") });
-  await isRefused({ DATABASE_URL: `${postgres.url}?sslaccept=strict` }, /DATABASE_URL.*sslaccept/);
+  await distrusts({ DATABASE_URL: `${postgres.url}?sslaccept=strict` });
   await isRefused({ DATABASE_URL: `${postgres.url}?max=0` }, /DATABASE_URL must give max/);
   await distrusts({ DATABASE_URL: verified(postgres.url, "ca") });
   await isRefused({ DATABASE_URL: postgres.url.replace(/:p[^@]*@/, ":hunter2@") }, /DATABASE_URL: Postgres refused/);
+});
+
+testWith(["postgres", "openssl"], "with no sslmode, TLS is used wherever the server admits it", async (t) => {
+  using tls = await certificates();
+  await using postgres = await startPostgres({
+    settings: ["ssl=on", `ssl_cert_file=${tls.path}/server.pem`, `ssl_key_file=${tls.path}/server.key`],
+    hba:
+      "host postgres all all scram-sha-256\nhostssl test_1 all all scram-sha-256\nhostnossl test_2 all all scram-sha-256\n",
+  });
+  const [demanding, refusing] = [await postgres.newDatabase(), await postgres.newDatabase()];
+  const prisma = `${postgres.url.replace("127.0.0.1", "localhost")}?sslaccept=strict&sslcert=${tls.path}/ca.pem`;
+  const cases = [
+    [postgres.url, true],
+    [demanding, true],
+    [refusing, false],
+    [`${postgres.url}?sslmode=disable`, false],
+    [prisma, true],
+  ] as const;
+  for (const [databaseUrl, ssl] of cases) {
+    await using baton = await instanceOn({ databaseUrl });
+    const [link] = await baton.storage.database.read(sql`select ssl from pg_stat_ssl where pid = pg_backend_pid()`);
+    assert.deepEqual(link, { ssl }, databaseUrl);
+  }
+
+  await t.step("and a command gets through at a round trip of 400 ms", async () => {
+    using relay = await startRelay(postgres.port, { delayMs: 200 });
+    const { code, stderr } = await baton({ DATABASE_URL: relay.through(demanding), BATON_SECRET: SECRET }, [
+      "user",
+      "list",
+    ]);
+    assert.equal(code, 0, stderr);
+  });
 });
 
 testWith(

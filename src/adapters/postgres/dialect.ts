@@ -1,0 +1,24 @@
+import sql, { raw } from "sql-template-tag";
+import type { Dialect } from "../sql/database.ts";
+import { swapSessions } from "./session_swaps.ts";
+
+/** The number spells "baton". The lock ends with the transaction, which is all that a pooler guarantees. */
+export const MIGRATION_LOCK = "select pg_advisory_xact_lock(422541930350)";
+
+export const POSTGRES: Dialect = {
+  serialKey: "bigint generated always as identity primary key",
+  sortedText: 'text collate "C"',
+  // A rotation that finds room in its page writes no index entry.
+  keyedTable: "with (fillfactor = 80)",
+  nowMs: sql`cast(date_part('epoch', clock_timestamp()) * 1000 as bigint)`,
+  findTable: (name) => sql`select 1 where to_regclass(${name}) is not null`,
+  // A change to a table queues behind any open transaction, and every request would queue behind that change.
+  migrationLock: [MIGRATION_LOCK, "set local lock_timeout = '1500ms'"],
+  isAnyOf: (values) => sql`= any(${values}::text[])`,
+  skipLocked: sql`for no key update skip locked`,
+  latestVersion: sql`for share`,
+  underLock: ({ table, set, where }, then) => [
+    sql`with held as (update ${raw(table)} set ${set} where ${where} returning *) ${then(sql`held`)}`,
+  ],
+  swapSessions,
+};
