@@ -161,3 +161,26 @@ Deno.test("of two cookies with one name the live one counts, a spent one is neve
   ok(await api.post("/logout", undefined, { headers: { Cookie: `${jar.Cookie}; ${other.Cookie}` } }), 204);
   for (const headers of [jar, other]) assert.equal((await api.get("/me", { headers })).status, 401);
 });
+
+Deno.test("a made-up reset token tries no password", async () => {
+  const { api, headers, stores } = await loggedIn();
+  const token = `bpr1.${"A".repeat(44)}.${ok(await api.get("/me", { headers })).id}`;
+  for (const guess of [PASSWORD, newPassword]) {
+    assert.equal((await api.call("POST", "/account/reset", { form: { token, newPassword: guess } })).status, 400);
+  }
+  assert.deepEqual(await stores.audit.list({ type: "login_failed", limit: 1 }), []);
+});
+
+Deno.test("a slow loop through the login page is caught, and a browser that renews each time is not", async () => {
+  const { api, clock, headers } = await loggedIn({ accessTtl: "2s" });
+  let jar = headers;
+  const visit = (ms: number) => (clock.advance(ms), api.get(`/account/login?return_to=${APP}`, { headers: jar }));
+  for (let round = 0; round < 10; round++) {
+    const reply = await visit(2000);
+    assert.equal(reply.status, 303);
+    jar = jarOf(reply);
+  }
+  const statuses = [];
+  for (let round = 0; round < 7; round++) statuses.push((await visit(2000)).status);
+  assert.deepEqual(statuses, [...Array(6).fill(303), 400]);
+});

@@ -66,7 +66,17 @@ Deno.test("a bearer token that is not Baton's leaves the decision to the cookies
 Deno.test("a preflight passes only for a proxy that is known to state the method", async () => {
   const { api, ask } = await setUp();
   const headers = { "Origin": APP, "Access-Control-Request-Method": "PUT", "X-Forwarded-Method": "OPTIONS" };
-  assert.deepEqual([(await ask(headers)).status, (await ask(headers)).headers.get("X-User-Id")], [200, ""]);
+  const elsewhere = { ...headers, "X-Forwarded-Host": "localhost:8000" };
+  const { status, headers: identity } = await ask(elsewhere);
+  assert.deepEqual([status, identity.get("X-User-Id")], [200, ""]);
+  for (
+    const unreal of [headers, { ...headers, Origin: "http://localhost:8000" }, {
+      ...elsewhere,
+      "X-Forwarded-Uri": "/?redirect=true",
+    }]
+  ) {
+    refused(await ask(unreal), 401, "missing_token");
+  }
   refused(await api.get("/verify", { headers }), 401, "missing_token");
   refused(
     await api.get("/verify/a", { headers: { ...headers, "X-Verify-Options": "redirect=true" } }),

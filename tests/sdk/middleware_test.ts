@@ -4,7 +4,7 @@ import { Hono } from "hono";
 import { revokeKey, rotateKey } from "../../src/application/keys/manage_keys.ts";
 import { operator } from "../../src/domain/caller.ts";
 import { atOnce } from "../contracts/fixtures.ts";
-import { Api, both, ok, PASSWORD, refused, tokensOn } from "../support/api.ts";
+import { Api, both, jarOf, ok, PASSWORD, refused, tokensOn } from "../support/api.ts";
 import { DAY, type Instance, instance, MINUTE, SECOND } from "../support/instance.ts";
 import { SERVICE_KEY } from "../support/service.ts";
 
@@ -237,4 +237,23 @@ Deno.test("embedded: a body that the app has taken from the raw request is its f
   const app = new Hono().use((c, next) => c.req.raw.text().then(next)).route("/", baton.routes);
   refused(await Api.of(app).signup("alice"), 500, "internal_error");
   assert.match(log.join(), /read the body from c\.req\.raw/);
+});
+
+Deno.test("a page that polls slowly through every renewal, and makes other requests meanwhile, stays logged in", async () => {
+  const baton = await instance({ serviceKey: SERVICE_KEY });
+  let jar = await baton.api.cookieSession();
+  const app: Api = Api.of(
+    new Hono().use(remote(baton).protector.authenticate()).get("/other", (c) => c.text("")).get("/poll", async (c) => {
+      baton.clock.advance(25 * SECOND);
+      return c.json((await app.get("/other", { headers: jar, from: c.req.query("from") })).status);
+    }),
+  );
+  for (let round = 0; round < 5; round++) {
+    baton.clock.advance(15 * MINUTE);
+    const reply = await app.get("/poll", { headers: jar });
+    assert.equal(ok(reply), 200);
+    jar = jarOf(reply);
+  }
+  baton.clock.advance(15 * MINUTE);
+  assert.equal(ok(await app.get("/poll?from=198.51.100.7", { headers: jar })), 401);
 });

@@ -12,6 +12,9 @@ type ResetPorts = Needs<"crypto" | "passwords"> & ChangePorts & AuditPorts;
 /** `bpr1.<random>.<user id>`. Only its hash is stored, on the user, so a new token replaces the one before. */
 const FORMAT = /^bpr1\.[\w-]{44}\.([\x20-\x7e]{1,64})$/;
 
+/** How long a spent token is recognised, for a form that is sent twice. */
+const REMEMBERED_MS = 60_000;
+
 export interface ResetToken {
   token: string;
   expiresAt: number;
@@ -44,21 +47,28 @@ export async function resetPassword(
     caller,
     decide(current) {
       demandHolder(ports, current, token);
-      return { passwordHash, passwordReset: null, endSessions: true };
+      const passwordReset = { tokenHash: spentHash(ports, token), expiresAt: ports.clock.now() + REMEMBERED_MS };
+      return { passwordHash, passwordReset, endSessions: true };
     },
   });
   await recordAudit(ports, "password_reset", { caller, user, bySelf: true });
 }
 
-/** Whether a spent token's user already has this password. That is a guess like a login's, and is throttled as one. */
+/** Whether this token has just set this password. That is a guess like a login's, and is throttled as one. */
 export async function wasResetTo(
   ports: Needs<"users"> & PasswordPorts,
   { token, newPassword: password, caller }: { token: string; newPassword: string; caller: Caller },
 ): Promise<boolean> {
   const userId = FORMAT.exec(token)?.[1];
   const user = userId === undefined ? null : await ports.users.findById(userId);
-  if (!user || user.passwordReset) return false;
+  const reset = user?.passwordReset;
+  if (!user || reset?.tokenHash !== spentHash(ports, token) || ports.clock.now() >= reset.expiresAt) return false;
   return checkPassword(ports, { username: user.username, user, password, caller }).then(() => true, () => false);
+}
+
+/** Of a text that is no token, so it resets nothing. */
+function spentHash({ crypto }: Needs<"crypto">, token: string): string {
+  return crypto.digest(`spent ${token}`);
 }
 
 function demandHolder({ crypto, clock }: Needs<"crypto" | "clock">, user: User | null, token: string): User {

@@ -1,6 +1,5 @@
 import type { Needs } from "../ports/ports.ts";
-
-const WINDOW_MS = 10_000;
+import type { Quota } from "../ports/throttle_store.ts";
 
 /**
  * Counts a redirect that only makes sense if the browser then brings its cookies, and tells whether it is one too many.
@@ -8,9 +7,9 @@ const WINDOW_MS = 10_000;
  */
 export async function isRedirectLoop(
   { throttles, crypto }: Needs<"throttles" | "crypto">,
-  { sessionId, target, limit }: { sessionId: string; target: string; limit: number },
+  redirect: string,
+  quota: Omit<Quota, "key">,
 ): Promise<boolean> {
-  const key = crypto.digest(`redirect ${limit} ${sessionId} ${target}`);
   // With no count, the redirect goes ahead: it may carry a pair that has already been issued.
-  return await throttles.take({ key, limit, windowMs: WINDOW_MS }).catch(() => null) !== null;
+  return await throttles.take({ ...quota, key: crypto.digest(`redirect ${redirect}`) }).catch(() => null) !== null;
 }

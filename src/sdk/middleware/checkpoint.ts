@@ -28,8 +28,16 @@ export interface CheckpointParts {
   issuer: string;
 }
 
-/** A request that is let in, with the courier for what its reply owes, or the reply that turns it away. */
-export type Verdict = { admission: Admission; courier: Courier; response?: undefined } | { response: Response };
+/** A request that is let in, with the courier for what its reply owes. */
+export interface Passed {
+  admission: Admission;
+  courier: Courier;
+  /** For a layer that knows when the reply leaves; see `Guard.shareWhileReplying`. */
+  share?(): () => void;
+  response?: undefined;
+}
+
+export type Verdict = Passed | { response: Response };
 
 /** All that the middleware decides, in terms of `Request` and `Response`. Each framework's layer only translates. */
 export class Checkpoint {
@@ -57,7 +65,8 @@ export class Checkpoint {
       if (known && this.#parts) return { admission: known, courier: this.#parts.courier };
       const incoming = describe();
       const { guard, courier } = this.#parts ??= await this.#load();
-      return { admission: await guard.admit(incoming, { verifyOnly, method }), courier };
+      const admission = await guard.admit(incoming, { verifyOnly, method });
+      return { admission, courier, share: () => guard.shareWhileReplying(incoming, admission) };
     } catch (thrown) {
       return { response: this.#refuse(toBatonError(thrown), request, options) };
     }

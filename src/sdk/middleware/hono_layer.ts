@@ -32,12 +32,13 @@ export function honoProtector(checkpoint: Checkpoint): Protector {
         const { admission, courier } = verdict;
         c.set("user", admission.principal);
         if (!admission.owed) return next();
+        const stopSharing = verdict.share?.();
         // Hono has already turned a handler's error into a reply. This is for an error handler that throws.
         await next().catch((thrown: unknown) => {
           const error = toBatonError(thrown);
           checkpoint.report(error);
           c.res = refusalReply(error, c.req.raw);
-        });
+        }).finally(stopSharing);
         const reply = await courier.deliver(c.res, admission);
         // Hono copies the old reply's headers over a new one, which would bring the handler's Cache-Control back.
         c.res = undefined;

@@ -1,9 +1,8 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import onHeaders from "on-headers";
-import { Courier, SHARED_CACHE_HEADERS, SLOW_REPLY_MS } from "../../adapters/http/guard/courier.ts";
-import type { Admission } from "../../adapters/http/guard/guard.ts";
+import { SHARED_CACHE_HEADERS, SLOW_REPLY_MS } from "../../adapters/http/guard/courier.ts";
 import type { Incoming } from "../../adapters/http/guard/incoming.ts";
-import { type AuthenticateOptions, type BatonUser, Checkpoint } from "./checkpoint.ts";
+import { type AuthenticateOptions, type BatonUser, Checkpoint, type Passed } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
 
 /** Express and Connect keep the whole path in `originalUrl` when a router has cut its prefix off `url`. */
@@ -81,14 +80,19 @@ async function send(res: ServerResponse, response: Response): Promise<void> {
 /** At the last moment, so that nothing the handler sets can replace the pair or make it cacheable. */
 function deliverWithHeaders(
   res: ServerResponse,
-  { admission, courier }: { admission: Admission; courier: Courier },
+  { admission, courier, share }: Passed,
 ): void {
   // Node writes headers without waiting, so the news of a logout has to be there already.
   const watch = setInterval(() => courier.catchUp(admission), 2 * SLOW_REPLY_MS);
-  res.once("close", () => clearInterval(watch));
-  if (res.closed) clearInterval(watch);
-  onHeaders(res, () => {
+  const stopSharing = share?.();
+  function stop(): void {
     clearInterval(watch);
+    stopSharing?.();
+  }
+  res.once("close", stop);
+  if (res.closed) stop();
+  onHeaders(res, () => {
+    stop();
     const cookies = [res.getHeader("set-cookie") ?? []].flat().map(String);
     const own = new Headers(cookies.map((cookie) => ["set-cookie", cookie]));
     const owed = courier.headersFor(admission);

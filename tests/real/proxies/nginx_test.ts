@@ -96,6 +96,13 @@ testWith(["nginx"], "the nginx example guards an application", async (t) => {
     assert.deepEqual(await directives(), [null, null]);
   });
 
+  await t.step("another origin's script is renewed on the application's own reply, with no redirect", async () => {
+    const headers = { ...await auth.cookieSession(), "Origin": APP, "Sec-Fetch-Site": "same-site" };
+    example.clock.advance(15 * MINUTE);
+    const reply = await site.get("/", { headers });
+    assert.deepEqual([reply.status, reply.headers.getSetCookie().length], [200, 2]);
+  });
+
   await t.step("the metadata is where RFC 8414 puts it", async () => {
     assert.equal(ok(await site.get("/.well-known/oauth-authorization-server/auth")).issuer, `${example.url}/auth`);
   });

@@ -18,7 +18,7 @@ import { askedUrl, type Forwarding, IN_HEADERS, IN_PATH, judgedMethod, OPTIONS_H
 import { type VerifyOptions, verifyQuery } from "./verify_options.ts";
 
 /** More than a handful of tabs on one page, and fewer than the 16 redirects after which a browser gives up. */
-const MAX_RENEWAL_REDIRECTS = 10;
+const RENEWAL_REDIRECTS = { limit: 10, windowMs: 15_000 };
 
 /** Sent empty, so that a proxy overwrites whatever the visitor put under these names. */
 const NO_IDENTITY = { "X-User-Id": "", "X-Username": "", "X-User-Roles": "" };
@@ -31,13 +31,16 @@ export function verifyRoutes(services: Services): Route[] {
   });
 }
 
-function verifyRoute({ ports, guard, origins, settings: { issuer } }: Services, forwarding: Forwarding): Route {
+function verifyRoute(
+  { ports, guard, origins, settings: { issuer, allowedOrigins } }: Services,
+  forwarding: Forwarding,
+): Route {
   const readOptions = recurringQueryReader(verifyQuery);
 
   async function admit(c: Context, incoming: Incoming): Promise<Admission | Response> {
     const { request } = incoming;
     const { proxy, verifyOnly } = await readOptions(forwarding.query(c));
-    if (proxy && isAllowedPreflight(request)) return empty(200, NO_IDENTITY);
+    if (proxy && isAllowedPreflight(c)) return empty(200, NO_IDENTITY);
     const bearer = bearerToken(request.headers);
     // The application's own token leaves the decision to the cookies.
     const ignoreHeaders = bearer !== undefined && request.headers.has("Cookie") && issuerOf(bearer) !== issuer;
@@ -61,18 +64,23 @@ function verifyRoute({ ports, guard, origins, settings: { issuer } }: Services, 
   }
 
   /** Only for a proxy that is known to state the method itself: elsewhere the visitor could claim OPTIONS. */
-  function isAllowedPreflight(request: Request): boolean {
-    const { headers } = request;
-    return forwarding.isOptions(request) && headers.has("Access-Control-Request-Method") &&
-      origins.allows(headers.get("Origin") ?? "");
+  function isAllowedPreflight(c: Context): boolean {
+    const origin = c.req.header("Origin") ?? "";
+    const { host, uri } = forwarding.target(c);
+    if (!forwarding.isOptions(c.req.raw) || !c.req.header("Access-Control-Request-Method")) return false;
+    // No browser asks its own origin. And a query that is the visitor's own says nothing about the proxy.
+    return allowedOrigins.includes(origin) && new URL(origin).host !== host &&
+      !uri?.endsWith(`?${forwarding.query(c)}`);
   }
 
   /** Sends the browser round again with its new cookies, before the application has been asked anything. */
   async function relayCookies(c: Context, principal: Principal, { proxy }: VerifyOptions): Promise<Response> {
     const request = c.req.raw;
-    if (proxy === "nginx" && (!isFromBrowser(request) || isSocket(request))) return letIn(principal);
+    // nginx's own redirect has no CORS headers, so another origin's script could not follow it.
+    const isCrossOrigin = request.headers.has("Origin") && request.headers.get("Sec-Fetch-Site") !== "same-origin";
+    if (proxy === "nginx" && (!isFromBrowser(request) || isSocket(request) || isCrossOrigin)) return letIn(principal);
     const target = proxy === "stock" ? String(askedUrl(c, forwarding, origins)) : forwarding.target(c).uri ?? "";
-    if (await isRedirectLoop(ports, { sessionId: principal.sessionId, target, limit: MAX_RENEWAL_REDIRECTS })) {
+    if (await isRedirectLoop(ports, `renewal ${principal.sessionId} ${target}`, RENEWAL_REDIRECTS)) {
       // Many calls to one URL may just be a busy page, and the first of them have brought it the cookies.
       return proxy === "stock" && wantsPage(request) ? lostCookiesPage(request, issuer) : letIn(principal);
     }

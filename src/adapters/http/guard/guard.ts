@@ -43,6 +43,9 @@ export class Guard {
   /** A request can pass the guard twice, under stacked middleware. Spending its token again would look like theft. */
   readonly #renewals = new WeakMap<object, Map<string, Promise<IssuedTokens>>>();
 
+  /** Renewed cookies whose reply has not left yet, by the token and the visitor that they replace. */
+  readonly #onTheWay = new Map<string, { tokens: IssuedTokens; staleAt: number }>();
+
   constructor(parts: GuardParts) {
     this.#parts = parts;
   }
@@ -89,13 +92,38 @@ export class Guard {
     };
   }
 
+  /**
+   * Until the result is called, the same browser's other requests get this admission's pair. Otherwise each slow reply,
+   * and every long poll, would be followed by a late recovery, and three of those running count as theft.
+   */
+  shareWhileReplying(incoming: Incoming, { renewed: tokens, transport }: Admission): () => void {
+    const [refreshToken] = this.#parts.cookies.read(incoming.request.headers).refreshTokens;
+    const key = visitorKey(incoming, refreshToken);
+    if (!tokens || transport !== "cookie" || this.#onTheWay.has(key)) return () => {};
+    this.#onTheWay.set(key, { tokens, staleAt: this.#parts.ports.clock.now() + tokens.expiresInSeconds * 500 });
+    return () => this.#onTheWay.delete(key);
+  }
+
+  async #renew(incoming: Incoming, request: { refreshToken: string; byCookie: boolean }): Promise<IssuedTokens> {
+    const { revocations, clock } = this.#parts.ports;
+    const shared = request.byCookie && this.#onTheWay.get(visitorKey(incoming, request.refreshToken));
+    if (shared && clock.now() < shared.staleAt) {
+      await revocations.ensureFresh();
+      if (!revocations.has(shared.tokens.principal.sessionId)) return shared.tokens;
+    }
+    return this.#parts.rotate(incoming, { ...request, retryKey: retryKeyHeader(incoming.request.headers) });
+  }
+
   #renewOnce(incoming: Incoming, request: { refreshToken: string; byCookie: boolean }): Promise<IssuedTokens> {
     const renewals = this.#renewals.get(incoming.identity) ?? new Map();
-    const renewal = renewals.get(request.refreshToken) ??
-      this.#parts.rotate(incoming, { ...request, retryKey: retryKeyHeader(incoming.request.headers) });
+    const renewal = renewals.get(request.refreshToken) ?? this.#renew(incoming, request);
     this.#renewals.set(incoming.identity, renewals.set(request.refreshToken, renewal));
     return renewal;
   }
+}
+
+function visitorKey({ request, peer }: Incoming, refreshToken: string): string {
+  return `${refreshToken} ${peer} ${request.headers.get("X-Forwarded-For")}`;
 }
 
 function soleAccessToken({ accessTokens, refreshTokens }: Jar): string | undefined {

@@ -23,7 +23,7 @@ const query = z.object({ return_to: field });
 const body = query.extend({ username: field, password: field });
 
 /** Each round of a loop is two redirects, and a browser gives up after 16. */
-const MAX_ROUNDS = 6;
+const ROUNDS = { limit: 6, windowMs: 60_000 };
 /** How long after a signup the same form counts as a repeat of it. */
 const REPEAT_MS = 5 * 60_000;
 
@@ -70,8 +70,9 @@ export function entryPages(services: Services): Route[] {
       if (!needsLogin(error)) throw error;
     });
     if (!admission) return undefined;
-    const { sessionId } = admission.principal;
-    const isLoop = !entered && await isRedirectLoop(ports, { sessionId, target, limit: MAX_ROUNDS });
+    // A browser that comes back with the token of its last renewal is making progress.
+    const subject = admission.renewed && !forceRenewal ? refreshTokens[0] : admission.principal.sessionId;
+    const isLoop = !entered && await isRedirectLoop(ports, `login ${subject} ${target}`, ROUNDS);
     return courier.deliver(isLoop ? lostCookies() : redirect(target), admission);
   }
 
