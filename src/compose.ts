@@ -56,14 +56,14 @@ export async function openStorage(
   if (!settings.redisUrl) return storage;
 
   const { RedisConnection } = await import("./adapters/redis/connection.ts");
-  const { evictionWarning, withRedis } = await import("./adapters/redis/stores.ts");
+  const { withRedis } = await import("./adapters/redis/stores.ts");
+  const { redisWarnings } = await import("./adapters/redis/warnings.ts");
   const redis = new RedisConnection(settings.redisUrl);
   return {
     ...storage,
     stores: withRedis(stores, redis, { clock, prefix: settings.redisPrefix }),
     description: `${name} for users, Redis (${settings.redisUrl.mode}) for sessions`,
-    warnings: async () =>
-      [...await opened.warnings(), await evictionWarning(redis)].filter((warning) => warning !== undefined),
+    warnings: async () => [...await opened.warnings(), ...await redisWarnings(redis, settings.redisPrefix)],
     close() {
       redis.close();
       return database.close();

@@ -1,4 +1,9 @@
 import { createClient } from "@redis/client";
+import { createMemoryStores } from "../../src/adapters/memory/stores.ts";
+import { RedisConnection } from "../../src/adapters/redis/connection.ts";
+import { withRedis } from "../../src/adapters/redis/stores.ts";
+import { redisUrl } from "../../src/adapters/settings/redis_url.ts";
+import { systemClock } from "../../src/adapters/time/system_clock.ts";
 import { Daemon, eventually, freePort, tempDirectory } from "./process.ts";
 import { findProgram } from "./programs.ts";
 
@@ -52,10 +57,10 @@ export async function startRedis({ config = [] as string[], password = "", senti
 }
 
 /** A master, a replica and three Sentinels, each with a password. */
-export async function startSentinelSet() {
+export async function startSentinelSet({ config: shared = [] as string[] } = {}) {
   await using stack = new AsyncDisposableStack();
   const node = async (...config: string[]) =>
-    stack.use(await startRedis({ password: "data-pw", config: ["masterauth data-pw", ...config] }));
+    stack.use(await startRedis({ password: "data-pw", config: ["masterauth data-pw", ...shared, ...config] }));
   const master = await node();
   const replica = await node(`replicaof 127.0.0.1 ${master.port}`);
   await eventually(
@@ -84,7 +89,7 @@ export async function startSentinelSet() {
 }
 
 /** Three masters with a password, each with a replica if asked. */
-export async function startCluster({ replicas = false } = {}) {
+export async function startCluster({ replicas = false, config: shared = [] as string[] } = {}) {
   await using stack = new AsyncDisposableStack();
   const nodes: RedisServer[] = [];
   const busPorts = Array.from({ length: replicas ? 6 : 3 }, freePort);
@@ -94,6 +99,7 @@ export async function startCluster({ replicas = false } = {}) {
       `cluster-port ${busPort}`,
       "cluster-node-timeout 1500",
       "masterauth data-pw",
+      ...shared,
     ];
     nodes.push(stack.use(await startRedis({ password: "data-pw", config })));
   }
@@ -127,4 +133,25 @@ export async function startCluster({ replicas = false } = {}) {
   }
   const url = `redis+cluster://:data-pw@${masters.map(({ port }) => `127.0.0.1:${port}`).join(",")}`;
   return Object.assign(stack.move(), { masters, url });
+}
+
+/** Baton's own connection, closed at the end of the test. */
+export function connect(url: string, options?: { deadlineMs: number }) {
+  const redis = new RedisConnection(redisUrl(url), options);
+  return Object.assign(redis, { [Symbol.dispose]: () => redis.close() });
+}
+
+/** Baton's stores on this Redis, in the test's own process. What belongs in SQL is in memory. */
+export function storesOn(url: string, { durable = createMemoryStores(systemClock) } = {}) {
+  const redis = connect(url);
+  const stores = withRedis(durable, redis, { clock: systemClock, prefix: "baton:" });
+  return { ...stores, redis, [Symbol.dispose]: () => redis.close() };
+}
+
+export const USUAL_ACL = "~baton:* +@read +@write +@scripting +@connection +info";
+/** A line of redis.conf, and what turns a URL into that user's. */
+export const APP_USER = `user app on >app-pw ${USUAL_ACL}`;
+
+export function asApp(url: string) {
+  return url.replace(/\/\/(:[^@]*@)?/, "//app:app-pw@");
 }

@@ -1,12 +1,20 @@
 import { hash } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { ErrorReply } from "@redis/client";
 import { SetupError, unavailable } from "../../domain/errors.ts";
 import { describeError } from "../log/logger.ts";
 import type { RedisTarget } from "../settings/redis_url.ts";
-import { withDeadline } from "../time/deadline.ts";
-import { type Client, clientFactory } from "./clients.ts";
+import { DeadlineError, STORE_DEADLINE_MS, withDeadline } from "../time/deadline.ts";
+import type { WriteFence } from "../time/write_fence.ts";
+import { ClusterTopology } from "./cluster_topology.ts";
+import type { Address, Link } from "./link.ts";
+import { labelOf, Links } from "./links.ts";
+import { SentinelTopology } from "./sentinel_topology.ts";
+import { type Redirection, singleTopology, type Topology } from "./topology.ts";
 
-const RECONNECT_SPACING_MS = 200;
+const MAX_REDIRECTIONS = 5;
+/** Enough to reach every master that holds more than a few dozen slots. */
+const CANDIDATE_KEYS = 1024;
 
 export interface Script {
   source: string;
@@ -17,91 +25,138 @@ export function script(source: string): Script {
   return { source, sha: hash("sha1", source) };
 }
 
-interface Link {
-  client: Client;
-  connected: Promise<unknown>;
-  ready: boolean;
-  openedAt: number;
-  failure?: unknown;
+/** The server that holds a key, for the length of one call. */
+export interface Server {
+  fence: WriteFence;
+  run<Reply>(script: Script, args: string[]): Promise<Reply>;
+}
+
+type Send = (command: string[]) => Promise<unknown>;
+type Work = (send: Send, link: Link) => Promise<unknown>;
+
+interface Call {
+  key: string;
+  isOver: boolean;
+  waiting?: { link: Link; since: number };
 }
 
 /**
- * Every call is answered or fails with `unavailable` within the store deadline. One rule covers a dead, frozen or
- * demoted server in all three modes: the client that failed is thrown away with whatever it had not yet sent, and the
- * next call discovers the topology anew. So a rotation that was reported as failed is not sent long afterwards.
+ * Every call is answered or fails with `unavailable` within the deadline. One rule covers a dead, frozen or demoted
+ * server in all three modes: the link to it is thrown away with whatever it had not yet sent, and the next call for it
+ * discovers the topology anew. Links to other servers go on. A call that has failed sends nothing more, so a rotation
+ * that was reported as failed is not sent long afterwards.
  */
 export class RedisConnection {
-  readonly #createClient: ReturnType<typeof clientFactory>;
-  #link: Link | undefined;
-  #closed = false;
+  readonly isCluster: boolean;
+  readonly #deadlineMs: number;
+  readonly #links: Links;
+  readonly #topology: Topology;
 
-  constructor(target: RedisTarget) {
-    this.#createClient = clientFactory(target);
+  /** `deadlineMs` bounds each call, and connecting too. */
+  constructor(target: RedisTarget, { deadlineMs = STORE_DEADLINE_MS }: { deadlineMs?: number } = {}) {
+    const { mode, nodes, username, password, database, caFile } = target;
+    const tls = target.tls ? { ca: caFile && readCertificates(caFile) } : undefined;
+    const options = { username, password, database, tls, deadlineMs };
+    this.isCluster = mode === "cluster";
+    this.#deadlineMs = deadlineMs;
+    this.#links = new Links(options);
+    this.#topology = mode === "cluster"
+      ? new ClusterTopology(nodes, this.#links)
+      : mode === "sentinel"
+      ? new SentinelTopology(target, options)
+      : singleTopology(nodes[0]);
   }
 
   /** The second word of the command is its one key. */
   send<Reply>(command: [name: string, key: string, ...rest: string[]]): Promise<Reply> {
-    return this.#call((client) => client.send(command[1], command));
+    return this.sendToMasterOf(command[1], command);
+  }
+
+  sendToMasterOf<Reply>(key: string, command: string[]): Promise<Reply> {
+    return this.#call(key, (send) => send(command));
   }
 
   /** Scripts take one key, so that they work in a Cluster. */
-  run<Reply>({ sha, source }: Script, key: string, args: string[] = []): Promise<Reply> {
-    return this.#call((client) =>
-      client.send(key, ["EVALSHA", sha, "1", key, ...args]).catch((error: unknown) => {
-        if (!(error instanceof ErrorReply && error.message.startsWith("NOSCRIPT"))) throw error;
-        return client.send(key, ["EVAL", source, "1", key, ...args]);
-      })
+  run<Reply>(script: Script, key: string, args: string[] = []): Promise<Reply> {
+    return this.#call(key, (send) => evaluate(send, script, [key, ...args]));
+  }
+
+  /** Several steps under one deadline. `work` starts again if the key turns out to be on another server. */
+  withServerOf<Reply>(key: string, work: (server: Server) => Promise<Reply>): Promise<Reply> {
+    return this.#call(
+      key,
+      (send, { fence }) => work({ fence, run: (script, args) => evaluate(send, script, [key, ...args]) }),
     );
   }
 
-  sendToEveryMaster<Reply>(command: string[]): Promise<Reply[]> {
-    return this.#call((client) => client.sendToEveryMaster(command));
+  /** Keys that start with `prefix`, one on each master that holds such keys. */
+  async keyOnEveryMaster(prefix: string): Promise<string[]> {
+    if (!this.isCluster) return [prefix];
+    await withDeadline(this.#locate(prefix), this.#deadlineMs).catch((error) => Promise.reject(translate(error)));
+    const keys = new Map<string, string>();
+    for (let index = 0; index < CANDIDATE_KEYS; index++) {
+      keys.set(labelOf(this.#topology.masterOf(prefix + index)!), prefix + index);
+    }
+    return [...keys.values()];
   }
 
   close(): void {
-    this.#closed = true;
-    if (this.#link) discard(this.#link, new Error("the connection is closed"));
+    this.#links.close();
+    this.#topology.close?.();
   }
 
-  async #call<Reply>(work: (client: Client) => Promise<unknown>): Promise<Reply> {
-    const link = this.#currentLink();
+  async #call<Reply>(key: string, work: Work): Promise<Reply> {
+    const call: Call = { key, isOver: false };
     try {
-      if (link.failure) throw link.failure;
-      return await withDeadline(link.ready ? work(link.client) : link.connected.then(() => work(link.client))) as Reply;
+      return await withDeadline(this.#route(call, work), this.#deadlineMs) as Reply;
     } catch (error) {
-      // A server that refuses one command (out of memory, a denied command) is still the right server to talk to.
-      const refusedOnly = link.ready && error instanceof ErrorReply &&
-        !/^(READONLY|CLUSTERDOWN|NOAUTH)/.test(error.message);
-      if (!refusedOnly) discard(link, error);
-      throw translate(link.failure ?? error);
+      call.isOver = true;
+      // A server is not to blame for time that was spent on the way to it.
+      const waitedLong = call.waiting && performance.now() - call.waiting.since > this.#deadlineMs / 2;
+      if (error instanceof DeadlineError && waitedLong) call.waiting?.link.discard(error);
+      throw translate(error);
     }
   }
 
-  #currentLink(): Link {
-    const old = this.#link;
-    if (old && (!old.failure || this.#closed || performance.now() - old.openedAt < RECONNECT_SPACING_MS)) return old;
-    let reported: unknown;
-    const client = this.#createClient((error) => {
-      reported = error;
-      // While connecting, an error may concern one node of several; `connect` gives the verdict.
-      if (link.ready) discard(link, error);
-    });
-    const connected = client.connect().then(
-      () => link.ready = true,
-      (error: unknown) => Promise.reject(reported ?? error),
-    );
-    const link: Link = { client, connected, ready: false, openedAt: performance.now() };
-    return this.#link = link;
+  async #route(call: Call, work: Work): Promise<unknown> {
+    const known = this.#topology.masterOf(call.key);
+    let address: Address = known && this.#links.readyTo(known) ? known : await this.#locate(call.key);
+    for (let asking = false, redirections = 0;; redirections++) {
+      const link = this.#links.to(address);
+      call.waiting = { link, since: performance.now() };
+      if (!link.isReady) await link.connected;
+      try {
+        return await work((command) => {
+          if (call.isOver) return Promise.reject(new Error("the call has timed out"));
+          // If it is refused, the command that follows is redirected again.
+          if (asking) link.send(["ASKING"]).catch(() => {});
+          return link.send(command);
+        }, link);
+      } catch (error) {
+        const redirection: Redirection | undefined = this.#topology.redirection?.(error, address);
+        if (!redirection || redirections === MAX_REDIRECTIONS) throw error;
+        ({ address, asking } = redirection);
+      }
+    }
+  }
+
+  async #locate(key: string): Promise<Address> {
+    const known = this.#topology.masterOf(key);
+    if (!known) {
+      await this.#topology.discover(key);
+    } else if (this.#links.wouldReconnect(known)) {
+      // The last known master is still worth a try when no one says who is master now.
+      await withDeadline(this.#topology.discover(key), this.#deadlineMs / 4).catch(() => {});
+    }
+    return this.#topology.masterOf(key)!;
   }
 }
 
-function discard(link: Link, failure: unknown): void {
-  if (link.failure) return;
-  link.failure = failure;
-  // It fails if the client has closed by itself. One that was still connecting may yet succeed, so it is told twice.
-  const destroy = (): Promise<void> => link.client.destroy().catch(() => {});
-  destroy();
-  if (!link.ready) link.connected.then(destroy, destroy);
+function evaluate<Reply>(send: Send, { sha, source }: Script, keyAndArgs: string[]): Promise<Reply> {
+  return send(["EVALSHA", sha, "1", ...keyAndArgs]).catch((error: unknown) => {
+    if (!(error instanceof ErrorReply && error.message.startsWith("NOSCRIPT"))) throw error;
+    return send(["EVAL", source, "1", ...keyAndArgs]);
+  }) as Promise<Reply>;
 }
 
 function translate(error: unknown): Error {
@@ -109,4 +164,12 @@ function translate(error: unknown): Error {
     return new SetupError("REDIS_URL: Redis refused. Check the user, password and database number.", { cause: error });
   }
   return unavailable("The session store", error);
+}
+
+function readCertificates(path: string): string {
+  try {
+    return readFileSync(path, "utf8");
+  } catch (error) {
+    throw new SetupError("REDIS_URL: the file named by its ca parameter cannot be read.", { cause: error });
+  }
 }

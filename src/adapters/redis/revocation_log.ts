@@ -1,10 +1,14 @@
 import type { RevocationLog, RevocationPage } from "../../application/ports/revocation_log.ts";
 import type { Revocation } from "../../domain/sessions/revocation.ts";
+import { hasCode } from "../../domain/errors.ts";
+import { DeadlineError, withDeadline } from "../time/deadline.ts";
 import { type RedisConnection, script } from "./connection.ts";
 
 const PAGE_SIZE = 1000;
 const KEPT_ENTRIES = 20_000;
 const KEPT_MS = 24 * 3600_000;
+/** Well within the second that a copy of the log stays good for. */
+const CLUSTER_PATIENCE_MS = 250;
 
 // One hash holds it all, so that an eviction cannot take a part unnoticed: `born`, `last`, and the numbered entries.
 const OPEN = `
@@ -38,14 +42,20 @@ const READ = script(`${OPEN}
   end
   return { epoch, last, entries }`);
 
-/** `<epoch>.<position in Redis>`, and `.<cursor in the durable log>` while that is being read. */
-const CURSOR = /^([\w-]+)\.(\d{1,15})(?:\.(.*))?$/;
+/**
+ * `<epoch>.<position in Redis>`, then a cursor in the durable log: after `.` while catching up from it, and after `~`
+ * while it stands in for Redis.
+ */
+const CURSOR = /^([\w-]+)\.(\d{1,15})(?:\.(.*)|~(.*))?$/;
 
 /**
  * Instances poll Redis, but Redis can lose writes: a flush, an eviction, an old snapshot, a failover. So every entry
  * goes to the durable log first. A reader that is new, has fallen far behind or finds Redis in another epoch reads
  * that log once, then goes on in Redis from where it stood beforehand. No loss revives a revoked token, and none
  * turns a good one away.
+ *
+ * In a Cluster, the durable log also stands in while the node with this key is away, since sessions on the other nodes
+ * depend on it. An append still fails then: a reader that can reach the node would never learn of it.
  */
 export class RedisRevocationLog implements RevocationLog {
   readonly #redis: RedisConnection;
@@ -65,9 +75,23 @@ export class RedisRevocationLog implements RevocationLog {
   }
 
   async read(cursor: string | null): Promise<RevocationPage> {
-    const [, knownEpoch = "", after = "0", durableCursor] = CURSOR.exec(cursor ?? "") ?? [];
-    if (durableCursor !== undefined) return this.#readDurable(`${knownEpoch}.${after}`, durableCursor);
+    const [, epoch = "none", after = "0", durableCursor, standInCursor = null] = CURSOR.exec(cursor ?? "") ?? [];
+    if (durableCursor !== undefined) return this.#readDurable(`${epoch}.${after}`, durableCursor);
 
+    const reading = this.#readRedis(epoch, after);
+    if (!this.#redis.isCluster) return reading;
+    try {
+      return await withDeadline(reading, CLUSTER_PATIENCE_MS);
+    } catch (error) {
+      if (!(error instanceof DeadlineError || hasCode(error, "unavailable"))) throw error;
+      return this.#durable.read(standInCursor).then(
+        (page) => ({ ...page, cursor: `${epoch}.${after}~${page.cursor}` }),
+        () => reading,
+      );
+    }
+  }
+
+  async #readRedis(knownEpoch: string, after: string): Promise<RevocationPage> {
     const args = [birthmark(), knownEpoch, after];
     const [epoch, last, lines] = await this.#redis.run<[string, number, string[]?]>(READ, this.#key, args);
     if (!lines) return this.#readDurable(`${epoch}.${last}`, null);

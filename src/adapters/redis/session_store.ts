@@ -2,21 +2,30 @@ import type { Clock } from "../../application/ports/clock.ts";
 import type { SessionStore } from "../../application/ports/session_store.ts";
 import { unavailable } from "../../domain/errors.ts";
 import type { Session } from "../../domain/sessions/session.ts";
-import { WriteFence } from "../time/write_fence.ts";
 import { type RedisConnection, script } from "./connection.ts";
 import { decodeSession, encodeSession, generationPrefix } from "./session_codec.ts";
 
 /** An index entry without its session is left alone this long: the session may be about to be written. */
 const CREATION_MARGIN_MS = 60_000;
 
+/** The year 2248, in milliseconds. */
+const FAR_FUTURE = 2 ** 43;
+
+// The usual ACL denies TIME. What is left of an expiry at a known moment tells the server's clock as well.
 const SWAP = script(`
-  local time = redis.call('TIME')
-  local now = time[1] * 1000 + math.floor(time[2] / 1000)
-  if now > tonumber(ARGV[4]) then return { 'late', now } end
   local stored = redis.call('GET', KEYS[1])
-  if not stored or string.sub(stored, 1, #ARGV[1]) ~= ARGV[1] then return { 'lost', now } end
+  if not stored or string.sub(stored, 1, #ARGV[1]) ~= ARGV[1] then return { 'lost' } end
+  local left = redis.call('PTTL', KEYS[1])
+  redis.call('SET', KEYS[1], stored, 'PXAT', '${FAR_FUTURE}')
+  local now = ${FAR_FUTURE} - redis.call('PTTL', KEYS[1])
+  if now > tonumber(ARGV[4]) then
+    redis.call('SET', KEYS[1], stored, 'PX', left < 0 and ARGV[3] or math.max(left, 1))
+    return { 'late', now }
+  end
   redis.call('SET', KEYS[1], ARGV[2], 'PX', ARGV[3])
   return { 'won', now }`);
+
+type SwapReply = [outcome: "won" | "late", now: number] | [outcome: "lost"];
 
 const INDEX = script(`
   redis.call('ZADD', KEYS[1], ARGV[1], ARGV[2])
@@ -30,7 +39,6 @@ export class RedisSessionStore implements SessionStore {
   readonly #redis: RedisConnection;
   readonly #clock: Clock;
   readonly #prefix: string;
-  readonly #fence = new WriteFence();
 
   constructor(redis: RedisConnection, clock: Clock, { prefix }: { prefix: string }) {
     this.#redis = redis;
@@ -49,17 +57,20 @@ export class RedisSessionStore implements SessionStore {
     return decode(id, await this.#redis.send(["GET", this.#sessionKey(id)]));
   }
 
-  async replace(next: Session, generation: number): Promise<boolean> {
+  replace(next: Session, generation: number): Promise<boolean> {
+    const askedAt = performance.now();
     const args = [generationPrefix(generation), encodeSession(next), this.#ttlUntil(next.expiresAt)];
-    args.push(String(this.#fence.notAfter()));
-    const [outcome, now] = await this.#redis.run<["won" | "lost" | "late", number]>(
-      SWAP,
-      this.#sessionKey(next.id),
-      args,
-    );
-    this.#fence.observe(now);
-    // Late, yet answered in time: it was the estimate of Redis's clock that was off.
-    return outcome === "late" ? this.replace(next, generation) : outcome === "won";
+    return this.#redis.withServerOf(this.#sessionKey(next.id), async ({ fence, run }) => {
+      // Late, yet answered in time: it was the estimate of Redis's clock that was off. The second try has a better
+      // estimate, and no more time.
+      for (let tries = 0; tries < 2; tries++) {
+        const [outcome, now] = await run<SwapReply>(SWAP, [...args, String(fence.notAfter(askedAt))]);
+        if (outcome === "lost") return false;
+        fence.observe(now);
+        if (outcome === "won") return true;
+      }
+      throw new Error("the write reached Redis too late");
+    });
   }
 
   async delete(ids: readonly string[]): Promise<void> {

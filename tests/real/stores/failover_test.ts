@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { tempDirectory } from "../../support/process.ts";
+import { eventually, tempDirectory } from "../../support/process.ts";
 import { testWith } from "../../support/programs.ts";
-import { startCluster, startSentinelSet } from "../../support/redis.ts";
+import { connect, startCluster, startSentinelSet } from "../../support/redis.ts";
 import { startService } from "../../support/service.ts";
 import { ridesOut, witness } from "./faults.ts";
 
@@ -27,3 +27,15 @@ for (const fault of ["kill", "freeze"] as const) {
     await baton.recovers();
   });
 }
+
+testWith(["redis-server"], "a Sentinel's new master is followed while the old one still takes writes", async () => {
+  await using set = await startSentinelSet();
+  using redis = connect(set.url);
+  const port = async () => Number(/tcp_port:(\d+)/.exec(await redis.sendToMasterOf("", ["INFO", "server"]))?.[1]);
+  assert.equal(await port(), set.master.port);
+  // It can then be neither demoted nor made to drop its clients.
+  await set.master.command("ACL", "SETUSER", "default", "-slaveof", "-replicaof", "-client|kill");
+  await eventually("the failover starts", () => set.sentinels[0].command("SENTINEL", "FAILOVER", "main"));
+  await eventually("the new master is used", async () => await port() === set.replica.port);
+  assert.match(await set.master.command("INFO", "replication"), /role:master/);
+});

@@ -1,0 +1,101 @@
+import { ErrorReply } from "@redis/client";
+import { SLOT_COUNT, slotOf } from "./key_slot.ts";
+import { type Address, type Link, nameOf } from "./link.ts";
+import { labelOf, type Links } from "./links.ts";
+import type { Redirection, Topology } from "./topology.ts";
+
+const SAMPLED_KEYS = 512;
+const DISCOVERY_SPACING_MS = 200;
+
+type SlotsReply = [from: number, to: number, ...nodes: [host: string | null, port: number][]][];
+
+interface Range {
+  from: number;
+  /** The master, then its replicas. */
+  nodes: Address[];
+}
+
+export class ClusterTopology implements Topology {
+  readonly #links: Links;
+  readonly #seeds: readonly Address[];
+  readonly #masters: (Address | undefined)[] = new Array(SLOT_COUNT);
+  #nodes: readonly Address[] = [];
+  #discovery: Promise<void> = Promise.resolve();
+  #nextDiscoveryAt = 0;
+  #turn = 0;
+
+  constructor(seeds: readonly Address[], links: Links) {
+    this.#seeds = seeds;
+    this.#links = links;
+  }
+
+  masterOf(key: string): Address | undefined {
+    return this.#masters[slotOf(key)];
+  }
+
+  discover(key: string): Promise<void> {
+    if (performance.now() < this.#nextDiscoveryAt) return this.#discovery;
+    this.#nextDiscoveryAt = Infinity;
+    return this.#discovery = this.#discover(key)
+      .finally(() => this.#nextDiscoveryAt = performance.now() + DISCOVERY_SPACING_MS);
+  }
+
+  redirection(error: unknown, from: Address): Redirection | undefined {
+    const redirection = parseRedirection(error, from);
+    if (redirection && !redirection.asking) this.#masters[redirection.slot] = redirection.address;
+    return redirection;
+  }
+
+  async #discover(key: string): Promise<void> {
+    const known = [...new Map([...this.#seeds, ...this.#nodes].map((node) => [labelOf(node), node])).values()];
+    // From a different node each time, since one that is cut off has an old view.
+    const first = this.#turn++ % known.length;
+    const ranges = await this.#links.askAny([...known.slice(first), ...known.slice(0, first)], async (link, node) => {
+      const ranges = await listRanges(link, node).catch((error: unknown) => {
+        if (error instanceof ErrorReply && /^NOPERM/.test(error.message)) return sampleRanges(link, node, key);
+        throw error;
+      });
+      if (ranges.length === 0) throw new Error("the Cluster serves no slots");
+      return ranges.sort((a, b) => a.from - b.from);
+    });
+    // A slot in a gap goes to a neighbour, which knows better or refuses.
+    ranges.forEach(({ from, nodes }, i) => this.#masters.fill(nodes[0], i === 0 ? 0 : from, ranges[i + 1]?.from));
+    this.#nodes = ranges.flatMap(({ nodes }) => nodes);
+  }
+}
+
+async function listRanges(link: Link, asked: Address): Promise<Range[]> {
+  const reply = await link.send(["CLUSTER", "SLOTS"]) as SlotsReply;
+  return reply.map(([from, , ...nodes]) => ({
+    from,
+    nodes: nodes.map(([host, port]) => announced(host, port, asked)),
+  }));
+}
+
+/**
+ * `CLUSTER SLOTS` is in none of the usual ACL categories, but any read is answered with its key's owner. Slots come in
+ * long runs, so a sample places nearly all, and a redirection corrects each of the rest.
+ */
+function sampleRanges(link: Link, asked: Address, key: string): Promise<Range[]> {
+  return Promise.all(Array.from({ length: SAMPLED_KEYS }, async (_, index) => {
+    const sample = `${key}:${index}`;
+    const owner = await link.send(["EXISTS", sample]).then(() => asked, (error: unknown) => {
+      const redirection = parseRedirection(error, asked);
+      if (!redirection) throw error;
+      return redirection.asking ? asked : redirection.address;
+    });
+    return { from: slotOf(sample), nodes: [owner] };
+  }));
+}
+
+function parseRedirection(error: unknown, from: Address): (Redirection & { slot: number }) | undefined {
+  const match = error instanceof ErrorReply && /^(MOVED|ASK) (\d+) (\S*):(\d+)$/.exec(error.message);
+  if (!match) return undefined;
+  const [, kind, slot, host, port] = match;
+  return { address: announced(host, Number(port), from), asking: kind === "ASK", slot: Number(slot) };
+}
+
+/** A node that gives no host means the one it was reached at. */
+function announced(host: string | null, port: number, by: Address): Address {
+  return { host: host || by.host, port, knownAs: nameOf(by) };
+}
