@@ -58,7 +58,7 @@ export async function openStorage(
   const { RedisConnection } = await import("./adapters/redis/connection.ts");
   const { withRedis } = await import("./adapters/redis/stores.ts");
   const { redisWarnings } = await import("./adapters/redis/warnings.ts");
-  const redis = new RedisConnection(settings.redisUrl);
+  const redis = new RedisConnection(settings.redisUrl, patience);
   return {
     ...storage,
     stores: withRedis(stores, redis, { clock, prefix: settings.redisPrefix }),

@@ -1,29 +1,14 @@
 import assert from "node:assert/strict";
 import sql from "sql-template-tag";
 import { ok, refused } from "../../support/api.ts";
+import { certificates } from "../../support/certificates.ts";
 import { instanceOn } from "../../support/instance.ts";
 import { startPostgres } from "../../support/postgres.ts";
-import { freePort, mustRun, tempDirectory, unprivileged } from "../../support/process.ts";
+import { freePort, tempDirectory } from "../../support/process.ts";
 import { testWith } from "../../support/programs.ts";
 import { startRedis } from "../../support/redis.ts";
 import { startRelay } from "../../support/relay.ts";
 import { baton, SECRET, spawnService, startService, type Variables } from "../../support/service.ts";
-
-/** An authority, and a certificate of its own for localhost. */
-async function certificates() {
-  const directory = tempDirectory();
-  const { path } = directory;
-  const openssl = (line: string) => mustRun("openssl", line.split(" "), { cwd: path });
-  const request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1";
-  await openssl(`${request} -subj /CN=authority -keyout ca.key -out ca.pem`);
-  await openssl(`${request} -subj /CN=stranger -keyout other.key -out other.pem`);
-  await openssl(
-    `${request} -subj /CN=localhost -CA ca.pem -CAkey ca.key -keyout server.key -out server.pem ` +
-      "-addext subjectAltName=DNS:localhost -addext basicConstraints=CA:FALSE",
-  );
-  for (const owned of [path, `${path}/server.key`]) unprivileged(owned);
-  return directory;
-}
 
 async function works(variables: Variables) {
   await using service = await startService({ BATON_SECRET: SECRET, ...variables });
