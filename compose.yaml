@@ -1,14 +1,29 @@
-# Untried: no container engine was at hand. Put BATON_SECRET and POSTGRES_PASSWORD (letters and digits) in .env.
+# Untried: no container engine was at hand. Put BATON_SECRET and POSTGRES_PASSWORD (letters and digits) in .env,
+# with any other setting.
 services:
   baton:
     build: .
     ports: ["127.0.0.1:8000:8000"]
+    env_file:
+      - path: .env
+        required: false
     environment:
-      BATON_SECRET: ${BATON_SECRET:?make one with openssl rand -hex 32}
-      BATON_ISSUER: ${BATON_ISSUER:-http://localhost:8000}
+      # These two may come from the shell as well.
+      BATON_SECRET: ${BATON_SECRET:-}
+      BATON_ISSUER: ${BATON_ISSUER:-}
+      # The rest win over .env, whose values for them would not fit the container.
+      BATON_HOST: 0.0.0.0
+      PORT: "8000"
       DATABASE_URL: postgres://baton:${POSTGRES_PASSWORD:?}@postgres/baton
       REDIS_URL: redis://redis
-    depends_on: [postgres, redis]
+    depends_on:
+      postgres: { condition: service_healthy }
+      redis: { condition: service_healthy }
+    healthcheck:
+      test: ["CMD", "baton", "health"]
+      interval: 30s
+      timeout: 10s
+      start_period: 30s
     restart: unless-stopped
   postgres:
     image: postgres:15
@@ -16,11 +31,20 @@ services:
       POSTGRES_USER: baton
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?}
     volumes: ["postgres:/var/lib/postgresql/data"]
+    healthcheck:
+      # Over TCP: the server that sets up a new volume listens on the Unix socket only.
+      test: ["CMD", "pg_isready", "-h", "127.0.0.1", "-U", "baton"]
+      interval: 5s
+      start_period: 60s
     restart: unless-stopped
   redis:
     image: redis:7
     command: redis-server --appendonly yes --maxmemory-policy noeviction
     volumes: ["redis:/data"]
+    healthcheck:
+      test: ["CMD-SHELL", "redis-cli ping | grep -q PONG"]
+      interval: 5s
+      start_period: 60s
     restart: unless-stopped
 volumes:
   postgres:

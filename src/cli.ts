@@ -1,35 +1,64 @@
-import type { Workplace } from "./adapters/cli/context.ts";
-import { runAndExit } from "./adapters/cli/exit.ts";
+import { runCommandLine } from "./adapters/cli/command_line.ts";
+import type { Intent, Workplace } from "./adapters/cli/context.ts";
+import { runAndExit, tell } from "./adapters/cli/exit.ts";
 import { createProgram } from "./adapters/cli/program.ts";
 import { createLogger } from "./adapters/log/logger.ts";
+import { readConfiguration } from "./adapters/settings/configuration.ts";
 import { loadEnvironment } from "./adapters/settings/environment.ts";
-import { readSettings } from "./adapters/settings/settings.ts";
+import type { Settings } from "./adapters/settings/settings.ts";
+import { storePlace } from "./adapters/settings/store_place.ts";
+import { hasDatabase } from "./adapters/sqlite/data_directory.ts";
+import type { EmptyStorage } from "./adapters/sqlite/empty_storage.ts";
 import { systemClock as clock } from "./adapters/time/system_clock.ts";
 import { prepareKeys } from "./application/keys/manage_keys.ts";
 import { compose, openStorage } from "./compose.ts";
+import { whenCreated } from "./lifecycle.ts";
 import { serve } from "./serve.ts";
 
-async function open(): Promise<Workplace> {
-  const settings = readSettings(loadEnvironment());
-  const storage = await openStorage(settings, clock, { deadlineMs: 60_000 });
-  // Run in the wrong directory, a command would otherwise succeed on an empty database without a word.
-  if (storage.isNew && Deno.stderr.isTerminal()) console.error(`baton: made a new database: ${storage.description}`);
+/** No request is waiting, and the database may be on another continent. */
+const PATIENCE = { deadlineMs: 60_000 };
+
+async function loadSettings(): Promise<Settings> {
+  const { settings, warnings } = await readConfiguration(loadEnvironment());
+  warnings.forEach(tell);
+  return settings;
+}
+
+async function open(intent: Intent): Promise<Workplace> {
+  const settings = await loadSettings();
+  const storage = await storageFor(settings, intent);
   const logger = createLogger({ level: "warn", pretty: true, write: console.error });
   const { ports, close } = await compose(settings, storage, { clock, logger });
   async function migrate(): Promise<number> {
     const version = await storage.database.migrate();
     await prepareKeys(ports);
+    (await storage.warnings()).forEach(tell);
     return version;
   }
   return { ports, settings, migrate, openImports: storage.openImports, close };
+}
+
+/** Run in the wrong directory, a command must not succeed on an empty database without a word. */
+async function storageFor(
+  settings: Settings,
+  { createsStore }: Intent,
+): Promise<Awaited<ReturnType<typeof openStorage>> | EmptyStorage> {
+  if (createsStore || settings.databaseUrl || hasDatabase(settings.dataDir)) {
+    const storage = await openStorage(settings, clock, PATIENCE);
+    whenCreated(storage, () => tell(`made a new database: ${storePlace(settings)}`));
+    if (createsStore || await storage.database.exists()) return storage;
+    await storage.close();
+  }
+  const advice = settings.databaseUrl ? "DATABASE_URL" : "the working directory and BATON_DATA_DIR";
+  tell(`found no store in ${storePlace(settings)}, and made none. Check ${advice}.`);
+  return (await import("./adapters/sqlite/empty_storage.ts")).openEmptyStorage(clock);
 }
 
 function version(): string {
   return JSON.parse(Deno.readTextFileSync(new URL("../package.json", import.meta.url))).version;
 }
 
-runAndExit(() =>
-  createProgram({ open, serve: () => serve(loadEnvironment()) }).version(version()).parseAsync(Deno.args, {
-    from: "user",
-  })
-);
+runAndExit(() => {
+  const program = createProgram({ open, settings: loadSettings, serve: () => serve(loadEnvironment()) });
+  return runCommandLine(program, Deno.args, version());
+});

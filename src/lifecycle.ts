@@ -1,7 +1,11 @@
 import process from "node:process";
 import { setInterval } from "node:timers";
 import { createLogger, describeError, type Logger } from "./adapters/log/logger.ts";
-import { type Settings, settingWarnings } from "./adapters/settings/settings.ts";
+import type { Configuration } from "./adapters/settings/configuration.ts";
+import { runtimeWarnings } from "./adapters/settings/runtime.ts";
+import { settingWarnings } from "./adapters/settings/settings.ts";
+import { storePlace } from "./adapters/settings/store_place.ts";
+import type { MigratedDatabase } from "./adapters/sql/migrate.ts";
 import { systemClock } from "./adapters/time/system_clock.ts";
 import { sweep } from "./application/sessions/sweep.ts";
 import { compose, type Composition, openStorage, type Storage } from "./compose.ts";
@@ -17,12 +21,16 @@ export interface Instance extends Composition {
  * Brings up a Baton on real stores, for the server and for an app that embeds it. A store that is down does not stop
  * it: requests get 503 until the store is back. A `SetupError` does.
  */
-export async function startInstance(settings: Settings): Promise<Instance> {
+export async function startInstance({ settings, warnings }: Configuration): Promise<Instance> {
   const logger = createLogger({ level: settings.logLevel, pretty: process.stdout.isTTY === true, write: console.log });
-  for (const warning of settingWarnings(settings)) logger.log("warn", warning);
+  for (const warning of [...warnings, ...settingWarnings(settings), ...runtimeWarnings(process.versions.deno)]) {
+    logger.log("warn", warning);
+  }
   const storage = await openStorage(settings, systemClock);
+  whenCreated(storage, () => logger.log("warn", `made a new database: ${storePlace(settings)}`));
   const composition = await compose(settings, storage, { clock: systemClock, logger });
   try {
+    await storage.database.migrate();
     await composition.checkReady();
   } catch (error) {
     if (!hasCode(error, "unavailable")) {
@@ -40,6 +48,12 @@ export async function startInstance(settings: Settings): Promise<Instance> {
       await composition.close();
     },
   };
+}
+
+/** A SQLite file is made on opening. Tables in a database that was there come with the first query, maybe much later. */
+export function whenCreated(storage: { isNew: boolean; database: MigratedDatabase }, announce: () => void): void {
+  if (storage.isNew) announce();
+  else storage.database.onCreate(announce);
 }
 
 /** Sweeps now and every minute. Correctness needs neither, so an instance that sleeps loses nothing. */

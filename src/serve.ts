@@ -1,7 +1,8 @@
 import { createApp } from "./adapters/http/app.ts";
 import { Drain } from "./adapters/http/plumbing/drain.ts";
 import { createServices } from "./adapters/http/services.ts";
-import { type Environment, readSettings, type Settings } from "./adapters/settings/settings.ts";
+import { readConfiguration } from "./adapters/settings/configuration.ts";
+import { type Environment, onPort, type Settings } from "./adapters/settings/settings.ts";
 import { withDeadline } from "./adapters/time/deadline.ts";
 import { SetupError } from "./domain/errors.ts";
 import { startInstance } from "./lifecycle.ts";
@@ -14,21 +15,19 @@ type Handler = (request: Request, info: Deno.ServeHandlerInfo) => Response | Pro
 
 /** Serves until SIGINT or SIGTERM, then lets the requests under way finish. The caller exits the process. */
 export async function serve(environment: Environment): Promise<void> {
+  const { settings: given, warnings } = await readConfiguration(environment);
   const stopping = Promise.withResolvers<void>();
   const drain = new Drain();
   const started = Promise.withResolvers<Handler>();
   let handle: Handler = (request, info) => started.promise.then((ready) => ready(request, info));
 
   // The port is taken first: a clash then changes nothing, and with PORT=0 the default issuer can name the real one.
-  const server = listen(
-    readSettings(environment),
-    (request, info) => drain.around(request, () => handle(request, info)),
-  );
+  const server = listen(given, (request, info) => drain.around(request, () => handle(request, info)));
   for (const signal of ["SIGINT", Deno.build.os === "windows" ? "SIGBREAK" : "SIGTERM"] as const) {
     Deno.addSignalListener(signal, () => stopping.resolve());
   }
-  const settings = readSettings(environment, { port: server.addr.port });
-  const instance = await startInstance(settings);
+  const settings = onPort(given, server.addr.port);
+  const instance = await startInstance({ settings, warnings });
   started.resolve(handle = createApp(createServices(instance), { standalone: true }).fetch);
 
   const host = settings.host.includes(":") ? `[${settings.host}]` : settings.host;

@@ -1,8 +1,8 @@
 /** `baton-auth`: runs Baton inside a Hono app on Deno. @module */
 
+import { readConfiguration } from "../adapters/settings/configuration.ts";
 import { loadEnvironment } from "../adapters/settings/environment.ts";
 import type { SettingOptions } from "../adapters/settings/options.ts";
-import { readSettings } from "../adapters/settings/settings.ts";
 import { startInstance } from "../lifecycle.ts";
 import { type Baton, embed } from "./embedding/embedded.ts";
 
@@ -16,5 +16,5 @@ export type { AuthenticateOptions, BatonEnv, BatonUser, ErrorCode, Protector } f
  * server and the CLI; `settings` win over both. Fails if a setting is bad or the secret is wrong.
  */
 export async function createBaton(settings: SettingOptions = {}): Promise<Baton> {
-  return embed(await startInstance(readSettings(loadEnvironment(), settings)));
+  return embed(await startInstance(await readConfiguration(loadEnvironment(), settings)));
 }

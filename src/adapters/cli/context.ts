@@ -17,18 +17,24 @@ export interface Workplace {
   close(): Promise<void>;
 }
 
+export interface Intent {
+  /** Without it, a store that does not exist is not made, and reads as empty. */
+  createsStore?: boolean;
+}
+
 /** What the entry point lends the CLI. */
 export interface Host {
-  open(): Promise<Workplace>;
+  open(intent: Intent): Promise<Workplace>;
+  settings(): Promise<Settings>;
   serve(): Promise<void>;
 }
 
 /** Runs a command's work on open stores and prints its result, as JSON if `--json` was given. */
-export type Run = (work: (workplace: Workplace) => Promise<Output | undefined>) => Promise<void>;
+export type Run = (work: (workplace: Workplace) => Promise<Output | undefined>, intent?: Intent) => Promise<void>;
 
 export function runner(program: Command, host: Host): Run {
-  return async (work) => {
-    const workplace = await host.open();
+  return async (work, intent = {}) => {
+    const workplace = await host.open(intent);
     try {
       const output = await work(workplace);
       if (output) print(output, { json: program.opts().json === true });

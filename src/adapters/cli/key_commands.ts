@@ -13,7 +13,7 @@ export function addKeyCommands(key: Command, run: Run): void {
       run(async ({ ports }) => {
         await rotateKey(ports, CLI);
         return keyTable(ports);
-      })
+      }, { createsStore: true })
     );
 
   key.command("revoke <kid>").description("stop trusting a leaked key now; clients recover by refreshing")
@@ -29,7 +29,7 @@ export function addKeyCommands(key: Command, run: Run): void {
       run(async ({ ports }) => {
         await resetKeys(ports, CLI);
         return keyTable(ports);
-      })
+      }, { createsStore: true })
     );
 }
 

@@ -1,16 +1,33 @@
 import stringWidth from "string-width";
 import { escapeControls } from "../../domain/text.ts";
+import { tell } from "./exit.ts";
+import { failureJson } from "./failure.ts";
 
 /** A command's result, for scripts and for people. */
 export interface Output {
   json: unknown;
   lines: string[];
+  /** For standard error, with or without `--json`. */
+  notice?: string;
 }
 
 type Cell = string | number | null;
 
-export function print({ json, lines }: Output, options: { json: boolean }): void {
+let isStdoutTaken = false;
+
+/** Once a result has begun on standard output, a failure must not add a second document to it. */
+export function takeStdout(): void {
+  isStdoutTaken = true;
+}
+
+export function printFailure(error: unknown): void {
+  if (!isStdoutTaken) print({ json: failureJson(error), lines: [] }, { json: true });
+}
+
+export function print({ json, lines, notice }: Output, options: { json?: boolean }): void {
+  takeStdout();
   for (const line of options.json ? [JSON.stringify(json)] : lines) console.log(escapeControls(line));
+  if (notice) tell(notice);
 }
 
 /** Columns line up by width on a terminal, where a Hangul syllable takes two. */

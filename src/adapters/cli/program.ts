@@ -1,12 +1,13 @@
 import { Command } from "commander";
-import { escapeControls } from "../../domain/text.ts";
 import { addAuditCommand } from "./audit_command.ts";
 import { type Host, runner } from "./context.ts";
 import { addKeyCommands } from "./key_commands.ts";
+import { addServiceCommands } from "./service_commands.ts";
 import { addSessionCommands } from "./session_commands.ts";
 import { addTransferCommands } from "./transfer_commands.ts";
 import { addUserCommands } from "./user_commands.ts";
 
+/** It throws where commander would print an error and exit, so run it with `runCommandLine`. */
 export function createProgram(host: Host): Command {
   const program = new Command("baton")
     .description(
@@ -14,10 +15,8 @@ export function createProgram(host: Host): Command {
     )
     .option("--json", "print JSON, for scripts")
     .configureHelp({ showGlobalOptions: true })
-    .configureOutput({
-      outputError: (text, write) =>
-        write(`baton: ${escapeControls(text.trim().replace(/^error: /, "").replaceAll("\n", " "))}\n`),
-    });
+    .configureOutput({ outputError: () => {} })
+    .exitOverride();
   const run = runner(program, host);
 
   program.command("serve").description("run the service").action(() => host.serve());
@@ -25,8 +24,9 @@ export function createProgram(host: Host): Command {
     run(async ({ migrate }) => {
       const schemaVersion = await migrate();
       return { json: { schemaVersion }, lines: [`The database is at schema version ${schemaVersion}.`] };
-    })
+    }, { createsStore: true })
   );
+  addServiceCommands(program, host);
   const user = program.command("user").description("manage users");
   addUserCommands(user, run);
   addTransferCommands(user, run);

@@ -4,14 +4,14 @@ import type { DateOrder } from "../user_files/fields/dates.ts";
 import { readUserFile } from "../user_files/read_user_file.ts";
 import { CLI, type Workplace } from "./context.ts";
 import { counted } from "./counted.ts";
+import { FailureWithReport } from "./failure.ts";
 import { pacedCollector } from "./garbage_collector.ts";
 import { openInput } from "./input_file.ts";
 import { interruption } from "./interruption.ts";
-import { type Output, print } from "./output.ts";
+import type { Output } from "./output.ts";
 import { ProgressBar } from "./progress_bar.ts";
 
 export interface ImportOptions {
-  json?: boolean;
   dryRun?: boolean;
   skipExisting?: boolean;
   column?: ColumnChoices;
@@ -25,8 +25,7 @@ export async function runImport(workplace: Workplace, path: string, options: Imp
   const report = await importFile(workplace, path, options);
   const json = { dryRun: options.dryRun === true, ...report };
   if (report.problemCount === 0) return { json, lines: [outcome(report, options), ...remarks(report)] };
-  if (options.json) print({ json, lines: [] }, { json: true });
-  throw new Error(refusal(report).join("\n"));
+  throw new FailureWithReport(refusal(report).join("\n"), json);
 }
 
 async function importFile(workplace: Workplace, path: string, options: ImportOptions): Promise<ImportReport> {

@@ -19,7 +19,8 @@ export function addTransferCommands(user: Command, run: Run): void {
     .option("--time-zone <zone>", "for times that name none, such as Asia/Seoul (default: UTC)", parseTimeZone)
     .action(async (file: string, _: unknown, command: Command) => {
       const { runImport } = await import("./run_import.ts");
-      await run((workplace) => runImport(workplace, file, command.optsWithGlobals<ImportOptions>()));
+      const options = command.opts<ImportOptions>();
+      await run((workplace) => runImport(workplace, file, options), { createsStore: !options.dryRun });
     });
 
   user.command("export [file]")

@@ -19,9 +19,10 @@ export function addUserCommands(user: Command, run: Run): void {
   user.command("create <name>").description("create a user; the password comes from a prompt or standard input")
     .option("--role, --roles <roles>", "comma-separated or repeated (default: user)", collectList)
     .action((username: string, { roles }: { roles?: string[] }) =>
-      run(async ({ ports }) =>
-        oneUser(await createUser(ports, { username, password: await readPassword(), roles, caller: CLI }))
-      )
+      run(async ({ ports }) => {
+        const password = await readPassword();
+        return oneUser(await createUser(ports, { username, password, roles, caller: CLI }));
+      }, { createsStore: true })
     );
 
   withPaging(user.command("list").description("list users in the order of their names"))

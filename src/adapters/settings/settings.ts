@@ -2,12 +2,13 @@ import { SetupError } from "../../domain/errors.ts";
 import type { Policy } from "../../domain/policy.ts";
 import type { SettingOptions } from "./options.ts";
 import { BadValue } from "./parsers.ts";
+import { readSettingFile } from "./setting_file.ts";
 import { SETTINGS } from "./table.ts";
 
 type Name = keyof typeof SETTINGS;
 type Parsed = { readonly [Key in Name]: ReturnType<typeof SETTINGS[Key]["read"]> };
 
-export type Settings = Parsed & { readonly issuer: string };
+export type Settings = Parsed & { readonly issuer: string; readonly hasDefaultIssuer: boolean };
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -18,21 +19,38 @@ export function readSettings(environment: Environment, options: SettingOptions =
   );
   const given = new Set<string>();
   const values: Record<string, unknown> = {};
-  for (const [name, { variable, read }] of Object.entries(SETTINGS)) {
-    const text = (asText(options[name as Name]) ?? environment[variable])?.trim() || undefined;
-    if (text !== undefined) given.add(name);
+  for (const [name, { variable, allowsFile, read }] of Object.entries(SETTINGS)) {
+    const option = asText(options[name as Name]);
+    const text = (option ?? environment[variable])?.trim() || undefined;
+    const path = allowsFile && option === undefined ? environment[`${variable}_FILE`]?.trim() : undefined;
+    if (text || path) given.add(name);
+    if (text && path) problems.push(`${variable} and ${variable}_FILE are both set. Keep one.`);
+    const source = path && !text ? `${variable}_FILE` : variable;
     try {
-      values[name] = read(text);
+      values[name] = read(text ?? (path ? readSettingFile(path) : undefined));
     } catch (error) {
       if (!(error instanceof BadValue)) throw error;
-      problems.push(`${variable} ${error.message}.`);
+      problems.push(`${source} ${error.message}.`);
     }
   }
   const parsed = values as Parsed;
-  const settings = { ...parsed, issuer: parsed.issuer ?? `http://localhost:${parsed.port ?? 0}` };
+  const settings = {
+    ...parsed,
+    issuer: parsed.issuer ?? defaultIssuer(parsed.port ?? 0),
+    hasDefaultIssuer: !given.has("issuer"),
+  };
   problems.push(...conflicts(settings, { given, onDenoDeploy: Boolean(environment.DENO_DEPLOY) }));
   if (problems.length > 0) throw new SetupError(problems.join("\n"));
   return settings;
+}
+
+/** For the port that the server really got. Reading the settings again would find a `NAME_FILE` that is a pipe empty. */
+export function onPort(settings: Settings, port: number = settings.port): Settings {
+  return { ...settings, port, issuer: settings.hasDefaultIssuer ? defaultIssuer(port) : settings.issuer };
+}
+
+function defaultIssuer(port: number): string {
+  return `http://localhost:${port}`;
 }
 
 function asText(value: SettingOptions[Name]): string | undefined {

@@ -17,6 +17,8 @@ import { redisUrl } from "./redis_url.ts";
 
 export interface Setting<Value> {
   variable: string;
+  /** Whether `VARIABLE_FILE` may name a file that holds the value. */
+  allowsFile?: boolean;
   read(text: string | undefined): Value;
 }
 
@@ -28,23 +30,30 @@ function optional<Value>(variable: string, parse: Parser<Value>): Setting<Value 
   return { variable, read: (text) => text === undefined ? undefined : parse(text) };
 }
 
+/** Marks a secret or a URL, which container platforms hand over as a file. */
+function orFile<Value>(marked: Setting<Value>): Setting<Value> {
+  return { ...marked, allowsFile: true };
+}
+
 const secret = matching(/^.{32,}$/su, "at least 32 characters long; make one with: openssl rand -base64 32");
 
 /** Durations are read into milliseconds. docs/settings.md explains each row. */
 export const SETTINGS = {
   port: setting("PORT", integer(0, 65535), "8000"),
   host: setting("BATON_HOST", matching(/^[\w.:-]+$/, "an address or host name, such as 0.0.0.0"), "127.0.0.1"),
-  databaseUrl: optional("DATABASE_URL", matching(/^postgres(ql)?:\/\//, "like postgres://user:password@host/database")),
-  redisUrl: optional("REDIS_URL", redisUrl),
+  databaseUrl: orFile(
+    optional("DATABASE_URL", matching(/^postgres(ql)?:\/\//, "like postgres://user:password@host/database")),
+  ),
+  redisUrl: orFile(optional("REDIS_URL", redisUrl)),
   redisPrefix: setting(
     "BATON_REDIS_PREFIX",
     matching(/^[\w.:-]{1,40}$/, "up to 40 letters, digits and _ . : -"),
     "baton:",
   ),
   dataDir: setting("BATON_DATA_DIR", String, "./data"),
-  secret: optional("BATON_SECRET", secret),
-  previousSecret: optional("BATON_PREVIOUS_SECRET", secret),
-  issuer: optional("BATON_ISSUER", publicUrl),
+  secret: orFile(optional("BATON_SECRET", secret)),
+  previousSecret: orFile(optional("BATON_PREVIOUS_SECRET", secret)),
+  issuer: orFile(optional("BATON_ISSUER", publicUrl)),
   audience: setting(
     "BATON_AUDIENCE",
     matching(/^[!#-[\]-~]{1,100}$/, "up to 100 ASCII characters, no spaces"),
@@ -69,10 +78,10 @@ export const SETTINGS = {
   trustedProxies: setting("BATON_TRUSTED_PROXIES", listOf(addressRange), ""),
   allowedOrigins: setting("BATON_ALLOWED_ORIGINS", listOf(origin), ""),
   cookieDomain: optional("BATON_COOKIE_DOMAIN", matching(/^[a-z\d-]+(\.[a-z\d-]+)+$/, "a domain such as example.com")),
-  serviceKey: optional(
+  serviceKey: orFile(optional(
     "BATON_SERVICE_KEY",
     matching(/^[!-~]{16,}$/, "at least 16 ASCII characters without spaces; make one with: openssl rand -hex 32"),
-  ),
+  )),
   productName: setting("BATON_PRODUCT_NAME", matching(/^\P{Cc}{1,60}$/u, "up to 60 characters"), "Baton"),
   auditRetention: setting("BATON_AUDIT_RETENTION", duration("1s"), "90d"),
   logLevel: setting("BATON_LOG_LEVEL", oneOf(LOG_LEVELS), "info"),

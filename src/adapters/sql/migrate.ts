@@ -8,6 +8,10 @@ import { migrations } from "./migrations.ts";
 export interface MigratedDatabase extends Database {
   /** Gives the schema version. */
   migrate(): Promise<number>;
+  /** Whether Baton's tables are there. Asking makes none. */
+  exists(): Promise<boolean>;
+  /** The listener is called if this process is the one that makes the first tables. */
+  onCreate(listener: () => void): void;
 }
 
 /** What a kind of database needs done around the migration, at every start. */
@@ -19,10 +23,11 @@ export interface Premises {
 /** Migrates before the first query, so that a server can start while its database is down. */
 export function migrateOnFirstUse(database: Database, premises?: Premises): MigratedDatabase {
   let migrated = false;
+  let onCreate: (() => void) | undefined;
   const ready = untilSuccess(async () => {
     const found = await schemaVersion(database);
     await premises?.beforeMigration(found);
-    const version = await migrate(database, found);
+    const version = await migrate(database, found, () => onCreate?.());
     await premises?.afterMigration();
     migrated = true;
     return version;
@@ -36,6 +41,8 @@ export function migrateOnFirstUse(database: Database, premises?: Premises): Migr
     dialect: database.dialect,
     deadlineMs: database.deadlineMs,
     migrate: ready,
+    exists: async () => await schemaVersion(database) > 0,
+    onCreate: (listener) => onCreate = listener,
     read: <Row>(statement: Sql) =>
       migrated ? database.read<Row>(statement) : inTime().then(() => database.read<Row>(statement)),
     write: <Row>(...statements: Sql[]) =>
@@ -46,7 +53,7 @@ export function migrateOnFirstUse(database: Database, premises?: Premises): Migr
   };
 }
 
-async function migrate(database: Database, version: number): Promise<number> {
+async function migrate(database: Database, version: number, onCreate: () => void): Promise<number> {
   const steps = migrations(database.dialect);
   if (version === steps.length) return version;
   if (version > steps.length) {
@@ -62,11 +69,12 @@ async function migrate(database: Database, version: number): Promise<number> {
       `insert into baton_schema (version) values (${version + 1})`,
       ...steps[version],
     ]);
+    if (version === 0) onCreate();
   } catch (error) {
     // The insert fails, and takes the step with it, when another instance got there first.
     if (await schemaVersion(database) === version) throw error;
   }
-  return migrate(database, await schemaVersion(database));
+  return migrate(database, await schemaVersion(database), onCreate);
 }
 
 async function schemaVersion(database: Database): Promise<number> {

@@ -3,6 +3,7 @@ import * as fs from "node:fs";
 import { join, resolve } from "node:path";
 import { SetupError } from "../../domain/errors.ts";
 import { decodeText } from "../encodings/decode_text.ts";
+import { sqlitePath } from "../settings/store_place.ts";
 
 const OWNER_ONLY = 0o600;
 
@@ -14,30 +15,39 @@ export interface DataDirectory {
 
 /** Makes the directory, the database file and, unless one is given, the secret, all readable by the owner alone. */
 export function prepareDataDirectory(directory: string, givenSecret: string | undefined): DataDirectory {
-  const databasePath = resolve(directory, "baton.db");
+  const databasePath = sqlitePath(directory);
   try {
     fs.mkdirSync(directory, { recursive: true, mode: 0o700 });
     const isNew = !fs.existsSync(databasePath);
-    const secret = givenSecret ?? generatedSecret(resolve(directory), { hasDatabase: !isNew });
+    const secret = givenSecret ?? generatedSecret(resolve(directory), { isNew });
     // SQLite would make it world-readable, and gives its -wal and -shm files the same mode as this one. An existing
     // file is left unopened: closing any descriptor drops the locks that this process holds on it.
     if (isNew) fs.closeSync(fs.openSync(databasePath, "a", OWNER_ONLY));
     return { databasePath, secret, isNew };
   } catch (error) {
     if (error instanceof SetupError) throw error;
-    throw new SetupError(
-      `BATON_DATA_DIR: cannot use ${resolve(directory)}. Choose a directory that you can write to.`,
-      {
-        cause: error,
-      },
-    );
+    throw unusable(directory, error);
   }
 }
 
-function generatedSecret(directory: string, { hasDatabase }: { hasDatabase: boolean }): string {
+/** Makes nothing. A directory that this user may not look into is an error, not an empty one. */
+export function hasDatabase(directory: string): boolean {
+  try {
+    return fs.statSync(sqlitePath(directory), { throwIfNoEntry: false }) !== undefined;
+  } catch (error) {
+    throw unusable(directory, error);
+  }
+}
+
+function unusable(directory: string, cause: unknown): SetupError {
+  const message = `BATON_DATA_DIR: cannot use ${resolve(directory)}. Choose a directory that you can write to.`;
+  return new SetupError(message, { cause });
+}
+
+function generatedSecret(directory: string, { isNew }: { isNew: boolean }): string {
   const path = join(directory, "secret");
   if (!fs.existsSync(path)) {
-    if (hasDatabase) {
+    if (!isNew) {
       throw new SetupError(
         `BATON_SECRET is not set and ${path} is missing, but the database beside it needs its secret; ` +
           "nothing was changed. Restore the file or set BATON_SECRET. If it is lost, set a new one and run: baton key reset",

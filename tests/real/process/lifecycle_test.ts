@@ -32,7 +32,9 @@ async function beginLogin(url: string, headers: string) {
 Deno.test("with no settings it serves on SQLite, in files that only the owner can read", async () => {
   using cwd = tempDirectory();
   await using service = await startService({ BATON_ISSUER: "", BATON_BCRYPT_COST: "" }, { cwd: cwd.path });
-  assert.partialDeepStrictEqual(JSON.parse(service.output), { issuer: service.url.replace("127.0.0.1", "localhost") });
+  const [created, listening, ...rest] = service.output.trim().split("\n").map((line) => JSON.parse(line));
+  assert.equal(created.message, `made a new database: SQLite (${Deno.realPathSync(cwd.path)}/data/baton.db)`);
+  assert.deepEqual([listening.issuer, rest], [service.url.replace("127.0.0.1", "localhost"), []]);
   assert.match(service.output, /SQLite \(.*data.baton\.db\)/);
   ok(await service.api.me(await service.api.session()));
   ok(await service.api.get("/readyz"));

@@ -100,7 +100,11 @@ Deno.test("flags reach the import, and a refusal exits with 1 and lists lines, a
   const args = ["user", "import", "-", "--column", "username=login", "--json"];
   const { code, stdout, stderr } = await baton(site.variables, args, file);
   assert.deepEqual([code, JSON.parse(stdout).problemCount], [1, 2]);
-  assert.match(stderr, /^baton: line 2: roles.*\nbaton: line 2: created_at.*\nbaton: 2 problems. Nothing was imported/);
+  assert.equal(JSON.parse(stdout).error.code, "failed");
+  assert.match(
+    stderr,
+    /^baton: made a new database.*\nbaton: line 2: roles.*\nbaton: line 2: created_at.*\nbaton: 2 problems. Nothing was imported/,
+  );
 
   const flags = "--column username=login --role staff=admin --date-order dmy --time-zone Asia/Seoul --encoding cp949";
   assert.match(await site.cli(`user import - ${flags} --dry-run`, file), /^Would import 1 user/);
