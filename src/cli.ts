@@ -35,7 +35,7 @@ async function open(intent: Intent): Promise<Workplace> {
     (await storage.warnings()).forEach(tell);
     return version;
   }
-  return { ports, settings, migrate, openImports: storage.openImports, close };
+  return { ports, settings, migrate, openImports: storage.openImports, close: () => close({ patienceMs: 3000 }) };
 }
 
 /** Run in the wrong directory, a command must not succeed on an empty database without a word. */

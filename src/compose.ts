@@ -7,15 +7,20 @@ import { PublicKeys } from "./adapters/jose/public_keys.ts";
 import { JoseSigner } from "./adapters/jose/signer.ts";
 import { JoseVerifier } from "./adapters/jose/verifier.ts";
 import { describeError, type Logger } from "./adapters/log/logger.ts";
+import { createMailer, MAIL_TIMEOUT_MS } from "./adapters/mail/mailer.ts";
 import type { Metrics } from "./adapters/prometheus/metrics.ts";
-import { policyOf, type Settings } from "./adapters/settings/settings.ts";
+import { lookOf, policyOf, type Settings } from "./adapters/settings/settings.ts";
 import { type MigratedDatabase, migrateOnFirstUse } from "./adapters/sql/migrate.ts";
 import { createSqlStores } from "./adapters/sql/stores.ts";
+import { type Carriers, OutboxRunner } from "./adapters/time/outbox_runner.ts";
 import { untilSuccess } from "./adapters/time/until_success.ts";
+import { callbackCarrier, webhookCarrier } from "./adapters/webhooks/carriers.ts";
 import { listKeys, prepareKeys } from "./application/keys/manage_keys.ts";
+import { sendLetter } from "./application/mail/send_letter.ts";
 import type { Clock } from "./application/ports/clock.ts";
+import type { Mailer } from "./application/ports/mailer.ts";
 import type { Monitor } from "./application/ports/monitor.ts";
-import type { Ports, Stores } from "./application/ports/ports.ts";
+import type { Needs, Ports, Stores } from "./application/ports/ports.ts";
 import type { UserImports } from "./application/ports/user_imports.ts";
 import { RevocationCopy } from "./application/sessions/revocation_copy.ts";
 
@@ -103,8 +108,10 @@ async function openDatabase(settings: Settings, clock: Clock, patience: Patience
 }
 
 export interface Composition extends Backend {
+  outboxRunner: OutboxRunner;
+  mailer: Mailer | undefined;
   /** Waits for background reads, then closes the stores. */
-  close(): Promise<void>;
+  close(options?: { patienceMs: number }): Promise<void>;
 }
 
 export async function compose(
@@ -117,7 +124,15 @@ export async function compose(
   const vault = new JoseKeyVault(secrets);
   const passwords = new BcryptPasswords({ cost: settings.bcryptCost, maxWaiting: settings.hashQueue });
   const revocations = new RevocationCopy(stores.revocationLog, clock, { stalenessMs: settings.revocationStaleness });
-  const metrics = settings.serviceKey === undefined ? undefined : await openMetrics(passwords, revocations);
+  const metrics = settings.serviceKey === undefined
+    ? undefined
+    : await openMetrics({ passwords, revocations, outbox: stores.outbox });
+
+  const mailer = createMailer(settings, lookOf(settings));
+  const outboxRunner = new OutboxRunner(carriersOf(settings, { mailer, clock, ports: () => ports }), {
+    ports: () => ports,
+    onError: (error) => logger.log("warn", "the outbox cannot be read", { cause: describeError(error) }),
+  });
 
   const keysPrepared = untilSuccess(() => prepareKeys(ports));
   const publicKeys = new PublicKeys(clock, () => keysPrepared().then(() => listKeys(ports)));
@@ -132,6 +147,7 @@ export async function compose(
     signer: new JoseSigner({ keys: publicKeys, vault, clock, revocations }, settings),
     verifier: new JoseVerifier(publicKeys, settings),
     monitor: createMonitor(logger, metrics),
+    postbox: outboxRunner,
   };
 
   // The route is public, so callers share a probe.
@@ -142,30 +158,59 @@ export async function compose(
     logger,
     metrics,
     publicKeys,
+    outboxRunner,
+    mailer,
     async checkReady() {
       await (probing ??= Promise.all([publicKeys.ensureFresh(), revocations.ensureFresh(), stores.housekeeping.probe()])
         .finally(() => probing = undefined));
     },
-    async close() {
+    async close({ patienceMs } = { patienceMs: 250 }) {
+      await outboxRunner.stop(patienceMs);
       await Promise.all([publicKeys.freshness.settle(), revocations.freshness.settle()]);
       await storage.close();
     },
   };
 }
 
-async function openMetrics(passwords: BcryptPasswords, revocations: RevocationCopy): Promise<Metrics> {
+function carriersOf(
+  { webhookUrl: url, webhookSecret: secret, onEvent }: Settings,
+  { mailer, clock, ports }: { mailer: Mailer | undefined; clock: Clock; ports: () => Ports },
+): Carriers {
+  return {
+    mail: mailer && {
+      // A name that is also someone's address gets two mails.
+      timeoutMs: 2 * MAIL_TIMEOUT_MS,
+      send: (order, { tries }) => sendLetter({ ...ports(), mailer }, order, { isRetry: tries > 1 }),
+    },
+    webhook: url && secret ? webhookCarrier({ url, secret }, clock) : undefined,
+    event: onEvent && callbackCarrier(onEvent),
+  };
+}
+
+async function openMetrics(
+  { passwords, revocations, outbox }: Needs<"revocations" | "outbox"> & { passwords: BcryptPasswords },
+): Promise<Metrics> {
   const { createMetrics } = await import("./adapters/prometheus/metrics.ts");
   return createMetrics({
     hashesRunning: () => passwords.running,
     hashesWaiting: () => passwords.waiting,
     revocationAgeMs: () => revocations.freshness.ageMs,
     revocationCount: () => revocations.size,
+    outboxBacklog: () => outbox.backlog(),
   });
 }
 
 function createMonitor(logger: Logger, metrics: Metrics | undefined): Monitor {
   return {
     rotation: (outcome) => metrics?.rotation(outcome),
+    deliveryFailed({ id, kind, tries, dueAt, lastError: cause }) {
+      logger.log(dueAt === null ? "error" : "warn", dueAt === null ? "delivery given up" : "delivery failed", {
+        id,
+        kind,
+        tries,
+        cause,
+      });
+    },
     auditFailed(event, error) {
       metrics?.auditFailed();
       logger.log("error", "audit record not stored", { ...event, cause: describeError(error) });

@@ -39,6 +39,7 @@ export async function startInstance({ settings, warnings }: Configuration): Prom
     }
     logger.log("warn", "a store is unavailable; answering 503 until it is back", { cause: describeError(error.cause) });
   }
+  composition.outboxRunner.keepPolling();
   const stopUpkeep = startUpkeep(composition, storage, logger);
   return {
     ...composition,

@@ -64,7 +64,7 @@ Deno.test("no adapter imports the code that composes it", () => {
 });
 
 Deno.test("the remote middleware loads no server dependency, and the client no dependency at all", () => {
-  const shared = ["hono/html", "hono/utils/accept", "hono/utils/cookie", "jose", "lru-cache"];
+  const shared = ["hono/html", "hono/utils/cookie", "jose", "lru-cache"];
   assert.deepEqual(packagesLoadedBy("sdk/web.ts"), shared);
   assert.deepEqual(packagesLoadedBy("sdk/hono.ts"), shared);
   assert.deepEqual(packagesLoadedBy("sdk/node.ts"), [...shared, "on-headers"]);

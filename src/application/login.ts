@@ -1,11 +1,12 @@
 import { changedUser, type User } from "../domain/accounts/user.ts";
-import { usernameKey } from "../domain/accounts/username.ts";
 import type { Caller } from "../domain/caller.ts";
 import { hasCode } from "../domain/errors.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
 import { checkPassword, type PasswordPorts } from "./accounts/check_password.ts";
+import { userCalled } from "./accounts/find_user.ts";
 import { recordAudit } from "./audit/record_audit.ts";
 import { endByRefreshToken, type LogoutPorts } from "./logout.ts";
+import { demandVerified } from "./mail/verify_email.ts";
 import type { Needs } from "./ports/ports.ts";
 import { type StartPorts, startSession } from "./sessions/start_session.ts";
 
@@ -18,11 +19,13 @@ export interface LoginRequest {
 }
 
 export async function login(
-  ports: PasswordPorts & StartPorts & LogoutPorts,
+  ports: PasswordPorts & StartPorts & LogoutPorts & Needs<"outbox" | "postbox">,
   { username, password, earlierRefreshTokens = [], caller }: LoginRequest,
 ): Promise<IssuedTokens> {
-  const named = await ports.users.findByKey(usernameKey(username));
-  const user = await checkPassword(ports, { username, user: named, password, caller });
+  const named = await userCalled(ports, username);
+  // Guesses under a name and under its address count together.
+  const user = await checkPassword(ports, { username: named?.username ?? username, user: named, password, caller });
+  await demandVerified(ports, user, caller);
   await upgradeHash(ports, user, { password, caller });
   for (const token of earlierRefreshTokens) await endByRefreshToken(ports, token, caller);
   const tokens = await startSession(ports, user, caller);

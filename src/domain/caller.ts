@@ -3,6 +3,8 @@ export interface Caller {
   /** In its canonical form, or null if the server does not tell. */
   readonly address: string | null;
   readonly userAgent: string | null;
+  /** As the header has it. */
+  readonly acceptLanguage?: string | null;
   /** For the audit trail; see `AuditEvent.actor`. */
   readonly actor: string | null;
   /** Someone with the server's own settings, who may do what HTTP refuses, such as removing the last admin. */

@@ -11,6 +11,7 @@ export interface Policy {
   readonly resetTtlMs: number;
   readonly signupOpen: boolean;
   readonly signupLimit: number;
+  readonly emailRequired: boolean;
   readonly rateLimit: boolean;
   readonly roles: RoleTable;
   readonly signingAlgorithm: SigningAlgorithm;

@@ -36,7 +36,11 @@ export interface LogoutEvent {
 
 /** A refusal from Baton fails with a `BatonError`, and a network error as it does in `fetch`. */
 export interface BatonClient {
-  signup(username: string, password: string): Promise<{ id: string; username: string; roles: string[] }>;
+  signup(
+    username: string,
+    password: string,
+    profile?: { email?: string; name?: string },
+  ): Promise<{ id: string; username: string; roles: string[] }>;
   login(username: string, password: string): Promise<void>;
   /** If Baton cannot be told, it fails and keeps the tokens, so that it can be tried again. */
   logout(): Promise<void>;
@@ -78,8 +82,8 @@ export function createClient(options: ClientOptions): BatonClient {
     : new HeaderSession(parts, new TokenKeeper(`baton:${url}`, options.storage));
 
   return {
-    async signup(username, password) {
-      const response = await parts.post("/signup", { username, password });
+    async signup(username, password, profile) {
+      const response = await parts.post("/signup", { ...profile, username, password });
       if (!response.ok) throw await errorOf(response);
       return response.json();
     },

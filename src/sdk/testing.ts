@@ -5,7 +5,7 @@ import { FakeClock } from "../adapters/memory/fake_clock.ts";
 import { createMemoryStores } from "../adapters/memory/stores.ts";
 import type { SettingOptions } from "../adapters/settings/options.ts";
 import { readSettings } from "../adapters/settings/settings.ts";
-import { createUser } from "../application/accounts/create_user.ts";
+import { createUser, type NewAccount } from "../application/accounts/create_user.ts";
 import { logout } from "../application/logout.ts";
 import type { Stores } from "../application/ports/ports.ts";
 import { rotateRefresh } from "../application/rotate_refresh.ts";
@@ -37,8 +37,10 @@ export interface TestSession {
 
 export interface TestBaton extends Baton {
   readonly clock: FakeClock;
-  /** Opens a session without a password. A user who does not exist yet is created with `roles`. */
-  loginAs(username: string, options?: { roles?: readonly string[] }): Promise<TestSession>;
+  /** Opens a session without a password. A user who does not exist yet is created with `options`; an address counts as verified. */
+  loginAs(username: string, options?: Pick<NewAccount, "roles" | "email" | "name" | "claims">): Promise<TestSession>;
+  /** Hands whatever is due to `sendMail` and `onEvent`, and waits for them. */
+  flushOutbox(): Promise<void>;
   /** Rotates as `POST /refresh` does, or fails with a `BatonError`. */
   refresh(refreshToken: string, options?: { retryKey?: string }): Promise<TestSession>;
   logout(session: { accessToken?: string; refreshToken?: string }): Promise<void>;
@@ -68,10 +70,11 @@ export async function createTestBaton(
   return {
     ...embed(composition),
     clock,
-    async loginAs(username, { roles } = {}) {
+    flushOutbox: () => composition.outboxRunner.flush(),
+    async loginAs(username, options = {}) {
       const password = ports.crypto.randomId().padEnd(settings.passwordMinLength, "!");
       const user = await ports.users.findByKey(usernameKey(username)) ??
-        await createUser(ports, { username, password, roles, caller });
+        await createUser(ports, { ...options, emailVerified: Boolean(options.email), username, password, caller });
       return toTestSession(await startSession(ports, user, caller));
     },
     refresh: async (refreshToken, { retryKey } = {}) =>

@@ -38,7 +38,8 @@ Deno.test("a name outside the rules is refused, with the field named", async () 
     const name of [
       "a",
       "a".repeat(255),
-      "a b",
+      "a  b",
+      "a\tb",
       "a\nb",
       "<b>",
       "a/b",

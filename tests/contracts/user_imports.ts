@@ -13,7 +13,7 @@ const muchLater = ({ clock }: Site) => clock.now() + IMPORT_ABANDONED_AFTER_MS;
 const CONTRACT: Record<string, (site: Site) => Promise<void>> = {
   async "users are hidden but reserved until the commit, and then whole"({ imports, ports: { users } }) {
     const user = aUser({ id: `a "b" \\ c`, username: "김철수", roles: ["admin", "user"], enabled: false });
-    const wanted = { ids: [user.id], keys: [user.username] };
+    const wanted = { ids: [user.id], keys: [user.username], emailKeys: [] };
     const draft = await imports.begin();
     assert.deepEqual(await draft.add([user]), new Set([user.id]));
     assert.equal(await users.findById(user.id), null);

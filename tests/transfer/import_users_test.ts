@@ -21,13 +21,13 @@ Deno.test("an imported user logs in under their old id, and the audit trail has 
 Deno.test("empty values get defaults, and the report tells of them and of ignored columns", async () => {
   await using baton = await site();
   const report = await baton.import(
-    file("username,email,id,roles,enabled,created_at,", "al,a@b.c,NULL,\\N,,null,", "null,,2,{},,2024-03-25,x"),
+    file("username,phone,id,roles,enabled,created_at,", "al,555,NULL,\\N,,null,", "null,,2,{},,2024-03-25,x"),
   );
   const [al, named] = await baton.users();
   assert.match(al.id, /^[\da-f]{8}-[\da-f]{4}-7[\da-f]{3}-[89ab][\da-f]{3}-[\da-f]{12}$/);
   assert.deepEqual([al.roles, al.enabled, al.createdAt], [["user"], true, baton.clock.now()]);
   assert.deepEqual([named.username, named.roles], ["null", []]);
-  assert.deepEqual(report.ignoredColumns, ["email", "(column 8)"]);
+  assert.deepEqual(report.ignoredColumns, ["phone", "(column 8)"]);
   assert.deepEqual(
     report.notes.map(({ line, count, message }) => [line, count, message.split(" ")[0]]),
     [[2, 1, "id"], [2, 1, "roles"], [2, 2, "enabled"], [2, 1, "created_at"], [3, 1, "created_at"]],

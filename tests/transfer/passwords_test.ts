@@ -56,7 +56,6 @@ Deno.test("other schemes, plain text and absurd costs are refused by line, witho
     [HASH.slice(0, 50), /cut short/],
     [HASH.replace("04", "17"), /from 4 to 16, not 17/],
     [HASH.replace("04", "03"), /not 3/],
-    ["", /empty/],
   ];
   const report = await baton.import(`username,password\n${cases.map(([hash], at) => `user${at},${hash}\n`).join("")}`);
   assert.deepEqual(report.problems.map(({ line }) => line), cases.map((_, at) => at + 2));

@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { addAuditCommand } from "./audit_command.ts";
 import { type Host, runner } from "./context.ts";
 import { addKeyCommands } from "./key_commands.ts";
+import { addMailCommands, addOutboxCommands } from "./outbox_commands.ts";
 import { addServiceCommands } from "./service_commands.ts";
 import { addSessionCommands } from "./session_commands.ts";
 import { addTransferCommands } from "./transfer_commands.ts";
@@ -32,6 +33,8 @@ export function createProgram(host: Host): Command {
   addTransferCommands(user, run);
   addSessionCommands(program.command("session").description("see and end sessions"), run);
   addKeyCommands(program.command("key").description("manage signing keys"), run);
+  addMailCommands(program.command("mail").description("try the mail settings"), host);
+  addOutboxCommands(program.command("outbox").description("see and retry undelivered mail and events"), run);
   addAuditCommand(program, run);
   return program;
 }

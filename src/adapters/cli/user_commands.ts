@@ -1,14 +1,20 @@
 import type { Command } from "commander";
 import { createUser } from "../../application/accounts/create_user.ts";
+import { editUser } from "../../application/accounts/edit_profile.ts";
 import { deleteUser, listUsers, setEnabled, setRoles, userNamed } from "../../application/accounts/manage_users.ts";
 import { issueResetToken } from "../../application/accounts/password_reset.ts";
+import type { ProfileFields } from "../../application/accounts/vet_profile.ts";
+import { canMail } from "../../application/mail/orders.ts";
 import type { User } from "../../domain/accounts/user.ts";
 import type { PageRequest } from "../../domain/page.ts";
+import { parseClaims } from "../json/claims.ts";
 import { resetLinkView, usersView, type UserView, userView } from "../json/records.ts";
 import { CLI, type Run } from "./context.ts";
 import { collectList, pageRequest, withPaging } from "./options.ts";
 import { moreLines, type Output, shortTime, table } from "./output.ts";
 import { readPassword } from "./read_password.ts";
+
+type Details = Pick<ProfileFields, "email" | "name" | "claims"> & { verified?: boolean };
 
 interface RoleChanges {
   add?: string[];
@@ -18,18 +24,45 @@ interface RoleChanges {
 export function addUserCommands(user: Command, run: Run): void {
   user.command("create <name>").description("create a user; the password comes from a prompt or standard input")
     .option("--role, --roles <roles>", "comma-separated or repeated (default: user)", collectList)
-    .action((username: string, { roles }: { roles?: string[] }) =>
+    .option("--email <address>", "their address, to which a link is sent unless it is --verified")
+    .option("--verified", "take the address as verified")
+    .option("--name <name>", "their full name")
+    .option("--claims <json>", "a JSON object for their access tokens", parseClaims)
+    .option("--invite", "set no password, and mail them a link to choose one")
+    .action((username: string, { verified, invite, ...fields }: Details & { roles?: string[]; invite?: boolean }) =>
       run(async ({ ports }) => {
-        const password = await readPassword();
-        return oneUser(await createUser(ports, { username, password, roles, caller: CLI }));
+        if (invite && (!fields.email || !canMail(ports))) {
+          throw new Error("--invite needs --email, and BATON_SMTP_URL or BATON_MAIL_DIR.");
+        }
+        const password = invite ? undefined : await readPassword();
+        return oneUser(
+          await createUser(ports, { ...fields, emailVerified: verified, username, password, caller: CLI }),
+        );
       }, { createsStore: true })
+    );
+
+  user.command("update <name>").description("change a user's details; an empty value removes one")
+    .option("--username <name>", "rename them")
+    .option("--email <address>", "their address, to which a link is sent unless it is --verified")
+    .option("--verified", "take the address as verified")
+    .option("--no-verified", "take the address as not verified")
+    .option("--name <name>", "their full name")
+    .option("--claims <json>", "a JSON object for their access tokens, in place of the present one", parseClaims)
+    .action((name: string, { verified, ...fields }: Details & { username?: string }) =>
+      run(async ({ ports }) =>
+        oneUser(
+          await editUser(ports, await userNamed(ports, name), { ...fields, emailVerified: verified, caller: CLI }),
+        )
+      )
     );
 
   withPaging(user.command("list").description("list users in the order of their names"))
     .option("--search <start>", "only names that start with this")
-    .action((options: PageRequest & { search?: string }) =>
+    .option("--id <id>", "only the user with this id")
+    .option("--email <address>", "only users with this address")
+    .action((options: PageRequest & { search?: string; id?: string; email?: string }) =>
       run(async ({ ports }) => {
-        const json = usersView(await listUsers(ports, { ...pageRequest(options), search: options.search }));
+        const json = usersView(await listUsers(ports, { ...options, ...pageRequest(options) }));
         return { json, lines: [...userTable(json.users), ...moreLines(json.nextCursor)] };
       })
     );
@@ -83,12 +116,19 @@ export function addUserCommands(user: Command, run: Run): void {
 
 function oneUser(user: User): Output {
   const json = userView(user);
-  return { json, lines: userTable([json]) };
+  return {
+    json,
+    lines: [
+      ...userTable([json]),
+      ...Object.keys(user.claims).length > 0 ? [`Claims: ${JSON.stringify(user.claims)}`] : [],
+    ],
+  };
 }
 
 function userTable(users: UserView[]): string[] {
+  const hasDetails = users.some(({ email, name }) => email || name);
   return table(
-    ["USERNAME", "ROLES", "STATE", "CREATED", "ID"],
+    ["USERNAME", "ROLES", "STATE", "CREATED", "ID", ...hasDetails ? ["EMAIL", "NAME"] : []],
     users.map((
       user,
     ) => [
@@ -97,6 +137,9 @@ function userTable(users: UserView[]): string[] {
       user.enabled ? "enabled" : "disabled",
       shortTime(user.createdAt),
       user.id,
+      ...hasDetails
+        ? [user.email ? user.email + (user.emailVerified ? "" : " (unverified)") : null, user.name ?? null]
+        : [],
     ]),
   );
 }

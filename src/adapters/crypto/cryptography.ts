@@ -3,11 +3,15 @@ import { hash, randomBytes, timingSafeEqual } from "node:crypto";
 import { hmac } from "@noble/hashes/hmac.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import type { Cryptography } from "../../application/ports/cryptography.ts";
+import { seal, unseal } from "./box.ts";
 import { deriveKeys, type Secrets } from "./secrets.ts";
 
 export function createCryptography(secrets: Secrets): Cryptography {
   const macs = deriveKeys(secrets, "mac").map(macUnder);
+  const boxKeys = deriveKeys(secrets, "box");
   return {
+    seal: (text) => seal(text, boxKeys[0]),
+    unseal: (sealed) => boxKeys.map((key) => unseal(sealed, key)).find((text) => text !== null) ?? null,
     uuid: () => crypto.randomUUID(),
     randomId,
     digest: (text) => hash("sha256", text, "base64url").slice(0, 22),

@@ -3,6 +3,7 @@ import { adminRoutes } from "./api/admin.ts";
 import { oauthRoutes } from "./api/oauth.ts";
 import { openApiRoute } from "./api/openapi.ts";
 import { ownAccountRoutes } from "./api/own_account.ts";
+import { profileRoutes } from "./api/profile.ts";
 import { serviceRoutes } from "./api/service.ts";
 import { tokenRoutes } from "./api/tokens.ts";
 import { verifyRoutes } from "./api/verify.ts";
@@ -16,6 +17,7 @@ export function createApp(services: Services, { standalone }: { standalone: bool
   const routes = [
     ...tokenRoutes(services),
     ...ownAccountRoutes(services),
+    ...profileRoutes(services),
     ...verifyRoutes(services),
     ...adminRoutes(services),
     ...oauthRoutes(services),

@@ -2,8 +2,9 @@ import type { Ports } from "../../application/ports/ports.ts";
 import { rotateRefresh } from "../../application/rotate_refresh.ts";
 import type { PublicKeys } from "../jose/public_keys.ts";
 import type { Logger } from "../log/logger.ts";
+import type { Look } from "../look/look.ts";
 import type { Metrics } from "../prometheus/metrics.ts";
-import type { Settings } from "../settings/settings.ts";
+import { lookOf, type Settings } from "../settings/settings.ts";
 import { SessionCookies } from "./guard/cookies.ts";
 import { Courier } from "./guard/courier.ts";
 import { Guard } from "./guard/guard.ts";
@@ -28,6 +29,7 @@ export interface Services extends Backend {
   cookies: SessionCookies;
   origins: Origins;
   guard: Guard;
+  look: Look;
   courier: Courier;
   callerOf: CallerReader;
   demandServiceKey(request: Request): void;
@@ -46,6 +48,7 @@ export function createServices(backend: Backend): Services {
   });
   return {
     ...backend,
+    look: lookOf(settings),
     cookies,
     origins,
     guard,

@@ -1,3 +1,4 @@
+import { type Claims, RESERVED_CLAIMS } from "../../domain/accounts/profile.ts";
 import { type AccessClaims, CLIENT_ID } from "../../domain/sessions/access_token.ts";
 
 export const TOKEN_TYPE = "at+jwt";
@@ -22,11 +23,14 @@ export interface Payload {
   roles: readonly string[];
   permissions: readonly string[];
   ver: number;
+  email?: string;
+  name?: string;
 }
 
 export function toPayload(claims: AccessClaims, { issuer, audience }: TokenScope): Payload {
-  const { id, sessionId, username, roles, permissions } = claims.principal;
+  const { id, sessionId, username, roles, permissions, email, name } = claims.principal;
   return {
+    ...claims.principal.claims,
     iss: issuer,
     aud: audience,
     sub: id,
@@ -39,12 +43,14 @@ export function toPayload(claims: AccessClaims, { issuer, audience }: TokenScope
     roles,
     permissions,
     ver: claims.securityVersion,
+    email,
+    name,
   };
 }
 
 /** Null if a claim is missing or of the wrong type. Frozen, because requests with the same token share the result. */
 export function fromPayload(payload: Partial<Payload>): AccessClaims | null {
-  const { sub, sid, jti, username, roles, permissions, iat, exp, ver } = payload;
+  const { sub, sid, jti, username, roles, permissions, iat, exp, ver, email, name } = payload;
   if (typeof sub !== "string" || typeof sid !== "string" || typeof jti !== "string") return null;
   if (typeof iat !== "number" || typeof exp !== "number" || typeof ver !== "number") return null;
   if (typeof username !== "string" || !isTextList(roles) || !isTextList(permissions)) return null;
@@ -55,12 +61,26 @@ export function fromPayload(payload: Partial<Payload>): AccessClaims | null {
       roles: Object.freeze(roles),
       permissions: Object.freeze(permissions),
       sessionId: sid,
+      ...typeof email === "string" && { email },
+      ...typeof name === "string" && { name },
+      ...customClaims(payload),
     }),
     tokenId: jti,
     securityVersion: ver,
     issuedAt: iat * 1000,
     expiresAt: exp * 1000,
   };
+}
+
+function customClaims(payload: object): { claims: Claims } | undefined {
+  const names = Object.keys(payload).filter((name) => !RESERVED_CLAIMS.has(name));
+  if (names.length === 0) return undefined;
+  return { claims: deepFreeze(Object.fromEntries(names.map((name) => [name, (payload as Claims)[name]]))) };
+}
+
+function deepFreeze<Value>(value: Value): Value {
+  if (typeof value === "object" && value !== null) Object.values(value).forEach(deepFreeze);
+  return Object.freeze(value);
 }
 
 function isTextList(value: unknown): value is readonly string[] {

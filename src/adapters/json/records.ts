@@ -1,5 +1,5 @@
 import type { ResetToken } from "../../application/accounts/password_reset.ts";
-import type { User } from "../../domain/accounts/user.ts";
+import { type ShownUser, shownUser, type User } from "../../domain/accounts/user.ts";
 import type { AuditRecord } from "../../domain/audit/event.ts";
 import type { Page } from "../../domain/page.ts";
 import type { Session } from "../../domain/sessions/session.ts";
@@ -7,12 +7,17 @@ import { encodeCursor } from "./cursor.ts";
 
 // What the HTTP routes and the CLI's --json both show. Fields are picked by name, so a hash or salt cannot slip in.
 
-export type UserView = Pick<User, "id" | "username" | "roles" | "enabled"> & { createdAt: string };
+export type UserView = Omit<ShownUser, "createdAt"> & { createdAt: string };
 export type SessionView = Pick<Session, "id" | "address" | "userAgent"> & { createdAt: string; lastUsedAt: string };
 export type AuditView = Omit<AuditRecord, "at"> & { at: string };
 
-export function userView({ id, username, roles, enabled, createdAt }: User): UserView {
-  return { id, username, roles, enabled, createdAt: isoTime(createdAt) };
+export function userView(user: User): UserView {
+  return { ...shownUser(user), createdAt: isoTime(user.createdAt) };
+}
+
+export function profileView(user: User): Required<UserView> & Pick<User, "pendingEmail"> {
+  const { email, emailVerified, pendingEmail, name, claims } = user;
+  return { ...userView(user), email, emailVerified, name, claims, pendingEmail };
 }
 
 export function sessionView({ id, createdAt, lastUsedAt, address, userAgent }: Session): SessionView {

@@ -1,17 +1,26 @@
+import type { OutboxStore } from "../../application/ports/outbox_store.ts";
 import type { UserQuery, UserStore, WriteCondition } from "../../application/ports/user_store.ts";
-import type { User } from "../../domain/accounts/user.ts";
+import { isSameEmail } from "../../domain/accounts/email.ts";
+import { emailTaken, type User, usernameTaken } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
 
 export class MemoryUserStore implements UserStore {
   readonly #byId = new Map<string, User>();
   readonly #idByKey = new Map<string, string>();
+  readonly #outbox: OutboxStore;
 
-  create(user: User): Promise<boolean> {
-    const key = usernameKey(user.username);
-    if (this.#byId.has(user.id) || this.#idByKey.has(key)) return Promise.resolve(false);
-    this.#byId.set(user.id, user);
-    this.#idByKey.set(key, user.id);
-    return Promise.resolve(true);
+  constructor(outbox: OutboxStore) {
+    this.#outbox = outbox;
+  }
+
+  create(user: User, condition?: WriteCondition): Promise<boolean> {
+    if (this.#byId.has(user.id) || this.#clash(user)) return Promise.resolve(false);
+    return this.#write(user.id, user, condition);
+  }
+
+  findByEmail(key: string, limit: number): Promise<User[]> {
+    const found = [...this.#byId.values()].filter(({ email }) => isSameEmail(email, key));
+    return Promise.resolve(found.sort((a, b) => Number(b.emailVerified) - Number(a.emailVerified)).slice(0, limit));
   }
 
   findById(id: string): Promise<User | null> {
@@ -23,18 +32,13 @@ export class MemoryUserStore implements UserStore {
   }
 
   replace(next: User, condition?: WriteCondition): Promise<boolean> {
-    const holds = this.#holds({ ...next, revision: next.revision - 1 }, condition);
-    if (holds) this.#byId.set(next.id, next);
-    return Promise.resolve(holds);
+    if (!this.#holds({ ...next, revision: next.revision - 1 }, condition)) return Promise.resolve(false);
+    const clash = this.#clash(next);
+    return clash ? Promise.reject(clash) : this.#write(next.id, next, condition);
   }
 
-  delete(user: User): Promise<boolean> {
-    const holds = this.#holds(user);
-    if (holds) {
-      this.#byId.delete(user.id);
-      this.#idByKey.delete(usernameKey(user.username));
-    }
-    return Promise.resolve(holds);
+  delete(user: User, condition?: WriteCondition): Promise<boolean> {
+    return this.#holds(user) ? this.#write(user.id, null, condition) : Promise.resolve(false);
   }
 
   list({ prefix, after, limit }: UserQuery): Promise<User[]> {
@@ -47,6 +51,23 @@ export class MemoryUserStore implements UserStore {
     const found = [...this.#byId.values()]
       .find((user) => user.enabled && user.id !== exceptId && user.roles.some((role) => roles.includes(role)));
     return Promise.resolve(found ?? null);
+  }
+
+  #write(id: string, user: User | null, { messages = [] }: WriteCondition = {}): Promise<true> {
+    this.#idByKey.delete(usernameKey(this.#byId.get(id)?.username ?? ""));
+    this.#byId.delete(id);
+    if (user) this.#byId.set(id, user);
+    if (user) this.#idByKey.set(usernameKey(user.username), id);
+    return this.#outbox.add(messages).then(() => true);
+  }
+
+  #clash({ id, username, email, emailVerified }: User): Error | undefined {
+    if ((this.#idByKey.get(usernameKey(username)) ?? id) !== id) return usernameTaken();
+    const isTaken = emailVerified &&
+      [...this.#byId.values()].some((other) =>
+        other.id !== id && other.emailVerified && isSameEmail(other.email, email)
+      );
+    return isTaken ? emailTaken() : undefined;
   }
 
   #holds(user: User, { witness = user }: WriteCondition = {}): boolean {

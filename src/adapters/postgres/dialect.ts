@@ -1,4 +1,4 @@
-import sql, { raw } from "sql-template-tag";
+import sql, { join, raw } from "sql-template-tag";
 import type { Dialect } from "../sql/database.ts";
 import { swapSessions } from "./session_swaps.ts";
 
@@ -17,8 +17,13 @@ export const POSTGRES: Dialect = {
   isAnyOf: (values) => sql`= any(${values}::text[])`,
   skipLocked: sql`for no key update skip locked`,
   latestVersion: sql`for share`,
-  underLock: ({ table, set, where }, then) => [
-    sql`with held as (update ${raw(table)} set ${set} where ${where} returning *) ${then(sql`held`)}`,
-  ],
+  compound(main, { lock, after }) {
+    const held = lock ? [sql`held as (update ${raw(lock.table)} set ${lock.set} where ${lock.where} returning *)`] : [];
+    const steps = after
+      ? [...held, sql`main as (${main(sql`held`)})`, sql`after as (${after(sql`exists (select 1 from main)`)})`]
+      : held;
+    const last = after ? sql`select * from main` : main(sql`held`);
+    return [steps.length > 0 ? sql`with ${join(steps)} ${last}` : last];
+  },
   swapSessions,
 };

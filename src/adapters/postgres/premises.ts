@@ -58,9 +58,16 @@ export class PostgresPremises implements Premises {
           and current_setting('transaction_read_only') = 'off'`,
     );
     if (open.length === 0) return;
+    // A role that was given every table of the first schema makes backups, which would fail on a table that it lacks.
+    const backups = await this.#database.read<{ role: string }>(
+      sql`select a.grantee::regrole::text as role from pg_class c cross join aclexplode(c.relacl) a
+        where c.oid in ('baton_keys'::regclass, 'baton_users'::regclass, 'baton_sessions'::regclass)
+          and a.privilege_type = 'SELECT' and a.grantee not in (0, c.relowner) group by 1 having count(distinct c.oid) = 3`,
+    );
     const granted = open.filter(({ roles }) => roles !== null);
     await this.#database.script([
       MIGRATION_LOCK,
+      ...open.flatMap(({ name }) => backups.map(({ role }) => `grant select on ${name} to ${role}`)),
       ...granted.map(({ name, roles }) => `revoke all on ${name} from ${roles} cascade`),
       `insert into baton_counters (name, value) values ${
         open.map(({ oid }) => `('closed ${oid}', 0)`)

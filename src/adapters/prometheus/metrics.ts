@@ -1,5 +1,7 @@
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { RotationOutcome } from "../../application/ports/monitor.ts";
+import type { Backlog } from "../../application/ports/outbox_store.ts";
+import { MESSAGE_KINDS } from "../../domain/outbox/message.ts";
 
 export interface Metrics {
   readonly contentType: string;
@@ -15,6 +17,7 @@ export interface Gauges {
   hashesWaiting(): number;
   revocationAgeMs(): number;
   revocationCount(): number;
+  outboxBacklog(): Promise<Backlog[]>;
 }
 
 const OUTCOMES: RotationOutcome[] = [
@@ -66,6 +69,21 @@ export function createMetrics(gauges: Gauges): Metrics {
   gauge("baton_hash_queue_waiting", "Password hashes waiting for their turn.", gauges.hashesWaiting);
   gauge("baton_revocation_copy_age_seconds", "Age of the revocation copy.", () => gauges.revocationAgeMs() / 1000);
   gauge("baton_revocation_copy_entries", "Entries in the revocation copy.", gauges.revocationCount);
+  new Gauge({
+    name: "baton_outbox_messages",
+    help: "Mail and events that are waiting, or were given up. All instances report the same.",
+    labelNames: ["kind", "state"],
+    registers,
+    async collect() {
+      // The other metrics are most wanted while the database is down.
+      const backlog = await gauges.outboxBacklog().catch(() => undefined);
+      this.reset();
+      for (const kind of backlog ? MESSAGE_KINDS : []) {
+        const found = backlog?.find((row) => row.kind === kind);
+        for (const state of ["waiting", "failed"] as const) this.set({ kind, state }, found?.[state] ?? 0);
+      }
+    },
+  });
 
   return {
     contentType: registry.contentType,

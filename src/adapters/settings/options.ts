@@ -1,8 +1,19 @@
+import type { Mail } from "../mail/render.ts";
+import type { UserEvent } from "../webhooks/carriers.ts";
+
 /** Seconds, or text such as `15m`. */
 type Duration = number | string;
 
+/** What only code can give. */
+export interface Callbacks {
+  /** Sends a mail, in place of SMTP. If it throws, it is called again later. */
+  sendMail?(mail: Mail): unknown;
+  /** Hears of a user's creation, change or deletion, at least once. If it throws, it is called again later. */
+  onEvent?(event: UserEvent): unknown;
+}
+
 /** Settings given in code: `accessTtl` for `BATON_ACCESS_TTL`, and so on. An empty string unsets one. */
-export interface SettingOptions {
+export interface SettingOptions extends Callbacks {
   port?: number;
   host?: string;
   databaseUrl?: string;
@@ -34,6 +45,17 @@ export interface SettingOptions {
   cookieDomain?: string;
   serviceKey?: string;
   productName?: string;
+  logo?: string;
+  accentColor?: string;
+  appUrl?: string;
+  language?: "auto" | "en" | "ko";
+  adminKey?: string;
+  email?: "optional" | "required";
+  smtpUrl?: string;
+  mailFrom?: string;
+  mailDir?: string;
+  webhookUrl?: string;
+  webhookSecret?: string;
   auditRetention?: Duration;
   logLevel?: "debug" | "info" | "warn" | "error" | "off";
 }

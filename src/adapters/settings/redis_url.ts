@@ -53,7 +53,7 @@ function parseNode(text: string, defaultPort: number): { host: string; port: num
   return Number(port) <= 65535 ? { host: ipv6 ?? name, port: Number(port) } : malformed();
 }
 
-function unescaped(text: string | undefined): string | undefined {
+export function unescaped(text: string | undefined): string | undefined {
   try {
     return text ? decodeURIComponent(text) : undefined;
   } catch {

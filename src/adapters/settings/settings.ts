@@ -1,6 +1,7 @@
 import { SetupError } from "../../domain/errors.ts";
 import type { Policy } from "../../domain/policy.ts";
-import type { SettingOptions } from "./options.ts";
+import type { Look } from "../look/look.ts";
+import type { Callbacks, SettingOptions } from "./options.ts";
 import { BadValue } from "./parsers.ts";
 import { readSettingFile } from "./setting_file.ts";
 import { SETTINGS } from "./table.ts";
@@ -8,12 +9,15 @@ import { SETTINGS } from "./table.ts";
 type Name = keyof typeof SETTINGS;
 type Parsed = { readonly [Key in Name]: ReturnType<typeof SETTINGS[Key]["read"]> };
 
-export type Settings = Parsed & { readonly issuer: string; readonly hasDefaultIssuer: boolean };
+export type Settings = Parsed & Callbacks & { readonly issuer: string; readonly hasDefaultIssuer: boolean };
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
 /** Fails with one line for each bad setting. `options` win over the environment, and an empty value is unset. */
-export function readSettings(environment: Environment, options: SettingOptions = {}): Settings {
+export function readSettings(
+  environment: Environment,
+  { sendMail, onEvent, ...options }: SettingOptions = {},
+): Settings {
   const problems = Object.keys(options).filter((name) => !(name in SETTINGS)).map((name) =>
     `${name} is not a setting.`
   );
@@ -36,6 +40,12 @@ export function readSettings(environment: Environment, options: SettingOptions =
   const parsed = values as Parsed;
   const settings = {
     ...parsed,
+    sendMail,
+    onEvent,
+    // The application's own pages are where forms come from, and where they return to.
+    allowedOrigins: [
+      ...new Set([...parsed.allowedOrigins ?? [], ...parsed.appUrl ? [new URL(parsed.appUrl).origin] : []]),
+    ],
     issuer: parsed.issuer ?? defaultIssuer(parsed.port ?? 0),
     hasDefaultIssuer: !given.has("issuer"),
   };
@@ -72,6 +82,17 @@ function* conflicts(
   if (onDenoDeploy && !given.has("issuer")) {
     yield "BATON_ISSUER is required on Deno Deploy. Set it to the public URL, such as https://login.example.com.";
   }
+  if (settings.email === "required" && !settings.sendMail && !given.has("smtpUrl") && !given.has("mailDir")) {
+    yield "BATON_EMAIL=required needs mail, or no one could verify an address. Set BATON_SMTP_URL, or BATON_MAIL_DIR to try it out.";
+  }
+  if (given.has("smtpUrl") && !given.has("mailFrom")) yield "BATON_MAIL_FROM is required with BATON_SMTP_URL.";
+  if (given.has("smtpUrl") && given.has("mailDir")) yield "BATON_SMTP_URL and BATON_MAIL_DIR are both set. Keep one.";
+  if (given.has("webhookUrl") && !given.has("webhookSecret")) {
+    yield "BATON_WEBHOOK_SECRET is required with BATON_WEBHOOK_URL; make one with: echo whsec_$(openssl rand -base64 32)";
+  }
+  if (settings.adminKey && settings.adminKey === settings.serviceKey) {
+    yield "BATON_ADMIN_KEY must differ from BATON_SERVICE_KEY, which every verifier holds.";
+  }
   const { cookieDomain, issuer } = settings;
   if (cookieDomain && !`.${new URL(issuer).hostname}`.endsWith(`.${cookieDomain}`)) {
     yield "BATON_COOKIE_DOMAIN must be the host of BATON_ISSUER or a domain above it, or browsers refuse the cookies.";
@@ -97,10 +118,22 @@ export function policyOf(settings: Settings): Policy {
     resetTtlMs: settings.resetTtl,
     signupOpen: settings.signup === "open",
     signupLimit: settings.signupLimit,
+    emailRequired: settings.email === "required",
     rateLimit: settings.rateLimit === "on",
     roles: settings.roles,
     signingAlgorithm: settings.signingAlg,
     keyPublishDelayMs: settings.keyPublishDelay,
     auditRetentionMs: settings.auditRetention,
+  };
+}
+
+export function lookOf({ issuer, productName, accentColor, appUrl, language, logo }: Settings): Look {
+  return {
+    issuer,
+    productName,
+    accentColor,
+    appUrl,
+    language: language === "auto" ? undefined : language,
+    hasLogo: Boolean(logo),
   };
 }

@@ -1,6 +1,9 @@
+import { LANGUAGES } from "../../domain/language.ts";
 import { SIGNING_ALGORITHMS } from "../../domain/policy.ts";
 import { LOG_LEVELS } from "../log/logger.ts";
-import type { SettingOptions } from "./options.ts";
+import { logoFile } from "./logo_file.ts";
+import { anyWebUrl, sender, smtpUrl } from "./mail_parsers.ts";
+import type { Callbacks, SettingOptions } from "./options.ts";
 import {
   addressRange,
   duration,
@@ -36,6 +39,10 @@ function orFile<Value>(marked: Setting<Value>): Setting<Value> {
 }
 
 const secret = matching(/^.{32,}$/su, "at least 32 characters long; make one with: openssl rand -base64 32");
+const bearerKey = matching(
+  /^[!-~]{16,}$/,
+  "at least 16 ASCII characters without spaces; make one with: openssl rand -hex 32",
+);
 
 /** Durations are read into milliseconds. docs/settings.md explains each row. */
 export const SETTINGS = {
@@ -80,9 +87,26 @@ export const SETTINGS = {
   cookieDomain: optional("BATON_COOKIE_DOMAIN", matching(/^[a-z\d-]+(\.[a-z\d-]+)+$/, "a domain such as example.com")),
   serviceKey: orFile(optional(
     "BATON_SERVICE_KEY",
-    matching(/^[!-~]{16,}$/, "at least 16 ASCII characters without spaces; make one with: openssl rand -hex 32"),
+    bearerKey,
   )),
   productName: setting("BATON_PRODUCT_NAME", matching(/^\P{Cc}{1,60}$/u, "up to 60 characters"), "Baton"),
+  logo: optional("BATON_LOGO", logoFile),
+  accentColor: optional("BATON_ACCENT_COLOR", matching(/^#[\da-f]{6}$/i, 'a colour such as "#0f766e"')),
+  appUrl: orFile(optional("BATON_APP_URL", anyWebUrl)),
+  language: setting("BATON_LANGUAGE", oneOf(["auto", ...LANGUAGES]), "auto"),
+  adminKey: orFile(optional("BATON_ADMIN_KEY", bearerKey)),
+  email: setting("BATON_EMAIL", oneOf(["optional", "required"]), "optional"),
+  smtpUrl: orFile(optional("BATON_SMTP_URL", smtpUrl)),
+  mailFrom: optional("BATON_MAIL_FROM", sender),
+  mailDir: optional("BATON_MAIL_DIR", String),
+  webhookUrl: orFile(optional("BATON_WEBHOOK_URL", anyWebUrl)),
+  webhookSecret: orFile(optional(
+    "BATON_WEBHOOK_SECRET",
+    matching(
+      /^whsec_[A-Za-z\d+/]{32,}={0,2}$/,
+      "whsec_ and 24 or more bytes in base64; make one with: echo whsec_$(openssl rand -base64 32)",
+    ),
+  )),
   auditRetention: setting("BATON_AUDIT_RETENTION", duration("1s"), "90d"),
   logLevel: setting("BATON_LOG_LEVEL", oneOf(LOG_LEVELS), "info"),
-} satisfies Record<keyof SettingOptions, Setting<unknown>>;
+} satisfies Record<Exclude<keyof SettingOptions, keyof Callbacks>, Setting<unknown>>;

@@ -25,10 +25,10 @@ export async function clearImport(database: Database, id: string, signal?: Abort
   while (true) {
     // A delete that finds no user never looks at `held`, but the update is made all the same.
     await database.write(
-      ...database.dialect.underLock(
-        itsRow,
+      ...database.dialect.compound(
         (held) =>
           sql`delete from baton_users where exists (select 1 from ${held}) and id in (${itsUsers} limit ${ROWS_PER_STEP})`,
+        { lock: itsRow },
       ),
     );
     await database.write(

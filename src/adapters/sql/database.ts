@@ -7,6 +7,13 @@ export interface SessionSwap {
   generation: number;
 }
 
+export interface Surroundings {
+  /** A row to update first, whose lock is then held. */
+  lock?: { table: string; set: Sql; where: Sql };
+  /** Follows a `main` that has a `returning`, and is given a condition that says whether that changed a row. */
+  after?(ifChanged: Sql): Sql;
+}
+
 /** The little in which SQLite and Postgres differ. */
 export interface Dialect {
   /** A primary key that counts up by itself. */
@@ -27,8 +34,8 @@ export interface Dialect {
   skipLocked: Sql;
   /** Ends a `select` so that it sees what was committed while its statement waited for a lock. */
   latestVersion: Sql;
-  /** Updates a row, and runs a statement while holding its lock. `then` is given a table of the updated row, or of none. */
-  underLock(row: { table: string; set: Sql; where: Sql }, then: (held: Sql) => Sql): Sql[];
+  /** One write out of up to three statements. `main` is given a table of the locked row, or of none. */
+  compound(main: (held: Sql) => Sql, around: Surroundings): Sql[];
   /**
    * Tries swaps of different sessions in one statement, which gives the `id` of each that it wrote. It may leave any
    * out. Absent where writes share a commit anyway.

@@ -1,6 +1,7 @@
 import sql, { raw, type Sql } from "sql-template-tag";
 import type { Housekeeping, SweepTimes } from "../../application/ports/housekeeping.ts";
 import { unavailable } from "../../domain/errors.ts";
+import { KEEP_FAILED_MS } from "../../domain/outbox/message.ts";
 import { clearAbandonedImports } from "./abandoned_imports.ts";
 import type { Database } from "./database.ts";
 
@@ -22,6 +23,8 @@ export class SqlHousekeeping implements Housekeeping {
     await this.#deleteWhere("baton_revocations", sql`until <= ${now}`, "seq");
     await this.#deleteWhere("baton_throttles", sql`ends_at <= ${now}`);
     await this.#deleteWhere("baton_audit", sql`at < ${auditBefore}`);
+    await this.#deleteWhere("baton_tickets", sql`expires_at <= ${now}`);
+    await this.#deleteWhere("baton_outbox", sql`created_at <= ${now - KEEP_FAILED_MS}`);
     await clearAbandonedImports(this.#database, now);
   }
 

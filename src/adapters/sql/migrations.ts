@@ -90,5 +90,35 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): stri
     `create index baton_audit_by_user on baton_audit (username_key, id)`,
     `create index baton_audit_by_type on baton_audit (type, id)`,
     `create index baton_audit_by_time on baton_audit (at)`,
+  ], [
+    // `profile` is JSON. Version 1 names the columns that it writes, so it leaves these as they are.
+    `alter table baton_users add column profile text`,
+    `alter table baton_users add column email_key text`,
+    `alter table baton_users add column verified_email_key text`,
+    `create index baton_users_by_email on baton_users (email_key) where email_key is not null`,
+    `create unique index baton_users_by_verified_email on baton_users (verified_email_key)
+      where verified_email_key is not null`,
+
+    `create table baton_tickets (
+      id text primary key,
+      purpose text not null,
+      expires_at bigint not null,
+      user_id text,
+      security_version bigint,
+      payload text not null
+    )`,
+    `create index baton_tickets_by_expiry on baton_tickets (expires_at)`,
+
+    `create table baton_outbox (
+      id text primary key,
+      kind text not null,
+      sealed_payload text not null,
+      created_at bigint not null,
+      due_at bigint,
+      tries integer not null,
+      last_error text
+    )`,
+    `create index baton_outbox_by_due on baton_outbox (kind, due_at)`,
+    `create index baton_outbox_by_age on baton_outbox (created_at)`,
   ]];
 }

@@ -47,11 +47,11 @@ export class SqlRevocationLog implements RevocationLog {
       set: sql`value = (case when value > ${floor} then value else ${floor} end) + ${length}`,
       where: sql`name = 'revocations'`,
     };
-    await this.#database.write(...this.#database.dialect.underLock(counter, (held) => {
+    await this.#database.write(...this.#database.dialect.compound((held) => {
       const rows = entries.map(({ id, until }, index) =>
         sql`((select value from ${held}) - ${length - 1 - index}, ${id}, ${until})`
       );
       return sql`insert into baton_revocations (seq, id, until) values ${join(rows)}`;
-    }));
+    }, { lock: counter }));
   }
 }

@@ -4,9 +4,11 @@ import { SqlAuditLog } from "./audit_log.ts";
 import type { Database } from "./database.ts";
 import { SqlHousekeeping } from "./housekeeping.ts";
 import { SqlKeyStore } from "./key_store.ts";
+import { SqlOutboxStore } from "./outbox_store.ts";
 import { SqlRevocationLog } from "./revocation_log.ts";
 import { SqlSessionStore } from "./session_store.ts";
 import { SqlThrottleStore } from "./throttle_store.ts";
+import { SqlTicketStore } from "./ticket_store.ts";
 import { SqlUserStore } from "./user_store.ts";
 
 export function createSqlStores(database: Database, clock: Clock): Stores {
@@ -17,6 +19,8 @@ export function createSqlStores(database: Database, clock: Clock): Stores {
     throttles: new SqlThrottleStore(database, clock),
     audit: new SqlAuditLog(database),
     keys: new SqlKeyStore(database),
+    tickets: new SqlTicketStore(database),
+    outbox: new SqlOutboxStore(database),
     housekeeping: new SqlHousekeeping(database),
   };
 }

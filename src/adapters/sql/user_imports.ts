@@ -6,7 +6,7 @@ import type { Holder, ImportDraft, UserImports, Waiting } from "../../applicatio
 import type { User } from "../../domain/accounts/user.ts";
 import { clearAbandonedImports, clearImport, WRITE_GAP_MS } from "./abandoned_imports.ts";
 import type { Database } from "./database.ts";
-import { USER_COLUMNS, USER_FROM_JSON, userValues } from "./user_rows.ts";
+import { USER_COLUMNS, USER_FROM_JSON, userValues, VISIBLE_USERS } from "./user_rows.ts";
 
 const RETRY_MS = 250;
 const HEARTBEAT_MS = 1000;
@@ -44,11 +44,12 @@ export class SqlUserImports implements UserImports {
     }
   }
 
-  findHolders({ ids, keys }: { ids: readonly string[]; keys: readonly string[] }): Promise<Holder[]> {
+  findHolders({ ids, keys, emailKeys }: Parameters<UserImports["findHolders"]>[0]): Promise<Holder[]> {
     const { isAnyOf } = this.#database.dialect;
+    const holders = sql`select id, username, verified_email_key as "verifiedEmailKey" from ${VISIBLE_USERS}`;
     return this.#database.read<Holder>(
-      sql`select id, username from baton_visible_users where id ${isAnyOf(ids)}
-        union select id, username from baton_visible_users where username_key ${isAnyOf(keys)}`,
+      sql`${holders} where id ${isAnyOf(ids)} union ${holders} where username_key ${isAnyOf(keys)}
+        union ${holders} where verified_email_key is not null and verified_email_key ${isAnyOf(emailKeys)}`,
     );
   }
 }
@@ -79,13 +80,12 @@ class SqlDraft implements ImportDraft {
     await this.#gap;
     const added = await this.#database.write<{ id: string }>(
       // The touch locks the import's row, so it cannot be cleared between the test and the insert.
-      ...this.#database.dialect.underLock(
-        { table: "baton_imports", set: sql`touched_at = ${this.#clock.now()}`, where: this.#isOpen },
-        (held) =>
-          sql`insert into baton_users (${USER_COLUMNS}, import_id)
+      ...this.#database.dialect.compound((held) =>
+        sql`insert into baton_users (${USER_COLUMNS}, import_id)
             select ${USER_FROM_JSON}, ${this.#id} from ${given} where exists (select 1 from ${held})
-            on conflict do nothing returning id`,
-      ),
+            on conflict do nothing returning id`, {
+        lock: { table: "baton_imports", set: sql`touched_at = ${this.#clock.now()}`, where: this.#isOpen },
+      }),
     );
     this.#gap = sleep(WRITE_GAP_MS);
     const ids = new Set(added.map(({ id }) => id));

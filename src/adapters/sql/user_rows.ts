@@ -1,4 +1,6 @@
-import { raw, type Sql } from "sql-template-tag";
+import sql, { raw, type Sql } from "sql-template-tag";
+import { emailKey } from "../../domain/accounts/email.ts";
+import { EMPTY_PROFILE, type Profile } from "../../domain/accounts/profile.ts";
 import type { User } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
 
@@ -13,15 +15,21 @@ export interface UserRow {
   created_at: number;
   reset_token_hash: string | null;
   reset_expires_at: number | null;
+  profile: string | null;
 }
 
 const COLUMNS =
-  "id, username, password_hash, roles, enabled, security_version, revision, created_at, reset_token_hash, reset_expires_at";
+  "id, username, password_hash, roles, enabled, security_version, revision, created_at, reset_token_hash, reset_expires_at, profile";
 
-export const SELECT_USERS: Sql = raw(`select ${COLUMNS} from baton_visible_users`);
+/** As the view `baton_visible_users`, which keeps the columns of schema version 1. */
+export const VISIBLE_USERS: Sql = raw(
+  "(select * from baton_users where import_id is null or import_id not in (select id from baton_imports)) as users",
+);
+
+export const SELECT_USERS: Sql = sql`select ${raw(COLUMNS)} from ${VISIBLE_USERS}`;
 
 /** In the order of `userValues`. */
-export const USER_COLUMNS: Sql = raw(`${COLUMNS}, username_key`);
+export const USER_COLUMNS: Sql = raw(`${COLUMNS}, username_key, email_key, verified_email_key`);
 
 export function userValues(user: User): (string | number | null)[] {
   return [
@@ -35,18 +43,49 @@ export function userValues(user: User): (string | number | null)[] {
     user.createdAt,
     user.passwordReset?.tokenHash ?? null,
     user.passwordReset?.expiresAt ?? null,
-    usernameKey(user.username),
+    ...Object.values(derivedColumns(user)),
   ];
+}
+
+const PROFILE_FIELDS = Object.keys(EMPTY_PROFILE) as (keyof Profile)[];
+
+/** `profile` holds only what is set. */
+export function derivedColumns(user: User): Record<"profile" | "key" | "emailKey" | "verifiedEmailKey", string | null> {
+  const set = PROFILE_FIELDS.filter((field) => user[field] !== EMPTY_PROFILE[field]);
+  const key = user.email && emailKey(user.email);
+  return {
+    profile: set.length > 0 ? JSON.stringify(Object.fromEntries(set.map((field) => [field, user[field]]))) : null,
+    key: usernameKey(user.username),
+    emailKey: key,
+    verifiedEmailKey: user.emailVerified ? key : null,
+  };
 }
 
 /** `USER_COLUMNS` out of a column `value` that holds `userValues` as JSON. */
 export const USER_FROM_JSON: Sql = raw(
-  ["text", "text", "text", "text", "integer", "bigint", "bigint", "bigint", "text", "bigint", "text"]
+  [
+    "text",
+    "text",
+    "text",
+    "text",
+    "integer",
+    "bigint",
+    "bigint",
+    "bigint",
+    "text",
+    "bigint",
+    "text",
+    "text",
+    "text",
+    "text",
+  ]
     .map((type, index) => `cast(value ->> ${index} as ${type})`).join(", "),
 );
 
 export function toUser(row: UserRow): User {
   return {
+    ...EMPTY_PROFILE,
+    ...row.profile && JSON.parse(row.profile),
     id: row.id,
     username: row.username,
     passwordHash: row.password_hash,

@@ -1,9 +1,11 @@
-import sql, { join, type Sql } from "sql-template-tag";
+import sql, { empty, join, type Sql } from "sql-template-tag";
 import type { UserQuery, UserStore, WriteCondition } from "../../application/ports/user_store.ts";
-import type { User } from "../../domain/accounts/user.ts";
+import { emailTaken, type User, usernameTaken } from "../../domain/accounts/user.ts";
+import { describeError } from "../log/logger.ts";
 import { batchById } from "./batch.ts";
 import type { Database } from "./database.ts";
-import { SELECT_USERS, toUser, USER_COLUMNS, type UserRow, userValues } from "./user_rows.ts";
+import { insertMessages } from "./outbox_store.ts";
+import { derivedColumns, SELECT_USERS, toUser, USER_COLUMNS, type UserRow, userValues } from "./user_rows.ts";
 
 export class SqlUserStore implements UserStore {
   readonly #database: Database;
@@ -14,13 +16,19 @@ export class SqlUserStore implements UserStore {
     this.findById = batchById((ids) => this.#select(sql`where id ${database.dialect.isAnyOf(ids)}`));
   }
 
-  async create(user: User): Promise<boolean> {
-    const rows = await this.#database.write(
-      sql`insert into baton_users (${USER_COLUMNS}) values (${
-        join(userValues(user))
-      }) on conflict do nothing returning id`,
+  create(user: User, condition?: WriteCondition): Promise<boolean> {
+    const values = join(userValues(user));
+    return this.#writeIf(
+      sql`insert into baton_users (${USER_COLUMNS}) values (${values}) on conflict do nothing`,
+      condition,
     );
-    return rows.length === 1;
+  }
+
+  async findByEmail(key: string, limit: number): Promise<User[]> {
+    const verified = await this.#select(sql`where verified_email_key = ${key}`);
+    if (limit === 1 && verified.length === 1) return verified;
+    const others = await this.#select(sql`where email_key = ${key} and verified_email_key is null limit ${limit}`);
+    return [...verified, ...others].slice(0, limit);
   }
 
   async findByKey(key: string): Promise<User | null> {
@@ -28,18 +36,24 @@ export class SqlUserStore implements UserStore {
   }
 
   replace(next: User, condition?: WriteCondition): Promise<boolean> {
+    const { profile, key, emailKey, verifiedEmailKey } = derivedColumns(next);
     return this.#writeIf(
-      sql`update baton_users set password_hash = ${next.passwordHash}, roles = ${JSON.stringify(next.roles)},
+      sql`update baton_users set username = ${next.username}, username_key = ${key}, profile = ${profile},
+        email_key = ${emailKey}, verified_email_key = ${verifiedEmailKey},
+        password_hash = ${next.passwordHash}, roles = ${JSON.stringify(next.roles)},
         enabled = ${Number(next.enabled)}, security_version = ${next.securityVersion}, revision = ${next.revision},
         reset_token_hash = ${next.passwordReset?.tokenHash ?? null},
         reset_expires_at = ${next.passwordReset?.expiresAt ?? null}
         where id = ${next.id} and revision = ${next.revision - 1}`,
       condition,
-    );
+    ).catch((error: unknown) => {
+      const violated = /unique constraint.*(username_key|verified_email)/i.exec(describeError(error))?.[1];
+      throw !violated ? error : violated === "username_key" ? usernameTaken() : emailTaken();
+    });
   }
 
-  delete(user: User): Promise<boolean> {
-    return this.#writeIf(sql`delete from baton_users where id = ${user.id} and revision = ${user.revision}`);
+  delete(user: User, condition?: WriteCondition): Promise<boolean> {
+    return this.#writeIf(sql`delete from baton_users where id = ${user.id} and revision = ${user.revision}`, condition);
   }
 
   list({ prefix, after, limit }: UserQuery): Promise<User[]> {
@@ -70,16 +84,17 @@ export class SqlUserStore implements UserStore {
     return (await this.#database.read<UserRow>(sql`${SELECT_USERS} ${clauses}`)).map(toUser);
   }
 
-  async #writeIf(statement: Sql, { witness }: WriteCondition = {}): Promise<boolean> {
-    const { underLock, latestVersion } = this.#database.dialect;
-    // Takes turns with other guarded writes. In Postgres, two that witness each other would otherwise both pass.
-    const turn = { table: "baton_counters", set: sql`value = value + 1`, where: sql`name = 'guarded_user_writes'` };
-    const statements = !witness
-      ? [sql`${statement} returning id`]
-      : underLock(turn, (held) =>
-        sql`${statement} and exists (select 1 from baton_users w where w.id = ${witness.id} and w.revision = ${witness.revision}
-        and exists (select 1 from ${held}) ${latestVersion}) returning id`);
-    const rows = await this.#database.write(...statements);
+  async #writeIf(statement: Sql, { witness, messages = [] }: WriteCondition = {}): Promise<boolean> {
+    const { compound, latestVersion } = this.#database.dialect;
+    const witnessed = (held: Sql): Sql =>
+      !witness ? empty : sql`and exists (select 1 from baton_users w where w.id = ${witness.id}
+        and w.revision = ${witness.revision} and exists (select 1 from ${held}) ${latestVersion})`;
+    const rows = await this.#database.write(...compound((held) => sql`${statement} ${witnessed(held)} returning id`, {
+      // Takes turns with other guarded writes. In Postgres, two that witness each other would otherwise both pass.
+      lock: witness &&
+        { table: "baton_counters", set: sql`value = value + 1`, where: sql`name = 'guarded_user_writes'` },
+      after: messages.length > 0 ? (ifChanged) => insertMessages(messages, ifChanged) : undefined,
+    }));
     return rows.length === 1;
   }
 }

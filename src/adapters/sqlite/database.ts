@@ -17,9 +17,10 @@ const DIALECT: Dialect = {
   // One writer has the whole database.
   skipLocked: empty,
   latestVersion: empty,
-  underLock: ({ table, set, where }, then) => [
-    sql`update ${raw(table)} set ${set} where ${where}`,
-    then(sql`(select * from ${raw(table)} where ${where})`),
+  compound: (main, { lock, after }) => [
+    ...lock ? [sql`update ${raw(lock.table)} set ${lock.set} where ${lock.where}`] : [],
+    main(lock ? sql`(select * from ${raw(lock.table)} where ${lock.where})` : empty),
+    ...after ? [after(sql`changes() > 0`), sql`select 1 where changes() > 0`] : [],
   ],
 };
 

@@ -2,6 +2,7 @@ import { stringify } from "csv-stringify/sync";
 import type { User } from "../../domain/accounts/user.ts";
 import { isoTime } from "../json/records.ts";
 import type { Field } from "./fields/columns.ts";
+import { stateOf } from "./fields/profile.ts";
 import { toCell } from "./spreadsheet_text.ts";
 
 export interface ExportFormat {
@@ -9,20 +10,42 @@ export interface ExportFormat {
   rows(users: readonly User[]): string;
 }
 
-const COLUMNS: Field[] = ["id", "username", "password_hash", "roles", "enabled", "created_at"];
+const COLUMNS: Field[] = [
+  "id",
+  "username",
+  "password_hash",
+  "roles",
+  "enabled",
+  "created_at",
+  "email",
+  "email_verified",
+  "name",
+  "claims",
+  "baton_state",
+];
 
 export const EXPORT_FORMATS: Record<"jsonl" | "csv", ExportFormat> = {
   jsonl: { header: "", rows: (users) => users.map((user) => `${JSON.stringify(fieldsOf(user))}\n`).join("") },
   csv: { header: stringify([COLUMNS]), rows: (users) => stringify(users.map(cellsOf), { quoted_match: /[;|]/ }) },
 };
 
-function fieldsOf(user: User): Record<Field, string | boolean | readonly string[]> {
-  const { id, username, passwordHash, roles, enabled, createdAt } = user;
-  return { id, username, password_hash: passwordHash, roles, enabled, created_at: isoTime(createdAt) };
+/** What is not set is left out. */
+function fieldsOf(user: User): Partial<Record<Field, string | boolean | object>> {
+  const { id, username, passwordHash, roles, enabled, createdAt, email, emailVerified, name } = user;
+  const [claims, state] = [user.claims, stateOf(user)].map((object) =>
+    Object.keys(object).length > 0 ? object : undefined
+  );
+  return {
+    ...{ id, username, password_hash: passwordHash, roles, enabled, created_at: isoTime(createdAt) },
+    ...email && { email, email_verified: emailVerified },
+    ...{ name: name ?? undefined, claims, baton_state: state },
+  };
 }
 
 function cellsOf(user: User): string[] {
   // An empty cell would come back as the default role.
   const fields = { ...fieldsOf(user), roles: user.roles.join(",") || "[]" };
-  return COLUMNS.map((column) => toCell(String(fields[column])));
+  return COLUMNS.map((column) => fields[column] ?? "").map((value) =>
+    toCell(typeof value === "object" ? JSON.stringify(value) : String(value))
+  );
 }

@@ -48,6 +48,13 @@ export class JsonRecords {
     if (token === TokenType.RIGHT_BRACE || token === TokenType.RIGHT_BRACKET) this.#depth--;
     if (token === TokenType.COLON && this.#depth === this.#recordDepth + 1) this.#names.push(String(this.#lastValue));
     this.#lastValue = value;
+    // Claims go into tokens, where 1 is not "1".
+    const isTyped = this.#depth > this.#recordDepth + 1 && /^(claims|baton_state)$/i.test(this.#names.at(-1) ?? "");
+    if (isTyped) {
+      return this.#parser.write(
+        token === TokenType.NUMBER ? { token, value: Number(this.#tokenizer.numberText) } : info,
+      );
+    }
     // Still under its own token type, so that the parser refuses a number as a key.
     const text = token === TokenType.NUMBER ? this.#tokenizer.numberText : String(value);
     this.#parser.write(typeof value === "number" || typeof value === "boolean" ? { token, value: text } : info);

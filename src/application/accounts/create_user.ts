@@ -1,27 +1,41 @@
 import { DEFAULT_ROLE, rolesProblem, type RoleTable } from "../../domain/accounts/authorization.ts";
-import { newUser, type User } from "../../domain/accounts/user.ts";
-import { usernameProblem } from "../../domain/accounts/username.ts";
+import { emailTaken, newUser, NO_PASSWORD, type User, usernameTaken } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError, hasCode, invalidRequest } from "../../domain/errors.ts";
+import { languageOf } from "../../domain/language.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
+import { letterTo, mayMail } from "../mail/orders.ts";
+import { eventMessages, type QueuePorts } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
+import { vetTokenSize } from "./change_user.ts";
+import { userWithEmail } from "./find_user.ts";
 import { countSignup, type ThrottlePorts } from "./throttle.ts";
 import { vetPassword } from "./vet_password.ts";
+import { emailRequired, type ProfileFields, vetProfile } from "./vet_profile.ts";
 
-export type CreatePorts = Needs<"users" | "passwords" | "crypto" | "policy"> & AuditPorts;
+export type CreatePorts = Needs<"users" | "passwords" | "policy"> & QueuePorts & AuditPorts;
 
-export interface NewAccount {
+export interface Signup extends Pick<ProfileFields, "email" | "name"> {
   username: string;
   password: string;
   caller: Caller;
 }
 
-/** A visitor makes their own account. */
-export async function signup(ports: CreatePorts & ThrottlePorts, account: NewAccount): Promise<User> {
+export interface NewAccount extends Omit<Signup, "password">, Pick<ProfileFields, "emailVerified" | "claims"> {
+  /** Without one, the user is invited by mail if that can be done. A reset link sets one too. */
+  password?: string;
+  roles?: readonly string[];
+}
+
+/** A visitor makes their own account. Whether the address is someone else's shows only to whoever reads its mail. */
+export async function signup(ports: CreatePorts & ThrottlePorts, request: Signup): Promise<User> {
   if (!ports.policy.signupOpen) throw new BatonError("signup_closed", "Signup is closed. Ask an admin for an account.");
-  await vetAccount(ports, account);
-  const refund = await countSignup(ports, account.caller);
-  return register(ports, account, [DEFAULT_ROLE]).catch(async (error: unknown) => {
+  const { username, password, email, name, caller } = request;
+  const draft = await draftUser(ports, { username, password, email, name, caller });
+  const refund = await countSignup(ports, caller);
+  const user = { ...draft, language: draft.email && languageOf(caller.acceptLanguage) || null };
+  const mails = user.email !== null && await mayMail(ports, caller);
+  return register(ports, user, { password, mails, caller }).catch(async (error: unknown) => {
     // A full hash queue is not the visitor's doing. A store that failed is not asked again: the reply is due.
     if (hasCode(error, "unavailable") && error.cause === undefined) await refund();
     throw error;
@@ -29,13 +43,10 @@ export async function signup(ports: CreatePorts & ThrottlePorts, account: NewAcc
 }
 
 /** An admin or operator makes an account, whether or not signup is open. */
-export async function createUser(
-  ports: CreatePorts,
-  account: NewAccount & { roles?: readonly string[] },
-): Promise<User> {
-  const roles = vetRoles(account.roles ?? [DEFAULT_ROLE], ports.policy.roles);
-  await vetAccount(ports, account);
-  return register(ports, account, roles);
+export async function createUser(ports: CreatePorts, account: NewAccount): Promise<User> {
+  const user = await draftUser(ports, account);
+  if (user.emailVerified && await userWithEmail(ports, user.email ?? "")) throw emailTaken();
+  return register(ports, user, { password: account.password, mails: true, caller: account.caller });
 }
 
 /** The roles without repeats, if one user may hold them all. */
@@ -46,22 +57,38 @@ export function vetRoles(roles: readonly string[], table: RoleTable): string[] {
   return distinct;
 }
 
-async function vetAccount(ports: CreatePorts, { username, password }: NewAccount): Promise<void> {
-  const message = usernameProblem(username);
-  if (message) throw invalidRequest([{ field: "username", message }]);
-  await vetPassword(ports, password, { username, field: "password" });
+async function draftUser(ports: CreatePorts, account: NewAccount): Promise<User> {
+  const { policy, crypto, clock } = ports;
+  const roles = vetRoles(account.roles ?? [DEFAULT_ROLE], policy.roles);
+  const { username = "", ...fields } = vetProfile(account);
+  // An operator has to be able to make the first admin before mail works.
+  if (!fields.email && (fields.emailVerified || (policy.emailRequired && !account.caller.operator))) {
+    throw emailRequired();
+  }
+  if (account.password !== undefined) await vetPassword(ports, account.password, { username, field: "password" });
+  const profile = {
+    ...fields,
+    mustVerifyEmail: policy.emailRequired && Boolean(fields.email) && !fields.emailVerified,
+  };
+  const user = newUser({ id: crypto.uuid(), username, passwordHash: NO_PASSWORD, roles, profile }, clock.now());
+  vetTokenSize(ports, user);
+  return user;
 }
 
 async function register(
   ports: CreatePorts,
-  { username, password, caller }: NewAccount,
-  roles: string[],
+  draft: User,
+  { password, mails, caller }: { password: string | undefined; mails: boolean; caller: Caller },
 ): Promise<User> {
-  const passwordHash = await ports.passwords.hash(password, caller);
-  const user = newUser({ id: ports.crypto.uuid(), username, passwordHash, roles }, ports.clock.now());
-  if (!await ports.users.create(user)) {
-    throw new BatonError("username_taken", "That username is taken. Choose another.");
+  const user = password === undefined
+    ? draft
+    : { ...draft, passwordHash: await ports.passwords.hash(password, caller) };
+  const type = password === undefined ? "invite" : !user.emailVerified && "verify";
+  const letters = mails && type && user.email ? letterTo(ports, user, { type, to: user.email, caller }) : [];
+  if (!await ports.users.create(user, { messages: [...eventMessages(ports, null, user), ...letters] })) {
+    throw usernameTaken();
   }
-  await recordAudit(ports, "user_created", { caller, user, bySelf: true, detail: roles.join(", ") });
+  ports.postbox.wake();
+  await recordAudit(ports, "user_created", { caller, user, bySelf: true, detail: user.roles.join(", ") });
   return user;
 }

@@ -1,3 +1,4 @@
+import { emailKey, isSameEmail } from "../../domain/accounts/email.ts";
 import type { User } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
 import type { Caller } from "../../domain/caller.ts";
@@ -18,8 +19,16 @@ export async function userNamed({ users }: Needs<"users">, username: string): Pr
 /** Search is by the start of the name, which an index answers at any number of users. */
 export async function listUsers(
   { users }: Needs<"users">,
-  { search = "", cursor = "", limit }: PageRequest & { search?: string },
+  { search = "", id, email, cursor = "", limit }: PageRequest & { search?: string; id?: string; email?: string },
 ): Promise<Page<User>> {
+  if (id !== undefined || email !== undefined) {
+    const found = id === undefined ? await users.findByEmail(emailKey(email ?? ""), limit) : [await users.findById(id)];
+    const items = found.filter((user) => user !== null).filter((user) =>
+      usernameKey(user.username).startsWith(usernameKey(search)) &&
+      (email === undefined || isSameEmail(user.email, email))
+    );
+    return { items, nextCursor: null };
+  }
   const found = await users.list({ prefix: usernameKey(search), after: cursor, limit: limit + 1 });
   return pageOf(found, limit, (user) => usernameKey(user.username));
 }

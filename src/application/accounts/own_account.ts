@@ -1,7 +1,7 @@
 import { ADMIN_PERMISSION, demandPermission, grantOf } from "../../domain/accounts/authorization.ts";
 import type { User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
-import { hasCode } from "../../domain/errors.ts";
+import { hasCode, invalidRequest } from "../../domain/errors.ts";
 import type { IssuedTokens, Principal } from "../../domain/sessions/access_token.ts";
 import { recordAudit } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
@@ -12,7 +12,7 @@ import { type ChangePorts, changeUser, removeUser } from "./change_user.ts";
 import { checkPassword, type PasswordPorts } from "./check_password.ts";
 import { vetPassword } from "./vet_password.ts";
 
-interface OwnRequest {
+export interface OwnRequest {
   principal: Principal;
   caller: Caller;
 }
@@ -60,11 +60,12 @@ export async function deleteOwnAccount(
   await recordAudit(ports, "user_deleted", { caller, user });
 }
 
-async function confirm(
+export async function confirm(
   ports: PasswordPorts & Needs<"users">,
   { principal, caller }: OwnRequest,
-  password: string,
+  password: string | undefined,
 ): Promise<User> {
+  if (!password) throw invalidRequest([{ field: "password", message: "is required" }]);
   const user = await ownUser(ports, principal);
   const { sessionId } = principal;
   return checkPassword(ports, { username: user.username, user, password, caller, sessionId }).catch(async (error) => {
@@ -76,6 +77,6 @@ async function confirm(
 }
 
 /** The password that was confirmed may have been reset while it was being hashed. */
-function demandUnchanged(confirmed: User, current: User): void {
+export function demandUnchanged(confirmed: User, current: User): void {
   if (current.securityVersion !== confirmed.securityVersion) throw refusalFor("revoked");
 }

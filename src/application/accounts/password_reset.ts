@@ -1,16 +1,22 @@
 import type { User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
+import { isTicketToken } from "../../domain/tickets/ticket.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
+import { awaitsLink, type LinkPayload } from "../mail/send_letter.ts";
 import type { Needs } from "../ports/ports.ts";
+import { isOwner, readTicket, readUserTicket, type TicketPorts } from "../tickets/tickets.ts";
 import { type ChangePorts, changeUser } from "./change_user.ts";
 import { checkPassword, type PasswordPorts } from "./check_password.ts";
+import { userWithEmail } from "./find_user.ts";
 import { vetPassword } from "./vet_password.ts";
 
-type ResetPorts = Needs<"crypto" | "passwords"> & ChangePorts & AuditPorts;
+type ResetPorts = Needs<"crypto" | "passwords"> & TicketPorts & ChangePorts & AuditPorts;
 
 /** `bpr1.<random>.<user id>`. Only its hash is stored, on the user, so a new token replaces the one before. */
 const FORMAT = /^bpr1\.[\w-]{44}\.([\x20-\x7e]{1,64})$/;
+
+const MAILED = ["reset", "invite"];
 
 /** How long a spent token is recognised, for a form that is sent twice. */
 const REMEMBERED_MS = 60_000;
@@ -30,25 +36,39 @@ export async function issueResetToken(ports: ResetPorts, user: User, caller: Cal
   return { token, expiresAt };
 }
 
-/** Whose password a token would reset. Does not spend it. */
-export async function resetTokenUser(ports: Needs<"users" | "crypto" | "clock">, token: string): Promise<User> {
-  const userId = FORMAT.exec(token)?.[1];
-  return demandHolder(ports, userId === undefined ? null : await ports.users.findById(userId), token);
+/** A link that sets a password: an admin's, or one from a mail. */
+interface ResetLink {
+  user: User;
+  /** Whether it is still good for the user as they now are. */
+  holds(current: User): boolean;
+  /** It was an invitation, so opening it has proved the address. */
+  verifiesEmail: boolean;
 }
 
+/** Does not spend it. */
+export async function readResetLink(ports: TicketPorts, token: string): Promise<ResetLink> {
+  const link = await (isTicketToken(token) ? mailedLink(ports, token) : adminsLink(ports, token));
+  if (!link?.holds(link.user)) throw invalidResetToken();
+  return link;
+}
+
+/** The new security version is what spends the link, and every other that was out. */
 export async function resetPassword(
   ports: ResetPorts,
   { token, newPassword, caller }: { token: string; newPassword: string; caller: Caller },
 ): Promise<void> {
-  const user = await resetTokenUser(ports, token);
+  const { user, holds, verifiesEmail } = await readResetLink(ports, token);
   await vetPassword(ports, newPassword, { username: user.username, field: "newPassword" });
   const passwordHash = await ports.passwords.hash(newPassword, caller);
+  const isTaken = verifiesEmail && !user.emailVerified && await userWithEmail(ports, user.email ?? "") !== null;
   await changeUser(ports, user, {
     caller,
     decide(current) {
-      demandHolder(ports, current, token);
+      if (!holds(current)) throw invalidResetToken();
       const passwordReset = { tokenHash: spentHash(ports, token), expiresAt: ports.clock.now() + REMEMBERED_MS };
-      return { passwordHash, passwordReset, endSessions: true };
+      const verified = verifiesEmail && !isTaken && { emailVerified: true, mustVerifyEmail: false };
+      // Whoever had the old password may have asked for an address of their own.
+      return { passwordHash, passwordReset, pendingEmail: null, endSessions: true, ...verified };
     },
   });
   await recordAudit(ports, "password_reset", { caller, user, bySelf: true });
@@ -56,14 +76,31 @@ export async function resetPassword(
 
 /** Whether this token has just set this password. That is a guess like a login's, and is throttled as one. */
 export async function wasResetTo(
-  ports: Needs<"users"> & PasswordPorts,
+  ports: TicketPorts & PasswordPorts,
   { token, newPassword: password, caller }: { token: string; newPassword: string; caller: Caller },
 ): Promise<boolean> {
-  const userId = FORMAT.exec(token)?.[1];
+  const userId = FORMAT.exec(token)?.[1] ?? (await readTicket(ports, token, MAILED))?.owner?.userId;
   const user = userId === undefined ? null : await ports.users.findById(userId);
   const reset = user?.passwordReset;
   if (!user || reset?.tokenHash !== spentHash(ports, token) || ports.clock.now() >= reset.expiresAt) return false;
   return checkPassword(ports, { username: user.username, user, password, caller }).then(() => true, () => false);
+}
+
+async function adminsLink({ users, crypto, clock }: TicketPorts, token: string): Promise<ResetLink | null> {
+  const userId = FORMAT.exec(token)?.[1];
+  const user = userId === undefined ? null : await users.findById(userId);
+  const holds = ({ passwordReset: reset }: User): boolean =>
+    reset !== null && clock.now() < reset.expiresAt && reset.tokenHash === crypto.digest(token);
+  return user && { user, holds, verifiesEmail: false };
+}
+
+async function mailedLink(ports: TicketPorts, token: string): Promise<ResetLink | null> {
+  const found = await readUserTicket<LinkPayload>(ports, token, MAILED);
+  if (!found) return null;
+  const { user, ticket } = found;
+  const holds = (current: User): boolean =>
+    isOwner(current, ticket) && awaitsLink(current, ticket.purpose, ticket.payload.email);
+  return { user, holds, verifiesEmail: ticket.purpose === "invite" };
 }
 
 /** Of a text that is no token, so it resets nothing. */
@@ -71,8 +108,6 @@ function spentHash({ crypto }: Needs<"crypto">, token: string): string {
   return crypto.digest(`spent ${token}`);
 }
 
-function demandHolder({ crypto, clock }: Needs<"crypto" | "clock">, user: User | null, token: string): User {
-  const reset = user?.passwordReset;
-  if (user && reset && clock.now() < reset.expiresAt && reset.tokenHash === crypto.digest(token)) return user;
-  throw new BatonError("invalid_reset_token", "This reset link is wrong, used or expired. Ask an admin for a new one.");
+function invalidResetToken(): BatonError {
+  return new BatonError("invalid_reset_token", "This reset link is wrong, used or expired. Ask for a new one.");
 }

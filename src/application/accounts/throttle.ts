@@ -1,7 +1,7 @@
 import type { User } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
 import { type Caller, networkOf } from "../../domain/caller.ts";
-import { BatonError } from "../../domain/errors.ts";
+import { BatonError, hasCode } from "../../domain/errors.ts";
 import type { Needs } from "../ports/ports.ts";
 import { type LivePorts, liveSessions } from "../sessions/live_sessions.ts";
 
@@ -13,9 +13,10 @@ const FAILURES_PER_ACCOUNT = 100;
 
 export type ThrottlePorts = Needs<"throttles" | "crypto" | "clock" | "policy">;
 
-interface Limit {
+export interface Limit {
   subject: string;
   limit: number;
+  windowMs?: number;
   isExempt?: () => Promise<boolean>;
 }
 
@@ -49,7 +50,7 @@ export function countSignup(ports: ThrottlePorts, caller: Caller): Promise<Refun
 }
 
 /** Callers of unknown origin share no limit: one of them could use it up for everybody. */
-function limitBy(origin: string | null | undefined, action: string, limit: number): Limit[] {
+export function limitBy(origin: string | null | undefined, action: string, limit: number): Limit[] {
   return origin ? [{ subject: `${action} ${origin}`, limit }] : [];
 }
 
@@ -62,13 +63,13 @@ async function looksLikeOwner(ports: LivePorts, { user, caller, sessionId }: Att
 }
 
 /** A refused attempt counts nowhere, so a counter exists only where a hash was paid for. That bounds their number. */
-async function count({ throttles, crypto, clock, policy }: ThrottlePorts, limits: Limit[]): Promise<Refund> {
+export async function count({ throttles, crypto, clock, policy }: ThrottlePorts, limits: Limit[]): Promise<Refund> {
   const taken: string[] = [];
   const refund: Refund = async () => void await Promise.all(taken.map((key) => throttles.giveBack(key)));
-  for (const { subject, limit, isExempt } of policy.rateLimit ? limits : []) {
+  for (const { subject, limit, windowMs = WINDOW_MS, isExempt } of policy.rateLimit ? limits : []) {
     // Keyed by a MAC, because people type passwords into the name field.
     const key = crypto.mac(`throttle ${subject}`).slice(0, 22);
-    const fullUntil = await throttles.take({ key, limit, windowMs: WINDOW_MS });
+    const fullUntil = await throttles.take({ key, limit, windowMs });
     if (fullUntil === null) taken.push(key);
     else if (!await isExempt?.()) {
       await refund();
@@ -79,4 +80,8 @@ async function count({ throttles, crypto, clock, policy }: ThrottlePorts, limits
     }
   }
   return refund;
+}
+
+export function isWithinLimit(counting: Promise<unknown>): Promise<boolean> {
+  return counting.then(() => true, (error: unknown) => hasCode(error, "rate_limited") ? false : Promise.reject(error));
 }

@@ -9,4 +9,8 @@ export interface Cryptography {
   mac(text: string): string;
   /** In constant time; a MAC under the previous secret counts as well. */
   isMacOf(text: string, mac: string): boolean;
+  /** Encrypts under the current secret. */
+  seal(text: string): string;
+  /** Null unless the current or the previous secret opens it. */
+  unseal(sealed: string): string | null;
 }

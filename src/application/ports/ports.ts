@@ -8,10 +8,12 @@ import type { Housekeeping } from "./housekeeping.ts";
 import type { KeyStore } from "./key_store.ts";
 import type { KeyVault } from "./key_vault.ts";
 import type { Monitor } from "./monitor.ts";
+import type { OutboxStore, Postbox } from "./outbox_store.ts";
 import type { Passwords } from "./passwords.ts";
 import type { RevocationLog } from "./revocation_log.ts";
 import type { SessionStore } from "./session_store.ts";
 import type { ThrottleStore } from "./throttle_store.ts";
+import type { TicketStore } from "./ticket_store.ts";
 import type { UserStore } from "./user_store.ts";
 
 /** What all instances share. */
@@ -22,6 +24,8 @@ export interface Stores {
   throttles: ThrottleStore;
   audit: AuditLog;
   keys: KeyStore;
+  tickets: TicketStore;
+  outbox: OutboxStore;
   housekeeping: Housekeeping;
 }
 
@@ -35,6 +39,7 @@ export interface Ports extends Stores {
   vault: KeyVault;
   revocations: RevocationCopy;
   monitor: Monitor;
+  postbox: Postbox;
 }
 
 /** The ports that one use case takes. */

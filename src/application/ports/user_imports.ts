@@ -6,7 +6,7 @@ export const IMPORT_ABANDONED_AFTER_MS = 10_000;
 /** The most users that one call takes. More would hold a lock too long; fewer would rewrite index pages too often. */
 export const IMPORT_BATCH_SIZE = 5000;
 
-export type Holder = Pick<User, "id" | "username">;
+export type Holder = Pick<User, "id" | "username"> & { verifiedEmailKey: string | null };
 
 export interface Waiting {
   signal?: AbortSignal;
@@ -18,8 +18,8 @@ export interface Waiting {
 export interface UserImports {
   /** One draft is open at a time: this waits for the one before to end, and clears it if it was abandoned. */
   begin(waiting?: Waiting): Promise<ImportDraft>;
-  /** The users who have one of these ids or `usernameKey`s. Those in a draft do not count. */
-  findHolders(wanted: { ids: readonly string[]; keys: readonly string[] }): Promise<Holder[]>;
+  /** The users who have one of these ids, `usernameKey`s or verified `emailKey`s. Those in a draft do not count. */
+  findHolders(wanted: Record<"ids" | "keys" | "emailKeys", readonly string[]>): Promise<Holder[]>;
 }
 
 /** Users that no reader sees yet, though their names and ids are reserved. It stays alive until it is ended. */

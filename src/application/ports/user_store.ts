@@ -1,4 +1,5 @@
 import type { User } from "../../domain/accounts/user.ts";
+import type { Message } from "../../domain/outbox/message.ts";
 
 export interface UserQuery {
   /** The start of a `usernameKey`. */
@@ -11,18 +12,25 @@ export interface UserQuery {
 export interface WriteCondition {
   /** Another user who must still be at this revision, judged in the same atomic step. */
   witness?: User;
+  /** Go into the outbox in the same atomic step, if the write is made. */
+  messages?: readonly Message[];
 }
 
 /** The source of truth about users. Every method fails with `unavailable`, and a read sees all earlier writes. */
 export interface UserStore {
-  /** False if the id or the `usernameKey` is taken. Of two racing calls, one wins. */
-  create(user: User): Promise<boolean>;
+  /** False if the id, the `usernameKey` or a verified `emailKey` is taken. Of two racing calls, one wins. */
+  create(user: User, condition?: Pick<WriteCondition, "messages">): Promise<boolean>;
   findById(id: string): Promise<User | null>;
   findByKey(usernameKey: string): Promise<User | null>;
-  /** Atomic: stores `next` only if the user is at the revision before it. Never re-creates a deleted user. */
+  /** Up to `limit` users with this address. The one who has verified it, if any, comes first. */
+  findByEmail(emailKey: string, limit: number): Promise<User[]>;
+  /**
+   * Atomic: stores `next` only if the user is at the revision before it. Never re-creates a deleted user. Fails with
+   * `username_taken` or `email_taken`.
+   */
   replace(next: User, condition?: WriteCondition): Promise<boolean>;
   /** Atomic: deletes only if the user is still at this revision. */
-  delete(user: User): Promise<boolean>;
+  delete(user: User, condition?: Pick<WriteCondition, "messages">): Promise<boolean>;
   /** In the order of `usernameKey`. */
   list(query: UserQuery): Promise<User[]>;
   /** Any enabled user but `exceptId` who has one of the roles. */

@@ -1,3 +1,5 @@
+import { emailKey } from "../../domain/accounts/email.ts";
+import type { User } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
@@ -8,7 +10,7 @@ import type { UserFile } from "../ports/user_file.ts";
 import type { ImportDraft, UserImports, Waiting } from "../ports/user_imports.ts";
 import { type Claim, vetImport } from "./vet_import.ts";
 
-export type ImportPorts = Needs<"crypto"> & AuditPorts & { imports: UserImports };
+export type ImportPorts = Needs<"crypto" | "policy"> & AuditPorts & { imports: UserImports };
 
 export interface ImportRequest extends Waiting {
   caller: Caller;
@@ -83,9 +85,11 @@ async function judgeTaken(
   const holders = await imports.findHolders({
     ids: claims.flatMap(({ id }) => id ?? []),
     keys: claims.flatMap(({ key }) => key ?? []),
+    emailKeys: claims.flatMap(({ user }) => verifiedKey(user) ?? []),
   });
   const idByKey = new Map(holders.map(({ id, username }) => [usernameKey(username), id]));
   const takenIds = new Set(idByKey.values());
+  const takenEmails = new Set(holders.map(({ verifiedEmailKey }) => verifiedEmailKey));
   let skipped = 0;
   for (const { line, key, id, user } of claims) {
     const subject = user ? `username ${user.username}` : "username";
@@ -96,9 +100,15 @@ async function judgeTaken(
       skipped++;
       if (isOtherId) findings.note(line, "username was skipped, though it has another id in Baton");
     } else if (namesakeId) findings.problem(line, `${subject} already exists; --skip-existing leaves such users alone`);
-    else if (writing) findings.problem(line, "username or id was taken a moment ago; run the import again");
+    else if (takenEmails.has(verifiedKey(user) ?? "")) {
+      findings.problem(line, "email is verified by another user in Baton");
+    } else if (writing) findings.problem(line, "username or id was taken a moment ago; run the import again");
   }
   return skipped;
+}
+
+function verifiedKey(user: User | undefined): string | undefined {
+  return user?.emailVerified && user.email ? emailKey(user.email) : undefined;
 }
 
 async function commit(draft: ImportDraft): Promise<void> {

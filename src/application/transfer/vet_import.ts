@@ -1,3 +1,5 @@
+import { emailKey } from "../../domain/accounts/email.ts";
+import { tokenBytes, tokenSizeProblem } from "../../domain/accounts/profile.ts";
 import type { User } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
 import type { Findings } from "../../domain/transfer/findings.ts";
@@ -17,11 +19,11 @@ export interface Claim {
 
 /** Checks all that can be checked without the store, and gives the claims in batches. */
 export async function* vetImport(
-  { clock, crypto }: Needs<"clock" | "crypto">,
+  { clock, crypto, policy }: Needs<"clock" | "crypto" | "policy">,
   file: UserFile,
   findings: Findings,
 ): AsyncGenerator<Claim[]> {
-  const [keys, ids] = [new FirstLines(), new FirstLines()];
+  const [keys, ids, emails] = [new FirstLines(), new FirstLines(), new FirstLines()];
   const defaults = { now: clock.now(), uuid: crypto.uuid };
 
   function vet({ line, username, id, user, problems, notes, ignoredColumns }: UserRecord): Claim {
@@ -37,12 +39,18 @@ export async function* vetImport(
       findings.problem(line, `${subject} is the same as on line ${keyLine}, ignoring case, width and composition`);
     }
     if (idLine) findings.problem(line, `id is the same as on line ${idLine}`);
-    return {
-      line,
-      key: keyLine ? undefined : key,
-      id: idLine ? undefined : id,
-      user: user && !keyLine && !idLine ? userFromImport(user, defaults) : undefined,
-    };
+    const made = user && !keyLine && !idLine ? userFromImport(user, defaults) : undefined;
+    const problem = made && profileProblem(made, line);
+    if (problem) findings.problem(line, problem);
+    return { line, key: keyLine ? undefined : key, id: idLine ? undefined : id, user: problem ? undefined : made };
+  }
+
+  function profileProblem(user: User, line: number): string | undefined {
+    const emailLine = user.emailVerified && user.email && emails.claim(emailKey(user.email), line);
+    if (emailLine) return `email is verified on line ${emailLine} too, and only one user can have it so`;
+    const tooLarge = (user.email ?? user.name ?? Object.keys(user.claims)[0]) &&
+      tokenSizeProblem(tokenBytes(user, policy.roles));
+    return tooLarge ? `claims ${tooLarge}` : undefined;
   }
 
   let batch: Claim[] = [];

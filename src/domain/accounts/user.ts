@@ -1,4 +1,11 @@
-export interface User {
+import { BatonError } from "../errors.ts";
+import { isSameEmail } from "./email.ts";
+import { EMPTY_PROFILE, type Profile } from "./profile.ts";
+
+/** The hash of an account that has no password. No password matches it. */
+export const NO_PASSWORD = "";
+
+export interface User extends Profile {
   /** A UUID, or the id that an imported user had before: at most 64 printable ASCII characters. */
   readonly id: string;
   /** As registered. */
@@ -19,19 +26,25 @@ export interface PasswordReset {
   readonly expiresAt: number;
 }
 
-export type UserChange = Partial<Pick<User, "passwordHash" | "roles" | "enabled" | "passwordReset">> & {
-  endSessions?: boolean;
-};
+export type UserChange =
+  & Partial<Profile & Pick<User, "username" | "passwordHash" | "roles" | "enabled" | "passwordReset">>
+  & {
+    endSessions?: boolean;
+  };
 
 /**
  * The first security version is the time of registration here, not 0: a user who is deleted and imported again under
  * the same id must inherit neither the old sessions nor their revocation.
  */
 export function newUser(
-  fields: Pick<User, "id" | "username" | "passwordHash" | "roles"> & Partial<Pick<User, "enabled" | "createdAt">>,
+  fields: Pick<User, "id" | "username" | "passwordHash" | "roles"> & Partial<Pick<User, "enabled" | "createdAt">> & {
+    profile?: Partial<Profile>;
+  },
   now: number,
 ): User {
   return {
+    ...EMPTY_PROFILE,
+    ...fields.profile,
     id: fields.id,
     username: fields.username.trim(),
     passwordHash: fields.passwordHash,
@@ -45,10 +58,35 @@ export function newUser(
 }
 
 export function changedUser(user: User, { endSessions, ...change }: UserChange): User {
+  // A reset link may have been sent to the address that is being replaced.
+  const isMoved = change.email !== undefined && user.email !== null && !isSameEmail(change.email, user.email);
   return {
     ...user,
+    ...isMoved && { passwordReset: null },
     ...change,
     securityVersion: user.securityVersion + (endSessions ? 1 : 0),
     revision: user.revision + 1,
   };
+}
+
+/** A user as admins and applications see them. Fields are picked by name, so a hash cannot slip in. */
+export type ShownUser =
+  & Pick<User, "id" | "username" | "roles" | "enabled" | "createdAt">
+  & Partial<Pick<User, "email" | "emailVerified" | "name" | "claims">>;
+
+export function shownUser(user: User): ShownUser {
+  const { id, username, roles, enabled, createdAt, email, emailVerified, name, claims } = user;
+  const hasProfile = email !== null || name !== null || Object.keys(claims).length > 0;
+  return { id, username, roles, enabled, createdAt, ...hasProfile && { email, emailVerified, name, claims } };
+}
+
+export function usernameTaken(): BatonError {
+  return new BatonError("username_taken", "That username is taken. Choose another.");
+}
+
+export function emailTaken(): BatonError {
+  return new BatonError(
+    "email_taken",
+    "Another account has already verified that address. Log in to it, or use another.",
+  );
 }

@@ -5,16 +5,20 @@ const MAX_LENGTH = 254;
 const MAX_BYTES = MAX_LENGTH * 4;
 
 // Marks belong to letters in Devanagari, Thai and decomposed Latin. The last five are the full-width signs.
-const ALLOWED = /^(?!\p{M})[\p{L}\p{M}\p{Nd}._@+\-．＿＠＋－]+$/u;
+const ALLOWED = /^(?!\p{M}|.* [ \p{M}])[\p{L}\p{M}\p{Nd} '’‘._@+\-．＿＠＋－]+$/u;
 // Some letters and marks draw nothing (the Hangul filler, variation selectors) and would let two names look alike.
 const INVISIBLE = /\p{Default_Ignorable_Code_Point}/u;
 
 /**
  * The form in which names are compared: blind to letter case, width and Unicode composition. It is stored, so
- * changing it needs a migration. Passing through upper case folds ß to ss and both sigmas to one.
+ * changing it needs a migration. Passing through upper case folds ß to ss and both sigmas to one. Phones type curly
+ * apostrophes.
  */
 export function usernameKey(username: string): string {
-  return username.trim().normalize("NFKC").toLowerCase().toUpperCase().toLowerCase().normalize("NFKC");
+  return username.trim().normalize("NFKC").toLowerCase().toUpperCase().toLowerCase().normalize("NFKC").replace(
+    /[’‘]/g,
+    "'",
+  );
 }
 
 /** Why a name cannot be registered, worded to follow the field's name. */
@@ -26,7 +30,7 @@ export function usernameProblem(username: string): string | undefined {
     return `must be ${MIN_LENGTH} to ${MAX_LENGTH} characters long`;
   }
   if (!ALLOWED.test(name) || !ALLOWED.test(key) || INVISIBLE.test(name)) {
-    return "may hold only letters, digits and . _ - @ +";
+    return "may hold only letters, digits, single spaces and . _ - @ + '";
   }
   // Users are addressed by name in URLs, where ".." would be a path.
   if (!/[\p{L}\p{Nd}]/u.test(name)) return "must hold at least one letter or digit";

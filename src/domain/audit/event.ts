@@ -5,6 +5,8 @@ export const AUDIT_TYPES = [
   "token_reused",
   "session_revoked",
   "user_created",
+  "user_updated",
+  "email_verified",
   "user_disabled",
   "user_enabled",
   "user_deleted",
@@ -24,7 +26,7 @@ export type AuditType = typeof AUDIT_TYPES[number];
 export interface AuditEvent {
   readonly at: number;
   readonly type: AuditType;
-  /** A username, `(cli)`, `(system)` or `(app)`; null for someone who is not logged in. */
+  /** A username, `(cli)`, `(system)`, `(admin key)` or `(app)`; null for someone who is not logged in. */
   readonly actor: string | null;
   readonly address: string | null;
   readonly userId: string | null;

@@ -1,4 +1,5 @@
 import { type Grant, grantOf } from "../accounts/authorization.ts";
+import type { Claims } from "../accounts/profile.ts";
 import type { User } from "../accounts/user.ts";
 import { BatonError } from "../errors.ts";
 import type { Policy } from "../policy.ts";
@@ -12,6 +13,10 @@ export interface Principal extends Grant {
   readonly id: string;
   readonly username: string;
   readonly sessionId: string;
+  /** Only once it is verified. */
+  readonly email?: string;
+  readonly name?: string;
+  readonly claims?: Claims;
 }
 
 /** Times are milliseconds since the epoch, on whole seconds. */
@@ -43,7 +48,16 @@ export function accessClaims(
   const { roles, permissions } = grantOf(user.roles, policy.roles);
   const lifetimeMs = Math.min(policy.accessTtlMs, session.accessTtlMs);
   return {
-    principal: { id: user.id, username: user.username, roles, permissions, sessionId: session.id },
+    principal: {
+      id: user.id,
+      username: user.username,
+      roles,
+      permissions,
+      sessionId: session.id,
+      ...user.emailVerified && user.email !== null && { email: user.email },
+      ...user.name !== null && { name: user.name },
+      ...Object.keys(user.claims).length > 0 && { claims: user.claims },
+    },
     tokenId,
     securityVersion: session.securityVersion,
     issuedAt: wholeSeconds(now),

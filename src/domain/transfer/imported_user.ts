@@ -1,4 +1,5 @@
 import { DEFAULT_ROLE } from "../accounts/authorization.ts";
+import type { Profile } from "../accounts/profile.ts";
 import { newUser, type User } from "../accounts/user.ts";
 
 const MIN_COST = 4;
@@ -8,12 +9,13 @@ const MAX_COST = 16;
 /** All that a file may decide about a user. */
 export type ImportedUser =
   & Pick<User, "username" | "passwordHash">
-  & Partial<Pick<User, "id" | "roles" | "enabled" | "createdAt">>;
+  & Partial<Pick<User, "id" | "roles" | "enabled" | "createdAt">>
+  & { profile?: Partial<Profile> };
 
 export function userFromImport(imported: ImportedUser, { now, uuid }: { now: number; uuid(): string }): User {
   const { username, passwordHash, id = timeOrderedId(now, uuid()), roles = [DEFAULT_ROLE], enabled, createdAt } =
     imported;
-  return newUser({ id, username, passwordHash, roles, enabled, createdAt }, now);
+  return newUser({ id, username, passwordHash, roles, enabled, createdAt, profile: imported.profile }, now);
 }
 
 /** Other tables point at an id, so it is kept exactly or refused. Worded to follow the field's name. */

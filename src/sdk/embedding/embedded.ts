@@ -2,7 +2,7 @@ import type { Hono } from "hono";
 import { createApp } from "../../adapters/http/app.ts";
 import { createServices } from "../../adapters/http/services.ts";
 import { describeError } from "../../adapters/log/logger.ts";
-import { createUser } from "../../application/accounts/create_user.ts";
+import { createUser, type NewAccount } from "../../application/accounts/create_user.ts";
 import type { Composition } from "../../compose.ts";
 import { operator } from "../../domain/caller.ts";
 import { Checkpoint } from "../middleware/checkpoint.ts";
@@ -18,16 +18,19 @@ export interface Account {
 export interface Baton extends Protector {
   /** Every route and page of the service, to mount under any prefix: `app.route("/auth", baton.routes)`. */
   readonly routes: Hono;
-  /** Makes an account whether or not signup is open, or fails with a `BatonError`. The roles default to `user`. */
-  createUser(account: { username: string; password: string; roles?: readonly string[] }): Promise<Account>;
+  /**
+   * Makes an account whether or not signup is open, or fails with a `BatonError`. The roles default to `user`.
+   * With an address and no password, the user is invited.
+   */
+  createUser(account: Omit<NewAccount, "caller">): Promise<Account>;
   /** Closes the stores. */
   close(): Promise<void>;
 }
 
 export function embed(composition: Composition): Baton {
-  const { ports, settings, logger } = composition;
+  const { ports, logger } = composition;
   const services = createServices(composition);
-  const parts = Promise.resolve({ guard: services.guard, courier: services.courier, ports, issuer: settings.issuer });
+  const parts = Promise.resolve({ guard: services.guard, courier: services.courier, ports, site: services.look });
   return {
     ...honoProtector(
       new Checkpoint(

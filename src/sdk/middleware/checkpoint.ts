@@ -4,7 +4,7 @@ import type { Incoming } from "../../adapters/http/guard/incoming.ts";
 import { loginUrl } from "../../adapters/http/guard/login_url.ts";
 import { hostRefusal } from "../../adapters/http/plumbing/host.ts";
 import { needsLogin, STATUS_OF, toBatonError } from "../../adapters/http/plumbing/problem.ts";
-import { refusalReply } from "../../adapters/http/plumbing/refusal_page.ts";
+import { refusalReply, type Site } from "../../adapters/http/plumbing/refusal_page.ts";
 import { empty } from "../../adapters/http/plumbing/replies.ts";
 import { authenticate } from "../../application/authenticate.ts";
 import type { CheckPorts } from "../../application/sessions/check_access_token.ts";
@@ -25,7 +25,7 @@ export interface CheckpointParts {
   guard: Guard;
   courier: Courier;
   ports: CheckPorts;
-  issuer: string;
+  site: Site;
 }
 
 /** A request that is let in, with the courier for what its reply owes. */
@@ -77,10 +77,12 @@ export class Checkpoint {
   }
 
   #refuse(error: BatonError, request: Request, { redirectToLogin }: AuthenticateOptions): Response {
-    const issuer = this.#parts?.issuer;
+    const issuer = this.#parts?.site.issuer;
     if (STATUS_OF[error.code] >= 500) this.report(error);
     const asksForPage = request.method === "GET" && request.headers.get("Accept")?.includes("text/html");
-    if (!issuer || !needsLogin(error) || !redirectToLogin || !asksForPage) return refusalReply(error, request, issuer);
+    if (!issuer || !needsLogin(error) || !redirectToLogin || !asksForPage) {
+      return refusalReply(error, request, this.#parts?.site);
+    }
     const here = new URL(request.url);
     // Behind a proxy that ends TLS the request looks like http, but Secure cookies come back only over https.
     if (issuer.startsWith("https:")) here.protocol = "https:";

@@ -47,7 +47,7 @@ async function assemble(remote: RemoteBaton, clock: Clock): Promise<CheckpointPa
     origins: new Origins(settings),
     rotate: (incoming, request) => remote.refresh({ ...request, forwardedFor: forwardedFor(incoming) }),
   });
-  return { guard, courier: new Courier(ports, cookies), ports, issuer: settings.issuer };
+  return { guard, courier: new Courier(ports, cookies), ports, site: settings };
 }
 
 /** As a proxy would write it. Without the peer's address the visitor's own header would pass for ours. */

@@ -1,6 +1,7 @@
 import type { Context } from "hono";
 import * as z from "zod";
 import { createUser } from "../../../application/accounts/create_user.ts";
+import { editUser } from "../../../application/accounts/edit_profile.ts";
 import { deleteUser, listUsers, setEnabled, setRoles, userNamed } from "../../../application/accounts/manage_users.ts";
 import { issueResetToken } from "../../../application/accounts/password_reset.ts";
 import { listAudit } from "../../../application/audit/list_audit.ts";
@@ -10,13 +11,14 @@ import type { User } from "../../../domain/accounts/user.ts";
 import { AUDIT_TYPES } from "../../../domain/audit/event.ts";
 import { decodeCursor } from "../../json/cursor.ts";
 import { auditView, resetLinkView, sessionView, usersView, userView } from "../../json/records.ts";
-import { newPassword, newUsername, optionalText, text } from "../plumbing/fields.ts";
+import { claims, newPassword, newUsername, optionalText, removableText, text } from "../plumbing/fields.ts";
 import { empty, json } from "../plumbing/replies.ts";
 import { parameter, type Route, route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
 import * as schemas from "./schemas.ts";
 
 const paging = z.object({ cursor: optionalText, limit: z.coerce.number().int().min(1).max(1000).default(50) });
+const details = z.object({ email: removableText, emailVerified: z.boolean().optional(), name: removableText, claims });
 const ONE_USER = { access: "admin", errors: ["not_found"] } as const;
 const REMOVAL = { access: "admin", errors: ["not_found", "last_admin"] } as const;
 const USER_REPLY = { status: 200, schema: schemas.user };
@@ -28,8 +30,8 @@ export function adminRoutes({ ports, settings }: Services): Route[] {
       method: "GET",
       path: "/admin/users",
       access: "admin",
-      summary: "List users, or those whose name starts with `search`",
-      query: paging.extend({ search: optionalText }),
+      summary: "List users, or those whose name starts with `search`, or who have an `id` or `email`",
+      query: paging.extend({ search: optionalText, id: optionalText, email: optionalText }),
       reply: { status: 200, schema: schemas.users },
     }, async ({ query }) => json(usersView(await listUsers(ports, { ...query, cursor: decodeCursor(query.cursor) })))),
 
@@ -37,10 +39,14 @@ export function adminRoutes({ ports, settings }: Services): Route[] {
       method: "POST",
       path: "/admin/users",
       access: "admin",
-      summary: "Create a user",
-      body: z.object({ username: newUsername, password: newPassword, roles: z.array(text).optional() }),
+      summary: "Create a user. With an address and no password, invite them",
+      body: details.extend({ username: newUsername, password: newPassword.optional(), roles: z.array(text).optional() })
+        .refine(({ password, email }) => password || email, {
+          path: ["password"],
+          error: "is required, or an email to invite",
+        }),
       reply: { status: 201, schema: schemas.user },
-      errors: ["weak_password", "username_taken"],
+      errors: ["weak_password", "username_taken", "email_taken"],
     }, async ({ body, caller }) => json(userView(await createUser(ports, { ...body, caller })), 201)),
 
     route({
@@ -50,6 +56,16 @@ export function adminRoutes({ ports, settings }: Services): Route[] {
       summary: "Show a user",
       reply: USER_REPLY,
     }, async ({ c }) => json(userView(await named(c)))),
+
+    route({
+      access: "admin",
+      method: "PATCH",
+      path: "/admin/users/:username",
+      summary: "Change the fields that are given. `claims` is replaced whole",
+      body: details.extend({ username: newUsername.optional() }),
+      reply: USER_REPLY,
+      errors: ["not_found", "username_taken", "email_taken"],
+    }, async ({ c, body, caller }) => json(userView(await editUser(ports, await named(c), { ...body, caller })))),
 
     route({
       ...REMOVAL,

@@ -21,7 +21,10 @@ const TOKEN_ERRORS: ErrorCode[] = [
 const BY_ACCESS: Record<Access, { errors: ErrorCode[]; security: object[] }> = {
   public: { errors: [], security: [] },
   user: { errors: TOKEN_ERRORS, security: [{ accessToken: [] }, { accessCookie: [] }] },
-  admin: { errors: [...TOKEN_ERRORS, "forbidden"], security: [{ accessToken: [] }, { accessCookie: [] }] },
+  admin: {
+    errors: [...TOKEN_ERRORS, "forbidden"],
+    security: [{ accessToken: [] }, { accessCookie: [] }, { adminKey: [] }],
+  },
   service: { errors: ["missing_token", "invalid_token", "not_found"], security: [{ serviceKey: [] }] },
 };
 
@@ -55,6 +58,7 @@ function describe({ settings, cookies }: Services, routes: readonly RouteSpec[])
       securitySchemes: {
         accessToken: { type: "http", scheme: "bearer", bearerFormat: "JWT" },
         accessCookie: { type: "apiKey", in: "cookie", name: cookies.accessName },
+        adminKey: { type: "http", scheme: "bearer" },
         serviceKey: { type: "http", scheme: "bearer" },
       },
     },

@@ -6,6 +6,7 @@ import { AUDIT_TYPES } from "../../../domain/audit/event.ts";
 const time = z.iso.datetime();
 const names = z.array(z.string());
 const maybeText = z.string().nullable();
+const claims = z.looseObject({});
 
 export const tokens: z.ZodType = z.union([
   z.object({ accessToken: z.string(), refreshToken: z.string(), tokenType: z.literal("Bearer"), expiresIn: z.int() }),
@@ -13,8 +14,16 @@ export const tokens: z.ZodType = z.union([
 ]);
 
 export const account: z.ZodObject = z.object({ id: z.string(), username: z.string(), roles: names });
-export const principal: z.ZodType = account.extend({ permissions: names, sessionId: z.string() });
-export const user: z.ZodType = account.extend({ enabled: z.boolean(), createdAt: time });
+export const principal: z.ZodType = account.extend({
+  permissions: names,
+  sessionId: z.string(),
+  email: z.string().optional(),
+  name: z.string().optional(),
+  claims: claims.optional(),
+});
+const details = z.object({ email: maybeText, emailVerified: z.boolean(), name: maybeText, claims });
+export const user: z.ZodObject = account.extend({ enabled: z.boolean(), createdAt: time, ...details.partial().shape });
+export const profile: z.ZodType = user.extend({ ...details.shape, pendingEmail: maybeText });
 export const users: z.ZodType = z.object({ users: z.array(user), nextCursor: maybeText });
 
 const session = z.object({
@@ -54,7 +63,7 @@ export const revocations: z.ZodType = z.object({
   more: z.boolean(),
 });
 
-export const verifierSettings: z.ZodType = z.object({
+export const verifierSettings: z.ZodType = z.looseObject({
   issuer: z.string(),
   audience: z.string(),
   cookieDomain: z.string().optional(),

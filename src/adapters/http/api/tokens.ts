@@ -7,7 +7,7 @@ import { invalidRequest } from "../../../domain/errors.ts";
 import { logoutByCookies } from "../guard/cookie_logout.ts";
 import { firstAccepted } from "../guard/guard.ts";
 import { bearerToken, refreshTokenHeader, retryKeyHeader, SOURCE_HEADER } from "../guard/token_headers.ts";
-import { newPassword, newUsername, text, username } from "../plumbing/fields.ts";
+import { newPassword, newUsername, removableText, text, username } from "../plumbing/fields.ts";
 import { json, sessionEnded, tokenReply } from "../plumbing/replies.ts";
 import { type Route, route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
@@ -32,7 +32,7 @@ export function tokenRoutes(services: Services): Route[] {
       path: "/signup",
       access: "public",
       summary: "Create an account",
-      body: z.object({ username: newUsername, password: newPassword }),
+      body: z.object({ username: newUsername, password: newPassword, email: removableText, name: removableText }),
       reply: { status: 201, schema: schemas.account },
       errors: ["weak_password", "signup_closed", "username_taken", "rate_limited"],
     }, async ({ body, caller }) => {
@@ -49,7 +49,7 @@ export function tokenRoutes(services: Services): Route[] {
       body: refreshBody.extend({ username, password: text, transport: z.enum(["header", "cookie"]).default("header") }),
       headers: { "X-Refresh-Token": "Of an earlier session, which this login ends." },
       reply: { status: 200, schema: schemas.tokens },
-      errors: ["invalid_credentials", "account_disabled", "cross_site_request", "rate_limited"],
+      errors: ["invalid_credentials", "account_disabled", "email_unverified", "cross_site_request", "rate_limited"],
     }, async ({ c, body, caller }) => {
       const { username, password, transport } = body;
       const { headers } = c.req.raw;

@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import { hash } from "node:crypto";
 import type { Cryptography } from "../../../application/ports/cryptography.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import { isSameText } from "../../crypto/cryptography.ts";
@@ -28,4 +29,9 @@ function basicPasswords(headers: Headers): string[] {
   const pair = Buffer.from(headers.get("authorization")?.slice(6) ?? "", "base64").toString();
   const password = pair.slice(pair.indexOf(":") + 1);
   return [password, new URLSearchParams(`password=${password}`).get("password") ?? ""];
+}
+
+export function hasAdminKey({ adminKey }: { adminKey: string | undefined }, { headers }: Request): boolean {
+  const given = bearerToken(headers);
+  return adminKey !== undefined && given !== undefined && isSameText(hash("sha256", adminKey), hash("sha256", given));
 }

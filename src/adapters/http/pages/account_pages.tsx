@@ -1,19 +1,22 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import * as z from "zod";
+import { editOwnProfile } from "../../../application/accounts/edit_profile.ts";
 import { changePassword, deleteOwnAccount, ownUser } from "../../../application/accounts/own_account.ts";
 import { login } from "../../../application/login.ts";
 import { checkAccessToken } from "../../../application/sessions/check_access_token.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
 import type { IssuedTokens, Principal } from "../../../domain/sessions/access_token.ts";
+import { optionalText } from "../plumbing/fields.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import { parameter, type Route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
 import { describeDevices } from "./devices.ts";
 import { field, html, page, redirect, submit, unlessGone } from "./page.tsx";
-import { demandFilled, type FormErrors, formErrors } from "./problems.ts";
+import { demandFilled, type FormErrors, formErrors, renamed } from "./problems.ts";
 import type { Notice } from "./text/english.ts";
 import { AccountPage } from "./views/account.tsx";
+import type { Draft } from "./views/profile.tsx";
 import type { Visit } from "./visit.ts";
 
 const POST = { method: "POST", access: "user" } as const;
@@ -22,10 +25,10 @@ const POST = { method: "POST", access: "user" } as const;
 export function accountPages(services: Services): Route[] {
   const { ports, cookies } = services;
 
-  async function view(visit: Visit, principal: Principal, errors?: FormErrors): Promise<JSX.Element> {
+  async function view(visit: Visit, principal: Principal, errors?: FormErrors, draft?: Draft): Promise<JSX.Element> {
     const user = await ownUser(ports, principal);
     const devices = await describeDevices(await liveSessions(ports, user), visit.text);
-    return <AccountPage {...{ visit, principal, user, devices, errors }} />;
+    return <AccountPage {...{ visit, principal, user, devices, errors, draft }} />;
   }
 
   function loggedOut(visit: Visit, notice: Notice): Response {
@@ -67,6 +70,28 @@ export function accountPages(services: Services): Route[] {
         return loggedOut(visit, "sessions_ended");
       },
     ),
+
+    page(services, {
+      ...POST,
+      path: "/profile",
+      summary: "Change the name, username or address",
+      body: z.object({ name: field, newUsername: field, email: optionalText, profilePassword: field }),
+    }, ({ body, principal, caller }, visit) =>
+      submit(async () => {
+        const { name, newUsername: username, profilePassword: password } = body;
+        const { email: current, pendingEmail } = await ownUser(ports, principal);
+        // The form shows an address that awaits its link. With the password, saving it as it is sends the link again.
+        const email = !password && body.email === (pendingEmail ?? current) ? undefined : body.email;
+        const changed = await editOwnProfile(ports, { name, username, email, password, principal, caller });
+        const isMailed = email && (changed.pendingEmail !== null || !changed.emailVerified);
+        return redirect(visit.link("", { notice: isMailed ? "check_mail" : "saved" }));
+      }, (error) => {
+        const errors = renamed(formErrors(error, visit, "profilePassword"), {
+          username: "newUsername",
+          password: "profilePassword",
+        });
+        return view(visit, principal, errors, body);
+      })),
 
     page(services, {
       ...POST,

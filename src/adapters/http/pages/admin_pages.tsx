@@ -4,6 +4,7 @@ import * as z from "zod";
 import { listUsers, setEnabled, setRoles, userNamed } from "../../../application/accounts/manage_users.ts";
 import { issueResetToken } from "../../../application/accounts/password_reset.ts";
 import { listAudit } from "../../../application/audit/list_audit.ts";
+import { invite } from "../../../application/mail/orders.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
 import type { User } from "../../../domain/accounts/user.ts";
@@ -37,16 +38,20 @@ interface Action {
   roles: string[];
 }
 
+/** Renders an admin's page about one user. */
+export function userViewer(
+  { ports }: Services,
+): (visit: Visit, props: { principal: Principal; user: User } & UserPageExtras) => Promise<JSX.Element> {
+  return async (visit, props) => {
+    const devices = await describeDevices(await liveSessions(ports, props.user), visit.text);
+    return <UserPage {...{ visit, devices, ...props }} allRoles={[...ports.policy.roles.keys()]} />;
+  };
+}
+
 export function adminPages(services: Services): Route[] {
   const { ports, settings } = services;
 
-  async function userView(
-    visit: Visit,
-    { principal, user, ...extras }: { principal: Principal; user: User } & UserPageExtras,
-  ): Promise<JSX.Element> {
-    const devices = await describeDevices(await liveSessions(ports, user), visit.text);
-    return <UserPage {...{ visit, principal, user, devices, ...extras }} allRoles={[...ports.policy.roles.keys()]} />;
-  }
+  const userView = userViewer(services);
 
   function action(
     spec: { path: string; summary: string; notice: Notice },
@@ -71,7 +76,14 @@ export function adminPages(services: Services): Route[] {
       services,
       { ...GET, path: "/admin", summary: "Search users", query: usersQuery },
       async ({ query: { search, cursor }, principal }, visit) => {
-        const found = usersView(await listUsers(ports, { search, cursor: decodeCursor(cursor), limit: PAGE_SIZE }));
+        const byName = await listUsers(ports, { search, cursor: decodeCursor(cursor), limit: PAGE_SIZE });
+        const exact = search && !cursor
+          ? await Promise.all(
+            [{ id: search }, { email: search }].map((wanted) => listUsers(ports, { ...wanted, limit: PAGE_SIZE })),
+          )
+          : [];
+        const byId = new Map([...exact, byName].flatMap(({ items }) => items).map((user) => [user.id, user]));
+        const found = usersView({ ...byName, items: [...byId.values()] });
         return html(<UsersPage {...{ visit, principal, search, ...found }} />);
       },
     ),
@@ -110,6 +122,10 @@ export function adminPages(services: Services): Route[] {
     action(
       { path: "/roles", summary: "Set roles", notice: "saved" },
       ({ user, roles, caller }) => setRoles(ports, user, { roles, caller }),
+    ),
+    action(
+      { path: "/invite", summary: "Send the invitation again", notice: "invited" },
+      ({ user, caller }) => invite(ports, user, caller),
     ),
     action(
       { path: "/disable", summary: "Disable a user", notice: "saved" },

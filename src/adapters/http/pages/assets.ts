@@ -1,9 +1,11 @@
-import { STYLESHEET } from "./stylesheet.ts";
+import { paletteOf } from "../../look/look.ts";
+import type { Settings } from "../../settings/settings.ts";
+import { accentRules, STYLESHEET } from "./stylesheet.ts";
 
 export interface Asset {
   path: string;
   mediaType: string;
-  content: string;
+  content: string | Uint8Array<ArrayBuffer>;
   headers?: Record<string, string>;
 }
 
@@ -45,3 +47,15 @@ export const ASSETS = {
     headers: { "Cache-Control": "no-store", "Set-Cookie": "baton_left=1; Max-Age=1; Path=/; HttpOnly; SameSite=Lax" },
   },
 } satisfies Record<string, Asset>;
+
+export function assetsFor({ accentColor, logo }: Pick<Settings, "accentColor" | "logo">): Asset[] {
+  const accented = accentColor && {
+    style: { ...ASSETS.style, content: STYLESHEET + accentRules(accentColor) },
+    icon: { ...ASSETS.icon, content: ICON.replaceAll("#0f766e", paletteOf(accentColor, "light").accent) },
+  };
+  // An SVG that is opened by itself could otherwise run scripts on Baton's origin.
+  const headers = {
+    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox",
+  };
+  return [...Object.values({ ...ASSETS, ...accented }), ...logo ? [{ ...logo, path: "/logo", headers }] : []];
+}

@@ -3,6 +3,7 @@ import * as z from "zod";
 import { signup } from "../../../application/accounts/create_user.ts";
 import { login } from "../../../application/login.ts";
 import { isRedirectLoop } from "../../../application/sessions/redirect_loop.ts";
+import { emailKey } from "../../../domain/accounts/email.ts";
 import { usernameKey } from "../../../domain/accounts/username.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { BatonError, hasCode } from "../../../domain/errors.ts";
@@ -20,7 +21,7 @@ import { LostCookiesPage } from "./views/error.tsx";
 import type { Visit } from "./visit.ts";
 
 const query = z.object({ return_to: field });
-const body = query.extend({ username: field, password: field });
+const body = query.extend({ username: field, password: field, email: field });
 
 /** Each round of a loop is two redirects, and a browser gives up after 16. */
 const ROUNDS = { limit: 6, windowMs: 60_000 };
@@ -43,7 +44,7 @@ export function entryPages(services: Services): Route[] {
     const response = redirect(
       isFromBrowser(request)
         ? visit.link("/login", { return_to: returnTo, entered: "true" })
-        : returnTo ?? visit.link(),
+        : returnTo ?? settings.appUrl ?? visit.link(),
     );
     cookies.write(response.headers, tokens);
     return response;
@@ -76,9 +77,10 @@ export function entryPages(services: Services): Route[] {
     return courier.deliver(isLoop ? lostCookies() : redirect(target), admission);
   }
 
-  async function wasJustCreated(username: string): Promise<boolean> {
+  async function wasJustCreated(username: string, email: string): Promise<boolean> {
     const user = await ports.users.findByKey(usernameKey(username));
-    return user !== null && ports.clock.now() - user.createdAt < REPEAT_MS;
+    return user !== null && ports.clock.now() - user.createdAt < REPEAT_MS &&
+      emailKey(user.email ?? "") === emailKey(email);
   }
 
   return [
@@ -89,7 +91,7 @@ export function entryPages(services: Services): Route[] {
       summary: "The login page. With a live session it goes on to `return_to`, unless `prompt` is `login`",
       query: query.extend({ prompt: field, entered: field }),
     }, async ({ c, query: { return_to: returnTo, prompt, entered } }, visit) => {
-      const target = safeReturnTo(returnTo, c.req.raw, origins) ?? visit.link();
+      const target = safeReturnTo(returnTo, c.req.raw, origins) ?? settings.appUrl ?? visit.link();
       const onward = prompt === "login" ? undefined : await goOn(c, visit, { target, entered: entered === "true" });
       return onward ?? html(<LoginPage {...{ visit, returnTo, signupOpen }} />);
     }),
@@ -126,18 +128,23 @@ export function entryPages(services: Services): Route[] {
       services,
       { method: "POST", path: "/signup", access: "public", summary: "Sign up and log in", query, body },
       ({ c, query, body, caller }, visit) => {
-        const { username, password } = body;
+        const { username, password, email } = body;
         const returnTo = body.return_to || query.return_to;
-        const logIn = (): Promise<Response> => enter(c.req.raw, visit, { ...body, return_to: returnTo, caller });
+        const logIn = (): Promise<Response> =>
+          ports.policy.emailRequired
+            ? Promise.resolve(
+              redirect(visit.link("/login", { notice: "check_mail", prompt: "login", return_to: returnTo })),
+            )
+            : enter(c.req.raw, visit, { ...body, return_to: returnTo, caller });
         origins.demandTrusted(c.req.raw);
         return submit(async () => {
-          demandFilled({ username, password });
+          demandFilled({ username, ...ports.policy.emailRequired && { email }, password });
           try {
-            await signup(ports, { username, password, caller });
+            await signup(ports, { username, password, email, caller });
           } catch (refusal) {
             // The second half of a double click has the password of the account that the first has made.
             const mayBeRepeat = hasCode(refusal, "username_taken") || hasCode(refusal, "rate_limited");
-            if (!mayBeRepeat || !await wasJustCreated(username)) throw refusal;
+            if (!mayBeRepeat || !await wasJustCreated(username, email)) throw refusal;
             return logIn().catch(() => Promise.reject(refusal));
           }
           return logIn().catch((error: unknown) => {
@@ -145,7 +152,7 @@ export function entryPages(services: Services): Route[] {
             // The account exists, so the signup form would now only say that its name is taken.
             return redirect(visit.link("/login", { notice: "account_created", prompt: "login", return_to: returnTo }));
           });
-        }, (error) => <SignupPage {...{ visit, returnTo, username }} errors={formErrors(error, visit)} />);
+        }, (error) => <SignupPage {...{ visit, returnTo, username, email }} errors={formErrors(error, visit)} />);
       },
     ),
   ];

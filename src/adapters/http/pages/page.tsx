@@ -23,6 +23,8 @@ const MENDABLE: ReadonlySet<ErrorCode> = new Set([
   "weak_password",
   "invalid_credentials",
   "username_taken",
+  "email_taken",
+  "email_unverified",
   "account_disabled",
   "last_admin",
   "rate_limited",
@@ -91,6 +93,11 @@ export function html(view: JSX.Element, error?: BatonError): Response {
 
 export function redirect(location: string): Response {
   return empty(303, { Location: location });
+}
+
+/** For a page whose URL holds a token. */
+export function sendNoReferrer(response: Response): void {
+  response.headers.set("Referrer-Policy", "no-referrer");
 }
 
 /** Ending what has already ended is no failure: the form may have been sent twice. */

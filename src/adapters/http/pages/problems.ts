@@ -26,6 +26,7 @@ export function formErrors(error: BatonError, visit: Visit, guessed?: string): F
   if (error.code === "username_taken" || error.code === "account_disabled") {
     return { username: problemText(error, visit) };
   }
+  if (error.code === "email_taken") return { email: problemText(error, visit) };
   if (guessed && error.code === "rate_limited") return { [guessed]: problemText(error, visit) };
   if (guessed && error.code === "invalid_credentials") {
     return { [guessed]: guessed === "password" ? problems.invalid_credentials : problems.wrongPassword };
@@ -38,6 +39,10 @@ function fieldProblem(error: BatonError, visit: Visit, { field, message }: { fie
   if (error instanceof WeakPassword) {
     return error.weakness === "short" ? problems.short(visit.passwordMinLength) : problems[error.weakness];
   }
+  // Only admins see this one, and its cause is in the details.
+  if (field === "claims") return `${problems.badClaims} (${field} ${message})`;
+  if (field === "name") return problems.badName;
+  if (field === "email") return message === EMPTY ? problems.enterEmail : problems.badEmail;
   if (field === "roles") return problems.badRoles;
   if (field === "username") return message === EMPTY ? problems.enterUsername : problems.badUsername;
   return message === EMPTY ? problems.enterPassword : problems.longPassword;
@@ -47,4 +52,9 @@ export function problemText({ code, retryAfterSeconds = 0 }: BatonError, { text:
   if (code === "rate_limited") return problems.rateLimited(Math.ceil(retryAfterSeconds / 60));
   const known: unknown = Object.hasOwn(problems, code) && problems[code as keyof typeof problems];
   return typeof known === "string" ? known : problems.other;
+}
+
+/** The same, for a form whose fields have other names than the use case knows. */
+export function renamed(errors: FormErrors, names: Record<string, string>): FormErrors {
+  return Object.fromEntries(Object.entries(errors).map(([field, message]) => [names[field] ?? field, message]));
 }

@@ -1,8 +1,8 @@
 import * as z from "zod";
-import { resetPassword, resetTokenUser, wasResetTo } from "../../../application/accounts/password_reset.ts";
+import { readResetLink, resetPassword, wasResetTo } from "../../../application/accounts/password_reset.ts";
 import type { Route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
-import { field, html, page, redirect, submit } from "./page.tsx";
+import { field, html, page, redirect, sendNoReferrer, submit } from "./page.tsx";
 import { formErrors } from "./problems.ts";
 import { ResetPage } from "./views/entry.tsx";
 import type { Visit } from "./visit.ts";
@@ -13,7 +13,7 @@ export function resetPages(services: Services): Route[] {
   const spec = {
     path: "/reset",
     access: "public",
-    amend: (response: Response) => response.headers.set("Referrer-Policy", "no-referrer"),
+    amend: sendNoReferrer,
   } as const;
   return [
     page(services, {
@@ -22,8 +22,8 @@ export function resetPages(services: Services): Route[] {
       summary: "The page that a reset link opens",
       query: z.object({ token: field }),
     }, async ({ query: { token } }, visit) => {
-      const { username } = await resetTokenUser(ports, token);
-      return html(<ResetPage {...{ visit, token, username }} />);
+      const { user } = await readResetLink(ports, token);
+      return html(<ResetPage {...{ visit, token, user }} />);
     }),
 
     page(services, {
@@ -34,11 +34,11 @@ export function resetPages(services: Services): Route[] {
       ifDone: async ({ code }, { body, caller }, visit) =>
         code === "invalid_reset_token" && await wasResetTo(ports, { ...body, caller }) ? done(visit) : undefined,
     }, async ({ body, caller }, visit) => {
-      const { username } = await resetTokenUser(ports, body.token);
+      const { user } = await readResetLink(ports, body.token);
       return submit(async () => {
         await resetPassword(ports, { ...body, caller });
         return done(visit);
-      }, (error) => <ResetPage {...{ visit, username }} token={body.token} errors={formErrors(error, visit)} />);
+      }, (error) => <ResetPage {...{ visit, user }} token={body.token} errors={formErrors(error, visit)} />);
     }),
   ];
 }

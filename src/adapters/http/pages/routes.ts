@@ -2,9 +2,11 @@ import { type Route, route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
 import { accountPages } from "./account_pages.tsx";
 import { adminPages } from "./admin_pages.tsx";
-import { type Asset, ASSETS } from "./assets.ts";
+import { adminUserPages } from "./admin_user_pages.tsx";
+import { type Asset, assetsFor } from "./assets.ts";
 import { entryPages } from "./entry_pages.tsx";
 import { logoutPages } from "./logout_pages.tsx";
+import { mailPages } from "./mail_pages.tsx";
 import { redirect } from "./page.tsx";
 import { resetPages } from "./reset_pages.tsx";
 import { visitOf } from "./visit.ts";
@@ -15,8 +17,10 @@ export function pageRoutes(services: Services): Route[] {
     ...resetPages(services),
     ...logoutPages(services),
     ...accountPages(services),
+    ...mailPages(services),
     ...adminPages(services),
-    ...Object.values(ASSETS).map(assetRoute),
+    ...adminUserPages(services),
+    ...assetsFor(services.settings).map(assetRoute),
   ];
 }
 
@@ -29,7 +33,7 @@ export function homeRoute(services: Services): Route {
 
 function assetRoute({ path, mediaType, content, ...asset }: Asset): Route {
   const headers = {
-    "Content-Type": `${mediaType}; charset=utf-8`,
+    "Content-Type": typeof content === "string" ? `${mediaType}; charset=utf-8` : mediaType,
     "Cache-Control": "public, max-age=3600",
     "X-Content-Type-Options": "nosniff",
     ...asset.headers,

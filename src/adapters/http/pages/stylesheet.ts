@@ -1,3 +1,5 @@
+import { paletteOf } from "../../look/look.ts";
+
 export const STYLESHEET: string = `
 :root {
   color-scheme: light dark;
@@ -28,6 +30,7 @@ main { display: grid; grid-template-columns: minmax(0, 1fr); gap: 1rem; padding-
 .narrow header { justify-content: center; padding-top: clamp(1.5rem, 10vh, 6rem); }
 .narrow main { max-width: 27rem; }
 .brand { display: flex; align-items: center; gap: .6rem; font-size: 1.125rem; font-weight: 700; }
+.brand img { max-width: 10rem; object-fit: contain; }
 header form { margin-left: auto; }
 nav { display: flex; gap: .25rem; }
 nav a { padding: .4rem .75rem; border-radius: .5rem; color: var(--muted); font-weight: 500; text-decoration: none; }
@@ -39,6 +42,7 @@ nav a[aria-current] { background: var(--accent-tint); color: var(--accent); }
 .stack { display: grid; grid-template-columns: minmax(0, 1fr); gap: 1rem; }
 .tight { gap: .25rem; }
 .line { display: flex; flex-wrap: wrap; align-items: center; gap: .4rem .6rem; }
+.spread { justify-content: space-between; }
 .muted { color: var(--muted); font-size: .875rem; }
 .centred { text-align: center; }
 .identity { display: flex; align-items: center; gap: 1rem; padding: .5rem 0; }
@@ -97,3 +101,12 @@ summary { cursor: pointer; }
 summary h2 { display: inline; margin-left: .25rem; }
 details form { margin-top: 1rem; }
 `;
+
+/** Laid over the stylesheet's own colours. */
+export function accentRules(color: string): string {
+  const [light, dark] = (["light", "dark"] as const).map((scheme) => {
+    const { accent, onAccent, tint } = paletteOf(color, scheme);
+    return `:root { --accent: ${accent}; --on-accent: ${onAccent}; --accent-tint: ${tint}; }`;
+  });
+  return `${light}\n@media (prefers-color-scheme: dark) { ${dark} }\n`;
+}

@@ -1,6 +1,8 @@
 import type { Context } from "hono";
 import { basePath } from "hono/route";
-import { preferredLanguage } from "../plumbing/browser.ts";
+import { canMail } from "../../../application/mail/orders.ts";
+import { languageOf } from "../../../domain/language.ts";
+import type { Look } from "../../look/look.ts";
 import type { Services } from "../services.ts";
 import { ENGLISH, type Notice, type Text } from "./text/english.ts";
 import { KOREAN } from "./text/korean.ts";
@@ -8,7 +10,10 @@ import { KOREAN } from "./text/korean.ts";
 /** What every view needs to know about the request that it answers. */
 export interface Visit {
   text: Text;
-  productName: string;
+  look: Look;
+  /** Whether pages may offer what needs mail. */
+  canMail: boolean;
+  emailRequired: boolean;
   passwordMinLength: number;
   now: number;
   /** A message from the page before. The URL only chooses among fixed ones. */
@@ -17,14 +22,16 @@ export interface Visit {
   link(path?: string, query?: Record<string, string | undefined>): string;
 }
 
-export function visitOf({ settings, ports }: Services, c: Context): Visit {
-  const text = preferredLanguage(c.req.raw) === "ko" ? KOREAN : ENGLISH;
+export function visitOf({ settings, ports, look }: Services, c: Context): Visit {
+  const text = (look.language ?? languageOf(c.req.header("Accept-Language"))) === "ko" ? KOREAN : ENGLISH;
   // Where an app mounted the routes, or else the prefix that a proxy strips on the way here.
   const base = basePath(c).replace(/\/$/, "") || new URL(settings.issuer).pathname.replace(/\/$/, "");
   const notice = c.req.query("notice") ?? "";
   return {
     text,
-    productName: settings.productName,
+    look,
+    canMail: canMail(ports),
+    emailRequired: ports.policy.emailRequired,
     passwordMinLength: settings.passwordMinLength,
     now: ports.clock.now(),
     notice: Object.hasOwn(text.notices, notice) ? text.notices[notice as Notice] : undefined,

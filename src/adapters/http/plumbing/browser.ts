@@ -1,5 +1,3 @@
-import { parseAccept } from "hono/utils/accept";
-
 /** Whether a person will look at the reply. Java's HTTP client also asks for HTML by default, and then for GIFs. */
 export function wantsPage({ headers }: Request): boolean {
   const accept = headers.get("Accept") ?? "";
@@ -10,10 +8,4 @@ export function wantsPage({ headers }: Request): boolean {
 export function isFromBrowser({ headers }: Request): boolean {
   // The first is sent only to https and localhost, and the second only with a navigation.
   return headers.has("Sec-Fetch-Site") || headers.has("Upgrade-Insecure-Requests");
-}
-
-export function preferredLanguage({ headers }: Request): "en" | "ko" {
-  const wanted = parseAccept(headers.get("Accept-Language") ?? "").filter(({ q }) => q > 0)
-    .map(({ type }) => type.toLowerCase().split("-")[0]);
-  return wanted.find((language) => language === "en" || language === "ko") ?? "en";
 }

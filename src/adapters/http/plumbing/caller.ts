@@ -36,6 +36,7 @@ export function callerReader(trustedProxies: readonly AddressRange[]): CallerRea
     return {
       address: hop?.address ?? null,
       userAgent: headers.get("User-Agent"),
+      acceptLanguage: headers.get("Accept-Language"),
       actor: null,
       operator: false,
     };

@@ -2,6 +2,7 @@ import type { Context } from "hono";
 import { demandAdmin } from "../../../application/accounts/own_account.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import { incomingOf } from "../guard/incoming.ts";
+import { hasAdminKey } from "../guard/service_key.ts";
 import type { Services } from "../services.ts";
 import { addCorsHeaders, isPreflight } from "./cors.ts";
 import { hostRefusal } from "./host.ts";
@@ -60,8 +61,15 @@ function respond(services: Services, route: Route, exchange: Exchange): Reply {
   return known ? route.handle(c, caller, known) : admitAndRespond(services, route, exchange);
 }
 
-async function admitAndRespond({ guard, ports }: Services, route: Route, exchange: Exchange): Promise<Response> {
+async function admitAndRespond(
+  { guard, ports, settings }: Services,
+  route: Route,
+  exchange: Exchange,
+): Promise<Response> {
   const { c, caller } = exchange;
+  if (route.access === "admin" && caller && route.path.startsWith("/admin/") && hasAdminKey(settings, c.req.raw)) {
+    return route.handle(c, { ...caller, actor: "(admin key)" }, undefined);
+  }
   const incoming = incomingOf(c);
   const admission = await (route.admit?.(c, incoming) ?? guard.admit(incoming));
   if (admission instanceof Response) return admission;
@@ -70,10 +78,10 @@ async function admitAndRespond({ guard, ports }: Services, route: Route, exchang
   return route.handle(c, caller, admission);
 }
 
-function refuse({ settings }: Services, exchange: Exchange, thrown: unknown): Reply {
+function refuse({ look }: Services, exchange: Exchange, thrown: unknown): Reply {
   const { c, route } = exchange;
   const error = exchange.error = toBatonError(thrown);
-  return route?.refuse?.(error, c) ?? refusalReply(error, c.req.raw, settings.issuer);
+  return route?.refuse?.(error, c) ?? refusalReply(error, c.req.raw, look);
 }
 
 function deliver(services: Services, exchange: Exchange, response: Response): Reply {
@@ -90,14 +98,14 @@ function finish(services: Services, exchange: Exchange, response: Response): Res
   return response;
 }
 
-function noRoute({ settings }: Services, request: Request, methods: string[]): Response {
+function noRoute({ look }: Services, request: Request, methods: string[]): Response {
   if (methods.length === 0) throw notFound();
   const allow = methods.join(", ");
   if (isPreflight(request)) return empty(204, { Allow: allow });
   const response = refusalReply(
     new BatonError("method_not_allowed", `This path takes only ${allow}.`),
     request,
-    settings.issuer,
+    look,
   );
   response.headers.set("Allow", allow);
   return response;

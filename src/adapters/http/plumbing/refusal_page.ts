@@ -1,8 +1,13 @@
 import { html, raw } from "hono/html";
 import { BatonError, type ErrorCode } from "../../../domain/errors.ts";
-import { preferredLanguage, wantsPage } from "./browser.ts";
+import { languageOf } from "../../../domain/language.ts";
+import { type Look, paletteOf } from "../../look/look.ts";
+import { wantsPage } from "./browser.ts";
 import { errorHeaders, needsLogin, problemResponse, STATUS_OF } from "./problem.ts";
 import { REFUSAL_TEXT, type RefusalKind } from "./refusal_text.ts";
+
+/** A Baton of an earlier release tells its middleware no more than the issuer. */
+export type Site = Pick<Look, "issuer"> & Partial<Look>;
 
 const KIND_OF: Partial<Record<ErrorCode, RefusalKind>> = {
   forbidden: "forbidden",
@@ -21,29 +26,35 @@ main {
   border: 1px solid light-dark(#dde3e2, #2a3634); border-radius: .875rem;
 }
 h1 { margin: 0; font-size: 1.5rem; line-height: 1.25; }
-a { color: inherit; }`;
+header { display: flex; justify-content: center; gap: .6rem; margin-bottom: 1.5rem; font-size: 1.125rem; font-weight: 700; }
+a { margin-right: 1rem; }`;
 
 /** A page for a browser that navigates, and problem+json for everyone else. */
-export function refusalReply(error: BatonError, request: Request, issuer?: string): Response {
+export function refusalReply(error: BatonError, request: Request, look?: Site): Response {
   if (!wantsPage(request)) return problemResponse(error);
-  return refusalPage(needsLogin(error) ? "login" : KIND_OF[error.code] ?? "other", { error, request, issuer });
+  return refusalPage(needsLogin(error) ? "login" : KIND_OF[error.code] ?? "other", { error, request, look });
 }
 
 /** For a browser that was given cookies, and came without them. */
-export function lostCookiesPage(request: Request, issuer: string): Response {
-  return refusalPage("loop", { error: cookiesLost(), request, issuer });
+export function lostCookiesPage(request: Request, look: Site): Response {
+  return refusalPage("loop", { error: cookiesLost(), request, look });
 }
 
 export function cookiesLost(): BatonError {
   return new BatonError("invalid_request", "The browser did not bring its cookies back.");
 }
 
-/** It loads nothing, since it may be shown at an application's address and while Baton is down. */
+/** It needs no other file, since it may be shown at an application's address and while Baton is down. */
 function refusalPage(
   kind: RefusalKind,
-  { error, request, issuer }: { error: BatonError; request: Request; issuer?: string },
+  { error, request, look = {} }: { error: BatonError; request: Request; look?: Partial<Look> },
 ): Response {
-  const language = preferredLanguage(request);
+  const language = look.language ?? languageOf(request.headers.get("Accept-Language")) ?? "en";
+  const { issuer, productName, appUrl, accentColor } = look;
+  const logo = look.hasLogo && kind !== "unavailable" && `${issuer}/account/logo`;
+  const [light, dark] = (["light", "dark"] as const).map((scheme) =>
+    paletteOf(accentColor ?? "#0f766e", scheme).accent
+  );
   const text = REFUSAL_TEXT[language];
   const [title, advice] = text[kind];
   const [path, label] = kind === "login" || kind === "loop" ? ["/login?prompt=login", text.logIn] : ["", text.account];
@@ -51,15 +62,18 @@ function refusalPage(
   // deno-fmt-ignore
   const page = html`<!DOCTYPE html><html lang="${language}"><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1"><title>${title}</title>
-<style nonce="${nonce}">${raw(STYLE)}</style><main><h1>${title}</h1><p>${advice}</p>
+<style nonce="${nonce}">${raw(STYLE)} a { color: light-dark(${light}, ${dark}); }</style>
+${productName && html`<header>${logo && html`<img src="${logo}" alt="" height="30">`}${productName}</header>`}<main><h1>${title}</h1><p>${advice}</p>
 ${kind === "other" && html`<p lang="en">${error.message}</p>`}
-${issuer && kind !== "unavailable" && html`<p><a href="${issuer}/account${path}">${label}</a></p>`}</main></html>`;
+${issuer && kind !== "unavailable" && html`<p><a href="${issuer}/account${path}">${label}</a>${appUrl && html`<a href="${appUrl}">${productName}</a>`}</p>`}</main></html>`;
   return new Response(String(page), {
     status: STATUS_OF[error.code],
     headers: {
       "Content-Type": "text/html; charset=utf-8",
       "Cache-Control": "no-store",
-      "Content-Security-Policy": `default-src 'none'; style-src 'nonce-${nonce}'; base-uri 'none'; form-action 'none'`,
+      "Content-Security-Policy": `default-src 'none'; style-src 'nonce-${nonce}'; img-src ${
+        logo || "'none'"
+      }; base-uri 'none'; form-action 'none'`,
       "X-Content-Type-Options": "nosniff",
       ...errorHeaders(error),
     },

@@ -15,7 +15,7 @@ export type Access = "public" | "user" | "admin" | "service";
 
 /** All that is known about a route. Dispatch, validation and the OpenAPI document are made from it. */
 export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access = Access> {
-  method: "GET" | "POST" | "PUT" | "DELETE" | "ALL";
+  method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE" | "ALL";
   path: string;
   access: Who;
   summary: string;

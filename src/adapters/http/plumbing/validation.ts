@@ -55,7 +55,12 @@ function refusal(issues: readonly z.core.$ZodIssue[]): BatonError {
   return invalidRequest([...errors.values()]);
 }
 
-const KINDS: Readonly<Record<string, string>> = { string: "a string", array: "a list", object: "a JSON object" };
+const KINDS: Readonly<Record<string, string>> = {
+  string: "a string",
+  array: "a list",
+  object: "a JSON object",
+  boolean: "true or false",
+};
 
 function messageFor(issue: z.core.$ZodRawIssue): string {
   switch (issue.code) {

@@ -6,6 +6,11 @@ const ALIASES = {
   roles: ["roles", "role", "authorities", "authority"],
   enabled: ["enabled"],
   created_at: ["created_at"],
+  email: ["email"],
+  email_verified: ["email_verified"],
+  name: ["name"],
+  claims: ["claims"],
+  baton_state: ["baton_state"],
 } as const;
 
 export type Field = keyof typeof ALIASES;
@@ -24,7 +29,7 @@ export interface Layout {
 }
 
 export function fieldNamed(name: string): Field | undefined {
-  return FIELDS.find((field) => ALIASES[field].some((alias) => columnKey(alias) === columnKey(name)));
+  return FIELDS.findLast((field) => ALIASES[field].some((alias) => columnKey(alias) === columnKey(name)));
 }
 
 export function layoutOf(names: readonly string[], choices: ColumnChoices): Layout {
@@ -35,7 +40,7 @@ export function layoutOf(names: readonly string[], choices: ColumnChoices): Layo
   for (const field of FIELDS) {
     const choice = choices[field];
     const wanted = choice === undefined
-      ? ALIASES[field].map(columnKey).filter((key) => !chosen.includes(key))
+      ? ALIASES[field].map(columnKey).filter((key) => field === "email" || !chosen.includes(key))
       : [columnKey(choice)];
     const key = wanted.find((key) => key !== "" && keys.includes(key));
     if (key !== undefined) {

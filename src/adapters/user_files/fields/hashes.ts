@@ -1,6 +1,6 @@
 import { costProblem } from "../../../domain/transfer/imported_user.ts";
 import { costOf } from "../../bcrypt/hash_format.ts";
-import { isBlank, type Reading } from "./cell.ts";
+import type { Reading } from "./cell.ts";
 
 const OTHER_SCHEMES: [RegExp, string][] = [
   [/^(\{argon2|\$argon2)/i, "an Argon2 hash"],
@@ -15,7 +15,6 @@ const OTHER_SCHEMES: [RegExp, string][] = [
 
 /** No problem repeats any part of the text, which may be a password. */
 export function readHash(text: string, ownCost: number): Reading<string> {
-  if (isBlank(text)) return { problem: "is empty or NULL" };
   const hash = text.trim().replace(/^\{bcrypt\}/i, "");
   const cost = costOf(hash);
   if (cost === null) {

@@ -1,5 +1,6 @@
 import type { UserRecord } from "../../../application/ports/user_file.ts";
 import { DEFAULT_ROLE } from "../../../domain/accounts/authorization.ts";
+import { NO_PASSWORD } from "../../../domain/accounts/user.ts";
 import { usernameProblem } from "../../../domain/accounts/username.ts";
 import type { FileRow } from "../rows.ts";
 import { type Cell, isBlank, type Reading, readText } from "./cell.ts";
@@ -7,6 +8,7 @@ import type { Field, Layout } from "./columns.ts";
 import { type DateRules, readDate } from "./dates.ts";
 import { holdsHash, readHash } from "./hashes.ts";
 import { readId } from "./ids.ts";
+import { readClaims, readEmail, readName, readState } from "./profile.ts";
 import type { RoleReader } from "./roles.ts";
 
 export interface RowRules {
@@ -31,14 +33,20 @@ export function readRow({ line, names, cells }: FileRow, layout: Layout, rules: 
   }
 
   const username = take("username", (cell) => readText(cell, readUsername));
-  const passwordHash = take("password_hash", (cell) => readText(cell, (text) => readHash(text, rules.bcryptCost)));
+  const passwordHash = take(
+    "password_hash",
+    (cell) =>
+      isBlank(cell)
+        ? { value: NO_PASSWORD, note: "is empty, so the user has no password" }
+        : readText(cell, (text) => readHash(text, rules.bcryptCost)),
+  );
   const id = take("id", (cell) => isBlank(cell) ? absent("a new one was made") : readText(cell, readId));
   const roles = take(
     "roles",
     (cell) =>
       isBlank(cell)
         ? absent(`was read as ${DEFAULT_ROLE}`)
-        : rules.readRoles(cell, { mayQuote: passwordHash !== undefined }),
+        : rules.readRoles(cell, { mayQuote: Boolean(passwordHash) }),
   );
   const enabled = take("enabled", (cell) => isBlank(cell) ? absent("was read as true") : readText(cell, readEnabled));
   const createdAt = take(
@@ -46,8 +54,25 @@ export function readRow({ line, names, cells }: FileRow, layout: Layout, rules: 
     (cell) => isNoDate(cell) ? absent("was read as now") : readText(cell, (text) => readDate(text, rules.dates)),
   );
 
-  const user = problems.length === 0 && username && passwordHash
-    ? { id, username, passwordHash, roles, enabled, createdAt }
+  function given<Value>(field: Field, read: (cell: Cell) => Reading<Value>): Value | undefined {
+    return take<Value | undefined>(field, (cell) => isBlank(cell) ? { value: undefined } : read(cell));
+  }
+  const email = given("email", (cell) => readText(cell, readEmail));
+  const emailVerified = given("email_verified", (cell) => readText(cell, readEnabled)) === true;
+  const name = given(
+    "name",
+    (cell) => typeof cell === "string" ? readName(cell) : { value: undefined, note: "is not text and was left out" },
+  );
+  const claims = given("claims", readClaims);
+  const profile = {
+    ...given("baton_state", readState),
+    ...email && { email, emailVerified },
+    ...name && { name },
+    ...claims && { claims },
+  };
+
+  const user = problems.length === 0 && username && passwordHash !== undefined
+    ? { id, username, passwordHash, roles, enabled, createdAt, profile }
     : undefined;
   const ignoredColumns = layout.ignored.filter((position) => names[position] !== "" || !isBlank(cells[position]))
     .map((position) => columnLabel(names, position));

@@ -7,21 +7,24 @@ import type { Visit } from "../visit.ts";
 import { AccountHint, Field, NewPasswordField } from "./fields.tsx";
 import { Card, Layout } from "./layout.tsx";
 import { Devices, Identity } from "./person.tsx";
+import { type Draft, OwnProfile } from "./profile.tsx";
 
 export interface AccountProps {
   visit: Visit;
   principal: Principal;
   user: User;
   devices: Device[];
+  draft?: Draft;
   errors?: FormErrors;
 }
 
-export function AccountPage({ visit, principal, user, devices, errors }: AccountProps): JSX.Element {
+export function AccountPage({ visit, principal, user, devices, draft, errors }: AccountProps): JSX.Element {
   const { text, link } = visit;
   return (
     <Layout {...{ visit, principal, errors }} title={text.account} section="">
       <Identity visit={visit} user={user} />
       <Devices {...{ visit, devices }} currentId={principal.sessionId} path="" endAllLabel={text.endAll} />
+      <OwnProfile {...{ visit, user, draft, errors }} />
       <Card title={text.changePassword} lead={text.changePasswordLead}>
         <form class="stack short" method="post" action={link("/password")} novalidate>
           <AccountHint username={user.username} />

@@ -1,5 +1,6 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
+import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
 import { AccountHint, Field, NewPasswordField } from "./fields.tsx";
@@ -11,6 +12,7 @@ interface EntryProps {
   visit: Visit;
   returnTo: string;
   username?: string;
+  email?: string;
   errors?: FormErrors;
 }
 
@@ -25,14 +27,14 @@ export function LoginPage(
         <Field
           {...{ visit, errors }}
           name="username"
-          label={text.username}
+          label={visit.canMail ? text.usernameOrEmail : text.username}
           autocomplete="username"
           value={username}
           first
         />
         <Field {...{ visit, errors }} name="password" label={text.password} autocomplete="current-password" />
         <button type="submit" class="primary">{text.logIn}</button>
-        <p class="muted">{text.forgot}</p>
+        <p class="muted">{visit.canMail ? <a href={link("/forgot")}>{text.forgotLink}</a> : text.forgot}</p>
       </ReturningForm>
       {signupOpen && (
         <p class="centred">
@@ -43,7 +45,7 @@ export function LoginPage(
   );
 }
 
-export function SignupPage({ visit, returnTo, username, errors }: EntryProps): JSX.Element {
+export function SignupPage({ visit, returnTo, username, email, errors }: EntryProps): JSX.Element {
   const { text, link } = visit;
   return (
     <Layout visit={visit} title={text.signUp} errors={errors}>
@@ -58,6 +60,17 @@ export function SignupPage({ visit, returnTo, username, errors }: EntryProps): J
           hint={text.usernameHint}
           first
         />
+        {visit.canMail && (
+          <Field
+            {...{ visit, errors }}
+            name="email"
+            label={text.email}
+            autocomplete="email"
+            value={email}
+            optional={!visit.emailRequired}
+            hint={visit.emailRequired ? text.emailHint : text.optionalEmailHint}
+          />
+        )}
         <NewPasswordField {...{ visit, errors }} name="password" label={text.password} />
         <button type="submit" class="primary">{text.signUpButton}</button>
       </ReturningForm>
@@ -95,15 +108,22 @@ function ReturningForm(
 }
 
 export function ResetPage(
-  { visit, token, username, errors }: { visit: Visit; token: string; username: string; errors?: FormErrors },
+  { visit, token, user: { username, passwordHash }, errors }: {
+    visit: Visit;
+    token: string;
+    user: User;
+    errors?: FormErrors;
+  },
 ): JSX.Element {
   const { text, link } = visit;
+  const isFirst = passwordHash === NO_PASSWORD;
+  const title = isFirst ? text.firstPasswordTitle : text.resetTitle;
   return (
-    <Layout visit={visit} title={text.resetTitle} errors={errors}>
+    <Layout visit={visit} title={title} errors={errors}>
       <form class="card stack" method="post" action={link("/reset")} novalidate>
         <div class="stack tight">
-          <h1>{text.resetTitle}</h1>
-          <p class="muted">{text.resetLead(username)}</p>
+          <h1>{title}</h1>
+          <p class="muted">{(isFirst ? text.firstPasswordLead : text.resetLead)(username)}</p>
         </div>
         <input type="hidden" name="token" value={token} />
         <AccountHint username={username} />

@@ -6,7 +6,8 @@ export interface FieldProps {
   visit: Visit;
   name: string;
   label: string;
-  autocomplete: "username" | "current-password" | "new-password";
+  autocomplete: "username" | "current-password" | "new-password" | "email" | "name" | "off";
+  optional?: boolean;
   /** Never given for a password, which is not sent back. */
   value?: string;
   hint?: string;
@@ -15,9 +16,11 @@ export interface FieldProps {
   first?: boolean;
 }
 
-export function Field({ visit, name, label, autocomplete, value, hint, errors, first }: FieldProps): JSX.Element {
+export function Field(
+  { visit, name, label, autocomplete, value, hint, errors, first, optional }: FieldProps,
+): JSX.Element {
   const error = errors?.[name];
-  const isSecret = autocomplete !== "username";
+  const isSecret = autocomplete.endsWith("password");
   const note = error ?? hint;
   return (
     <div class="stack tight">
@@ -29,9 +32,10 @@ export function Field({ visit, name, label, autocomplete, value, hint, errors, f
           type={isSecret ? "password" : "text"}
           value={value}
           autocomplete={autocomplete}
-          autocapitalize="none"
+          inputmode={autocomplete === "email" ? "email" : undefined}
+          autocapitalize={autocomplete === "name" ? "words" : "none"}
           spellcheck={false}
-          required
+          required={!optional}
           autofocus={errors ? Object.keys(errors)[0] === name : first}
           aria-invalid={error ? "true" : undefined}
           aria-describedby={note && `${name}-note`}

@@ -18,7 +18,8 @@ export interface LayoutProps {
 }
 
 export function Layout({ visit, title, principal, section, errors, children }: LayoutProps): JSX.Element {
-  const { text, link, productName, notice } = visit;
+  const { text, link, notice, look: { productName, hasLogo, appUrl, accentColor } } = visit;
+  const logo = link(hasLogo ? "/logo" : ASSETS.icon.path);
   return (
     <html lang={text.language}>
       <head>
@@ -26,15 +27,15 @@ export function Layout({ visit, title, principal, section, errors, children }: L
         <meta name="viewport" content="width=device-width, initial-scale=1" />
         <meta name="robots" content="noindex" />
         <title>{`${errors ? `${text.errorPrefix}: ` : ""}${title} · ${productName}`}</title>
-        <link rel="icon" href={link(ASSETS.icon.path)} />
-        <link rel="stylesheet" href={link(ASSETS.style.path)} />
+        <link rel="icon" href={logo} />
+        <link rel="stylesheet" href={link(ASSETS.style.path, { accent: accentColor?.slice(1) })} />
         {notice && !principal && <link rel="stylesheet" href={link(ASSETS.farewell.path)} />}
         <script type="module" src={link(ASSETS.script.path)} />
       </head>
       <body class={principal ? undefined : "narrow"}>
         <header>
           <div class="brand">
-            <img src={link(ASSETS.icon.path)} alt="" width={30} height={30} />
+            <img src={logo} alt="" height={30} />
             {productName}
           </div>
           {principal && permits(principal.permissions, ADMIN_PERMISSION) && (
@@ -50,6 +51,11 @@ export function Layout({ visit, title, principal, section, errors, children }: L
           {notice && <p class="banner" role="status">{notice}</p>}
           {errors?.form && <p class="banner bad" role="alert">{errors.form}</p>}
           {children}
+          {appUrl && (
+            <p class={principal ? undefined : "centred"}>
+              <a href={appUrl}>{text.backTo(productName)}</a>
+            </p>
+          )}
         </main>
       </body>
     </html>

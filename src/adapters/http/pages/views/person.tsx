@@ -18,6 +18,11 @@ export function Identity({ visit, user }: { visit: Visit; user: User }): JSX.Ele
         <h1>
           <bdi>{user.username}</bdi>
         </h1>
+        {(user.name ?? user.email) && (
+          <p>
+            <bdi>{[user.name, user.email].filter(Boolean).join(" · ")}</bdi>
+          </p>
+        )}
         <p class="line">
           <Badges visit={visit} user={user} />
           <span class="muted">{visit.text.joined(day(user.createdAt, visit))}</span>

@@ -1,4 +1,5 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
+import { NO_PASSWORD } from "../../../../domain/accounts/user.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { UserView } from "../../../json/records.ts";
 import type { FormErrors } from "../problems.ts";
@@ -6,6 +7,7 @@ import type { Visit } from "../visit.ts";
 import type { AccountProps } from "./account.tsx";
 import { ActionButton, Card, Layout } from "./layout.tsx";
 import { Badges, Devices, Identity } from "./person.tsx";
+import { type Draft, UserDetails } from "./profile.tsx";
 import { day, moment } from "./time.ts";
 
 export function userPath(username: string): string {
@@ -24,7 +26,10 @@ export function UsersPage({ visit, principal, search, users, nextCursor }: Users
   const { text, link } = visit;
   return (
     <Layout {...{ visit, principal }} title={text.users} section="/admin">
-      <h1>{text.users}</h1>
+      <div class="line spread">
+        <h1>{text.users}</h1>
+        <a href={link("/admin/new")}>{text.newUser}</a>
+      </div>
       <div class="card stack">
         <form class="filters" action={link("/admin")} role="search">
           <div class="stack tight">
@@ -44,7 +49,9 @@ export function UsersPage({ visit, principal, search, users, nextCursor }: Users
                     </a>
                     <Badges visit={visit} user={user} />
                   </p>
-                  <p class="muted">{text.joined(day(user.createdAt, visit))}</p>
+                  <p class="muted">
+                    {[user.name, user.email, text.joined(day(user.createdAt, visit))].filter(Boolean).join(" · ")}
+                  </p>
                 </div>
               </li>
             ))}
@@ -62,11 +69,12 @@ export function UsersPage({ visit, principal, search, users, nextCursor }: Users
 
 export interface UserPageExtras {
   errors?: FormErrors;
+  draft?: Draft;
   resetLink?: { url: string; expiresAt: string };
 }
 
 export function UserPage(props: AccountProps & UserPageExtras & { allRoles: string[] }): JSX.Element {
-  const { visit, principal, user, devices, errors, resetLink, allRoles } = props;
+  const { visit, principal, user, devices, errors, draft, resetLink, allRoles } = props;
   const { text, link } = visit;
   const path = userPath(user.username);
   return (
@@ -77,6 +85,7 @@ export function UserPage(props: AccountProps & UserPageExtras & { allRoles: stri
           <textarea aria-label={text.resetLink} rows={3} readonly autofocus>{resetLink.url}</textarea>
         </Card>
       )}
+      <UserDetails {...{ visit, user, draft, errors }} action={link(`${path}/details`)} />
       <Card title={text.roles} lead={text.rolesLead}>
         <form class="stack" method="post" action={link(`${path}/roles`)}>
           <fieldset class="line" aria-label={text.roles}>
@@ -97,11 +106,25 @@ export function UserPage(props: AccountProps & UserPageExtras & { allRoles: stri
       <Card title={text.access} lead={text.accessLead}>
         <div class="line">
           <ActionButton action={link(`${path}/reset-link`)}>{text.issueLink}</ActionButton>
+          {visit.canMail && user.email && user.passwordHash === NO_PASSWORD && (
+            <ActionButton action={link(`${path}/invite`)}>{text.inviteAgain}</ActionButton>
+          )}
           {user.enabled
             ? <ActionButton action={link(`${path}/disable`)} danger>{text.disable}</ActionButton>
             : <ActionButton action={link(`${path}/enable`)}>{text.enable}</ActionButton>}
         </div>
       </Card>
+      <details class="card">
+        <summary>
+          <h2>{text.deleteAccount}</h2>
+        </summary>
+        <form class="stack" method="post" action={link(`${path}/delete`)}>
+          <p class="muted">{text.deleteUserLead}</p>
+          <div>
+            <button type="submit" class="danger">{text.deleteUser}</button>
+          </div>
+        </form>
+      </details>
       <p>
         <a href={link("/admin/audit", { username: user.username })}>{text.userAudit}</a>
       </p>

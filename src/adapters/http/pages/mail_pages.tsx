@@ -1,0 +1,61 @@
+import * as z from "zod";
+import { canMail, requestReset } from "../../../application/mail/orders.ts";
+import { hasVerified, readVerifyLink, verifyEmail } from "../../../application/mail/verify_email.ts";
+import type { Route } from "../plumbing/route.ts";
+import type { Services } from "../services.ts";
+import { field, html, page, redirect, sendNoReferrer, submit } from "./page.tsx";
+import { demandFilled, formErrors } from "./problems.ts";
+import { ForgotPage, VerifiedPage, VerifyPage } from "./views/mail.tsx";
+
+/** The pages that ask for a mail, or that its link opens. There are none without mail settings. */
+export function mailPages(services: Services): Route[] {
+  const { ports, origins } = services;
+  if (!canMail(ports)) return [];
+  const forgot = { path: "/forgot", access: "public" } as const;
+  const verify = { path: "/verify", access: "public", amend: sendNoReferrer } as const;
+  const link = z.object({ token: field });
+  return [
+    page(
+      services,
+      { ...forgot, method: "GET", summary: "Ask for a reset link" },
+      (_, visit) => html(<ForgotPage visit={visit} />),
+    ),
+
+    page(
+      services,
+      { ...forgot, method: "POST", summary: "Mail a reset link", body: z.object({ username: field }) },
+      ({ c, body, caller }, visit) => {
+        origins.demandTrusted(c.req.raw);
+        return submit(async () => {
+          demandFilled(body);
+          await requestReset(ports, { ...body, caller });
+          return redirect(visit.link("/login", { notice: "reset_sent", prompt: "login" }));
+        }, (error) => <ForgotPage visit={visit} errors={formErrors(error, visit)} />);
+      },
+    ),
+
+    // Mail scanners open links, so only the button spends this one.
+    page(
+      services,
+      { ...verify, method: "GET", summary: "The page that an address's link opens", query: link },
+      async ({ query: { token } }, visit) => {
+        const { user: { username }, email } = await readVerifyLink(ports, token);
+        return html(<VerifyPage {...{ visit, token, username, email }} />);
+      },
+    ),
+
+    page(services, {
+      ...verify,
+      method: "POST",
+      summary: "Verify an address",
+      body: link,
+      ifDone: async ({ code }, { body }, visit) =>
+        code === "invalid_link" && await hasVerified(ports, body.token)
+          ? html(<VerifiedPage visit={visit} />)
+          : undefined,
+    }, async ({ body, caller }, visit) => {
+      await verifyEmail(ports, { ...body, caller });
+      return html(<VerifiedPage visit={visit} />);
+    }),
+  ];
+}

@@ -1,0 +1,146 @@
+import type { JSX } from "hono/jsx/jsx-runtime";
+import type { User } from "../../../../domain/accounts/user.ts";
+import type { Principal } from "../../../../domain/sessions/access_token.ts";
+import type { FormErrors } from "../problems.ts";
+import type { Visit } from "../visit.ts";
+import { Field } from "./fields.tsx";
+import { Card, Layout } from "./layout.tsx";
+
+/** What was typed into a form that is being shown again. */
+export type Draft = Partial<Record<"name" | "newUsername" | "email" | "claims", string>>;
+
+interface ProfileProps {
+  visit: Visit;
+  user: User;
+  draft?: Draft;
+  errors?: FormErrors;
+}
+
+export function OwnProfile({ visit, user, draft, errors }: ProfileProps): JSX.Element {
+  const { text, link, canMail } = visit;
+  const { email, emailVerified, pendingEmail } = user;
+  const state = pendingEmail
+    ? text.emailPending(emailVerified ? email : null)
+    : email && (emailVerified ? text.emailIsVerified : text.emailIsUnverified);
+  return (
+    <Card title={text.profile}>
+      <form class="stack short" method="post" action={link("/profile")} novalidate>
+        <Field
+          {...{ visit, errors }}
+          name="name"
+          label={text.name}
+          autocomplete="name"
+          value={draft?.name ?? user.name ?? ""}
+          optional
+        />
+        <Field
+          {...{ visit, errors }}
+          name="newUsername"
+          label={text.username}
+          autocomplete="username"
+          value={draft?.newUsername ?? user.username}
+        />
+        {canMail && (
+          <Field
+            {...{ visit, errors }}
+            name="email"
+            label={text.email}
+            autocomplete="email"
+            value={draft?.email ?? pendingEmail ?? email ?? ""}
+            hint={state || text.optionalEmailHint}
+            optional
+          />
+        )}
+        <Field
+          {...{ visit, errors }}
+          name="profilePassword"
+          label={text.password}
+          autocomplete="current-password"
+          hint={canMail ? text.profilePasswordHint : text.renamePasswordHint}
+          optional
+        />
+        <div>
+          <button type="submit" class="primary">{text.saveProfile}</button>
+        </div>
+      </form>
+    </Card>
+  );
+}
+
+/** An admin's form for someone's details. */
+export function UserDetails({ visit, user, draft, errors, action }: ProfileProps & { action: string }): JSX.Element {
+  const { text } = visit;
+  const claims = Object.keys(user.claims).length > 0 ? JSON.stringify(user.claims, null, 2) : "";
+  return (
+    <Card title={text.profile} lead={`ID ${user.id}`}>
+      <form class="stack" method="post" action={action} novalidate>
+        <DetailFields
+          {...{ visit, errors }}
+          draft={draft ?? { newUsername: user.username, name: user.name ?? "", email: user.email ?? "" }}
+        />
+        <fieldset>
+          <label class="line">
+            <input type="checkbox" name="emailVerified" value={user.email ?? ""} checked={user.emailVerified} />
+            {text.markVerified}
+          </label>
+        </fieldset>
+        <div class="stack tight">
+          <label for="claims">{text.claims}</label>
+          <textarea
+            id="claims"
+            name="claims"
+            rows={3}
+            spellcheck={false}
+            aria-describedby="claims-note"
+            aria-invalid={errors?.claims ? "true" : undefined}
+          >
+            {draft?.claims ?? claims}
+          </textarea>
+          <p id="claims-note" class={errors?.claims ? "error" : "muted"}>{errors?.claims ?? text.claimsHint}</p>
+        </div>
+        <div>
+          <button type="submit" class="primary">{text.saveProfile}</button>
+        </div>
+      </form>
+    </Card>
+  );
+}
+
+export function NewUserPage(
+  { visit, principal, draft, errors }: Omit<ProfileProps, "user"> & { principal: Principal },
+): JSX.Element {
+  const { text, link, canMail } = visit;
+  return (
+    <Layout {...{ visit, principal, errors }} title={text.newUser} section="/admin">
+      <h1>{text.newUser}</h1>
+      <form class="card stack" method="post" action={link("/admin/new")} novalidate>
+        <DetailFields {...{ visit, errors, draft }} />
+        <div class="short">
+          <Field
+            {...{ visit, errors }}
+            name="password"
+            label={text.password}
+            autocomplete="new-password"
+            hint={canMail ? text.inviteHint : text.noPasswordHint}
+            optional
+          />
+        </div>
+        <div>
+          <button type="submit" class="primary">{text.createUser}</button>
+        </div>
+      </form>
+    </Layout>
+  );
+}
+
+function DetailFields({ visit, draft, errors }: Omit<ProfileProps, "user">): JSX.Element {
+  const { text } = visit;
+  const shared = { visit, errors, autocomplete: "off" } as const;
+  return (
+    <div class="stack short">
+      <Field {...shared} name="newUsername" label={text.username} value={draft?.newUsername} />
+      <Field {...shared} name="name" label={text.name} value={draft?.name} optional />
+      <Field {...shared} name="email" label={text.email} value={draft?.email} optional />
+    </div>
+  );
+}

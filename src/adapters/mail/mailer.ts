@@ -1,0 +1,33 @@
+import type { Mailer } from "../../application/ports/mailer.ts";
+import { Undeliverable } from "../../domain/outbox/message.ts";
+import { describeError } from "../log/logger.ts";
+import type { Look } from "../look/look.ts";
+import type { Settings } from "../settings/settings.ts";
+import { withDeadline } from "../time/deadline.ts";
+import { type Mail, renderMail } from "./render.ts";
+
+export const MAIL_TIMEOUT_MS = 30_000;
+
+export type SendMail = (mail: Mail) => unknown;
+
+/** Undefined if nothing is set up to send mail. nodemailer is loaded by the first mail that needs it. */
+export function createMailer(settings: Settings, look: Look): Mailer | undefined {
+  const { smtpUrl, mailDir, mailFrom = { address: "baton@localhost.localdomain" }, sendMail } = settings;
+  if (!sendMail && !smtpUrl && !mailDir) return undefined;
+  const from = { name: look.productName, ...mailFrom };
+  const transport: SendMail = sendMail ?? (async (mail) => {
+    const { sendBySmtp, saveAsFile } = await import("./nodemailer.ts");
+    await (smtpUrl ? sendBySmtp({ ...mail, from }, smtpUrl) : saveAsFile({ ...mail, from }, mailDir!));
+  });
+  return {
+    async send(letter) {
+      try {
+        await withDeadline(Promise.resolve(transport(renderMail(letter, look))), MAIL_TIMEOUT_MS);
+      } catch (error) {
+        // A server may quote what it refuses.
+        const message = describeError(error).replace(/bt1\.[\w-]+/g, "(token)");
+        throw error instanceof Undeliverable ? new Undeliverable(message) : new Error(message);
+      }
+    },
+  };
+}

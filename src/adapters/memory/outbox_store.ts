@@ -1,0 +1,56 @@
+import type { Backlog, OutboxStore } from "../../application/ports/outbox_store.ts";
+import { KEEP_FAILED_MS, type Message, type MessageKind } from "../../domain/outbox/message.ts";
+
+export class MemoryOutboxStore implements OutboxStore {
+  readonly #byId = new Map<string, Message>();
+
+  add(messages: readonly Message[]): Promise<void> {
+    for (const message of messages) this.#byId.set(message.id, message);
+    return Promise.resolve();
+  }
+
+  claim(kind: MessageKind, { now, leaseUntil, limit }: Parameters<OutboxStore["claim"]>[1]): Promise<Message[]> {
+    const claimed = this.#all().filter((message) => message.kind === kind && (message.dueAt ?? Infinity) <= now)
+      .slice(0, limit).map((message) => ({ ...message, dueAt: leaseUntil, tries: message.tries + 1 }));
+    return this.add(claimed).then(() => claimed);
+  }
+
+  remove(id: string): Promise<void> {
+    this.#byId.delete(id);
+    return Promise.resolve();
+  }
+
+  release(id: string, outcome: Pick<Message, "dueAt" | "lastError">): Promise<void> {
+    const message = this.#byId.get(id);
+    return this.add(message ? [{ ...message, ...outcome }] : []);
+  }
+
+  retryAll(now: number): Promise<number> {
+    const failed = this.#all().filter(({ lastError }) => lastError !== null);
+    return this.add(failed.map((message) => ({ ...message, dueAt: now, createdAt: now, tries: 1 }))).then(() =>
+      failed.length
+    );
+  }
+
+  list(limit: number): Promise<Message[]> {
+    return Promise.resolve(this.#all().slice(0, limit));
+  }
+
+  backlog(): Promise<Backlog[]> {
+    return Promise.resolve(
+      [...new Set(this.#all().map(({ kind }) => kind))].sort().map((kind) => {
+        const ofKind = this.#all().filter((message) => message.kind === kind);
+        const failed = ofKind.filter(({ dueAt }) => dueAt === null).length;
+        return { kind, waiting: ofKind.length - failed, failed };
+      }),
+    );
+  }
+
+  sweep(now: number): void {
+    for (const { id, createdAt } of this.#all()) if (createdAt <= now - KEEP_FAILED_MS) this.#byId.delete(id);
+  }
+
+  #all(): Message[] {
+    return [...this.#byId.values()].sort((a, b) => a.createdAt - b.createdAt);
+  }
+}

@@ -1,0 +1,73 @@
+import { clearInterval, clearTimeout, setInterval, setTimeout } from "node:timers";
+import { type Carrier, deliverBatch, type DeliverPorts } from "../../application/outbox/deliver.ts";
+import type { Postbox } from "../../application/ports/outbox_store.ts";
+import { MESSAGE_KINDS, type MessageKind } from "../../domain/outbox/message.ts";
+import { withDeadline } from "./deadline.ts";
+
+/** Long enough for the reply to have left. */
+const WAKE_MS = 10;
+/** For retries, and for what the CLI or an instance that has died left behind. */
+const POLL_MS = 2000;
+
+export type Carriers = Partial<Record<MessageKind, Carrier>>;
+
+/** Works the outbox off in the background, one lane for each kind. With no carrier it does nothing at all. */
+export class OutboxRunner implements Postbox {
+  readonly kinds: ReadonlySet<MessageKind>;
+  readonly #carriers: Carriers;
+  readonly #parts: { ports: () => DeliverPorts; onError(error: unknown): void };
+  readonly #lanes = new Map<MessageKind, Promise<void>>();
+  #waking: ReturnType<typeof setTimeout> | undefined;
+  #polling: ReturnType<typeof setInterval> | undefined;
+  #stopped = false;
+
+  constructor(carriers: Carriers, parts: { ports: () => DeliverPorts; onError(error: unknown): void }) {
+    this.kinds = new Set(MESSAGE_KINDS.filter((kind) => carriers[kind]));
+    this.#carriers = carriers;
+    this.#parts = parts;
+  }
+
+  wake(): void {
+    if (this.kinds.size > 0 && !this.#stopped) this.#waking ??= setTimeout(() => this.#start(), WAKE_MS);
+  }
+
+  keepPolling(): void {
+    if (this.kinds.size > 0) this.#polling = setInterval(() => this.#start(), POLL_MS).unref();
+    this.wake();
+  }
+
+  /** Tries everything that is due, and waits for the outcome. */
+  async flush(): Promise<void> {
+    await Promise.all(this.#lanes.values());
+    await this.#start();
+  }
+
+  /** Sends what this process has just queued, if the receiver is quick. The rest stays for the next. */
+  async stop(patienceMs: number): Promise<void> {
+    clearInterval(this.#polling);
+    await withDeadline<unknown>(this.#waking ? this.flush() : Promise.all(this.#lanes.values()), patienceMs).catch(
+      () => {},
+    );
+    clearTimeout(this.#waking);
+    this.#stopped = true;
+  }
+
+  async #start(): Promise<void> {
+    clearTimeout(this.#waking);
+    this.#waking = undefined;
+    for (const kind of this.kinds) {
+      if (!this.#lanes.has(kind)) this.#lanes.set(kind, this.#work(kind).finally(() => this.#lanes.delete(kind)));
+    }
+    await Promise.all(this.#lanes.values());
+  }
+
+  async #work(kind: MessageKind): Promise<void> {
+    try {
+      for (let tried = 1; tried > 0 && !this.#stopped;) {
+        tried = await deliverBatch(this.#parts.ports(), kind, this.#carriers[kind]!);
+      }
+    } catch (error) {
+      if (!this.#stopped) this.#parts.onError(error);
+    }
+  }
+}

@@ -1,0 +1,49 @@
+import * as z from "zod";
+import { emailProblem } from "../../../domain/accounts/email.ts";
+import { type Claims, claimsProblem, nameProblem, type Profile } from "../../../domain/accounts/profile.ts";
+import type { User } from "../../../domain/accounts/user.ts";
+import { LANGUAGES } from "../../../domain/language.ts";
+import type { Cell, Reading } from "./cell.ts";
+import { holdsHash } from "./hashes.ts";
+
+/** What only Baton's own export says about a user. */
+const STATE = z.object({ mustVerifyEmail: z.boolean(), language: z.enum(LANGUAGES) }).partial();
+
+export function stateOf({ mustVerifyEmail, language }: User): z.input<typeof STATE> {
+  return { ...mustVerifyEmail && { mustVerifyEmail }, ...language && { language } };
+}
+
+export function readState(cell: Cell): Reading<Partial<Profile>> {
+  const result = STATE.safeParse(jsonIn(cell));
+  return result.success ? { value: result.data } : { problem: "must be as Baton's export wrote it" };
+}
+
+// A bad address or name is left out with a note: it keeps no one from logging in, so it need not stop a whole file.
+
+export function readEmail(text: string): Reading<string | undefined> {
+  const email = text.trim();
+  return emailProblem(email)
+    ? { value: undefined, note: "is not one plain address and was left out" }
+    : { value: email };
+}
+
+export function readName(text: string): Reading<string | undefined> {
+  const name = text.trim();
+  if (holdsHash(name)) return { problem: "looks like a password hash; check the order of the columns" };
+  const problem = nameProblem(name);
+  return problem ? { value: undefined, note: `was left out, since it ${problem}` } : { value: name };
+}
+
+export function readClaims(cell: Cell): Reading<Claims> {
+  const claims = jsonIn(cell);
+  const problem = claimsProblem(claims);
+  return problem ? { problem: `${problem}; --column claims= leaves them out` } : { value: claims as Claims };
+}
+
+function jsonIn(cell: Cell): unknown {
+  try {
+    return typeof cell === "string" ? JSON.parse(cell) : cell;
+  } catch {
+    return undefined;
+  }
+}

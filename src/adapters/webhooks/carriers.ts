@@ -1,0 +1,60 @@
+import { Buffer } from "node:buffer";
+import { createHmac } from "node:crypto";
+import type { Carrier } from "../../application/outbox/deliver.ts";
+import type { Clock } from "../../application/ports/clock.ts";
+import type { UserEventPayload } from "../../domain/outbox/user_event.ts";
+import { isoTime, type UserView } from "../json/records.ts";
+import { describeError } from "../log/logger.ts";
+import { withDeadline } from "../time/deadline.ts";
+
+const TIMEOUT_MS = 10_000;
+
+/** What an application is told. `id` stays the same when an event is sent again. */
+export interface UserEvent {
+  id: string;
+  type: UserEventPayload["type"];
+  timestamp: string;
+  data: UserView;
+}
+
+function bodyOf({ type, at, user }: UserEventPayload): Omit<UserEvent, "id"> {
+  return { type, timestamp: isoTime(at), data: { ...user, createdAt: isoTime(user.createdAt) } };
+}
+
+/** By the Standard Webhooks specification, version 1. */
+export function webhookCarrier({ url, secret }: { url: string; secret: string }, clock: Clock): Carrier {
+  const key = Buffer.from(secret.replace(/^whsec_/, ""), "base64");
+  return {
+    timeoutMs: TIMEOUT_MS,
+    send(payload: UserEventPayload, { id }) {
+      const body = JSON.stringify(bodyOf(payload));
+      const seconds = String(Math.floor(clock.now() / 1000));
+      const signature = createHmac("sha256", key).update(`${id}.${seconds}.${body}`).digest("base64");
+      return post(url, body, {
+        "Content-Type": "application/json",
+        "webhook-id": id,
+        "webhook-timestamp": seconds,
+        "webhook-signature": `v1,${signature}`,
+      });
+    },
+  };
+}
+
+export function callbackCarrier(onEvent: (event: UserEvent) => unknown): Carrier {
+  return {
+    timeoutMs: TIMEOUT_MS,
+    async send(payload: UserEventPayload, { id }) {
+      await withDeadline(Promise.resolve(onEvent({ id, ...bodyOf(payload) })), TIMEOUT_MS);
+    },
+  };
+}
+
+/** Follows no redirect. No error repeats the URL, which may hold a key. */
+export async function post(url: string, body: string, headers: Record<string, string>): Promise<void> {
+  const init = { method: "POST", body, headers, redirect: "manual", signal: AbortSignal.timeout(TIMEOUT_MS) } as const;
+  const response = await fetch(url, init).catch((error: unknown) => {
+    throw new Error(describeError(error).replace(/https?:\/\/[^\s)]+/g, "the receiver"));
+  });
+  await response.body?.cancel();
+  if (!response.ok) throw new Error(`the receiver answered ${response.status}`);
+}

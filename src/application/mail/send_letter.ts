@@ -1,0 +1,78 @@
+import { isSameEmail, mailboxOf } from "../../domain/accounts/email.ts";
+import { NO_PASSWORD, type User } from "../../domain/accounts/user.ts";
+import { usernameKey } from "../../domain/accounts/username.ts";
+import { operator } from "../../domain/caller.ts";
+import type { LetterOrder, ResetOrder } from "../../domain/mail/letter.ts";
+import { userWithEmail } from "../accounts/find_user.ts";
+import { count, isWithinLimit, type ThrottlePorts } from "../accounts/throttle.ts";
+import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
+import type { Mailer } from "../ports/mailer.ts";
+import type { Needs } from "../ports/ports.ts";
+import { issueTicket, type TicketPorts } from "../tickets/tickets.ts";
+
+const HOUR_MS = 3600_000;
+const VERIFY_LIFETIME_MS = 24 * HOUR_MS;
+const INVITATION_LIFETIME_MS = 7 * 24 * HOUR_MS;
+
+/** For each type apart, so that a flood of one cannot keep another from its owner. */
+const LIMITS = [{ limit: 5, windowMs: HOUR_MS }, { limit: 15, windowMs: 24 * HOUR_MS }];
+
+export type SendPorts = TicketPorts & ThrottlePorts & AuditPorts & { mailer: Mailer };
+
+/** The address that a link was sent to. It proves that one and no other. */
+export interface LinkPayload {
+  email: string;
+}
+
+/** Turns an order from the outbox into mail. One that has been overtaken by events is dropped. */
+export async function sendLetter(
+  ports: SendPorts,
+  order: LetterOrder | ResetOrder,
+  { isRetry }: { isRetry: boolean },
+): Promise<void> {
+  if (order.type === "reset_request") {
+    for (const user of await usersCalled(ports, order.name)) {
+      const { id: userId, username, securityVersion, email: to, emailVerified } = user;
+      const language = order.language ?? user.language;
+      if (to && emailVerified) {
+        await sendLetter(ports, { type: "reset", to, userId, username, securityVersion, language }, { isRetry });
+      }
+    }
+    return;
+  }
+  const { type, to, username, language } = order;
+  const limits = LIMITS.map((quota) => ({ ...quota, subject: `mail ${type} ${quota.limit} to ${mailboxOf(to)}` }));
+  if (!isRetry && !await isWithinLimit(count(ports, limits))) return;
+  if (type !== "verify" && type !== "reset" && type !== "invite") {
+    return ports.mailer.send({ type, to, username, language });
+  }
+
+  const user = await ports.users.findById(order.userId);
+  if (!user?.enabled || user.securityVersion !== order.securityVersion || !awaitsLink(user, type, to)) return;
+  const lifetimeMs =
+    { verify: VERIFY_LIFETIME_MS, invite: INVITATION_LIFETIME_MS, reset: ports.policy.resetTtlMs }[type];
+  const token = await issueTicket<LinkPayload>(ports, { purpose: type, lifetimeMs, user, payload: { email: to } });
+  await ports.mailer.send({
+    type,
+    to,
+    language,
+    username: type === "verify" ? undefined : user.username,
+    link: { token, lifetimeMs },
+  });
+  if (type !== "verify") {
+    await recordAudit(ports, "password_reset_issued", { caller: operator("system"), user, detail: "by mail" });
+  }
+}
+
+/** Whether a link that was sent to this address still has something to do. */
+export function awaitsLink(user: User, type: string, email: string): boolean {
+  const isCurrent = isSameEmail(user.email, email);
+  if (type === "verify") return isSameEmail(user.pendingEmail, email) || (isCurrent && !user.emailVerified);
+  return isCurrent && (type === "invite" ? user.passwordHash === NO_PASSWORD : user.emailVerified);
+}
+
+/** Both, where one user's name is another's address: registering such a name must not block that one's resets. */
+async function usersCalled(ports: Needs<"users">, name: string): Promise<User[]> {
+  const [byName, byEmail] = [await ports.users.findByKey(usernameKey(name)), await userWithEmail(ports, name)];
+  return [byName, byEmail?.id === byName?.id ? null : byEmail].filter((user) => user !== null);
+}

@@ -1,0 +1,46 @@
+import { type Message, type MessageKind, nextTry, Undeliverable } from "../../domain/outbox/message.ts";
+import { escapeControls } from "../../domain/text.ts";
+import type { Needs } from "../ports/ports.ts";
+
+const BATCH_SIZE = 10;
+const LEASE_MARGIN_MS = 2000;
+
+/** Sends one kind of message. */
+export interface Carrier {
+  /** `send` settles within this time. */
+  timeoutMs: number;
+  send(payload: never, message: Message): Promise<void>;
+}
+
+export type DeliverPorts = Needs<"outbox" | "crypto" | "clock" | "monitor">;
+
+/** Tries a batch of what is due, and gives its size. If this instance dies, the lease runs out and another goes on. */
+export async function deliverBatch(ports: DeliverPorts, kind: MessageKind, carrier: Carrier): Promise<number> {
+  const now = ports.clock.now();
+  const leaseUntil = now + carrier.timeoutMs + LEASE_MARGIN_MS;
+  const messages = await ports.outbox.claim(kind, { now, leaseUntil, limit: BATCH_SIZE });
+  await Promise.all(messages.map((message) => deliver(ports, message, carrier)));
+  return messages.length;
+}
+
+async function deliver(
+  { outbox, crypto, clock, monitor }: DeliverPorts,
+  message: Message,
+  carrier: Carrier,
+): Promise<void> {
+  try {
+    const payload = crypto.unseal(message.sealedPayload);
+    // An instance that has the other secret may yet come by.
+    if (payload === null) throw new Error("it was sealed under another BATON_SECRET");
+    await carrier.send(JSON.parse(payload) as never, message);
+  } catch (error) {
+    const dueAt = error instanceof Undeliverable ? null : nextTry(message, clock.now());
+    const outcome = {
+      dueAt,
+      lastError: escapeControls(error instanceof Error ? error.message : String(error)).slice(0, 300),
+    };
+    monitor.deliveryFailed({ ...message, ...outcome });
+    return outbox.release(message.id, outcome);
+  }
+  await outbox.remove(message.id);
+}
