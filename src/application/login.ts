@@ -1,9 +1,10 @@
 import { changedUser, type User } from "../domain/accounts/user.ts";
+import { usernameKey } from "../domain/accounts/username.ts";
 import type { Caller } from "../domain/caller.ts";
 import { hasCode } from "../domain/errors.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
 import { checkPassword, type PasswordPorts } from "./accounts/check_password.ts";
-import { userCalled } from "./accounts/find_user.ts";
+import { userWithEmail } from "./accounts/find_user.ts";
 import { recordAudit } from "./audit/record_audit.ts";
 import { endByRefreshToken, type LogoutPorts } from "./logout.ts";
 import { demandVerified } from "./mail/verify_email.ts";
@@ -22,9 +23,12 @@ export async function login(
   ports: PasswordPorts & StartPorts & LogoutPorts & Needs<"outbox" | "postbox">,
   { username, password, earlierRefreshTokens = [], caller }: LoginRequest,
 ): Promise<IssuedTokens> {
-  const named = await userCalled(ports, username);
-  // Guesses under a name and under its address count together.
-  const user = await checkPassword(ports, { username: named?.username ?? username, user: named, password, caller });
+  const named = await ports.users.findByKey(usernameKey(username));
+  const byEmail = (): Promise<User | null> => userWithEmail(ports, username);
+  // A name comes first, but registering someone's address as a name must not lock them out. Guesses are counted by what
+  // was typed, since a count that a name shared with its address would show that they belong together.
+  const guess = named ? { user: named, otherwise: byEmail } : { user: await byEmail() };
+  const user = await checkPassword(ports, { ...guess, username, password, caller });
   await demandVerified(ports, user, caller);
   await upgradeHash(ports, user, { password, caller });
   for (const token of earlierRefreshTokens) await endByRefreshToken(ports, token, caller);

@@ -8,12 +8,24 @@ import { SECRET } from "../support/service.ts";
 import { auditLog } from "./audit_log.ts";
 import { housekeeping } from "./housekeeping.ts";
 import { keyStore } from "./key_store.ts";
+import { outboxStore } from "./outbox_store.ts";
 import { revocationLog } from "./revocation_log.ts";
 import { sessionStore } from "./session_store.ts";
 import { throttleStore } from "./throttle_store.ts";
+import { ticketStore } from "./ticket_store.ts";
 import { userStore } from "./user_store.ts";
 
-const CONTRACTS = { userStore, sessionStore, revocationLog, throttleStore, auditLog, keyStore, housekeeping };
+const CONTRACTS = {
+  userStore,
+  sessionStore,
+  revocationLog,
+  throttleStore,
+  auditLog,
+  keyStore,
+  ticketStore,
+  outboxStore,
+  housekeeping,
+};
 
 export async function runContracts(t: Deno.TestContext, stores: Stores, clock: FakeClock) {
   for (const [port, cases] of Object.entries(CONTRACTS)) {

@@ -20,6 +20,33 @@ export const userStore: Contract = {
     assert.equal(await users.findByKey("' or '1'='1"), null);
   },
 
+  async "details come back whole, and of racing verifications of one address one wins"({ users }) {
+    const email = `${unique()}@example.com`;
+    const details = {
+      name: "김 '철수'",
+      claims: { a: ["\0", 1.5] },
+      pendingEmail: "b@example.com",
+      language: "ko" as const,
+    };
+    const all = [email, email.toUpperCase(), email].map((email) => aUser({ email, ...details }));
+    for (const user of all) assert.equal(await users.create(user), true);
+    assert.deepEqual(await users.findById(all[1].id), all[1]);
+    const outcomes = await Promise.all(
+      all.map((user) => users.replace(changedUser(user, { emailVerified: true })).catch(({ code }) => code)),
+    );
+    assert.deepEqual(outcomes.toSorted(), ["email_taken", "email_taken", true]);
+    assert.deepEqual((await users.findByEmail(email, 9)).map((user) => user.emailVerified), [true, false, false]);
+    assert.equal(await users.create(aUser({ email, emailVerified: true })), false);
+  },
+
+  async "a rename frees the old name and cannot take another's"({ users }) {
+    const [user, other, username] = [aUser(), aUser(), unique()];
+    await Promise.all([users.create(user), users.create(other)]);
+    await assert.rejects(users.replace(changedUser(user, { username: other.username })), { code: "username_taken" });
+    assert.equal(await users.replace(changedUser(user, { username })), true);
+    assert.deepEqual([(await users.findByKey(username))?.id, await users.findByKey(user.username)], [user.id, null]);
+  },
+
   async "reads made at once each get their own user"({ users }) {
     const all = [aUser(), aUser(), aUser()];
     await Promise.all(all.map((user) => users.create(user)));

@@ -36,7 +36,7 @@ const SAVED: Record<string, string | Uint8Array> = {
   "CR": CSV.replaceAll("\n", "\r"),
   "a title": `Users, "all of them\n\n${CSV}`,
   "an empty last column": CSV.replaceAll("\n", ",\n"),
-  "other column names": CSV.replace(/.*/, "ID,Login,Encrypted Password,Authorities,ENABLED,createdAt"),
+  "other column names": CSV.replace(/.*/, "ID,User-Name,Encrypted Password,Authorities,ENABLED,createdAt"),
   "other truth values": CSV.replace("true", "Y").replace("false", "0").replace("true", "t"),
 };
 

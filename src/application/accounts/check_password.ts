@@ -7,18 +7,23 @@ import { type Attempt, countGuess, type ThrottlePorts } from "./throttle.ts";
 
 export type PasswordPorts = Needs<"passwords"> & ThrottlePorts & LivePorts & AuditPorts;
 
+export interface Guess extends Attempt {
+  password: string;
+  /** Who else may be meant, if the password is not `user`'s. */
+  otherwise?(): Promise<User | null>;
+}
+
 /** Every route that checks a password comes through here, and so is throttled. */
-export async function checkPassword(ports: PasswordPorts, guess: Attempt & { password: string }): Promise<User> {
-  const { user, password, caller } = guess;
+export async function checkPassword(ports: PasswordPorts, guess: Guess): Promise<User> {
+  const { caller } = guess;
   const refund = await countGuess(ports, guess);
-  const matches = await ports.passwords.verify(password, user?.passwordHash ?? null, caller).catch(
-    async (error: unknown) => {
-      await refund();
-      throw error;
-    },
-  );
-  if (!matches || !user) {
-    await recordAudit(ports, "login_failed", { caller, user, detail: user ? "wrong password" : "unknown name" });
+  const user = await matchOf(ports, guess).catch(async (error: unknown) => {
+    await refund();
+    throw error;
+  });
+  if (!user) {
+    const detail = guess.user ? "wrong password" : "unknown name";
+    await recordAudit(ports, "login_failed", { caller, user: guess.user, detail });
     throw invalidCredentials();
   }
   await refund();
@@ -27,6 +32,13 @@ export async function checkPassword(ports: PasswordPorts, guess: Attempt & { pas
     throw accountDisabled();
   }
   return user;
+}
+
+async function matchOf(ports: Needs<"passwords">, { user, password, caller, otherwise }: Guess): Promise<User | null> {
+  if (await ports.passwords.verify(password, user?.passwordHash ?? null, caller)) return user;
+  const other = await otherwise?.();
+  const isOther = other && other.id !== user?.id && await ports.passwords.verify(password, other.passwordHash, caller);
+  return isOther ? other : null;
 }
 
 export function invalidCredentials(): BatonError {

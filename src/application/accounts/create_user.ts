@@ -4,12 +4,14 @@ import type { Caller } from "../../domain/caller.ts";
 import { BatonError, hasCode, invalidRequest } from "../../domain/errors.ts";
 import { languageOf } from "../../domain/language.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
+import { correctEmail } from "../mail/correct_email.ts";
 import { letterTo, mayMail } from "../mail/orders.ts";
 import { eventMessages, type QueuePorts } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
-import { vetTokenSize } from "./change_user.ts";
+import { type ChangePorts, vetTokenSize } from "./change_user.ts";
+import type { PasswordPorts } from "./check_password.ts";
 import { userWithEmail } from "./find_user.ts";
-import { countSignup, type ThrottlePorts } from "./throttle.ts";
+import { countSignup } from "./throttle.ts";
 import { vetPassword } from "./vet_password.ts";
 import { emailRequired, type ProfileFields, vetProfile } from "./vet_profile.ts";
 
@@ -28,7 +30,7 @@ export interface NewAccount extends Omit<Signup, "password">, Pick<ProfileFields
 }
 
 /** A visitor makes their own account. Whether the address is someone else's shows only to whoever reads its mail. */
-export async function signup(ports: CreatePorts & ThrottlePorts, request: Signup): Promise<User> {
+export async function signup(ports: CreatePorts & PasswordPorts & ChangePorts, request: Signup): Promise<User> {
   if (!ports.policy.signupOpen) throw new BatonError("signup_closed", "Signup is closed. Ask an admin for an account.");
   const { username, password, email, name, caller } = request;
   const draft = await draftUser(ports, { username, password, email, name, caller });
@@ -36,6 +38,8 @@ export async function signup(ports: CreatePorts & ThrottlePorts, request: Signup
   const user = { ...draft, language: draft.email && languageOf(caller.acceptLanguage) || null };
   const mails = user.email !== null && await mayMail(ports, caller);
   return register(ports, user, { password, mails, caller }).catch(async (error: unknown) => {
+    const corrected = hasCode(error, "username_taken") && await correctEmail(ports, user, { password, mails, caller });
+    if (corrected) return corrected;
     // A full hash queue is not the visitor's doing. A store that failed is not asked again: the reply is due.
     if (hasCode(error, "unavailable") && error.cause === undefined) await refund();
     throw error;
@@ -45,7 +49,8 @@ export async function signup(ports: CreatePorts & ThrottlePorts, request: Signup
 /** An admin or operator makes an account, whether or not signup is open. */
 export async function createUser(ports: CreatePorts, account: NewAccount): Promise<User> {
   const user = await draftUser(ports, account);
-  if (user.emailVerified && await userWithEmail(ports, user.email ?? "")) throw emailTaken();
+  const willVerify = user.emailVerified || account.password === undefined;
+  if (willVerify && await userWithEmail(ports, user.email ?? "")) throw emailTaken();
   return register(ports, user, { password: account.password, mails: true, caller: account.caller });
 }
 

@@ -9,6 +9,7 @@ import { eventMessages } from "../outbox/queue.ts";
 import { type ChangePorts, changeUser } from "./change_user.ts";
 import type { PasswordPorts } from "./check_password.ts";
 import { confirm, demandUnchanged, type OwnRequest, ownUser } from "./own_account.ts";
+import { countSignup } from "./throttle.ts";
 import { emailRequired, type ProfileFields, vetProfile } from "./vet_profile.ts";
 
 export type EditPorts = ChangePorts & AuditPorts;
@@ -54,10 +55,12 @@ export async function editOwnProfile(ports: EditPorts & PasswordPorts, request: 
   const { email, ...names } = vetProfile({ username: request.username, email: request.email, name: request.name });
   const own = await ownUser(ports, principal);
   const needsLink = typeof email === "string" && !(own.emailVerified && isSameEmail(email, own.email));
-  const isSensitive = needsLink || (email === null && own.email !== null) ||
-    (names.username ?? own.username) !== own.username;
+  const isRenaming = (names.username ?? own.username) !== own.username;
+  const isSensitive = needsLink || (email === null && own.email !== null) || isRenaming;
   const user = isSensitive ? await confirm(ports, request, request.password) : own;
   if (email === null && user.email !== null && ports.policy.emailRequired) throw emailRequired();
+  // Like a signup, it shows whether a name is taken.
+  if (isRenaming) await countSignup(ports, caller);
   if (needsLink && canMail(ports)) await countMail(ports, caller);
 
   const changed = await changeUser(ports, user, {

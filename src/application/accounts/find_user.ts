@@ -1,15 +1,9 @@
 import { emailKey } from "../../domain/accounts/email.ts";
 import type { User } from "../../domain/accounts/user.ts";
-import { usernameKey } from "../../domain/accounts/username.ts";
 import type { Needs } from "../ports/ports.ts";
 
 /** The one who has verified this address. */
 export async function userWithEmail({ users }: Needs<"users">, email: string): Promise<User | null> {
   const [user] = email.includes("@") ? await users.findByEmail(emailKey(email), 1) : [];
   return user?.emailVerified ? user : null;
-}
-
-/** By what is typed to log in: a name, or else a verified address. */
-export async function userCalled(ports: Needs<"users">, name: string): Promise<User | null> {
-  return await ports.users.findByKey(usernameKey(name)) ?? await userWithEmail(ports, name);
 }

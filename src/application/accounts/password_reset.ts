@@ -67,8 +67,7 @@ export async function resetPassword(
       if (!holds(current)) throw invalidResetToken();
       const passwordReset = { tokenHash: spentHash(ports, token), expiresAt: ports.clock.now() + REMEMBERED_MS };
       const verified = verifiesEmail && !isTaken && { emailVerified: true, mustVerifyEmail: false };
-      // Whoever had the old password may have asked for an address of their own.
-      return { passwordHash, passwordReset, pendingEmail: null, endSessions: true, ...verified };
+      return { passwordHash, passwordReset, endSessions: true, ...verified };
     },
   });
   await recordAudit(ports, "password_reset", { caller, user, bySelf: true });
@@ -99,7 +98,7 @@ async function mailedLink(ports: TicketPorts, token: string): Promise<ResetLink 
   if (!found) return null;
   const { user, ticket } = found;
   const holds = (current: User): boolean =>
-    isOwner(current, ticket) && awaitsLink(current, ticket.purpose, ticket.payload.email);
+    isOwner(current, ticket) && awaitsLink(current, ticket.purpose, ticket.payload);
   return { user, holds, verifiesEmail: ticket.purpose === "invite" };
 }
 

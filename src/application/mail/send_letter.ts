@@ -14,14 +14,16 @@ const HOUR_MS = 3600_000;
 const VERIFY_LIFETIME_MS = 24 * HOUR_MS;
 const INVITATION_LIFETIME_MS = 7 * 24 * HOUR_MS;
 
-/** For each type apart, so that a flood of one cannot keep another from its owner. */
-const LIMITS = [{ limit: 5, windowMs: HOUR_MS }, { limit: 15, windowMs: 24 * HOUR_MS }];
+const MAILBOX_QUOTAS = [{ limit: 5, windowMs: HOUR_MS }, { limit: 15, windowMs: 24 * HOUR_MS }];
+/** So that one stranger's account cannot use up a mailbox's quota for the day. */
+const ACCOUNT_QUOTA = { limit: 5, windowMs: 24 * HOUR_MS };
 
 export type SendPorts = TicketPorts & ThrottlePorts & AuditPorts & { mailer: Mailer };
 
 /** The address that a link was sent to. It proves that one and no other. */
 export interface LinkPayload {
   email: string;
+  emailVersion: number;
 }
 
 /** Turns an order from the outbox into mail. One that has been overtaken by events is dropped. */
@@ -41,17 +43,18 @@ export async function sendLetter(
     return;
   }
   const { type, to, username, language } = order;
-  const limits = LIMITS.map((quota) => ({ ...quota, subject: `mail ${type} ${quota.limit} to ${mailboxOf(to)}` }));
-  if (!isRetry && !await isWithinLimit(count(ports, limits))) return;
   if (type !== "verify" && type !== "reset" && type !== "invite") {
-    return ports.mailer.send({ type, to, username, language });
+    if (isRetry || await isWithinQuota(ports, order)) await ports.mailer.send({ type, to, username, language });
+    return;
   }
 
   const user = await ports.users.findById(order.userId);
-  if (!user?.enabled || user.securityVersion !== order.securityVersion || !awaitsLink(user, type, to)) return;
+  if (!user?.enabled || user.securityVersion !== order.securityVersion) return;
+  const payload = { email: to, emailVersion: user.emailVersion };
+  if (!awaitsLink(user, type, payload) || !(isRetry || await isWithinQuota(ports, order))) return;
   const lifetimeMs =
     { verify: VERIFY_LIFETIME_MS, invite: INVITATION_LIFETIME_MS, reset: ports.policy.resetTtlMs }[type];
-  const token = await issueTicket<LinkPayload>(ports, { purpose: type, lifetimeMs, user, payload: { email: to } });
+  const token = await issueTicket<LinkPayload>(ports, { purpose: type, lifetimeMs, user, payload });
   await ports.mailer.send({
     type,
     to,
@@ -64,8 +67,19 @@ export async function sendLetter(
   }
 }
 
+/** Each type is counted apart, so that a flood of one cannot keep another from its owner. */
+async function isWithinQuota(ports: ThrottlePorts, { type, to, userId }: LetterOrder): Promise<boolean> {
+  const subject = `${type} mail to ${mailboxOf(to)}`;
+  const limits = MAILBOX_QUOTAS.map((quota) => ({ ...quota, subject: `${quota.limit} ${subject}` }));
+  if (type === "verify") limits.push({ ...ACCOUNT_QUOTA, subject: `${subject} for ${userId}` });
+  // Past that, one more goes whenever the last has expired: the owner always has a reset link that works.
+  const spare = { subject: `spare ${subject}`, limit: 1, windowMs: ports.policy.resetTtlMs };
+  return await isWithinLimit(count(ports, limits)) || (type === "reset" && await isWithinLimit(count(ports, [spare])));
+}
+
 /** Whether a link that was sent to this address still has something to do. */
-export function awaitsLink(user: User, type: string, email: string): boolean {
+export function awaitsLink(user: User, type: string, { email, emailVersion }: LinkPayload): boolean {
+  if (emailVersion !== user.emailVersion) return false;
   const isCurrent = isSameEmail(user.email, email);
   if (type === "verify") return isSameEmail(user.pendingEmail, email) || (isCurrent && !user.emailVerified);
   return isCurrent && (type === "invite" ? user.passwordHash === NO_PASSWORD : user.emailVerified);

@@ -16,9 +16,9 @@ import { awaitsLink, type LinkPayload } from "./send_letter.ts";
 export async function readVerifyLink(
   ports: TicketPorts,
   token: string,
-): Promise<{ user: User; email: string; ticket: Ticket }> {
+): Promise<{ user: User; email: string; ticket: Ticket<LinkPayload> }> {
   const found = await readUserTicket<LinkPayload>(ports, token, ["verify"]);
-  if (!found || !awaitsLink(found.user, "verify", found.ticket.payload.email)) throw invalidLink();
+  if (!found || !awaitsLink(found.user, "verify", found.ticket.payload)) throw invalidLink();
   return { ...found, email: found.ticket.payload.email };
 }
 
@@ -31,7 +31,7 @@ export async function verifyEmail(
   await changeUser(ports, user, {
     caller,
     decide(current) {
-      if (!isOwner(current, ticket) || !awaitsLink(current, "verify", email)) throw invalidLink();
+      if (!isOwner(current, ticket) || !awaitsLink(current, "verify", ticket.payload)) throw invalidLink();
       const pendingEmail = isSameEmail(current.pendingEmail, email) ? null : current.pendingEmail;
       return { email, emailVerified: true, pendingEmail, mustVerifyEmail: false };
     },
@@ -61,7 +61,7 @@ export async function demandVerified(
   }
   throw new BatonError(
     "email_unverified",
-    "Open the link that was mailed to you, then log in. It has been sent again.",
+    "Open the link that was mailed to you, then log in. If the address was wrong, sign up again with the right one.",
   );
 }
 

@@ -11,7 +11,7 @@ export function emailProblem(email: string): string | undefined {
   const labels = domain.split(".");
   const isPlain = byteLength(email) <= 254 && more.length === 0 && LOCAL_PART.test(local) && labels.length > 1 &&
     labels.every((label) => LABEL.test(label)) && /\p{L}/u.test(labels[labels.length - 1]) &&
-    !/\p{Default_Ignorable_Code_Point}/u.test(email);
+    !/\p{Default_Ignorable_Code_Point}/u.test(email) && email.normalize("NFKC") === email.normalize("NFC");
   return isPlain ? undefined : "must be one plain address, such as ada@example.com";
 }
 
@@ -27,5 +27,5 @@ export function isSameEmail(a: string | null, b: string | null): boolean {
 /** What counts as one recipient for limits: most providers deliver `a.b+tag@` to the same box as `ab@`. */
 export function mailboxOf(email: string): string {
   const [local, domain] = emailKey(email).split("@");
-  return `${local.replace(/\+.*|\./g, "")}@${domain}`;
+  return `${local.replace(/\+.*|\./g, "")}@${URL.parse(`http://${domain}`)?.hostname ?? domain}`;
 }

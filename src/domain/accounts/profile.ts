@@ -10,6 +10,8 @@ export interface Profile {
   readonly email: string | null;
   /** Only a verified address is unique, logs in or receives a reset. */
   readonly emailVerified: boolean;
+  /** Rises when the address is replaced, so that a link stays dead if it comes back. */
+  readonly emailVersion: number;
   /** Replaces `email` once it is verified. */
   readonly pendingEmail: string | null;
   /** The account was made while an address was required, and has not verified one yet. */
@@ -23,6 +25,7 @@ export interface Profile {
 export const EMPTY_PROFILE: Profile = Object.freeze({
   email: null,
   emailVerified: false,
+  emailVersion: 0,
   pendingEmail: null,
   mustVerifyEmail: false,
   name: null,

@@ -62,7 +62,9 @@ export function changedUser(user: User, { endSessions, ...change }: UserChange):
   const isMoved = change.email !== undefined && user.email !== null && !isSameEmail(change.email, user.email);
   return {
     ...user,
-    ...isMoved && { passwordReset: null },
+    ...isMoved && { passwordReset: null, emailVersion: user.emailVersion + 1 },
+    // Whoever is being shut out may have asked for an address of their own.
+    ...endSessions && { pendingEmail: null },
     ...change,
     securityVersion: user.securityVersion + (endSessions ? 1 : 0),
     revision: user.revision + 1,

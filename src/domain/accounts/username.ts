@@ -29,7 +29,8 @@ export function usernameProblem(username: string): string | undefined {
   if (length < MIN_LENGTH || length > MAX_LENGTH || Math.max(byteLength(name), byteLength(key)) > MAX_BYTES) {
     return `must be ${MIN_LENGTH} to ${MAX_LENGTH} characters long`;
   }
-  if (!ALLOWED.test(name) || !ALLOWED.test(key) || INVISIBLE.test(name)) {
+  const hidesSpaces = key.split(" ").length !== name.split(" ").length;
+  if (!ALLOWED.test(name) || !ALLOWED.test(key) || hidesSpaces || INVISIBLE.test(name)) {
     return "may hold only letters, digits, single spaces and . _ - @ + '";
   }
   // Users are addressed by name in URLs, where ".." would be a path.

@@ -56,10 +56,12 @@ export function adminUserPages(services: Services): Route[] {
           const account = { ...draft, username: draft.newUsername, password: password || undefined, caller };
           const user = await createUser(ports, account).catch(async (error: unknown) => {
             const made = hasCode(error, "username_taken") && await outcomeOf(draft);
-            // Only a moment old, or a namesake's account would be handed to the wrong person.
-            if (
-              made && ports.clock.now() - made.createdAt < 10_000 && made.passwordHash === NO_PASSWORD === !password
-            ) return made;
+            // A namesake's account must not be taken for this form's.
+            const isRepeat = made && ports.clock.now() - made.createdAt < 10_000 &&
+              (password
+                ? await ports.passwords.verify(password, made.passwordHash, caller)
+                : made.passwordHash === NO_PASSWORD);
+            if (isRepeat) return made;
             throw error;
           });
           if (password || (user.email && visit.canMail)) return pageOf(visit, user, password ? "saved" : "invited");

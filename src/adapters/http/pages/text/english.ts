@@ -171,7 +171,8 @@ export const ENGLISH = {
     badClaims: "These claims cannot be saved.",
     invalid_link: "This link is wrong, used or expired. Log in to get a new one.",
     email_taken: "Another account has already confirmed that address.",
-    email_unverified: "Confirm your address first. We have sent you the link again.",
+    email_unverified:
+      "Open the link that we mailed you first. If your address was mistyped, sign up again with the same username and password.",
     other: "The request could not be completed. Go back and try again.",
   },
 };

@@ -1,0 +1,82 @@
+import assert from "node:assert/strict";
+import type { OutboxStore } from "../../src/application/ports/outbox_store.ts";
+import { changedUser } from "../../src/domain/accounts/user.ts";
+import { KEEP_FAILED_MS, type Message } from "../../src/domain/outbox/message.ts";
+import { MINUTE } from "../support/instance.ts";
+import { atOnce, aUser, type Contract, unique } from "./fixtures.ts";
+
+function aMessage(now: number, fields: Partial<Message> = {}): Message {
+  return {
+    id: unique(),
+    kind: "webhook",
+    sealedPayload: "x",
+    createdAt: now,
+    dueAt: now,
+    tries: 0,
+    lastError: null,
+    ...fields,
+  };
+}
+
+/** Empties it for the next case, and gives the ids that it held. */
+async function drain(outbox: OutboxStore) {
+  const ids = (await outbox.list(99)).map(({ id }) => id);
+  for (const id of ids) await outbox.remove(id);
+  return ids.sort();
+}
+
+export const outboxStore: Contract = {
+  async "racing claims share what is due, and a lease hides it until it runs out"({ outbox }, clock) {
+    const now = clock.now();
+    const due = Array.from({ length: 12 }, () => aMessage(now));
+    await outbox.add([...due, aMessage(now, { kind: "mail" }), aMessage(now, { dueAt: now + 9 * MINUTE })]);
+    const terms = { now, leaseUntil: now + MINUTE, limit: 5 };
+    const claimed = (await atOnce(3, () => outbox.claim("webhook", terms))).flat();
+    for (const _ of [1, 2, 3]) claimed.push(...await outbox.claim("webhook", terms));
+    assert.deepEqual(claimed.map(({ id, tries }) => [id, tries]).sort(), due.map(({ id }) => [id, 1]).sort());
+    const again = await outbox.claim("webhook", { now: now + MINUTE, leaseUntil: now + 2 * MINUTE, limit: 99 });
+    assert.deepEqual(again.map(({ tries }) => tries), due.map(() => 2));
+    await drain(outbox);
+  },
+
+  async "a message that was given up is counted, can be retried, and is swept in the end"(
+    { outbox, housekeeping },
+    clock,
+  ) {
+    const now = clock.now();
+    const [failed, waiting] = [aMessage(now - 1), aMessage(now)];
+    await outbox.add([waiting, failed]);
+    const outcome = { dueAt: null, lastError: "refused" };
+    await outbox.release(failed.id, outcome);
+    assert.deepEqual(await outbox.list(9), [{ ...failed, ...outcome }, waiting]);
+    assert.deepEqual(await outbox.backlog(), [{ kind: "webhook", waiting: 1, failed: 1 }]);
+    assert.equal(await outbox.retryAll(now), 1);
+    assert.deepEqual(await outbox.backlog(), [{ kind: "webhook", waiting: 2, failed: 0 }]);
+    await outbox.add([aMessage(now - KEEP_FAILED_MS - 1, outcome)]);
+    await housekeeping.sweep({ now, auditBefore: 0 });
+    assert.deepEqual(await drain(outbox), [failed.id, waiting.id].sort());
+  },
+
+  async "a user's write and its messages are stored together or not at all"({ outbox, users }, clock) {
+    const [user, other] = [aUser(), aUser()];
+    await users.create(other);
+    const renamed = changedUser(user, { name: "A" });
+    const kept: string[] = [];
+    for (
+      const write of [
+        (messages: Message[]) => users.create(user, { messages }),
+        (messages: Message[]) => users.replace(changedUser(user, { username: other.username }), { messages }),
+        (messages: Message[]) => users.replace(renamed, { messages }),
+        (messages: Message[]) => users.delete(user, { messages }),
+        (messages: Message[]) => users.delete(renamed, { messages }),
+      ]
+    ) {
+      await atOnce(3, async () => {
+        const messages = [aMessage(clock.now()), aMessage(clock.now(), { kind: "mail" })];
+        if (await write(messages).catch(() => false)) kept.push(...messages.map(({ id }) => id));
+      });
+    }
+    assert.equal(kept.length, 6);
+    assert.deepEqual(await drain(outbox), kept.sort());
+  },
+};
