@@ -1,8 +1,9 @@
-import type { Buffer } from "node:buffer";
+import { Buffer } from "node:buffer";
 import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { createTransport, type SendMailOptions } from "nodemailer";
 import { Undeliverable } from "../../domain/outbox/message.ts";
+import { describeError } from "../log/logger.ts";
 import type { SmtpTarget } from "../settings/mail_parsers.ts";
 import type { Mail } from "./render.ts";
 
@@ -29,8 +30,16 @@ export async function sendBySmtp(mail: Addressed, target: SmtpTarget): Promise<v
   await transport.sendMail(optionsOf(mail)).catch((error: Error & { responseCode?: number; command?: string }) => {
     // A 5xx to the login or the sender is about the settings, which may yet be mended.
     const isForGood = (error.responseCode ?? 0) >= 500 && /^(RCPT TO|DATA)$/.test(error.command ?? "");
-    throw isForGood ? new Undeliverable(error.message) : error;
+    const message = withoutPassword(describeError(error), auth);
+    throw isForGood ? new Undeliverable(message) : new Error(message);
   });
+}
+
+/** A server may quote the login that it refuses, decoded or as AUTH PLAIN and AUTH LOGIN sent it. */
+function withoutPassword(message: string, auth: SmtpTarget["auth"]): string {
+  if (!auth?.pass) return message;
+  const encoded = [`\0${auth.user}\0${auth.pass}`, auth.pass].map((text) => Buffer.from(text).toString("base64"));
+  return [...encoded, auth.pass].reduce((text, secret) => text.replaceAll(secret, "(password)"), message);
 }
 
 /** The file appears whole, and only its owner can read the link in it. */
