@@ -76,7 +76,7 @@ input:not([type=checkbox]), select, textarea {
 textarea { font: .875rem/1.5 ui-monospace, monospace; resize: none; word-break: break-all; field-sizing: content; }
 input[type=checkbox] { width: 1.25rem; height: 1.25rem; margin: 0; accent-color: var(--accent); }
 input:not([type=checkbox]):focus-visible, select:focus-visible, textarea:focus-visible { outline-offset: -1px; }
-input[aria-invalid=true] { border-color: var(--danger); outline-color: var(--danger); }
+input[aria-invalid=true], textarea[aria-invalid=true] { border-color: var(--danger); outline-color: var(--danger); }
 fieldset { min-width: 0; margin: 0; padding: 0; border: 0; }
 fieldset label { margin-right: .75rem; padding: .25rem 0; font-weight: 400; }
 .error { color: var(--danger); font-size: .875rem; font-weight: 500; }

@@ -7,7 +7,7 @@ import { Field } from "./fields.tsx";
 import { Card, Layout } from "./layout.tsx";
 
 /** What was typed into a form that is being shown again. */
-export type Draft = Partial<Record<"name" | "newUsername" | "email" | "claims", string>>;
+export type Draft = Partial<Record<"name" | "newUsername" | "email" | "emailVerified" | "claims", string>>;
 
 interface ProfileProps {
   visit: Visit;
@@ -71,6 +71,7 @@ export function OwnProfile({ visit, user, draft, errors }: ProfileProps): JSX.El
 export function UserDetails({ visit, user, draft, errors, action }: ProfileProps & { action: string }): JSX.Element {
   const { text } = visit;
   const claims = Object.keys(user.claims).length > 0 ? JSON.stringify(user.claims, null, 2) : "";
+  const isTicked = draft ? draft.emailVerified !== undefined : user.emailVerified;
   return (
     <Card title={text.profile} lead={`ID ${user.id}`}>
       <form class="stack" method="post" action={action} novalidate>
@@ -80,7 +81,7 @@ export function UserDetails({ visit, user, draft, errors, action }: ProfileProps
         />
         <fieldset>
           <label class="line">
-            <input type="checkbox" name="emailVerified" value={user.email ?? ""} checked={user.emailVerified} />
+            <input type="checkbox" name="emailVerified" value={user.email ?? ""} checked={isTicked} />
             {text.markVerified}
           </label>
         </fieldset>
@@ -91,6 +92,7 @@ export function UserDetails({ visit, user, draft, errors, action }: ProfileProps
             name="claims"
             rows={3}
             spellcheck={false}
+            autofocus={Object.keys(errors ?? {})[0] === "claims"}
             aria-describedby="claims-note"
             aria-invalid={errors?.claims ? "true" : undefined}
           >
