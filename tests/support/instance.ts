@@ -55,7 +55,16 @@ export async function instance(options: SettingOptions = {}, shared: { clock?: F
     await baton.createUser({ username, password: PASSWORD, roles: ["admin"] });
     return await api.session(username);
   }
-  return { api, baton, clock, stores, ports: composition.ports, log, admin };
+  return {
+    api,
+    baton,
+    clock,
+    stores,
+    ports: composition.ports,
+    log,
+    admin,
+    flush: () => composition.outboxRunner.flush(),
+  };
 }
 
 /** A Baton in process on real stores. */

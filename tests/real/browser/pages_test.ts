@@ -24,7 +24,7 @@ for (const javaScriptEnabled of [true, false]) {
     await t.step("signup says what is wrong beside the field, keeps the name, and then logs in", async () => {
       await page.goto(`${site.url}/account`);
       await page.getByRole("link", { name: "Create an account" }).click();
-      await logIn(page, "a b", PASSWORD);
+      await logIn(page, "a/b", PASSWORD);
       assert.deepEqual(Object.keys(await fieldErrors(page)), ["username"]);
       await logIn(page, "alice", "short");
       assert.deepEqual(await fieldErrors(page), { password: "Use at least 15 characters." });
@@ -158,7 +158,7 @@ testWith(["chromium"], "an admin manages a user, who then follows a reset link",
   await page.getByLabel("admin").uncheck();
   await press(page, "Save roles");
   await press(page, "Issue a reset link");
-  const link = await page.locator("textarea").inputValue();
+  const link = await page.locator("textarea[readonly]").inputValue();
 
   const user = await browser.open();
   const referers: string[] = [];
@@ -212,7 +212,7 @@ for (const look of LOOKS) {
         await assertUsable(page);
       }
       await page.locator("[action$=reset-link] button").click();
-      await page.locator("textarea").waitFor();
+      await page.locator("textarea[readonly]").waitFor();
       await assertUsable(page);
     },
   );
