@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import type { SettingOptions } from "../../src/adapters/settings/options.ts";
-import type { OutboxRunner } from "../../src/adapters/time/outbox_runner.ts";
 import type { Mail } from "../../src/sdk/baton.ts";
 import { type CallOptions, ok, PASSWORD } from "../support/api.ts";
 import { instance } from "../support/instance.ts";
@@ -18,8 +17,7 @@ export function tokenIn({ text }: Mail) {
 export async function mailing(options: SettingOptions = {}, shared?: Parameters<typeof instance>[1]) {
   const inbox: Mail[] = [];
   const baton = await instance({ adminKey: ADMIN_KEY, sendMail: (mail) => inbox.push(mail), ...options }, shared);
-  const { api } = baton;
-  const flush = () => (baton.ports.postbox as OutboxRunner).flush();
+  const { api, flush } = baton;
 
   /** What has been sent since the last call. */
   async function mails() {
@@ -39,7 +37,6 @@ export async function mailing(options: SettingOptions = {}, shared?: Parameters<
 
   return {
     ...baton,
-    flush,
     mails,
     link,
     signup,
