@@ -8,12 +8,14 @@ import { JoseSigner } from "./adapters/jose/signer.ts";
 import { JoseVerifier } from "./adapters/jose/verifier.ts";
 import { describeError, type Logger } from "./adapters/log/logger.ts";
 import { createMailer, MAIL_TIMEOUT_MS } from "./adapters/mail/mailer.ts";
+import { createOtp } from "./adapters/otp/otp.ts";
 import type { Metrics } from "./adapters/prometheus/metrics.ts";
 import { lookOf, policyOf, type Settings } from "./adapters/settings/settings.ts";
 import { type MigratedDatabase, migrateOnFirstUse } from "./adapters/sql/migrate.ts";
 import { createSqlStores } from "./adapters/sql/stores.ts";
 import { type Carriers, OutboxRunner } from "./adapters/time/outbox_runner.ts";
 import { untilSuccess } from "./adapters/time/until_success.ts";
+import { createWebAuthn } from "./adapters/webauthn/webauthn.ts";
 import { callbackCarrier, webhookCarrier } from "./adapters/webhooks/carriers.ts";
 import { listKeys, prepareKeys } from "./application/keys/manage_keys.ts";
 import { sendLetter } from "./application/mail/send_letter.ts";
@@ -148,6 +150,8 @@ export async function compose(
     verifier: new JoseVerifier(publicKeys, settings),
     monitor: createMonitor(logger, metrics),
     postbox: outboxRunner,
+    otp: createOtp(settings.productName),
+    webauthn: createWebAuthn(settings),
   };
 
   // The route is public, so callers share a probe.

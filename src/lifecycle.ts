@@ -7,6 +7,7 @@ import { settingWarnings } from "./adapters/settings/settings.ts";
 import { storePlace } from "./adapters/settings/store_place.ts";
 import type { MigratedDatabase } from "./adapters/sql/migrate.ts";
 import { systemClock } from "./adapters/time/system_clock.ts";
+import { resealTotpSecrets } from "./application/factors/totp.ts";
 import { sweep } from "./application/sessions/sweep.ts";
 import { compose, type Composition, openStorage, type Storage } from "./compose.ts";
 import { hasCode } from "./domain/errors.ts";
@@ -58,15 +59,20 @@ export function whenCreated(storage: { isNew: boolean; database: MigratedDatabas
 }
 
 /** Sweeps now and every minute. Correctness needs neither, so an instance that sleeps loses nothing. */
-function startUpkeep({ ports }: Composition, storage: Storage, logger: Logger): () => Promise<void> {
+function startUpkeep({ ports, settings }: Composition, storage: Storage, logger: Logger): () => Promise<void> {
   let cursor: string | null = null;
   let running: Promise<void> | undefined;
   let stopped = false;
+  let hasOldSeals = settings.previousSecret !== undefined;
 
   async function tend(): Promise<void> {
     const isFirst = cursor === null;
     cursor = await sweep(ports, cursor);
     if (isFirst) { for (const warning of await storage.warnings()) logger.log("warn", warning); }
+    if (!hasOldSeals) return;
+    const count = await resealTotpSecrets(ports, () => stopped);
+    if (!stopped) logger.log("info", "authenticator secrets are under the current secret", { moved: count });
+    hasOldSeals = false;
   }
 
   function tick(): void {

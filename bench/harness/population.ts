@@ -29,7 +29,12 @@ export function makeSession({ crypto, clock, policy }: Ports, user: User, index:
   const caller = { address: `203.0.113.${100 + index % 150}`, userAgent: USER_AGENTS[index % USER_AGENTS.length] };
   const createdAt = now - ROTATIONS_SO_FAR * policy.accessTtlMs;
   return {
-    ...newSession({ ...caller, id: crypto.randomId(), salt: crypto.randomId() }, { user, now: createdAt, policy }),
+    ...newSession({ ...caller, id: crypto.randomId(), salt: crypto.randomId() }, {
+      user,
+      now: createdAt,
+      policy,
+      proof: { methods: ["pwd"] },
+    }),
     generation: ROTATIONS_SO_FAR,
     spentAt: Array.from({ length: REMEMBERED_ROTATIONS }, (_, age) => now - age * policy.accessTtlMs),
     retryKeyHash: crypto.digest(String(index)),

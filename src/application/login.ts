@@ -1,27 +1,21 @@
 import { changedUser, type User } from "../domain/accounts/user.ts";
 import { usernameKey } from "../domain/accounts/username.ts";
-import type { Caller } from "../domain/caller.ts";
 import { hasCode } from "../domain/errors.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
+import { PASSWORD_ALONE } from "../domain/sessions/proof.ts";
 import { checkPassword, type PasswordPorts } from "./accounts/check_password.ts";
 import { userWithEmail } from "./accounts/find_user.ts";
-import { recordAudit } from "./audit/record_audit.ts";
-import { endByRefreshToken, type LogoutPorts } from "./logout.ts";
-import { demandVerified } from "./mail/verify_email.ts";
+import { type Arrival, completeLogin, type GatePorts } from "./gate/pass_gate.ts";
 import type { Needs } from "./ports/ports.ts";
-import { type StartPorts, startSession } from "./sessions/start_session.ts";
 
-export interface LoginRequest {
+export interface LoginRequest extends Arrival {
   username: string;
   password: string;
-  /** Of the sessions that this client held before. The client is about to forget them, so they end. */
-  earlierRefreshTokens?: readonly string[];
-  caller: Caller;
 }
 
 export async function login(
-  ports: PasswordPorts & StartPorts & LogoutPorts & Needs<"outbox" | "postbox">,
-  { username, password, earlierRefreshTokens = [], caller }: LoginRequest,
+  ports: PasswordPorts & GatePorts,
+  { username, password, earlierRefreshTokens, caller }: LoginRequest,
 ): Promise<IssuedTokens> {
   const named = await ports.users.findByKey(usernameKey(username));
   const byEmail = (): Promise<User | null> => userWithEmail(ports, username);
@@ -29,12 +23,8 @@ export async function login(
   // was typed, since a count that a name shared with its address would show that they belong together.
   const guess = named ? { user: named, otherwise: byEmail } : { user: await byEmail() };
   const user = await checkPassword(ports, { ...guess, username, password, caller });
-  await demandVerified(ports, user, caller);
   await upgradeHash(ports, user, { password, caller });
-  for (const token of earlierRefreshTokens) await endByRefreshToken(ports, token, caller);
-  const tokens = await startSession(ports, user, caller);
-  await recordAudit(ports, "login", { caller, user, bySelf: true, sessionId: tokens.principal.sessionId });
-  return tokens;
+  return completeLogin(ports, user, { methods: PASSWORD_ALONE, earlierRefreshTokens, caller });
 }
 
 /** If the hash queue is full or the user has changed meanwhile, the next login tries again. */

@@ -6,6 +6,14 @@ export type ErrorCode =
   | "email_unverified"
   | "email_taken"
   | "invalid_credentials"
+  | "second_factor_required"
+  | "second_factor_setup_required"
+  | "invalid_code"
+  | "invalid_ticket"
+  | "invalid_passkey"
+  | "reauthentication_required"
+  | "mfa_required"
+  | "last_way_in"
   | "missing_token"
   | "invalid_token"
   | "token_expired"
@@ -34,6 +42,8 @@ export interface FieldError {
 export interface ErrorExtras {
   errors?: FieldError[];
   retryAfterSeconds?: number;
+  ticket?: string;
+  methods?: string[];
   /** For the operator's log; never sent to a client. */
   cause?: unknown;
 }
@@ -44,12 +54,18 @@ export class BatonError extends Error {
   readonly code: ErrorCode;
   readonly errors: FieldError[] | undefined;
   readonly retryAfterSeconds: number | undefined;
+  /** Of a login that needs a second step, with the `methods` that it can take. */
+  declare readonly ticket: string | undefined;
+  readonly methods: string[] | undefined;
 
   constructor(code: ErrorCode, detail: string, extras: ErrorExtras = {}) {
     super(detail, extras.cause === undefined ? undefined : { cause: extras.cause });
     this.code = code;
     this.errors = extras.errors;
     this.retryAfterSeconds = extras.retryAfterSeconds;
+    this.methods = extras.methods;
+    // Not enumerable, so that printing the error does not show it.
+    if (extras.ticket) Object.defineProperty(this, "ticket", { value: extras.ticket });
   }
 }
 

@@ -12,6 +12,7 @@ export interface Policy {
   readonly signupOpen: boolean;
   readonly signupLimit: number;
   readonly emailRequired: boolean;
+  readonly requireMfa: "off" | "admins" | "all";
   readonly rateLimit: boolean;
   readonly roles: RoleTable;
   readonly signingAlgorithm: SigningAlgorithm;

@@ -41,7 +41,14 @@ export interface BatonClient {
     password: string,
     profile?: { email?: string; name?: string },
   ): Promise<{ id: string; username: string; roles: string[] }>;
+  /** If a second step is needed, it fails with `second_factor_required` or `second_factor_setup_required` and a `ticket`. */
   login(username: string, password: string): Promise<void>;
+  /** Takes a code, or a passkey's credential, which needs no ticket. Gives recovery codes if it set up a first factor. */
+  finishLogin(
+    step: { ticket: string; code: string } | { ticket?: string; credential: object; name?: string },
+  ): Promise<{ recoveryCodes: string[] }>;
+  /** For `second_factor_setup_required`: the secret whose code `finishLogin` then takes. */
+  setUpTotp(ticket: string): Promise<{ secret: string; uri: string }>;
   /** If Baton cannot be told, it fails and keeps the tokens, so that it can be tried again. */
   logout(): Promise<void>;
   isLoggedIn(): Promise<boolean>;
@@ -81,13 +88,19 @@ export function createClient(options: ClientOptions): BatonClient {
     ? new CookieSession(parts)
     : new HeaderSession(parts, new TokenKeeper(`baton:${url}`, options.storage));
 
+  async function call<Reply>(path: string, body: object): Promise<Reply> {
+    const response = await parts.post(path, body);
+    if (!response.ok) throw await errorOf(response);
+    return response.json();
+  }
+
   return {
-    async signup(username, password, profile) {
-      const response = await parts.post("/signup", { ...profile, username, password });
-      if (!response.ok) throw await errorOf(response);
-      return response.json();
-    },
-    login: (username, password) => session.login({ username, password }),
+    signup: (username, password, profile) => call("/signup", { ...profile, username, password }),
+    login: async (username, password) => void await session.login("/login", { username, password }),
+    finishLogin: async (step) => ({
+      recoveryCodes: await session.login("credential" in step ? "/login/passkey" : "/login/second-factor", step),
+    }),
+    setUpTotp: (ticket) => call("/login/totp", { ticket }),
     logout: () => session.logout(),
     isLoggedIn: () => session.isLoggedIn(),
     async fetch(input, init) {

@@ -3,9 +3,13 @@
 import { createLogger } from "../adapters/log/logger.ts";
 import { FakeClock } from "../adapters/memory/fake_clock.ts";
 import { createMemoryStores } from "../adapters/memory/stores.ts";
+import { codeAt, STEP_MS } from "../adapters/otp/otp.ts";
 import type { SettingOptions } from "../adapters/settings/options.ts";
 import { readSettings } from "../adapters/settings/settings.ts";
 import { createUser, type NewAccount } from "../application/accounts/create_user.ts";
+import { userNamed } from "../application/accounts/manage_users.ts";
+import type { Enrolment } from "../application/factors/change_factors.ts";
+import { beginTotp, confirmTotp } from "../application/factors/totp.ts";
 import { logout } from "../application/logout.ts";
 import type { Stores } from "../application/ports/ports.ts";
 import { rotateRefresh } from "../application/rotate_refresh.ts";
@@ -13,7 +17,10 @@ import { startSession } from "../application/sessions/start_session.ts";
 import { compose } from "../compose.ts";
 import { usernameKey } from "../domain/accounts/username.ts";
 import { operator } from "../domain/caller.ts";
+import { hasFactor } from "../domain/factors/factors.ts";
+import { needsMfa } from "../domain/gate/gate.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
+import { type Method, PASSWORD_ALONE } from "../domain/sessions/proof.ts";
 import { type Baton, embed } from "./embedding/embedded.ts";
 import type { BatonUser } from "./middleware/checkpoint.ts";
 
@@ -37,8 +44,14 @@ export interface TestSession {
 
 export interface TestBaton extends Baton {
   readonly clock: FakeClock;
-  /** Opens a session without a password. A user who does not exist yet is created with `options`; an address counts as verified. */
-  loginAs(username: string, options?: Pick<NewAccount, "roles" | "email" | "name" | "claims">): Promise<TestSession>;
+  /** Opens a session without a password. A user who does not exist yet is created with `options`; an address counts as verified.
+   * It counts as a login with a second factor if `mfa` is set, or if the user has or must have one. */
+  loginAs(
+    username: string,
+    options?: Pick<NewAccount, "roles" | "email" | "name" | "claims"> & { mfa?: boolean },
+  ): Promise<TestSession>;
+  /** Gives a user an authenticator app. `code()` moves the clock on by 30 seconds, and gives the code of that time. */
+  addTotp(username: string): Promise<{ code(): Promise<string>; recoveryCodes: string[] }>;
   /** Hands whatever is due to `sendMail` and `onEvent`, and waits for them. */
   flushOutbox(): Promise<void>;
   /** Rotates as `POST /refresh` does, or fails with a `BatonError`. */
@@ -71,11 +84,26 @@ export async function createTestBaton(
     ...embed(composition),
     clock,
     flushOutbox: () => composition.outboxRunner.flush(),
-    async loginAs(username, options = {}) {
+    async loginAs(username, { mfa, ...options } = {}) {
       const password = ports.crypto.randomId().padEnd(settings.passwordMinLength, "!");
       const user = await ports.users.findByKey(usernameKey(username)) ??
         await createUser(ports, { ...options, emailVerified: Boolean(options.email), username, password, caller });
-      return toTestSession(await startSession(ports, user, caller));
+      const withFactor = mfa ?? (hasFactor(user.factors) || needsMfa(user, ports.policy));
+      const methods: readonly Method[] = withFactor ? ["pwd", "otp", "mfa"] : PASSWORD_ALONE;
+      return toTestSession(await startSession(ports, user, { proof: { methods }, caller }));
+    },
+    async addTotp(username) {
+      const enrolment = async (): Promise<Enrolment> => ({ user: await userNamed(ports, username), by: "test" });
+      const { secret } = await beginTotp(ports, await enrolment(), caller);
+      const code = await codeAt(secret, clock.now());
+      const { recoveryCodes = [] } = await confirmTotp(ports, await enrolment(), { code, caller });
+      return {
+        recoveryCodes,
+        code() {
+          clock.advance(STEP_MS);
+          return codeAt(secret, clock.now());
+        },
+      };
     },
     refresh: async (refreshToken, { retryKey } = {}) =>
       toTestSession(await rotateRefresh(ports, { refreshToken, retryKey, caller })),

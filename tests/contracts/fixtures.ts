@@ -21,7 +21,7 @@ export function aUser(fields: Partial<User> = {}): User {
 export function aSession(now: number, fields: Partial<Session> = {}): Session {
   const policy = { accessTtlMs: 15 * MINUTE, refreshTtlMs: 14 * DAY, sessionTtlMs: 90 * DAY };
   const device = { id: unique(), salt: unique(), address: null, userAgent: null };
-  return { ...newSession(device, { user: aUser(), now, policy }), ...fields };
+  return { ...newSession(device, { user: aUser(), now, policy, proof: { methods: ["pwd"] } }), ...fields };
 }
 
 export function atOnce<T>(count: number, work: (index: number) => Promise<T>) {

@@ -9,6 +9,8 @@ const PACKAGE_OF = {
   "caddy": "caddy",
   "flask": "python3-flask python3-requests",
   "chromium": "chromium",
+  "oathtool": "oathtool",
+  "zbarimg": "zbar-tools",
   "openssl": "openssl",
   "curl": "curl",
   "npm": "npm",

@@ -4,8 +4,9 @@ import { editUser } from "../../application/accounts/edit_profile.ts";
 import { deleteUser, listUsers, setEnabled, setRoles, userNamed } from "../../application/accounts/manage_users.ts";
 import { issueResetToken } from "../../application/accounts/password_reset.ts";
 import type { ProfileFields } from "../../application/accounts/vet_profile.ts";
+import { resetFactors } from "../../application/factors/change_factors.ts";
 import { canMail } from "../../application/mail/orders.ts";
-import type { User } from "../../domain/accounts/user.ts";
+import { NO_PASSWORD, type User } from "../../domain/accounts/user.ts";
 import type { PageRequest } from "../../domain/page.ts";
 import { parseClaims } from "../json/claims.ts";
 import { resetLinkView, usersView, type UserView, userView } from "../json/records.ts";
@@ -103,6 +104,19 @@ export function addUserCommands(user: Command, run: Run): void {
       const named = await userNamed(ports, name);
       await deleteUser(ports, named, CLI);
       return { json: { deleted: named.username }, lines: [`Deleted ${named.username}.`] };
+    })
+  );
+
+  user.command("reset-factors <name>").description("remove a user's second factors, and end their sessions").action((
+    name: string,
+  ) =>
+    run(async ({ ports }) => {
+      const reset = await resetFactors(ports, await userNamed(ports, name), CLI);
+      const advice = reset.passwordHash === NO_PASSWORD ? " They have no password, so give them a reset-link." : "";
+      return {
+        json: userView(reset),
+        lines: [`${reset.username} has no second factor now, and is logged out.${advice}`],
+      };
     })
   );
 

@@ -9,9 +9,16 @@ import { deriveKeys, type Secrets } from "./secrets.ts";
 export function createCryptography(secrets: Secrets): Cryptography {
   const macs = deriveKeys(secrets, "mac").map(macUnder);
   const boxKeys = deriveKeys(secrets, "box");
+  const open = (sealed: string): string | null =>
+    boxKeys.map((key) => unseal(sealed, key)).find((text) => text !== null) ?? null;
   return {
     seal: (text) => seal(text, boxKeys[0]),
-    unseal: (sealed) => boxKeys.map((key) => unseal(sealed, key)).find((text) => text !== null) ?? null,
+    unseal: open,
+    reseal(sealed) {
+      if (unseal(sealed, boxKeys[0]) !== null) return sealed;
+      const text = open(sealed);
+      return text === null ? null : seal(text, boxKeys[0]);
+    },
     uuid: () => crypto.randomUUID(),
     randomId,
     digest: (text) => hash("sha256", text, "base64url").slice(0, 22),

@@ -1,5 +1,7 @@
 import { Hono } from "hono";
 import { adminRoutes } from "./api/admin.ts";
+import { factorRoutes } from "./api/factors.ts";
+import { loginRoutes } from "./api/login.ts";
 import { oauthRoutes } from "./api/oauth.ts";
 import { openApiRoute } from "./api/openapi.ts";
 import { ownAccountRoutes } from "./api/own_account.ts";
@@ -16,7 +18,9 @@ import type { Services } from "./services.ts";
 export function createApp(services: Services, { standalone }: { standalone: boolean }): Hono {
   const routes = [
     ...tokenRoutes(services),
+    ...loginRoutes(services),
     ...ownAccountRoutes(services),
+    ...factorRoutes(services),
     ...profileRoutes(services),
     ...verifyRoutes(services),
     ...adminRoutes(services),

@@ -1,5 +1,6 @@
 import { type Claims, RESERVED_CLAIMS } from "../../domain/accounts/profile.ts";
 import { type AccessClaims, CLIENT_ID } from "../../domain/sessions/access_token.ts";
+import { isPasswordAlone, PASSWORD_ALONE } from "../../domain/sessions/proof.ts";
 
 export const TOKEN_TYPE = "at+jwt";
 
@@ -23,12 +24,14 @@ export interface Payload {
   roles: readonly string[];
   permissions: readonly string[];
   ver: number;
+  amr?: readonly string[];
+  auth_time?: number;
   email?: string;
   name?: string;
 }
 
 export function toPayload(claims: AccessClaims, { issuer, audience }: TokenScope): Payload {
-  const { id, sessionId, username, roles, permissions, email, name } = claims.principal;
+  const { id, sessionId, username, roles, permissions, email, name, amr = PASSWORD_ALONE } = claims.principal;
   return {
     ...claims.principal.claims,
     iss: issuer,
@@ -43,6 +46,8 @@ export function toPayload(claims: AccessClaims, { issuer, audience }: TokenScope
     roles,
     permissions,
     ver: claims.securityVersion,
+    amr,
+    auth_time: claims.provedAt && claims.provedAt / 1000,
     email,
     name,
   };
@@ -50,7 +55,7 @@ export function toPayload(claims: AccessClaims, { issuer, audience }: TokenScope
 
 /** Null if a claim is missing or of the wrong type. Frozen, because requests with the same token share the result. */
 export function fromPayload(payload: Partial<Payload>): AccessClaims | null {
-  const { sub, sid, jti, username, roles, permissions, iat, exp, ver, email, name } = payload;
+  const { sub, sid, jti, username, roles, permissions, iat, exp, ver, email, name, amr, auth_time: provedAt } = payload;
   if (typeof sub !== "string" || typeof sid !== "string" || typeof jti !== "string") return null;
   if (typeof iat !== "number" || typeof exp !== "number" || typeof ver !== "number") return null;
   if (typeof username !== "string" || !isTextList(roles) || !isTextList(permissions)) return null;
@@ -64,9 +69,11 @@ export function fromPayload(payload: Partial<Payload>): AccessClaims | null {
       ...typeof email === "string" && { email },
       ...typeof name === "string" && { name },
       ...customClaims(payload),
+      ...isTextList(amr) && !isPasswordAlone(amr) && { amr: Object.freeze(amr) },
     }),
     tokenId: jti,
     securityVersion: ver,
+    provedAt: typeof provedAt === "number" ? provedAt * 1000 : undefined,
     issuedAt: iat * 1000,
     expiresAt: exp * 1000,
   };

@@ -57,6 +57,24 @@ export const MAIL_TEXT: Record<Language, MailText> = {
         lead: (product, name) => `This is no longer the address of ${name} at ${product}.`,
         closing: "If you did not want this, tell an admin at once.",
       },
+      factors_changed: {
+        subject: (product) => `The second factors of your ${product} account were changed`,
+        lead: (product, name) =>
+          `An authenticator app, a passkey or the recovery codes of ${name} at ${product} were added or removed.`,
+        closing: NOT_YOU,
+      },
+      recovery_code_used: {
+        subject: (product) => `A recovery code of your ${product} account was used`,
+        lead: (product, name) =>
+          `One of the recovery codes of ${name} at ${product} has been used. You can get new ones on your account page.`,
+        closing: NOT_YOU,
+      },
+      wrong_codes: {
+        subject: (product) => `Many wrong codes for your ${product} account`,
+        lead: (product, name) =>
+          `Someone has passed the first step of logging in as ${name} at ${product}, and keeps giving wrong codes. After 100, only a recovery code or a passkey will do.`,
+        closing: "If this was not you, they may know your password. Change it at once.",
+      },
       test: {
         subject: (product) => `A test from ${product}`,
         lead: (product) => `${product} can send mail to this address.`,
@@ -100,6 +118,24 @@ export const MAIL_TEXT: Record<Language, MailText> = {
         subject: (product) => `${product} 이메일 주소가 변경되었습니다`,
         lead: (product, name) => `${product}에서 ${name} 님의 계정은 이제 이 주소를 쓰지 않습니다.`,
         closing: "원하지 않은 변경이라면 바로 관리자에게 알려 주세요.",
+      },
+      factors_changed: {
+        subject: (product) => `${product} 2단계 인증 수단이 변경되었습니다`,
+        lead: (product, name) =>
+          `${product}에서 ${name} 님의 인증 앱, 패스키 또는 복구 코드가 추가되거나 삭제되었습니다.`,
+        closing: NOT_YOU_KO,
+      },
+      recovery_code_used: {
+        subject: (product) => `${product} 복구 코드가 사용되었습니다`,
+        lead: (product, name) =>
+          `${product}에서 ${name} 님의 복구 코드 하나가 사용되었습니다. 계정 페이지에서 새 코드를 받을 수 있습니다.`,
+        closing: NOT_YOU_KO,
+      },
+      wrong_codes: {
+        subject: (product) => `${product} 계정에 잘못된 코드가 여러 번 입력되었습니다`,
+        lead: (product, name) =>
+          `누군가 ${product}에서 ${name} 님으로 로그인 첫 단계를 통과한 뒤 잘못된 코드를 계속 입력하고 있습니다. 100번을 넘으면 복구 코드나 패스키로만 로그인할 수 있습니다.`,
+        closing: "본인이 아니라면 비밀번호가 유출되었을 수 있습니다. 바로 변경하세요.",
       },
       test: {
         subject: (product) => `${product} 테스트 메일`,

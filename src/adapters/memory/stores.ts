@@ -1,6 +1,7 @@
 import type { Clock } from "../../application/ports/clock.ts";
 import type { Stores } from "../../application/ports/ports.ts";
 import { MemoryAuditLog } from "./audit_log.ts";
+import { MemoryIdentityStore } from "./identity_store.ts";
 import { MemoryKeyStore } from "./key_store.ts";
 import { MemoryOutboxStore } from "./outbox_store.ts";
 import { MemoryRevocationLog } from "./revocation_log.ts";
@@ -20,6 +21,7 @@ export function createMemoryStores(clock: Clock): Stores {
   return {
     users: new MemoryUserStore(outbox),
     tickets,
+    identities: new MemoryIdentityStore(),
     outbox,
     keys: new MemoryKeyStore(),
     sessions,

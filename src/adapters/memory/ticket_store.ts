@@ -4,9 +4,10 @@ import type { Ticket } from "../../domain/tickets/ticket.ts";
 export class MemoryTicketStore implements TicketStore {
   readonly #byHash = new Map<string, Ticket>();
 
-  add(ticket: Ticket): Promise<void> {
-    this.#byHash.set(ticket.hash, ticket);
-    return Promise.resolve();
+  add(ticket: Ticket): Promise<boolean> {
+    const isNew = !this.#byHash.has(ticket.hash);
+    if (isNew) this.#byHash.set(ticket.hash, ticket);
+    return Promise.resolve(isNew);
   }
 
   find(hash: string): Promise<Ticket | null> {

@@ -51,6 +51,7 @@ export interface SettingOptions extends Callbacks {
   language?: "auto" | "en" | "ko";
   adminKey?: string;
   email?: "optional" | "required";
+  requireMfa?: "off" | "admins" | "all";
   smtpUrl?: string;
   mailFrom?: string;
   mailDir?: string;

@@ -118,6 +118,7 @@ export function policyOf(settings: Settings): Policy {
     resetTtlMs: settings.resetTtl,
     signupOpen: settings.signup === "open",
     signupLimit: settings.signupLimit,
+    requireMfa: settings.requireMfa,
     emailRequired: settings.email === "required",
     rateLimit: settings.rateLimit === "on",
     roles: settings.roles,

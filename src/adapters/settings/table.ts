@@ -96,6 +96,7 @@ export const SETTINGS = {
   language: setting("BATON_LANGUAGE", oneOf(["auto", ...LANGUAGES]), "auto"),
   adminKey: orFile(optional("BATON_ADMIN_KEY", bearerKey)),
   email: setting("BATON_EMAIL", oneOf(["optional", "required"]), "optional"),
+  requireMfa: setting("BATON_REQUIRE_MFA", oneOf(["off", "admins", "all"]), "off"),
   smtpUrl: orFile(optional("BATON_SMTP_URL", smtpUrl)),
   mailFrom: optional("BATON_MAIL_FROM", sender),
   mailDir: optional("BATON_MAIL_DIR", String),

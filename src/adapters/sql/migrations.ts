@@ -109,6 +109,8 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): stri
     )`,
     `create index baton_tickets_by_expiry on baton_tickets (expires_at)`,
 
+    `create table baton_identities (id ${sortedText} primary key, user_id text not null, claimed_at bigint not null)`,
+
     `create table baton_outbox (
       id text primary key,
       kind text not null,

@@ -3,6 +3,7 @@ import type { Stores } from "../../application/ports/ports.ts";
 import { SqlAuditLog } from "./audit_log.ts";
 import type { Database } from "./database.ts";
 import { SqlHousekeeping } from "./housekeeping.ts";
+import { SqlIdentityStore } from "./identity_store.ts";
 import { SqlKeyStore } from "./key_store.ts";
 import { SqlOutboxStore } from "./outbox_store.ts";
 import { SqlRevocationLog } from "./revocation_log.ts";
@@ -20,6 +21,7 @@ export function createSqlStores(database: Database, clock: Clock): Stores {
     audit: new SqlAuditLog(database),
     keys: new SqlKeyStore(database),
     tickets: new SqlTicketStore(database),
+    identities: new SqlIdentityStore(database),
     outbox: new SqlOutboxStore(database),
     housekeeping: new SqlHousekeeping(database),
   };

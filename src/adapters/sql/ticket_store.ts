@@ -18,11 +18,13 @@ export class SqlTicketStore implements TicketStore {
     this.#database = database;
   }
 
-  async add({ hash, purpose, expiresAt, owner, payload }: Ticket): Promise<void> {
-    await this.#database.write(
+  async add({ hash, purpose, expiresAt, owner, payload }: Ticket): Promise<boolean> {
+    const rows = await this.#database.write(
       sql`insert into baton_tickets (id, purpose, expires_at, user_id, security_version, payload) values (${hash}, ${purpose},
-        ${expiresAt}, ${owner?.userId ?? null}, ${owner?.securityVersion ?? null}, ${JSON.stringify(payload)})`,
+        ${expiresAt}, ${owner?.userId ?? null}, ${owner?.securityVersion ?? null}, ${JSON.stringify(payload)})
+        on conflict (id) do nothing returning id`,
     );
+    return rows.length === 1;
   }
 
   async find(hash: string): Promise<Ticket | null> {

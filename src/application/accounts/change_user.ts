@@ -12,14 +12,15 @@ import { eventMessages, type QueuePorts } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { WriteCondition } from "../ports/user_store.ts";
 import { type EndPorts, endSessions, revoke } from "../sessions/end_sessions.ts";
+import { releaseIdentities } from "./identities.ts";
 
-export type ChangePorts = Needs<"users"> & EndPorts & QueuePorts;
+export type ChangePorts = Needs<"users" | "identities"> & EndPorts & QueuePorts;
 
 export interface Edit {
   caller: Caller;
   /** Runs again on a fresh read if another write came first, and may refuse by throwing. */
   decide(current: User): UserChange;
-  /** What the change sends, in place of the event that follows from it. Notices of a new password or address go anyway. */
+  /** What the change sends, in place of the event that follows from it. Notices of a new password, address or factor go anyway. */
   messages?(before: User, after: User): Message[];
 }
 
@@ -50,6 +51,7 @@ export async function changeUser(ports: ChangePorts, user: User, edit: Edit): Pr
   }
   const stored = await ports.sessions.listByUser(user.id);
   await endSessions(ports, stored.filter((session) => session.securityVersion < next.securityVersion));
+  await releaseIdentities(ports, user, next);
   return next;
 }
 
@@ -70,6 +72,7 @@ export async function removeUser(
   const messages = eventMessages(ports, user, null);
   if (!await ports.users.delete(disabled, { messages })) return removeUser(ports, disabled, { caller });
   ports.postbox.wake();
+  await releaseIdentities(ports, disabled, null);
 }
 
 /** The owner hears, at the address that they had, of whatever could take the account from them. */
@@ -78,6 +81,7 @@ function notices(ports: QueuePorts, { user, next }: { user: User; next: User }, 
     password_changed: next.passwordHash !== user.passwordHash,
     email_change_requested: next.pendingEmail !== null && next.pendingEmail !== user.pendingEmail,
     email_changed: !isSameEmail(next.email, user.email),
+    factors_changed: next.factors.version !== user.factors.version,
   };
   return (Object.keys(happened) as NoticeType[]).flatMap((type) =>
     happened[type] ? noticeTo(ports, user, { type, caller }) : []

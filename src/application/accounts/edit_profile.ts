@@ -4,11 +4,11 @@ import type { Caller } from "../../domain/caller.ts";
 import { invalidRequest } from "../../domain/errors.ts";
 import { languageOf } from "../../domain/language.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
+import { demandPassword, type FreshPorts, type SensitiveRequest } from "../gate/fresh_proof.ts";
 import { canMail, countMail, letterTo } from "../mail/orders.ts";
 import { eventMessages } from "../outbox/queue.ts";
 import { type ChangePorts, changeUser } from "./change_user.ts";
-import type { PasswordPorts } from "./check_password.ts";
-import { confirm, demandUnchanged, type OwnRequest, ownUser } from "./own_account.ts";
+import { demandUnchanged, ownUser } from "./own_user.ts";
 import { countSignup } from "./throttle.ts";
 import { emailRequired, type ProfileFields, vetProfile } from "./vet_profile.ts";
 
@@ -44,20 +44,18 @@ export async function editUser(
   return changed;
 }
 
-export interface OwnEdit extends OwnRequest, Pick<ProfileFields, "username" | "email" | "name"> {
-  /** Needed to change the username or the address. */
-  password?: string;
-}
+/** A new username or address needs the password. */
+export type OwnEdit = SensitiveRequest & Pick<ProfileFields, "username" | "email" | "name">;
 
 /** A new address stays pending until its link is opened, so a slip of the finger locks no one out. */
-export async function editOwnProfile(ports: EditPorts & PasswordPorts, request: OwnEdit): Promise<User> {
+export async function editOwnProfile(ports: FreshPorts, request: OwnEdit): Promise<User> {
   const { caller, principal } = request;
   const { email, ...names } = vetProfile({ username: request.username, email: request.email, name: request.name });
   const own = await ownUser(ports, principal);
   const needsLink = typeof email === "string" && !(own.emailVerified && isSameEmail(email, own.email));
   const isRenaming = (names.username ?? own.username) !== own.username;
   const isSensitive = needsLink || (email === null && own.email !== null) || isRenaming;
-  const user = isSensitive ? await confirm(ports, request, request.password) : own;
+  const user = isSensitive ? (await demandPassword(ports, request)).user : own;
   if (email === null && user.email !== null && ports.policy.emailRequired) throw emailRequired();
   // Like a signup, it shows whether a name is taken.
   if (isRenaming) await countSignup(ports, caller);

@@ -49,17 +49,16 @@ export async function hasVerified(ports: TicketPorts, token: string): Promise<bo
   return found !== null && found.user.emailVerified && isSameEmail(found.user.email, found.ticket.payload.email);
 }
 
-/** Refuses an account that has yet to verify its address, and sends the link again. */
-export async function demandVerified(
+/** For an account that has yet to verify its address. Sends the link again. */
+export async function unverifiedRefusal(
   ports: ThrottlePorts & QueuePorts & Needs<"outbox">,
   user: User,
   caller: Caller,
-): Promise<void> {
-  if (!ports.policy.emailRequired || !user.mustVerifyEmail) return;
+): Promise<BatonError> {
   if (user.email && await mayMail(ports, caller)) {
     await enqueue(ports, letterTo(ports, user, { type: "verify", to: user.email, caller }));
   }
-  throw new BatonError(
+  return new BatonError(
     "email_unverified",
     "Open the link that was mailed to you, then log in. If the address was wrong, sign up again with the right one.",
   );

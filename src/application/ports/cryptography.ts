@@ -13,4 +13,6 @@ export interface Cryptography {
   seal(text: string): string;
   /** Null unless the current or the previous secret opens it. */
   unseal(sealed: string): string | null;
+  /** The same, but gives it sealed under the current secret: unchanged, if it already is. */
+  reseal(sealed: string): string | null;
 }

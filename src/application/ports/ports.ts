@@ -2,9 +2,11 @@ import type { Policy } from "../../domain/policy.ts";
 import type { RevocationCopy } from "../sessions/revocation_copy.ts";
 import type { AccessTokenSigner, AccessTokenVerifier } from "./access_tokens.ts";
 import type { AuditLog } from "./audit_log.ts";
+import type { Otp, WebAuthn } from "./authenticators.ts";
 import type { Clock } from "./clock.ts";
 import type { Cryptography } from "./cryptography.ts";
 import type { Housekeeping } from "./housekeeping.ts";
+import type { IdentityStore } from "./identity_store.ts";
 import type { KeyStore } from "./key_store.ts";
 import type { KeyVault } from "./key_vault.ts";
 import type { Monitor } from "./monitor.ts";
@@ -25,6 +27,7 @@ export interface Stores {
   audit: AuditLog;
   keys: KeyStore;
   tickets: TicketStore;
+  identities: IdentityStore;
   outbox: OutboxStore;
   housekeeping: Housekeeping;
 }
@@ -34,6 +37,8 @@ export interface Ports extends Stores {
   clock: Clock;
   crypto: Cryptography;
   passwords: Passwords;
+  otp: Otp;
+  webauthn: WebAuthn;
   signer: AccessTokenSigner;
   verifier: AccessTokenVerifier;
   vault: KeyVault;

@@ -24,6 +24,6 @@ export async function introspect(
   await ports.revocations.ensureFresh();
   const user = ports.revocations.has(session.id) ? null : await ports.users.findById(session.userId);
   const expiresAt = sessionExpiry(session, ports.policy);
-  if (!user || !mayUse(user, session) || ports.clock.now() >= expiresAt) return { kind: "inactive" };
+  if (!user || !mayUse(user, session, ports.policy) || ports.clock.now() >= expiresAt) return { kind: "inactive" };
   return { kind: "refresh", session, user, expiresAt };
 }

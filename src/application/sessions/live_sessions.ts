@@ -8,6 +8,6 @@ export type LivePorts = Needs<"sessions" | "clock" | "policy">;
 export async function liveSessions({ sessions, clock, policy }: LivePorts, user: User): Promise<Session[]> {
   const stored = await sessions.listByUser(user.id);
   const now = clock.now();
-  return stored.filter((session) => now < sessionExpiry(session, policy) && mayUse(user, session))
+  return stored.filter((session) => now < sessionExpiry(session, policy) && mayUse(user, session, policy))
     .sort(mostRecentFirst);
 }

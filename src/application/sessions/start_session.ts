@@ -1,6 +1,7 @@
 import type { User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
+import type { NewProof } from "../../domain/sessions/proof.ts";
 import { mayUse, newSession, type Session } from "../../domain/sessions/session.ts";
 import { accountDisabled, invalidCredentials } from "../accounts/check_password.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
@@ -11,18 +12,27 @@ import { liveSessions } from "./live_sessions.ts";
 
 export type StartPorts = Needs<"users"> & IssuePorts & EndPorts & AuditPorts;
 
-/** Opens a session for a user who has proved who they are. */
-export async function startSession(ports: StartPorts, user: User, caller: Caller): Promise<IssuedTokens> {
+/** For the login gate alone, which decides whether the proof is enough. */
+export async function startSession(
+  ports: StartPorts,
+  user: User,
+  { proof, caller }: { proof: NewProof; caller: Caller },
+): Promise<IssuedTokens> {
   const { users, sessions, crypto, policy } = ports;
   await ports.revocations.ensureFresh();
   const earlier = await sessions.listByUser(user.id);
   const now = ports.clock.now();
-  const session = newSession({ ...caller, id: crypto.randomId(), salt: crypto.randomId() }, { user, now, policy });
+  const session = newSession({ ...caller, id: crypto.randomId(), salt: crypto.randomId() }, {
+    user,
+    now,
+    policy,
+    proof,
+  });
   await sessions.create(session);
 
   // A password change or disabling either comes after this read and finds the session, or comes before and shows here.
   const current = await users.findById(user.id);
-  if (!current || !mayUse(current, session)) {
+  if (!current || !mayUse(current, session, policy)) {
     await sessions.delete([session.id]);
     throw current?.enabled === false ? accountDisabled() : invalidCredentials();
   }

@@ -4,13 +4,14 @@ import { usernameKey } from "../../domain/accounts/username.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
 import { Findings, type Note, type Problem } from "../../domain/transfer/findings.ts";
+import { claimIdentity, identityKeys, type IdentityPorts } from "../accounts/identities.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { UserFile } from "../ports/user_file.ts";
 import type { ImportDraft, UserImports, Waiting } from "../ports/user_imports.ts";
 import { type Claim, vetImport } from "./vet_import.ts";
 
-export type ImportPorts = Needs<"crypto" | "policy"> & AuditPorts & { imports: UserImports };
+export type ImportPorts = Needs<"policy" | "webauthn"> & IdentityPorts & AuditPorts & { imports: UserImports };
 
 export interface ImportRequest extends Waiting {
   caller: Caller;
@@ -39,6 +40,7 @@ export async function importUsers(ports: ImportPorts, file: UserFile, request: I
     for await (const claims of readAhead(batches)) {
       const writing = draft !== undefined && findings.problemCount === 0;
       const unplaced = writing ? await place(draft, claims) : claims;
+      if (writing) await claimIdentities(ports, { claims, unplaced }, findings);
       rows += claims.length;
       skipped += await judgeTaken(ports.imports, unplaced, { findings, writing, skipExisting: request.skipExisting });
     }
@@ -73,6 +75,20 @@ async function place(draft: ImportDraft, claims: Claim[]): Promise<Claim[]> {
   const added = await draft.add(claims.flatMap(({ user }) => user ?? []));
   if (!added) throw cleared();
   return claims.filter(({ user }) => !user || !added.has(user.id));
+}
+
+async function claimIdentities(
+  ports: IdentityPorts,
+  { claims, unplaced }: { claims: Claim[]; unplaced: Claim[] },
+  findings: Findings,
+): Promise<void> {
+  for (const claim of claims) {
+    const { user, line } = claim;
+    for (const key of user ? identityKeys(ports, user) : []) {
+      if (!user || unplaced.includes(claim) || await claimIdentity(ports, key, user.id)) continue;
+      findings.problem(line, "a passkey already belongs to another user");
+    }
+  }
 }
 
 /** Finds the claims to names and ids that users already have, and gives how many of them are skipped. */

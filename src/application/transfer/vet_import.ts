@@ -17,9 +17,13 @@ export interface Claim {
   user?: User;
 }
 
+const OTHER_SECRET = "the authenticator app's secret is sealed under another BATON_SECRET; give that one to this " +
+  "command as BATON_PREVIOUS_SECRET (if it was generated, it is in the old data/secret)";
+const OTHER_HOST = "a passkey is for another host than that of BATON_ISSUER, and works only there";
+
 /** Checks all that can be checked without the store, and gives the claims in batches. */
 export async function* vetImport(
-  { clock, crypto, policy }: Needs<"clock" | "crypto" | "policy">,
+  { clock, crypto, policy, webauthn }: Needs<"clock" | "crypto" | "policy" | "webauthn">,
   file: UserFile,
   findings: Findings,
 ): AsyncGenerator<Claim[]> {
@@ -40,9 +44,18 @@ export async function* vetImport(
     }
     if (idLine) findings.problem(line, `id is the same as on line ${idLine}`);
     const made = user && !keyLine && !idLine ? userFromImport(user, defaults) : undefined;
-    const problem = made && profileProblem(made, line);
+    const sealed = made && resealed(made);
+    const problem = made && (sealed ? profileProblem(made, line) : OTHER_SECRET);
+    if (made?.factors.passkeys.some(({ rpId }) => rpId !== webauthn.rpId)) findings.note(line, OTHER_HOST);
     if (problem) findings.problem(line, problem);
-    return { line, key: keyLine ? undefined : key, id: idLine ? undefined : id, user: problem ? undefined : made };
+    return { line, key: keyLine ? undefined : key, id: idLine ? undefined : id, user: problem ? undefined : sealed };
+  }
+
+  function resealed(user: User): User | undefined {
+    const { totp } = user.factors;
+    if (!totp) return user;
+    const sealedSecret = crypto.reseal(totp.sealedSecret);
+    return sealedSecret ? { ...user, factors: { ...user.factors, totp: { ...totp, sealedSecret } } } : undefined;
   }
 
   function profileProblem(user: User, line: number): string | undefined {

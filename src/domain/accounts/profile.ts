@@ -1,3 +1,4 @@
+import { type Factors, NO_FACTORS } from "../factors/factors.ts";
 import type { Language } from "../language.ts";
 import { byteLength, codePointLength } from "../text.ts";
 import { grantOf, type RoleTable } from "./authorization.ts";
@@ -20,6 +21,7 @@ export interface Profile {
   readonly claims: Claims;
   /** Of their mail. */
   readonly language: Language | null;
+  readonly factors: Factors;
 }
 
 export const EMPTY_PROFILE: Profile = Object.freeze({
@@ -31,6 +33,7 @@ export const EMPTY_PROFILE: Profile = Object.freeze({
   name: null,
   claims: Object.freeze({}),
   language: null,
+  factors: NO_FACTORS,
 });
 
 /** Names that mean something to Baton, to a standard that verifiers follow, or to JavaScript. */

@@ -16,6 +16,8 @@ export const AUDIT_TYPES = [
   "password_changed",
   "password_reset_issued",
   "password_reset",
+  "factors_changed",
+  "recovery_code_used",
   "key_rotated",
   "key_revoked",
 ] as const;

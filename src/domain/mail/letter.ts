@@ -2,7 +2,13 @@ import type { Language } from "../language.ts";
 
 /** Each carries a link that works once. */
 export type LinkType = "verify" | "reset" | "invite";
-export type NoticeType = "password_changed" | "email_change_requested" | "email_changed";
+export type NoticeType =
+  | "password_changed"
+  | "email_change_requested"
+  | "email_changed"
+  | "factors_changed"
+  | "recovery_code_used"
+  | "wrong_codes";
 
 /** A mail that is waiting. Its link is made when it is sent, so the outbox holds none and a late mail's is still good. */
 export interface LetterOrder {

@@ -3,6 +3,7 @@ import type { Claims } from "../accounts/profile.ts";
 import type { User } from "../accounts/user.ts";
 import { BatonError } from "../errors.ts";
 import type { Policy } from "../policy.ts";
+import { isPasswordAlone, proofOf } from "./proof.ts";
 import { type Lifetimes, type Session, sessionExpiry } from "./session.ts";
 
 /** The one OAuth client. It is public: it has no secret. */
@@ -17,6 +18,8 @@ export interface Principal extends Grant {
   readonly email?: string;
   readonly name?: string;
   readonly claims?: Claims;
+  /** How they logged in (RFC 8176), unless it was by password alone. It holds `mfa` for two factors. */
+  readonly amr?: readonly string[];
 }
 
 /** Times are milliseconds since the epoch, on whole seconds. */
@@ -24,6 +27,8 @@ export interface AccessClaims {
   readonly principal: Principal;
   readonly tokenId: string;
   readonly securityVersion: number;
+  /** Absent from the tokens of releases that had only passwords. */
+  readonly provedAt: number | undefined;
   readonly issuedAt: number;
   readonly expiresAt: number;
 }
@@ -47,6 +52,7 @@ export function accessClaims(
 ): AccessClaims {
   const { roles, permissions } = grantOf(user.roles, policy.roles);
   const lifetimeMs = Math.min(policy.accessTtlMs, session.accessTtlMs);
+  const proof = proofOf(session);
   return {
     principal: {
       id: user.id,
@@ -57,9 +63,11 @@ export function accessClaims(
       ...user.emailVerified && user.email !== null && { email: user.email },
       ...user.name !== null && { name: user.name },
       ...Object.keys(user.claims).length > 0 && { claims: user.claims },
+      ...!isPasswordAlone(proof.methods) && { amr: proof.methods },
     },
     tokenId,
     securityVersion: session.securityVersion,
+    provedAt: wholeSeconds(proof.at),
     issuedAt: wholeSeconds(now),
     expiresAt: wholeSeconds(Math.min(now + lifetimeMs, sessionExpiry(session, policy))),
   };
@@ -74,4 +82,9 @@ export function invalidAccessToken(): BatonError {
     "invalid_token",
     "The access token is not valid. Send the one you were given, or log in again.",
   );
+}
+
+export function mfaRefusal({ amr }: Principal): BatonError | undefined {
+  if (amr?.includes("mfa")) return undefined;
+  return new BatonError("mfa_required", "This needs a login with a second factor. Set one up, then log in again.");
 }

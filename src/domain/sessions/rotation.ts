@@ -1,4 +1,5 @@
 import type { User } from "../accounts/user.ts";
+import type { MfaPolicy } from "../gate/gate.ts";
 import type { Policy } from "../policy.ts";
 import { isSameKey, recoveredMark, retryMark, type RetryProof } from "./retry.ts";
 import { type Lifetimes, mayUse, type Session, sessionExpiry } from "./session.ts";
@@ -11,7 +12,7 @@ export interface Presentation {
   proof: RetryProof | null;
   user: User | null;
   now: number;
-  policy: Lifetimes & Pick<Policy, "refreshGraceMs">;
+  policy: Lifetimes & MfaPolicy & Pick<Policy, "refreshGraceMs">;
 }
 
 export type Decision =
@@ -24,7 +25,7 @@ export type Decision =
 export function decideRotation(session: Session, presented: Presentation): Decision {
   const { generation, proof, user, now, policy } = presented;
   if (now >= sessionExpiry(session, policy)) return { outcome: "expired" };
-  if (!user || !mayUse(user, session)) return { outcome: "withdrawn" };
+  if (!user || !mayUse(user, session, policy)) return { outcome: "withdrawn" };
   if (generation === session.generation) return { outcome: "rotated", user, next: advance(session, presented) };
   // The MAC proves that we issued it, so the store must have lost writes in a failover.
   if (generation > session.generation) return { outcome: "recovered", user, next: advance(session, presented) };

@@ -1,12 +1,14 @@
 import type { User } from "../accounts/user.ts";
+import { type MfaPolicy, needsMfa } from "../gate/gate.ts";
 import type { Policy } from "../policy.ts";
+import { type NewProof, proofOf, saltWith } from "./proof.ts";
 
 /** Times are milliseconds since the epoch. Nothing here grows with the number of rotations. */
 export interface Session {
   readonly id: string;
   readonly userId: string;
   readonly securityVersion: number;
-  /** Goes into the refresh token's MAC, so that the server secret alone cannot make a token. */
+  /** Goes into the refresh token's MAC, so that the server secret alone cannot make a token. See also `saltWith`. */
   readonly salt: string;
   readonly generation: number;
   /** When the latest generations were spent: `spentAt[0]` is for `generation - 1`. */
@@ -31,13 +33,13 @@ const MAX_USER_AGENT_LENGTH = 200;
 
 export function newSession(
   fields: Pick<Session, "id" | "salt" | "address" | "userAgent">,
-  { user, now, policy }: { user: User; now: number; policy: Lifetimes },
+  { user, now, policy, proof }: { user: User; now: number; policy: Lifetimes; proof: NewProof },
 ): Session {
   return {
     id: fields.id,
     userId: user.id,
     securityVersion: user.securityVersion,
-    salt: fields.salt,
+    salt: saltWith(fields.salt, proof, now),
     generation: 0,
     spentAt: [],
     retryKeyHash: null,
@@ -56,8 +58,9 @@ export function sessionExpiry(session: Session, policy: Lifetimes): number {
   return Math.min(session.expiresAt, session.lastUsedAt + policy.refreshTtlMs, session.createdAt + policy.sessionTtlMs);
 }
 
-export function mayUse(user: User, session: Session): boolean {
-  return user.enabled && user.securityVersion === session.securityVersion;
+export function mayUse(user: User, session: Session, policy: MfaPolicy): boolean {
+  return user.enabled && user.securityVersion === session.securityVersion &&
+    (!needsMfa(user, policy) || proofOf(session).methods.includes("mfa"));
 }
 
 /** A total order, so that instances which trim the same sessions at once pick the same ones. */

@@ -1,4 +1,4 @@
-import { endsSession, errorOf, refusesToken } from "./replies.ts";
+import { endsSession, errorOf, recoveryCodesIn, refusesToken } from "./replies.ts";
 import type { ClientParts, ClientSession } from "./session.ts";
 
 /** A session in the browser's HttpOnly cookies, which the client never sees. Servers renew them in passing. */
@@ -11,11 +11,11 @@ export class CookieSession implements ClientSession {
     this.#parts = parts;
   }
 
-  async login(credentials: { username: string; password: string }): Promise<void> {
-    const response = await this.#parts.post("/login", { ...credentials, transport: "cookie" });
+  async login(path: string, step: object): Promise<string[]> {
+    const response = await this.#parts.post(path, { ...step, transport: "cookie" });
     if (!response.ok) throw await errorOf(response);
-    await response.body?.cancel();
     this.#announced = false;
+    return recoveryCodesIn(response);
   }
 
   async logout(): Promise<void> {

@@ -1,5 +1,5 @@
 import { parseRefreshToken } from "../../domain/sessions/refresh_token.ts";
-import { endsSession, errorOf, refusesToken, tokensInBody, tokensInHeaders } from "./replies.ts";
+import { endsSession, errorOf, recoveryCodesIn, refusesToken, tokensInBody, tokensInHeaders } from "./replies.ts";
 import type { ClientParts, ClientSession } from "./session.ts";
 import { isDue, type KeptTokens, type TokenKeeper } from "./token_keeper.ts";
 
@@ -18,15 +18,16 @@ export class HeaderSession implements ClientSession {
     this.#keeper = keeper;
   }
 
-  login(credentials: { username: string; password: string }): Promise<void> {
+  login(path: string, step: object): Promise<string[]> {
     return this.#keeper.exclusively(async () => {
-      const response = await this.#parts.post("/login", {
-        ...credentials,
+      const response = await this.#parts.post(path, {
+        ...step,
         refreshToken: (await this.#keeper.load())?.refreshToken,
       });
       if (!response.ok) throw await errorOf(response);
-      await this.#keeper.save(await tokensInBody(response, this.#parts.now()));
+      await this.#keeper.save(await tokensInBody(response.clone(), this.#parts.now()));
       this.#hadTokens = true;
+      return recoveryCodesIn(response);
     });
   }
 

@@ -1,13 +1,15 @@
-import { BatonError, type ErrorCode, type FieldError } from "../../domain/errors.ts";
+import { BatonError, type ErrorCode, type ErrorExtras } from "../../domain/errors.ts";
 import type { KeptTokens } from "./token_keeper.ts";
+
+const WRONG_PROOF = ["invalid_credentials", "invalid_code", "invalid_ticket", "invalid_passkey"];
 
 /** The error that a reply stands for. One that is not Baton's, such as a proxy's 502, is `unavailable`. */
 export async function errorOf(response: Response): Promise<BatonError> {
-  const problem: { code?: ErrorCode; detail?: string; errors?: FieldError[] } | null = await response.json().catch(() =>
-    null
-  );
+  const problem: { code?: ErrorCode; detail?: string } & ErrorExtras | null = await response.json().catch(() => null);
   return new BatonError(problem?.code ?? "unavailable", problem?.detail ?? `The server answered ${response.status}.`, {
     errors: problem?.errors,
+    ticket: problem?.ticket,
+    methods: problem?.methods,
     retryAfterSeconds: Number(response.headers.get("Retry-After")) || undefined,
   });
 }
@@ -17,9 +19,13 @@ export function endsSession({ code }: BatonError): boolean {
   return code === "invalid_refresh_token" || code === "refresh_token_reused";
 }
 
-/** A wrong password is a 401 too, and sending it again would count as a second guess. */
+/** A wrong password or code is a 401 too, and sending it again would count as a second guess. */
 export async function refusesToken(response: Response): Promise<boolean> {
-  return response.status === 401 && (await errorOf(response.clone())).code !== "invalid_credentials";
+  return response.status === 401 && !WRONG_PROOF.includes((await errorOf(response.clone())).code);
+}
+
+export async function recoveryCodesIn(response: Response): Promise<string[]> {
+  return (await response.json().catch(() => null))?.recoveryCodes ?? [];
 }
 
 export async function tokensInBody(response: Response, now: number): Promise<KeptTokens> {

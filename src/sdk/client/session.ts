@@ -1,6 +1,7 @@
 /** What the client does differently for each transport. */
 export interface ClientSession {
-  login(credentials: { username: string; password: string }): Promise<void>;
+  /** Sends a step of a login to its route, and gives the recovery codes of a first factor. */
+  login(path: string, step: object): Promise<string[]>;
   logout(): Promise<void>;
   isLoggedIn(): Promise<boolean>;
   /** For a request to one of the configured origins. */

@@ -2,12 +2,15 @@ import { refusalReply } from "../../adapters/http/plumbing/refusal_page.ts";
 import { refusalFor } from "../../application/sessions/check_access_token.ts";
 import { permissionRefusal } from "../../domain/accounts/authorization.ts";
 import { BatonError } from "../../domain/errors.ts";
+import { mfaRefusal } from "../../domain/sessions/access_token.ts";
 import type { BatonUser } from "./checkpoint.ts";
 
 /** What a route asks of a user beyond being logged in. All that is given must hold. */
 export interface Demands {
   permission?: string;
   role?: string;
+  /** A login with a second factor. */
+  mfa?: boolean;
 }
 
 /** The 403, or the 401 if no `authenticate` came first. `request` is called only to refuse. */
@@ -25,5 +28,6 @@ function unmet(user: BatonUser, demands: Demands): BatonError | undefined {
   if ("role" in demands && !user.roles.includes(String(demands.role))) {
     return new BatonError("forbidden", `This needs the role ${demands.role}. Ask an admin for it.`);
   }
-  return "permission" in demands ? permissionRefusal(user, String(demands.permission)) : undefined;
+  const refusal = "permission" in demands ? permissionRefusal(user, String(demands.permission)) : undefined;
+  return refusal ?? (demands.mfa ? mfaRefusal(user) : undefined);
 }

@@ -58,6 +58,11 @@ export function requireRole(role: string): Middleware {
   return demanding({ role });
 }
 
+/** Answers 403 unless the user logged in with a second factor. Goes after `authenticate`. */
+export function requireMfa(): Middleware {
+  return demanding({ mfa: true });
+}
+
 function demanding(demands: Demands): Middleware {
   return forAnyHono(async (c, next) => demandsRefusal(c.get("user"), demands, () => c.req.raw) ?? await next());
 }

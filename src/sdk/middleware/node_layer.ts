@@ -48,6 +48,11 @@ export function requireRole(role: string): NodeMiddleware {
   return demanding({ role });
 }
 
+/** Answers 403 unless the user logged in with a second factor. Goes after `authenticate`. */
+export function requireMfa(): NodeMiddleware {
+  return demanding({ mfa: true });
+}
+
 function demanding(demands: Demands): NodeMiddleware {
   return (req, res, next) => {
     const refusal = demandsRefusal(users.get(req), demands, () => toRequest(req));

@@ -40,7 +40,9 @@ async function search(thief: Thief | undefined, sabotage?: Sabotage) {
     const world = new World(sabotage);
     const user = aUser();
     await world.stores.users.create(user);
-    const { refreshToken } = await world.finish(startSession(world.instances[0], user, operator("app")));
+    const { refreshToken } = await world.finish(
+      startSession(world.instances[0], user, { proof: { methods: ["pwd"] }, caller: operator("app") }),
+    );
     const holders = [{ address: HOME, byCookie: true }, THIEVES[thief ?? "away"]].map((how) => ({
       ...how,
       refreshToken,

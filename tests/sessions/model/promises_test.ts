@@ -59,7 +59,7 @@ class Story {
     const user = aUser();
     await this.world.stores.users.create(user);
     const [ports] = this.world.instances;
-    this.issued.push(await this.world.finish(startSession(ports, user, caller)));
+    this.issued.push(await this.world.finish(startSession(ports, user, { proof: { methods: ["pwd"] }, caller })));
     this.jar = { tokens: this.issued[0], retryKey: "key 0" };
     for (const instance of this.world.instances) {
       instance.monitor = {

@@ -5,6 +5,8 @@ import { editUser } from "../../../application/accounts/edit_profile.ts";
 import { deleteUser, listUsers, setEnabled, setRoles, userNamed } from "../../../application/accounts/manage_users.ts";
 import { issueResetToken } from "../../../application/accounts/password_reset.ts";
 import { listAudit } from "../../../application/audit/list_audit.ts";
+import { resetFactors } from "../../../application/factors/change_factors.ts";
+import { demandFreshIfOwn } from "../../../application/gate/fresh_proof.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
 import type { User } from "../../../domain/accounts/user.ts";
@@ -56,6 +58,20 @@ export function adminRoutes({ ports, settings }: Services): Route[] {
       summary: "Show a user",
       reply: USER_REPLY,
     }, async ({ c }) => json(userView(await named(c)))),
+
+    route({
+      access: "admin",
+      method: "DELETE",
+      path: "/admin/users/:username/factors",
+      summary: "Remove a user's second factors, and end their sessions",
+      reply: { status: 204 },
+      errors: ["not_found", "reauthentication_required"],
+    }, async ({ c, principal, caller }) => {
+      const user = await named(c);
+      await demandFreshIfOwn(ports, user, { principal, caller });
+      await resetFactors(ports, user, caller);
+      return empty();
+    }),
 
     route({
       access: "admin",

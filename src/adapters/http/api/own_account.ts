@@ -1,11 +1,12 @@
 import * as z from "zod";
-import { changePassword, deleteOwnAccount, ownUser } from "../../../application/accounts/own_account.ts";
+import { changePassword, deleteOwnAccount } from "../../../application/accounts/own_account.ts";
+import { ownUser } from "../../../application/accounts/own_user.ts";
 import { resetPassword } from "../../../application/accounts/password_reset.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";
 import { sessionView } from "../../json/records.ts";
-import { newPassword, text } from "../plumbing/fields.ts";
+import { newPassword, optionalText, text } from "../plumbing/fields.ts";
 import { empty, json, jsonText, sessionEnded, tokenReply } from "../plumbing/replies.ts";
 import { parameter, type Route, route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
@@ -39,9 +40,9 @@ export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
       path: "/me/password",
       access: "user",
       summary: "Change the password, end every session and open a new one",
-      body: z.object({ currentPassword: text, newPassword }),
+      body: z.object({ currentPassword: optionalText, newPassword, code: optionalText }),
       reply: { status: 200, schema: schemas.tokens },
-      errors: ["weak_password", "invalid_credentials", "rate_limited"],
+      errors: ["weak_password", "invalid_credentials", "invalid_code", "reauthentication_required", "rate_limited"],
     }, async ({ body, principal, transport, caller }) => {
       return tokenReply(await changePassword(ports, { ...body, principal, caller }), transport, cookies);
     }),
@@ -51,9 +52,9 @@ export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
       path: "/me",
       access: "user",
       summary: "Delete the account",
-      body: z.object({ password: text }),
+      body: z.object({ password: optionalText, code: optionalText }),
       reply: { status: 204 },
-      errors: ["invalid_credentials", "last_admin", "rate_limited"],
+      errors: ["invalid_credentials", "invalid_code", "reauthentication_required", "last_admin", "rate_limited"],
     }, async ({ body, principal, transport, caller }) => {
       await deleteOwnAccount(ports, { ...body, principal, caller });
       return sessionEnded(transport, cookies);

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { editOwnProfile } from "../../../application/accounts/edit_profile.ts";
-import { ownUser } from "../../../application/accounts/own_account.ts";
+import { ownUser } from "../../../application/accounts/own_user.ts";
 import { requestReset } from "../../../application/mail/orders.ts";
 import { verifyEmail } from "../../../application/mail/verify_email.ts";
 import { profileView } from "../../json/records.ts";
@@ -30,9 +30,10 @@ export function profileRoutes({ ports }: Services): Route[] {
           email: removableText,
           username: newUsername.optional(),
           password: optionalText,
+          code: optionalText,
         }),
         reply,
-        errors: ["invalid_credentials", "username_taken", "rate_limited"],
+        errors: ["invalid_credentials", "invalid_code", "reauthentication_required", "username_taken", "rate_limited"],
       },
       async ({ body, principal, caller }) =>
         json(profileView(await editOwnProfile(ports, { ...body, principal, caller }))),

@@ -9,8 +9,14 @@ const maybeText = z.string().nullable();
 const claims = z.looseObject({});
 
 export const tokens: z.ZodType = z.union([
-  z.object({ accessToken: z.string(), refreshToken: z.string(), tokenType: z.literal("Bearer"), expiresIn: z.int() }),
-  z.object({ transport: z.literal("cookie"), expiresIn: z.int() }),
+  z.object({
+    accessToken: z.string(),
+    refreshToken: z.string(),
+    tokenType: z.literal("Bearer"),
+    expiresIn: z.int(),
+    recoveryCodes: names.optional(),
+  }),
+  z.object({ transport: z.literal("cookie"), expiresIn: z.int(), recoveryCodes: names.optional() }),
 ]);
 
 export const account: z.ZodObject = z.object({ id: z.string(), username: z.string(), roles: names });
@@ -20,11 +26,23 @@ export const principal: z.ZodType = account.extend({
   email: z.string().optional(),
   name: z.string().optional(),
   claims: claims.optional(),
+  amr: names.optional(),
 });
 const details = z.object({ email: maybeText, emailVerified: z.boolean(), name: maybeText, claims });
 export const user: z.ZodObject = account.extend({ enabled: z.boolean(), createdAt: time, ...details.partial().shape });
 export const profile: z.ZodType = user.extend({ ...details.shape, pendingEmail: maybeText });
 export const users: z.ZodType = z.object({ users: z.array(user), nextCursor: maybeText });
+
+const passkey = z.object({ id: z.string(), name: z.string(), createdAt: time, lastUsedAt: time.nullable() });
+export const newPasskey: z.ZodType = passkey.extend({ recoveryCodes: names });
+export const totpOffer: z.ZodType = z.object({ secret: z.string(), uri: z.string() });
+export const recoveryCodes: z.ZodType = z.object({ recoveryCodes: names });
+export const factors: z.ZodType = z.object({
+  password: z.boolean(),
+  totp: z.boolean(),
+  passkeys: z.array(passkey),
+  recoveryCodesLeft: z.int(),
+});
 
 const session = z.object({
   id: z.string(),
@@ -86,5 +104,7 @@ export const problem: z.ZodType = z.object({
   status: z.int(),
   code: z.string(),
   detail: z.string(),
+  ticket: z.string().optional(),
+  methods: names.optional(),
   errors: z.array(z.object({ field: z.string(), message: z.string() })).optional(),
 });

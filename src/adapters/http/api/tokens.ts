@@ -1,13 +1,12 @@
 import * as z from "zod";
 import { signup } from "../../../application/accounts/create_user.ts";
-import { login } from "../../../application/login.ts";
 import { logout } from "../../../application/logout.ts";
 import { type RefreshRequest, rotateRefresh } from "../../../application/rotate_refresh.ts";
 import { invalidRequest } from "../../../domain/errors.ts";
 import { logoutByCookies } from "../guard/cookie_logout.ts";
 import { firstAccepted } from "../guard/guard.ts";
 import { bearerToken, refreshTokenHeader, retryKeyHeader, SOURCE_HEADER } from "../guard/token_headers.ts";
-import { newPassword, newUsername, removableText, text, username } from "../plumbing/fields.ts";
+import { newPassword, newUsername, removableText, text } from "../plumbing/fields.ts";
 import { json, sessionEnded, tokenReply } from "../plumbing/replies.ts";
 import { type Route, route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
@@ -15,7 +14,7 @@ import * as schemas from "./schemas.ts";
 
 const refreshBody = z.object({ refreshToken: text.optional() });
 
-/** Signup, and a session from its login to its logout. */
+/** Signup, and a session from its first refresh to its logout. */
 export function tokenRoutes(services: Services): Route[] {
   const { ports, cookies, origins } = services;
 
@@ -38,28 +37,6 @@ export function tokenRoutes(services: Services): Route[] {
     }, async ({ body, caller }) => {
       const { id, username, roles } = await signup(ports, { ...body, caller });
       return json({ id, username, roles }, 201);
-    }),
-
-    route({
-      method: "POST",
-      path: "/login",
-      access: "public",
-      summary: "Open a session",
-      formats: ["json", "form"],
-      body: refreshBody.extend({ username, password: text, transport: z.enum(["header", "cookie"]).default("header") }),
-      headers: { "X-Refresh-Token": "Of an earlier session, which this login ends." },
-      reply: { status: 200, schema: schemas.tokens },
-      errors: ["invalid_credentials", "account_disabled", "email_unverified", "cross_site_request", "rate_limited"],
-    }, async ({ c, body, caller }) => {
-      const { username, password, transport } = body;
-      const { headers } = c.req.raw;
-      // Another site could log the browser in to an account of its own or, since a form needs no preflight, use up
-      // the visitor's attempts.
-      const isJson = /^application\/json\b/i.test(headers.get("Content-Type") ?? "");
-      if (transport === "cookie" || !isJson) origins.demandTrusted(c.req.raw);
-      const sent = body.refreshToken ?? refreshTokenHeader(headers);
-      const earlierRefreshTokens = sent ? [sent] : transport === "cookie" ? cookies.read(headers).refreshTokens : [];
-      return tokenReply(await login(ports, { username, password, earlierRefreshTokens, caller }), transport, cookies);
     }),
 
     route({

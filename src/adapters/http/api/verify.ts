@@ -2,7 +2,7 @@ import type { Context } from "hono";
 import { decodeJwt } from "jose";
 import { isRedirectLoop } from "../../../application/sessions/redirect_loop.ts";
 import { demandPermission } from "../../../domain/accounts/authorization.ts";
-import type { Principal } from "../../../domain/sessions/access_token.ts";
+import { mfaRefusal, type Principal } from "../../../domain/sessions/access_token.ts";
 import type { Admission } from "../guard/guard.ts";
 import type { Incoming } from "../guard/incoming.ts";
 import { encodeReturnTo, loginUrl } from "../guard/login_url.ts";
@@ -101,7 +101,7 @@ function verifyRoute(
       },
     },
     reply: { status: 200 },
-    errors: ["forbidden"],
+    errors: ["forbidden", "mfa_required"],
     quiet: true,
     tokenOnly: true,
     judgedMethod,
@@ -110,6 +110,8 @@ function verifyRoute(
   }, ({ c, principal, renewed, transport }) =>
     andThen(readOptions(forwarding.query(c)), (options) => {
       for (const permission of options.permissions) demandPermission(principal, permission);
+      const refusal = options.mfa && mfaRefusal(principal);
+      if (refusal) throw refusal;
       return options.proxy && renewed && transport === "cookie"
         ? relayCookies(c, principal, options)
         : letIn(principal);

@@ -8,6 +8,7 @@ export const renew: z.ZodType = option.describe("`false` never spends a refresh 
 
 export interface VerifyOptions {
   permissions: string[];
+  mfa: boolean;
   verifyOnly: boolean;
   /** `stock` passes on any reply but a 2xx; `nginx` passes on only the status 401 or 403, and chosen headers. */
   proxy: "stock" | "nginx" | undefined;
@@ -16,11 +17,14 @@ export interface VerifyOptions {
 export const verifyQuery: z.ZodType<VerifyOptions> = z.object({
   // An empty value is refused rather than ignored: it is what a proxy sends for a variable that was never set.
   permission: z.union([text, z.array(text)], "must not be empty").optional(),
+  mfa: option.describe("`true` demands a login with a second factor."),
   renew,
   redirect: option.describe("`true` answers with redirects, for Caddy, Traefik and Envoy."),
   proxy: option.describe("`nginx` for the configuration in examples/nginx."),
-}).transform(({ permission = [], renew, redirect, proxy }) => ({
+}).transform(({ permission = [], mfa = [], renew, redirect, proxy }) => ({
   permissions: [permission].flat(),
+  // Here it is the other way round: a mistyped demand must not let everyone in.
+  mfa: [mfa].flat().some((value) => value !== "false"),
   verifyOnly: forbidsRenewal(renew),
   proxy: redirect === "true" ? "stock" : proxy === "nginx" ? "nginx" : undefined,
 }));

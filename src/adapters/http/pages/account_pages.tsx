@@ -1,12 +1,18 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import * as z from "zod";
 import { editOwnProfile } from "../../../application/accounts/edit_profile.ts";
-import { changePassword, deleteOwnAccount, ownUser } from "../../../application/accounts/own_account.ts";
+import { changePassword, deleteOwnAccount } from "../../../application/accounts/own_account.ts";
+import { ownUser } from "../../../application/accounts/own_user.ts";
+import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
 import { login } from "../../../application/login.ts";
 import { checkAccessToken } from "../../../application/sessions/check_access_token.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
+import { NO_PASSWORD } from "../../../domain/accounts/user.ts";
+import { BatonError } from "../../../domain/errors.ts";
+import { isFresh } from "../../../domain/gate/gate.ts";
 import type { IssuedTokens, Principal } from "../../../domain/sessions/access_token.ts";
+import { proofOf } from "../../../domain/sessions/proof.ts";
 import { optionalText } from "../plumbing/fields.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import { parameter, type Route } from "../plumbing/route.ts";
@@ -21,15 +27,24 @@ import type { Visit } from "./visit.ts";
 
 const POST = { method: "POST", access: "user" } as const;
 
+/** Renders a user's own page. */
+export function accountViewer(
+  { ports }: Services,
+): (visit: Visit, principal: Principal, form?: { errors?: FormErrors; draft?: Draft }) => Promise<JSX.Element> {
+  return async (visit, principal, form) => {
+    const user = await ownUser(ports, principal);
+    const sessions = await liveSessions(ports, user);
+    const own = sessions.find(({ id }) => id === principal.sessionId);
+    const needsCode = user.factors.totp !== null && !(own && isFresh(proofOf(own), user, ports.clock.now()));
+    const devices = await describeDevices(sessions, visit.text);
+    return <AccountPage {...{ visit, principal, user, devices, needsCode, ...form }} />;
+  };
+}
+
 /** A user's own page, and its forms. */
 export function accountPages(services: Services): Route[] {
   const { ports, cookies } = services;
-
-  async function view(visit: Visit, principal: Principal, errors?: FormErrors, draft?: Draft): Promise<JSX.Element> {
-    const user = await ownUser(ports, principal);
-    const devices = await describeDevices(await liveSessions(ports, user), visit.text);
-    return <AccountPage {...{ visit, principal, user, devices, errors, draft }} />;
-  }
+  const view = accountViewer(services);
 
   function loggedOut(visit: Visit, notice: Notice): Response {
     const response = redirect(visit.link("/login", { notice }));
@@ -55,6 +70,7 @@ export function accountPages(services: Services): Route[] {
       { ...POST, path: "/sessions/:id/end", summary: "End one session" },
       async ({ c, principal, caller }, visit) => {
         const sessionId = parameter(c, "id");
+        if (sessionId !== principal.sessionId) await demandFreshProof(ports, { principal, caller });
         await revokeSession(ports, await ownUser(ports, principal), { sessionId, caller }).catch(unlessGone);
         return sessionId === principal.sessionId
           ? loggedOut(visit, "logged_out")
@@ -66,7 +82,7 @@ export function accountPages(services: Services): Route[] {
       services,
       { ...POST, path: "/end-sessions", summary: "End all sessions" },
       async ({ principal, caller }, visit) => {
-        await revokeAllSessions(ports, await ownUser(ports, principal), caller);
+        await revokeAllSessions(ports, (await demandFreshProof(ports, { principal, caller })).user, caller);
         return loggedOut(visit, "sessions_ended");
       },
     ),
@@ -75,14 +91,20 @@ export function accountPages(services: Services): Route[] {
       ...POST,
       path: "/profile",
       summary: "Change the name, username or address",
-      body: z.object({ name: field, newUsername: field, email: optionalText, profilePassword: field }),
+      body: z.object({
+        name: field,
+        newUsername: field,
+        email: optionalText,
+        profilePassword: field,
+        profilePasswordCode: field,
+      }),
     }, ({ body, principal, caller }, visit) =>
       submit(async () => {
-        const { name, newUsername: username, profilePassword: password } = body;
+        const { name, newUsername: username, profilePassword: password, profilePasswordCode: code } = body;
         const { email: current, pendingEmail } = await ownUser(ports, principal);
         // The form shows an address that awaits its link. With the password, saving it as it is sends the link again.
         const email = !password && body.email === (pendingEmail ?? current) ? undefined : body.email;
-        const changed = await editOwnProfile(ports, { name, username, email, password, principal, caller });
+        const changed = await editOwnProfile(ports, { name, username, email, password, code, principal, caller });
         const isMailed = email && (changed.pendingEmail !== null || !changed.emailVerified);
         return redirect(visit.link("", { notice: isMailed ? "check_mail" : "saved" }));
       }, (error) => {
@@ -90,31 +112,43 @@ export function accountPages(services: Services): Route[] {
           username: "newUsername",
           password: "profilePassword",
         });
-        return view(visit, principal, errors, body);
+        return view(visit, principal, { errors, draft: body });
       })),
 
-    page(services, {
-      ...POST,
-      path: "/password",
-      summary: "Change the password",
-      body: z.object({ username: field, currentPassword: field, newPassword: field }),
-      // The first click has ended this session, and the reply with the new one is lost. The new password opens another.
-      async ifDone(error, { c, body: { username, newPassword: password }, caller }, visit) {
-        if (!needsLogin(error) || !username) return undefined;
-        services.origins.demandTrusted(c.req.raw);
-        return passwordChanged(visit, await login(ports, { username, password, caller }));
+    page(
+      services,
+      {
+        ...POST,
+        path: "/password",
+        summary: "Change the password",
+        body: z.object({ username: field, currentPassword: field, currentPasswordCode: field, newPassword: field }),
+        // The first click has ended this session, and the reply with the new one is lost. The new password opens another.
+        async ifDone(error, { c, body: { username, newPassword: password }, caller }, visit) {
+          if (!needsLogin(error) || !username) return undefined;
+          services.origins.demandTrusted(c.req.raw);
+          return await login(ports, { username, password, caller }).then(
+            (tokens) => passwordChanged(visit, tokens),
+            (refusal: BatonError) =>
+              refusal.ticket ? redirect(visit.link("/login", { notice: "password_reset" })) : undefined,
+          );
+        },
       },
-    }, ({ body: { currentPassword, newPassword }, principal, caller }, visit) =>
-      submit(async () => {
-        demandFilled({ currentPassword, newPassword });
-        return passwordChanged(visit, await changePassword(ports, { currentPassword, newPassword, principal, caller }));
-      }, (error) => view(visit, principal, formErrors(error, visit, "currentPassword")))),
+      ({ body: { currentPassword, currentPasswordCode: code, newPassword }, principal, caller }, visit) =>
+        submit(async () => {
+          const hasPassword = (await ownUser(ports, principal)).passwordHash !== NO_PASSWORD;
+          demandFilled({ ...hasPassword && { currentPassword }, newPassword });
+          return passwordChanged(
+            visit,
+            await changePassword(ports, { currentPassword, code, newPassword, principal, caller }),
+          );
+        }, (error) => view(visit, principal, { errors: formErrors(error, visit, "currentPassword") })),
+    ),
 
     page(services, {
       ...POST,
       path: "/delete",
       summary: "Delete the account",
-      body: z.object({ confirmPassword: field }),
+      body: z.object({ confirmPassword: field, confirmPasswordCode: field }),
       async ifDone(error, { c }, visit) {
         if (!needsLogin(error) && error.code !== "not_found") return undefined;
         const check = await checkAccessToken(ports, cookies.read(c.req.raw.headers).accessTokens[0]);
@@ -123,9 +157,16 @@ export function accountPages(services: Services): Route[] {
       },
     }, ({ body, principal, caller }, visit) =>
       submit(async () => {
-        demandFilled(body);
-        await deleteOwnAccount(ports, { password: body.confirmPassword, principal, caller });
+        await deleteOwnAccount(ports, {
+          password: body.confirmPassword,
+          code: body.confirmPasswordCode,
+          principal,
+          caller,
+        });
         return loggedOut(visit, "account_deleted");
-      }, (error) => view(visit, principal, formErrors(error, visit, "confirmPassword")))),
+      }, (error) =>
+        view(visit, principal, {
+          errors: renamed(formErrors(error, visit, "confirmPassword"), { password: "confirmPassword" }),
+        }))),
   ];
 }

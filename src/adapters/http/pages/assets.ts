@@ -1,5 +1,6 @@
 import { paletteOf } from "../../look/look.ts";
 import type { Settings } from "../../settings/settings.ts";
+import { FACTORS_SCRIPT } from "./factors_script.ts";
 import { accentRules, STYLESHEET } from "./stylesheet.ts";
 
 export interface Asset {
@@ -37,6 +38,7 @@ const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">
 export const ASSETS = {
   style: { path: "/style.css", mediaType: "text/css", content: STYLESHEET },
   script: { path: "/script.js", mediaType: "text/javascript", content: SCRIPT },
+  factors: { path: "/factors.js", mediaType: "text/javascript", content: FACTORS_SCRIPT },
   icon: { path: "/icon.svg", mediaType: "image/svg+xml", content: ICON },
   // Chromium keeps a no-store page for the back button unless a cookie changes after the page was left. A logout
   // changes them too early, so the page that follows it loads this. It needs no JavaScript.

@@ -1,22 +1,26 @@
 import type { Context } from "hono";
+import type { JSX } from "hono/jsx/jsx-runtime";
 import * as z from "zod";
 import { signup } from "../../../application/accounts/create_user.ts";
+import { finishLogin, loginByPasskey } from "../../../application/gate/second_step.ts";
 import { login } from "../../../application/login.ts";
+import { checkAccessToken } from "../../../application/sessions/check_access_token.ts";
 import { isRedirectLoop } from "../../../application/sessions/redirect_loop.ts";
 import { emailKey } from "../../../domain/accounts/email.ts";
 import { usernameKey } from "../../../domain/accounts/username.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { BatonError, hasCode } from "../../../domain/errors.ts";
 import { incomingOf } from "../guard/incoming.ts";
-import { isFromBrowser } from "../plumbing/browser.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import { cookiesLost } from "../plumbing/refusal_page.ts";
 import type { Route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
+import { credentialField, NO_CREDENTIAL } from "./credential_field.ts";
+import { Entrance } from "./entrance.tsx";
 import { field, html, page, redirect, submit } from "./page.tsx";
-import { demandFilled, formErrors } from "./problems.ts";
+import { demandFilled, formErrors, problemText } from "./problems.ts";
 import { safeReturnTo } from "./return_to.ts";
-import { LoginPage, SignupPage } from "./views/entry.tsx";
+import { SignupPage } from "./views/entry.tsx";
 import { LostCookiesPage } from "./views/error.tsx";
 import type { Visit } from "./visit.ts";
 
@@ -33,21 +37,11 @@ export function entryPages(services: Services): Route[] {
   const { ports, cookies, origins, guard, courier, settings } = services;
   const { signupOpen } = ports.policy;
 
-  async function enter(
-    request: Request,
-    visit: Visit,
-    form: z.output<typeof body> & { caller: Caller },
-  ): Promise<Response> {
-    const tokens = await login(ports, { ...form, earlierRefreshTokens: cookies.read(request.headers).refreshTokens });
-    const returnTo = safeReturnTo(form.return_to, request, origins);
-    // By way of the login page, which can tell a browser that has not kept the cookies why it is not logged in.
-    const response = redirect(
-      isFromBrowser(request)
-        ? visit.link("/login", { return_to: returnTo, entered: "true" })
-        : returnTo ?? settings.appUrl ?? visit.link(),
-    );
-    cookies.write(response.headers, tokens);
-    return response;
+  const entrance = new Entrance(services);
+
+  function enter(request: Request, visit: Visit, form: z.output<typeof body> & { caller: Caller }): Promise<Response> {
+    const entry = { request, visit, returnTo: form.return_to, caller: form.caller };
+    return entrance.enter(entry, (arrival) => login(ports, { ...form, ...arrival }));
   }
 
   /** Sends a browser with a live session on, renewed if need be. */
@@ -93,7 +87,11 @@ export function entryPages(services: Services): Route[] {
     }, async ({ c, query: { return_to: returnTo, prompt, entered } }, visit) => {
       const target = safeReturnTo(returnTo, c.req.raw, origins) ?? settings.appUrl ?? visit.link();
       const onward = prompt === "login" ? undefined : await goOn(c, visit, { target, entered: entered === "true" });
-      return onward ?? html(<LoginPage {...{ visit, returnTo, signupOpen }} />);
+      if (onward) return onward;
+      const check = c.req.query("notice") === "confirm" &&
+        await checkAccessToken(ports, cookies.read(c.req.raw.headers).accessTokens[0]);
+      const username = check && check.status === "valid" ? check.claims.principal.username : undefined;
+      return html(await entrance.loginPage({ visit, returnTo }, { username }));
     }),
 
     page(
@@ -108,12 +106,43 @@ export function entryPages(services: Services): Route[] {
             demandFilled({ username, password });
             return enter(c.req.raw, visit, { ...body, return_to: returnTo, caller });
           },
-          (error) => (
-            <LoginPage {...{ visit, returnTo, signupOpen, username }} errors={formErrors(error, visit, "password")} />
-          ),
+          (error) =>
+            entrance.loginPage({ visit, returnTo }, { username, errors: formErrors(error, visit, "password") }),
         );
       },
     ),
+
+    page(services, {
+      method: "POST",
+      path: "/second-factor",
+      access: "public",
+      summary: "Finish a login or, with no ticket, log in with a passkey",
+      query,
+      body: z.object({ ticket: field, code: field, name: field, credential: credentialField }),
+    }, async ({ c, query, body, caller }, visit) => {
+      const { ticket, code, credential } = body;
+      const entry = { request: c.req.raw, visit, returnTo: query.return_to, caller };
+      const startOver = (error: BatonError): Promise<JSX.Element> =>
+        entrance.loginPage(entry, { errors: { form: problemText(error, visit) } });
+      origins.demandTrusted(c.req.raw);
+      if (!ticket) {
+        return submit(
+          () =>
+            entrance.enter(
+              entry,
+              (arrival) => loginByPasskey(ports, { ...arrival, credential: credential ?? NO_CREDENTIAL }),
+            ),
+          startOver,
+        );
+      }
+      return await submit(() => {
+        if (!credential) demandFilled({ code });
+        return entrance.enter(entry, (arrival) => finishLogin(ports, { ...body, ...arrival }));
+      }, (error) => entrance.secondStep(entry, ticket, formErrors(error, visit))).catch(async (error: unknown) => {
+        if (!hasCode(error, "invalid_ticket")) throw error;
+        return html(await startOver(error), error);
+      });
+    }),
 
     page(
       services,

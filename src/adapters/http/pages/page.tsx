@@ -27,6 +27,9 @@ const MENDABLE: ReadonlySet<ErrorCode> = new Set([
   "email_unverified",
   "account_disabled",
   "last_admin",
+  "last_way_in",
+  "invalid_code",
+  "invalid_passkey",
   "rate_limited",
   "unavailable",
 ]);
@@ -120,12 +123,15 @@ export async function submit(
 }
 
 function refusal(error: BatonError, c: Context, visit: Visit): Response {
-  if (STATUS_OF[error.code] !== 401) {
+  const needsProof = error.code === "reauthentication_required";
+  if (STATUS_OF[error.code] !== 401 && !needsProof) {
     return html(<ErrorPage visit={visit} message={problemText(error, visit)} />, error);
   }
   const { pathname, search } = new URL(c.req.url);
-  const adminPath = c.req.method === "GET" ? /\/account(\/admin.*)/.exec(pathname)?.[1] : undefined;
-  return redirect(visit.link("/login", { return_to: adminPath && visit.link(adminPath) + search }));
+  const path = c.req.method === "GET" ? /\/account(\/(?:admin|factors).*)/.exec(pathname)?.[1] : undefined;
+  const returnTo = path && visit.link(path) + search;
+  if (!needsProof) return redirect(visit.link("/login", { return_to: returnTo }));
+  return redirect(visit.link("/login", { return_to: returnTo ?? visit.link(), prompt: "login", notice: "confirm" }));
 }
 
 function securityHeaders({ settings }: Services): Record<string, string> {

@@ -17,15 +17,19 @@ export function demandFilled(fields: Record<string, string>): void {
 
 /** Puts a refusal beside the field that it concerns. `guessed` is the field in which a password was tried. */
 export function formErrors(error: BatonError, visit: Visit, guessed?: string): FormErrors {
+  const codeField = guessed ? `${guessed}Code` : "code";
   const { problems } = visit.text;
   if (error.errors) {
     return Object.fromEntries(
-      error.errors.map(({ field, message }) => [field, fieldProblem(error, visit, { field, message })]),
+      error.errors.map((
+        { field, message },
+      ) => [field === "credential" ? "form" : field, fieldProblem(error, visit, { field, message })]),
     );
   }
   if (error.code === "username_taken" || error.code === "account_disabled") {
     return { username: problemText(error, visit) };
   }
+  if (error.code === "invalid_code") return { [codeField]: problemText(error, visit) };
   if (error.code === "email_taken") return { email: problemText(error, visit) };
   if (guessed && error.code === "rate_limited") return { [guessed]: problemText(error, visit) };
   if (guessed && error.code === "invalid_credentials") {
@@ -41,6 +45,8 @@ function fieldProblem(error: BatonError, visit: Visit, { field, message }: { fie
   }
   // Only admins see this one, and its cause is in the details.
   if (field === "claims") return `${problems.badClaims} (${field} ${message})`;
+  if (field === "code") return problems.enterCode;
+  if (field === "credential") return problems.manyPasskeys;
   if (field === "name") return problems.badName;
   if (field === "email") return message === EMPTY ? problems.enterEmail : problems.badEmail;
   if (field === "roles") return problems.badRoles;

@@ -5,6 +5,7 @@ import { adminPages } from "./admin_pages.tsx";
 import { adminUserPages } from "./admin_user_pages.tsx";
 import { type Asset, assetsFor } from "./assets.ts";
 import { entryPages } from "./entry_pages.tsx";
+import { factorPages } from "./factor_pages.tsx";
 import { logoutPages } from "./logout_pages.tsx";
 import { mailPages } from "./mail_pages.tsx";
 import { redirect } from "./page.tsx";
@@ -17,6 +18,7 @@ export function pageRoutes(services: Services): Route[] {
     ...resetPages(services),
     ...logoutPages(services),
     ...accountPages(services),
+    ...factorPages(services),
     ...mailPages(services),
     ...adminPages(services),
     ...adminUserPages(services),

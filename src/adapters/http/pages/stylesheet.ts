@@ -88,15 +88,21 @@ fieldset label { margin-right: .75rem; padding: .25rem 0; font-weight: 400; }
 .filters > div { flex: 1 1 11rem; }
 .filters button { min-height: 2.75rem; }
 
-button {
+a.button { display: inline-grid; place-items: center; color: inherit; text-decoration: none; }
+button, .button {
   min-height: 2.25rem; padding: .25rem .8rem; background: none; border: 1px solid var(--edge); border-radius: .5rem;
   font-size: .9375rem; font-weight: 500; cursor: pointer;
 }
-button:hover { background: var(--accent-tint); }
-button.primary { min-height: 2.75rem; padding: 0 1.1rem; border: 0; background: var(--accent); color: var(--on-accent); font-weight: 600; }
-button.primary:hover { filter: brightness(1.08); }
+button.tall { min-height: 2.75rem; }
+button:hover, .button:hover { background: var(--accent-tint); }
+button.primary, .button.primary { min-height: 2.75rem; padding: 0 1.1rem; border: 0; background: var(--accent); color: var(--on-accent); font-weight: 600; }
+.primary:hover { filter: brightness(1.08); }
 button.danger { border-color: var(--danger); color: var(--danger); }
 button.danger:hover { background: var(--danger-tint); }
+.qr { justify-self: center; width: min(14rem, 100%); border-radius: .5rem; overflow: hidden; }
+.qr svg { display: block; }
+code, .codes { font: .9375rem/1.7 ui-monospace, monospace; }
+.codes { padding: .75rem; border-radius: .5rem; background: var(--page); list-style: none; text-align: center; }
 summary { cursor: pointer; }
 summary h2 { display: inline; margin-left: .25rem; }
 details form { margin-top: 1rem; }

@@ -14,6 +14,8 @@ export interface Visit {
   /** Whether pages may offer what needs mail. */
   canMail: boolean;
   emailRequired: boolean;
+  /** The host that passkeys work at, if they can work at all. */
+  rpId: string | null;
   passwordMinLength: number;
   now: number;
   /** A message from the page before. The URL only chooses among fixed ones. */
@@ -32,6 +34,7 @@ export function visitOf({ settings, ports, look }: Services, c: Context): Visit 
     look,
     canMail: canMail(ports),
     emailRequired: ports.policy.emailRequired,
+    rpId: ports.webauthn.rpId,
     passwordMinLength: settings.passwordMinLength,
     now: ports.clock.now(),
     notice: Object.hasOwn(text.notices, notice) ? text.notices[notice as Notice] : undefined,

@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import { demandAdmin } from "../../../application/accounts/own_account.ts";
+import { demandAdmin } from "../../../application/accounts/own_user.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import { incomingOf } from "../guard/incoming.ts";
 import { hasAdminKey } from "../guard/service_key.ts";

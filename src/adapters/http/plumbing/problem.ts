@@ -6,6 +6,11 @@ export const STATUS_OF: Readonly<Record<ErrorCode, number>> = {
   invalid_reset_token: 400,
   invalid_link: 400,
   invalid_credentials: 401,
+  second_factor_required: 401,
+  second_factor_setup_required: 401,
+  invalid_code: 401,
+  invalid_ticket: 401,
+  invalid_passkey: 401,
   missing_token: 401,
   invalid_token: 401,
   token_expired: 401,
@@ -13,6 +18,8 @@ export const STATUS_OF: Readonly<Record<ErrorCode, number>> = {
   invalid_refresh_token: 401,
   refresh_token_reused: 401,
   forbidden: 403,
+  reauthentication_required: 403,
+  mfa_required: 403,
   account_disabled: 403,
   email_unverified: 403,
   signup_closed: 403,
@@ -22,6 +29,7 @@ export const STATUS_OF: Readonly<Record<ErrorCode, number>> = {
   username_taken: 409,
   email_taken: 409,
   last_admin: 409,
+  last_way_in: 409,
   too_large: 413,
   unsupported_media_type: 415,
   rate_limited: 429,
@@ -46,8 +54,9 @@ const TITLE_OF: Readonly<Record<number, string>> = {
 
 export function problemResponse(error: BatonError): Response {
   const status = STATUS_OF[error.code];
-  const { code, message: detail, errors } = error;
-  return new Response(JSON.stringify({ type: "about:blank", title: TITLE_OF[status], status, code, detail, errors }), {
+  const { code, message: detail, errors, ticket, methods } = error;
+  const body = { type: "about:blank", title: TITLE_OF[status], status, code, detail, errors, ticket, methods };
+  return new Response(JSON.stringify(body), {
     status,
     headers: { "Content-Type": "application/problem+json", "Cache-Control": "no-store", ...errorHeaders(error) },
   });
@@ -58,7 +67,7 @@ export function errorHeaders({ code, retryAfterSeconds }: BatonError): Record<st
   if (code === "forbidden") return { "WWW-Authenticate": 'Bearer realm="baton", error="insufficient_scope"' };
   if (STATUS_OF[code] !== 401) return {};
   // RFC 6750 section 3.1: a request without a token gets no error code.
-  const hadToken = code !== "missing_token" && code !== "invalid_credentials";
+  const hadToken = code !== "missing_token" && code.includes("token");
   return { "WWW-Authenticate": `Bearer realm="baton"${hadToken ? ', error="invalid_token"' : ""}` };
 }
 

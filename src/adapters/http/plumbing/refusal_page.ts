@@ -11,6 +11,7 @@ export type Site = Pick<Look, "issuer"> & Partial<Look>;
 
 const KIND_OF: Partial<Record<ErrorCode, RefusalKind>> = {
   forbidden: "forbidden",
+  mfa_required: "mfa",
   cross_site_request: "crossSite",
   not_found: "missing",
   method_not_allowed: "missing",

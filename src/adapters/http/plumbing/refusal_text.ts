@@ -7,6 +7,10 @@ const ENGLISH = {
     "That did not work",
     "That form was sent from another site, so nothing was done. Open this site and try there.",
   ],
+  mfa: [
+    "This needs a second factor",
+    "Set one up on your account page if you have none. Then log out, and log in with it.",
+  ],
   missing: ["There is no such page", "Check the address, or go back."],
   limited: ["Too many attempts", "Wait a few minutes, then try again."],
   unavailable: ["The login service is unavailable", "You are not logged out. Reload this page in a moment."],
@@ -31,6 +35,10 @@ export const REFUSAL_TEXT: Record<"en" | "ko", typeof ENGLISH> = {
     crossSite: [
       "요청을 처리하지 못했습니다",
       "다른 사이트에서 보낸 요청이라 처리하지 않았습니다. 이 사이트에서 다시 시도하세요.",
+    ],
+    mfa: [
+      "2단계 인증이 필요합니다",
+      "아직 설정하지 않았다면 계정 페이지에서 설정하세요. 그런 다음 로그아웃했다가 다시 로그인하세요.",
     ],
     missing: ["페이지를 찾을 수 없습니다", "주소를 확인하거나 이전 페이지로 돌아가세요."],
     limited: ["시도 횟수가 너무 많습니다", "몇 분 뒤에 다시 시도하세요."],

@@ -23,12 +23,20 @@ export function empty(status = 204, headers?: Record<string, string>): Response 
   return new Response(null, { status, headers: { "Cache-Control": "no-store", ...headers } });
 }
 
-export function tokenReply(tokens: IssuedTokens, transport: Transport, cookies: SessionCookies): Response {
-  const { accessToken, refreshToken, expiresInSeconds: expiresIn } = tokens;
+export function tokenReply(
+  tokens: IssuedTokens & { recoveryCodes?: string[] },
+  transport: Transport,
+  cookies: SessionCookies,
+): Response {
+  const { accessToken, refreshToken, expiresInSeconds: expiresIn, recoveryCodes } = tokens;
   if (transport === "header") {
-    return json({ accessToken, refreshToken, tokenType: "Bearer", expiresIn }, 200, tokenHeaders(tokens));
+    return json(
+      { accessToken, refreshToken, tokenType: "Bearer", expiresIn, recoveryCodes },
+      200,
+      tokenHeaders(tokens),
+    );
   }
-  const response = json({ transport, expiresIn });
+  const response = json({ transport, expiresIn, recoveryCodes });
   cookies.write(response.headers, tokens);
   return response;
 }

@@ -2,15 +2,41 @@ import * as z from "zod";
 import { emailProblem } from "../../../domain/accounts/email.ts";
 import { type Claims, claimsProblem, nameProblem, type Profile } from "../../../domain/accounts/profile.ts";
 import type { User } from "../../../domain/accounts/user.ts";
+import { hasFactor, MAX_PASSKEYS, NO_FACTORS } from "../../../domain/factors/factors.ts";
 import { LANGUAGES } from "../../../domain/language.ts";
 import type { Cell, Reading } from "./cell.ts";
 import { holdsHash } from "./hashes.ts";
 
-/** What only Baton's own export says about a user. */
-const STATE = z.object({ mustVerifyEmail: z.boolean(), language: z.enum(LANGUAGES) }).partial();
+const base64url = z.string().regex(/^[\w-]+$/);
+const PASSKEY = z.object({
+  id: base64url,
+  name: z.string().refine((name) => !nameProblem(name)),
+  rpId: z.string(),
+  userHandle: base64url,
+  publicKey: base64url,
+  counter: z.int(),
+  transports: z.array(z.string()),
+  syncable: z.boolean(),
+  backedUp: z.boolean(),
+  createdAt: z.int().min(0).max(2 ** 46),
+  lastUsedAt: z.int().min(0).max(2 ** 46).nullable(),
+});
+const FACTORS = z.strictObject({
+  totp: z.object({ sealedSecret: base64url, lastStep: z.int(), failures: z.int().min(0) }).nullable(),
+  passkeys: z.array(PASSKEY).max(MAX_PASSKEYS),
+  recoveryCodeHashes: z.array(base64url),
+}).transform((factors) => ({ ...NO_FACTORS, ...factors }));
 
-export function stateOf({ mustVerifyEmail, language }: User): z.input<typeof STATE> {
-  return { ...mustVerifyEmail && { mustVerifyEmail }, ...language && { language } };
+/** What only Baton's own export says about a user. A member that is unknown may be a later release's factor. */
+const STATE = z.strictObject({ mustVerifyEmail: z.boolean(), language: z.enum(LANGUAGES), factors: FACTORS }).partial();
+
+export function stateOf({ mustVerifyEmail, language, factors }: User): object {
+  const { totp, passkeys, recoveryCodeHashes } = factors;
+  return {
+    ...mustVerifyEmail && { mustVerifyEmail },
+    ...language && { language },
+    ...hasFactor(factors) && { factors: { totp, passkeys, recoveryCodeHashes } },
+  };
 }
 
 export function readState(cell: Cell): Reading<Partial<Profile>> {

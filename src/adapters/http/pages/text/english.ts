@@ -1,4 +1,5 @@
 import type { AuditType } from "../../../../domain/audit/event.ts";
+import { FACTORS_ENGLISH } from "./factors.ts";
 
 const events: Record<AuditType, string> = {
   login: "Logged in",
@@ -18,6 +19,8 @@ const events: Record<AuditType, string> = {
   password_changed: "Password changed",
   password_reset_issued: "Reset link issued",
   password_reset: "Password reset",
+  factors_changed: "Second factors changed",
+  recovery_code_used: "Recovery code used",
   key_rotated: "Signing key rotated",
   key_revoked: "Signing key revoked",
 };
@@ -62,7 +65,7 @@ export const ENGLISH = {
   changePassword: "Change password",
   changePasswordLead: "Your other devices will be logged out.",
   deleteAccount: "Delete account",
-  deleteLead: "This cannot be undone. Enter your password to confirm.",
+  deleteLead: "This cannot be undone.",
   deleteButton: "Delete my account",
   search: "Search",
   searchLabel: "Start of a username, or an address or id",
@@ -129,7 +132,9 @@ export const ENGLISH = {
   errorTitle: "That did not work",
   errorPrefix: "Error",
   backToAccount: "Go to your account",
+  factors: FACTORS_ENGLISH,
   notices: {
+    confirm: "Log in again to confirm that it is you, then make your change.",
     logged_out: "You are logged out.",
     password_reset: "Your password is set. Log in with it.",
     password_changed: "Your password is changed, and your other devices are logged out.",
@@ -173,6 +178,12 @@ export const ENGLISH = {
     email_taken: "Another account has already confirmed that address.",
     email_unverified:
       "Open the link that we mailed you first. If your address was mistyped, sign up again with the same username and password.",
+    invalid_code: "That code is wrong or already used.",
+    invalid_ticket: "That login has expired. Log in again.",
+    invalid_passkey: "That passkey was not accepted. Try again, or log in another way.",
+    last_way_in: "Your account cannot do without this. Add another way to log in first.",
+    enterCode: "Enter a code.",
+    manyPasskeys: "This account has as many passkeys as it can. Remove one first.",
     other: "The request could not be completed. Go back and try again.",
   },
 };

@@ -1,4 +1,5 @@
 import type { Text } from "./english.ts";
+import { FACTORS_KOREAN } from "./factors.ts";
 
 export const KOREAN: Text = {
   language: "ko",
@@ -40,7 +41,7 @@ export const KOREAN: Text = {
   changePassword: "비밀번호 변경",
   changePasswordLead: "다른 기기에서는 로그아웃됩니다.",
   deleteAccount: "계정 삭제",
-  deleteLead: "삭제하면 되돌릴 수 없습니다. 확인을 위해 비밀번호를 입력하세요.",
+  deleteLead: "삭제하면 되돌릴 수 없습니다.",
   deleteButton: "내 계정 삭제",
   search: "검색",
   searchLabel: "아이디 앞부분, 이메일 주소 또는 ID",
@@ -81,6 +82,8 @@ export const KOREAN: Text = {
     password_changed: "비밀번호 변경",
     password_reset_issued: "재설정 링크 발급",
     password_reset: "비밀번호 재설정",
+    factors_changed: "2단계 인증 변경",
+    recovery_code_used: "복구 코드 사용",
     key_rotated: "서명 키 교체",
     key_revoked: "서명 키 폐기",
   },
@@ -132,7 +135,9 @@ export const KOREAN: Text = {
   errorTitle: "요청을 처리하지 못했습니다",
   errorPrefix: "오류",
   backToAccount: "내 계정으로 가기",
+  factors: FACTORS_KOREAN,
   notices: {
+    confirm: "본인 확인을 위해 다시 로그인한 뒤 변경하세요.",
     logged_out: "로그아웃했습니다.",
     password_reset: "비밀번호를 설정했습니다. 새 비밀번호로 로그인하세요.",
     password_changed: "비밀번호를 바꾸고 다른 기기에서 로그아웃했습니다.",
@@ -174,6 +179,12 @@ export const KOREAN: Text = {
     invalid_link: "잘못되었거나 이미 사용했거나 만료된 링크입니다. 로그인해서 새 링크를 받으세요.",
     email_taken: "다른 계정에서 이미 확인한 주소입니다.",
     email_unverified: "먼저 메일로 보낸 링크를 여세요. 주소를 잘못 적었다면 같은 아이디와 비밀번호로 다시 가입하세요.",
+    invalid_code: "코드가 틀렸거나 이미 사용되었습니다.",
+    invalid_ticket: "로그인이 만료되었습니다. 다시 로그인하세요.",
+    invalid_passkey: "패스키를 확인하지 못했습니다. 다시 시도하거나 다른 방법으로 로그인하세요.",
+    last_way_in: "계정에 꼭 필요한 수단입니다. 먼저 다른 로그인 수단을 추가하세요.",
+    enterCode: "코드를 입력하세요.",
+    manyPasskeys: "패스키를 더 추가할 수 없습니다. 먼저 하나를 삭제하세요.",
     other: "요청을 마치지 못했습니다. 이전 페이지로 돌아가 다시 시도하세요.",
   },
 };

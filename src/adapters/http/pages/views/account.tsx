@@ -1,10 +1,11 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { User } from "../../../../domain/accounts/user.ts";
+import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { Device } from "../devices.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
-import { AccountHint, Field, NewPasswordField } from "./fields.tsx";
+import { OwnFactors } from "./factors.tsx";
+import { AccountHint, NewPasswordField, ProofFields } from "./fields.tsx";
 import { Card, Layout } from "./layout.tsx";
 import { Devices, Identity } from "./person.tsx";
 import { type Draft, OwnProfile } from "./profile.tsx";
@@ -14,40 +15,40 @@ export interface AccountProps {
   principal: Principal;
   user: User;
   devices: Device[];
+  /** The login is too old to vouch for a change, and the account has an authenticator app. */
+  needsCode?: boolean;
   draft?: Draft;
   errors?: FormErrors;
 }
 
-export function AccountPage({ visit, principal, user, devices, draft, errors }: AccountProps): JSX.Element {
+export function AccountPage({ visit, principal, user, devices, draft, errors, needsCode }: AccountProps): JSX.Element {
   const { text, link } = visit;
+  const proof = { visit, errors, user, needsCode };
+  const passwordTitle = user.passwordHash === NO_PASSWORD ? text.factors.setPassword : text.changePassword;
   return (
     <Layout {...{ visit, principal, errors }} title={text.account} section="">
       <Identity visit={visit} user={user} />
       <Devices {...{ visit, devices }} currentId={principal.sessionId} path="" endAllLabel={text.endAll} />
-      <OwnProfile {...{ visit, user, draft, errors }} />
-      <Card title={text.changePassword} lead={text.changePasswordLead}>
+      <OwnProfile {...proof} draft={draft} />
+      <OwnFactors visit={visit} user={user} />
+      <Card title={passwordTitle} lead={text.changePasswordLead}>
         <form class="stack short" method="post" action={link("/password")} novalidate>
           <AccountHint username={user.username} />
-          <Field
-            {...{ visit, errors }}
-            name="currentPassword"
-            label={text.currentPassword}
-            autocomplete="current-password"
-          />
+          <ProofFields {...proof} name="currentPassword" label={text.currentPassword} />
           <NewPasswordField {...{ visit, errors }} name="newPassword" label={text.newPassword} />
           <div>
-            <button type="submit" class="primary">{text.changePassword}</button>
+            <button type="submit" class="primary">{passwordTitle}</button>
           </div>
         </form>
       </Card>
-      <details class="card" open={errors?.confirmPassword !== undefined}>
+      <details class="card" open={(errors?.confirmPassword ?? errors?.confirmPasswordCode) !== undefined}>
         <summary>
           <h2>{text.deleteAccount}</h2>
         </summary>
         <form class="stack short" method="post" action={link("/delete")} novalidate>
           <p class="muted">{text.deleteLead}</p>
           <AccountHint username={user.username} />
-          <Field {...{ visit, errors }} name="confirmPassword" label={text.password} autocomplete="current-password" />
+          <ProofFields {...proof} name="confirmPassword" label={text.password} />
           <div>
             <button type="submit" class="danger">{text.deleteButton}</button>
           </div>

@@ -17,7 +17,7 @@ interface EntryProps {
 }
 
 export function LoginPage(
-  { visit, returnTo, username, errors, signupOpen }: EntryProps & { signupOpen: boolean },
+  { visit, returnTo, username, errors, signupOpen, passkeys }: EntryProps & { signupOpen: boolean; passkeys: Child },
 ): JSX.Element {
   const { text, link } = visit;
   return (
@@ -28,7 +28,7 @@ export function LoginPage(
           {...{ visit, errors }}
           name="username"
           label={visit.canMail ? text.usernameOrEmail : text.username}
-          autocomplete="username"
+          autocomplete="username webauthn"
           value={username}
           first
         />
@@ -36,6 +36,7 @@ export function LoginPage(
         <button type="submit" class="primary">{text.logIn}</button>
         <p class="muted">{visit.canMail ? <a href={link("/forgot")}>{text.forgotLink}</a> : text.forgot}</p>
       </ReturningForm>
+      {passkeys}
       {signupOpen && (
         <p class="centred">
           {text.noAccount} <a href={link("/signup", { return_to: returnTo })}>{text.signUp}</a>

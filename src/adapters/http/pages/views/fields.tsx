@@ -1,4 +1,5 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
+import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
 
@@ -6,8 +7,18 @@ export interface FieldProps {
   visit: Visit;
   name: string;
   label: string;
-  autocomplete: "username" | "current-password" | "new-password" | "email" | "name" | "off";
+  autocomplete:
+    | "username"
+    | "username webauthn"
+    | "one-time-code"
+    | "current-password"
+    | "new-password"
+    | "email"
+    | "name"
+    | "off";
   optional?: boolean;
+  /** For the keyboard of a phone. */
+  digits?: boolean;
   /** Never given for a password, which is not sent back. */
   value?: string;
   hint?: string;
@@ -17,7 +28,7 @@ export interface FieldProps {
 }
 
 export function Field(
-  { visit, name, label, autocomplete, value, hint, errors, first, optional }: FieldProps,
+  { visit, name, label, autocomplete, value, hint, errors, first, optional, digits }: FieldProps,
 ): JSX.Element {
   const error = errors?.[name];
   const isSecret = autocomplete.endsWith("password");
@@ -32,7 +43,7 @@ export function Field(
           type={isSecret ? "password" : "text"}
           value={value}
           autocomplete={autocomplete}
-          inputmode={autocomplete === "email" ? "email" : undefined}
+          inputmode={digits ? "numeric" : autocomplete === "email" ? "email" : undefined}
           autocapitalize={autocomplete === "name" ? "words" : "none"}
           spellcheck={false}
           required={!optional}
@@ -57,4 +68,28 @@ export function NewPasswordField(props: Omit<FieldProps, "autocomplete" | "hint"
 /** Tells a password manager whose password the form is about. */
 export function AccountHint({ username }: { username: string }): JSX.Element {
   return <input type="text" name="username" autocomplete="username" value={username} readonly hidden />;
+}
+
+/** What a sensitive form asks for: the password, if the account has one, and a code if the login is no longer fresh. */
+export function ProofFields(
+  { user, needsCode, ...props }: Omit<FieldProps, "autocomplete"> & { user: User; needsCode?: boolean },
+): JSX.Element | null {
+  const { visit, errors, name } = props;
+  if (user.passwordHash === NO_PASSWORD) return null;
+  const { code, codeHint } = visit.text.factors;
+  return (
+    <>
+      <Field {...props} autocomplete="current-password" />
+      {needsCode && (
+        <Field
+          {...{ visit, errors }}
+          name={`${name}Code`}
+          label={code}
+          hint={codeHint}
+          autocomplete="one-time-code"
+          optional
+        />
+      )}
+    </>
+  );
 }

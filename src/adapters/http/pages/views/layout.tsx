@@ -31,6 +31,7 @@ export function Layout({ visit, title, principal, section, errors, children }: L
         <link rel="stylesheet" href={link(ASSETS.style.path, { accent: accentColor?.slice(1) })} />
         {notice && !principal && <link rel="stylesheet" href={link(ASSETS.farewell.path)} />}
         <script type="module" src={link(ASSETS.script.path)} />
+        <script type="module" src={link(ASSETS.factors.path)} />
       </head>
       <body class={principal ? undefined : "narrow"}>
         <header>

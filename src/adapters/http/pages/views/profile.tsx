@@ -3,7 +3,7 @@ import type { User } from "../../../../domain/accounts/user.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
-import { Field } from "./fields.tsx";
+import { Field, ProofFields } from "./fields.tsx";
 import { Card, Layout } from "./layout.tsx";
 
 /** What was typed into a form that is being shown again. */
@@ -16,7 +16,9 @@ interface ProfileProps {
   errors?: FormErrors;
 }
 
-export function OwnProfile({ visit, user, draft, errors }: ProfileProps): JSX.Element {
+export function OwnProfile(
+  { visit, user, draft, errors, needsCode }: ProfileProps & { needsCode?: boolean },
+): JSX.Element {
   const { text, link, canMail } = visit;
   const { email, emailVerified, pendingEmail } = user;
   const state = pendingEmail
@@ -51,11 +53,10 @@ export function OwnProfile({ visit, user, draft, errors }: ProfileProps): JSX.El
             optional
           />
         )}
-        <Field
-          {...{ visit, errors }}
+        <ProofFields
+          {...{ visit, errors, user, needsCode }}
           name="profilePassword"
           label={text.password}
-          autocomplete="current-password"
           hint={canMail ? text.profilePasswordHint : text.renamePasswordHint}
           optional
         />

@@ -5,6 +5,7 @@ import type { UserView } from "../../../json/records.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
 import type { AccountProps } from "./account.tsx";
+import { UserFactors } from "./factors.tsx";
 import { ActionButton, Card, Layout } from "./layout.tsx";
 import { Badges, Devices, Identity } from "./person.tsx";
 import { type Draft, UserDetails } from "./profile.tsx";
@@ -103,6 +104,7 @@ export function UserPage(props: AccountProps & UserPageExtras & { allRoles: stri
         </form>
       </Card>
       <Devices {...{ visit, devices, path }} currentId={principal.sessionId} endAllLabel={text.endUserSessions} />
+      <UserFactors {...{ visit, user }} action={link(`${path}/reset-factors`)} />
       <Card title={text.access} lead={text.accessLead}>
         <div class="line">
           <ActionButton action={link(`${path}/reset-link`)}>{text.issueLink}</ActionButton>

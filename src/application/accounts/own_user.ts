@@ -1,0 +1,44 @@
+import { ADMIN_PERMISSION, demandPermission, grantOf } from "../../domain/accounts/authorization.ts";
+import type { User } from "../../domain/accounts/user.ts";
+import type { Caller } from "../../domain/caller.ts";
+import { BatonError } from "../../domain/errors.ts";
+import type { Principal } from "../../domain/sessions/access_token.ts";
+import { mayUse, type Session } from "../../domain/sessions/session.ts";
+import type { Needs } from "../ports/ports.ts";
+import { refusalFor } from "../sessions/check_access_token.ts";
+
+export interface OwnRequest {
+  principal: Principal;
+  caller: Caller;
+}
+
+/** The user behind an access token. */
+export async function ownUser({ users }: Needs<"users">, principal: Principal): Promise<User> {
+  const user = await users.findById(principal.id);
+  if (!user?.enabled) throw refusalFor("revoked");
+  return user;
+}
+
+/** Asks the user store as well as the token, so that even a removal that crashed half-way holds here. */
+export async function demandAdmin(ports: Needs<"users" | "policy">, principal: Principal): Promise<void> {
+  demandPermission(principal, ADMIN_PERMISSION);
+  demandPermission(grantOf((await ownUser(ports, principal)).roles, ports.policy.roles), ADMIN_PERMISSION);
+}
+
+/** The user and the session behind an access token, as the stores have them now. */
+export async function ownSession(
+  ports: Needs<"users" | "sessions" | "policy">,
+  principal: Principal,
+): Promise<{ user: User; session: Session }> {
+  const [user, session] = await Promise.all([ownUser(ports, principal), ports.sessions.find(principal.sessionId)]);
+  if (!session || !mayUse(user, session, ports.policy)) throw refusalFor("revoked");
+  return { user, session };
+}
+
+/** What was confirmed may have been reset, or have become too little, while a password was being hashed. */
+export function demandUnchanged(confirmed: User, current: User): void {
+  if (current.securityVersion !== confirmed.securityVersion) throw refusalFor("revoked");
+  if (current.factors.version !== confirmed.factors.version) {
+    throw new BatonError("reauthentication_required", "The account's second factors have just changed. Log in again.");
+  }
+}

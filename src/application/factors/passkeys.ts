@@ -1,0 +1,134 @@
+import { nameProblem } from "../../domain/accounts/profile.ts";
+import type { User } from "../../domain/accounts/user.ts";
+import type { Caller } from "../../domain/caller.ts";
+import { BatonError, invalidRequest } from "../../domain/errors.ts";
+import {
+  type Factors,
+  forgiven,
+  MAX_PASSKEYS,
+  methodOf,
+  type Passkey,
+  usablePasskeys,
+} from "../../domain/factors/factors.ts";
+import type { Method } from "../../domain/sessions/proof.ts";
+import { changeUser } from "../accounts/change_user.ts";
+import { claimIdentity, holderOf, passkeyKey } from "../accounts/identities.ts";
+import { demandUnchanged } from "../accounts/own_user.ts";
+import type { Credential } from "../ports/authenticators.ts";
+import type { Needs } from "../ports/ports.ts";
+import { signTicket, spendSignedTicket } from "../tickets/signed_tickets.ts";
+import { addFactor, changeFactors, type Enrolment, type FactorPorts } from "./change_factors.ts";
+
+const CHALLENGE_MS = 10 * 60_000;
+/** A login page may stand open for a while before someone picks a passkey from its autofill. */
+const LOGIN_CHALLENGE_MS = 60 * 60_000;
+
+export function creationOptions(ports: FactorPorts, enrolment: Enrolment): object {
+  const { user } = enrolment;
+  return ports.webauthn.creationOptions({
+    challenge: signTicket(ports, scopeOf("create", enrolment), CHALLENGE_MS),
+    userHandle: handleOf(ports, user),
+    username: user.username,
+    existing: usablePasskeys(user.factors, demandRpId(ports)),
+  });
+}
+
+/** Without a holder it is for a whole login, and shows no account's passkeys. */
+export function requestOptions(ports: FactorPorts, holder?: Enrolment): object {
+  const rpId = demandRpId(ports);
+  return ports.webauthn.requestOptions({
+    challenge: signTicket(ports, scopeOf("get", holder), holder ? CHALLENGE_MS : LOGIN_CHALLENGE_MS),
+    allowed: holder ? usablePasskeys(holder.user.factors, rpId) : [],
+  });
+}
+
+export async function addPasskey(
+  ports: FactorPorts,
+  enrolment: Enrolment,
+  { credential, name, caller }: { credential: Credential; name?: string; caller: Caller },
+): Promise<{ user: User; passkey: Passkey; recoveryCodes?: string[] }> {
+  const { user } = enrolment;
+  const own = { name: vetName(name), rpId: demandRpId(ports), userHandle: handleOf(ports, user) };
+  if (user.factors.passkeys.length >= MAX_PASSKEYS) {
+    throw invalidRequest([{
+      field: "credential",
+      message: `would be one more than ${MAX_PASSKEYS}; remove one first`,
+    }]);
+  }
+  const made = await ports.webauthn.verifyCreation(credential);
+  if (!made || !await spendSignedTicket(ports, made.challenge, scopeOf("create", enrolment))) throw invalidPasskey();
+  const { id, publicKey, transports, counter, syncable, backedUp } = made;
+  const isHeld = user.factors.passkeys.some((other) => other.id === id);
+  if (isHeld || !await claimIdentity(ports, passkeyKey(ports, id), user.id)) throw invalidPasskey();
+  const times = { createdAt: ports.clock.now(), lastUsedAt: null };
+  const passkey = { id, ...own, publicKey, transports, counter, syncable, backedUp, ...times };
+  const add = ({ passkeys }: Factors): Partial<Factors> => ({ passkeys: [...passkeys, passkey] });
+  return { ...await addFactor(ports, user, { caller, detail: "passkey added", add }), passkey };
+}
+
+/** Checks an assertion by one of the holder's passkeys or, for a whole login, by anyone's. */
+export async function usePasskey(
+  ports: FactorPorts,
+  credential: Credential,
+  { holder, caller }: { holder?: Enrolment; caller: Caller },
+): Promise<{ user: User; method: Method }> {
+  const user = holder?.user ?? await holderOf(ports, passkeyKey(ports, credential.id));
+  const passkey = user && usablePasskeys(user.factors, demandRpId(ports)).find(({ id }) => id === credential.id);
+  if (!user || !passkey) throw invalidPasskey();
+  const signed = await ports.webauthn.verifyAssertion(credential, passkey);
+  const isEnough = signed && (holder || (signed.userVerified && signed.hasUserHandle));
+  if (!isEnough || !await spendSignedTicket(ports, signed.challenge, scopeOf("get", holder))) throw invalidPasskey();
+  // Some password managers change these flags, so they are followed and never compared.
+  const { counter, syncable, backedUp } = signed;
+  const changed = await changeUser(ports, user, {
+    caller,
+    decide(current) {
+      demandUnchanged(user, current);
+      const passkeys = current.factors.passkeys.map((one) =>
+        one.id === passkey.id
+          ? { ...one, counter: Math.max(counter, one.counter), syncable, backedUp, lastUsedAt: ports.clock.now() }
+          : one
+      );
+      return { factors: { ...forgiven(current.factors), passkeys } };
+    },
+  });
+  return { user: changed, method: methodOf(signed) };
+}
+
+export async function removePasskey(
+  ports: FactorPorts,
+  user: User,
+  { id, caller }: { id: string; caller: Caller },
+): Promise<void> {
+  if (!user.factors.passkeys.some((one) => one.id === id)) {
+    throw new BatonError("not_found", "You have no such passkey.");
+  }
+  const change = ({ passkeys }: Factors): Partial<Factors> => ({ passkeys: passkeys.filter((one) => one.id !== id) });
+  await changeFactors(ports, user, { caller, detail: "passkey removed", change });
+}
+
+/** A challenge that was given on an account's earlier strength does not verify. */
+function scopeOf(ceremony: "create" | "get", enrolment: Enrolment | undefined): string {
+  return `passkey ${ceremony} ${enrolment ? `${enrolment.by} ${enrolment.user.factors.version}` : "login"}`;
+}
+
+/** It tells an authenticator nothing about the user, whose id may be anything (WebAuthn section 14.6.1). */
+function handleOf({ crypto }: Needs<"crypto">, { id, factors }: User): string {
+  return factors.passkeys[0]?.userHandle ?? crypto.mac(`passkey handle ${id}`);
+}
+
+function demandRpId({ webauthn: { rpId } }: Needs<"webauthn">): string {
+  if (rpId) return rpId;
+  throw new BatonError("not_found", "Passkeys need a BATON_ISSUER that is https with a host name, or localhost.");
+}
+
+function vetName(given: string | undefined): string {
+  const name = given?.trim() || "Passkey";
+  const message = nameProblem(name);
+  if (message) throw invalidRequest([{ field: "name", message }]);
+  return name;
+}
+
+function invalidPasskey(): BatonError {
+  return new BatonError("invalid_passkey", "This passkey is not accepted, or its request has expired. Try again.");
+}

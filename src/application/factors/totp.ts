@@ -1,0 +1,81 @@
+import { changedUser, type User } from "../../domain/accounts/user.ts";
+import { usernameKey } from "../../domain/accounts/username.ts";
+import type { Caller } from "../../domain/caller.ts";
+import { BatonError } from "../../domain/errors.ts";
+import { plainCode } from "../../domain/factors/factors.ts";
+import { changeUser } from "../accounts/change_user.ts";
+import { demandUnchanged } from "../accounts/own_user.ts";
+import type { Needs } from "../ports/ports.ts";
+import { addFactor, changeFactors, type Enrolment, type FactorPorts } from "./change_factors.ts";
+import { invalidCode } from "./codes.ts";
+
+const SET_UP_MS = 15 * 60_000;
+
+export interface TotpOffer {
+  secret: string;
+  uri: string;
+}
+
+/** Not in force until a code confirms it. Asking again gives the same secret, so a reloaded page shows the same. */
+export async function beginTotp(ports: FactorPorts, { user, by }: Enrolment, caller: Caller): Promise<TotpOffer> {
+  const fresh = await ports.otp.newSecret();
+  const pendingTotp = { sealedSecret: ports.crypto.seal(fresh), by, expiresAt: ports.clock.now() + SET_UP_MS };
+  const changed = await changeUser(ports, user, {
+    caller,
+    decide(current) {
+      demandUnchanged(user, current);
+      return pendingOffer(ports, { user: current, by }) ? {} : { factors: { ...current.factors, pendingTotp } };
+    },
+  });
+  return pendingOffer(ports, { user: changed, by }) ?? Promise.reject(notBegun());
+}
+
+export function pendingOffer({ crypto, clock, otp }: FactorPorts, { user, by }: Enrolment): TotpOffer | undefined {
+  const pending = user.factors.pendingTotp;
+  const secret = pending?.by === by && clock.now() < pending.expiresAt && crypto.unseal(pending.sealedSecret);
+  return secret ? { secret, uri: otp.uriOf(secret, user.username) } : undefined;
+}
+
+/** Replaces the app that the account had. The confirming code is spent. */
+export async function confirmTotp(
+  ports: FactorPorts,
+  enrolment: Enrolment,
+  { code, caller }: { code: string; caller: Caller },
+): Promise<{ user: User; recoveryCodes?: string[] }> {
+  const secret = pendingOffer(ports, enrolment)?.secret;
+  if (!secret) throw notBegun();
+  const lastStep = await ports.otp.stepOf(plainCode(code), { secret, now: ports.clock.now() });
+  if (lastStep === null) throw invalidCode();
+  const totp = { sealedSecret: ports.crypto.seal(secret), lastStep, failures: 0 };
+  return addFactor(ports, enrolment.user, { caller, detail: "authenticator app added", add: () => ({ totp }) });
+}
+
+export async function removeTotp(ports: FactorPorts, user: User, caller: Caller): Promise<void> {
+  if (user.factors.totp) {
+    await changeFactors(ports, user, { caller, detail: "authenticator app removed", change: { totp: null } });
+  }
+}
+
+/** Moves every secret from the previous server secret to the current one, and gives their number. */
+export async function resealTotpSecrets(ports: Needs<"users" | "crypto">, isStopped: () => boolean): Promise<number> {
+  let moved = 0;
+  for (let after: string | undefined = ""; after !== undefined && !isStopped();) {
+    const users: User[] = await ports.users.list({ prefix: "", after, limit: 500 });
+    for (const user of users) if (await reseal(ports, user)) moved++;
+    after = users.map(({ username }) => usernameKey(username)).at(-1);
+  }
+  return moved;
+}
+
+async function reseal(ports: Needs<"users" | "crypto">, user: User | null): Promise<boolean> {
+  const totp = user?.factors.totp;
+  const sealedSecret = totp && ports.crypto.reseal(totp.sealedSecret);
+  if (!user || !totp || !sealedSecret || sealedSecret === totp.sealedSecret) return false;
+  const factors = { ...user.factors, totp: { ...totp, sealedSecret } };
+  return await ports.users.replace(changedUser(user, { factors })) ||
+    reseal(ports, await ports.users.findById(user.id));
+}
+
+function notBegun(): BatonError {
+  return new BatonError("not_found", "No authenticator app is being set up here, or that has expired. Start again.");
+}

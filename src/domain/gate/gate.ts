@@ -1,0 +1,34 @@
+import { ADMIN_PERMISSION, grantOf, permits } from "../accounts/authorization.ts";
+import type { User } from "../accounts/user.ts";
+import { hasFactor } from "../factors/factors.ts";
+import type { Policy } from "../policy.ts";
+import type { Method, Proof } from "../sessions/proof.ts";
+
+const FRESH_MS = 5 * 60_000;
+
+export type MfaPolicy = Pick<Policy, "requireMfa" | "roles">;
+
+export type Verdict = "disabled" | "unverified" | "second_factor" | "set_up" | "open";
+
+/** What follows from what has been proved, whichever way in it came by. */
+export function decideLogin(
+  user: User,
+  methods: readonly Method[],
+  policy: MfaPolicy & Pick<Policy, "emailRequired">,
+): Verdict {
+  if (!user.enabled) return "disabled";
+  if (policy.emailRequired && user.mustVerifyEmail) return "unverified";
+  if (methods.includes("mfa")) return "open";
+  if (hasFactor(user.factors)) return "second_factor";
+  return needsMfa(user, policy) ? "set_up" : "open";
+}
+
+export function needsMfa({ roles }: User, { requireMfa, roles: table }: MfaPolicy): boolean {
+  return requireMfa === "all" ||
+    (requireMfa === "admins" && permits(grantOf(roles, table).permissions, ADMIN_PERMISSION));
+}
+
+/** Whether a login is recent enough, and as strong as the account is now, to vouch for a sensitive change. */
+export function isFresh({ methods, at }: Proof, user: User, now: number): boolean {
+  return now - at < FRESH_MS && (methods.includes("mfa") || !hasFactor(user.factors));
+}
