@@ -7,6 +7,7 @@ import { tempDirectory } from "../support/process.ts";
 import { SECRET } from "../support/service.ts";
 import { auditLog } from "./audit_log.ts";
 import { housekeeping } from "./housekeeping.ts";
+import { identityStore } from "./identity_store.ts";
 import { keyStore } from "./key_store.ts";
 import { outboxStore } from "./outbox_store.ts";
 import { revocationLog } from "./revocation_log.ts";
@@ -23,6 +24,7 @@ const CONTRACTS = {
   auditLog,
   keyStore,
   ticketStore,
+  identityStore,
   outboxStore,
   housekeeping,
 };

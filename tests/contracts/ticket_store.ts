@@ -9,7 +9,7 @@ function aTicket(expiresAt: number) {
 export const ticketStore: Contract = {
   async "a ticket comes back whole, and of racing spenders one wins"({ tickets }, clock) {
     const ticket = { ...aTicket(clock.now() + MINUTE), owner: { userId: unique(), securityVersion: 0 } };
-    await tickets.add(ticket);
+    assert.equal(winners(await atOnce(4, () => tickets.add(ticket))), 1);
     assert.deepEqual(await tickets.find(ticket.hash), ticket);
     assert.equal(winners(await atOnce(8, () => tickets.remove(ticket.hash))), 1);
     assert.equal(await tickets.find(ticket.hash), null);

@@ -37,4 +37,12 @@ export async function opensWhole(recording: Recording, redisUrl = "") {
   ok(await api.login("김철수"));
   ok(await api.post("/password-reset", { token: resetToken, newPassword: `${PASSWORD}!` }), 204);
   assert.equal((await baton.stores.audit.list({ limit: 99 })).at(-1)?.type, "user_created");
+
+  if (!recording.ada) return;
+  const { session, secret, recoveryCode, ticket } = recording.ada;
+  const { email, name, claims, amr } = ok(await api.me(ok(await api.refresh(session))));
+  assert.deepEqual([email, name, claims, amr], ["ada@example.com", "Ada", { tenant: 7 }, ["pwd", "otp", "mfa"]]);
+  assert.match(await baton.link(), /^bt1\./);
+  ok(await baton.finish(ticket, await baton.nextCode(secret)));
+  ok(await baton.finish(await baton.ticket(email), recoveryCode));
 }

@@ -1,8 +1,8 @@
 import type { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
 import { readSettings } from "../../src/adapters/settings/settings.ts";
 import { openStorage } from "../../src/compose.ts";
+import { guarded } from "../factors/support.ts";
 import type { Tokens } from "../support/api.ts";
-import { instance } from "../support/instance.ts";
 import { SECRET } from "../support/service.ts";
 
 export const RETRY_KEY = "a retry key of 22 chars";
@@ -16,6 +16,8 @@ export interface Recording {
   live: Tokens;
   ended: Tokens;
   resetToken: string;
+  /** From version 2 on: a user with details and an authenticator app, and a mail that was waiting. */
+  ada?: { session: Tokens; secret: string; recoveryCode: string; ticket: string };
   sql: string[];
   rows: Record<string, Record<string, string | number | null>[]>;
   redis: string[][];
@@ -23,5 +25,5 @@ export interface Recording {
 
 export async function openRecorded(dataDir: string, redisUrl: string, clock: FakeClock) {
   const { stores, close } = await openStorage(readSettings({}, { dataDir, redisUrl, secret: SECRET }), clock);
-  return { ...await instance({ bcryptCost: 4 }, { clock, stores }), [Symbol.asyncDispose]: close };
+  return { ...await guarded({ bcryptCost: 4 }, { clock, stores }), [Symbol.asyncDispose]: close };
 }

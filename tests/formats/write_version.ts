@@ -21,6 +21,11 @@ async function record(withRedis: boolean): Promise<Recording> {
   const ended = await api.session("김철수");
   await api.logout(ended);
   const { token: resetToken } = await issueResetToken(ports, (await ports.users.findByKey("김철수"))!, operator("cli"));
+  const { secret, recoveryCodes: [recoveryCode], logIn } = await baton.addTotp(await baton.verified());
+  await baton.patch("ada", { name: "Ada", claims: { tenant: 7 } });
+  const ada = { session: await logIn("ada"), secret, recoveryCode, ticket: await baton.ticket("ada") };
+  await baton.flush();
+  await baton.askReset("ada");
 
   using database = new DatabaseSync(`${data.path}/baton.db`);
   const schema = database.prepare("select type, name, sql from sqlite_schema where name like 'baton%'").all();
@@ -41,7 +46,17 @@ async function record(withRedis: boolean): Promise<Recording> {
     }
   }
   const sql = schema.map(({ sql }) => String(sql));
-  return { at: clock.now(), spent, live, ended, resetToken, sql, rows: Object.fromEntries(tables), redis: commands };
+  return {
+    at: clock.now(),
+    spent,
+    live,
+    ended,
+    resetToken,
+    ada,
+    sql,
+    rows: Object.fromEntries(tables),
+    redis: commands,
+  };
 }
 
 const recordings = { sql: await record(false), redis: await record(true) };

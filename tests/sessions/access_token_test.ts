@@ -49,6 +49,8 @@ for (const signingAlg of SIGNING_ALGORITHMS) {
     assert.deepEqual(rest, {
       iss: "http://localhost:8000",
       aud: "baton",
+      amr: ["pwd"],
+      auth_time: rest.iat,
       sub: id,
       client_id: "baton",
       iat,

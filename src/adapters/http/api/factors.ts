@@ -94,7 +94,7 @@ export function factorRoutes({ ports }: Services): Route[] {
     route({
       ...SENSITIVE,
       method: "POST",
-      path: "/me/passkeys/options",
+      path: "/me/passkey/options",
       summary: "Get the WebAuthn options for a new passkey",
       reply: { status: 200, schema: schemas.anyObject },
       errors: [...NEEDS_PROOF, "not_found"],

@@ -1,0 +1,185 @@
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { Hono } from "hono";
+import { createMemoryStores } from "../../src/adapters/memory/stores.ts";
+import { type BatonError, createClient } from "../../src/sdk/client.ts";
+import { requireMfa } from "../../src/sdk/hono.ts";
+import { createTestBaton, FakeClock } from "../../src/sdk/testing.ts";
+import { ADA, AS_ADMIN, NEW_PASSWORD } from "../mail/support.ts";
+import { ok, PASSWORD, refused, type Reply } from "../support/api.ts";
+import { intercepted, MINUTE } from "../support/instance.ts";
+import { ROOT } from "../support/service.ts";
+import { authenticator, FLAGS } from "./authenticator.ts";
+import { guarded } from "./support.ts";
+
+const FORM = { Origin: "http://localhost:8000" };
+
+Deno.test("only the gate opens a session, and the helper for applications' tests", () => {
+  const callers = readdirSync(`${ROOT}src`, { recursive: true, encoding: "utf8" }).filter((file) =>
+    /\.tsx?$/.test(file) &&
+    /(?<!function) startSession\(|\.sessions\.create\(/.test(Deno.readTextFileSync(`${ROOT}src/${file}`))
+  );
+  assert.deepEqual(callers.sort(), ["application/gate/pass_gate.ts", "sdk/testing.ts"]);
+});
+
+Deno.test("no way in opens a session on too little proof, under any policy and in any state of an account", async () => {
+  const states = (["off", "admins", "all"] as const).flatMap((requireMfa) =>
+    Array.from({ length: 16 }, (_, bits) => ({ requireMfa, flags: [1, 2, 4, 8].map((bit) => (bits & bit) > 0) }))
+  );
+  for (const { requireMfa, flags: [isAdmin, hasTotp, hasPasskey, enabled] } of states) {
+    const before = await guarded({ rateLimit: "off" });
+    const old = await before.verified("alice");
+    const totp = hasTotp ? await before.addTotp(old) : undefined;
+    const key = hasPasskey ? await before.addPasskey(await totp?.logIn() ?? old) : authenticator();
+    const { api, as, usePasskey, finish, nextCode, stores } = await guarded({ requireMfa, rateLimit: "off" }, before);
+    if (isAdmin) await api.call("PUT", "/admin/users/alice/roles", { json: { roles: ["admin"] }, ...AS_ADMIN });
+    if (!enabled) await api.post("/admin/users/alice/disable", undefined, AS_ADMIN);
+
+    const { id } = (await stores.users.findByKey("alice"))!;
+    async function expect(opens: boolean, way: () => Promise<Reply>) {
+      const known = new Set((await stores.sessions.listByUser(id)).map(({ id }) => id));
+      const reply = await way();
+      const isStored = (await stores.sessions.listByUser(id)).some(({ id }) => !known.has(id));
+      const isGiven = /brt1\./.test(reply.text + [...reply.headers].join());
+      assert.deepEqual(
+        [isStored, isGiven],
+        [opens, opens],
+        `${way} ${[requireMfa, isAdmin, hasTotp, hasPasskey, enabled]}`,
+      );
+    }
+    const isDemanded = requireMfa === "all" || (requireMfa === "admins" && isAdmin);
+    const byPassword = enabled && !hasTotp && !hasPasskey && !isDemanded;
+    const ticket = async () => (await api.login("alice")).body.ticket ?? "none";
+    const form = (path: string, form: Record<string, string>) =>
+      api.call("POST", `/account/${path}`, { form, headers: FORM });
+    const credentials = { username: "alice", password: PASSWORD };
+
+    assert.equal((await api.refresh(old)).status, enabled && !isDemanded ? 200 : 401);
+    await expect(byPassword, () => api.login("alice"));
+    await expect(byPassword, () => api.login(ADA));
+    await expect(byPassword, () => form("login", credentials));
+    await expect(byPassword, () => form("signup", { ...credentials, email: ADA }));
+    await expect(byPassword, () => form("password", { username: "alice", newPassword: PASSWORD }));
+    await expect(enabled && hasPasskey, () => usePasskey(key));
+    await expect(false, () => usePasskey(key, { flags: FLAGS.present }));
+    await expect(false, () => form("second-factor", { code: "123456" }));
+    const [first, second, third] = [await ticket(), await ticket(), await ticket()];
+    await expect(false, () => finish(first, "abcd"));
+    await expect(false, () => form("second-factor", { ticket: first }));
+    await expect(enabled && hasTotp, async () => finish(second, totp ? await nextCode(totp.secret) : "123456"));
+    if (enabled && hasPasskey) await expect(true, () => usePasskey(key, { flags: FLAGS.present }, third));
+    const change = { currentPassword: PASSWORD, newPassword: PASSWORD };
+    await expect(byPassword, () => as(old, "POST", "/me/password", change));
+    const { token } = ok(await api.post("/admin/users/alice/reset-link", undefined, AS_ADMIN));
+    await expect(false, () => form("reset", { token, newPassword: NEW_PASSWORD }));
+    await expect(byPassword, () => api.login("alice", NEW_PASSWORD));
+  }
+});
+
+Deno.test("the policy leads a user with no factor through setting one up, and keeps them from removing the last", async () => {
+  const { api, as, finish, nextCode } = await guarded({ requireMfa: "all" });
+  const setUp = async (name: string) => refused(await api.login(name), 401, "second_factor_setup_required").ticket;
+  await Promise.all([api.signup("alice"), api.signup("bob")]);
+  const [ticket, rival] = [await setUp("alice"), await setUp("alice")];
+  const rivals = authenticator().create(ok(await api.post("/login/passkey/options", { ticket: rival })));
+  const { secret } = ok(await api.post("/login/totp", { ticket }));
+  const session = ok(await finish(ticket, await nextCode(secret)));
+  assert.deepEqual([session.recoveryCodes.length, ok(await api.me(session)).amr], [10, ["pwd", "otp", "mfa"]]);
+  refused(await api.post("/login/passkey", { ticket: rival, credential: rivals }), 401, "invalid_ticket");
+  refused(await as(session, "DELETE", "/me/totp"), 409, "last_way_in");
+
+  const bobs = await setUp("bob");
+  const credential = authenticator().create(ok(await api.post("/login/passkey/options", { ticket: bobs })));
+  ok(await api.refresh(ok(await api.post("/login/passkey", { ticket: bobs, credential }))));
+});
+
+Deno.test("every sensitive change needs a recent login with the account's factor, or the password and a code", async () => {
+  const changes: [string, string, object][] = [
+    ["POST", "/me/password", { currentPassword: PASSWORD, newPassword: NEW_PASSWORD }],
+    ["PATCH", "/me/profile", { email: "new@example.com" }],
+    ["PATCH", "/me/profile", { username: "alicia" }],
+    ["DELETE", "/me", {}],
+    ["POST", "/me/totp", {}],
+    ["DELETE", "/me/totp", {}],
+    ["POST", "/me/recovery-codes", {}],
+    ["POST", "/me/passkey/options", {}],
+  ];
+  for (const [method, path, fields] of changes) {
+    const { api, as, addTotp, nextCode, clock } = await guarded();
+    const weak = await api.session();
+    const { secret, logIn } = await addTotp(weak);
+    const json = { ...fields, password: PASSWORD };
+    refused(await as(weak, method, path, json), 403, "reauthentication_required");
+    const stale = await logIn();
+    clock.advance(5 * MINUTE);
+    refused(await as(stale, method, path, json), 403, "reauthentication_required");
+    refused(await as(stale, method, path, { ...json, code: "abcd" }), 401, "invalid_code");
+    assert.ok((await as(stale, method, path, { ...json, code: await nextCode(secret) })).status < 300, path);
+  }
+});
+
+Deno.test("a factor that a session has just added is no proof for it, nor are an admin's rights", async () => {
+  const { api, as, addPasskey, addTotp, admin } = await guarded();
+  const thief = await api.session();
+  const credential = authenticator().create(ok(await as(thief, "POST", "/me/passkey/options")));
+  await addTotp(await api.session());
+  refused(await as(thief, "POST", "/me/passkeys", { credential }), 401, "invalid_passkey");
+
+  const root = await admin();
+  const { added } = await addPasskey(root);
+  for (const path of [`/me/passkeys/${added.id}`, "/admin/users/root/factors"]) {
+    refused(await as(root, "DELETE", path), 403, "reauthentication_required");
+  }
+});
+
+Deno.test("a session that is over changes no factor, though this instance has yet to hear of it", async () => {
+  const { api, as, stores } = await guarded();
+  const session = await api.session();
+  const credential = authenticator().create(ok(await as(session, "POST", "/me/passkey/options")));
+  await stores.sessions.delete([ok(await api.me(session)).sessionId]);
+  refused(await as(session, "POST", "/me/passkeys", { credential }), 401, "token_revoked");
+  refused(await as(session, "POST", "/me/totp", { password: PASSWORD }), 401, "token_revoked");
+});
+
+Deno.test("a login with no second factor reads the user twice, and touches no ticket or identity", async () => {
+  const [clock, calls] = [new FakeClock(), [] as string[]];
+  const stores = intercepted(createMemoryStores(clock), (call) => calls.push(call));
+  const { api } = await guarded({ rateLimit: "off" }, { clock, stores });
+  await api.session();
+  calls.length = 0;
+  ok(await api.login("alice"));
+  assert.equal(
+    calls.join(" "),
+    "users.findByKey sessions.listByUser sessions.create users.findById sessions.listByUser audit.append",
+  );
+});
+
+Deno.test("the middleware and /verify can demand a second factor, and the fetch client takes the second step", async () => {
+  const baton = await createTestBaton();
+  const app = new Hono().route("/", baton.routes).use(baton.authenticate(), requireMfa()).get(
+    "/secret",
+    (c) => c.text("in"),
+  );
+  const statuses = async ({ headers }: { headers: Record<string, string> }) =>
+    await Promise.all(
+      ["/secret", "/verify?mfa=true", "/verify?mfa=1", "/verify"].map(async (path) =>
+        (await app.request(path, { headers })).status
+      ),
+    );
+  assert.deepEqual(await statuses(await baton.loginAs("bob")), [403, 403, 403, 200]);
+  assert.deepEqual(await statuses(await baton.loginAs("bob", { mfa: true })), [200, 200, 200, 200]);
+
+  await baton.createUser({ username: "ada", password: PASSWORD });
+  const { code } = await baton.addTotp("ada");
+  const client = createClient({
+    url: FORM.Origin,
+    fetch: async (request) => await app.request(request),
+    clock: baton.clock,
+  });
+  const error: BatonError = await client.login("ada", PASSWORD).then(() => assert.fail(), (error) => error);
+  assert.deepEqual([error.code, await client.isLoggedIn()], ["second_factor_required", false]);
+  assert.equal(Deno.inspect(error).includes(error.ticket!), false);
+  await client.finishLogin({ ticket: error.ticket!, code: await code() });
+  assert.equal(await (await client.fetch(`${FORM.Origin}/secret`)).text(), "in");
+  await baton.close();
+});
