@@ -32,11 +32,11 @@ Deno.test("no way in opens a session on too little proof, under any policy and i
     const totp = hasTotp ? await before.addTotp(old) : undefined;
     const key = hasPasskey ? await before.addPasskey(await totp?.logIn() ?? old) : authenticator();
     const { api, as, usePasskey, finish, nextCode, stores } = await guarded({ requireMfa, rateLimit: "off" }, before);
+    if (!enabled) ok(await api.post("/admin/users/alice/disable", undefined, AS_ADMIN));
     if (isAdmin) await api.call("PUT", "/admin/users/alice/roles", { json: { roles: ["admin"] }, ...AS_ADMIN });
-    if (!enabled) await api.post("/admin/users/alice/disable", undefined, AS_ADMIN);
 
     const { id } = (await stores.users.findByKey("alice"))!;
-    async function expect(opens: boolean, way: () => Promise<Reply>) {
+    const expect = async (opens: boolean, way: () => Promise<Reply>) => {
       const known = new Set((await stores.sessions.listByUser(id)).map(({ id }) => id));
       const reply = await way();
       const isStored = (await stores.sessions.listByUser(id)).some(({ id }) => !known.has(id));
@@ -46,7 +46,7 @@ Deno.test("no way in opens a session on too little proof, under any policy and i
         [opens, opens],
         `${way} ${[requireMfa, isAdmin, hasTotp, hasPasskey, enabled]}`,
       );
-    }
+    };
     const isDemanded = requireMfa === "all" || (requireMfa === "admins" && isAdmin);
     const byPassword = enabled && !hasTotp && !hasPasskey && !isDemanded;
     const ticket = async () => (await api.login("alice")).body.ticket ?? "none";
