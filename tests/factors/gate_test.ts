@@ -33,7 +33,7 @@ Deno.test("no way in opens a session on too little proof, under any policy and i
     const key = hasPasskey ? await before.addPasskey(await totp?.logIn() ?? old) : authenticator();
     const { api, as, usePasskey, finish, nextCode, stores } = await guarded({ requireMfa, rateLimit: "off" }, before);
     if (!enabled) ok(await api.post("/admin/users/alice/disable", undefined, AS_ADMIN));
-    if (isAdmin) await api.call("PUT", "/admin/users/alice/roles", { json: { roles: ["admin"] }, ...AS_ADMIN });
+    if (isAdmin) await api.call("PUT", "/admin/users/alice/roles", { json: { roles: ["admin", "user"] }, ...AS_ADMIN });
 
     const { id } = (await stores.users.findByKey("alice"))!;
     const expect = async (opens: boolean, way: () => Promise<Reply>) => {
@@ -182,4 +182,43 @@ Deno.test("the middleware and /verify can demand a second factor, and the fetch 
   await client.finishLogin({ ticket: error.ticket!, code: await code() });
   assert.equal(await (await client.fetch(`${FORM.Origin}/secret`)).text(), "in");
   await baton.close();
+});
+
+Deno.test("an admin with a factor changes no account without it, and their own only with fresh proof", async () => {
+  const { as, admin, addTotp, api, clock } = await guarded();
+  const weak = await admin();
+  await api.signup("bob");
+  const strong = await (await addTotp(weak)).logIn("root");
+  clock.advance(5 * MINUTE);
+  const changes = (name: string): [string, string, object?][] => [
+    ["PATCH", `/admin/users/${name}`, { email: ADA, emailVerified: true }],
+    ["POST", `/admin/users/${name}/reset-link`],
+    ["DELETE", `/admin/users/${name}/factors`],
+  ];
+  for (const change of changes("ROOT")) refused(await as(strong, ...change), 403, "reauthentication_required");
+  for (const change of changes("bob")) {
+    refused(await as(weak, ...change), 403, "reauthentication_required");
+    assert.ok((await as(strong, ...change)).status < 300);
+  }
+  ok(await as(weak, "GET", "/admin/users"));
+});
+
+Deno.test("a set-up that a later login has replaced can start again, and its guesses are limited", async () => {
+  const { api, finish, nextCode } = await guarded({ requireMfa: "all" });
+  await api.signup("alice");
+  const [first, second] = [(await api.login("alice")).body.ticket, (await api.login("alice")).body.ticket];
+  const begin = async (ticket: string) => ok(await api.post("/login/totp", { ticket })).secret;
+  const [replaced] = [await begin(first), await begin(second)];
+  refused(await finish(first, await nextCode(replaced)), 401, "invalid_code");
+  for (let n = 0; n < 10; n++) refused(await finish(second, "12345"), 401, "invalid_code");
+  refused(await finish(second, "12345"), 429, "rate_limited");
+  ok(await finish(first, await nextCode(await begin(first))));
+});
+
+Deno.test("signing up again does not change the address of an account that has a factor", async () => {
+  const required = await guarded({ email: "required" });
+  await required.signup("alice", ADA);
+  const optional = await guarded({}, required);
+  await optional.addTotp(await optional.api.session());
+  refused(await required.signup("alice", "other@example.com"), 409, "username_taken");
 });

@@ -105,3 +105,24 @@ Deno.test("the host comes from the issuer, and where passkeys cannot work they a
   assert.deepEqual((await api.login("alice")).body.methods, ["recovery_code"]);
   ok(await finish(await ticket(), first.key.added.recoveryCodes[0]));
 });
+
+Deno.test("removing the password ends what it had opened, and does not make the account an invitee", async () => {
+  const { api, as, usePasskey, key, session, ticket, finish, patch, mails } = await enrolled();
+  const [half, own, other] = [await ticket(), ok(await usePasskey(key)), ok(await usePasskey(key))];
+  ok(await as(own, "DELETE", "/me/password"), 204);
+  refused(await api.me(session), 401, "token_revoked");
+  refused(await finish(half, key.added.recoveryCodes[0]), 401, "invalid_ticket");
+  for (const kept of [own, other]) ok(await api.refresh(kept));
+  await patch("alice", { email: "alice@example.com" });
+  assert.match((await mails())[0].text, /account\/verify/);
+});
+
+Deno.test("an admin who lives on a passkey cannot reset it away, and a refused passkey is audited", async () => {
+  const { as, admin, addPasskey, usePasskey, stores } = await guarded();
+  const key = await addPasskey(await admin());
+  const session = ok(await usePasskey(key, { counter: 2 }));
+  await as(session, "DELETE", "/me/password");
+  refused(await as(session, "DELETE", "/admin/users/root/factors"), 409, "last_way_in");
+  await usePasskey(key, { counter: 1 });
+  assert.equal((await stores.audit.list({ limit: 1 }))[0].detail, "passkey refused");
+});

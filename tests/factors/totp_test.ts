@@ -166,3 +166,10 @@ Deno.test("an export carries factors, and needs the same secret and host", async
   assert.match(problemsOf(report), /^1: .*BATON_PREVIOUS_SECRET/);
   assert.match(report.notes.map(({ message }) => message).join(), /another host/);
 });
+
+Deno.test("every change of factor is mailed, however many there are", async () => {
+  const { as, logIn, mails } = await enrolled();
+  const session = await logIn();
+  for (let n = 0; n < 7; n++) await as(session, "POST", "/me/recovery-codes");
+  assert.equal((await mails()).length, 8);
+});

@@ -1,5 +1,5 @@
 import { isSameEmail } from "../../domain/accounts/email.ts";
-import { NO_PASSWORD, type User, type UserChange } from "../../domain/accounts/user.ts";
+import { isInvitee, type User, type UserChange } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { invalidRequest } from "../../domain/errors.ts";
 import { languageOf } from "../../domain/language.ts";
@@ -34,8 +34,8 @@ export async function editUser(
       return { ...fields, emailVerified, pendingEmail, mustVerifyEmail: current.mustVerifyEmail && !emailVerified };
     },
     messages(before, after) {
-      const { email: to, emailVerified, passwordHash } = after;
-      const type = passwordHash === NO_PASSWORD ? "invite" : "verify";
+      const { email: to, emailVerified } = after;
+      const type = isInvitee(after) ? "invite" : "verify";
       const isNew = to !== null && !emailVerified && !isSameEmail(before.email, to);
       return [...eventMessages(ports, before, after), ...isNew ? letterTo(ports, after, { type, to, caller }) : []];
     },

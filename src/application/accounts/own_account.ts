@@ -1,9 +1,12 @@
 import { NO_PASSWORD } from "../../domain/accounts/user.ts";
+import { withFactors } from "../../domain/factors/factors.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
+import { proofOf } from "../../domain/sessions/proof.ts";
 import { recordAudit } from "../audit/record_audit.ts";
 import { demandWayIn } from "../factors/change_factors.ts";
 import { demandFreshProof, demandPassword, type FreshPorts, type SensitiveRequest } from "../gate/fresh_proof.ts";
 import { type GatePorts, passGate } from "../gate/pass_gate.ts";
+import { endSessions } from "../sessions/end_sessions.ts";
 import { changeUser, removeUser } from "./change_user.ts";
 import { demandUnchanged, type OwnRequest } from "./own_user.ts";
 import { vetPassword } from "./vet_password.ts";
@@ -28,19 +31,21 @@ export async function changePassword(
   return passGate(ports, changed, { proof, caller });
 }
 
-/** For an account that can log in another way. */
+/** For an account that can log in another way. Other sessions and half-finished logins that came by it end. */
 export async function removePassword(ports: FreshPorts, request: SensitiveRequest): Promise<void> {
   const { caller } = request;
-  const { user } = await demandFreshProof(ports, request);
+  const { user, by: ownId } = await demandFreshProof(ports, request);
   if (user.passwordHash === NO_PASSWORD) return;
   await changeUser(ports, user, {
     caller,
     decide(current) {
       demandUnchanged(user, current);
       demandWayIn(ports, { ...current, passwordHash: NO_PASSWORD });
-      return { passwordHash: NO_PASSWORD, passwordReset: null };
+      return { passwordHash: NO_PASSWORD, passwordReset: null, factors: withFactors(current.factors, {}) };
     },
   });
+  const sessions = await ports.sessions.listByUser(user.id);
+  await endSessions(ports, sessions.filter((one) => one.id !== ownId && proofOf(one).methods.includes("pwd")));
   await recordAudit(ports, "password_changed", { caller, user, detail: "removed" });
 }
 

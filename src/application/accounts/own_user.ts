@@ -20,9 +20,11 @@ export async function ownUser({ users }: Needs<"users">, principal: Principal): 
 }
 
 /** Asks the user store as well as the token, so that even a removal that crashed half-way holds here. */
-export async function demandAdmin(ports: Needs<"users" | "policy">, principal: Principal): Promise<void> {
+export async function demandAdmin(ports: Needs<"users" | "policy">, principal: Principal): Promise<User> {
   demandPermission(principal, ADMIN_PERMISSION);
-  demandPermission(grantOf((await ownUser(ports, principal)).roles, ports.policy.roles), ADMIN_PERMISSION);
+  const admin = await ownUser(ports, principal);
+  demandPermission(grantOf(admin.roles, ports.policy.roles), ADMIN_PERMISSION);
+  return admin;
 }
 
 /** The user and the session behind an access token, as the stores have them now. */

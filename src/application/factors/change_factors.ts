@@ -85,7 +85,9 @@ export async function renewRecoveryCodes(ports: FactorPorts, user: User, caller:
 }
 
 /** The way back for someone who has lost them all. It ends their sessions. */
-export async function resetFactors(ports: ChangePorts & AuditPorts, user: User, caller: Caller): Promise<User> {
+export async function resetFactors(ports: FactorPorts, user: User, caller: Caller): Promise<User> {
+  // Anyone else can be given a reset link by the admin who did this.
+  if (caller.actor === user.username) demandWayIn(ports, { ...user, factors: NO_FACTORS });
   const changed = await changeUser(ports, user, {
     caller,
     decide: ({ factors }) => ({ factors: withFactors(factors, NO_FACTORS), endSessions: true }),

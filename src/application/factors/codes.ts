@@ -4,7 +4,7 @@ import { BatonError } from "../../domain/errors.ts";
 import { judgeRecoveryCode, judgeStep, MAX_WRONG_CODES, plainCode } from "../../domain/factors/factors.ts";
 import { changeUser } from "../accounts/change_user.ts";
 import { demandUnchanged } from "../accounts/own_user.ts";
-import { count, limitBy } from "../accounts/throttle.ts";
+import { count, limitBy, type Refund, type ThrottlePorts } from "../accounts/throttle.ts";
 import { recordAudit } from "../audit/record_audit.ts";
 import { noticeTo } from "../mail/orders.ts";
 import type { Enrolment, FactorPorts } from "./change_factors.ts";
@@ -23,7 +23,7 @@ export async function useCode(
   { user, by }: Enrolment,
   { code: typed, caller }: { code: string; caller: Caller },
 ): Promise<User> {
-  const refund = await count(ports, limitBy(by, "code", TRIES));
+  const refund = await countCode(ports, { by });
   const code = plainCode(typed);
   const isTotp = /^\d{6}$/.test(code);
   const secret = isTotp && user.factors.totp && ports.crypto.unseal(user.factors.totp.sealedSecret);
@@ -55,6 +55,10 @@ export async function useCode(
   await refund();
   if (!isTotp) await recordAudit(ports, "recovery_code_used", { caller, user, bySelf: true, detail: `${left} left` });
   return changed;
+}
+
+export function countCode(ports: ThrottlePorts, { by }: Pick<Enrolment, "by">): Promise<Refund> {
+  return count(ports, limitBy(by, "code", TRIES));
 }
 
 export function invalidCode(): BatonError {

@@ -14,6 +14,8 @@ import type { Method } from "../../domain/sessions/proof.ts";
 import { changeUser } from "../accounts/change_user.ts";
 import { claimIdentity, holderOf, passkeyKey } from "../accounts/identities.ts";
 import { demandUnchanged } from "../accounts/own_user.ts";
+import { count, isWithinLimit, limitBy } from "../accounts/throttle.ts";
+import { recordAudit } from "../audit/record_audit.ts";
 import type { Credential } from "../ports/authenticators.ts";
 import type { Needs } from "../ports/ports.ts";
 import { signTicket, spendSignedTicket } from "../tickets/signed_tickets.ts";
@@ -77,7 +79,13 @@ export async function usePasskey(
   if (!user || !passkey) throw invalidPasskey();
   const signed = await ports.webauthn.verifyAssertion(credential, passkey);
   const isEnough = signed && (holder || (signed.userVerified && signed.hasUserHandle));
-  if (!isEnough || !await spendSignedTicket(ports, signed.challenge, scopeOf("get", holder))) throw invalidPasskey();
+  if (!isEnough || !await spendSignedTicket(ports, signed.challenge, scopeOf("get", holder))) {
+    // Anyone can ask for a challenge, so these records are bounded.
+    if (await isWithinLimit(count(ports, limitBy(user.id, "refused passkey", 10)))) {
+      await recordAudit(ports, "login_failed", { caller, user, detail: "passkey refused" });
+    }
+    throw invalidPasskey();
+  }
   // Some password managers change these flags, so they are followed and never compared.
   const { counter, syncable, backedUp } = signed;
   const changed = await changeUser(ports, user, {

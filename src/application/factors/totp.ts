@@ -7,7 +7,7 @@ import { changeUser } from "../accounts/change_user.ts";
 import { demandUnchanged } from "../accounts/own_user.ts";
 import type { Needs } from "../ports/ports.ts";
 import { addFactor, changeFactors, type Enrolment, type FactorPorts } from "./change_factors.ts";
-import { invalidCode } from "./codes.ts";
+import { countCode, invalidCode } from "./codes.ts";
 
 const SET_UP_MS = 15 * 60_000;
 
@@ -44,6 +44,7 @@ export async function confirmTotp(
 ): Promise<{ user: User; recoveryCodes?: string[] }> {
   const secret = pendingOffer(ports, enrolment)?.secret;
   if (!secret) throw notBegun();
+  await countCode(ports, enrolment);
   const lastStep = await ports.otp.stepOf(plainCode(code), { secret, now: ports.clock.now() });
   if (lastStep === null) throw invalidCode();
   const totp = { sealedSecret: ports.crypto.seal(secret), lastStep, failures: 0 };

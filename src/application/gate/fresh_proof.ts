@@ -1,9 +1,9 @@
 import { NO_PASSWORD, type User } from "../../domain/accounts/user.ts";
-import type { Caller } from "../../domain/caller.ts";
+import { usernameKey } from "../../domain/accounts/username.ts";
 import { BatonError, hasCode, invalidRequest } from "../../domain/errors.ts";
 import { hasFactor } from "../../domain/factors/factors.ts";
 import { isFresh } from "../../domain/gate/gate.ts";
-import type { Principal } from "../../domain/sessions/access_token.ts";
+import { mfaRefusal, type Principal } from "../../domain/sessions/access_token.ts";
 import { type NewProof, PASSWORD_ALONE, proofOf } from "../../domain/sessions/proof.ts";
 import { checkPassword, type PasswordPorts } from "../accounts/check_password.ts";
 import { type OwnRequest, ownSession, ownUser } from "../accounts/own_user.ts";
@@ -72,11 +72,15 @@ export async function ownEnrolment(ports: FreshPorts, principal: Principal): Pro
   return { user, by: session.id };
 }
 
-/** An admin's rights are no way round the proof that their own account asks for. `principal` is absent for the admin key. */
-export async function demandFreshIfOwn(
+/**
+ * For a change by an admin who has a second factor. Their rights are no way round the fresh proof that their own account
+ * asks for, and a session from before they had the factor changes no one's.
+ */
+export async function demandAdminProof(
   ports: FreshPorts,
-  user: User,
-  { principal, caller }: { principal: Principal | undefined; caller: Caller },
+  admin: User,
+  { targetName = "", ...request }: OwnRequest & { targetName?: string },
 ): Promise<void> {
-  if (principal?.id === user.id) await demandFreshProof(ports, { principal, caller });
+  const isOwn = usernameKey(targetName) === usernameKey(admin.username);
+  if (hasFactor(admin.factors) && (isOwn || mfaRefusal(request.principal))) await demandFreshProof(ports, request);
 }

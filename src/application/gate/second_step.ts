@@ -7,7 +7,7 @@ import type { Method } from "../../domain/sessions/proof.ts";
 import type { Enrolment, FactorPorts } from "../factors/change_factors.ts";
 import { useCode } from "../factors/codes.ts";
 import { addPasskey, creationOptions, requestOptions, usePasskey } from "../factors/passkeys.ts";
-import { beginTotp, confirmTotp, type TotpOffer } from "../factors/totp.ts";
+import { beginTotp, confirmTotp, pendingOffer, type TotpOffer } from "../factors/totp.ts";
 import type { Credential } from "../ports/authenticators.ts";
 import { readUserTicket, spendTicket, type TicketPorts } from "../tickets/tickets.ts";
 import { type Arrival, completeLogin, type GatePorts, type HalfLogin } from "./pass_gate.ts";
@@ -83,6 +83,12 @@ async function prove(
 
 async function setUp(ports: StepPorts, pending: PendingLogin, step: SecondStep): Promise<Proved> {
   const { code = "", credential, name, caller } = step;
+  if (!credential && !pendingOffer(ports, pending)) {
+    throw new BatonError(
+      "invalid_code",
+      "This login has no secret, or a later login has replaced it. Ask for a new one.",
+    );
+  }
   if (!credential) return { ...await confirmTotp(ports, pending, { code, caller }), method: "otp" };
   const added = await addPasskey(ports, pending, { credential, name, caller });
   return { ...added, method: methodOf(added.passkey) };

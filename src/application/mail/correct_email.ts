@@ -3,6 +3,7 @@ import { type User, usernameTaken } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { hasCode } from "../../domain/errors.ts";
+import { hasFactor } from "../../domain/factors/factors.ts";
 import { type ChangePorts, changeUser } from "../accounts/change_user.ts";
 import { checkPassword, type PasswordPorts } from "../accounts/check_password.ts";
 import { recordAudit } from "../audit/record_audit.ts";
@@ -16,7 +17,9 @@ export async function correctEmail(
   { password, mails, caller }: { password: string; mails: boolean; caller: Caller },
 ): Promise<User | null> {
   const waiting = ports.policy.emailRequired ? await ports.users.findByKey(usernameKey(username)) : null;
-  if (!waiting?.mustVerifyEmail || !email || isSameEmail(waiting.email, email)) return null;
+  if (!waiting?.mustVerifyEmail || hasFactor(waiting.factors) || !email || isSameEmail(waiting.email, email)) {
+    return null;
+  }
   const user = await checkPassword(ports, { username, user: waiting, password, caller }).catch((error: unknown) => {
     throw hasCode(error, "invalid_credentials") ? usernameTaken() : error;
   });

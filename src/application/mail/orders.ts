@@ -1,4 +1,4 @@
-import { NO_PASSWORD, type User } from "../../domain/accounts/user.ts";
+import { isInvitee, type User } from "../../domain/accounts/user.ts";
 import { type Caller, networkOf } from "../../domain/caller.ts";
 import { invalidRequest } from "../../domain/errors.ts";
 import { languageOf } from "../../domain/language.ts";
@@ -59,7 +59,7 @@ export async function requestReset(
 
 /** For an account that has an address and no password yet. */
 export async function invite(ports: QueuePorts & Needs<"outbox">, user: User, caller: Caller): Promise<void> {
-  if (!canMail(ports) || !user.email || user.passwordHash !== NO_PASSWORD) {
+  if (!canMail(ports) || !user.email || !isInvitee(user)) {
     throw invalidRequest([{
       field: "email",
       message: "and mail settings are needed to invite a user who has no password",

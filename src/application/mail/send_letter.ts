@@ -1,5 +1,5 @@
 import { isSameEmail, mailboxOf } from "../../domain/accounts/email.ts";
-import { NO_PASSWORD, type User } from "../../domain/accounts/user.ts";
+import { isInvitee, type User } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
 import { operator } from "../../domain/caller.ts";
 import type { LetterOrder, ResetOrder } from "../../domain/mail/letter.ts";
@@ -69,6 +69,8 @@ export async function sendLetter(
 
 /** Each type is counted apart, so that a flood of one cannot keep another from its owner. */
 async function isWithinQuota(ports: ThrottlePorts, { type, to, userId }: LetterOrder): Promise<boolean> {
+  // Only someone with fresh proof causes these, and their owner has to hear of each.
+  if (type === "factors_changed") return true;
   const subject = `${type} mail to ${mailboxOf(to)}`;
   const limits = MAILBOX_QUOTAS.map((quota) => ({ ...quota, subject: `${quota.limit} ${subject}` }));
   if (type === "verify") limits.push({ ...ACCOUNT_QUOTA, subject: `${subject} for ${userId}` });
@@ -82,7 +84,7 @@ export function awaitsLink(user: User, type: string, { email, emailVersion }: Li
   if (emailVersion !== user.emailVersion) return false;
   const isCurrent = isSameEmail(user.email, email);
   if (type === "verify") return isSameEmail(user.pendingEmail, email) || (isCurrent && !user.emailVerified);
-  return isCurrent && (type === "invite" ? user.passwordHash === NO_PASSWORD : user.emailVerified);
+  return isCurrent && (type === "invite" ? isInvitee(user) : user.emailVerified);
 }
 
 /** Both, where one user's name is another's address: registering such a name must not block that one's resets. */

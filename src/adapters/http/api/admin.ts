@@ -6,7 +6,6 @@ import { deleteUser, listUsers, setEnabled, setRoles, userNamed } from "../../..
 import { issueResetToken } from "../../../application/accounts/password_reset.ts";
 import { listAudit } from "../../../application/audit/list_audit.ts";
 import { resetFactors } from "../../../application/factors/change_factors.ts";
-import { demandFreshIfOwn } from "../../../application/gate/fresh_proof.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
 import type { User } from "../../../domain/accounts/user.ts";
@@ -65,11 +64,9 @@ export function adminRoutes({ ports, settings }: Services): Route[] {
       path: "/admin/users/:username/factors",
       summary: "Remove a user's second factors, and end their sessions",
       reply: { status: 204 },
-      errors: ["not_found", "reauthentication_required"],
-    }, async ({ c, principal, caller }) => {
-      const user = await named(c);
-      await demandFreshIfOwn(ports, user, { principal, caller });
-      await resetFactors(ports, user, caller);
+      errors: ["not_found", "last_way_in"],
+    }, async ({ c, caller }) => {
+      await resetFactors(ports, await named(c), caller);
       return empty();
     }),
 

@@ -66,7 +66,7 @@ export function loginRoutes({ ports, cookies, origins }: Services): Route[] {
       path: "/login/second-factor",
       summary: "Finish a login with a code from an authenticator app, or a recovery code",
       body: arrival.extend({ ticket: text, code: text }),
-      errors: ["invalid_ticket", "invalid_code", "not_found", "rate_limited", ...AT_THE_GATE],
+      errors: ["invalid_ticket", "invalid_code", "rate_limited", ...AT_THE_GATE],
     }, (call) => open(call, (arrival) => finishLogin(ports, { ...call.body, ...arrival }))),
 
     route({

@@ -22,7 +22,7 @@ const BY_ACCESS: Record<Access, { errors: ErrorCode[]; security: object[] }> = {
   public: { errors: [], security: [] },
   user: { errors: TOKEN_ERRORS, security: [{ accessToken: [] }, { accessCookie: [] }] },
   admin: {
-    errors: [...TOKEN_ERRORS, "forbidden"],
+    errors: [...TOKEN_ERRORS, "forbidden", "reauthentication_required"],
     security: [{ accessToken: [] }, { accessCookie: [] }, { adminKey: [] }],
   },
   service: { errors: ["missing_token", "invalid_token", "not_found"], security: [{ serviceKey: [] }] },

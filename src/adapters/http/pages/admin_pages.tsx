@@ -5,7 +5,6 @@ import { listUsers, setEnabled, setRoles, userNamed } from "../../../application
 import { issueResetToken } from "../../../application/accounts/password_reset.ts";
 import { listAudit } from "../../../application/audit/list_audit.ts";
 import { resetFactors } from "../../../application/factors/change_factors.ts";
-import { demandFreshIfOwn } from "../../../application/gate/fresh_proof.ts";
 import { invite } from "../../../application/mail/orders.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
@@ -36,7 +35,6 @@ const userForm = z.object({ roles: z.union([text, z.array(text)]).optional() });
 interface Action {
   c: Context;
   user: User;
-  principal: Principal;
   caller: Caller;
   roles: string[];
 }
@@ -67,7 +65,7 @@ export function adminPages(services: Services): Route[] {
       async ({ c, body, principal, caller }, visit) => {
         const user = await userNamed(ports, parameter(c, "username"));
         return submit(async () => {
-          await work({ c, user, principal, caller, roles: [body.roles ?? []].flat() });
+          await work({ c, user, caller, roles: [body.roles ?? []].flat() });
           return redirect(visit.link(userPath(user.username), { notice: spec.notice }));
         }, (error) => userView(visit, { principal, user, errors: formErrors(error, visit) }));
       },
@@ -132,10 +130,7 @@ export function adminPages(services: Services): Route[] {
     ),
     action(
       { path: "/reset-factors", summary: "Remove a user's second factors", notice: "saved" },
-      async ({ user, principal, caller }) => {
-        await demandFreshIfOwn(ports, user, { principal, caller });
-        await resetFactors(ports, user, caller);
-      },
+      ({ user, caller }) => resetFactors(ports, user, caller),
     ),
     action(
       { path: "/disable", summary: "Disable a user", notice: "saved" },

@@ -1,5 +1,6 @@
 import type { Context } from "hono";
 import { demandAdmin } from "../../../application/accounts/own_user.ts";
+import { demandAdminProof } from "../../../application/gate/fresh_proof.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import { incomingOf } from "../guard/incoming.ts";
 import { hasAdminKey } from "../guard/service_key.ts";
@@ -74,7 +75,11 @@ async function admitAndRespond(
   const admission = await (route.admit?.(c, incoming) ?? guard.admit(incoming));
   if (admission instanceof Response) return admission;
   exchange.admission = admission;
-  if (route.access === "admin") await demandAdmin(ports, admission.principal);
+  const { principal } = admission;
+  const admin = route.access === "admin" && await demandAdmin(ports, principal);
+  if (admin && caller && route.method !== "GET") {
+    await demandAdminProof(ports, admin, { principal, caller, targetName: c.req.param("username") });
+  }
   return route.handle(c, caller, admission);
 }
 

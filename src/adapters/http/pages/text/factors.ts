@@ -36,7 +36,8 @@ export const FACTORS_ENGLISH = {
   copy: "Copy",
   copied: "Copied",
   download: "Download",
-  passwordOptional: "You can remove it, and log in by passkey alone.",
+  passwordOptional:
+    "You can remove it, and log in by passkey alone. If you then lose your passkeys, you will need a reset link before a recovery code works.",
   setPassword: "Set a password",
   stepTitle: "Confirm that it is you",
   setUpTitle: "Set up a second factor",
@@ -85,7 +86,8 @@ export const FACTORS_KOREAN: typeof FACTORS_ENGLISH = {
   copy: "복사",
   copied: "복사됨",
   download: "다운로드",
-  passwordOptional: "비밀번호를 삭제하고 패스키로만 로그인할 수 있습니다.",
+  passwordOptional:
+    "비밀번호를 삭제하고 패스키로만 로그인할 수 있습니다. 그 뒤 패스키를 잃어버리면 재설정 링크로 비밀번호를 정해야 복구 코드를 쓸 수 있습니다.",
   setPassword: "비밀번호 설정",
   stepTitle: "본인 확인",
   setUpTitle: "2단계 인증 설정",

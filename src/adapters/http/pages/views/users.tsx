@@ -1,5 +1,5 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { NO_PASSWORD } from "../../../../domain/accounts/user.ts";
+import { isInvitee } from "../../../../domain/accounts/user.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { UserView } from "../../../json/records.ts";
 import type { FormErrors } from "../problems.ts";
@@ -108,7 +108,7 @@ export function UserPage(props: AccountProps & UserPageExtras & { allRoles: stri
       <Card title={text.access} lead={text.accessLead}>
         <div class="line">
           <ActionButton action={link(`${path}/reset-link`)}>{text.issueLink}</ActionButton>
-          {visit.canMail && user.email && user.passwordHash === NO_PASSWORD && (
+          {visit.canMail && user.email && isInvitee(user) && (
             <ActionButton action={link(`${path}/invite`)}>{text.inviteAgain}</ActionButton>
           )}
           {user.enabled
