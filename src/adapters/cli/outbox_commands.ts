@@ -32,7 +32,9 @@ export function addMailCommands(mail: Command, host: Host): void {
       if (!mailer) throw new Error("Mail is not set up. Set BATON_SMTP_URL and BATON_MAIL_FROM, or BATON_MAIL_DIR.");
       const message = emailProblem(to);
       if (message) throw invalidRequest([{ field: "address", message }]);
-      await mailer.send({ type: "test", to, language: null });
+      await mailer.send({ type: "test", to, language: null }).catch(({ message }: Error) => {
+        throw new Error(`No mail went by ${settings.mailDir ? "BATON_MAIL_DIR" : "BATON_SMTP_URL"}: ${message}`);
+      });
       const line = settings.mailDir
         ? `Wrote a mail for ${to} to ${settings.mailDir}.`
         : `The server has taken a mail for ${to}.`;

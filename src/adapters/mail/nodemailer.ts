@@ -44,8 +44,10 @@ function withoutPassword(message: string, auth: SmtpTarget["auth"]): string {
 
 /** The file appears whole, and only its owner can read the link in it. */
 export async function saveAsFile(mail: Addressed, directory: string): Promise<void> {
+  // Not quoted-printable, which would break the link for someone who reads the file as text.
+  const raw = `Content-Type: text/plain; charset=utf-8\nContent-Transfer-Encoding: 8bit\n\n${mail.text}`;
   const { message } = await createTransport({ streamTransport: true, buffer: true, newline: "windows" }).sendMail(
-    optionsOf(mail),
+    { ...optionsOf(mail), text: { raw } },
   );
   const path = join(directory, `${new Date().toISOString().replaceAll(":", "")}-${crypto.randomUUID().slice(0, 8)}`);
   await mkdir(directory, { recursive: true, mode: 0o700 });

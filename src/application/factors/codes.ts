@@ -62,7 +62,7 @@ export function countCode(ports: ThrottlePorts, { by }: Pick<Enrolment, "by">): 
 }
 
 export function invalidCode(): BatonError {
-  return new BatonError("invalid_code", "The code is wrong or already used. Try the next one.");
+  return new BatonError("invalid_code", "The code is wrong or already used. Try another.");
 }
 
 function appRefused(): BatonError {

@@ -86,7 +86,7 @@ async function setUp(ports: StepPorts, pending: PendingLogin, step: SecondStep):
   if (!credential && !pendingOffer(ports, pending)) {
     throw new BatonError(
       "invalid_code",
-      "This login has no secret, or a later login has replaced it. Ask for a new one.",
+      "This login has no secret, or a later login has replaced it. Get one from /login/totp.",
     );
   }
   if (!credential) return { ...await confirmTotp(ports, pending, { code, caller }), method: "otp" };

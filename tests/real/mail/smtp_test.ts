@@ -130,6 +130,7 @@ Deno.test("BATON_MAIL_DIR gets a private .eml file with text and HTML, in the re
   const mail = await PostalMime.parse(Deno.readFileSync(`${folder}/${name}`));
   assert.deepEqual([mail.subject, mail.to?.[0].address], ["Baton 이메일 주소 확인", "alice@example.com"]);
   assert.match(linkIn(mail), /^http:\/\/localhost:8000\/account\/verify\?token=/);
+  assert.equal(linkIn({ text: Deno.readTextFileSync(`${folder}/${name}`) }), linkIn(mail));
   assert.ok(mail.html!.includes(`href="${linkIn(mail)}"`));
   for (const part of [mail.text, mail.html]) assert.match(part!, /주소를 확인해 주세요/);
   assert.equal(Deno.statSync(`${folder}/${name}`).mode! & 0o777, 0o600);
