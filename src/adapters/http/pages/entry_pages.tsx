@@ -137,7 +137,8 @@ export function entryPages(services: Services): Route[] {
       }
       return await submit(() => {
         if (!credential) demandFilled({ code });
-        return entrance.enter(entry, (arrival) => finishLogin(ports, { ...body, ...arrival }));
+        const name = body.name.trim() || visit.text.factors.passkey;
+        return entrance.enter(entry, (arrival) => finishLogin(ports, { ...body, name, ...arrival }));
       }, (error) => entrance.secondStep(entry, ticket, formErrors(error, visit))).catch(async (error: unknown) => {
         if (!hasCode(error, "invalid_ticket")) throw error;
         return html(await startOver(error), error);

@@ -102,8 +102,9 @@ export function factorPages(services: Services): Route[] {
         summary: "Add a passkey",
         body: z.object({ name: field, credential: credentialField }),
       },
-      ({ body: { name, credential = NO_CREDENTIAL }, principal, caller }, visit) =>
+      ({ body: { name: typed, credential = NO_CREDENTIAL }, principal, caller }, visit) =>
         submit(async () => {
+          const name = typed.trim() || visit.text.factors.passkey;
           const added = await addPasskey(ports, await ownEnrolment(ports, principal), { name, credential, caller });
           return done(visit, added.recoveryCodes);
           // The form holds a new challenge, which only fresh proof may have.

@@ -46,7 +46,7 @@ for (const form of document.querySelectorAll("form[data-options]")) {
       offerInAutofill();
     });
   });
-  button.hidden = false;
+  form.querySelector("[data-controls]").hidden = false;
   offerInAutofill();
 }
 

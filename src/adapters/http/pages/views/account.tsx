@@ -5,7 +5,7 @@ import type { Device } from "../devices.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
 import { OwnFactors } from "./factors.tsx";
-import { AccountHint, NewPasswordField, ProofFields } from "./fields.tsx";
+import { AccountHint, NewPasswordField, ProofFields, SensitiveForm } from "./fields.tsx";
 import { Card, Layout } from "./layout.tsx";
 import { Devices, Identity } from "./person.tsx";
 import { type Draft, OwnProfile } from "./profile.tsx";
@@ -32,27 +32,27 @@ export function AccountPage({ visit, principal, user, devices, draft, errors, ne
       <OwnProfile {...proof} draft={draft} />
       <OwnFactors visit={visit} user={user} />
       <Card title={passwordTitle} lead={text.changePasswordLead}>
-        <form class="stack short" method="post" action={link("/password")} novalidate>
+        <SensitiveForm user={user} action={link("/password")}>
           <AccountHint username={user.username} />
           <ProofFields {...proof} name="currentPassword" label={text.currentPassword} />
           <NewPasswordField {...{ visit, errors }} name="newPassword" label={text.newPassword} />
           <div>
             <button type="submit" class="primary">{passwordTitle}</button>
           </div>
-        </form>
+        </SensitiveForm>
       </Card>
       <details class="card" open={(errors?.confirmPassword ?? errors?.confirmPasswordCode) !== undefined}>
         <summary>
           <h2>{text.deleteAccount}</h2>
         </summary>
-        <form class="stack short" method="post" action={link("/delete")} novalidate>
+        <SensitiveForm user={user} action={link("/delete")}>
           <p class="muted">{text.deleteLead}</p>
           <AccountHint username={user.username} />
           <ProofFields {...proof} name="confirmPassword" label={text.password} />
           <div>
             <button type="submit" class="danger">{text.deleteButton}</button>
           </div>
-        </form>
+        </SensitiveForm>
       </details>
     </Layout>
   );

@@ -22,13 +22,15 @@ export async function withQrCode(offer: TotpOffer): Promise<ShownOffer> {
 }
 
 export function CodeForm(
-  { visit, target, errors, hint, digits, first, children }: {
+  { visit, target, errors, label, hint, digits, first, secondary, children }: {
     visit: Visit;
     target: Target;
     errors?: FormErrors;
+    label?: string;
     hint?: string;
     digits?: boolean;
     first?: boolean;
+    secondary?: boolean;
     children?: Child;
   },
 ): JSX.Element {
@@ -37,8 +39,13 @@ export function CodeForm(
     <form class="stack" method="post" action={target.action} novalidate data-once>
       <Hidden {...target} />
       {children}
-      <Field {...{ visit, errors, hint, digits, first }} name="code" label={text.code} autocomplete="one-time-code" />
-      <button type="submit" class="primary">{text.confirm}</button>
+      <Field
+        {...{ visit, errors, hint, digits, first }}
+        name="code"
+        label={label ?? text.code}
+        autocomplete="one-time-code"
+      />
+      <button type="submit" class={secondary ? "tall" : "primary"}>{text.confirm}</button>
     </form>
   );
 }
@@ -58,6 +65,9 @@ export function TotpForm(
     </CodeForm>
   );
 }
+
+/** The server would refuse a longer name only after the device has stored the passkey. */
+const MAX_NAME_LENGTH = 100;
 
 interface PasskeyProps {
   visit: Visit;
@@ -85,23 +95,26 @@ export function PasskeyForm({ visit, target, options, errors, primary, login }: 
       data-host={rpId}
       data-other-host={text.otherHost(rpId)}
       data-no-support={text.noSupport}
-      data-cancelled={text.cancelled}
+      data-cancelled={isNew ? text.notCreated : text.cancelled}
       data-already-added={text.alreadyAdded}
     >
       <Hidden hidden={{ ...target.hidden, credential: "" }} />
-      {isNew && (
-        <Field
-          {...{ visit, errors }}
-          name="name"
-          label={text.passkeyName}
-          hint={text.passkeyNameHint}
-          autocomplete="off"
-          optional
-        />
-      )}
-      <button type="submit" class={primary ? "primary" : "tall"} hidden>
-        {isNew ? text.createPasskey : text.usePasskey}
-      </button>
+      <div class="stack" data-controls hidden>
+        {isNew && (
+          <Field
+            {...{ visit, errors }}
+            name="name"
+            label={text.passkeyName}
+            hint={text.passkeyNameHint}
+            autocomplete="off"
+            maxLength={MAX_NAME_LENGTH}
+            optional
+          />
+        )}
+        <button type="submit" class={primary ? "primary" : "tall"}>
+          {isNew ? text.createPasskey : text.usePasskey}
+        </button>
+      </div>
       <p class="error" role="alert" hidden></p>
       <noscript>
         <p class="muted">{text.noScript}</p>

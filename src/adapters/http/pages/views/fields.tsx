@@ -1,5 +1,7 @@
+import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
+import { hasFactor } from "../../../../domain/factors/factors.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
 
@@ -19,6 +21,7 @@ export interface FieldProps {
   optional?: boolean;
   /** For the keyboard of a phone. */
   digits?: boolean;
+  maxLength?: number;
   /** Never given for a password, which is not sent back. */
   value?: string;
   hint?: string;
@@ -28,7 +31,7 @@ export interface FieldProps {
 }
 
 export function Field(
-  { visit, name, label, autocomplete, value, hint, errors, first, optional, digits }: FieldProps,
+  { visit, name, label, autocomplete, value, hint, errors, first, optional, digits, maxLength }: FieldProps,
 ): JSX.Element {
   const error = errors?.[name];
   const isSecret = autocomplete.endsWith("password");
@@ -46,6 +49,7 @@ export function Field(
           inputmode={digits ? "numeric" : autocomplete === "email" ? "email" : undefined}
           autocapitalize={autocomplete === "name" ? "words" : "none"}
           spellcheck={false}
+          maxlength={maxLength}
           required={!optional}
           autofocus={errors ? Object.keys(errors)[0] === name : first}
           aria-invalid={error ? "true" : undefined}
@@ -70,6 +74,23 @@ export function AccountHint({ username }: { username: string }): JSX.Element {
   return <input type="text" name="username" autocomplete="username" value={username} readonly hidden />;
 }
 
+/** With a second factor, a repeat of the form could neither use its code again nor log in by the password alone. */
+export function SensitiveForm(
+  { user, action, children }: { user: User; action: string; children: Child },
+): JSX.Element {
+  return (
+    <form
+      class="stack short"
+      method="post"
+      action={action}
+      novalidate
+      data-once={hasFactor(user.factors) ? "" : undefined}
+    >
+      {children}
+    </form>
+  );
+}
+
 /** What a sensitive form asks for: the password, if the account has one, and a code if the login is no longer fresh. */
 export function ProofFields(
   { user, needsCode, ...props }: Omit<FieldProps, "autocomplete"> & { user: User; needsCode?: boolean },
@@ -85,7 +106,7 @@ export function ProofFields(
           {...{ visit, errors }}
           name={`${name}Code`}
           label={code}
-          hint={codeHint}
+          hint={props.hint ? `${props.hint} ${codeHint}` : codeHint}
           autocomplete="one-time-code"
           optional
         />

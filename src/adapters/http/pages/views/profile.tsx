@@ -3,7 +3,7 @@ import type { User } from "../../../../domain/accounts/user.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
-import { Field, ProofFields } from "./fields.tsx";
+import { Field, ProofFields, SensitiveForm } from "./fields.tsx";
 import { Card, Layout } from "./layout.tsx";
 
 /** What was typed into a form that is being shown again. */
@@ -26,7 +26,7 @@ export function OwnProfile(
     : email && (emailVerified ? text.emailIsVerified : text.emailIsUnverified);
   return (
     <Card title={text.profile}>
-      <form class="stack short" method="post" action={link("/profile")} novalidate>
+      <SensitiveForm user={user} action={link("/profile")}>
         <Field
           {...{ visit, errors }}
           name="name"
@@ -63,7 +63,7 @@ export function OwnProfile(
         <div>
           <button type="submit" class="primary">{text.saveProfile}</button>
         </div>
-      </form>
+      </SensitiveForm>
     </Card>
   );
 }

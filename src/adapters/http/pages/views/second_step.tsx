@@ -28,7 +28,14 @@ export function SecondStepPage({ back, factors, ...props }: StepProps & { factor
           ? <PasskeyForm {...props} primary={!hasApp} />
           : passkey && <p class="muted">{text.otherHost(passkey.rpId)}</p>}
         {factors.totp && !hasApp && <p class="error">{text.app}: {text.appBlocked}</p>}
-        <CodeForm {...props} hint={hasApp ? text.codeHint : text.recoveryHint} first={hasApp} />
+        {hasApp ? <CodeForm {...props} hint={text.codeHint} first /> : (
+          <CodeForm
+            {...props}
+            label={text.recoveryCode}
+            hint={text.recoveryHint}
+            secondary={options !== undefined}
+          />
+        )}
         <p class="muted">{text.lost}</p>
       </div>
       <p class="centred">
