@@ -50,8 +50,7 @@ export function serveOn(port: number, handler: Deno.ServeHandler) {
 }
 
 /** A Baton with a fake clock, on a real port. */
-export async function startSite(options: SettingOptions = {}) {
-  const port = freePort();
+export async function startSite({ port = freePort(), ...options }: SettingOptions & { port?: number } = {}) {
   const baton = await instance({ port, ...options });
   const server = serveOn(port, baton.baton.routes.fetch);
   return { ...baton, ...server, port, api: Api.at(server.url) };
@@ -61,6 +60,23 @@ export async function press(page: Page, name: string) {
   const loaded = page.waitForEvent("load");
   await page.getByRole("button", { name, exact: true }).first().click();
   await loaded;
+}
+
+export async function follow(page: Page, name: string) {
+  const loaded = page.waitForEvent("load");
+  await page.getByRole("link", { name, exact: true }).click();
+  await loaded;
+}
+
+/** Fills with the page's script errors and violations of its Content-Security-Policy. */
+export function complaintsOf(page: Page) {
+  const complaints: string[] = [];
+  page.on("pageerror", ({ message }) => complaints.push(message));
+  page.on("console", (message) => {
+    const text = message.text();
+    if (message.type() === "error" && !text.startsWith("Failed to load resource")) complaints.push(text);
+  });
+  return complaints;
 }
 
 export async function logIn(page: Page, username = "alice", password = PASSWORD) {

@@ -43,6 +43,10 @@ for (const javaScriptEnabled of [true, false]) {
       const row = page.getByRole("listitem").filter({ hasText: "Firefox on Windows" });
       assert.match(await row.innerText(), /5 minutes ago · 127\.0\.0\.1/);
       await row.getByRole("button").click();
+      await page.getByText("Log in again to confirm that it is you").waitFor();
+      ok(await site.api.me(firefox));
+      await logIn(page);
+      await row.getByRole("button").click();
       await page.getByText("The session has ended.").waitFor();
       refused(await site.api.me(firefox), 401, "token_revoked");
     });
