@@ -222,3 +222,19 @@ Deno.test("signing up again does not change the address of an account that has a
   await optional.addTotp(await optional.api.session());
   refused(await required.signup("alice", "other@example.com"), 409, "username_taken");
 });
+
+Deno.test("a page whose secret is no longer good says so, and shows a new one", async () => {
+  const form = { username: "alice", password: PASSWORD };
+  const demanding = await guarded({ requireMfa: "all" });
+  await demanding.api.signup("alice");
+  const post = (path: string, form: Record<string, string>) =>
+    demanding.api.call("POST", path, { form, headers: FORM });
+  const ticket = /bt1\.[\w-]+/.exec((await post("/account/login", form)).text)![0];
+  await post("/account/login", form);
+  assert.match((await post("/account/second-factor", { ticket, code: "123456" })).text, /scan this code instead/);
+
+  const { api } = await guarded();
+  const headers = { ...await api.cookieSession(), ...FORM };
+  const reply = await api.call("POST", "/account/factors/totp", { form: { code: "123456" }, headers });
+  assert.match((await api.get(reply.headers.get("Location")!, { headers })).text, /scan this code instead/);
+});

@@ -44,7 +44,7 @@ export const RESERVED_CLAIMS: ReadonlySet<string> = new Set(
   active token_type __proto__ constructor prototype toJSON`.trim().split(/\s+/),
 );
 
-const MAX_NAME_LENGTH = 100;
+export const MAX_NAME_LENGTH = 100;
 const MAX_CLAIMS_DEPTH = 8;
 
 /** What a 4 KB cookie has left for all that is the user's, beside the longest id, issuer and signature. */

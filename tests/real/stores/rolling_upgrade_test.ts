@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { codeAt } from "../../../src/adapters/otp/otp.ts";
 import { ok, PASSWORD, refused } from "../../support/api.ts";
 import { startPostgres } from "../../support/postgres.ts";
 import { Daemon, eventually, mustRun, tempDirectory } from "../../support/process.ts";
@@ -100,6 +101,21 @@ for (const [name, programs] of Object.entries(SETUPS)) {
       ok(await old.signup("bob"), 201);
       ok(await next.login("bob"));
       assert.equal(ok(await admin("PATCH", "/bob", { name: "Bob" })).name, "Bob");
+    });
+
+    await t.step("a rotation there keeps a session's second factor, and a write there the user's", async () => {
+      const token = (await next.session("carol")).accessToken;
+      const { secret } = ok(await next.post("/me/totp", { password: PASSWORD }, { token }));
+      const confirmed = await next.post("/me/totp/confirm", { code: await codeAt(secret, Date.now()) }, { token });
+      const { ticket } = (await next.login("carol")).body;
+      const session = ok(await next.post("/login/second-factor", { ticket, code: ok(confirmed).recoveryCodes[0] }));
+      assert.deepEqual(ok(await next.me(ok(await next.refresh(ok(await old.refresh(session)))))).amr, [
+        "pwd",
+        "otp",
+        "mfa",
+      ]);
+      ok(await old.call("DELETE", "/sessions", { token }), 204);
+      refused(await next.login("carol"), 401, "second_factor_required");
     });
 
     await t.step("a user with no password cannot log in there", async () => {

@@ -1,7 +1,7 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { PASSKEY_PREFIX } from "../../../application/accounts/identities.ts";
 import { requestOptions } from "../../../application/factors/passkeys.ts";
-import { beginTotp } from "../../../application/factors/totp.ts";
+import { beginTotp, pendingOffer } from "../../../application/factors/totp.ts";
 import type { Arrival } from "../../../application/gate/pass_gate.ts";
 import { type FinishedLogin, passkeyOptionsFor, readPendingLogin } from "../../../application/gate/second_step.ts";
 import type { Caller } from "../../../domain/caller.ts";
@@ -89,7 +89,15 @@ export class Entrance {
       back: visit.link("/login", { return_to: returnTo, prompt: "login" }),
     };
     if (!pending.isSetUp) return <SecondStepPage {...props} factors={factors} />;
-    return <SetUpPage {...props} offer={await withQrCode(await beginTotp(ports, pending, caller))} />;
+    const isReplaced = errors && !pendingOffer(ports, pending);
+    const offer = await withQrCode(await beginTotp(ports, pending, caller));
+    return (
+      <SetUpPage
+        {...props}
+        offer={offer}
+        errors={isReplaced ? { form: visit.text.notices.scan_again } : errors}
+      />
+    );
   }
 }
 

@@ -79,7 +79,11 @@ export function factorPages(services: Services): Route[] {
       async ({ body, principal, caller }, visit) => {
         const enrolment = await ownEnrolment(ports, principal);
         const offer = pendingOffer(ports, enrolment);
-        if (!offer) return redirect(visit.link(enrolment.user.factors.totp ? "" : "/factors/totp"));
+        if (!offer) {
+          return redirect(
+            enrolment.user.factors.totp ? visit.link() : visit.link("/factors/totp", { notice: "scan_again" }),
+          );
+        }
         return submit(async () => {
           demandFilled(body);
           return done(visit, (await confirmTotp(ports, enrolment, { ...body, caller })).recoveryCodes);

@@ -134,6 +134,7 @@ export const ENGLISH = {
   backToAccount: "Go to your account",
   factors: FACTORS_ENGLISH,
   notices: {
+    scan_again: "That set-up is over. Remove its entry from your app, and scan this code instead.",
     confirm: "Log in again to confirm that it is you, then make your change.",
     logged_out: "You are logged out.",
     password_reset: "Your password is set. Log in with it.",

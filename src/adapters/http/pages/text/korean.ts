@@ -137,6 +137,7 @@ export const KOREAN: Text = {
   backToAccount: "내 계정으로 가기",
   factors: FACTORS_KOREAN,
   notices: {
+    scan_again: "이전 설정은 만료되었습니다. 앱에서 그 항목을 지우고 이 코드를 새로 스캔하세요.",
     confirm: "본인 확인을 위해 다시 로그인한 뒤 변경하세요.",
     logged_out: "로그아웃했습니다.",
     password_reset: "비밀번호를 설정했습니다. 새 비밀번호로 로그인하세요.",

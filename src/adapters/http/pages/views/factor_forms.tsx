@@ -2,6 +2,7 @@ import { raw } from "hono/html";
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { TotpOffer } from "../../../../application/factors/totp.ts";
+import { MAX_NAME_LENGTH } from "../../../../domain/accounts/profile.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
 import { Field } from "./fields.tsx";
@@ -65,9 +66,6 @@ export function TotpForm(
     </CodeForm>
   );
 }
-
-/** The server would refuse a longer name only after the device has stored the passkey. */
-const MAX_NAME_LENGTH = 100;
 
 interface PasskeyProps {
   visit: Visit;
