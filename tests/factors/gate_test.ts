@@ -26,16 +26,22 @@ Deno.test("no way in opens a session on too little proof, under any policy and i
   const states = (["off", "admins", "all"] as const).flatMap((requireMfa) =>
     Array.from({ length: 16 }, (_, bits) => ({ requireMfa, flags: [1, 2, 4, 8].map((bit) => (bits & bit) > 0) }))
   );
+  const before = await guarded({ rateLimit: "off" });
+  const under = async (requireMfa: "admins" | "all") => await guarded({ requireMfa, rateLimit: "off" }, before);
+  const instances = { off: before, admins: await under("admins"), all: await under("all") };
   for (const { requireMfa, flags: [isAdmin, hasTotp, hasPasskey, enabled] } of states) {
-    const before = await guarded({ rateLimit: "off" });
-    const old = await before.verified("alice");
+    const name = `user-${requireMfa}-${[isAdmin, hasTotp, hasPasskey, enabled].join("-")}`;
+    const email = `${name}@example.com`;
+    const old = await before.verified(name, email);
     const totp = hasTotp ? await before.addTotp(old) : undefined;
-    const key = hasPasskey ? await before.addPasskey(await totp?.logIn() ?? old) : authenticator();
-    const { api, as, usePasskey, finish, nextCode, stores } = await guarded({ requireMfa, rateLimit: "off" }, before);
-    if (!enabled) ok(await api.post("/admin/users/alice/disable", undefined, AS_ADMIN));
-    if (isAdmin) await api.call("PUT", "/admin/users/alice/roles", { json: { roles: ["admin", "user"] }, ...AS_ADMIN });
+    const key = hasPasskey ? await before.addPasskey(await totp?.logIn(name) ?? old) : authenticator();
+    const { api, as, usePasskey, finish, nextCode, stores } = instances[requireMfa];
+    if (!enabled) ok(await api.post(`/admin/users/${name}/disable`, undefined, AS_ADMIN));
+    if (isAdmin) {
+      await api.call("PUT", `/admin/users/${name}/roles`, { json: { roles: ["admin", "user"] }, ...AS_ADMIN });
+    }
 
-    const { id } = (await stores.users.findByKey("alice"))!;
+    const { id } = (await stores.users.findByKey(name))!;
     const expect = async (opens: boolean, way: () => Promise<Reply>) => {
       const known = new Set((await stores.sessions.listByUser(id)).map(({ id }) => id));
       const reply = await way();
@@ -44,22 +50,22 @@ Deno.test("no way in opens a session on too little proof, under any policy and i
       assert.deepEqual(
         [isStored, isGiven],
         [opens, opens],
-        `${way} ${[requireMfa, isAdmin, hasTotp, hasPasskey, enabled]}`,
+        `${way} ${name}`,
       );
     };
     const isDemanded = requireMfa === "all" || (requireMfa === "admins" && isAdmin);
     const byPassword = enabled && !hasTotp && !hasPasskey && !isDemanded;
-    const ticket = async () => (await api.login("alice")).body.ticket ?? "none";
+    const ticket = async () => (await api.login(name)).body.ticket ?? "none";
     const form = (path: string, form: Record<string, string>) =>
       api.call("POST", `/account/${path}`, { form, headers: FORM });
-    const credentials = { username: "alice", password: PASSWORD };
+    const credentials = { username: name, password: PASSWORD };
 
     assert.equal((await api.refresh(old)).status, enabled && !isDemanded ? 200 : 401);
-    await expect(byPassword, () => api.login("alice"));
-    await expect(byPassword, () => api.login(ADA));
+    await expect(byPassword, () => api.login(name));
+    await expect(byPassword, () => api.login(email));
     await expect(byPassword, () => form("login", credentials));
-    await expect(byPassword, () => form("signup", { ...credentials, email: ADA }));
-    await expect(byPassword, () => form("password", { username: "alice", newPassword: PASSWORD }));
+    await expect(byPassword, () => form("signup", { ...credentials, email }));
+    await expect(byPassword, () => form("password", { username: name, newPassword: PASSWORD }));
     await expect(enabled && hasPasskey, () => usePasskey(key));
     await expect(false, () => usePasskey(key, { flags: FLAGS.present }));
     await expect(false, () => form("second-factor", { code: "123456" }));
@@ -70,9 +76,9 @@ Deno.test("no way in opens a session on too little proof, under any policy and i
     if (enabled && hasPasskey) await expect(true, () => usePasskey(key, { flags: FLAGS.present }, third));
     const change = { currentPassword: PASSWORD, newPassword: PASSWORD };
     await expect(byPassword, () => as(old, "POST", "/me/password", change));
-    const { token } = ok(await api.post("/admin/users/alice/reset-link", undefined, AS_ADMIN));
+    const { token } = ok(await api.post(`/admin/users/${name}/reset-link`, undefined, AS_ADMIN));
     await expect(false, () => form("reset", { token, newPassword: NEW_PASSWORD }));
-    await expect(byPassword, () => api.login("alice", NEW_PASSWORD));
+    await expect(byPassword, () => api.login(name, NEW_PASSWORD));
   }
 });
 
