@@ -1,3 +1,4 @@
+import { rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -14,7 +15,7 @@ export function freePort(): number {
     const claim = `${CLAIMS}-${port}`;
     try {
       Deno.mkdirSync(claim);
-      addEventListener("unload", () => Deno.removeSync(claim));
+      addEventListener("unload", () => remove(claim));
       Deno.listen({ hostname: "127.0.0.1", port }).close();
       return port;
     } catch (error) {
@@ -48,9 +49,14 @@ export async function isListening(port: number) {
   return true;
 }
 
+/** It may have gone already, with a benchmark's scratch folder. */
+function remove(path: string) {
+  rmSync(path, { recursive: true, force: true });
+}
+
 export function tempDirectory() {
   const path = Deno.makeTempDirSync({ prefix: "baton-test-" });
-  return { path, [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }) };
+  return { path, [Symbol.dispose]: () => remove(path) };
 }
 
 /** Postgres and PgBouncer refuse to run as root. This hands them a directory, and gives the ids to run them under. */
