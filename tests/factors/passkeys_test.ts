@@ -126,3 +126,14 @@ Deno.test("an admin who lives on a passkey cannot reset it away, and a refused p
   await usePasskey(key, { counter: 1 });
   assert.equal((await stores.audit.list({ limit: 1 }))[0].detail, "passkey refused");
 });
+
+Deno.test("an account with no password gets its pending address's link again by saving its profile", async () => {
+  const { api, as, usePasskey, key, link } = await enrolled();
+  const session = ok(await usePasskey(key));
+  await as(session, "DELETE", "/me/password");
+  const headers = { Cookie: `baton_access=${session.accessToken}`, Origin: "http://localhost:8000" };
+  for (const _ of [1, 2]) {
+    await api.call("POST", "/account/profile", { form: { newUsername: "alice", email: "alice@example.com" }, headers });
+    assert.match(await link("alice@example.com"), /^bt1\./);
+  }
+});

@@ -101,9 +101,10 @@ export function accountPages(services: Services): Route[] {
     }, ({ body, principal, caller }, visit) =>
       submit(async () => {
         const { name, newUsername: username, profilePassword: password, profilePasswordCode: code } = body;
-        const { email: current, pendingEmail } = await ownUser(ports, principal);
-        // The form shows an address that awaits its link. With the password, saving it as it is sends the link again.
-        const email = !password && body.email === (pendingEmail ?? current) ? undefined : body.email;
+        const { email: current, pendingEmail, passwordHash } = await ownUser(ports, principal);
+        // The form shows an address that awaits its link. With the password, if there is one, saving it as it is sends the link again.
+        const resends = Boolean(password) || passwordHash === NO_PASSWORD;
+        const email = !resends && body.email === (pendingEmail ?? current) ? undefined : body.email;
         const changed = await editOwnProfile(ports, { name, username, email, password, code, principal, caller });
         const isMailed = email && (changed.pendingEmail !== null || !changed.emailVerified);
         return redirect(visit.link("", { notice: isMailed ? "check_mail" : "saved" }));
