@@ -127,7 +127,8 @@ export async function startCluster({ replicas = false, config: shared = [] as st
     await eventually(
       "the cluster is up",
       async () =>
-        (await node.command("CLUSTER", "INFO")).includes("cluster_state:ok") &&
+        // Where full coverage is not required, a node says "ok" before it has heard of the other masters.
+        /cluster_state:ok\s+cluster_slots_assigned:16384/.test(await node.command("CLUSTER", "INFO")) &&
         ((await node.command("CLUSTER", "NODES")).match(/slave/g) ?? []).length === nodes.length - 3,
     );
   }
