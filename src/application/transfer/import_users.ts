@@ -40,7 +40,8 @@ export async function importUsers(ports: ImportPorts, file: UserFile, request: I
     for await (const claims of readAhead(batches)) {
       const writing = draft !== undefined && findings.problemCount === 0;
       const unplaced = writing ? await place(draft, claims) : claims;
-      if (writing) await claimIdentities(ports, { claims, unplaced }, findings);
+      const left = new Set(unplaced);
+      await claimIdentities(ports, claims.filter((claim) => !left.has(claim)), findings);
       rows += claims.length;
       skipped += await judgeTaken(ports.imports, unplaced, { findings, writing, skipExisting: request.skipExisting });
     }
@@ -77,16 +78,13 @@ async function place(draft: ImportDraft, claims: Claim[]): Promise<Claim[]> {
   return claims.filter(({ user }) => !user || !added.has(user.id));
 }
 
-async function claimIdentities(
-  ports: IdentityPorts,
-  { claims, unplaced }: { claims: Claim[]; unplaced: Claim[] },
-  findings: Findings,
-): Promise<void> {
-  for (const claim of claims) {
-    const { user, line } = claim;
-    for (const key of user ? identityKeys(ports, user) : []) {
-      if (!user || unplaced.includes(claim) || await claimIdentity(ports, key, user.id)) continue;
-      findings.problem(line, "a passkey already belongs to another user");
+async function claimIdentities(ports: IdentityPorts, placed: Iterable<Claim>, findings: Findings): Promise<void> {
+  for (const { user, line } of placed) {
+    if (!user) continue;
+    for (const key of identityKeys(ports, user)) {
+      if (!await claimIdentity(ports, key, user.id)) {
+        findings.problem(line, "a passkey already belongs to another user");
+      }
     }
   }
 }

@@ -70,8 +70,10 @@ export function accountPages(services: Services): Route[] {
       { ...POST, path: "/sessions/:id/end", summary: "End one session" },
       async ({ c, principal, caller }, visit) => {
         const sessionId = parameter(c, "id");
-        if (sessionId !== principal.sessionId) await demandFreshProof(ports, { principal, caller });
-        await revokeSession(ports, await ownUser(ports, principal), { sessionId, caller }).catch(unlessGone);
+        const user = sessionId === principal.sessionId
+          ? await ownUser(ports, principal)
+          : (await demandFreshProof(ports, { principal, caller })).user;
+        await revokeSession(ports, user, { sessionId, caller }).catch(unlessGone);
         return sessionId === principal.sessionId
           ? loggedOut(visit, "logged_out")
           : redirect(visit.link("", { notice: "session_ended" }));

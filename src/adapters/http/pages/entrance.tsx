@@ -89,8 +89,9 @@ export class Entrance {
       back: visit.link("/login", { return_to: returnTo, prompt: "login" }),
     };
     if (!pending.isSetUp) return <SecondStepPage {...props} factors={factors} />;
-    const isReplaced = errors && !pendingOffer(ports, pending);
-    const offer = await withQrCode(await beginTotp(ports, pending, caller));
+    const shown = pendingOffer(ports, pending);
+    const isReplaced = errors && !shown;
+    const offer = await withQrCode(shown ?? await beginTotp(ports, pending, caller));
     return (
       <SetUpPage
         {...props}
