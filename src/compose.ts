@@ -136,11 +136,15 @@ export async function compose(
     onError: (error) => logger.log("warn", "the outbox cannot be read", { cause: describeError(error) }),
   });
 
-  const keysPrepared = untilSuccess(() => prepareKeys(ports));
+  const keysPrepared = untilSuccess(async () => {
+    for (const set of await keySets(ports)) await prepareKeys(set);
+  });
   const publicKeys = new PublicKeys(clock, () => keysPrepared().then(() => listKeys(ports)));
+  const publicIdKeys = new PublicKeys(clock, () => keysPrepared().then(() => listKeys(idKeyPorts(ports))));
+  const policy = policyOf(settings);
   const ports: Ports = {
     ...stores,
-    policy: policyOf(settings),
+    policy,
     clock,
     crypto: createCryptography(secrets),
     passwords,
@@ -148,6 +152,8 @@ export async function compose(
     revocations,
     signer: new JoseSigner({ keys: publicKeys, vault, clock, revocations }, settings),
     verifier: new JoseVerifier(publicKeys, settings),
+    idTokens: createIdTokens({ keys: publicIdKeys, vault, clock, revocations }, policy),
+    providers: createProviders(settings),
     monitor: createMonitor(logger, metrics),
     postbox: outboxRunner,
     otp: createOtp(settings.productName),
@@ -162,15 +168,16 @@ export async function compose(
     logger,
     metrics,
     publicKeys,
+    publicIdKeys,
     outboxRunner,
     mailer,
     async checkReady() {
-      await (probing ??= Promise.all([publicKeys.ensureFresh(), revocations.ensureFresh(), stores.housekeeping.probe()])
+      await (probing ??= Promise.all([publicKeys.ensureFresh(), publicIdKeys.ensureFresh(), revocations.ensureFresh(), stores.housekeeping.probe()])
         .finally(() => probing = undefined));
     },
     async close({ patienceMs } = { patienceMs: 250 }) {
       await outboxRunner.stop(patienceMs);
-      await Promise.all([publicKeys.freshness.settle(), revocations.freshness.settle()]);
+      await Promise.all([publicKeys, publicIdKeys, revocations].map(({ freshness }) => freshness.settle()));
       await storage.close();
     },
   };
@@ -188,6 +195,7 @@ function carriersOf(
     },
     webhook: url && secret ? webhookCarrier({ url, secret }, clock) : undefined,
     event: onEvent && callbackCarrier(onEvent),
+    logout: logoutCarrier(ports),
   };
 }
 

@@ -27,6 +27,9 @@ export async function startInstance({ settings, warnings }: Configuration): Prom
   for (const warning of [...warnings, ...settingWarnings(settings), ...runtimeWarnings(process.versions.deno)]) {
     logger.log("warn", warning);
   }
+  for (const { name, label } of settings.providers) {
+    logger.log("info", `register this callback address with ${label}: ${callbackUrl(settings.issuer, name)}`);
+  }
   const storage = await openStorage(settings, systemClock);
   whenCreated(storage, () => logger.log("warn", `made a new database: ${storePlace(settings)}`));
   const composition = await compose(settings, storage, { clock: systemClock, logger });
@@ -68,6 +71,7 @@ function startUpkeep({ ports, settings }: Composition, storage: Storage, logger:
   async function tend(): Promise<void> {
     const isFirst = cursor === null;
     cursor = await sweep(ports, cursor);
+    await watchForNotices(ports);
     if (isFirst) { for (const warning of await storage.warnings()) logger.log("warn", warning); }
     if (!hasOldSeals) return;
     const count = await resealTotpSecrets(ports, () => stopped);

@@ -32,9 +32,9 @@ export async function logout(ports: LogoutPorts, { accessToken, refreshToken, ca
 }
 
 /** False if the token is not one of ours. */
-export async function endByRefreshToken(ports: LogoutPorts, refreshToken: string, caller: Caller): Promise<boolean> {
+async function endByRefreshToken(ports: LogoutPorts, refreshToken: string, caller: Caller): Promise<boolean> {
   const found = await findTokenSession(ports, refreshToken);
-  if (found.status === "found") await end(ports, found.session, caller);
+  if (found.status === "found") await endOwnSession(ports, found.session, caller);
   return found.status !== "invalid";
 }
 
@@ -42,14 +42,14 @@ async function endByAccessToken(ports: LogoutPorts, check: GenuineToken, caller:
   const { principal, issuedAt, expiresAt } = check.claims;
   const session = await ports.sessions.find(principal.sessionId);
   if (session) {
-    await end(ports, session, caller);
+    await endOwnSession(ports, session, caller);
   } else if (check.status === "valid" || check.status === "premature") {
     // The store has lost the session, but this token would still be let in.
-    await endSessions(ports, [{ id: principal.sessionId, accessTtlMs: expiresAt - issuedAt }]);
+    await dropSessions(ports, [{ id: principal.sessionId, accessTtlMs: expiresAt - issuedAt }]);
   }
 }
 
-async function end(ports: LogoutPorts, session: Session, caller: Caller): Promise<void> {
+export async function endOwnSession(ports: LogoutPorts, session: Session, caller: Caller): Promise<void> {
   const user = await ports.users.findById(session.userId);
   await endSessions(ports, [session]);
   await recordAudit(ports, "logout", { caller, user, sessionId: session.id, bySelf: true });

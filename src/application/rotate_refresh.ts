@@ -20,19 +20,31 @@ export interface RefreshRequest {
   /** The token came in a cookie. */
   byCookie?: boolean;
   caller: Caller;
+  /** The registered app that presents it, if any. */
+  app?: PresentingApp;
+}
+
+export interface PresentingApp {
+  clientId: string;
+  /** Whether what the app was granted still holds. */
+  admits(session: Session, user: User): Promise<boolean>;
+  issue(ports: IssuePorts, terms: IssueTerms): Promise<IssuedTokens>;
 }
 
 export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest): Promise<IssuedTokens> {
   const { users, sessions, revocations, policy } = ports;
+  const { app } = request;
+  const issue = app?.issue ?? issueTokens;
   await revocations.ensureFresh();
   const now = ports.clock.now();
 
-  const found = await findTokenSession(ports, request.refreshToken);
+  const found = await findTokenSession(ports, request.refreshToken, app?.clientId);
   if (found.status !== "found") throw refuse(ports, "invalid");
   const { session, generation } = found;
 
   // A revoked session that is still stored was left by a crash or came back from a snapshot. It has no user any more.
-  const user = revocations.has(session.id) ? null : await users.findById(session.userId);
+  const owner = revocations.has(session.id) ? null : await users.findById(session.userId);
+  const user = owner && (!app || await app.admits(session, owner)) ? owner : null;
   const decision = decideRotation(session, { generation, proof: retryProof(ports, request), user, now, policy });
 
   switch (decision.outcome) {
@@ -40,7 +52,7 @@ export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest)
     case "recovered":
     case "recovered_late": {
       // Signed first: once the old token is spent, nothing may fail.
-      const tokens = await issueTokens(ports, { session: decision.next, user: decision.user, now });
+      const tokens = await issue(ports, { session: decision.next, user: decision.user, now });
       const won = isUnchanged(session, decision.next) || await sessions.replace(decision.next, session.generation);
       if (!won) return rotateRefresh(ports, request);
       ports.monitor.rotation(decision.outcome);
@@ -48,7 +60,7 @@ export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest)
     }
     case "replayed":
       ports.monitor.rotation(decision.outcome);
-      return issueTokens(ports, { session, user: decision.user, now });
+      return issue(ports, { session, user: decision.user, now });
     case "reused":
       await endSessions(ports, [session]);
       await recordAudit(ports, "token_reused", { caller: request.caller, user: decision.user, sessionId: session.id });

@@ -27,6 +27,7 @@ export type ErrorCode =
   | "not_found"
   | "method_not_allowed"
   | "username_taken"
+  | "client_name_taken"
   | "last_admin"
   | "too_large"
   | "unsupported_media_type"

@@ -2,6 +2,8 @@ import type { RoleTable } from "./accounts/authorization.ts";
 
 /** The settings that rules depend on. */
 export interface Policy {
+  readonly issuer: string;
+  readonly audience: string;
   readonly accessTtlMs: number;
   readonly refreshTtlMs: number;
   readonly sessionTtlMs: number;

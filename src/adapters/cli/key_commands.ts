@@ -11,7 +11,7 @@ export function addKeyCommands(key: Command, run: Run): void {
   key.command("rotate").description("publish a new key, which signs after BATON_KEY_PUBLISH_DELAY; logs no one out")
     .action(() =>
       run(async ({ ports }) => {
-        await rotateKey(ports, CLI);
+        for (const set of await keySets(ports)) await rotateKey(set, CLI);
         return keyTable(ports);
       }, { createsStore: true })
     );
@@ -19,7 +19,7 @@ export function addKeyCommands(key: Command, run: Run): void {
   key.command("revoke <kid>").description("stop trusting a leaked key now; clients recover by refreshing")
     .action((keyId: string) =>
       run(async ({ ports }) => {
-        await revokeKey(ports, keyId, CLI);
+        await revokeKey(await keySetOf(ports, keyId), keyId, CLI);
         return keyTable(ports);
       })
     );
@@ -27,18 +27,24 @@ export function addKeyCommands(key: Command, run: Run): void {
   key.command("reset").description("after a lost or leaked secret: revoke every key, and make one under BATON_SECRET")
     .action(() =>
       run(async ({ ports }) => {
-        await resetKeys(ports, CLI);
+        for (const set of await keySets(ports)) await resetKeys(set, CLI);
         return keyTable(ports);
       }, { createsStore: true })
     );
 }
 
 async function keyTable(ports: Ports): Promise<Output> {
-  const keys = (await listKeys(ports)).map(({ id, algorithm, state, createdAt, activatesAt }) => (
-    { kid: id, algorithm, state, createdAt: isoTime(createdAt), activatesAt: isoTime(activatesAt) }
-  ));
-  const rows = keys.map((
-    key,
-  ) => [key.kid, key.algorithm, key.state, shortTime(key.createdAt), shortTime(key.activatesAt)]);
-  return { json: { keys }, lines: table(["KID", "ALGORITHM", "STATE", "CREATED", "SIGNS FROM"], rows) };
+  const sets = await Promise.all((await keySets(ports)).map(listKeys));
+  const keys = sets.flatMap((set, index) =>
+    set.map(({ id, algorithm, state, createdAt, activatesAt }) => ({
+      kid: id,
+      algorithm,
+      state,
+      createdAt: isoTime(createdAt),
+      activatesAt: isoTime(activatesAt),
+      signs: index === 0 ? "access tokens" : "ID tokens",
+    }))
+  );
+  const rows = keys.map((key) => [key.kid, key.algorithm, key.state, shortTime(key.createdAt), shortTime(key.activatesAt), key.signs]);
+  return { json: { keys }, lines: table(["KID", "ALGORITHM", "STATE", "CREATED", "SIGNS FROM", "SIGNS"], rows) };
 }

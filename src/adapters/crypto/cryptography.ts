@@ -22,6 +22,7 @@ export function createCryptography(secrets: Secrets): Cryptography {
     uuid: () => crypto.randomUUID(),
     randomId,
     digest: (text) => hash("sha256", text, "base64url").slice(0, 22),
+    sha256: (text) => hash("sha256", text, "base64url"),
     mac: macs[0],
     isMacOf: (text, mac) => macs.some((macOf) => isSameText(macOf(text), mac)),
   };

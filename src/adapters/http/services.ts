@@ -20,6 +20,7 @@ export interface Backend {
   /** Absent when there is no service key to read them with. */
   metrics: Metrics | undefined;
   publicKeys: PublicKeys;
+  publicIdKeys: PublicKeys;
   /** Fails unless requests can be served. */
   checkReady(): Promise<void>;
 }

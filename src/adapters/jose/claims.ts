@@ -28,16 +28,20 @@ export interface Payload {
   auth_time?: number;
   email?: string;
   name?: string;
+  /** These two are in an app's token alone. */
+  scope?: string;
+  baton_client_ver?: number;
 }
 
 export function toPayload(claims: AccessClaims, { issuer, audience }: TokenScope): Payload {
   const { id, sessionId, username, roles, permissions, email, name, amr = PASSWORD_ALONE } = claims.principal;
+  const { app, principal: { clientId = CLIENT_ID, scopes } } = claims;
   return {
     ...claims.principal.claims,
     iss: issuer,
-    aud: audience,
+    aud: app?.audience ?? audience,
     sub: id,
-    client_id: CLIENT_ID,
+    client_id: clientId,
     iat: claims.issuedAt / 1000,
     exp: claims.expiresAt / 1000,
     jti: claims.tokenId,
@@ -50,6 +54,8 @@ export function toPayload(claims: AccessClaims, { issuer, audience }: TokenScope
     auth_time: claims.provedAt && claims.provedAt / 1000,
     email,
     name,
+    scope: scopes?.join(" "),
+    baton_client_ver: app?.securityVersion,
   };
 }
 
@@ -59,6 +65,9 @@ export function fromPayload(payload: Partial<Payload>): AccessClaims | null {
   if (typeof sub !== "string" || typeof sid !== "string" || typeof jti !== "string") return null;
   if (typeof iat !== "number" || typeof exp !== "number" || typeof ver !== "number") return null;
   if (typeof username !== "string" || !isTextList(roles) || !isTextList(permissions)) return null;
+  const { aud, client_id: clientId = CLIENT_ID, scope, baton_client_ver: clientVersion } = payload;
+  const isApps = clientId !== CLIENT_ID;
+  if (isApps && (typeof aud !== "string" || typeof scope !== "string" || typeof clientVersion !== "number")) return null;
   return {
     principal: Object.freeze({
       id: sub,
@@ -70,12 +79,14 @@ export function fromPayload(payload: Partial<Payload>): AccessClaims | null {
       ...typeof name === "string" && { name },
       ...customClaims(payload),
       ...isTextList(amr) && !isPasswordAlone(amr) && { amr: Object.freeze(amr) },
+      ...isApps && { clientId, scopes: Object.freeze(scope!.split(" ").filter(Boolean)) },
     }),
     tokenId: jti,
     securityVersion: ver,
     provedAt: typeof provedAt === "number" ? provedAt * 1000 : undefined,
     issuedAt: iat * 1000,
     expiresAt: exp * 1000,
+    ...isApps && { app: { audience: aud!, securityVersion: clientVersion! } },
   };
 }
 

@@ -13,15 +13,16 @@ type Signed = Omit<VerifiedToken, "keyState"> & { token: string; keyId: string }
 /** Remembers which tokens had a good signature. Nothing that can change is remembered: not expiry, not the key's state. */
 export class JoseVerifier implements AccessTokenVerifier {
   readonly #keys: PublicKeys;
+  readonly #audience: string;
   readonly #options: JWTVerifyOptions;
   readonly #signed = new TokenCache<Signed>();
   #latestHeader: { encoded: string; decoded: ProtectedHeaderParameters } = { encoded: "", decoded: {} };
 
   constructor(keys: PublicKeys, { issuer, audience }: TokenScope) {
     this.#keys = keys;
+    this.#audience = audience;
     this.#options = {
       issuer,
-      audience,
       typ: TOKEN_TYPE,
       algorithms: [...SIGNING_ALGORITHMS],
       // Time is judged by `checkAccessToken`: an expired token still has to name its session.
@@ -56,7 +57,7 @@ export class JoseVerifier implements AccessTokenVerifier {
     try {
       const { payload } = await jwtVerify<Partial<Payload>>(token, key.cryptoKey, this.#options);
       const claims = fromPayload(payload);
-      if (!claims) return null;
+      if (!claims || (!claims.app && ![payload.aud].flat().includes(this.#audience))) return null;
       const notBefore = Math.max(claims.issuedAt, (payload.nbf ?? 0) * 1000);
       const signed = { token, claims, notBefore, keyId: key.id, revokedBy: revocationIds(claims, key.id) };
       this.#signed.offer(signed);

@@ -63,6 +63,12 @@ export const MAIL_TEXT: Record<Language, MailText> = {
           `An authenticator app, a passkey or the recovery codes of ${name} at ${product} were added or removed.`,
         closing: NOT_YOU,
       },
+      links_changed: {
+        subject: (product) => `The ways to log in to your ${product} account were changed`,
+        lead: (product, name) =>
+          `An account at another service was linked to ${name} at ${product}, or unlinked. Your account page lists those that can log in.`,
+        closing: NOT_YOU,
+      },
       recovery_code_used: {
         subject: (product) => `A recovery code of your ${product} account was used`,
         lead: (product, name) =>
@@ -123,6 +129,12 @@ export const MAIL_TEXT: Record<Language, MailText> = {
         subject: (product) => `${product} 2단계 인증 수단이 변경되었습니다`,
         lead: (product, name) =>
           `${product}에서 ${name} 님의 인증 앱, 패스키 또는 복구 코드가 추가되거나 삭제되었습니다.`,
+        closing: NOT_YOU_KO,
+      },
+      links_changed: {
+        subject: (product) => `${product} 로그인 수단이 변경되었습니다`,
+        lead: (product, name) =>
+          `${product}에서 ${name} 님의 계정에 다른 서비스의 계정이 연결되거나 연결이 해제되었습니다. 내 계정 페이지에서 확인할 수 있습니다.`,
         closing: NOT_YOU_KO,
       },
       recovery_code_used: {

@@ -24,6 +24,8 @@ export function createMemoryStores(clock: Clock): Stores {
     identities: new MemoryIdentityStore(),
     outbox,
     keys: new MemoryKeyStore(),
+    idKeys: new MemoryKeyStore(),
+    clients: new MemoryClientStore(),
     sessions,
     revocationLog,
     throttles,

@@ -109,6 +109,8 @@ export function settingWarnings({ bcryptCost, accessTtl, refreshTtl }: Settings)
 
 export function policyOf(settings: Settings): Policy {
   return {
+    issuer: settings.issuer,
+    audience: settings.audience,
     accessTtlMs: settings.accessTtl,
     refreshTtlMs: settings.refreshTtl,
     sessionTtlMs: settings.sessionTtl,

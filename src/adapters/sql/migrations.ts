@@ -122,5 +122,27 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): stri
     )`,
     `create index baton_outbox_by_due on baton_outbox (kind, due_at)`,
     `create index baton_outbox_by_age on baton_outbox (created_at)`,
+  ], [
+    // JSON, like `profile`, of which version 2 writes back only the members that it knows.
+    `alter table baton_users add column connections text`,
+
+    // `terms` is JSON.
+    `create table baton_clients (
+      id text primary key,
+      name_key ${sortedText} not null unique,
+      revision bigint not null,
+      terms text not null
+    )`,
+
+    `create table baton_id_keys (
+      seq integer primary key,
+      id text not null unique,
+      algorithm text not null,
+      public_jwk text not null,
+      sealed_private_key text not null,
+      created_at bigint not null,
+      activates_at bigint not null,
+      revoked_at bigint
+    )`,
   ]];
 }

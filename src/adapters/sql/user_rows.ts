@@ -16,10 +16,11 @@ export interface UserRow {
   reset_token_hash: string | null;
   reset_expires_at: number | null;
   profile: string | null;
+  connections: string | null;
 }
 
 const COLUMNS =
-  "id, username, password_hash, roles, enabled, security_version, revision, created_at, reset_token_hash, reset_expires_at, profile";
+  "id, username, password_hash, roles, enabled, security_version, revision, created_at, reset_token_hash, reset_expires_at, profile, connections";
 
 /** As the view `baton_visible_users`, which keeps the columns of schema version 1. */
 export const VISIBLE_USERS: Sql = raw(
@@ -47,14 +48,23 @@ export function userValues(user: User): (string | number | null)[] {
   ];
 }
 
-const PROFILE_FIELDS = Object.keys(EMPTY_PROFILE) as (keyof Profile)[];
+const CONNECTION_FIELDS: (keyof Profile)[] = ["links", "consents"];
+const PROFILE_FIELDS = (Object.keys(EMPTY_PROFILE) as (keyof Profile)[])
+  .filter((field) => !CONNECTION_FIELDS.includes(field));
 
-/** `profile` holds only what is set. */
-export function derivedColumns(user: User): Record<"profile" | "key" | "emailKey" | "verifiedEmailKey", string | null> {
-  const set = PROFILE_FIELDS.filter((field) => user[field] !== EMPTY_PROFILE[field]);
+/** Holds only what is set. */
+function jsonOf(user: User, fields: readonly (keyof Profile)[]): string | null {
+  const set = fields.filter((field) => user[field] !== EMPTY_PROFILE[field]);
+  return set.length > 0 ? JSON.stringify(Object.fromEntries(set.map((field) => [field, user[field]]))) : null;
+}
+
+export function derivedColumns(
+  user: User,
+): Record<"profile" | "connections" | "key" | "emailKey" | "verifiedEmailKey", string | null> {
   const key = user.email && emailKey(user.email);
   return {
-    profile: set.length > 0 ? JSON.stringify(Object.fromEntries(set.map((field) => [field, user[field]]))) : null,
+    profile: jsonOf(user, PROFILE_FIELDS),
+    connections: jsonOf(user, CONNECTION_FIELDS),
     key: usernameKey(user.username),
     emailKey: key,
     verifiedEmailKey: user.emailVerified ? key : null,
@@ -63,22 +73,7 @@ export function derivedColumns(user: User): Record<"profile" | "key" | "emailKey
 
 /** `USER_COLUMNS` out of a column `value` that holds `userValues` as JSON. */
 export const USER_FROM_JSON: Sql = raw(
-  [
-    "text",
-    "text",
-    "text",
-    "text",
-    "integer",
-    "bigint",
-    "bigint",
-    "bigint",
-    "text",
-    "bigint",
-    "text",
-    "text",
-    "text",
-    "text",
-  ]
+  "text text text text integer bigint bigint bigint text bigint text text text text text".split(" ")
     .map((type, index) => `cast(value ->> ${index} as ${type})`).join(", "),
 );
 
@@ -86,6 +81,7 @@ export function toUser(row: UserRow): User {
   return {
     ...EMPTY_PROFILE,
     ...row.profile && JSON.parse(row.profile),
+    ...row.connections && JSON.parse(row.connections),
     id: row.id,
     username: row.username,
     passwordHash: row.password_hash,

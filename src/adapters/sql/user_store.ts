@@ -36,10 +36,10 @@ export class SqlUserStore implements UserStore {
   }
 
   replace(next: User, condition?: WriteCondition): Promise<boolean> {
-    const { profile, key, emailKey, verifiedEmailKey } = derivedColumns(next);
+    const { profile, connections, key, emailKey, verifiedEmailKey } = derivedColumns(next);
     return this.#writeIf(
       sql`update baton_users set username = ${next.username}, username_key = ${key}, profile = ${profile},
-        email_key = ${emailKey}, verified_email_key = ${verifiedEmailKey},
+        connections = ${connections}, email_key = ${emailKey}, verified_email_key = ${verifiedEmailKey},
         password_hash = ${next.passwordHash}, roles = ${JSON.stringify(next.roles)},
         enabled = ${Number(next.enabled)}, security_version = ${next.securityVersion}, revision = ${next.revision},
         reset_token_hash = ${next.passwordReset?.tokenHash ?? null},

@@ -13,18 +13,24 @@ export type Carriers = Partial<Record<MessageKind, Carrier>>;
 
 /** Works the outbox off in the background, one lane for each kind. With no carrier it does nothing at all. */
 export class OutboxRunner implements Postbox {
-  readonly kinds: ReadonlySet<MessageKind>;
+  readonly kinds: Set<MessageKind>;
   readonly #carriers: Carriers;
   readonly #parts: { ports: () => DeliverPorts; onError(error: unknown): void };
   readonly #lanes = new Map<MessageKind, Promise<void>>();
   #waking: ReturnType<typeof setTimeout> | undefined;
   #polling: ReturnType<typeof setInterval> | undefined;
+  #isServer = false;
   #stopped = false;
 
   constructor(carriers: Carriers, parts: { ports: () => DeliverPorts; onError(error: unknown): void }) {
-    this.kinds = new Set(MESSAGE_KINDS.filter((kind) => carriers[kind]));
+    this.kinds = new Set(MESSAGE_KINDS.filter((kind) => carriers[kind] && !carriers[kind].isDormant));
     this.#carriers = carriers;
     this.#parts = parts;
+  }
+
+  open(kind: MessageKind): void {
+    this.kinds.add(kind);
+    if (this.#isServer) this.keepPolling();
   }
 
   wake(): void {
@@ -32,7 +38,8 @@ export class OutboxRunner implements Postbox {
   }
 
   keepPolling(): void {
-    if (this.kinds.size > 0) this.#polling = setInterval(() => this.#start(), POLL_MS).unref();
+    this.#isServer = true;
+    if (this.kinds.size > 0) this.#polling ??= setInterval(() => this.#start(), POLL_MS).unref();
     this.wake();
   }
 
@@ -44,6 +51,7 @@ export class OutboxRunner implements Postbox {
 
   /** Sends what this process has just queued, if the receiver is quick. The rest stays for the next. */
   async stop(patienceMs: number): Promise<void> {
+    this.#isServer = false;
     clearInterval(this.#polling);
     await withDeadline<unknown>(this.#waking ? this.flush() : Promise.all(this.#lanes.values()), patienceMs).catch(
       () => {},

@@ -7,7 +7,7 @@ import { isoTime, type UserView } from "../json/records.ts";
 import { describeError } from "../log/logger.ts";
 import { withDeadline } from "../time/deadline.ts";
 
-const TIMEOUT_MS = 10_000;
+export const TIMEOUT_MS = 10_000;
 
 /** What an application is told. `id` stays the same when an event is sent again. */
 export interface UserEvent {

@@ -77,11 +77,13 @@ export async function removeUser(
 
 /** The owner hears, at the address that they had, of whatever could take the account from them. */
 function notices(ports: QueuePorts, { user, next }: { user: User; next: User }, caller: Caller): Message[] {
+  const isRelinked = next.links !== user.links;
   const happened: Partial<Record<NoticeType, boolean>> = {
     password_changed: next.passwordHash !== user.passwordHash,
     email_change_requested: next.pendingEmail !== null && next.pendingEmail !== user.pendingEmail,
     email_changed: !isSameEmail(next.email, user.email),
-    factors_changed: next.factors.version !== user.factors.version,
+    factors_changed: next.factors.version !== user.factors.version && !isRelinked,
+    links_changed: isRelinked,
   };
   return (Object.keys(happened) as NoticeType[]).flatMap((type) =>
     happened[type] ? noticeTo(ports, user, { type, caller }) : []

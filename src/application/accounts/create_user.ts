@@ -31,7 +31,7 @@ export interface NewAccount extends Omit<Signup, "password">, Pick<ProfileFields
 
 /** A visitor makes their own account. Whether the address is someone else's shows only to whoever reads its mail. */
 export async function signup(ports: CreatePorts & PasswordPorts & ChangePorts, request: Signup): Promise<User> {
-  if (!ports.policy.signupOpen) throw new BatonError("signup_closed", "Signup is closed. Ask an admin for an account.");
+  if (!ports.policy.signupOpen) throw signupClosed();
   const { username, password, email, name, caller } = request;
   const draft = await draftUser(ports, { username, password, email, name, caller });
   const refund = await countSignup(ports, caller);
@@ -80,7 +80,7 @@ async function draftUser(ports: CreatePorts, account: NewAccount): Promise<User>
   return user;
 }
 
-async function register(
+export async function register(
   ports: CreatePorts,
   draft: User,
   { password, mails, caller }: { password: string | undefined; mails: boolean; caller: Caller },
@@ -88,7 +88,7 @@ async function register(
   const user = password === undefined
     ? draft
     : { ...draft, passwordHash: await ports.passwords.hash(password, caller) };
-  const type = password === undefined ? "invite" : !user.emailVerified && "verify";
+  const type = isInvitee(user) ? "invite" : !user.emailVerified && "verify";
   const letters = mails && type && user.email ? letterTo(ports, user, { type, to: user.email, caller }) : [];
   if (!await ports.users.create(user, { messages: [...eventMessages(ports, null, user), ...letters] })) {
     throw usernameTaken();
@@ -96,4 +96,8 @@ async function register(
   ports.postbox.wake();
   await recordAudit(ports, "user_created", { caller, user, bySelf: true, detail: user.roles.join(", ") });
   return user;
+}
+
+export function signupClosed(): BatonError {
+  return new BatonError("signup_closed", "Signup is closed. Ask an admin for an account.");
 }

@@ -12,9 +12,18 @@ export function passkeyKey({ crypto }: Needs<"crypto">, credentialId: string): s
   return PASSKEY_PREFIX + crypto.digest(credentialId);
 }
 
+export function linkKey({ crypto }: Needs<"crypto">, { provider, issuer, subject }: OutsideId): string {
+  return `link:${crypto.sha256(JSON.stringify([provider, issuer, subject]))}`;
+}
+
+/** Those whose provider is still in the settings. */
+export function usableLinks({ providers }: Needs<"providers">, { links }: User): Link[] {
+  return links.filter((link) => providers.all.some(({ name, issuer }) => name === link.provider && issuer === link.issuer));
+}
+
 /** All that a user can be found by, besides their name and address. */
 export function identityKeys(ports: Needs<"crypto">, user: User): string[] {
-  return user.factors.passkeys.map(({ id }) => passkeyKey(ports, id));
+  return [...user.factors.passkeys.map(({ id }) => passkeyKey(ports, id)), ...user.links.map((link) => linkKey(ports, link))];
 }
 
 export async function holderOf(ports: IdentityPorts, key: string): Promise<User | null> {

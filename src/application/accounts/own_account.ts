@@ -44,8 +44,7 @@ export async function removePassword(ports: FreshPorts, request: SensitiveReques
       return { passwordHash: NO_PASSWORD, passwordReset: null, factors: withFactors(current.factors, {}) };
     },
   });
-  const sessions = await ports.sessions.listByUser(user.id);
-  await endSessions(ports, sessions.filter((one) => one.id !== ownId && proofOf(one).methods.includes("pwd")));
+  await endOthersBy(ports, user, { method: "pwd", ownId });
   await recordAudit(ports, "password_changed", { caller, user, detail: "removed" });
 }
 

@@ -13,7 +13,7 @@ export interface OwnRequest {
 }
 
 /** The user behind an access token. */
-export async function ownUser({ users }: Needs<"users">, principal: Principal): Promise<User> {
+export async function ownUser({ users }: Needs<"users">, principal: Pick<Principal, "id">): Promise<User> {
   const user = await users.findById(principal.id);
   if (!user?.enabled) throw refusalFor("revoked");
   return user;
@@ -30,7 +30,7 @@ export async function demandAdmin(ports: Needs<"users" | "policy">, principal: P
 /** The user and the session behind an access token, as the stores have them now. */
 export async function ownSession(
   ports: Needs<"users" | "sessions" | "policy">,
-  principal: Principal,
+  principal: Pick<Principal, "id" | "sessionId">,
 ): Promise<{ user: User; session: Session }> {
   const [user, session] = await Promise.all([ownUser(ports, principal), ports.sessions.find(principal.sessionId)]);
   if (!session || !mayUse(user, session, ports.policy)) throw refusalFor("revoked");

@@ -18,7 +18,7 @@ import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
 
 export type FactorPorts =
-  & Needs<"otp" | "webauthn" | "tickets">
+  & Needs<"otp" | "webauthn" | "providers" | "tickets">
   & IdentityPorts
   & ChangePorts
   & ThrottlePorts
@@ -96,8 +96,9 @@ export async function resetFactors(ports: FactorPorts, user: User, caller: Calle
   return changed;
 }
 
-export function demandWayIn({ webauthn }: Needs<"webauthn">, { passwordHash, factors }: User): void {
-  if (passwordHash !== NO_PASSWORD || usablePasskeys(factors, webauthn.rpId).length > 0) return;
+export function demandWayIn(ports: Needs<"webauthn" | "providers">, user: User): void {
+  const ways = [...usablePasskeys(user.factors, ports.webauthn.rpId), ...usableLinks(ports, user)];
+  if (user.passwordHash !== NO_PASSWORD || ways.length > 0) return;
   throw new BatonError("last_way_in", "This is the account's last way to log in. Add a password or a passkey first.");
 }
 

@@ -55,8 +55,15 @@ export async function passGate(
     });
     throw secondStepRefusal(ports, user, ticket);
   }
-  for (const token of earlierRefreshTokens) await endByRefreshToken(ports, token, caller);
-  return startSession(ports, user, { proof, caller });
+  let replaced: Session | undefined;
+  for (const token of earlierRefreshTokens) {
+    const found = await findTokenSession(ports, token);
+    if (found.status !== "found" || found.session.id === replaced?.id) continue;
+    // Confirming who they are must not log a user out of their apps.
+    if (!replaced && found.session.userId === user.id) replaced = found.session;
+    else await endOwnSession(ports, found.session, caller);
+  }
+  return startSession(ports, user, { proof, replaced, caller });
 }
 
 /** The same for a login that has just been proved, which the audit trail records. */

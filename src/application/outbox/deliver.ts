@@ -9,6 +9,8 @@ const LEASE_MARGIN_MS = 2000;
 export interface Carrier {
   /** `send` settles within this time. */
   timeoutMs: number;
+  /** Its kind is not looked for until it has been opened. */
+  isDormant?: boolean;
   send(payload: never, message: Message): Promise<void>;
 }
 

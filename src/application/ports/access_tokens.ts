@@ -17,8 +17,8 @@ export interface VerifiedToken {
 
 export interface AccessTokenVerifier {
   /**
-   * Checks the signature, type, issuer and audience, and leaves time and revocation to the caller. Null if any of
-   * those is wrong. Fails with `unavailable` if the keys cannot be read.
+   * Checks the signature, type, issuer and audience, and leaves time, revocation and an app's audience to the caller.
+   * Null if any of those is wrong. Fails with `unavailable` if the keys cannot be read.
    */
   verify(token: string): Promise<VerifiedToken | null>;
   /** What `verify` would give for a good token, if that is known without waiting. */

@@ -5,6 +5,8 @@ export interface Cryptography {
   randomId(): string;
   /** A 22-character hash for values that are already unguessable. */
   digest(text: string): string;
+  /** The whole hash, in 43 characters. */
+  sha256(text: string): string;
   /** A 43-character MAC under the current secret. */
   mac(text: string): string;
   /** In constant time; a MAC under the previous secret counts as well. */

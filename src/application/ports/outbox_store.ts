@@ -25,6 +25,8 @@ export interface OutboxStore {
 export interface Postbox {
   /** Those that someone is set up to receive. */
   readonly kinds: ReadonlySet<MessageKind>;
+  /** Adds a kind whose receivers are not in the settings, once there is one. */
+  open(kind: MessageKind): void;
   /** Has what is due tried soon, but after the reply. */
   wake(): void;
 }

@@ -26,6 +26,9 @@ export interface Stores {
   throttles: ThrottleStore;
   audit: AuditLog;
   keys: KeyStore;
+  /** Apart from `keys`, so that no release signs an access token with one. */
+  idKeys: KeyStore;
+  clients: ClientStore;
   tickets: TicketStore;
   identities: IdentityStore;
   outbox: OutboxStore;
@@ -41,6 +44,8 @@ export interface Ports extends Stores {
   webauthn: WebAuthn;
   signer: AccessTokenSigner;
   verifier: AccessTokenVerifier;
+  idTokens: IdTokens;
+  providers: Providers;
   vault: KeyVault;
   revocations: RevocationCopy;
   monitor: Monitor;

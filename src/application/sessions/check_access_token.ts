@@ -10,13 +10,20 @@ export type TokenCheck =
   | { status: "missing" | "invalid" }
   | { status: "valid" | "expired" | "premature" | "revoked" | "key_revoked"; claims: AccessClaims };
 
+/** Which registered apps' tokens a check takes. Without it, a check takes only Baton's own. */
+export type AppFilter = (claims: AccessClaims) => boolean;
+
 /** Reads no store: the keys and the revocations are copies in memory. */
-export async function checkAccessToken(ports: CheckPorts, token: string | undefined): Promise<TokenCheck> {
+export async function checkAccessToken(
+  ports: CheckPorts,
+  token: string | undefined,
+  apps?: AppFilter,
+): Promise<TokenCheck> {
   if (token === undefined) return { status: "missing" };
   const verified = await ports.verifier.verify(token);
   if (!verified) return { status: "invalid" };
   await ports.revocations.ensureFresh();
-  return judge(ports, verified);
+  return judge(ports, verified, apps);
 }
 
 /** The same check, if it can be made without waiting for a signature or a catch-up. */
@@ -25,11 +32,13 @@ export function checkKnownToken(ports: CheckPorts, token: string): TokenCheck | 
   return verified && ports.revocations.isFresh() ? judge(ports, verified) : undefined;
 }
 
-function judge({ revocations, clock }: CheckPorts, token: VerifiedToken): TokenCheck {
+function judge({ revocations, clock }: CheckPorts, token: VerifiedToken, apps?: AppFilter): TokenCheck {
   const { claims, keyState, revokedBy } = token;
+  if (claims.app ? !apps?.(claims) : apps) return { status: "invalid" };
   const now = clock.now();
   if (keyState === "revoked" || revocations.has(revokedBy.key)) return { status: "key_revoked", claims };
   if (revocations.has(revokedBy.session) || revocations.has(revokedBy.user)) return { status: "revoked", claims };
+  if (revokedBy.client && revocations.has(revokedBy.client)) return { status: "revoked", claims };
   if (now >= claims.expiresAt || keyState === "retired") return { status: "expired", claims };
   // Genuine, but signed before a clock was set back.
   if (token.notBefore > now + LEEWAY_MS) return { status: "premature", claims };

@@ -8,12 +8,20 @@ export type TokenSession =
   | { status: "invalid" | "gone" }
   | { status: "found"; session: Session; generation: number };
 
-/** The session that issued a refresh token, spent or not. A session id is no secret; only the MAC is proof. */
-export async function findTokenSession({ sessions, crypto }: FindPorts, refreshToken: string): Promise<TokenSession> {
+/**
+ * The session that issued a refresh token, spent or not. A session id is no secret; only the MAC is proof. An app's
+ * token is found only with that app's `clientId`, and Baton's own only without one.
+ */
+export async function findTokenSession(
+  { sessions, crypto }: FindPorts,
+  refreshToken: string,
+  clientId?: string,
+): Promise<TokenSession> {
   const token = parseRefreshToken(refreshToken);
   if (!token) return { status: "invalid" };
   const session = await sessions.find(token.sessionId);
   if (!session) return { status: "gone" };
-  if (!crypto.isMacOf(macInput(session, token.generation), token.mac)) return { status: "invalid" };
+  const isGenuine = crypto.isMacOf(macInput(session, token.generation), token.mac);
+  if (!isGenuine || appGrantOf(session)?.clientId !== clientId) return { status: "invalid" };
   return { status: "found", session, generation: token.generation };
 }

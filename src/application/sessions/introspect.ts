@@ -10,20 +10,25 @@ export type Introspection =
   | { kind: "access"; claims: AccessClaims }
   | { kind: "refresh"; session: Session; user: User; expiresAt: number };
 
-/** Tells whether a token of either kind is good, and changes nothing: asking about a spent token is not reuse. */
+/**
+ * Tells whether a token of either kind is good, and changes nothing: asking about a spent token is not reuse. An app
+ * learns only of its own tokens, and anyone else only of Baton's own.
+ */
 export async function introspect(
   ports: CheckPorts & FindPorts & Needs<"users" | "policy">,
   token: string,
+  app?: Pick<PresentingApp, "clientId" | "admits">,
 ): Promise<Introspection> {
-  const check = await checkAccessToken(ports, token);
+  const check = await checkAccessToken(ports, token, app && (({ principal }) => principal.clientId === app.clientId));
   if (check.status === "valid") return { kind: "access", claims: check.claims };
 
-  const found = await findTokenSession(ports, token);
+  const found = await findTokenSession(ports, token, app?.clientId);
   if (found.status !== "found" || found.generation < found.session.generation) return { kind: "inactive" };
   const { session } = found;
-  await ports.revocations.ensureFresh();
-  const user = ports.revocations.has(session.id) ? null : await ports.users.findById(session.userId);
-  const expiresAt = sessionExpiry(session, ports.policy);
-  if (!user || !mayUse(user, session, ports.policy) || ports.clock.now() >= expiresAt) return { kind: "inactive" };
-  return { kind: "refresh", session, user, expiresAt };
+  const { revocations, policy, clock } = ports;
+  await revocations.ensureFresh();
+  const user = revocations.has(session.id) ? null : await ports.users.findById(session.userId);
+  if (!user || !isLive(session, user, { now: clock.now(), policy })) return { kind: "inactive" };
+  if (app && !await app.admits(session, user)) return { kind: "inactive" };
+  return { kind: "refresh", session, user, expiresAt: sessionExpiry(session, policy) };
 }

@@ -6,16 +6,23 @@ import type { Needs } from "../ports/ports.ts";
 
 export type IssuePorts = Needs<"signer" | "crypto" | "policy">;
 
+export interface IssueTerms {
+  session: Session;
+  user: User;
+  now: number;
+}
+
 /**
  * The pair for a session's present generation. `now` must be from before the session was read: a logout that comes
  * later is then sure to stay in the revocation log for longer than this access token lives.
  */
 export async function issueTokens(
   { signer, crypto, policy }: IssuePorts,
-  { session, user, now }: { session: Session; user: User; now: number },
+  { session, user, now, adapt }: IssueTerms & { adapt?(claims: AccessClaims): AccessClaims },
 ): Promise<IssuedTokens> {
   const { id: sessionId, generation } = session;
-  const claims = accessClaims(session, { user, tokenId: crypto.uuid(), now, policy });
+  const own = accessClaims(session, { user, tokenId: crypto.uuid(), now, policy });
+  const claims = adapt?.(own) ?? own;
   return {
     accessToken: await signer.sign(claims),
     refreshToken: formatRefreshToken({ sessionId, generation, mac: crypto.mac(macInput(session, generation)) }),

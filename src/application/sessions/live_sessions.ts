@@ -4,10 +4,10 @@ import type { Needs } from "../ports/ports.ts";
 
 export type LivePorts = Needs<"sessions" | "clock" | "policy">;
 
-/** The user's sessions that could still be refreshed, most recently used first. */
+/** The user's own sessions that could still be refreshed, most recently used first. Apps' grants are left out. */
 export async function liveSessions({ sessions, clock, policy }: LivePorts, user: User): Promise<Session[]> {
   const stored = await sessions.listByUser(user.id);
   const now = clock.now();
-  return stored.filter((session) => now < sessionExpiry(session, policy) && mayUse(user, session, policy))
+  return stored.filter((session) => !appGrantOf(session) && isLive(session, user, { now, policy }))
     .sort(mostRecentFirst);
 }

@@ -12,11 +12,14 @@ import { liveSessions } from "./live_sessions.ts";
 
 export type StartPorts = Needs<"users"> & IssuePorts & EndPorts & AuditPorts;
 
-/** For the login gate alone, which decides whether the proof is enough. */
+/**
+ * For the login gate alone, which decides whether the proof is enough. `replaced` is this user's earlier session in the
+ * same browser, whose apps the new one takes over.
+ */
 export async function startSession(
   ports: StartPorts,
   user: User,
-  { proof, caller }: { proof: NewProof; caller: Caller },
+  { proof, replaced, caller }: { proof: NewProof; replaced?: Session; caller: Caller },
 ): Promise<IssuedTokens> {
   const { users, sessions, crypto, policy } = ports;
   await ports.revocations.ensureFresh();
@@ -27,6 +30,7 @@ export async function startSession(
     now,
     policy,
     proof,
+    lineage: replaced && { browserId: browserOf(replaced) },
   });
   await sessions.create(session);
 
@@ -38,6 +42,10 @@ export async function startSession(
   }
 
   const tokens = await issueTokens(ports, { session, user: current, now });
+  if (replaced) {
+    await dropSessions(ports, [replaced]);
+    await recordAudit(ports, "logout", { caller, user, sessionId: replaced.id, bySelf: true });
+  }
   await enforceSessionLimit(ports, current, { earlier, caller });
   return tokens;
 }

@@ -8,15 +8,22 @@ export function signTicket({ crypto, clock }: Needs<"crypto" | "clock">, scope: 
   return `${head}.${crypto.mac(`ticket ${head} ${scope}`)}`;
 }
 
+/** Whether it is in date and for this scope. It may have been spent. */
+export function isSignedTicket({ crypto, clock }: Needs<"crypto" | "clock">, ticket: string, scope: string): boolean {
+  const [, head, expiry, mac] = /^([\w-]{22}\.(\d{1,15}))\.([\w-]{43})$/.exec(ticket) ?? [];
+  return head !== undefined && clock.now() < Number(expiry) && crypto.isMacOf(`ticket ${head} ${scope}`, mac);
+}
+
 /** Of two racing calls, one gets true. */
 export async function spendSignedTicket(
-  { tickets, crypto, clock }: Needs<"tickets" | "crypto" | "clock">,
+  ports: Needs<"tickets" | "crypto" | "clock">,
   ticket: string,
   scope: string,
 ): Promise<boolean> {
-  const [, head, expiry, mac] = /^([\w-]{22}\.(\d{1,15}))\.([\w-]{43})$/.exec(ticket) ?? [];
-  if (!head || clock.now() >= Number(expiry) || !crypto.isMacOf(`ticket ${head} ${scope}`, mac)) return false;
+  if (!isSignedTicket(ports, ticket, scope)) return false;
+  const [random, expiry] = ticket.split(".");
   // Kept past its expiry, for an instance whose clock is behind that of the one that sweeps.
   const expiresAt = Number(expiry) + 60_000;
-  return await tickets.add({ hash: crypto.digest(head), purpose: "spent", expiresAt, owner: null, payload: null });
+  const hash = ports.crypto.digest(`${random}.${expiry}`);
+  return await ports.tickets.add({ hash, purpose: "spent", expiresAt, owner: null, payload: null });
 }

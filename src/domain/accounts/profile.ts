@@ -22,6 +22,10 @@ export interface Profile {
   /** Of their mail. */
   readonly language: Language | null;
   readonly factors: Factors;
+  /** The outside accounts that log in to this one. */
+  readonly links: readonly Link[];
+  /** The scopes that they have agreed to, by client id. */
+  readonly consents: Readonly<Record<string, readonly string[]>>;
 }
 
 export const EMPTY_PROFILE: Profile = Object.freeze({
@@ -34,6 +38,8 @@ export const EMPTY_PROFILE: Profile = Object.freeze({
   claims: Object.freeze({}),
   language: null,
   factors: NO_FACTORS,
+  links: Object.freeze([]),
+  consents: Object.freeze({}),
 });
 
 /** Names that mean something to Baton, to a standard that verifiers follow, or to JavaScript. */
@@ -41,7 +47,7 @@ export const RESERVED_CLAIMS: ReadonlySet<string> = new Set(
   `
   iss sub aud exp nbf iat jti typ sid client_id username roles permissions ver email email_verified name
   preferred_username groups entitlements scope scp amr acr auth_time azp nonce at_hash c_hash cnf act may_act events
-  active token_type __proto__ constructor prototype toJSON`.trim().split(/\s+/),
+  active token_type baton_client_ver __proto__ constructor prototype toJSON`.trim().split(/\s+/),
 );
 
 export const MAX_NAME_LENGTH = 100;

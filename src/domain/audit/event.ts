@@ -18,6 +18,9 @@ export const AUDIT_TYPES = [
   "password_reset",
   "factors_changed",
   "recovery_code_used",
+  "app_login",
+  "client_changed",
+  "link_changed",
   "key_rotated",
   "key_revoked",
 ] as const;

@@ -7,6 +7,7 @@ export type NoticeType =
   | "email_change_requested"
   | "email_changed"
   | "factors_changed"
+  | "links_changed"
   | "recovery_code_used"
   | "wrong_codes";
 

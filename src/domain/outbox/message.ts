@@ -1,5 +1,5 @@
 /** Each has a carrier of its own, so that a dead receiver holds up no other. */
-export const MESSAGE_KINDS = ["mail", "webhook", "event"] as const;
+export const MESSAGE_KINDS = ["mail", "webhook", "event", "logout"] as const;
 export type MessageKind = typeof MESSAGE_KINDS[number];
 
 /** A row of the outbox. Times are milliseconds since the epoch. */

@@ -6,7 +6,7 @@ import type { Policy } from "../policy.ts";
 import { isPasswordAlone, proofOf } from "./proof.ts";
 import { type Lifetimes, type Session, sessionExpiry } from "./session.ts";
 
-/** The one OAuth client. It is public: it has no secret. */
+/** The OAuth client that Baton's own sessions belong to. It is public: it has no secret. */
 export const CLIENT_ID = "baton";
 
 /** Who a request comes from, as its access token says. */
@@ -20,6 +20,9 @@ export interface Principal extends Grant {
   readonly claims?: Claims;
   /** How they logged in (RFC 8176), unless it was by password alone. It holds `mfa` for two factors. */
   readonly amr?: readonly string[];
+  /** Only in a token of a registered app. If `id` is the same, the app acts for itself and there is no user. */
+  readonly clientId?: string;
+  readonly scopes?: readonly string[];
 }
 
 /** Times are milliseconds since the epoch, on whole seconds. */
@@ -31,6 +34,8 @@ export interface AccessClaims {
   readonly provedAt: number | undefined;
   readonly issuedAt: number;
   readonly expiresAt: number;
+  /** Only in a token of a registered app. */
+  readonly app?: { readonly audience: string; readonly securityVersion: number };
 }
 
 export interface IssuedTokens {
@@ -39,6 +44,8 @@ export interface IssuedTokens {
   readonly expiresInSeconds: number;
   readonly refreshExpiresInSeconds: number;
   readonly principal: Principal;
+  /** Only for a registered app. */
+  readonly idToken?: string;
 }
 
 export function accessClaims(
@@ -73,7 +80,7 @@ export function accessClaims(
   };
 }
 
-function wholeSeconds(timeMs: number): number {
+export function wholeSeconds(timeMs: number): number {
   return timeMs - timeMs % 1000;
 }
 

@@ -19,9 +19,12 @@ export function formatRefreshToken({ sessionId, generation, mac }: RefreshToken)
   return `brt1.${sessionId}.${generation}.${mac}`;
 }
 
-/** What the MAC covers. It can be recomputed for any generation, so spent tokens need not be stored. */
+/**
+ * What the MAC covers. It can be recomputed for any generation, so spent tokens need not be stored. An app's starts
+ * otherwise, so that a release which knows no apps refuses it.
+ */
 export function macInput(session: Session, generation: number): string {
-  return `brt1.${session.id}.${generation}.${session.salt}`;
+  return `${appGrantOf(session) ? "grant" : "brt1"}.${session.id}.${generation}.${session.salt}`;
 }
 
 export function invalidRefreshToken(): BatonError {

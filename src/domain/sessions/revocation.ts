@@ -3,7 +3,7 @@ import type { AccessClaims } from "./access_token.ts";
 
 /** An entry of the revocation log: access tokens that match `id` are dead, and all have expired by `until`. */
 export interface Revocation {
-  /** A session id, `user:<security version>:<user id>` or `key:<kid>`. */
+  /** A session id, `user:<security version>:<user id>`, the same with `client`, or `key:<kid>`. */
   readonly id: string;
   readonly until: number;
 }
@@ -24,22 +24,28 @@ export function userRevocationId(userId: string, securityVersion: number): strin
   return `user:${securityVersion}:${userId}`;
 }
 
+export function clientRevocationId(clientId: string, securityVersion: number): string {
+  return `client:${securityVersion}:${clientId}`;
+}
+
 export function keyRevocationId(keyId: string): string {
   return `key:${keyId}`;
 }
 
-/** The three entries, any of which kills an access token. */
+/** The entries, any of which kills an access token. */
 export interface RevocationIds {
   readonly session: string;
   readonly user: string;
   readonly key: string;
+  readonly client: string | undefined;
 }
 
-export function revocationIds({ principal, securityVersion }: AccessClaims, keyId: string): RevocationIds {
+export function revocationIds({ principal, securityVersion, app }: AccessClaims, keyId: string): RevocationIds {
   return {
     session: principal.sessionId,
     user: userRevocationId(principal.id, securityVersion),
     key: keyRevocationId(keyId),
+    client: app && clientRevocationId(principal.clientId ?? "", app.securityVersion),
   };
 }
 

@@ -33,13 +33,13 @@ const MAX_USER_AGENT_LENGTH = 200;
 
 export function newSession(
   fields: Pick<Session, "id" | "salt" | "address" | "userAgent">,
-  { user, now, policy, proof }: { user: User; now: number; policy: Lifetimes; proof: NewProof },
+  { user, now, policy, proof, lineage }: { user: User; now: number; policy: Lifetimes; proof: NewProof; lineage?: Lineage },
 ): Session {
   return {
     id: fields.id,
     userId: user.id,
     securityVersion: user.securityVersion,
-    salt: saltWith(fields.salt, proof, now),
+    salt: saltWith(fields.salt, proof, { createdAt: now, lineage }),
     generation: 0,
     spentAt: [],
     retryKeyHash: null,
@@ -61,6 +61,11 @@ export function sessionExpiry(session: Session, policy: Lifetimes): number {
 export function mayUse(user: User, session: Session, policy: MfaPolicy): boolean {
   return user.enabled && user.securityVersion === session.securityVersion &&
     (!needsMfa(user, policy) || proofOf(session).methods.includes("mfa"));
+}
+
+/** Whether it could still be refreshed. */
+export function isLive(session: Session, user: User, { now, policy }: { now: number; policy: Lifetimes & MfaPolicy }): boolean {
+  return now < sessionExpiry(session, policy) && mayUse(user, session, policy);
 }
 
 /** A total order, so that instances which trim the same sessions at once pick the same ones. */

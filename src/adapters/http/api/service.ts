@@ -11,22 +11,25 @@ import * as schemas from "./schemas.ts";
 const KEY_SET_MAX_AGE_SECONDS = 15;
 
 /** What other programs ask: verifiers, load balancers and Prometheus. */
-export function serviceRoutes({ ports, settings, publicKeys, metrics, checkReady }: Services): Route[] {
+export function serviceRoutes({ ports, settings, publicKeys, publicIdKeys, metrics, checkReady }: Services): Route[] {
   return [
     route({
       method: "GET",
       path: "/.well-known/jwks.json",
       access: "public",
-      summary: "The public keys that verify access tokens (RFC 7517)",
+      summary: "The public keys that verify access tokens and ID tokens (RFC 7517)",
       query: z.object({ history: z.enum(["true", "false"]).optional() }),
       reply: { status: 200, schema: schemas.keySet },
       quiet: true,
     }, async ({ query }) => {
-      const history = query.history === "true";
-      // Baton's own verifier asks when it meets a new id, and turns the token away if the answer lacks it.
-      await (history ? publicKeys.ensureCurrent().catch(() => publicKeys.ensureFresh()) : publicKeys.ensureRecent());
-      const keySet = toKeySet(publicKeys.all(), { history });
-      return history ? json(keySet) : publicJson(keySet, { maxAgeSeconds: KEY_SET_MAX_AGE_SECONDS });
+      if (query.history === "true") {
+        // Baton's own verifier asks when it meets a new id, and turns the token away if the answer lacks it.
+        await publicKeys.ensureCurrent().catch(() => publicKeys.ensureFresh());
+        return json(toKeySet(publicKeys.all(), { history: true }));
+      }
+      await Promise.all([publicKeys.ensureRecent(), publicIdKeys.ensureRecent()]);
+      const keySet = toKeySet([...publicKeys.all(), ...publicIdKeys.all()], { history: false });
+      return publicJson(keySet, { maxAgeSeconds: KEY_SET_MAX_AGE_SECONDS });
     }),
 
     route({

@@ -28,6 +28,7 @@ export const STATUS_OF: Readonly<Record<ErrorCode, number>> = {
   method_not_allowed: 405,
   username_taken: 409,
   email_taken: 409,
+  client_name_taken: 409,
   last_admin: 409,
   last_way_in: 409,
   too_large: 413,

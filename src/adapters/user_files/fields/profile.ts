@@ -27,15 +27,24 @@ const FACTORS = z.strictObject({
   recoveryCodeHashes: z.array(base64url),
 }).transform((factors) => ({ ...NO_FACTORS, ...factors }));
 
-/** What only Baton's own export says about a user. A member that is unknown may be a later release's factor. */
-const STATE = z.strictObject({ mustVerifyEmail: z.boolean(), language: z.enum(LANGUAGES), factors: FACTORS }).partial();
+const LINK = z.object({
+  provider: z.string().max(32),
+  issuer: z.string().max(300),
+  subject: z.string().min(1).max(300),
+  shownAs: z.string().refine((text) => !nameProblem(text)),
+  linkedAt: z.int().min(0).max(2 ** 46),
+});
 
-export function stateOf({ mustVerifyEmail, language, factors }: User): object {
+/** What only Baton's own export says about a user. A member that is unknown may be a later release's factor. */
+const STATE = z.strictObject({ mustVerifyEmail: z.boolean(), language: z.enum(LANGUAGES), factors: FACTORS, links: z.array(LINK).max(50) }).partial();
+
+export function stateOf({ mustVerifyEmail, language, factors, links }: User): object {
   const { totp, passkeys, recoveryCodeHashes } = factors;
   return {
     ...mustVerifyEmail && { mustVerifyEmail },
     ...language && { language },
     ...hasFactor(factors) && { factors: { totp, passkeys, recoveryCodeHashes } },
+    ...links.length > 0 && { links },
   };
 }
 

@@ -1,0 +1,14 @@
+import { post, TIMEOUT_MS } from "./carriers.ts";
+
+/** OpenID Connect Back-Channel Logout section 2.5. */
+export function logoutCarrier(ports: () => Needs<"clients" | "idTokens" | "crypto">): Carrier {
+  return {
+    timeoutMs: TIMEOUT_MS + 2 * STORE_DEADLINE_MS,
+    isDormant: true,
+    async send(login: AppLogin) {
+      const notice = await logoutNotice(ports(), login);
+      if (!notice) return;
+      await post(notice.uri, `logout_token=${notice.token}`, { "Content-Type": "application/x-www-form-urlencoded" });
+    },
+  };
+}

@@ -1,0 +1,31 @@
+import { type Parameters, single } from "../../domain/apps/authorization_request.ts";
+
+export interface AppLogout {
+  /** Why the request cannot be trusted. The user can still log out, but is sent nowhere. */
+  problem?: "bad_hint" | "unknown_logout_uri";
+  /** Any site can link here, so only an ID token from this browser's own stay logs it out unasked. */
+  mustAsk: boolean;
+  returnTo?: string;
+}
+
+/** RP-Initiated Logout sections 2 and 3. `refreshTokens` are the browser's cookies. */
+export async function judgeAppLogout(
+  ports: Needs<"clients" | "idTokens"> & FindPorts,
+  parameters: Parameters,
+  refreshTokens: readonly string[],
+): Promise<AppLogout> {
+  const [token, uri] = [single(parameters, "id_token_hint"), single(parameters, "post_logout_redirect_uri")];
+  const hint = token === undefined ? undefined : await ports.idTokens.readHint(token);
+  const clientId = single(parameters, "client_id") ?? hint?.clientId ?? "";
+  if (hint === null || (hint && hint.clientId !== clientId)) return { problem: "bad_hint", mustAsk: true };
+
+  const client = uri && isClientId(clientId) ? await ports.clients.find(clientId) : null;
+  if (uri && !(client && isRegistered(uri, client.logoutUris, { anyPort: isPublic(client) }))) {
+    return { problem: "unknown_logout_uri", mustAsk: true };
+  }
+  const found = await Promise.all(refreshTokens.map((refreshToken) => findTokenSession(ports, refreshToken)));
+  return {
+    mustAsk: !hint || found.some((one) => one.status === "found" && browserOf(one.session) !== hint.browserId),
+    returnTo: uri && withParameters(uri, { state: single(parameters, "state") }),
+  };
+}

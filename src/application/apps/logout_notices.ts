@@ -1,0 +1,48 @@
+export type NoticePorts = Needs<"clients" | "outbox"> & QueuePorts;
+
+const LOGOUT_EVENT = "http://schemas.openid.net/event/backchannel-logout";
+
+/**
+ * What follows for a user's grants when these sessions end. A grant with `offline_access` outlives its browser's
+ * session, but its app is still told of the logout (Back-Channel Logout section 2.7).
+ */
+export async function grantsFollowing(
+  { sessions }: Needs<"sessions">,
+  ended: readonly Session[],
+): Promise<{ ending: Session[]; loggedOut: Session[] }> {
+  const browserIds = ended.filter((session) => !appGrantOf(session)).map(browserOf);
+  const stored = browserIds.length > 0 ? await sessions.listByUser(ended[0].userId) : [];
+  const following = stored.filter((one) => appGrantOf(one) && browserIds.includes(browserOf(one)));
+  return {
+    ending: following.filter((one) => !outlivesBrowser(appGrantOf(one)!)),
+    loggedOut: [...following, ...ended.filter(appGrantOf)],
+  };
+}
+
+/** Queues one notice for each app and browser, if the app takes them. */
+export async function tellApps(ports: NoticePorts, grants: readonly Session[]): Promise<void> {
+  const logins = new Map<string, AppLogin>(grants.map((grant) => {
+    const login = { clientId: appGrantOf(grant)!.clientId, userId: grant.userId, browserId: browserOf(grant) };
+    return [`${login.clientId} ${login.browserId}`, login];
+  }));
+  const clients = await Promise.all([...logins.values()].map(({ clientId }) => ports.clients.find(clientId)));
+  const due = [...logins.values()].filter((_, index) => clients[index]?.backchannelLogoutUri);
+  if (due.length > 0) ports.postbox.open("logout");
+  await enqueue(ports, due.flatMap((login) => messagesFor(ports, ["logout"], login)));
+}
+
+/** Has this instance deliver the notices that another has left. A Baton with no such app never looks for any. */
+export async function watchForNotices({ clients, postbox }: Needs<"clients" | "postbox">): Promise<void> {
+  if (postbox.kinds.has("logout")) return;
+  if ((await clients.list()).some((client) => client.backchannelLogoutUri)) postbox.open("logout");
+}
+
+/** Signed when it is sent, so that a late one is still in date. Null if the app no longer takes notices. */
+export async function logoutNotice(
+  { clients, idTokens, crypto }: Needs<"clients" | "idTokens" | "crypto">,
+  { clientId, userId, browserId }: AppLogin,
+): Promise<{ uri: string; token: string } | null> {
+  const uri = (await clients.find(clientId))?.backchannelLogoutUri;
+  const claims = { aud: clientId, sub: userId, sid: browserId, jti: crypto.uuid(), events: { [LOGOUT_EVENT]: {} } };
+  return uri ? { uri, token: await idTokens.sign("logout+jwt", claims) } : null;
+}

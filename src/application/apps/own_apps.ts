@@ -1,0 +1,41 @@
+/** An app that a user is logged in to, or has agreed to. */
+export interface HeldApp {
+  clientId: string;
+  name: string;
+  scopes: readonly string[];
+  /** Null if it holds no grant at present. */
+  lastUsedAt: number | null;
+}
+
+export async function heldApps(ports: LivePorts & Needs<"clients">, user: User): Promise<HeldApp[]> {
+  const { policy } = ports;
+  const now = ports.clock.now();
+  const live = (await ports.sessions.listByUser(user.id)).filter((one) => isLive(one, user, { now, policy }));
+  const browserIds = live.filter((one) => !appGrantOf(one)).map(browserOf);
+  const grants = live.sort(mostRecentFirst).flatMap((one) => {
+    const grant = appGrantOf(one);
+    return grant && (outlivesBrowser(grant) || browserIds.includes(browserOf(one))) ? [{ ...one, ...grant }] : [];
+  });
+  const ids = new Set([...grants.map(({ clientId }) => clientId), ...Object.keys(user.consents)]);
+  const clients = await Promise.all([...ids].map((id) => ports.clients.find(id)));
+  return clients.filter((client) => client !== null).map(({ id: clientId, name }) => {
+    const own = grants.filter((grant) => grant.clientId === clientId);
+    const scopes = [...new Set([...user.consents[clientId] ?? [], ...own.flatMap((grant) => grant.scopes)])];
+    return { clientId, name, scopes, lastUsedAt: own[0]?.lastUsedAt ?? null };
+  });
+}
+
+/** Takes the consent back first, so that a code which is on its way opens no new grant. */
+export async function endApp(
+  ports: ChangePorts & AuditPorts,
+  user: User,
+  { clientId, caller }: { clientId: string; caller: Caller },
+): Promise<void> {
+  if (Object.hasOwn(user.consents, clientId)) {
+    await changeUser(ports, user, { caller, decide: ({ consents: { [clientId]: _, ...consents } }) => ({ consents }) });
+  }
+  const grants = (await ports.sessions.listByUser(user.id)).filter((one) => appGrantOf(one)?.clientId === clientId);
+  await endSessions(ports, grants);
+  const detail = (await ports.clients.find(clientId))?.name;
+  if (detail) await recordAudit(ports, "session_revoked", { caller, user, detail });
+}

@@ -1,0 +1,53 @@
+export const ATTEMPT_LIFETIME_MS = 15 * 60_000;
+
+/** A login at an outside provider that is under way. The browser keeps it, sealed, so a stranger's costs no write. */
+export interface Attempt {
+  /** A signed ticket. */
+  state: string;
+  startedAt: number;
+  returnTo: string;
+  /** Set if it is to link the account to the session that began it. */
+  linking?: { id: string; sessionId: string; factorsVersion: number };
+}
+
+type AttemptPorts = Needs<"providers" | "tickets" | "crypto" | "clock">;
+
+export function providerNamed({ providers }: Needs<"providers">, name: string): Provider {
+  const provider = providers.all.find((one) => one.name === name);
+  if (!provider) throw new BatonError("not_found", "BATON_PROVIDERS has no provider of that name.");
+  return provider;
+}
+
+export async function beginAttempt(
+  ports: AttemptPorts,
+  provider: Provider,
+  { anew, ...purpose }: Pick<Attempt, "returnTo" | "linking"> & { anew: boolean },
+): Promise<{ url: string; attempt: Attempt }> {
+  const state = signTicket(ports, scopeOf(provider), ATTEMPT_LIFETIME_MS);
+  const url = await ports.providers.loginUrl(provider, { ...bindingOf(ports, state), anew });
+  return { url, attempt: { ...purpose, state, startedAt: ports.clock.now() } };
+}
+
+/** Who the provider says has logged in. `attempt` has to come from the browser that brought `query`. */
+export async function finishAttempt(
+  ports: AttemptPorts,
+  provider: Provider,
+  { attempt: { state }, query }: { attempt: Attempt; query: string },
+): Promise<OutsidePerson> {
+  // Before the provider is called: the state of one provider must send nothing to another (RFC 9700 section 4.4).
+  if (!isSignedTicket(ports, state, scopeOf(provider))) throw new OutsideRefusal("expired");
+  const person = await ports.providers.identify(provider, query, bindingOf(ports, state));
+  if (!await spendSignedTicket(ports, state, scopeOf(provider))) throw new OutsideRefusal("expired");
+  if (provider.domains.length > 0 && !provider.domains.some((domain) => person.domains.includes(domain))) {
+    throw new OutsideRefusal("not_allowed");
+  }
+  return person;
+}
+
+function scopeOf({ name }: Provider): string {
+  return `outside ${name}`;
+}
+
+function bindingOf({ crypto }: Needs<"crypto">, state: string): Binding {
+  return { state, nonce: crypto.mac(`nonce ${state}`), verifier: crypto.mac(`verifier ${state}`) };
+}

@@ -1,0 +1,54 @@
+import type { Attempt } from "./attempts.ts";
+
+type LinkPorts = Needs<"providers" | "webauthn"> & IdentityPorts & ChangePorts & AuditPorts;
+
+export function linkOf({ clock }: Needs<"clock">, person: OutsidePerson): Link {
+  const { provider, issuer, subject } = person;
+  const shownAs = [person.email, person.username, person.name].find((text) => text && !nameProblem(text)) ?? "";
+  return { provider, issuer, subject, shownAs, linkedAt: clock.now() };
+}
+
+/** Finishes what a session began with fresh proof, if that session and the account's strength are as they were. */
+export async function addLink(
+  ports: LinkPorts,
+  person: OutsidePerson,
+  { linking, caller }: { linking: NonNullable<Attempt["linking"]>; caller: Caller },
+): Promise<void> {
+  const { user } = await ownSession(ports, linking);
+  const key = linkKey(ports, person);
+  if (identityKeys(ports, user).includes(key)) return;
+  function decide(current: User): UserChange {
+    demandUnchanged({ ...user, factors: { ...user.factors, version: linking.factorsVersion } }, current);
+    const others = current.links.filter(({ provider }) => provider !== person.provider);
+    const held = usableLinks(ports, current).some(({ provider }) => provider === person.provider);
+    if (held) throw new OutsideRefusal("already_linked");
+    return { links: [...others, linkOf(ports, person)] };
+  }
+  decide(user);
+  if (!await claimIdentity(ports, key, user.id)) throw new OutsideRefusal("linked_elsewhere");
+  await changeUser(ports, user, { caller, decide });
+  await recordAudit(ports, "link_changed", { caller, user, bySelf: true, detail: `${person.provider} linked` });
+}
+
+/**
+ * Sessions and half-finished logins that came by an outside provider end, except in the browser of session `by`.
+ * An admin may remove someone else's last way in, since they can give them a reset link.
+ */
+export async function removeLink(
+  ports: LinkPorts,
+  { user, by }: { user: User; by?: string },
+  { provider, caller }: { provider: string; caller: Caller },
+): Promise<void> {
+  await changeUser(ports, user, {
+    caller,
+    decide(current) {
+      demandUnchanged(user, current);
+      const links = current.links.filter((link) => link.provider !== provider);
+      if (links.length === current.links.length) throw new BatonError("not_found", "This user has no such link.");
+      if (by !== undefined || caller.actor === user.username) demandWayIn(ports, { ...current, links });
+      return { links, factors: withFactors(current.factors, {}) };
+    },
+  });
+  await endOthersBy(ports, user, { method: "fed", ownId: by });
+  await recordAudit(ports, "link_changed", { caller, user, detail: `${provider} unlinked` });
+}

@@ -1,0 +1,34 @@
+import { type AccessClaims, wholeSeconds } from "../sessions/access_token.ts";
+import { audienceOf, type Client } from "./client.ts";
+
+/** The claims of a user's access token as an app gets them: for its own audience, and with no more than its scopes. */
+export function claimsForApp(claims: AccessClaims, client: Client, scopes: readonly string[]): AccessClaims {
+  const { email, name, ...principal } = claims.principal;
+  return {
+    ...claims,
+    principal: {
+      ...principal,
+      ...scopes.includes("email") && email !== undefined && { email },
+      ...scopes.includes("profile") && name !== undefined && { name },
+      clientId: client.id,
+      scopes,
+    },
+    app: { audience: audienceOf(client), securityVersion: client.securityVersion },
+  };
+}
+
+/** An app that acts for itself has no name, no role and no session. `tokenId` stands in for one, to revoke it by. */
+export function claimsOfApp(
+  client: Client,
+  { scopes, tokenId, now, lifetimeMs }: { scopes: readonly string[]; tokenId: string; now: number; lifetimeMs: number },
+): AccessClaims {
+  const claims = {
+    principal: { id: client.id, username: "", roles: [], permissions: [], sessionId: tokenId, amr: [] },
+    tokenId,
+    securityVersion: 0,
+    provedAt: undefined,
+    issuedAt: wholeSeconds(now),
+    expiresAt: wholeSeconds(now + lifetimeMs),
+  };
+  return claimsForApp(claims, client, scopes);
+}

@@ -1,0 +1,41 @@
+import type { RoleTable } from "../accounts/authorization.ts";
+import type { User } from "../accounts/user.ts";
+import { proofOf } from "../sessions/proof.ts";
+import type { Session } from "../sessions/session.ts";
+import type { AuthorizationRequest } from "./authorization_request.ts";
+import { type Client, isPublic, mayEnter } from "./client.ts";
+import { covers } from "./scopes.ts";
+
+/** A browser that is logged in, with everything needed to judge an app's request. */
+export interface Applicant {
+  client: Client;
+  user: User;
+  session: Session;
+  /** Whose ID token the app sent as a hint. */
+  hintedUserId: string | undefined;
+  /** The browser has logged in since it was sent to do so for this request. */
+  hasLoggedInAnew: boolean;
+  hasJustConsented: boolean;
+  now: number;
+  roles: RoleTable;
+}
+
+export type Authorization = "log_in" | "other_user" | "no_role" | "consent" | "grant";
+
+export function decideAuthorization(request: AuthorizationRequest, applicant: Applicant): Authorization {
+  const { client, user, session, hintedUserId = user.id, now } = applicant;
+  const { prompts, maxAgeMs = Infinity, scopes } = request;
+  const wantsLogin = prompts.includes("login") || prompts.includes("select_account") ||
+    now - proofOf(session).at >= maxAgeMs;
+  if (wantsLogin && !applicant.hasLoggedInAnew) return "log_in";
+  if (hintedUserId !== user.id) return applicant.hasLoggedInAnew ? "other_user" : "log_in";
+  if (!mayEnter(client, user, applicant.roles)) return "no_role";
+  if (applicant.hasJustConsented) return "grant";
+  // Any program on a device can pose as a public client. A confidential one is the operator's own.
+  const isTrusted = !isPublic(client) || hasConsented(user, client, scopes);
+  return isTrusted && !prompts.includes("consent") ? "grant" : "consent";
+}
+
+export function hasConsented({ consents }: User, client: Client, scopes: readonly string[]): boolean {
+  return consents[client.id] !== undefined && covers(consents[client.id], scopes);
+}
