@@ -2,6 +2,7 @@ import { BcryptPasswords } from "./adapters/bcrypt/passwords.ts";
 import { createCryptography } from "./adapters/crypto/cryptography.ts";
 import type { Secrets } from "./adapters/crypto/secrets.ts";
 import type { Backend } from "./adapters/http/services.ts";
+import { createIdTokens } from "./adapters/jose/id_tokens.ts";
 import { JoseKeyVault } from "./adapters/jose/key_vault.ts";
 import { PublicKeys } from "./adapters/jose/public_keys.ts";
 import { JoseSigner } from "./adapters/jose/signer.ts";
@@ -10,6 +11,7 @@ import { describeError, type Logger } from "./adapters/log/logger.ts";
 import { createMailer, MAIL_TIMEOUT_MS } from "./adapters/mail/mailer.ts";
 import { createOtp } from "./adapters/otp/otp.ts";
 import type { Metrics } from "./adapters/prometheus/metrics.ts";
+import { createProviders } from "./adapters/providers/providers.ts";
 import { lookOf, policyOf, type Settings } from "./adapters/settings/settings.ts";
 import { type MigratedDatabase, migrateOnFirstUse } from "./adapters/sql/migrate.ts";
 import { createSqlStores } from "./adapters/sql/stores.ts";
@@ -17,6 +19,8 @@ import { type Carriers, OutboxRunner } from "./adapters/time/outbox_runner.ts";
 import { untilSuccess } from "./adapters/time/until_success.ts";
 import { createWebAuthn } from "./adapters/webauthn/webauthn.ts";
 import { callbackCarrier, webhookCarrier } from "./adapters/webhooks/carriers.ts";
+import { logoutCarrier } from "./adapters/webhooks/logout_carrier.ts";
+import { idKeyPorts, keySets } from "./application/keys/id_keys.ts";
 import { listKeys, prepareKeys } from "./application/keys/manage_keys.ts";
 import { sendLetter } from "./application/mail/send_letter.ts";
 import type { Clock } from "./application/ports/clock.ts";
@@ -172,7 +176,12 @@ export async function compose(
     outboxRunner,
     mailer,
     async checkReady() {
-      await (probing ??= Promise.all([publicKeys.ensureFresh(), publicIdKeys.ensureFresh(), revocations.ensureFresh(), stores.housekeeping.probe()])
+      await (probing ??= Promise.all([
+        publicKeys.ensureFresh(),
+        publicIdKeys.ensureFresh(),
+        revocations.ensureFresh(),
+        stores.housekeeping.probe(),
+      ])
         .finally(() => probing = undefined));
     },
     async close({ patienceMs } = { patienceMs: 250 }) {

@@ -1,12 +1,14 @@
 import process from "node:process";
 import { setInterval } from "node:timers";
 import { createLogger, describeError, type Logger } from "./adapters/log/logger.ts";
+import { callbackUrl } from "./adapters/providers/presets.ts";
 import type { Configuration } from "./adapters/settings/configuration.ts";
 import { runtimeWarnings } from "./adapters/settings/runtime.ts";
 import { settingWarnings } from "./adapters/settings/settings.ts";
 import { storePlace } from "./adapters/settings/store_place.ts";
 import type { MigratedDatabase } from "./adapters/sql/migrate.ts";
 import { systemClock } from "./adapters/time/system_clock.ts";
+import { watchForNotices } from "./application/apps/logout_notices.ts";
 import { resealTotpSecrets } from "./application/factors/totp.ts";
 import { sweep } from "./application/sessions/sweep.ts";
 import { compose, type Composition, openStorage, type Storage } from "./compose.ts";

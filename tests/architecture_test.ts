@@ -105,9 +105,18 @@ Deno.test("every way to start the server gives V8 the same flags", () => {
 
 Deno.test("the package exports these names and no others", async () => {
   const exported = async (name: string) => Object.keys(await import(name)).sort().join(" ");
-  assert.equal(await exported("baton-auth"), "BatonError createBaton requireMfa requirePermission requireRole");
-  assert.equal(await exported("baton-auth/hono"), "BatonError connectBaton requireMfa requirePermission requireRole");
-  assert.equal(await exported("baton-auth/node"), "BatonError connectBaton requireMfa requirePermission requireRole");
+  assert.equal(
+    await exported("baton-auth"),
+    "BatonError createBaton requireMfa requirePermission requireRole requireScope",
+  );
+  assert.equal(
+    await exported("baton-auth/hono"),
+    "BatonError connectBaton requireMfa requirePermission requireRole requireScope",
+  );
+  assert.equal(
+    await exported("baton-auth/node"),
+    "BatonError connectBaton requireMfa requirePermission requireRole requireScope",
+  );
   assert.equal(await exported("baton-auth/web"), "BatonError connectBaton");
   assert.equal(await exported("baton-auth/client"), "BatonError createClient");
   assert.equal(await exported("baton-auth/testing"), "FakeClock createTestBaton memoryStores");

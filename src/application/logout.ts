@@ -4,7 +4,7 @@ import type { Session } from "../domain/sessions/session.ts";
 import { type AuditPorts, recordAudit } from "./audit/record_audit.ts";
 import type { Needs } from "./ports/ports.ts";
 import { checkAccessToken, type CheckPorts, refusalFor, type TokenCheck } from "./sessions/check_access_token.ts";
-import { type EndPorts, endSessions } from "./sessions/end_sessions.ts";
+import { dropSessions, type EndPorts, endSessions } from "./sessions/end_sessions.ts";
 import { type FindPorts, findTokenSession } from "./sessions/find_token_session.ts";
 
 export type LogoutPorts = Needs<"users"> & CheckPorts & FindPorts & EndPorts & AuditPorts;

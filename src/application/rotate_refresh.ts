@@ -1,3 +1,4 @@
+import type { User } from "../domain/accounts/user.ts";
 import { type Caller, networkOf } from "../domain/caller.ts";
 import { BatonError } from "../domain/errors.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
@@ -10,7 +11,7 @@ import type { RotationOutcome } from "./ports/monitor.ts";
 import type { Needs } from "./ports/ports.ts";
 import { type EndPorts, endSessions } from "./sessions/end_sessions.ts";
 import { type FindPorts, findTokenSession } from "./sessions/find_token_session.ts";
-import { type IssuePorts, issueTokens } from "./sessions/issue_tokens.ts";
+import { type IssuePorts, type IssueTerms, issueTokens } from "./sessions/issue_tokens.ts";
 
 export type RotatePorts = Needs<"users"> & FindPorts & IssuePorts & EndPorts & AuditPorts;
 

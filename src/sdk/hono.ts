@@ -5,7 +5,7 @@ import { honoProtector, type Protector } from "./middleware/hono_layer.ts";
 
 export { BatonError, type ErrorCode } from "../domain/errors.ts";
 export type { AuthenticateOptions, BatonUser } from "./middleware/checkpoint.ts";
-export { type BatonEnv, requireMfa, requirePermission, requireRole } from "./middleware/hono_layer.ts";
+export { type BatonEnv, requireMfa, requirePermission, requireRole, requireScope } from "./middleware/hono_layer.ts";
 export type { ConnectOptions, Protector };
 
 /** Tokens are checked in this process; only a renewal waits for Baton. Nothing is fetched before the first request. */

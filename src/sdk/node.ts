@@ -5,7 +5,13 @@ import { type NodeProtector, nodeProtector } from "./middleware/node_layer.ts";
 
 export { BatonError, type ErrorCode } from "../domain/errors.ts";
 export type { AuthenticateOptions, BatonUser } from "./middleware/checkpoint.ts";
-export { type NodeMiddleware, requireMfa, requirePermission, requireRole } from "./middleware/node_layer.ts";
+export {
+  type NodeMiddleware,
+  requireMfa,
+  requirePermission,
+  requireRole,
+  requireScope,
+} from "./middleware/node_layer.ts";
 export type { ConnectOptions, NodeProtector };
 
 /** Tokens are checked in this process; only a renewal waits for Baton. Nothing is fetched before the first request. */

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { keySetOf, keySets } from "../../application/keys/id_keys.ts";
 import { listKeys, resetKeys, revokeKey, rotateKey } from "../../application/keys/manage_keys.ts";
 import type { Ports } from "../../application/ports/ports.ts";
 import { isoTime } from "../json/records.ts";
@@ -45,6 +46,8 @@ async function keyTable(ports: Ports): Promise<Output> {
       signs: index === 0 ? "access tokens" : "ID tokens",
     }))
   );
-  const rows = keys.map((key) => [key.kid, key.algorithm, key.state, shortTime(key.createdAt), shortTime(key.activatesAt), key.signs]);
+  const rows = keys.map((
+    key,
+  ) => [key.kid, key.algorithm, key.state, shortTime(key.createdAt), shortTime(key.activatesAt), key.signs]);
   return { json: { keys }, lines: table(["KID", "ALGORITHM", "STATE", "CREATED", "SIGNS FROM", "SIGNS"], rows) };
 }

@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import { addAuditCommand } from "./audit_command.ts";
+import { addClientCommands } from "./client_commands.ts";
 import { type Host, runner } from "./context.ts";
 import { addKeyCommands } from "./key_commands.ts";
 import { addMailCommands, addOutboxCommands } from "./outbox_commands.ts";
@@ -32,6 +33,7 @@ export function createProgram(host: Host): Command {
   addUserCommands(user, run);
   addTransferCommands(user, run);
   addSessionCommands(program.command("session").description("see and end sessions"), run);
+  addClientCommands(program.command("client").description("manage the apps that log in by OpenID Connect"), run);
   addKeyCommands(program.command("key").description("manage signing keys"), run);
   addMailCommands(program.command("mail").description("try the mail settings"), host);
   addOutboxCommands(program.command("outbox").description("see and retry undelivered mail and events"), run);

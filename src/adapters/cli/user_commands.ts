@@ -6,6 +6,7 @@ import { issueResetToken } from "../../application/accounts/password_reset.ts";
 import type { ProfileFields } from "../../application/accounts/vet_profile.ts";
 import { resetFactors } from "../../application/factors/change_factors.ts";
 import { canMail } from "../../application/mail/orders.ts";
+import { removeLink } from "../../application/outside/links.ts";
 import { NO_PASSWORD, type User } from "../../domain/accounts/user.ts";
 import type { PageRequest } from "../../domain/page.ts";
 import { parseClaims } from "../json/claims.ts";
@@ -120,6 +121,15 @@ export function addUserCommands(user: Command, run: Run): void {
       };
     })
   );
+
+  user.command("unlink <name> <provider>").description("unlink a user's account at an outside provider")
+    .action((name: string, provider: string) =>
+      run(async ({ ports }) => {
+        const named = await userNamed(ports, name);
+        await removeLink(ports, { user: named }, { provider, caller: CLI });
+        return { json: userView(named), lines: [`${named.username} can no longer log in with ${provider}.`] };
+      })
+    );
 
   user.command("reset-link <name>").description("print a link that sets a new password once").action((name: string) =>
     run(async ({ ports, settings }) => {

@@ -1,5 +1,7 @@
 import { Hono } from "hono";
 import { adminRoutes } from "./api/admin.ts";
+import { clientRoutes } from "./api/clients.ts";
+import { discoveryRoutes } from "./api/discovery.ts";
 import { factorRoutes } from "./api/factors.ts";
 import { loginRoutes } from "./api/login.ts";
 import { oauthRoutes } from "./api/oauth.ts";
@@ -24,7 +26,9 @@ export function createApp(services: Services, { standalone }: { standalone: bool
     ...profileRoutes(services),
     ...verifyRoutes(services),
     ...adminRoutes(services),
+    ...clientRoutes(services),
     ...oauthRoutes(services),
+    ...discoveryRoutes(services),
     ...serviceRoutes(services),
     ...pageRoutes(services),
     // An app that mounts Baton at its root keeps its own home page.

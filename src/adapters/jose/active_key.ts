@@ -1,4 +1,10 @@
 import { type CryptoKey, importJWK } from "jose";
+import type { Needs } from "../../application/ports/ports.ts";
+import { unavailable } from "../../domain/errors.ts";
+import { activeKey, type KeyState, SIGNER_STALENESS_MS, type SigningKey } from "../../domain/keys/signing_key.ts";
+import { keyRevocationId } from "../../domain/sessions/revocation.ts";
+import { JoseKeyVault } from "./key_vault.ts";
+import { PublicKeys } from "./public_keys.ts";
 
 export interface SignerParts extends Needs<"clock" | "revocations"> {
   keys: PublicKeys<SigningKey & { state: KeyState }>;
@@ -25,7 +31,11 @@ export class ActiveKey {
     if (!key) throw unavailable("A signing key");
     if (this.#opened?.id === key.id) return this.#opened;
     const { privateJwk } = await vault.open(key.sealedPrivateKey);
-    return this.#opened = { id: key.id, algorithm: key.algorithm, privateKey: await importJWK(privateJwk, key.algorithm) };
+    return this.#opened = {
+      id: key.id,
+      algorithm: key.algorithm,
+      privateKey: await importJWK(privateJwk, key.algorithm),
+    };
   }
 
   /** The revocation log learns of a revoked key sooner than the copy of the keys does. */

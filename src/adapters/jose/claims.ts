@@ -67,7 +67,9 @@ export function fromPayload(payload: Partial<Payload>): AccessClaims | null {
   if (typeof username !== "string" || !isTextList(roles) || !isTextList(permissions)) return null;
   const { aud, client_id: clientId = CLIENT_ID, scope, baton_client_ver: clientVersion } = payload;
   const isApps = clientId !== CLIENT_ID;
-  if (isApps && (typeof aud !== "string" || typeof scope !== "string" || typeof clientVersion !== "number")) return null;
+  if (isApps && (typeof aud !== "string" || typeof scope !== "string" || typeof clientVersion !== "number")) {
+    return null;
+  }
   return {
     principal: Object.freeze({
       id: sub,

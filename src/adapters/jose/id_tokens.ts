@@ -1,9 +1,16 @@
 import { errors, jwtVerify } from "jose";
+import type { IdTokens } from "../../application/ports/id_tokens.ts";
+import type { Policy } from "../../domain/policy.ts";
+import { ActiveKey, type SignerParts } from "./active_key.ts";
+import { signJwt } from "./signer.ts";
 
 /** Back-Channel Logout section 4 advises two minutes. */
 const LOGOUT_LIFETIME_MS = 120_000;
 
-export function createIdTokens(parts: SignerParts, { issuer, accessTtlMs }: Pick<Policy, "issuer" | "accessTtlMs">): IdTokens {
+export function createIdTokens(
+  parts: SignerParts,
+  { issuer, accessTtlMs }: Pick<Policy, "issuer" | "accessTtlMs">,
+): IdTokens {
   const { keys, clock } = parts;
   const active = new ActiveKey(parts);
   return {
@@ -11,7 +18,12 @@ export function createIdTokens(parts: SignerParts, { issuer, accessTtlMs }: Pick
       const key = await active.get();
       const now = clock.now();
       const expiresAt = now + (type === "JWT" ? accessTtlMs : LOGOUT_LIFETIME_MS);
-      return signJwt(key, type, { iss: issuer, ...claims, iat: Math.floor(now / 1000), exp: Math.floor(expiresAt / 1000) });
+      return signJwt(key, type, {
+        iss: issuer,
+        ...claims,
+        iat: Math.floor(now / 1000),
+        exp: Math.floor(expiresAt / 1000),
+      });
     },
 
     async readHint(token) {

@@ -1,4 +1,8 @@
 import { CompactSign } from "jose";
+import type { AccessTokenSigner } from "../../application/ports/access_tokens.ts";
+import type { AccessClaims } from "../../domain/sessions/access_token.ts";
+import { ActiveKey, type OpenKey, type SignerParts } from "./active_key.ts";
+import { TOKEN_TYPE, type TokenScope, toPayload } from "./claims.ts";
 
 const UTF8 = new TextEncoder();
 
@@ -16,6 +20,10 @@ export class JoseSigner implements AccessTokenSigner {
   }
 }
 
-export function signJwt({ id: kid, algorithm: alg, privateKey }: OpenKey, typ: string, payload: object): Promise<string> {
+export function signJwt(
+  { id: kid, algorithm: alg, privateKey }: OpenKey,
+  typ: string,
+  payload: object,
+): Promise<string> {
   return new CompactSign(UTF8.encode(JSON.stringify(payload))).setProtectedHeader({ alg, typ, kid }).sign(privateKey);
 }

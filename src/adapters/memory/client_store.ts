@@ -1,3 +1,7 @@
+import type { ClientStore } from "../../application/ports/client_store.ts";
+import { usernameKey } from "../../domain/accounts/username.ts";
+import type { Client } from "../../domain/apps/client.ts";
+
 export class MemoryClientStore implements ClientStore {
   readonly #byId = new Map<string, Client>();
 

@@ -1,5 +1,6 @@
 import type { Mail } from "../mail/render.ts";
 import type { UserEvent } from "../webhooks/carriers.ts";
+import type { ProviderOptions } from "./providers.ts";
 
 /** Seconds, or text such as `15m`. */
 type Duration = number | string;
@@ -52,6 +53,7 @@ export interface SettingOptions extends Callbacks {
   adminKey?: string;
   email?: "optional" | "required";
   requireMfa?: "off" | "admins" | "all";
+  providers?: Readonly<Record<string, ProviderOptions>>;
   smtpUrl?: string;
   mailFrom?: string;
   mailDir?: string;

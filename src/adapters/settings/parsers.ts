@@ -8,6 +8,7 @@ export type Parser<Value> = (text: string) => Value;
 
 export type AddressRange = [ipaddr.IPv4 | ipaddr.IPv6, number] | "unix";
 
+const ROLE_TABLE = 'a JSON object of role to permissions, such as {"admin":["*"],"user":[]}';
 const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3600_000, d: 86_400_000 };
 
 export function integer(min: number, max: number): Parser<number> {
@@ -81,7 +82,7 @@ export function addressRange(text: string): AddressRange {
 
 export function roleTable(text: string): RoleTable {
   const table = new Map<string, readonly string[]>();
-  for (const [role, permissions] of Object.entries(parseObject(text))) {
+  for (const [role, permissions] of Object.entries(parseObject(text, ROLE_TABLE))) {
     // Roles travel in a comma-separated header.
     if (!/^\w[\w.:-]{0,63}$/.test(role)) throw new BadValue("must name roles with ASCII letters, digits and _ . : -");
     if (!Array.isArray(permissions) || !permissions.every(isPermission)) {
@@ -101,12 +102,12 @@ function isPermission(value: unknown): value is string {
   return typeof value === "string" && /^(\*|[^\s*\p{C}]+(:\*)?)$/u.test(value);
 }
 
-function parseObject(text: string): object {
+export function parseObject(text: string, expected: string): object {
   try {
     const value: unknown = JSON.parse(text);
     if (typeof value === "object" && value !== null && !Array.isArray(value)) return value;
   } catch {
     // Reported below, as for JSON of the wrong shape.
   }
-  throw new BadValue(`must be a JSON object of role to permissions, such as {"admin":["*"],"user":[]}`);
+  throw new BadValue(`must be ${expected}`);
 }

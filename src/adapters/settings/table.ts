@@ -16,6 +16,7 @@ import {
   publicUrl,
   roleTable,
 } from "./parsers.ts";
+import { providerList } from "./providers.ts";
 import { redisUrl } from "./redis_url.ts";
 
 export interface Setting<Value> {
@@ -97,6 +98,7 @@ export const SETTINGS = {
   adminKey: orFile(optional("BATON_ADMIN_KEY", bearerKey)),
   email: setting("BATON_EMAIL", oneOf(["optional", "required"]), "optional"),
   requireMfa: setting("BATON_REQUIRE_MFA", oneOf(["off", "admins", "all"]), "off"),
+  providers: orFile(setting("BATON_PROVIDERS", providerList, "{}")),
   smtpUrl: orFile(optional("BATON_SMTP_URL", smtpUrl)),
   mailFrom: optional("BATON_MAIL_FROM", sender),
   mailDir: optional("BATON_MAIL_DIR", String),

@@ -1,4 +1,9 @@
 import sql, { type Sql } from "sql-template-tag";
+import type { ClientStore } from "../../application/ports/client_store.ts";
+import { usernameKey } from "../../domain/accounts/username.ts";
+import type { Client } from "../../domain/apps/client.ts";
+import { batchById } from "./batch.ts";
+import type { Database } from "./database.ts";
 
 export class SqlClientStore implements ClientStore {
   readonly #database: Database;

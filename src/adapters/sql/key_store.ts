@@ -30,10 +30,14 @@ export class SqlKeyStore implements KeyStore {
   }
 
   async revoke(id: string, at: number): Promise<void> {
-    await this.#database.write(sql`update ${this.#table} set revoked_at = ${at} where id = ${id} and revoked_at is null`);
+    await this.#database.write(
+      sql`update ${this.#table} set revoked_at = ${at} where id = ${id} and revoked_at is null`,
+    );
   }
 
   async reseal(id: string, sealedPrivateKey: string): Promise<void> {
-    await this.#database.write(sql`update ${this.#table} set sealed_private_key = ${sealedPrivateKey} where id = ${id}`);
+    await this.#database.write(
+      sql`update ${this.#table} set sealed_private_key = ${sealedPrivateKey} where id = ${id}`,
+    );
   }
 }

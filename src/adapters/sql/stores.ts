@@ -1,6 +1,7 @@
 import type { Clock } from "../../application/ports/clock.ts";
 import type { Stores } from "../../application/ports/ports.ts";
 import { SqlAuditLog } from "./audit_log.ts";
+import { SqlClientStore } from "./client_store.ts";
 import type { Database } from "./database.ts";
 import { SqlHousekeeping } from "./housekeeping.ts";
 import { SqlIdentityStore } from "./identity_store.ts";

@@ -1,3 +1,8 @@
+import { logoutNotice } from "../../application/apps/logout_notices.ts";
+import type { Carrier } from "../../application/outbox/deliver.ts";
+import type { AppLogin } from "../../application/ports/id_tokens.ts";
+import type { Needs } from "../../application/ports/ports.ts";
+import { STORE_DEADLINE_MS } from "../time/deadline.ts";
 import { post, TIMEOUT_MS } from "./carriers.ts";
 
 /** OpenID Connect Back-Channel Logout section 2.5. */

@@ -1,5 +1,5 @@
 import { DEFAULT_ROLE, rolesProblem, type RoleTable } from "../../domain/accounts/authorization.ts";
-import { emailTaken, newUser, NO_PASSWORD, type User, usernameTaken } from "../../domain/accounts/user.ts";
+import { emailTaken, isInvitee, newUser, NO_PASSWORD, type User, usernameTaken } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError, hasCode, invalidRequest } from "../../domain/errors.ts";
 import { languageOf } from "../../domain/language.ts";

@@ -1,4 +1,5 @@
 import type { User } from "../../domain/accounts/user.ts";
+import type { Link, OutsideId } from "../../domain/outside/link.ts";
 import type { Needs } from "../ports/ports.ts";
 
 export type IdentityPorts = Needs<"identities" | "users" | "crypto" | "clock">;
@@ -18,12 +19,17 @@ export function linkKey({ crypto }: Needs<"crypto">, { provider, issuer, subject
 
 /** Those whose provider is still in the settings. */
 export function usableLinks({ providers }: Needs<"providers">, { links }: User): Link[] {
-  return links.filter((link) => providers.all.some(({ name, issuer }) => name === link.provider && issuer === link.issuer));
+  return links.filter((link) =>
+    providers.all.some(({ name, issuer }) => name === link.provider && issuer === link.issuer)
+  );
 }
 
 /** All that a user can be found by, besides their name and address. */
 export function identityKeys(ports: Needs<"crypto">, user: User): string[] {
-  return [...user.factors.passkeys.map(({ id }) => passkeyKey(ports, id)), ...user.links.map((link) => linkKey(ports, link))];
+  return [
+    ...user.factors.passkeys.map(({ id }) => passkeyKey(ports, id)),
+    ...user.links.map((link) => linkKey(ports, link)),
+  ];
 }
 
 export async function holderOf(ports: IdentityPorts, key: string): Promise<User | null> {

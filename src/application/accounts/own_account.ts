@@ -1,12 +1,11 @@
 import { NO_PASSWORD } from "../../domain/accounts/user.ts";
 import { withFactors } from "../../domain/factors/factors.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
-import { proofOf } from "../../domain/sessions/proof.ts";
 import { recordAudit } from "../audit/record_audit.ts";
 import { demandWayIn } from "../factors/change_factors.ts";
 import { demandFreshProof, demandPassword, type FreshPorts, type SensitiveRequest } from "../gate/fresh_proof.ts";
 import { type GatePorts, passGate } from "../gate/pass_gate.ts";
-import { endSessions } from "../sessions/end_sessions.ts";
+import { endOthersBy } from "../sessions/end_sessions.ts";
 import { changeUser, removeUser } from "./change_user.ts";
 import { demandUnchanged, type OwnRequest } from "./own_user.ts";
 import { vetPassword } from "./vet_password.ts";

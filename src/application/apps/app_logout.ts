@@ -1,4 +1,9 @@
 import { type Parameters, single } from "../../domain/apps/authorization_request.ts";
+import { isClientId, isPublic } from "../../domain/apps/client.ts";
+import { isRegistered, withParameters } from "../../domain/apps/redirect_uri.ts";
+import { browserOf } from "../../domain/sessions/lineage.ts";
+import type { Needs } from "../ports/ports.ts";
+import { type FindPorts, findTokenSession } from "../sessions/find_token_session.ts";
 
 export interface AppLogout {
   /** Why the request cannot be trusted. The user can still log out, but is sent nowhere. */

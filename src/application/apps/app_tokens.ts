@@ -1,3 +1,21 @@
+import { claimsForApp, claimsOfApp } from "../../domain/apps/app_token.ts";
+import { audienceOf, type Client, isPublic, mayEnter } from "../../domain/apps/client.ts";
+import { OAuthError } from "../../domain/apps/oauth_error.ts";
+import { allowedScopes, covers } from "../../domain/apps/scopes.ts";
+import { userClaims } from "../../domain/apps/user_claims.ts";
+import { BatonError } from "../../domain/errors.ts";
+import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
+import { appGrantOf, browserOf, outlivesBrowser } from "../../domain/sessions/lineage.ts";
+import { proofOf } from "../../domain/sessions/proof.ts";
+import { ownUser } from "../accounts/own_user.ts";
+import type { Needs } from "../ports/ports.ts";
+import type { PresentingApp } from "../rotate_refresh.ts";
+import { checkAccessToken, type CheckPorts, refusalFor } from "../sessions/check_access_token.ts";
+import { dropSessions, type EndPorts } from "../sessions/end_sessions.ts";
+import { type FindPorts, findTokenSession } from "../sessions/find_token_session.ts";
+import { type IssuePorts, type IssueTerms, issueTokens } from "../sessions/issue_tokens.ts";
+import { type LivePorts, liveSessions } from "../sessions/live_sessions.ts";
+
 export type AppIssuePorts = IssuePorts & Needs<"idTokens">;
 
 interface AppTerms {
@@ -48,7 +66,8 @@ export function presentingApp(
       return outlivesBrowser(appGrantOf(grant)!) ||
         (await liveSessions(ports, user)).some((session) => browserOf(session) === browserOf(grant));
     },
-    issue: (_, terms) => issueAppTokens(ports, terms, { client, scopes, idToken: client.idTokenOnRefresh ? {} : undefined }),
+    issue: (_, terms) =>
+      issueAppTokens(ports, terms, { client, scopes, idToken: client.idTokenOnRefresh ? {} : undefined }),
   };
 }
 
@@ -66,7 +85,12 @@ export async function issueOwnToken(
   }
   demandOwnAudience(ports, client);
   const { signer, crypto, clock, policy } = ports;
-  const claims = claimsOfApp(client, { scopes, tokenId: crypto.uuid(), now: clock.now(), lifetimeMs: policy.accessTtlMs });
+  const claims = claimsOfApp(client, {
+    scopes,
+    tokenId: crypto.uuid(),
+    now: clock.now(),
+    lifetimeMs: policy.accessTtlMs,
+  });
   const expiresInSeconds = (claims.expiresAt - claims.issuedAt) / 1000;
   return { accessToken: await signer.sign(claims), expiresInSeconds, principal: claims.principal };
 }
@@ -86,7 +110,10 @@ export async function revokeAppToken(
 }
 
 /** OpenID Connect Core section 5.3. It reads the user store, so it shows a change before the next refresh does. */
-export async function userInfo(ports: CheckPorts & Needs<"users" | "policy">, token: string | undefined): Promise<object> {
+export async function userInfo(
+  ports: CheckPorts & Needs<"users" | "policy">,
+  token: string | undefined,
+): Promise<object> {
   const check = await checkAccessToken(ports, token, ({ principal }) => principal.id !== principal.clientId);
   if (check.status !== "valid") throw refusalFor(check.status);
   const { principal } = check.claims;

@@ -1,4 +1,17 @@
-import { type Parameters, single } from "../../domain/apps/authorization_request.ts";
+import type { User } from "../../domain/accounts/user.ts";
+import { type Parameters, readAuthorizationRequest, single } from "../../domain/apps/authorization_request.ts";
+import { type Client, isClientId, isPublic } from "../../domain/apps/client.ts";
+import { decideAuthorization, hasConsented } from "../../domain/apps/decision.ts";
+import { OAuthError } from "../../domain/apps/oauth_error.ts";
+import { isRegistered } from "../../domain/apps/redirect_uri.ts";
+import { spaceSeparated } from "../../domain/apps/scopes.ts";
+import type { Caller } from "../../domain/caller.ts";
+import { hasCode } from "../../domain/errors.ts";
+import type { Principal } from "../../domain/sessions/access_token.ts";
+import { type ChangePorts, changeUser } from "../accounts/change_user.ts";
+import { ownSession } from "../accounts/own_user.ts";
+import type { Needs } from "../ports/ports.ts";
+import { issueCode } from "./codes.ts";
 
 export type AuthorizePorts = Needs<"idTokens"> & ChangePorts;
 
@@ -40,7 +53,8 @@ export async function findDestination(
 export async function authorize(ports: AuthorizePorts, call: AuthorizationCall): Promise<Outcome> {
   const outcome = await judge(ports, call);
   if (outcome.next === "return" || !promptsOf(call).includes("none")) return outcome;
-  const code = ({ log_in: "login_required", consent: "consent_required", no_role: "access_denied" } as const)[outcome.next];
+  const code =
+    ({ log_in: "login_required", consent: "consent_required", no_role: "access_denied" } as const)[outcome.next];
   return { next: "return", result: new OAuthError(code, "The user would have to see a page.") };
 }
 
@@ -56,7 +70,9 @@ async function judge(ports: AuthorizePorts, call: AuthorizationCall): Promise<Ou
 
   const { user, session } = own;
   const hint = request.idTokenHint === undefined ? undefined : await ports.idTokens.readHint(request.idTokenHint);
-  if (hint === null) return refused(new OAuthError("invalid_request", "id_token_hint is not an ID token of this issuer."));
+  if (hint === null) {
+    return refused(new OAuthError("invalid_request", "id_token_hint is not an ID token of this issuer."));
+  }
   if (answer === "deny") return refused(new OAuthError("access_denied", "The user said no."));
   const next = decideAuthorization(request, {
     ...own,

@@ -1,3 +1,10 @@
+import type { AuthorizationRequest } from "../../domain/apps/authorization_request.ts";
+import type { Client } from "../../domain/apps/client.ts";
+import { OAuthError } from "../../domain/apps/oauth_error.ts";
+import type { Session } from "../../domain/sessions/session.ts";
+import type { Needs } from "../ports/ports.ts";
+import { signTicket, spendSignedTicket } from "../tickets/signed_tickets.ts";
+
 /** RFC 6749 section 4.1.2 allows ten minutes. An app redeems its code at once. */
 const LIFETIME_MS = 60_000;
 
@@ -38,13 +45,20 @@ export function openCode({ crypto }: Needs<"crypto">, { code, client, redirectUr
   // RFC 9700 section 4.8.2: a verifier with no challenge means that someone has taken the challenge out.
   const answer = verifier && /^[\w.~-]{43,128}$/.test(verifier) ? crypto.sha256(verifier) : verifier && "malformed";
   if (challenge !== (answer || null)) {
-    throw new OAuthError("invalid_grant", "code_verifier must match the code_challenge, and be left out if there was none.");
+    throw new OAuthError(
+      "invalid_grant",
+      "code_verifier must match the code_challenge, and be left out if there was none.",
+    );
   }
   return { ticket, sessionId, scopes, nonce };
 }
 
 /** Of two racing calls, one gets true. */
-export function spendCode(ports: Needs<"tickets" | "crypto" | "clock">, code: Code, session: Session): Promise<boolean> {
+export function spendCode(
+  ports: Needs<"tickets" | "crypto" | "clock">,
+  code: Code,
+  session: Session,
+): Promise<boolean> {
   return spendSignedTicket(ports, code.ticket, scopeOf(session));
 }
 

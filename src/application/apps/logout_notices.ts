@@ -1,3 +1,9 @@
+import { appGrantOf, browserOf, outlivesBrowser } from "../../domain/sessions/lineage.ts";
+import type { Session } from "../../domain/sessions/session.ts";
+import { enqueue, messagesFor, type QueuePorts } from "../outbox/queue.ts";
+import type { AppLogin } from "../ports/id_tokens.ts";
+import type { Needs } from "../ports/ports.ts";
+
 export type NoticePorts = Needs<"clients" | "outbox"> & QueuePorts;
 
 const LOGOUT_EVENT = "http://schemas.openid.net/event/backchannel-logout";

@@ -1,3 +1,23 @@
+import { usernameKey } from "../../domain/accounts/username.ts";
+import {
+  type Client,
+  clientProblems,
+  type ClientTerms,
+  DEFAULT_TERMS,
+  isClientId,
+  isPublic,
+  outdatesTokens,
+} from "../../domain/apps/client.ts";
+import { OAuthError } from "../../domain/apps/oauth_error.ts";
+import type { Caller } from "../../domain/caller.ts";
+import { BatonError, invalidRequest } from "../../domain/errors.ts";
+import { clientRevocationId, tokenRevocation } from "../../domain/sessions/revocation.ts";
+import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
+import { idKeyPorts } from "../keys/id_keys.ts";
+import { type KeyPorts, prepareKeys } from "../keys/manage_keys.ts";
+import type { Needs } from "../ports/ports.ts";
+import { revoke } from "../sessions/end_sessions.ts";
+
 export type ClientPorts = Needs<"clients" | "idKeys" | "crypto" | "revocationLog" | "revocations"> & KeyPorts;
 
 /** `secret` is there only when it has just been made. It is stored hashed. */
@@ -71,7 +91,11 @@ export async function authenticateClient(
 ): Promise<Client> {
   const client = id && isClientId(id) ? await clients.find(id) : null;
   if (client && client.secretHash === (secret ? crypto.digest(secret) : null)) return client;
-  throw new OAuthError("invalid_client", "The client id or secret is wrong. See: baton client list");
+  throw unknownClient();
+}
+
+export function unknownClient(): OAuthError {
+  return new OAuthError("invalid_client", "The client id or secret is wrong or missing. See: baton client list");
 }
 
 async function change(
@@ -82,7 +106,11 @@ async function change(
   const client = await clientNamed(ports, name);
   const decided = edit.decide(client);
   const isOutdating = outdatesTokens(client, decided);
-  const next = { ...decided, securityVersion: client.securityVersion + Number(isOutdating), revision: client.revision + 1 };
+  const next = {
+    ...decided,
+    securityVersion: client.securityVersion + Number(isOutdating),
+    revision: client.revision + 1,
+  };
   if (!await ports.clients.replace(next)) {
     if (((await namesake(ports, next.name)) ?? client).id !== client.id) throw nameTaken();
     return change(ports, client.id, edit);
@@ -121,7 +149,11 @@ function newSecret({ crypto }: Needs<"crypto">): string {
   return `bcs1_${crypto.randomId()}${crypto.randomId()}`;
 }
 
-function record(ports: AuditPorts, { name }: Client, { caller, what }: { caller: Caller; what: string }): Promise<void> {
+function record(
+  ports: AuditPorts,
+  { name }: Client,
+  { caller, what }: { caller: Caller; what: string },
+): Promise<void> {
   return recordAudit(ports, "client_changed", { caller, detail: `${name}: ${what}` });
 }
 

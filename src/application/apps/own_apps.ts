@@ -1,3 +1,13 @@
+import type { User } from "../../domain/accounts/user.ts";
+import type { Caller } from "../../domain/caller.ts";
+import { appGrantOf, browserOf, outlivesBrowser } from "../../domain/sessions/lineage.ts";
+import { isLive, mostRecentFirst } from "../../domain/sessions/session.ts";
+import { type ChangePorts, changeUser } from "../accounts/change_user.ts";
+import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
+import type { Needs } from "../ports/ports.ts";
+import { endSessions } from "../sessions/end_sessions.ts";
+import type { LivePorts } from "../sessions/live_sessions.ts";
+
 /** An app that a user is logged in to, or has agreed to. */
 export interface HeldApp {
   clientId: string;

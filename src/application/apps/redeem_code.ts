@@ -1,3 +1,17 @@
+import type { User } from "../../domain/accounts/user.ts";
+import { isPublic, mayEnter } from "../../domain/apps/client.ts";
+import { hasConsented } from "../../domain/apps/decision.ts";
+import type { Caller } from "../../domain/caller.ts";
+import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
+import { appGrantOf, browserOf } from "../../domain/sessions/lineage.ts";
+import { proofOf } from "../../domain/sessions/proof.ts";
+import { isLive, mostRecentFirst, newSession, type Session } from "../../domain/sessions/session.ts";
+import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
+import type { Needs } from "../ports/ports.ts";
+import { dropSessions, type EndPorts } from "../sessions/end_sessions.ts";
+import { type AppIssuePorts, issueAppTokens } from "./app_tokens.ts";
+import { grantIdOf, invalidCode, openCode, type Redemption, spendCode } from "./codes.ts";
+
 export type RedeemPorts = Needs<"users" | "tickets"> & AppIssuePorts & EndPorts & AuditPorts;
 
 /** Opens a grant: a session of the app's own, with the proof of the browser session that it comes from. */

@@ -11,7 +11,7 @@ import {
 } from "../../domain/factors/factors.ts";
 import { needsMfa } from "../../domain/gate/gate.ts";
 import { type ChangePorts, changeUser } from "../accounts/change_user.ts";
-import type { IdentityPorts } from "../accounts/identities.ts";
+import { type IdentityPorts, usableLinks } from "../accounts/identities.ts";
 import { demandUnchanged } from "../accounts/own_user.ts";
 import type { ThrottlePorts } from "../accounts/throttle.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";

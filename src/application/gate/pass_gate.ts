@@ -5,12 +5,14 @@ import { hasFactor, usableKinds } from "../../domain/factors/factors.ts";
 import { decideLogin } from "../../domain/gate/gate.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import { isPasswordAlone, type Method, type NewProof } from "../../domain/sessions/proof.ts";
+import type { Session } from "../../domain/sessions/session.ts";
 import { accountDisabled } from "../accounts/check_password.ts";
 import type { ThrottlePorts } from "../accounts/throttle.ts";
 import { recordAudit } from "../audit/record_audit.ts";
-import { endByRefreshToken, type LogoutPorts } from "../logout.ts";
+import { endOwnSession, type LogoutPorts } from "../logout.ts";
 import { unverifiedRefusal } from "../mail/verify_email.ts";
 import type { Needs } from "../ports/ports.ts";
+import { findTokenSession } from "../sessions/find_token_session.ts";
 import { type StartPorts, startSession } from "../sessions/start_session.ts";
 import { issueTicket, type TicketPorts } from "../tickets/tickets.ts";
 

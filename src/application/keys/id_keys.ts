@@ -1,4 +1,5 @@
-import { type KeyPorts, listKeys } from "./manage_keys.ts";
+import type { Needs } from "../ports/ports.ts";
+import type { KeyPorts } from "./manage_keys.ts";
 
 /** The same rules manage the keys of ID tokens, which every client can take only as RS256. */
 export function idKeyPorts<Given extends KeyPorts & Needs<"idKeys">>(ports: Given): Given {

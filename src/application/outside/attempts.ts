@@ -1,3 +1,9 @@
+import { BatonError } from "../../domain/errors.ts";
+import { type OutsidePerson, OutsideRefusal } from "../../domain/outside/link.ts";
+import type { Needs } from "../ports/ports.ts";
+import type { Binding, Provider } from "../ports/providers.ts";
+import { isSignedTicket, signTicket, spendSignedTicket } from "../tickets/signed_tickets.ts";
+
 export const ATTEMPT_LIFETIME_MS = 15 * 60_000;
 
 /** A login at an outside provider that is under way. The browser keeps it, sealed, so a stranger's costs no write. */

@@ -1,3 +1,16 @@
+import { nameProblem } from "../../domain/accounts/profile.ts";
+import type { User, UserChange } from "../../domain/accounts/user.ts";
+import type { Caller } from "../../domain/caller.ts";
+import { BatonError } from "../../domain/errors.ts";
+import { withFactors } from "../../domain/factors/factors.ts";
+import { type Link, type OutsidePerson, OutsideRefusal } from "../../domain/outside/link.ts";
+import { type ChangePorts, changeUser } from "../accounts/change_user.ts";
+import { claimIdentity, identityKeys, type IdentityPorts, linkKey, usableLinks } from "../accounts/identities.ts";
+import { demandUnchanged, ownSession } from "../accounts/own_user.ts";
+import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
+import { demandWayIn } from "../factors/change_factors.ts";
+import type { Needs } from "../ports/ports.ts";
+import { endOthersBy } from "../sessions/end_sessions.ts";
 import type { Attempt } from "./attempts.ts";
 
 type LinkPorts = Needs<"providers" | "webauthn"> & IdentityPorts & ChangePorts & AuditPorts;

@@ -1,3 +1,21 @@
+import { DEFAULT_ROLE } from "../../domain/accounts/authorization.ts";
+import { emailProblem } from "../../domain/accounts/email.ts";
+import { nameProblem } from "../../domain/accounts/profile.ts";
+import { newUser, NO_PASSWORD, type User } from "../../domain/accounts/user.ts";
+import type { Caller } from "../../domain/caller.ts";
+import { hasCode } from "../../domain/errors.ts";
+import { languageOf } from "../../domain/language.ts";
+import { type OutsidePerson, OutsideRefusal, suggestedName } from "../../domain/outside/link.ts";
+import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
+import { vetTokenSize } from "../accounts/change_user.ts";
+import { type CreatePorts, register, signupClosed } from "../accounts/create_user.ts";
+import { userWithEmail } from "../accounts/find_user.ts";
+import { claimIdentity, holderOf, type IdentityPorts, linkKey } from "../accounts/identities.ts";
+import { countSignup } from "../accounts/throttle.ts";
+import { type Arrival, completeLogin, type GatePorts } from "../gate/pass_gate.ts";
+import { mayMail } from "../mail/orders.ts";
+import { linkOf } from "./links.ts";
+
 type OutsidePorts = GatePorts & IdentityPorts & CreatePorts;
 
 const NAME_TRIES = 6;
@@ -35,7 +53,13 @@ async function signUp(ports: OutsidePorts, person: OutsidePerson, caller: Caller
     language: email && languageOf(caller.acceptLanguage) || null,
     links: [linkOf(ports, person)],
   };
-  const draft = newUser({ id, username: suggestedName(person), passwordHash: NO_PASSWORD, roles: [DEFAULT_ROLE], profile }, ports.clock.now());
+  const draft = newUser({
+    id,
+    username: suggestedName(person),
+    passwordHash: NO_PASSWORD,
+    roles: [DEFAULT_ROLE],
+    profile,
+  }, ports.clock.now());
   return registerFreely(ports, draft, caller).catch(async (error: unknown) => {
     // A write that seemed to fail may have happened, and then the link has to stay.
     if (!hasCode(error, "unavailable")) await ports.identities.release(key, id);

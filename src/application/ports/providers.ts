@@ -1,3 +1,5 @@
+import type { OutsidePerson } from "../../domain/outside/link.ts";
+
 export interface Provider {
   readonly name: string;
   /** As people know it, such as "GitHub". */

@@ -1,5 +1,9 @@
+import type { User } from "../../domain/accounts/user.ts";
+import { browserOf } from "../../domain/sessions/lineage.ts";
+import { type Method, proofOf } from "../../domain/sessions/proof.ts";
 import { type Revocation, tokenRevocation } from "../../domain/sessions/revocation.ts";
 import type { Session } from "../../domain/sessions/session.ts";
+import { grantsFollowing, type NoticePorts, tellApps } from "../apps/logout_notices.ts";
 import type { Needs } from "../ports/ports.ts";
 
 export type EndPorts = Needs<"sessions" | "revocationLog" | "revocations" | "clock" | "policy"> & NoticePorts;

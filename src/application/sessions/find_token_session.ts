@@ -1,3 +1,4 @@
+import { appGrantOf } from "../../domain/sessions/lineage.ts";
 import { macInput, parseRefreshToken } from "../../domain/sessions/refresh_token.ts";
 import type { Session } from "../../domain/sessions/session.ts";
 import type { Needs } from "../ports/ports.ts";

@@ -1,5 +1,5 @@
 import type { User } from "../../domain/accounts/user.ts";
-import { accessClaims, type IssuedTokens } from "../../domain/sessions/access_token.ts";
+import { type AccessClaims, accessClaims, type IssuedTokens } from "../../domain/sessions/access_token.ts";
 import { formatRefreshToken, macInput } from "../../domain/sessions/refresh_token.ts";
 import { type Session, sessionExpiry } from "../../domain/sessions/session.ts";
 import type { Needs } from "../ports/ports.ts";

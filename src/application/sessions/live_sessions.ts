@@ -1,5 +1,6 @@
 import type { User } from "../../domain/accounts/user.ts";
-import { mayUse, mostRecentFirst, type Session, sessionExpiry } from "../../domain/sessions/session.ts";
+import { appGrantOf } from "../../domain/sessions/lineage.ts";
+import { isLive, mostRecentFirst, type Session } from "../../domain/sessions/session.ts";
 import type { Needs } from "../ports/ports.ts";
 
 export type LivePorts = Needs<"sessions" | "clock" | "policy">;

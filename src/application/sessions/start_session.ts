@@ -1,12 +1,13 @@
 import type { User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
+import { browserOf } from "../../domain/sessions/lineage.ts";
 import type { NewProof } from "../../domain/sessions/proof.ts";
 import { mayUse, newSession, type Session } from "../../domain/sessions/session.ts";
 import { accountDisabled, invalidCredentials } from "../accounts/check_password.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
-import { type EndPorts, endSessions } from "./end_sessions.ts";
+import { dropSessions, type EndPorts, endSessions } from "./end_sessions.ts";
 import { type IssuePorts, issueTokens } from "./issue_tokens.ts";
 import { liveSessions } from "./live_sessions.ts";
 

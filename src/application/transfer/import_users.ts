@@ -4,7 +4,7 @@ import { usernameKey } from "../../domain/accounts/username.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
 import { Findings, type Note, type Problem } from "../../domain/transfer/findings.ts";
-import { claimIdentity, identityKeys, type IdentityPorts } from "../accounts/identities.ts";
+import { claimIdentity, identityKeys, type IdentityPorts, PASSKEY_PREFIX } from "../accounts/identities.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { UserFile } from "../ports/user_file.ts";
@@ -83,7 +83,10 @@ async function claimIdentities(ports: IdentityPorts, placed: Iterable<Claim>, fi
     if (!user) continue;
     for (const key of identityKeys(ports, user)) {
       if (!await claimIdentity(ports, key, user.id)) {
-        findings.problem(line, "a passkey already belongs to another user");
+        findings.problem(
+          line,
+          `a ${key.startsWith(PASSKEY_PREFIX) ? "passkey" : "linked account"} already belongs to another user`,
+        );
       }
     }
   }

@@ -1,5 +1,6 @@
 import { type Factors, NO_FACTORS } from "../factors/factors.ts";
 import type { Language } from "../language.ts";
+import type { Link } from "../outside/link.ts";
 import { byteLength, codePointLength } from "../text.ts";
 import { grantOf, type RoleTable } from "./authorization.ts";
 

@@ -100,7 +100,9 @@ function listProblem(items: readonly string[], problemOf: (item: string) => stri
 
 function audienceProblem(audience: string, ownAudience: string): string | undefined {
   if (!/^[!#-[\]-~]{1,200}$/.test(audience)) return "must be up to 200 ASCII characters, with no spaces";
-  if (audience === ownAudience) return "must differ from BATON_AUDIENCE, or the app's tokens would pass for Baton's own";
+  if (audience === ownAudience) {
+    return "must differ from BATON_AUDIENCE, or the app's tokens would pass for Baton's own";
+  }
 }
 
 function scopeProblem(scope: string): string | undefined {

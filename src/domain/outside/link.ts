@@ -40,7 +40,9 @@ export class OutsideRefusal extends BatonError {
   readonly reason: OutsideReason;
 
   constructor(reason: OutsideReason, cause?: unknown) {
-    super(reason === "down" ? "unavailable" : reason === "expired" ? "invalid_request" : "forbidden", reason, { cause });
+    super(reason === "down" ? "unavailable" : reason === "expired" ? "invalid_request" : "forbidden", reason, {
+      cause,
+    });
     this.reason = reason;
   }
 }

@@ -1,4 +1,5 @@
 import { BatonError } from "../errors.ts";
+import { appGrantOf } from "./lineage.ts";
 import type { Session } from "./session.ts";
 
 /** Written as `brt1.<session id>.<generation>.<MAC>`; the 1 is the format's version. */

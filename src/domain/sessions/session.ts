@@ -1,6 +1,7 @@
 import type { User } from "../accounts/user.ts";
 import { type MfaPolicy, needsMfa } from "../gate/gate.ts";
 import type { Policy } from "../policy.ts";
+import type { Lineage } from "./lineage.ts";
 import { type NewProof, proofOf, saltWith } from "./proof.ts";
 
 /** Times are milliseconds since the epoch. Nothing here grows with the number of rotations. */
@@ -33,7 +34,13 @@ const MAX_USER_AGENT_LENGTH = 200;
 
 export function newSession(
   fields: Pick<Session, "id" | "salt" | "address" | "userAgent">,
-  { user, now, policy, proof, lineage }: { user: User; now: number; policy: Lifetimes; proof: NewProof; lineage?: Lineage },
+  { user, now, policy, proof, lineage }: {
+    user: User;
+    now: number;
+    policy: Lifetimes;
+    proof: NewProof;
+    lineage?: Lineage;
+  },
 ): Session {
   return {
     id: fields.id,
@@ -64,7 +71,11 @@ export function mayUse(user: User, session: Session, policy: MfaPolicy): boolean
 }
 
 /** Whether it could still be refreshed. */
-export function isLive(session: Session, user: User, { now, policy }: { now: number; policy: Lifetimes & MfaPolicy }): boolean {
+export function isLive(
+  session: Session,
+  user: User,
+  { now, policy }: { now: number; policy: Lifetimes & MfaPolicy },
+): boolean {
   return now < sessionExpiry(session, policy) && mayUse(user, session, policy);
 }
 

@@ -2,10 +2,12 @@ import { Courier } from "../../adapters/http/guard/courier.ts";
 import { type Admission, Guard } from "../../adapters/http/guard/guard.ts";
 import type { Incoming } from "../../adapters/http/guard/incoming.ts";
 import { loginUrl } from "../../adapters/http/guard/login_url.ts";
+import { bearerToken } from "../../adapters/http/guard/token_headers.ts";
 import { hostRefusal } from "../../adapters/http/plumbing/host.ts";
 import { needsLogin, STATUS_OF, toBatonError } from "../../adapters/http/plumbing/problem.ts";
 import { refusalReply, type Site } from "../../adapters/http/plumbing/refusal_page.ts";
 import { empty } from "../../adapters/http/plumbing/replies.ts";
+import { type ApiOptions, authenticateApp } from "../../application/apps/authenticate_app.ts";
 import { authenticate } from "../../application/authenticate.ts";
 import type { CheckPorts } from "../../application/sessions/check_access_token.ts";
 import { BatonError } from "../../domain/errors.ts";
@@ -14,7 +16,7 @@ import type { Principal } from "../../domain/sessions/access_token.ts";
 /** Who a request comes from, as its access token says. */
 export type BatonUser = Principal;
 
-export interface AuthenticateOptions {
+export interface AuthenticateOptions extends ApiOptions {
   /** Refuse an expired token instead of renewing it, where the reply cannot carry headers (a WebSocket upgrade). */
   verifyOnly?: boolean;
   /** Send a browser that asks for a page to Baton's login page and back, instead of answering 401. */
@@ -61,6 +63,11 @@ export class Checkpoint {
     if (badHost) return { response: badHost };
     const { verifyOnly, method = request.method } = options;
     try {
+      // An audience that is undefined by mistake lets no one in.
+      if ("audience" in options) {
+        const principal = await this.verify(bearerToken(request.headers), options);
+        return { admission: { principal, transport: "header" }, courier: this.#parts!.courier };
+      }
       const known = this.#parts?.guard.admitAtOnce(request, () => method);
       if (known && this.#parts) return { admission: known, courier: this.#parts.courier };
       const incoming = describe();
@@ -72,11 +79,14 @@ export class Checkpoint {
     }
   }
 
-  async verify(accessToken: string): Promise<BatonUser> {
-    return (await authenticate((this.#parts ??= await this.#load()).ports, { accessToken })).principal;
+  async verify(accessToken: string | undefined, options: ApiOptions = {}): Promise<BatonUser> {
+    const { ports } = this.#parts ??= await this.#load();
+    if ("audience" in options) return authenticateApp(ports, accessToken, options);
+    return (await authenticate(ports, { accessToken })).principal;
   }
 
-  #refuse(error: BatonError, request: Request, { redirectToLogin }: AuthenticateOptions): Response {
+  #refuse(error: BatonError, request: Request, options: AuthenticateOptions): Response {
+    const redirectToLogin = options.redirectToLogin && !("audience" in options);
     const issuer = this.#parts?.site.issuer;
     if (STATUS_OF[error.code] >= 500) this.report(error);
     const asksForPage = request.method === "GET" && request.headers.get("Accept")?.includes("text/html");

@@ -9,6 +9,8 @@ import type { BatonUser } from "./checkpoint.ts";
 export interface Demands {
   permission?: string;
   role?: string;
+  /** Of an app's token. */
+  scope?: string;
   /** A login with a second factor. */
   mfa?: boolean;
 }
@@ -27,6 +29,9 @@ export function demandsRefusal(
 function unmet(user: BatonUser, demands: Demands): BatonError | undefined {
   if ("role" in demands && !user.roles.includes(String(demands.role))) {
     return new BatonError("forbidden", `This needs the role ${demands.role}. Ask an admin for it.`);
+  }
+  if ("scope" in demands && !user.scopes?.includes(String(demands.scope))) {
+    return new BatonError("forbidden", `This needs the scope ${demands.scope}.`);
   }
   const refusal = "permission" in demands ? permissionRefusal(user, String(demands.permission)) : undefined;
   return refusal ?? (demands.mfa ? mfaRefusal(user) : undefined);

@@ -2,6 +2,7 @@ import type { MiddlewareHandler } from "hono";
 import { incomingOf } from "../../adapters/http/guard/incoming.ts";
 import { toBatonError } from "../../adapters/http/plumbing/problem.ts";
 import { refusalReply } from "../../adapters/http/plumbing/refusal_page.ts";
+import type { ApiOptions } from "../../application/apps/authenticate_app.ts";
 import { type AuthenticateOptions, type BatonUser, Checkpoint } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
 
@@ -20,7 +21,7 @@ export interface Protector {
   /** Lets a request in, renewing its tokens in passing, and sets `c.var.user`. Otherwise answers 401, 403 or 503. */
   authenticate(options?: AuthenticateOptions): Middleware;
   /** Checks an access token outside a request, revocation included, or fails with a `BatonError`. Never renews. */
-  verify(accessToken: string): Promise<BatonUser>;
+  verify(accessToken: string, options?: ApiOptions): Promise<BatonUser>;
 }
 
 export function honoProtector(checkpoint: Checkpoint): Protector {
@@ -44,7 +45,7 @@ export function honoProtector(checkpoint: Checkpoint): Protector {
         c.res = undefined;
         c.res = reply;
       }),
-    verify: (accessToken) => checkpoint.verify(accessToken),
+    verify: (accessToken, options) => checkpoint.verify(accessToken, options),
   };
 }
 
@@ -61,6 +62,11 @@ export function requireRole(role: string): Middleware {
 /** Answers 403 unless the user logged in with a second factor. Goes after `authenticate`. */
 export function requireMfa(): Middleware {
   return demanding({ mfa: true });
+}
+
+/** Answers 403 unless an app's token has this scope. Goes after `authenticate({ audience })`. */
+export function requireScope(scope: string): Middleware {
+  return demanding({ scope });
 }
 
 function demanding(demands: Demands): Middleware {

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import onHeaders from "on-headers";
 import { SHARED_CACHE_HEADERS, SLOW_REPLY_MS } from "../../adapters/http/guard/courier.ts";
 import type { Incoming } from "../../adapters/http/guard/incoming.ts";
+import type { ApiOptions } from "../../application/apps/authenticate_app.ts";
 import { type AuthenticateOptions, type BatonUser, Checkpoint, type Passed } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
 
@@ -14,7 +15,7 @@ export interface NodeProtector {
   /** Lets a request in, renewing its tokens in passing, and sets `req.user`. Otherwise answers 401, 403 or 503. */
   authenticate(options?: AuthenticateOptions): NodeMiddleware;
   /** Checks an access token outside a request, revocation included, or fails with a `BatonError`. Never renews. */
-  verify(accessToken: string): Promise<BatonUser>;
+  verify(accessToken: string, options?: ApiOptions): Promise<BatonUser>;
 }
 
 /** Not `req.user`, which other libraries write to as well. */
@@ -34,7 +35,7 @@ export function nodeProtector(checkpoint: Checkpoint): NodeProtector {
   return {
     authenticate: (options = {}) => (req, res, next) =>
       void admit(req, res, options).then((isIn) => isIn && next(), next),
-    verify: (accessToken) => checkpoint.verify(accessToken),
+    verify: (accessToken, options) => checkpoint.verify(accessToken, options),
   };
 }
 
@@ -51,6 +52,11 @@ export function requireRole(role: string): NodeMiddleware {
 /** Answers 403 unless the user logged in with a second factor. Goes after `authenticate`. */
 export function requireMfa(): NodeMiddleware {
   return demanding({ mfa: true });
+}
+
+/** Answers 403 unless an app's token has this scope. Goes after `authenticate({ audience })`. */
+export function requireScope(scope: string): NodeMiddleware {
+  return demanding({ scope });
 }
 
 function demanding(demands: Demands): NodeMiddleware {

@@ -1,3 +1,4 @@
+import type { ApiOptions } from "../../application/apps/authenticate_app.ts";
 import { type AuthenticateOptions, type BatonUser, Checkpoint } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
 
@@ -27,7 +28,7 @@ export interface WebProtector {
   /** Lets a request in, renewing its tokens in passing, or turns it away. It does not read the body. */
   authenticate(request: Request, options?: WebOptions): Promise<Authenticated | Refused>;
   /** Checks an access token outside a request, revocation included, or fails with a `BatonError`. Never renews. */
-  verify(accessToken: string): Promise<BatonUser>;
+  verify(accessToken: string, options?: ApiOptions): Promise<BatonUser>;
 }
 
 export function webProtector(checkpoint: Checkpoint): WebProtector {
@@ -45,6 +46,6 @@ export function webProtector(checkpoint: Checkpoint): WebProtector {
       if (refusal) return { response: await deliver(refusal) };
       return { user: admission.principal, headers: courier.headersFor(admission), deliver };
     },
-    verify: (accessToken) => checkpoint.verify(accessToken),
+    verify: (accessToken, options) => checkpoint.verify(accessToken, options),
   };
 }

@@ -6,6 +6,7 @@ import { deleteUser, listUsers, setEnabled, setRoles, userNamed } from "../../..
 import { issueResetToken } from "../../../application/accounts/password_reset.ts";
 import { listAudit } from "../../../application/audit/list_audit.ts";
 import { resetFactors } from "../../../application/factors/change_factors.ts";
+import { removeLink } from "../../../application/outside/links.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
 import type { User } from "../../../domain/accounts/user.ts";
@@ -67,6 +68,18 @@ export function adminRoutes({ ports, settings }: Services): Route[] {
       errors: ["not_found", "last_way_in"],
     }, async ({ c, caller }) => {
       await resetFactors(ports, await named(c), caller);
+      return empty();
+    }),
+
+    route({
+      access: "admin",
+      method: "DELETE",
+      path: "/admin/users/:username/links/:provider",
+      summary: "Unlink a user's account at an outside provider",
+      reply: { status: 204 },
+      errors: ["not_found", "last_way_in"],
+    }, async ({ c, caller }) => {
+      await removeLink(ports, { user: await named(c) }, { provider: parameter(c, "provider"), caller });
       return empty();
     }),
 

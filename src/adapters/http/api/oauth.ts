@@ -1,76 +1,124 @@
 import type { Context } from "hono";
 import * as z from "zod";
+import { issueOwnToken, presentingApp, revokeAppToken, userInfo } from "../../../application/apps/app_tokens.ts";
+import { authenticateClient, unknownClient } from "../../../application/apps/manage_clients.ts";
+import { redeemCode } from "../../../application/apps/redeem_code.ts";
 import { logout } from "../../../application/logout.ts";
 import { rotateRefresh } from "../../../application/rotate_refresh.ts";
-import { introspect, type Introspection } from "../../../application/sessions/introspect.ts";
-import { type BatonError, type ErrorCode, hasCode } from "../../../domain/errors.ts";
+import { introspect } from "../../../application/sessions/introspect.ts";
+import { targetRefusal } from "../../../domain/apps/authorization_request.ts";
+import { type Client, isClientId, isPublic } from "../../../domain/apps/client.ts";
+import { OAuthError } from "../../../domain/apps/oauth_error.ts";
+import { spaceSeparated } from "../../../domain/apps/scopes.ts";
+import type { Caller } from "../../../domain/caller.ts";
+import { hasCode } from "../../../domain/errors.ts";
 import { CLIENT_ID } from "../../../domain/sessions/access_token.ts";
-import { type TokenScope, toPayload } from "../../jose/claims.ts";
-import { usesBasic } from "../guard/service_key.ts";
-import { retryKeyHeader } from "../guard/token_headers.ts";
+import { basicCredentials, usesBasic } from "../guard/service_key.ts";
+import { bearerToken, retryKeyHeader } from "../guard/token_headers.ts";
 import { optionalText, text } from "../plumbing/fields.ts";
-import { errorHeaders, needsLogin, STATUS_OF } from "../plumbing/problem.ts";
-import { empty, json, publicJson } from "../plumbing/replies.ts";
+import { empty, json } from "../plumbing/replies.ts";
 import { type Route, route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
+import { bearerRefusal, introspectionReply, oauthError, oauthRefusal, oauthTokenReply } from "./oauth_replies.ts";
 import * as schemas from "./schemas.ts";
 
-const METADATA_PATH = "/.well-known/oauth-authorization-server";
-const OAUTH = { method: "POST", formats: ["form"], refuse } as const;
-const tokenForm = z.object({ token: text, token_type_hint: optionalText, client_id: optionalText });
+const OAUTH = { method: "POST", access: "public", formats: ["form"], refuse: oauthRefusal } as const;
+const USERINFO = {
+  path: "/oauth/userinfo",
+  access: "public",
+  summary: "The user behind an app's access token (OpenID Connect Core section 5.3)",
+  reply: { status: 200, schema: schemas.anyObject },
+  refuse: bearerRefusal,
+  anyOrigin: true,
+  quiet: true,
+} as const;
 
-/** The standard faces of refresh, logout and the token check. There is no password grant (RFC 9700 section 2.4). */
-export function oauthRoutes({ ports, settings }: Services): Route[] {
-  // RFC 8414 section 3.1: an issuer's path comes after the well-known name. Clients that append it find it too.
-  const metadataPaths = new Set([METADATA_PATH, METADATA_PATH + new URL(settings.issuer).pathname.replace(/\/$/, "")]);
+const clientForm = z.object({ client_id: optionalText, client_secret: optionalText });
+const tokenForm = clientForm.extend({ token: text, token_type_hint: optionalText });
+const grantForm = clientForm.extend({
+  grant_type: text,
+  code: optionalText,
+  redirect_uri: optionalText,
+  code_verifier: optionalText,
+  refresh_token: optionalText,
+  scope: optionalText,
+  resource: z.union([z.string(), z.array(z.string())]).optional(),
+});
+type GrantRequest = z.output<typeof grantForm> & { retryKey: string | undefined; caller: Caller };
+
+/**
+ * The standard faces of refresh, logout and the token check, for registered apps and for Baton's own sessions, whose
+ * client is `baton`. There is no password grant (RFC 9700 section 2.4).
+ */
+export function oauthRoutes({ ports, settings, demandServiceKey }: Services): Route[] {
+  /** The app that is calling, unless the call names none. */
+  async function appOf(c: Context, form: z.output<typeof clientForm>): Promise<Client | undefined> {
+    const basic = basicCredentials(c.req.raw.headers);
+    const id = basic && isClientId(basic.id) ? basic.id : form.client_id;
+    if (!isClientId(id ?? "")) return undefined;
+    const secret = basic?.secret || form.client_secret;
+    if ((form.client_id || id) !== id || (form.client_secret || secret) !== secret) {
+      throw new OAuthError("invalid_request", "The Authorization header and the body name different credentials.");
+    }
+    return await authenticateClient(ports, { id, secret });
+  }
+
+  async function grantToApp(client: Client, request: GrantRequest): Promise<Response> {
+    const { grant_type: type, code, refresh_token: refreshToken, retryKey, caller } = request;
+    const scopes = request.scope ? spaceSeparated(request.scope) : undefined;
+    const refusal = targetRefusal(request.resource, client);
+    if (refusal) throw refusal;
+    if (type === "client_credentials") return oauthTokenReply(await issueOwnToken(ports, client, scopes));
+    if (type === "authorization_code") {
+      if (!code) return oauthError("invalid_request", "code is required.");
+      const { redirect_uri: redirectUri, code_verifier: verifier } = request;
+      return oauthTokenReply(await redeemCode(ports, { code, client, redirectUri, verifier, caller }));
+    }
+    if (type !== "refresh_token") {
+      return oauthError("unsupported_grant_type", "Use authorization_code, refresh_token or client_credentials.");
+    }
+    if (!refreshToken) return oauthError("invalid_request", "refresh_token is required.");
+    const app = presentingApp(ports, client, scopes);
+    return oauthTokenReply(await rotateRefresh(ports, { refreshToken, retryKey, caller, app }));
+  }
+
+  async function grantToBaton(request: GrantRequest): Promise<Response> {
+    const { grant_type: type, refresh_token: refreshToken, client_id: clientId, retryKey, caller } = request;
+    if (clientId && clientId !== CLIENT_ID) throw unknownClient();
+    if (!clientId && (type === "authorization_code" || type === "client_credentials")) throw unknownClient();
+    if (type !== "refresh_token") return oauthError("unsupported_grant_type", "Only refresh_token is supported.");
+    if (!refreshToken) return oauthError("invalid_request", "refresh_token is required.");
+    // RFC 6749 section 6: no scope beyond the one first granted, and none ever is.
+    if (request.scope) return oauthError("invalid_scope", "Baton's own sessions have no scopes. Leave scope out.");
+    return oauthTokenReply(await rotateRefresh(ports, { refreshToken, retryKey, caller }));
+  }
+
   return [
-    ...[...metadataPaths].map((path) =>
-      route({
-        method: "GET",
-        path,
-        access: "public",
-        summary: "Authorization server metadata (RFC 8414)",
-        reply: { status: 200, schema: schemas.anyObject },
-      }, () => publicJson(metadata(settings.issuer, settings.serviceKey !== undefined), { maxAgeSeconds: 300 }))
-    ),
-
     route({
       ...OAUTH,
       path: "/oauth/token",
-      access: "public",
-      summary: "The refresh grant (RFC 6749 section 6)",
-      body: z.object({ grant_type: text, refresh_token: optionalText, client_id: optionalText, scope: optionalText }),
+      summary: "Redeem a code, refresh, or get a token for an app itself (RFC 6749)",
+      body: grantForm,
       reply: { status: 200, schema: schemas.oauthTokens },
+      anyOrigin: true,
       quiet: true,
     }, async ({ c, body, caller }) => {
-      if (body.client_id && body.client_id !== CLIENT_ID) return unknownClient();
-      if (body.grant_type !== "refresh_token") {
-        return oauthError("unsupported_grant_type", "Only refresh_token is supported.");
-      }
-      if (!body.refresh_token) return oauthError("invalid_request", "refresh_token is required.");
-      // RFC 6749 section 6: no scope beyond the one first granted, and none ever is.
-      if (body.scope) return oauthError("invalid_scope", "Baton has no scopes. Leave scope out.");
-      const retryKey = retryKeyHeader(c.req.raw.headers);
-      const tokens = await rotateRefresh(ports, { refreshToken: body.refresh_token, retryKey, caller });
-      const { accessToken, refreshToken, expiresInSeconds } = tokens;
-      const reply = {
-        access_token: accessToken,
-        token_type: "Bearer",
-        expires_in: expiresInSeconds,
-        refresh_token: refreshToken,
-      };
-      return json(reply, 200, { Pragma: "no-cache" });
+      const request = { ...body, retryKey: retryKeyHeader(c.req.raw.headers), caller };
+      const client = await appOf(c, body);
+      return await (client ? grantToApp(client, request) : grantToBaton(request));
     }),
 
     route({
       ...OAUTH,
       path: "/oauth/revoke",
-      access: "public",
       summary: "End the session of either kind of token (RFC 7009)",
       body: tokenForm,
       reply: { status: 200 },
-    }, async ({ body, caller }) => {
-      if (body.client_id && body.client_id !== CLIENT_ID) return unknownClient();
+      anyOrigin: true,
+    }, async ({ c, body, caller }) => {
+      const client = await appOf(c, body);
+      if (client) return await revokeAppToken(ports, client, body.token).then(() => empty(200));
+      if (body.client_id && body.client_id !== CLIENT_ID) throw unknownClient();
       await logout(ports, { accessToken: body.token, refreshToken: body.token, caller }).catch((error: unknown) => {
         // RFC 7009 section 2.2: an invalid token is no error.
         if (!hasCode(error, "invalid_refresh_token")) throw error;
@@ -81,77 +129,27 @@ export function oauthRoutes({ ports, settings }: Services): Route[] {
     route({
       ...OAUTH,
       path: "/oauth/introspect",
-      access: "service",
-      summary: "Whether a token is active (RFC 7662)",
-      body: tokenForm,
+      summary: "Whether a token is active (RFC 7662). Takes the service key, or an app's id and secret",
+      // Who is calling is judged first.
+      body: tokenForm.partial(),
       reply: { status: 200, schema: schemas.introspection },
       quiet: true,
     }, async ({ c, body }) => {
-      const result = await introspect(ports, body.token);
+      const client = await appOf(c, body);
+      if (!client) demandServiceKey(c.req.raw);
+      else if (isPublic(client)) throw new OAuthError("invalid_client", "A public client cannot introspect.");
+      if (!body.token) return oauthError("invalid_request", "token is required.");
+      const result = await introspect(ports, body.token, client && presentingApp(ports, client));
       // Stock clients use Basic and look only at `active`, so they would take a refresh token for an access token.
-      const isHidden = result.kind === "refresh" && usesBasic(c.req.raw.headers) &&
+      const isHidden = !client && result.kind === "refresh" && usesBasic(c.req.raw.headers) &&
         body.token_type_hint !== "refresh_token";
-      return json(introspectionReply(isHidden ? { kind: "inactive" } : result, settings));
+      return introspectionReply(isHidden ? { kind: "inactive" } : result, settings);
     }),
+
+    route({ ...USERINFO, method: "GET" }, async ({ c }) => json(await userInfo(ports, bearerToken(c.req.raw.headers)))),
+    route(
+      { ...USERINFO, method: "POST", formats: ["form", "json"], body: z.object({ access_token: optionalText }) },
+      async ({ c, body }) => json(await userInfo(ports, bearerToken(c.req.raw.headers) ?? body.access_token)),
+    ),
   ];
-}
-
-function metadata(issuer: string, hasServiceKey: boolean): object {
-  return {
-    issuer,
-    jwks_uri: `${issuer}/.well-known/jwks.json`,
-    // RFC 8414 requires this member (section 2), yet wants empty lists left out (3.2). Clients look for it.
-    response_types_supported: [],
-    grant_types_supported: ["refresh_token"],
-    token_endpoint: `${issuer}/oauth/token`,
-    token_endpoint_auth_methods_supported: ["none"],
-    revocation_endpoint: `${issuer}/oauth/revoke`,
-    revocation_endpoint_auth_methods_supported: ["none"],
-    ...hasServiceKey && {
-      introspection_endpoint: `${issuer}/oauth/introspect`,
-      introspection_endpoint_auth_methods_supported: ["Bearer", "client_secret_basic"],
-    },
-  };
-}
-
-function introspectionReply(result: Introspection, scope: TokenScope): object {
-  if (result.kind === "inactive") return { active: false };
-  if (result.kind === "access") return { active: true, token_type: "Bearer", ...toPayload(result.claims, scope) };
-  const { user, session, expiresAt } = result;
-  // No `aud` and no `token_type`, so that a resource server which checks either takes no refresh token for access.
-  const exp = Math.floor(expiresAt / 1000);
-  return {
-    active: true,
-    iss: scope.issuer,
-    client_id: CLIENT_ID,
-    sub: user.id,
-    username: user.username,
-    sid: session.id,
-    exp,
-  };
-}
-
-const OAUTH_CODE_OF: Partial<Record<ErrorCode, string>> = {
-  missing_token: "invalid_client",
-  invalid_token: "invalid_client",
-  unavailable: "temporarily_unavailable",
-  internal_error: "server_error",
-};
-
-/** RFC 6749 section 5.2. */
-function refuse(error: BatonError, c: Context): Response {
-  const { code, message } = error;
-  if (code === "invalid_refresh_token" || code === "refresh_token_reused") return oauthError("invalid_grant", message);
-  const body = { error: OAUTH_CODE_OF[code] ?? "invalid_request", error_description: message };
-  const isBasic = needsLogin(error) && usesBasic(c.req.raw.headers);
-  const headers = isBasic ? { "WWW-Authenticate": 'Basic realm="baton"' } : errorHeaders(error);
-  return json(body, code === "unsupported_media_type" ? 400 : STATUS_OF[code], headers);
-}
-
-function unknownClient(): Response {
-  return oauthError("invalid_client", `The only client is ${CLIENT_ID}.`);
-}
-
-function oauthError(error: string, description: string): Response {
-  return json({ error, error_description: description }, 400);
 }

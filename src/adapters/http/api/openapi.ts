@@ -107,12 +107,12 @@ function parameters(spec: RouteSpec): object[] {
 }
 
 function refusals(spec: RouteSpec): object {
+  if (spec.isPage || spec.path.startsWith("/account")) {
+    return { default: { description: "A page that explains the refusal, or a redirect" } };
+  }
   if (spec.path.startsWith("/oauth/")) {
     const content = { "application/json": { schema: { $ref: "#/components/schemas/OAuthError" } } };
     return { default: { description: "An error in the form of RFC 6749 section 5.2", content } };
-  }
-  if (spec.path.startsWith("/account")) {
-    return { default: { description: "A page that explains the refusal, or a redirect" } };
   }
   const codes = new Set<ErrorCode>([
     ...spec.body || spec.query || spec.ownQuery ? ["invalid_request"] as const : [],

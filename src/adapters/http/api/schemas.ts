@@ -71,6 +71,24 @@ export const audit: z.ZodType = z.object({
   nextCursor: maybeText,
 });
 
+export const client: z.ZodObject = z.object({
+  clientId: z.string(),
+  name: z.string(),
+  public: z.boolean(),
+  redirectUris: names,
+  logoutUris: names,
+  backchannelLogoutUri: maybeText,
+  roles: names,
+  audience: maybeText,
+  scopes: names,
+  pkce: z.boolean(),
+  clientCredentials: z.boolean(),
+  idTokenOnRefresh: z.boolean(),
+  createdAt: time,
+});
+export const clientWithSecret: z.ZodType = client.extend({ clientSecret: maybeText, issuer: z.string() });
+export const clients: z.ZodType = z.object({ clients: z.array(client) });
+
 export const status: z.ZodType = z.object({ status: z.string() });
 export const keySet: z.ZodType = z.looseObject({ keys: z.array(z.looseObject({ kid: z.string(), alg: z.string() })) });
 export const anyObject: z.ZodType = z.looseObject({});
@@ -91,7 +109,9 @@ export const verifierSettings: z.ZodType = z.looseObject({
 
 export const oauthTokens: z.ZodType = z.object({
   access_token: z.string(),
-  refresh_token: z.string(),
+  refresh_token: z.string().optional(),
+  id_token: z.string().optional(),
+  scope: z.string().optional(),
   token_type: z.literal("Bearer"),
   expires_in: z.int(),
 });

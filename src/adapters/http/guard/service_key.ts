@@ -12,7 +12,8 @@ export function demandServiceKey(
 ): void {
   if (serviceKey === undefined) throw new BatonError("not_found", "This route is off. Set BATON_SERVICE_KEY.");
   const bearer = bearerToken(headers);
-  const given = bearer === undefined ? basicPasswords(headers) : [bearer];
+  const basic = basicCredentials(headers);
+  const given = basic ? [basic.asSent, basic.secret] : bearer === undefined ? [] : [bearer];
   const detail = "Send BATON_SERVICE_KEY as Authorization: Bearer <key>, or as the password of HTTP Basic.";
   if (given.length === 0) throw new BatonError("missing_token", detail);
   // Hashed first, so that the time shows nothing about the key's length either.
@@ -23,12 +24,13 @@ export function usesBasic(headers: Headers): boolean {
   return /^basic /i.test(headers.get("authorization") ?? "");
 }
 
-/** RFC 6749 section 2.3.1 has the password form-encoded first. Many clients do not, so both readings count. */
-function basicPasswords(headers: Headers): string[] {
-  if (!usesBasic(headers)) return [];
+/** RFC 6749 section 2.3.1 has both parts form-encoded first. Many clients do not, so `asSent` is the other reading. */
+export function basicCredentials(headers: Headers): { id: string; secret: string; asSent: string } | undefined {
+  if (!usesBasic(headers)) return undefined;
   const pair = Buffer.from(headers.get("authorization")?.slice(6) ?? "", "base64").toString();
-  const password = pair.slice(pair.indexOf(":") + 1);
-  return [password, new URLSearchParams(`password=${password}`).get("password") ?? ""];
+  const decoded = (text: string): string => new URLSearchParams(`text=${text}`).get("text") ?? "";
+  const asSent = pair.slice(pair.indexOf(":") + 1);
+  return { id: decoded(pair.split(":", 1)[0]), secret: decoded(asSent), asSent };
 }
 
 export function hasAdminKey({ adminKey }: { adminKey: string | undefined }, { headers }: Request): boolean {

@@ -3,6 +3,7 @@ import * as z from "zod";
 import { editOwnProfile } from "../../../application/accounts/edit_profile.ts";
 import { changePassword, deleteOwnAccount } from "../../../application/accounts/own_account.ts";
 import { ownUser } from "../../../application/accounts/own_user.ts";
+import { heldApps } from "../../../application/apps/own_apps.ts";
 import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
 import { login } from "../../../application/login.ts";
 import { checkAccessToken } from "../../../application/sessions/check_access_token.ts";
@@ -33,11 +34,11 @@ export function accountViewer(
 ): (visit: Visit, principal: Principal, form?: { errors?: FormErrors; draft?: Draft }) => Promise<JSX.Element> {
   return async (visit, principal, form) => {
     const user = await ownUser(ports, principal);
-    const sessions = await liveSessions(ports, user);
+    const [sessions, apps] = await Promise.all([liveSessions(ports, user), heldApps(ports, user)]);
     const own = sessions.find(({ id }) => id === principal.sessionId);
     const needsCode = user.factors.totp !== null && !(own && isFresh(proofOf(own), user, ports.clock.now()));
     const devices = await describeDevices(sessions, visit.text);
-    return <AccountPage {...{ visit, principal, user, devices, needsCode, ...form }} />;
+    return <AccountPage {...{ visit, principal, user, devices, apps, needsCode, ...form }} />;
   };
 }
 

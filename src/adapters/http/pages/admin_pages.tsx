@@ -6,6 +6,7 @@ import { issueResetToken } from "../../../application/accounts/password_reset.ts
 import { listAudit } from "../../../application/audit/list_audit.ts";
 import { resetFactors } from "../../../application/factors/change_factors.ts";
 import { invite } from "../../../application/mail/orders.ts";
+import { removeLink } from "../../../application/outside/links.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
 import type { User } from "../../../domain/accounts/user.ts";
@@ -131,6 +132,11 @@ export function adminPages(services: Services): Route[] {
     action(
       { path: "/reset-factors", summary: "Remove a user's second factors", notice: "saved" },
       ({ user, caller }) => resetFactors(ports, user, caller),
+    ),
+    action(
+      { path: "/links/:provider/remove", summary: "Unlink a user's outside account", notice: "saved" },
+      ({ c, user, caller }) =>
+        removeLink(ports, { user }, { provider: parameter(c, "provider"), caller }).catch(unlessGone),
     ),
     action(
       { path: "/disable", summary: "Disable a user", notice: "saved" },

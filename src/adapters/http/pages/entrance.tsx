@@ -58,7 +58,7 @@ export class Entrance {
 
   async loginPage(
     { visit, returnTo }: Pick<Entry, "visit" | "returnTo">,
-    form: { username?: string; errors?: FormErrors } = {},
+    form: { username?: string; errors?: FormErrors; anew?: boolean } = {},
   ): Promise<JSX.Element> {
     const { ports } = this.#services;
     // Where no one has a passkey, the page shows nothing of them.

@@ -15,6 +15,7 @@ import { needsLogin } from "../plumbing/problem.ts";
 import { cookiesLost } from "../plumbing/refusal_page.ts";
 import type { Route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
+import { appRequestOf } from "./app_request.ts";
 import { credentialField, NO_CREDENTIAL } from "./credential_field.ts";
 import { Entrance } from "./entrance.tsx";
 import { field, html, page, redirect, submit } from "./page.tsx";
@@ -90,8 +91,10 @@ export function entryPages(services: Services): Route[] {
       if (onward) return onward;
       const check = c.req.query("notice") === "confirm" &&
         await checkAccessToken(ports, cookies.read(c.req.raw.headers).accessTokens[0]);
-      const username = check && check.status === "valid" ? check.claims.principal.username : undefined;
-      return html(await entrance.loginPage({ visit, returnTo }, { username }));
+      const username = check && check.status === "valid"
+        ? check.claims.principal.username
+        : appRequestOf(c.req.raw)?.get("login_hint") ?? undefined;
+      return html(await entrance.loginPage({ visit, returnTo }, { username, anew: prompt === "login" }));
     }),
 
     page(

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import type { Caller } from "../../../domain/caller.ts";
 import { logoutByCookies } from "../guard/cookie_logout.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import type { Route } from "../plumbing/route.ts";
@@ -6,12 +7,13 @@ import type { Services } from "../services.ts";
 import { field, html, page, redirect } from "./page.tsx";
 import { safeReturnTo } from "./return_to.ts";
 import { LogoutPage } from "./views/entry.tsx";
+import type { Visit } from "./visit.ts";
 
 const returning = z.object({ return_to: field });
 
 /** Public, so that they also work when the access token is gone, without a renewal first. Applications link here. */
 export function logoutPages(services: Services): Route[] {
-  const { ports, cookies, origins } = services;
+  const { origins } = services;
   const spec = { path: "/logout", access: "public", query: returning } as const;
   return [
     page(
@@ -23,18 +25,27 @@ export function logoutPages(services: Services): Route[] {
     page(
       services,
       { ...spec, method: "POST", summary: "Log out, and go to `return_to`", body: returning },
-      async ({ c, query, body, caller }, visit) => {
+      ({ c, query, body, caller }, visit) => {
         const request = c.req.raw;
         origins.demandTrusted(request);
-        await logoutByCookies(ports, cookies.read(request.headers), caller).catch((error: unknown) => {
-          // With no session to end, the visitor has what they asked for.
-          if (!needsLogin(error)) throw error;
-        });
         const returnTo = safeReturnTo(body.return_to || query.return_to, request, origins);
-        const response = redirect(returnTo ?? visit.link("/login", { notice: "logged_out" }));
-        cookies.clear(response.headers);
-        return response;
+        return leave(services, request, { visit, returnTo, caller });
       },
     ),
   ];
+}
+
+/** Logs the browser out, and sends it on. */
+export async function leave(
+  { ports, cookies }: Services,
+  request: Request,
+  { visit, returnTo, caller }: { visit: Visit; returnTo: string | undefined; caller: Caller },
+): Promise<Response> {
+  await logoutByCookies(ports, cookies.read(request.headers), caller).catch((error: unknown) => {
+    // With no session to end, the visitor has what they asked for.
+    if (!needsLogin(error)) throw error;
+  });
+  const response = redirect(returnTo ?? visit.link("/login", { notice: "logged_out" }));
+  cookies.clear(response.headers);
+  return response;
 }

@@ -3,6 +3,7 @@ import type { JSX } from "hono/jsx/jsx-runtime";
 import type * as z from "zod";
 import type { Caller } from "../../../domain/caller.ts";
 import { BatonError, type ErrorCode, hasCode } from "../../../domain/errors.ts";
+import type { Settings } from "../../settings/settings.ts";
 import { optionalText } from "../plumbing/fields.ts";
 import { peerAddress } from "../plumbing/peer.ts";
 import { errorHeaders, STATUS_OF } from "../plumbing/problem.ts";
@@ -10,6 +11,7 @@ import { empty } from "../plumbing/replies.ts";
 import { type Access, type Call, type Route, route, type RouteSpec } from "../plumbing/route.ts";
 import { bodyReader } from "../plumbing/validation.ts";
 import type { Services } from "../services.ts";
+import { appRequestOf } from "./app_request.ts";
 import { problemText } from "./problems.ts";
 import { ErrorPage } from "./views/error.tsx";
 import { type Visit, visitOf } from "./visit.ts";
@@ -24,6 +26,7 @@ const MENDABLE: ReadonlySet<ErrorCode> = new Set([
   "invalid_credentials",
   "username_taken",
   "email_taken",
+  "client_name_taken",
   "email_unverified",
   "account_disabled",
   "last_admin",
@@ -40,6 +43,10 @@ type PageSpec<Body, Query, Who extends Access> =
     "method" | "path" | "access" | "summary" | "body" | "query" | "amend" | "admit"
   >
   & {
+    /** `path` is the whole path, and not one under /account. */
+    atRoot?: boolean;
+    /** Its forms may end at an app, although its URL does not show that. */
+    mayLeave?: boolean;
     /**
      * A double click sends a form twice, and the browser drops the first reply. Given the refusal of a form, this gives
      * that reply again if the work turns out to be done.
@@ -57,7 +64,7 @@ export function page<Who extends Access, Body = undefined, Query = undefined>(
   spec: PageSpec<Body, Query, Who>,
   handler: (call: Call<Body, Query, Who>, visit: Visit) => Response | Promise<Response>,
 ): Route {
-  const headers = securityHeaders(services);
+  const [staying, leaving] = [securityHeaders(services.settings), securityHeaders()];
   const readBody = spec.body && bodyReader(spec.body, ["form"]);
 
   async function refuse(error: BatonError, c: Context): Promise<Response> {
@@ -71,11 +78,13 @@ export function page<Who extends Access, Body = undefined, Query = undefined>(
 
   return route({
     ...spec,
-    path: `/account${spec.path}`,
+    path: spec.atRoot ? spec.path : `/account${spec.path}`,
+    isPage: true,
     formats: ["form"],
     reply: spec.method === "GET" ? { status: 200, mediaType: "text/html" } : { status: 303 },
     refuse,
     amend(response, request) {
+      const headers = spec.mayLeave || appRequestOf(request) ? leaving : staying;
       for (const [name, value] of Object.entries(headers)) response.headers.set(name, value);
       spec.amend?.(response, request);
     },
@@ -134,12 +143,17 @@ function refusal(error: BatonError, c: Context, visit: Visit): Response {
   return redirect(visit.link("/login", { return_to: returnTo ?? visit.link(), prompt: "login", notice: "confirm" }));
 }
 
-function securityHeaders({ settings }: Services): Record<string, string> {
-  // Browsers apply form-action to the redirect after a form too, so it has to name where return_to may lead.
-  const formTargets = ["'self'", new URL(settings.issuer).origin, ...settings.allowedOrigins].join(" ");
+/**
+ * Browsers apply form-action to every redirect after a form too, so it has to name where return_to may lead. On the way
+ * to an app there is no `site` and no such rule, since the app may redirect again to anywhere.
+ */
+function securityHeaders(site?: Pick<Settings, "issuer" | "allowedOrigins">): Record<string, string> {
+  const forms = site
+    ? `form-action ${["'self'", new URL(site.issuer).origin, ...site.allowedOrigins].join(" ")}; `
+    : "";
   return {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; " +
-      `form-action ${formTargets}; frame-ancestors 'none'; base-uri 'none'`,
+      `${forms}frame-ancestors 'none'; base-uri 'none'`,
     "X-Frame-Options": "DENY",
     "X-Content-Type-Options": "nosniff",
     // Not no-referrer, which makes a form's Origin "null" and so fails the cross-site check over plain http.

@@ -1,13 +1,17 @@
 import { type Route, route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
 import { accountPages } from "./account_pages.tsx";
+import { adminAppPages } from "./admin_app_pages.tsx";
 import { adminPages } from "./admin_pages.tsx";
 import { adminUserPages } from "./admin_user_pages.tsx";
+import { appLogoutPages } from "./app_logout_pages.tsx";
+import { appPages } from "./app_pages.tsx";
 import { type Asset, assetsFor } from "./assets.ts";
 import { entryPages } from "./entry_pages.tsx";
 import { factorPages } from "./factor_pages.tsx";
 import { logoutPages } from "./logout_pages.tsx";
 import { mailPages } from "./mail_pages.tsx";
+import { outsidePages } from "./outside_pages.tsx";
 import { redirect } from "./page.tsx";
 import { resetPages } from "./reset_pages.tsx";
 import { visitOf } from "./visit.ts";
@@ -22,6 +26,10 @@ export function pageRoutes(services: Services): Route[] {
     ...mailPages(services),
     ...adminPages(services),
     ...adminUserPages(services),
+    ...appPages(services),
+    ...appLogoutPages(services),
+    ...adminAppPages(services),
+    ...outsidePages(services),
     ...assetsFor(services.settings).map(assetRoute),
   ];
 }

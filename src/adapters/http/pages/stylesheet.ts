@@ -79,6 +79,8 @@ input:not([type=checkbox]):focus-visible, select:focus-visible, textarea:focus-v
 input[aria-invalid=true], textarea[aria-invalid=true] { border-color: var(--danger); outline-color: var(--danger); }
 fieldset { min-width: 0; margin: 0; padding: 0; border: 0; }
 fieldset label { margin-right: .75rem; padding: .25rem 0; font-weight: 400; }
+.tick { flex-wrap: nowrap; }
+.tick input { flex: none; }
 .error { color: var(--danger); font-size: .875rem; font-weight: 500; }
 .secret { position: relative; }
 .secret input:not([type=checkbox]) { padding-right: 4.75rem; }
@@ -93,7 +95,7 @@ button, .button {
   min-height: 2.25rem; padding: .25rem .8rem; background: none; border: 1px solid var(--edge); border-radius: .5rem;
   font-size: .9375rem; font-weight: 500; cursor: pointer;
 }
-button.tall { min-height: 2.75rem; }
+button.tall, .button.tall { min-height: 2.75rem; }
 button:hover, .button:hover { background: var(--accent-tint); }
 button.primary, .button.primary { min-height: 2.75rem; padding: 0 1.1rem; border: 0; background: var(--accent); color: var(--on-accent); font-weight: 600; }
 .primary:hover { filter: brightness(1.08); }
@@ -103,6 +105,10 @@ button.danger:hover { background: var(--danger-tint); }
 .qr svg { display: block; }
 code, .codes { font: .9375rem/1.7 ui-monospace, monospace; }
 .codes { padding: .75rem; border-radius: .5rem; background: var(--page); list-style: none; text-align: center; }
+dl, dd { margin: 0; }
+dt { color: var(--muted); font-size: .875rem; }
+dd + dt { margin-top: .5rem; }
+dd code { user-select: all; }
 summary { cursor: pointer; }
 summary h2 { display: inline; margin-left: .25rem; }
 details form { margin-top: 1rem; }

@@ -1,9 +1,11 @@
 import type { Context } from "hono";
 import { basePath } from "hono/route";
 import { canMail } from "../../../application/mail/orders.ts";
+import type { Provider } from "../../../application/ports/providers.ts";
 import { languageOf } from "../../../domain/language.ts";
 import type { Look } from "../../look/look.ts";
 import type { Services } from "../services.ts";
+import { appRequestOf } from "./app_request.ts";
 import { ENGLISH, type Notice, type Text } from "./text/english.ts";
 import { KOREAN } from "./text/korean.ts";
 
@@ -16,16 +18,21 @@ export interface Visit {
   emailRequired: boolean;
   /** The host that passkeys work at, if they can work at all. */
   rpId: string | null;
+  providers: readonly Provider[];
   passwordMinLength: number;
   now: number;
   /** A message from the page before. The URL only chooses among fixed ones. */
   notice: string | undefined;
+  /** What comes before each of Baton's paths. */
+  base: string;
   /** A link to a path under /account. */
   link(path?: string, query?: Record<string, string | undefined>): string;
 }
 
 export function visitOf({ settings, ports, look }: Services, c: Context): Visit {
-  const text = (look.language ?? languageOf(c.req.header("Accept-Language"))) === "ko" ? KOREAN : ENGLISH;
+  const asked = appRequestOf(c.req.raw)?.get("ui_locales")?.replaceAll(" ", ",");
+  const language = look.language ?? languageOf(asked) ?? languageOf(c.req.header("Accept-Language"));
+  const text = language === "ko" ? KOREAN : ENGLISH;
   // Where an app mounted the routes, or else the prefix that a proxy strips on the way here.
   const base = basePath(c).replace(/\/$/, "") || new URL(settings.issuer).pathname.replace(/\/$/, "");
   const notice = c.req.query("notice") ?? "";
@@ -35,6 +42,8 @@ export function visitOf({ settings, ports, look }: Services, c: Context): Visit 
     canMail: canMail(ports),
     emailRequired: ports.policy.emailRequired,
     rpId: ports.webauthn.rpId,
+    providers: ports.providers.all,
+    base,
     passwordMinLength: settings.passwordMinLength,
     now: ports.clock.now(),
     notice: Object.hasOwn(text.notices, notice) ? text.notices[notice as Notice] : undefined,

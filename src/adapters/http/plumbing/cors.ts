@@ -1,17 +1,20 @@
 import type { Origins } from "../guard/origins.ts";
+import type { Exchange } from "./route.ts";
 
 const EXPOSED = "Authorization, X-Refresh-Token, X-Refresh-Expires-In, WWW-Authenticate, Retry-After, X-Request-Id";
 const OWN_HEADERS = "Authorization, Content-Type, X-Refresh-Token, X-Refresh-Retry-Key";
 
 /** Not Hono's middleware: a route with any middleware leaves Hono's fast path, and most requests have no Origin. */
-export function addCorsHeaders(response: Response, request: Request, origins: Origins): void {
+export function addCorsHeaders(response: Response, { c, anyOrigin }: Exchange, origins: Origins): void {
+  const request = c.req.raw;
   const origin = request.headers.get("Origin");
   const { headers } = response;
   if (origin === null || headers.has("Access-Control-Allow-Origin")) return;
   headers.append("Vary", "Origin");
-  if (!origins.allows(origin)) return;
-  headers.set("Access-Control-Allow-Origin", origin);
-  headers.set("Access-Control-Allow-Credentials", "true");
+  const isAllowed = origins.allows(origin);
+  if (!isAllowed && !anyOrigin) return;
+  headers.set("Access-Control-Allow-Origin", isAllowed ? origin : "*");
+  if (isAllowed) headers.set("Access-Control-Allow-Credentials", "true");
   headers.set("Access-Control-Expose-Headers", EXPOSED);
   if (!isPreflight(request)) return;
   headers.set("Access-Control-Allow-Methods", "GET, POST, PUT, PATCH, DELETE");

@@ -23,6 +23,7 @@ export function dispatcher(services: Services, path: string, routes: readonly Ro
   const byMethod = new Map<string, Route>(routes.map((route) => [route.method, route]));
   const get = byMethod.get("GET");
   if (get) byMethod.set("HEAD", get);
+  const anyOrigin = routes.some((route) => route.anyOrigin);
 
   return (c) => {
     const request = c.req.raw;
@@ -33,6 +34,7 @@ export function dispatcher(services: Services, path: string, routes: readonly Ro
       c,
       path,
       route,
+      anyOrigin,
       caller: undefined,
       startedAt: performance.now(),
       admission: undefined,
@@ -98,7 +100,7 @@ function deliver(services: Services, exchange: Exchange, response: Response): Re
 function finish(services: Services, exchange: Exchange, response: Response): Response {
   const { c, route } = exchange;
   route?.amend?.(response, c.req.raw);
-  addCorsHeaders(response, c.req.raw, services.origins);
+  addCorsHeaders(response, exchange, services.origins);
   observe(services, exchange, response);
   return response;
 }

@@ -30,6 +30,10 @@ export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access =
   reply: { status: number; schema?: z.ZodType; mediaType?: string };
   /** Beyond those that follow from `access`, `body` and `query`. */
   errors?: readonly ErrorCode[];
+  /** It reads no cookie, so a page of any origin may call it. */
+  anyOrigin?: boolean;
+  /** It answers people, in HTML. */
+  isPage?: boolean;
   /** Called so often that a success is logged only at the debug level. */
   quiet?: boolean;
   /** The handler needs the token alone, and gets no `caller`: finding one is a tenth of such a request. */
@@ -54,6 +58,7 @@ export interface Exchange {
   /** The route's pattern. The URL itself is never logged, since a reset link holds a token. */
   readonly path: string;
   readonly route: Route | undefined;
+  readonly anyOrigin: boolean;
   readonly startedAt: number;
   caller: Caller | undefined;
   /** Kept for the renewed tokens that it may hold. */

@@ -36,7 +36,12 @@ const LINK = z.object({
 });
 
 /** What only Baton's own export says about a user. A member that is unknown may be a later release's factor. */
-const STATE = z.strictObject({ mustVerifyEmail: z.boolean(), language: z.enum(LANGUAGES), factors: FACTORS, links: z.array(LINK).max(50) }).partial();
+const STATE = z.strictObject({
+  mustVerifyEmail: z.boolean(),
+  language: z.enum(LANGUAGES),
+  factors: FACTORS,
+  links: z.array(LINK).max(50),
+}).partial();
 
 export function stateOf({ mustVerifyEmail, language, factors, links }: User): object {
   const { totp, passkeys, recoveryCodeHashes } = factors;

@@ -1,5 +1,7 @@
 import type { AuditType } from "../../../../domain/audit/event.ts";
+import { APPS_ENGLISH } from "./apps.ts";
 import { FACTORS_ENGLISH } from "./factors.ts";
+import { LINKS_ENGLISH } from "./links.ts";
 
 const events: Record<AuditType, string> = {
   login: "Logged in",
@@ -21,6 +23,9 @@ const events: Record<AuditType, string> = {
   password_reset: "Password reset",
   factors_changed: "Second factors changed",
   recovery_code_used: "Recovery code used",
+  app_login: "Logged in to an app",
+  client_changed: "App changed",
+  link_changed: "Linked accounts changed",
   key_rotated: "Signing key rotated",
   key_revoked: "Signing key revoked",
 };
@@ -133,6 +138,8 @@ export const ENGLISH = {
   errorPrefix: "Error",
   backToAccount: "Go to your account",
   factors: FACTORS_ENGLISH,
+  apps: APPS_ENGLISH,
+  links: LINKS_ENGLISH,
   notices: {
     scan_again: "That set-up is over. Remove its entry from your app, and scan this code instead.",
     confirm: "Log in again to confirm that it is you, then make your change.",
@@ -147,6 +154,9 @@ export const ENGLISH = {
     reset_sent: "If that account has a confirmed address, a link is on its way there.",
     invited: "The invitation is on its way.",
     user_deleted: "The user is deleted.",
+    app_ended: "The app's access has ended.",
+    app_deleted: "The app is deleted.",
+    linked: "The account is linked.",
     saved: "Saved.",
   },
   problems: {
@@ -168,7 +178,7 @@ export const ENGLISH = {
     invalid_reset_token: "This reset link is wrong, used or expired. Ask for a new one.",
     last_admin: "This is the last admin. Make someone else an admin first.",
     forbidden: "This page is for admins.",
-    not_found: "That user or session does not exist any more.",
+    not_found: "That does not exist, or not any more.",
     cross_site_request: "That form was sent from another site, so nothing was done.",
     unavailable: "The service is busy or unavailable. Try again in a moment.",
     enterEmail: "Enter an email address.",

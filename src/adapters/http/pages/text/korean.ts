@@ -1,5 +1,7 @@
+import { APPS_KOREAN } from "./apps.ts";
 import type { Text } from "./english.ts";
 import { FACTORS_KOREAN } from "./factors.ts";
+import { LINKS_KOREAN } from "./links.ts";
 
 export const KOREAN: Text = {
   language: "ko",
@@ -84,6 +86,9 @@ export const KOREAN: Text = {
     password_reset: "비밀번호 재설정",
     factors_changed: "2단계 인증 변경",
     recovery_code_used: "복구 코드 사용",
+    app_login: "앱 로그인",
+    client_changed: "앱 변경",
+    link_changed: "연결된 계정 변경",
     key_rotated: "서명 키 교체",
     key_revoked: "서명 키 폐기",
   },
@@ -136,6 +141,8 @@ export const KOREAN: Text = {
   errorPrefix: "오류",
   backToAccount: "내 계정으로 가기",
   factors: FACTORS_KOREAN,
+  apps: APPS_KOREAN,
+  links: LINKS_KOREAN,
   notices: {
     scan_again: "이전 설정은 만료되었습니다. 앱에서 그 항목을 지우고 이 코드를 새로 스캔하세요.",
     confirm: "본인 확인을 위해 다시 로그인한 뒤 변경하세요.",
@@ -150,6 +157,9 @@ export const KOREAN: Text = {
     reset_sent: "해당 계정에 확인된 주소가 있다면 그 주소로 링크를 보냅니다.",
     invited: "초대 메일을 보냅니다.",
     user_deleted: "사용자를 삭제했습니다.",
+    app_ended: "앱의 접근을 해제했습니다.",
+    app_deleted: "앱을 삭제했습니다.",
+    linked: "계정을 연결했습니다.",
     saved: "저장했습니다.",
   },
   problems: {
@@ -170,7 +180,7 @@ export const KOREAN: Text = {
     invalid_reset_token: "잘못되었거나 이미 사용했거나 만료된 링크입니다. 새 링크를 요청하세요.",
     last_admin: "마지막 관리자입니다. 먼저 다른 사용자를 관리자로 지정하세요.",
     forbidden: "관리자만 볼 수 있는 페이지입니다.",
-    not_found: "해당 사용자나 세션이 없습니다.",
+    not_found: "없거나 이미 삭제된 항목입니다.",
     cross_site_request: "다른 사이트에서 보낸 요청이라 처리하지 않았습니다.",
     unavailable: "지금은 서비스를 이용할 수 없습니다. 잠시 뒤에 다시 시도하세요.",
     enterEmail: "이메일 주소를 입력하세요.",

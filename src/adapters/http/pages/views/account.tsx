@@ -1,12 +1,15 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
+import type { HeldApp } from "../../../../application/apps/own_apps.ts";
 import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { Device } from "../devices.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
+import { OwnApps } from "./apps.tsx";
 import { OwnFactors } from "./factors.tsx";
 import { AccountHint, NewPasswordField, ProofFields, SensitiveForm } from "./fields.tsx";
 import { Card, Layout } from "./layout.tsx";
+import { Links } from "./links.tsx";
 import { Devices, Identity } from "./person.tsx";
 import { type Draft, OwnProfile } from "./profile.tsx";
 
@@ -21,7 +24,9 @@ export interface AccountProps {
   errors?: FormErrors;
 }
 
-export function AccountPage({ visit, principal, user, devices, draft, errors, needsCode }: AccountProps): JSX.Element {
+export function AccountPage(
+  { visit, principal, user, devices, apps, draft, errors, needsCode }: AccountProps & { apps: HeldApp[] },
+): JSX.Element {
   const { text, link } = visit;
   const proof = { visit, errors, user, needsCode };
   const passwordTitle = user.passwordHash === NO_PASSWORD ? text.factors.setPassword : text.changePassword;
@@ -29,8 +34,10 @@ export function AccountPage({ visit, principal, user, devices, draft, errors, ne
     <Layout {...{ visit, principal, errors }} title={text.account} section="">
       <Identity visit={visit} user={user} />
       <Devices {...{ visit, devices }} currentId={principal.sessionId} path="" endAllLabel={text.endAll} />
+      <OwnApps {...{ visit, apps }} />
       <OwnProfile {...proof} draft={draft} />
       <OwnFactors visit={visit} user={user} />
+      <Links {...{ visit, user }} />
       <Card title={passwordTitle} lead={text.changePasswordLead}>
         <SensitiveForm user={user} action={link("/password")}>
           <AccountHint username={user.username} />

@@ -1,10 +1,12 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
+import { leadsToApp } from "../app_request.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
 import { AccountHint, Field, NewPasswordField } from "./fields.tsx";
 import { Layout } from "./layout.tsx";
+import { ProviderButtons } from "./links.tsx";
 
 // The forms are `novalidate`: the server's messages sit beside their fields and stay, unlike a browser's bubbles.
 
@@ -17,7 +19,11 @@ interface EntryProps {
 }
 
 export function LoginPage(
-  { visit, returnTo, username, errors, signupOpen, passkeys }: EntryProps & { signupOpen: boolean; passkeys: Child },
+  { visit, returnTo, username, errors, signupOpen, passkeys, anew }: EntryProps & {
+    signupOpen: boolean;
+    passkeys: Child;
+    anew?: boolean;
+  },
 ): JSX.Element {
   const { text, link } = visit;
   return (
@@ -37,6 +43,7 @@ export function LoginPage(
         <p class="muted">{visit.canMail ? <a href={link("/forgot")}>{text.forgotLink}</a> : text.forgot}</p>
       </ReturningForm>
       {passkeys}
+      <ProviderButtons {...{ visit, returnTo, anew }} />
       {signupOpen && (
         <p class="centred">
           {text.noAccount} <a href={link("/signup", { return_to: returnTo })}>{text.signUp}</a>
@@ -75,6 +82,7 @@ export function SignupPage({ visit, returnTo, username, email, errors }: EntryPr
         <NewPasswordField {...{ visit, errors }} name="password" label={text.password} />
         <button type="submit" class="primary">{text.signUpButton}</button>
       </ReturningForm>
+      <ProviderButtons {...{ visit, returnTo }} />
       <p class="centred">
         {text.hasAccount} <a href={link("/login", { return_to: returnTo })}>{text.logIn}</a>
       </p>
@@ -95,14 +103,14 @@ export function LogoutPage({ visit, returnTo }: EntryProps): JSX.Element {
   );
 }
 
-/** A long `returnTo` goes in the URL: encoded, it could be more than a body may hold. */
+/** A long `returnTo` goes in the URL: encoded, it could be more than a body may hold. So does an app's, for `appRequestOf`. */
 function ReturningForm(
   { visit, returnTo, path, children }: EntryProps & { path: string; children: Child },
 ): JSX.Element {
-  const isLong = returnTo.length > 1000;
+  const isInUrl = returnTo.length > 1000 || leadsToApp(returnTo);
   return (
-    <form class="card stack" method="post" action={visit.link(path, isLong ? { return_to: returnTo } : {})} novalidate>
-      {!isLong && <input type="hidden" name="return_to" value={returnTo} />}
+    <form class="card stack" method="post" action={visit.link(path, isInUrl ? { return_to: returnTo } : {})} novalidate>
+      {!isInUrl && <input type="hidden" name="return_to" value={returnTo} />}
       {children}
     </form>
   );

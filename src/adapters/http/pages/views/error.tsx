@@ -1,3 +1,4 @@
+import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { REFUSAL_TEXT } from "../../plumbing/refusal_text.ts";
 import type { Visit } from "../visit.ts";
@@ -20,13 +21,16 @@ export function LostCookiesPage({ visit, returnTo }: { visit: Visit; returnTo: s
   );
 }
 
-export function ErrorPage({ visit, message }: { visit: Visit; message: string }): JSX.Element {
+export function ErrorPage(
+  { visit, message, children }: { visit: Visit; message: string; children?: Child },
+): JSX.Element {
   const { text, link } = visit;
   return (
     <Layout visit={visit} title={text.errorTitle}>
       <div class="card stack">
         <h1>{text.errorTitle}</h1>
         <p>{message}</p>
+        {children}
         <p>
           <a href={link()}>{text.backToAccount}</a>
         </p>

@@ -4,7 +4,7 @@ import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
 import { hasFactor, MAX_PASSKEYS, MAX_WRONG_CODES, usablePasskeys } from "../../../../domain/factors/factors.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
-import { ActionButton, Card, Layout } from "./layout.tsx";
+import { ActionButton, Card, Layout, Row } from "./layout.tsx";
 import { ago } from "./time.ts";
 
 /** The card on a user's own page. */
@@ -93,25 +93,5 @@ export function NewFactorPage(
         <a href={visit.link()}>{visit.text.factors.cancel}</a>
       </p>
     </Layout>
-  );
-}
-
-function Row(
-  { id, name, note, action, label }: Record<"id" | "name" | "note" | "action" | "label", string>,
-): JSX.Element {
-  return (
-    <li>
-      <div id={`factor-${id}`}>
-        <p>
-          <strong>
-            <bdi>{name}</bdi>
-          </strong>
-        </p>
-        <p class="muted">{note}</p>
-      </div>
-      <form method="post" action={action} data-once>
-        <button type="submit" aria-describedby={`factor-${id}`}>{label}</button>
-      </form>
-    </li>
   );
 }

@@ -114,3 +114,37 @@ export function ProofFields(
     </>
   );
 }
+
+export function TextArea(
+  { name, label, value, hint, errors }: Pick<FieldProps, "name" | "label" | "value" | "hint" | "errors">,
+): JSX.Element {
+  const error = errors?.[name];
+  return (
+    <div class="stack tight">
+      <label for={name}>{label}</label>
+      <textarea
+        id={name}
+        name={name}
+        rows={3}
+        spellcheck={false}
+        autofocus={Object.keys(errors ?? {})[0] === name}
+        aria-describedby={`${name}-note`}
+        aria-invalid={error ? "true" : undefined}
+      >
+        {value}
+      </textarea>
+      <p id={`${name}-note`} class={error ? "error" : "muted"}>{error ?? hint}</p>
+    </div>
+  );
+}
+
+export function Tick(
+  { children, ...input }: { name: string; value?: string; checked: boolean; children: Child },
+): JSX.Element {
+  return (
+    <label class="line tick">
+      <input type="checkbox" {...input} />
+      {children}
+    </label>
+  );
+}

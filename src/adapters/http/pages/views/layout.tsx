@@ -41,7 +41,10 @@ export function Layout({ visit, title, principal, section, errors, children }: L
           </div>
           {principal && permits(principal.permissions, ADMIN_PERMISSION) && (
             <nav aria-label={text.navigation}>
-              {[["", text.account], ["/admin", text.users], ["/admin/audit", text.audit]].map(([path, label]) => (
+              {[["", text.account], ["/admin", text.users], ["/admin/apps", text.apps.title], [
+                "/admin/audit",
+                text.audit,
+              ]].map(([path, label]) => (
                 <a key={path} href={link(path)} aria-current={path === section ? "page" : undefined}>{label}</a>
               ))}
             </nav>
@@ -84,5 +87,26 @@ export function Card({ title, lead, children }: { title: string; lead?: string; 
       </div>
       {children}
     </section>
+  );
+}
+
+/** A line of a list, with one button. */
+export function Row(
+  { id, name, note, action, label }: Record<"id" | "name" | "note" | "action" | "label", string>,
+): JSX.Element {
+  return (
+    <li>
+      <div id={`row-${id}`}>
+        <p>
+          <strong>
+            <bdi>{name}</bdi>
+          </strong>
+        </p>
+        <p class="muted">{note}</p>
+      </div>
+      <form method="post" action={action} data-once>
+        <button type="submit" aria-describedby={`row-${id}`}>{label}</button>
+      </form>
+    </li>
   );
 }

@@ -3,7 +3,7 @@ import type { User } from "../../../../domain/accounts/user.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
-import { Field, ProofFields, SensitiveForm } from "./fields.tsx";
+import { Field, ProofFields, SensitiveForm, TextArea, Tick } from "./fields.tsx";
 import { Card, Layout } from "./layout.tsx";
 
 /** What was typed into a form that is being shown again. */
@@ -81,26 +81,15 @@ export function UserDetails({ visit, user, draft, errors, action }: ProfileProps
           draft={draft ?? { newUsername: user.username, name: user.name ?? "", email: user.email ?? "" }}
         />
         <fieldset>
-          <label class="line">
-            <input type="checkbox" name="emailVerified" value={user.email ?? ""} checked={isTicked} />
-            {text.markVerified}
-          </label>
+          <Tick name="emailVerified" value={user.email ?? ""} checked={isTicked}>{text.markVerified}</Tick>
         </fieldset>
-        <div class="stack tight">
-          <label for="claims">{text.claims}</label>
-          <textarea
-            id="claims"
-            name="claims"
-            rows={3}
-            spellcheck={false}
-            autofocus={Object.keys(errors ?? {})[0] === "claims"}
-            aria-describedby="claims-note"
-            aria-invalid={errors?.claims ? "true" : undefined}
-          >
-            {draft?.claims ?? claims}
-          </textarea>
-          <p id="claims-note" class={errors?.claims ? "error" : "muted"}>{errors?.claims ?? text.claimsHint}</p>
-        </div>
+        <TextArea
+          name="claims"
+          label={text.claims}
+          hint={text.claimsHint}
+          value={draft?.claims ?? claims}
+          errors={errors}
+        />
         <div>
           <button type="submit" class="primary">{text.saveProfile}</button>
         </div>

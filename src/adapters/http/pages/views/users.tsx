@@ -6,7 +6,9 @@ import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
 import type { AccountProps } from "./account.tsx";
 import { UserFactors } from "./factors.tsx";
+import { Tick } from "./fields.tsx";
 import { ActionButton, Card, Layout } from "./layout.tsx";
+import { Links } from "./links.tsx";
 import { Badges, Devices, Identity } from "./person.tsx";
 import { type Draft, UserDetails } from "./profile.tsx";
 import { day, moment } from "./time.ts";
@@ -91,10 +93,7 @@ export function UserPage(props: AccountProps & UserPageExtras & { allRoles: stri
         <form class="stack" method="post" action={link(`${path}/roles`)}>
           <fieldset class="line" aria-label={text.roles}>
             {allRoles.map((role) => (
-              <label key={role} class="line">
-                <input type="checkbox" name="roles" value={role} checked={user.roles.includes(role)} />
-                {role}
-              </label>
+              <Tick key={role} name="roles" value={role} checked={user.roles.includes(role)}>{role}</Tick>
             ))}
           </fieldset>
           {errors?.roles && <p class="error" role="alert">{errors.roles}</p>}
@@ -105,6 +104,7 @@ export function UserPage(props: AccountProps & UserPageExtras & { allRoles: stri
       </Card>
       <Devices {...{ visit, devices, path }} currentId={principal.sessionId} endAllLabel={text.endUserSessions} />
       <UserFactors {...{ visit, user }} action={link(`${path}/reset-factors`)} />
+      <Links {...{ visit, user, path }} />
       <Card title={text.access} lead={text.accessLead}>
         <div class="line">
           <ActionButton action={link(`${path}/reset-link`)}>{text.issueLink}</ActionButton>

@@ -1,0 +1,77 @@
+import type { Context } from "hono";
+import type { Introspection } from "../../../application/sessions/introspect.ts";
+import { type OAuthCode, OAuthError } from "../../../domain/apps/oauth_error.ts";
+import { BatonError, type ErrorCode } from "../../../domain/errors.ts";
+import { CLIENT_ID, type IssuedTokens } from "../../../domain/sessions/access_token.ts";
+import { appGrantOf } from "../../../domain/sessions/lineage.ts";
+import { type TokenScope, toPayload } from "../../jose/claims.ts";
+import { usesBasic } from "../guard/service_key.ts";
+import { errorHeaders, needsLogin, STATUS_OF } from "../plumbing/problem.ts";
+import { json } from "../plumbing/replies.ts";
+
+const OAUTH_CODE_OF: Partial<Record<ErrorCode, string>> = {
+  missing_token: "invalid_client",
+  invalid_token: "invalid_client",
+  unavailable: "temporarily_unavailable",
+  internal_error: "server_error",
+};
+
+/** RFC 6749 section 5.1. */
+export function oauthTokenReply(
+  tokens: Pick<IssuedTokens, "accessToken" | "expiresInSeconds" | "principal"> & Partial<IssuedTokens>,
+): Response {
+  const reply = {
+    access_token: tokens.accessToken,
+    token_type: "Bearer",
+    expires_in: tokens.expiresInSeconds,
+    refresh_token: tokens.refreshToken,
+    id_token: tokens.idToken,
+    scope: tokens.principal.scopes?.join(" "),
+  };
+  return json(reply, 200, { Pragma: "no-cache" });
+}
+
+export function introspectionReply(result: Introspection, scope: TokenScope): Response {
+  if (result.kind === "inactive") return json({ active: false });
+  if (result.kind === "access") return json({ active: true, token_type: "Bearer", ...toPayload(result.claims, scope) });
+  const { user, session, expiresAt } = result;
+  const grant = appGrantOf(session);
+  // No `aud` and no `token_type`, so that a resource server which checks either takes no refresh token for access.
+  return json({
+    active: true,
+    iss: scope.issuer,
+    client_id: grant?.clientId ?? CLIENT_ID,
+    scope: grant?.scopes.join(" "),
+    sub: user.id,
+    username: user.username,
+    sid: session.id,
+    exp: Math.floor(expiresAt / 1000),
+  });
+}
+
+/** RFC 6749 section 5.2. */
+export function oauthRefusal(error: BatonError, c: Context): Response {
+  const { code, message } = error;
+  if (code === "invalid_refresh_token" || code === "refresh_token_reused") return oauthError("invalid_grant", message);
+  const name = error instanceof OAuthError ? error.oauthCode : OAUTH_CODE_OF[code] ?? "invalid_request";
+  const isBasic = needsLogin(error) && usesBasic(c.req.raw.headers);
+  // Client libraries report a challenge in place of the body, so an app that used no header gets none.
+  if (name === "invalid_client" && error instanceof OAuthError && !isBasic) return oauthError(name, message);
+  const headers = isBasic ? { "WWW-Authenticate": 'Basic realm="baton"' } : errorHeaders(error);
+  return json(
+    { error: name, error_description: message },
+    code === "unsupported_media_type" ? 400 : STATUS_OF[code],
+    headers,
+  );
+}
+
+/** RFC 6750 section 3.1. */
+export function bearerRefusal(error: BatonError, c: Context): Response {
+  if (!needsLogin(error) && error.code !== "forbidden") return oauthRefusal(error, c);
+  const body = { error: needsLogin(error) ? "invalid_token" : "insufficient_scope", error_description: error.message };
+  return json(body, STATUS_OF[error.code], errorHeaders(error));
+}
+
+export function oauthError(error: OAuthCode, description: string): Response {
+  return json({ error, error_description: description }, 400);
+}

@@ -1,0 +1,34 @@
+import type { Registered } from "../../application/apps/manage_clients.ts";
+import { type Client, type ClientTerms, isPublic } from "../../domain/apps/client.ts";
+import { isoTime } from "./records.ts";
+
+export type ClientView = ClientTerms & { clientId: string; public: boolean; createdAt: string };
+
+export function clientView(client: Client): ClientView {
+  const { id, secretHash: _hash, securityVersion: _version, revision: _revision, createdAt, ...terms } = client;
+  return { clientId: id, ...terms, public: isPublic(client), createdAt: isoTime(createdAt) };
+}
+
+export function credentialsView(
+  { client, secret }: Registered,
+  issuer: string,
+): { clientId: string; clientSecret: string | null; issuer: string } {
+  return { clientId: client.id, clientSecret: secret ?? null, issuer };
+}
+
+/** All that an app's own settings may ask for, under the names that they usually have there. */
+export function appSettings({ client, secret }: Registered, issuer: string): [label: string, value: string][] {
+  return [
+    ["Client ID", client.id],
+    ...secret ? [["Client secret", secret] satisfies [string, string]] : [],
+    ["Issuer", issuer],
+    ["Discovery URL", `${issuer}/.well-known/openid-configuration`],
+    ["Authorization URL", `${issuer}/oauth/authorize`],
+    ["Token URL", `${issuer}/oauth/token`],
+    ["Userinfo URL", `${issuer}/oauth/userinfo`],
+    ["Logout URL", `${issuer}/oauth/logout`],
+    ["JWKS URL", `${issuer}/.well-known/jwks.json`],
+    ["Scopes", ["openid profile email groups", ...client.scopes].join(" ")],
+    ["PKCE", client.pkce ? "S256" : "S256, optional"],
+  ];
+}
