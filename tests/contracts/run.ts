@@ -6,6 +6,7 @@ import { openStorage } from "../../src/compose.ts";
 import { tempDirectory } from "../support/process.ts";
 import { SECRET } from "../support/service.ts";
 import { auditLog } from "./audit_log.ts";
+import { clientStore } from "./client_store.ts";
 import { housekeeping } from "./housekeeping.ts";
 import { identityStore } from "./identity_store.ts";
 import { keyStore } from "./key_store.ts";
@@ -25,6 +26,7 @@ const CONTRACTS = {
   keyStore,
   ticketStore,
   identityStore,
+  clientStore,
   outboxStore,
   housekeeping,
 };

@@ -131,12 +131,12 @@ Deno.test("every form of the pages is refused from another site, but for the one
   const accepted = [];
   for (const [path] of forms) {
     const reply = await api.call("POST", path.replace(/\{\w+\}/g, "alice"), {
-      form: {},
+      form: { answer: "allow" },
       headers: { ...headers, Origin: "https://evil.test" },
     });
     if (reply.status !== 403) accepted.push(path);
   }
-  assert.deepEqual([accepted, forms.length], [["/account/reset"], 27]);
+  assert.deepEqual([accepted, forms.length], [["/account/reset"], 37]);
 });
 
 Deno.test("CORS serves the allowed origins and exposes the renewal and challenge headers", async () => {

@@ -185,7 +185,9 @@ Deno.test("real replies fit the schemas in the OpenAPI document", async () => {
   const { paths } = ok(await api.get("/openapi.json"));
   await api.logout(await api.session());
   const root = await admin();
+  ok(await api.post("/admin/clients", { name: "alice" }, { token: root.accessToken }), 201);
   const bodies: Record<string, object> = {
+    "/admin/clients/{client}/secret": {},
     "/signup": { json: { username: "bob", password: PASSWORD } },
     "/login": { json: { username: "alice", password: PASSWORD } },
     "/refresh": { json: root },
@@ -197,14 +199,14 @@ Deno.test("real replies fit the schemas in the OpenAPI document", async () => {
     const operation = path in bodies ? post : get;
     const [status, described] = Object.entries<typeof paths>(operation?.responses ?? {})[0] ?? [];
     const schema = described?.content?.["application/json"]?.schema;
-    if (!schema) continue;
+    if (!schema || path === "/oauth/userinfo") continue;
     const token = operation.security[0]?.serviceKey ? SERVICE_KEY : root.accessToken;
-    const reply = await api.call(path in bodies ? "POST" : "GET", path.replace("{username}", "alice"), {
+    const reply = await api.call(path in bodies ? "POST" : "GET", path.replace(/\{(username|client)\}/, "alice"), {
       token,
       ...bodies[path],
     });
     assert.equal(z.fromJSONSchema(schema).safeParse(ok(reply, Number(status))).error, undefined, path);
     checked++;
   }
-  assert.ok(checked >= 17);
+  assert.ok(checked >= 21);
 });

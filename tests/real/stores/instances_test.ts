@@ -34,7 +34,7 @@ for (const withRedis of [false, true]) {
       assert.equal(new Set(keySets.flatMap(({ keys }) => keys.map(({ kid }: { kid: string }) => kid))).size, 1);
       assert.deepEqual(await postgres.query("select version from baton_schema order by 1"), [{ version: 1 }, {
         version: 2,
-      }]);
+      }, { version: 3 }]);
       const foreign = await postgres.query(
         "select relname from pg_class where relnamespace = 'public'::regnamespace and relname !~ '^baton_'",
       );
@@ -127,7 +127,7 @@ testWith(["postgres", "pgbouncer"], "migrate prepares a database ahead of time, 
     BATON_RATE_LIMIT: "off",
   };
   for (const { stdout, stderr } of await atOnce(2, () => baton(variables, ["migrate", "--json"]))) {
-    assert.equal(stdout, '{"schemaVersion":2}\n', stderr);
+    assert.equal(stdout, '{"schemaVersion":3}\n', stderr);
   }
   assert.equal((await postgres.query("select 1 from baton_keys")).length, 1);
   await using service = await startService(variables);

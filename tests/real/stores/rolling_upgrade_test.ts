@@ -1,11 +1,14 @@
 import assert from "node:assert/strict";
+import { decodeProtectedHeader } from "jose";
 import { codeAt } from "../../../src/adapters/otp/otp.ts";
+import { appAt, CALLBACK, oauthRefused } from "../../apps/support.ts";
 import { ok, PASSWORD, refused } from "../../support/api.ts";
 import { startPostgres } from "../../support/postgres.ts";
 import { Daemon, eventually, mustRun, tempDirectory } from "../../support/process.ts";
 import { type Program, testWith } from "../../support/programs.ts";
 import { startRedis } from "../../support/redis.ts";
 import { isolated, listening, ROOT, SECRET, startService, type Variables } from "../../support/service.ts";
+import { Visitor } from "../../support/visitor.ts";
 
 /** Knows only schema version 1. */
 const RELEASE = "d9b5c6b";
@@ -116,6 +119,22 @@ for (const [name, programs] of Object.entries(SETUPS)) {
       ]);
       ok(await old.call("DELETE", "/sessions", { token }), 204);
       refused(await next.login("carol"), 401, "second_factor_required");
+    });
+
+    await t.step("an app's tokens are refused there, and its key signs nothing there", async () => {
+      const app = appAt(
+        next,
+        ok(await next.post("/admin/clients", { name: "Wiki", redirectUris: [CALLBACK] }, { token: ADMIN_KEY }), 201),
+      );
+      const visitor = new Visitor(next);
+      await visitor.logIn("dave");
+      const grant = await app.logIn(visitor);
+      refused(await old.me({ accessToken: grant.access_token }), 401, "invalid_token");
+      refused(await old.refresh({ refreshToken: grant.refresh_token }), 401, "invalid_refresh_token");
+      assert.equal(decodeProtectedHeader(ok(await old.login("dave")).accessToken).alg, "EdDSA");
+      const renewed = ok(await app.refresh(grant));
+      ok(await old.post("/logout", { refreshToken: visitor.cookies.get("baton_refresh") }), 204);
+      oauthRefused(await app.refresh(renewed), "invalid_grant");
     });
 
     await t.step("a user with no password cannot log in there", async () => {
