@@ -51,6 +51,6 @@ async function endByAccessToken(ports: LogoutPorts, check: GenuineToken, caller:
 
 export async function endOwnSession(ports: LogoutPorts, session: Session, caller: Caller): Promise<void> {
   const user = await ports.users.findById(session.userId);
-  await endSessions(ports, [session]);
+  await endSessions(ports, [session], "logout");
   await recordAudit(ports, "logout", { caller, user, sessionId: session.id, bySelf: true });
 }

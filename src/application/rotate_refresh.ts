@@ -63,7 +63,7 @@ export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest)
       ports.monitor.rotation(decision.outcome);
       return issue(ports, { session, user: decision.user, now });
     case "reused":
-      await endSessions(ports, [session]);
+      await endSessions(ports, [session], "theft");
       await recordAudit(ports, "token_reused", { caller: request.caller, user: decision.user, sessionId: session.id });
       throw refuse(ports, decision.outcome);
     case "withdrawn":

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { decodeJwt } from "jose";
 import { AS_ADMIN } from "../mail/support.ts";
 import { ok, PASSWORD, refused } from "../support/api.ts";
-import { DAY, instance, MINUTE } from "../support/instance.ts";
+import { DAY, instance, MINUTE, SECOND } from "../support/instance.ts";
 import { SERVICE_KEY } from "../support/service.ts";
 import { headingOf } from "../support/visitor.ts";
 import { addApp, answerOf, appAt, assertEnded, CALLBACK, oauthRefused, withApp } from "./support.ts";
@@ -194,8 +194,11 @@ Deno.test("an app gets no code before the second factor, and learns of it afterw
 });
 
 Deno.test("an app's grants push out no browser session, and are not listed as devices", async () => {
-  const { app, alice } = await withApp({}, { maxSessions: 2 });
-  const [oldest] = [await app.logIn(alice), await app.logIn(alice), await app.logIn(alice)];
+  const { app, alice, clock } = await withApp({}, { maxSessions: 2 });
+  const oldest = await app.logIn(alice);
+  clock.advance(SECOND);
+  await app.logIn(alice);
+  await app.logIn(alice);
   await assertEnded(app, oldest);
   assert.equal(ok(await alice.go("/sessions")).sessions.length, 1);
 });
@@ -223,4 +226,22 @@ Deno.test("any origin may call the token and userinfo endpoints, without cookies
       null,
     ]);
   }
+});
+
+Deno.test("neither a made-up nor an old way back from the login page passes for a new login", async () => {
+  const { app, alice, stranger, clock } = await withApp();
+  const wayBack = (await stranger.go(app.url({ prompt: "login" }))).url.searchParams.get("return_to")!;
+  clock.advance(DAY);
+  const fresh = (await stranger.go(app.url({ prompt: "login" }))).url.searchParams.get("return_to")!;
+  for (const url of [wayBack, fresh, app.url({ prompt: "login", baton_mark: "none.0.x" })]) {
+    assert.equal(headingOf(await alice.go(url)), "Log in");
+  }
+});
+
+Deno.test("a refresh may repeat a scope that was ignored, and an app's name in place of its id is refused", async () => {
+  const { api, app, alice } = await withApp();
+  const scope = "openid profile phone";
+  const tokens = ok(await app.refresh(await app.logIn(alice, { scope }), { scope }));
+  const misnamed = appAt(api, { clientId: "Wiki", clientSecret: app.clientSecret });
+  oauthRefused(await misnamed.post("/oauth/revoke", { token: tokens.refresh_token }), "invalid_client", 401);
 });

@@ -2,9 +2,9 @@
 import assert from "node:assert/strict";
 import { createLocalJWKSet, decodeJwt, jwtVerify } from "jose";
 import { logoutNotice } from "../../src/application/apps/logout_notices.ts";
-import { ok } from "../support/api.ts";
-import { type Instance, instance } from "../support/instance.ts";
-import { headingOf } from "../support/visitor.ts";
+import { ok, refused } from "../support/api.ts";
+import { type Instance, instance, MINUTE } from "../support/instance.ts";
+import { headingOf, Visitor } from "../support/visitor.ts";
 import { answerOf, assertEnded, ISSUER, withApp } from "./support.ts";
 
 const BYE = "https://app.test/bye";
@@ -18,9 +18,9 @@ async function loggedIn(terms = {}) {
 
 /** The notices that are due, as the app would get them. */
 async function notices({ ports, stores }: Instance) {
-  const due = (await stores.outbox.list({ limit: 99 })).filter(({ kind }) => kind === "logout");
+  const due = (await stores.outbox.list(99)).filter(({ kind }) => kind === "logout");
   const sent = await Promise.all(
-    due.map(({ sealed }) => logoutNotice(ports, JSON.parse(ports.crypto.unseal(sealed)!))),
+    due.map(({ sealedPayload }) => logoutNotice(ports, JSON.parse(ports.crypto.unseal(sealedPayload)!))),
   );
   return sent.map((notice) => notice!);
 }
@@ -121,4 +121,27 @@ Deno.test("a grant ends with the browser's session unless it has offline_access,
   await alice.go("/account/logout", {});
   await assertEnded(app, renewed);
   ok(await app.userInfo(ok(await app.refresh(offline))));
+});
+
+Deno.test("a login form that is sent twice leaves the browser its apps, and its logout still ends them", async () => {
+  for (const isParallel of [false, true]) {
+    const { api, app, alice, tokens } = await loggedIn();
+    const lost = new Visitor(api);
+    alice.cookies.forEach((value, name) => lost.cookies.set(name, value));
+    await Promise.all([isParallel ? lost.logIn() : await lost.logIn(), alice.logIn()]);
+    const renewed = ok(await app.refresh(tokens));
+    await alice.go("/account/logout", {});
+    await assertEnded(app, renewed);
+    assert.equal(await lost.me(), undefined);
+  }
+});
+
+Deno.test("the theft of a browser's cookies ends even the offline grants that were made with them", async () => {
+  const { api, app, alice, clock } = await loggedIn();
+  const offline = await app.logIn(alice, { scope: "openid offline_access" });
+  const stolen = { refreshToken: alice.cookies.get("baton_refresh")! };
+  ok(await api.refresh(stolen));
+  clock.advance(MINUTE);
+  refused(await api.refresh(stolen), 401, "refresh_token_reused");
+  await assertEnded(app, offline);
 });

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { DatabaseSync } from "node:sqlite";
 import { FakeClock } from "../../src/sdk/testing.ts";
+import { appAt, assertEnded } from "../apps/support.ts";
 import { ok, PASSWORD, refused } from "../support/api.ts";
 import { MINUTE } from "../support/instance.ts";
 import { tempDirectory } from "../support/process.ts";
@@ -45,4 +46,16 @@ export async function opensWhole(recording: Recording, redisUrl = "") {
   assert.match(await baton.link(), /^bt1\./);
   ok(await baton.finish(ticket, await baton.nextCode(secret)));
   ok(await baton.finish(await baton.ticket(email), recoveryCode));
+  if (!recording.wiki) return;
+  const { tokens, browser, linkedId } = recording.wiki;
+  const app = appAt(api, recording.wiki);
+  assert.equal(ok(await app.userInfo(tokens)).sub, linkedId);
+  const renewed = ok(await app.refresh(tokens));
+  const { visitor, user } = await baton.enter();
+  assert.deepEqual([user.id, (await app.logIn(visitor, { id_token_hint: tokens.id_token })).id.sub], [
+    linkedId,
+    linkedId,
+  ]);
+  ok(await api.post("/logout", { refreshToken: browser }), 204);
+  await assertEnded(app, renewed);
 }

@@ -1,7 +1,7 @@
 import type { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
 import { readSettings } from "../../src/adapters/settings/settings.ts";
 import { openStorage } from "../../src/compose.ts";
-import { guarded } from "../factors/support.ts";
+import { withProviders } from "../outside/support.ts";
 import type { Tokens } from "../support/api.ts";
 import { SECRET } from "../support/service.ts";
 
@@ -18,6 +18,8 @@ export interface Recording {
   resetToken: string;
   /** From version 2 on: a user with details and an authenticator app, and a mail that was waiting. */
   ada?: { session: Tokens; secret: string; recoveryCode: string; ticket: string };
+  /** From version 3 on: an app with a grant, and a user who came by an outside provider. */
+  wiki?: { clientId: string; clientSecret: string; tokens: Record<string, string>; browser: string; linkedId: string };
   sql: string[];
   rows: Record<string, Record<string, string | number | null>[]>;
   redis: string[][];
@@ -25,5 +27,5 @@ export interface Recording {
 
 export async function openRecorded(dataDir: string, redisUrl: string, clock: FakeClock) {
   const { stores, close } = await openStorage(readSettings({}, { dataDir, redisUrl, secret: SECRET }), clock);
-  return { ...await guarded({ bcryptCost: 4 }, { clock, stores }), [Symbol.asyncDispose]: close };
+  return { ...await withProviders(undefined, { bcryptCost: 4 }, { clock, stores }), [Symbol.asyncDispose]: close };
 }

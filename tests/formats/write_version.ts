@@ -5,6 +5,7 @@ import { DatabaseSync } from "node:sqlite";
 import { issueResetToken } from "../../src/application/accounts/password_reset.ts";
 import { operator } from "../../src/domain/caller.ts";
 import { FakeClock } from "../../src/sdk/testing.ts";
+import { addApp } from "../apps/support.ts";
 import { ok } from "../support/api.ts";
 import { tempDirectory } from "../support/process.ts";
 import { startRedis } from "../support/redis.ts";
@@ -24,6 +25,17 @@ async function record(withRedis: boolean): Promise<Recording> {
   const { secret, recoveryCodes: [recoveryCode], logIn } = await baton.addTotp(await baton.verified());
   await baton.patch("ada", { name: "Ada", claims: { tenant: 7 } });
   const ada = { session: await logIn("ada"), secret, recoveryCode, ticket: await baton.ticket("ada") };
+  const { visitor, user: { id: linkedId } } = await baton.enter();
+  const { clientId, clientSecret, logIn: logInToApp } = await addApp(baton);
+  await baton.enter({}, { visitor });
+  const tokens = await logInToApp(visitor, { scope: "openid profile" });
+  const wiki = {
+    clientId,
+    clientSecret: clientSecret!,
+    tokens,
+    browser: visitor.cookies.get("baton_refresh")!,
+    linkedId,
+  };
   await baton.flush();
   await baton.askReset("ada");
 
@@ -53,6 +65,7 @@ async function record(withRedis: boolean): Promise<Recording> {
     ended,
     resetToken,
     ada,
+    wiki,
     sql,
     rows: Object.fromEntries(tables),
     redis: commands,

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { ADA, AS_ADMIN } from "../mail/support.ts";
 import { ok, PASSWORD } from "../support/api.ts";
-import { MINUTE } from "../support/instance.ts";
+import { DAY, MINUTE } from "../support/instance.ts";
 import { alertOf, headingOf, Visitor } from "../support/visitor.ts";
 import { CORP, withProviders } from "./support.ts";
 
@@ -187,4 +187,35 @@ Deno.test("a deleted account's outside account can sign up again, and an admin c
   ids.push((await enter()).user.id);
   ok(await api.call("DELETE", "/admin/users/user/links/corp", AS_ADMIN), 204);
   assert.equal(new Set([...ids, (await enter()).user.id]).size, 3);
+});
+
+Deno.test("confirming who one is with an account that is not linked makes no second account", async () => {
+  const { api, wayBack } = await withProviders();
+  const alice = new Visitor(api);
+  await alice.logIn();
+  const page = await alice.go(wayBack((await alice.go("/account/login/corp?prompt=login")).url));
+  assert.deepEqual([/is not linked to yours/.test(alertOf(page)), (await alice.me()).username], [true, "alice"]);
+});
+
+Deno.test("a login that the provider only remembered is no fresh proof", async () => {
+  const { enter, clock } = await withProviders();
+  const { visitor } = await enter({ claims: { auth_time: Math.floor((clock.now() - DAY) / 1000) } });
+  assert.match((await visitor.go("/account/password", { newPassword: PASSWORD })).text, /Log in again to confirm/);
+});
+
+Deno.test("an address that cannot be verified is mended at the provider, and an invited one is told to link", async () => {
+  const { api, enter } = await withProviders(undefined, { email: "required" });
+  assert.match(alertOf((await enter({ userInfo: { email: "dead@example.com" } })).page), /change it at Corp/);
+  assert.equal((await enter(AS_ADA)).user.email, ADA);
+  ok(await api.post("/admin/users", { username: "grace", email: "grace@example.com" }, AS_ADMIN), 201);
+  const { page } = await enter({
+    claims: { sub: "2" },
+    userInfo: { email: "grace@example.com", email_verified: true },
+  });
+  assert.match(alertOf(page), /Open the invitation first/);
+});
+
+Deno.test("a provider that refuses its own token at userinfo logs in by the ID token", async () => {
+  const replies = { [`${CORP}/userinfo`]: new Response("", { status: 401 }) };
+  assert.equal((await (await withProviders()).enter({ replies, claims: { name: "Ada" } })).user.name, "Ada");
 });

@@ -3,7 +3,7 @@ import { readdirSync } from "node:fs";
 const ROOT = new URL("../../", import.meta.url);
 
 /** Of about equal length. The first waits on timers more than it computes, so two cores carry all three. */
-const GROUPS = [/^tests\/(contracts|sdk|keys|mail)\//, /^tests\/(sessions|http|outbox|transfer)\//, /./];
+const GROUPS = [/^tests\/(contracts|sdk|keys|mail|outside)\//, /^tests\/(sessions|http|outbox|transfer)\//, /./];
 
 /**
  * Registers one group of the tests that need no server, browser or subprocess. Deno loads Baton anew for each file that

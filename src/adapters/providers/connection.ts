@@ -51,7 +51,7 @@ export class Connection {
       claims: claims ?? {},
       userInfo: async () =>
         claims && configuration.serverMetadata().userinfo_endpoint
-          ? await oidc.fetchUserInfo(configuration, tokens.access_token, claims.sub)
+          ? await oidc.fetchUserInfo(configuration, tokens.access_token, claims.sub).catch(unlessDenied)
           : {},
       async get(url) {
         const response = await oidc.fetchProtectedResource(configuration, tokens.access_token, new URL(url), "GET");
@@ -66,21 +66,32 @@ export class Connection {
   }
 }
 
+/** AD FS refuses its own tokens at userinfo unless it is set up otherwise. The ID token is enough. */
+function unlessDenied(error: Error & { status?: number }): Record<string, unknown> {
+  const status = error.cause instanceof Response ? error.cause.status : error.status;
+  if (status === 401 || status === 403) return {};
+  throw error;
+}
+
 async function configure(
   { clientId, clientSecret, issuer }: ProviderSettings,
   { server, secretInBody }: Dialect,
   send: typeof fetch,
 ): Promise<oidc.Configuration> {
-  const authenticate: oidc.ClientAuth = (metadata, ...request) => {
+  const authenticate: oidc.ClientAuth = (metadata, client, body, headers) => {
     const takesBasic = metadata.token_endpoint_auth_methods_supported?.includes("client_secret_basic") ?? true;
-    const method = takesBasic && !secretInBody ? oidc.ClientSecretBasic : oidc.ClientSecretPost;
-    return method(clientSecret)(metadata, ...request);
+    if (secretInBody || !takesBasic) return oidc.ClientSecretPost(clientSecret)(metadata, client, body, headers);
+    // The library's own also encodes - _ and ., which some servers do not decode.
+    headers.set("Authorization", `Basic ${btoa([clientId, clientSecret].map(encodeURIComponent).join(":"))}`);
   };
   const customFetch: oidc.CustomFetch = async (url, init) => {
     const response = await send(url, init as RequestInit).catch((error: unknown) => {
       throw new OutsideRefusal("down", error);
     });
-    if (response.status < 500 && response.status !== 429) return response;
+    // GitHub's rate limit is a 403.
+    const isLimited = response.status === 429 ||
+      (!response.ok && response.headers.get("X-RateLimit-Remaining") === "0");
+    if (response.status < 500 && !isLimited) return response;
     await response.body?.cancel();
     throw new OutsideRefusal("down", new Error(`${url} answered ${response.status}`));
   };

@@ -41,7 +41,7 @@ function standard({ issuer }: ProviderSettings): Dialect {
       const info = await userInfo();
       // An address and the word that it is verified have to come from the same place.
       const { email, email_verified } = info.email ? info : claims;
-      return fromClaims({ ...claims, ...info, email, email_verified });
+      return fromClaims({ ...claims, ...info, email, email_verified, auth_time: claims.auth_time });
     },
   };
 }
@@ -52,11 +52,12 @@ function google(provider: ProviderSettings): Dialect {
     anew: { prompt: "select_account" },
     secretInBody: true,
     // Anyone can make a Google account under a work address, and keep it after the address is gone. `hd` is the proof.
+    // Google cannot be made to ask for the password again, so its `auth_time` would rule out every sensitive change.
     describe({ claims }) {
       const person = fromClaims(claims);
       const domains = domainsOf(textOf(claims.hd));
       const isHosted = domains.length > 0 || /@(gmail|googlemail)\.com$/i.test(person.email ?? "");
-      return { ...person, domains, emailVerified: person.emailVerified && isHosted };
+      return { ...person, provedAt: undefined, domains, emailVerified: person.emailVerified && isHosted };
     },
   };
 }
@@ -143,6 +144,7 @@ function fromClaims(claims: Json): Described {
     email,
     emailVerified,
     domains: emailVerified ? domainsOf(email) : [],
+    provedAt: typeof claims.auth_time === "number" ? Math.max(1, Math.floor(claims.auth_time * 1000)) : undefined,
   };
 }
 

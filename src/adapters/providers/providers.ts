@@ -45,7 +45,9 @@ function refusalOf(error: unknown): OutsideRefusal {
   const code = chain.map((link) => link.error ?? link.cause?.body?.error)
     .find((text) => typeof text === "string" && /^\w{1,40}$/.test(text));
   // A JSON parser quotes what it could not read.
-  const messages = chain.filter((link) => !(link instanceof SyntaxError)).map(({ message }) => message);
+  const messages = chain.filter((link) => !(link instanceof SyntaxError)).map(({ message, cause }) =>
+    cause instanceof Response ? `${message} (${cause.status} from ${cause.url})` : message
+  );
   const isDown = chain.some((link) =>
     link instanceof DeadlineError || link.name === "TimeoutError" || hasCode(link, "unavailable")
   );

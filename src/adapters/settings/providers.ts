@@ -65,6 +65,7 @@ function meaningProblem(name: string, { issuer, tenant, domains }: ProviderOptio
   }
   // Given the document's own address, openid-client would believe whatever issuer that names.
   if (url?.pathname.includes("/.well-known/")) return "issuer must end before /.well-known/";
+  if (name === "microsoft" && url && url.pathname !== "/") return "issuer must have no path; give the tenant as tenant";
   if (tenant !== undefined && (name !== "microsoft" || !/^[a-z\d][a-z\d.-]*$/i.test(tenant))) {
     return "tenant is for microsoft alone, and must be a tenant's id or domain";
   }

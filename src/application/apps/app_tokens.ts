@@ -33,9 +33,10 @@ export async function issueAppTokens(
 ): Promise<IssuedTokens> {
   const { session, user } = terms;
   const granted = appGrantOf(session)?.scopes ?? [];
-  if (wanted && !covers(granted, wanted)) throw new OAuthError("invalid_scope", "scope must be among those granted.");
-  demandOwnAudience(ports, client);
+  // Some clients repeat all that they first asked for, with the scopes that were ignored then.
   const scopes = allowedScopes(wanted ?? granted, client);
+  if (!covers(granted, scopes)) throw new OAuthError("invalid_scope", "scope must be among those granted.");
+  demandOwnAudience(ports, client);
   const { methods, at } = proofOf(session);
   const [tokens, idToken] = await Promise.all([
     issueTokens(ports, { ...terms, adapt: (claims) => claimsForApp(claims, client, scopes) }),
@@ -63,8 +64,10 @@ export function presentingApp(
     clientId: client.id,
     async admits(grant, user) {
       if (!mayEnter(client, user, ports.policy.roles)) return false;
-      return outlivesBrowser(appGrantOf(grant)!) ||
+      const hasBrowser = async (): Promise<boolean> =>
         (await liveSessions(ports, user)).some((session) => browserOf(session) === browserOf(grant));
+      // Twice, since a list that is read while a login replaces the browser's session may have neither.
+      return outlivesBrowser(appGrantOf(grant)!) || await hasBrowser() || await hasBrowser();
     },
     issue: (_, terms) =>
       issueAppTokens(ports, terms, { client, scopes, idToken: client.idTokenOnRefresh ? {} : undefined }),

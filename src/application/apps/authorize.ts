@@ -12,6 +12,7 @@ import { type ChangePorts, changeUser } from "../accounts/change_user.ts";
 import { ownSession } from "../accounts/own_user.ts";
 import type { Needs } from "../ports/ports.ts";
 import { issueCode } from "./codes.ts";
+import { hasLoggedInSince } from "./login_marks.ts";
 
 export type AuthorizePorts = Needs<"idTokens"> & ChangePorts;
 
@@ -25,8 +26,8 @@ export interface AuthorizationCall extends Destination {
   parameters: Parameters;
   /** Whom the browser's cookies name, if anyone. */
   principal: Principal | undefined;
-  /** The session that the browser had, or "none", when it was sent to log in for this request. */
-  sentToLoginWith: string | undefined;
+  /** A `loginMark`, if the browser was sent to log in for this request. */
+  mark: string | undefined;
   /** From the consent page. */
   answer: "allow" | "deny" | undefined;
   caller: Caller;
@@ -59,7 +60,7 @@ export async function authorize(ports: AuthorizePorts, call: AuthorizationCall):
 }
 
 async function judge(ports: AuthorizePorts, call: AuthorizationCall): Promise<Outcome> {
-  const { client, principal, sentToLoginWith, answer } = call;
+  const { client, principal, mark, answer } = call;
   const request = readAuthorizationRequest(call.parameters, client);
   const own = principal && await ownSession(ports, principal).catch((error: unknown) => {
     if (!hasCode(error, "token_revoked")) throw error;
@@ -78,7 +79,7 @@ async function judge(ports: AuthorizePorts, call: AuthorizationCall): Promise<Ou
     ...own,
     client,
     hintedUserId: hint?.userId,
-    hasLoggedInAnew: sentToLoginWith !== undefined && sentToLoginWith !== session.id,
+    hasLoggedInAnew: hasLoggedInSince(ports, mark, session),
     hasJustConsented: answer === "allow",
     now: ports.clock.now(),
     roles: ports.policy.roles,

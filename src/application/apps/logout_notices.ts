@@ -8,20 +8,27 @@ export type NoticePorts = Needs<"clients" | "outbox"> & QueuePorts;
 
 const LOGOUT_EVENT = "http://schemas.openid.net/event/backchannel-logout";
 
+/** Why sessions end, if it is more than that they are no longer wanted. */
+export type Cause = "logout" | "theft";
+
 /**
- * What follows for a user's grants when these sessions end. A grant with `offline_access` outlives its browser's
- * session, but its app is still told of the logout (Back-Channel Logout section 2.7).
+ * What else ends with these sessions. A grant with `offline_access` outlives its browser's session, unless a thief may
+ * have made it, but its app is still told (Back-Channel Logout section 2.7). Racing logins leave a browser with twin
+ * sessions: a logout ends both, and the end of the unused one touches no app.
  */
 export async function grantsFollowing(
   { sessions }: Needs<"sessions">,
   ended: readonly Session[],
+  cause: Cause | undefined,
 ): Promise<{ ending: Session[]; loggedOut: Session[] }> {
   const browserIds = ended.filter((session) => !appGrantOf(session)).map(browserOf);
   const stored = browserIds.length > 0 ? await sessions.listByUser(ended[0].userId) : [];
-  const following = stored.filter((one) => appGrantOf(one) && browserIds.includes(browserOf(one)));
+  const related = stored.filter((one) => browserIds.includes(browserOf(one)) && !ended.some(({ id }) => id === one.id));
+  const twins = related.filter((one) => !appGrantOf(one));
+  const following = related.filter((one) => cause || !twins.some((twin) => browserOf(twin) === browserOf(one)));
   return {
-    ending: following.filter((one) => !outlivesBrowser(appGrantOf(one)!)),
-    loggedOut: [...following, ...ended.filter(appGrantOf)],
+    ending: following.filter((one) => cause === "theft" || !outlivesBrowser(appGrantOf(one) ?? { scopes: [] })),
+    loggedOut: [...following, ...ended].filter(appGrantOf),
   };
 }
 

@@ -20,6 +20,8 @@ import { revoke } from "../sessions/end_sessions.ts";
 
 export type ClientPorts = Needs<"clients" | "idKeys" | "crypto" | "revocationLog" | "revocations"> & KeyPorts;
 
+export const SECRET_PREFIX = "bcs1_";
+
 /** `secret` is there only when it has just been made. It is stored hashed. */
 export interface Registered {
   client: Client;
@@ -146,7 +148,7 @@ function revokeTokens(ports: ClientPorts, { id, securityVersion }: Client): Prom
 }
 
 function newSecret({ crypto }: Needs<"crypto">): string {
-  return `bcs1_${crypto.randomId()}${crypto.randomId()}`;
+  return `${SECRET_PREFIX}${crypto.randomId()}${crypto.randomId()}`;
 }
 
 function record(

@@ -1,4 +1,5 @@
 import type { User } from "../../domain/accounts/user.ts";
+import { mayEnter } from "../../domain/apps/client.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { appGrantOf, browserOf, outlivesBrowser } from "../../domain/sessions/lineage.ts";
 import { isLive, mostRecentFirst } from "../../domain/sessions/session.ts";
@@ -28,11 +29,13 @@ export async function heldApps(ports: LivePorts & Needs<"clients">, user: User):
   });
   const ids = new Set([...grants.map(({ clientId }) => clientId), ...Object.keys(user.consents)]);
   const clients = await Promise.all([...ids].map((id) => ports.clients.find(id)));
-  return clients.filter((client) => client !== null).map(({ id: clientId, name }) => {
-    const own = grants.filter((grant) => grant.clientId === clientId);
-    const scopes = [...new Set([...user.consents[clientId] ?? [], ...own.flatMap((grant) => grant.scopes)])];
-    return { clientId, name, scopes, lastUsedAt: own[0]?.lastUsedAt ?? null };
-  });
+  return clients.filter((client) => client !== null).filter((client) => mayEnter(client, user, policy.roles)).map(
+    ({ id: clientId, name }) => {
+      const own = grants.filter((grant) => grant.clientId === clientId);
+      const scopes = [...new Set([...user.consents[clientId] ?? [], ...own.flatMap((grant) => grant.scopes)])];
+      return { clientId, name, scopes, lastUsedAt: own[0]?.lastUsedAt ?? null };
+    },
+  );
 }
 
 /** Takes the consent back first, so that a code which is on its way opens no new grant. */

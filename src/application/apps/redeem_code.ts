@@ -45,7 +45,7 @@ export async function redeemCode(ports: RedeemPorts, request: Redemption & { cal
     sessions.listByUser(owner.id),
     ports.revocations.freshness.reloadNow(),
   ]);
-  if (!holds(user) || ports.revocations.has(origin.id)) {
+  if (!holds(user) || ports.revocations.has(origin.id) || ports.revocations.has(id)) {
     await sessions.delete([id]);
     throw invalidCode();
   }

@@ -12,6 +12,8 @@ export interface Attempt {
   state: string;
   startedAt: number;
   returnTo: string;
+  /** The browser is logged in, and its user is only showing that it is still them. */
+  isConfirming?: boolean;
   /** Set if it is to link the account to the session that began it. */
   linking?: { id: string; sessionId: string; factorsVersion: number };
 }
@@ -27,7 +29,7 @@ export function providerNamed({ providers }: Needs<"providers">, name: string): 
 export async function beginAttempt(
   ports: AttemptPorts,
   provider: Provider,
-  { anew, ...purpose }: Pick<Attempt, "returnTo" | "linking"> & { anew: boolean },
+  { anew, ...purpose }: Pick<Attempt, "returnTo" | "linking" | "isConfirming"> & { anew: boolean },
 ): Promise<{ url: string; attempt: Attempt }> {
   const state = signTicket(ports, scopeOf(provider), ATTEMPT_LIFETIME_MS);
   const url = await ports.providers.loginUrl(provider, { ...bindingOf(ports, state), anew });
@@ -45,7 +47,7 @@ export async function finishAttempt(
   const person = await ports.providers.identify(provider, query, bindingOf(ports, state));
   if (!await spendSignedTicket(ports, state, scopeOf(provider))) throw new OutsideRefusal("expired");
   if (provider.domains.length > 0 && !provider.domains.some((domain) => person.domains.includes(domain))) {
-    throw new OutsideRefusal("not_allowed");
+    throw new OutsideRefusal("not_allowed", new Error(`vouched-for domains: ${person.domains.join(", ") || "none"}`));
   }
   return person;
 }

@@ -1,22 +1,22 @@
 import { DEFAULT_ROLE } from "../../domain/accounts/authorization.ts";
-import { emailProblem } from "../../domain/accounts/email.ts";
+import { emailKey, emailProblem, isSameEmail } from "../../domain/accounts/email.ts";
 import { nameProblem } from "../../domain/accounts/profile.ts";
-import { newUser, NO_PASSWORD, type User } from "../../domain/accounts/user.ts";
+import { isInvitee, newUser, NO_PASSWORD, type User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { hasCode } from "../../domain/errors.ts";
+import { hasFactor } from "../../domain/factors/factors.ts";
 import { languageOf } from "../../domain/language.ts";
 import { type OutsidePerson, OutsideRefusal, suggestedName } from "../../domain/outside/link.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
-import { vetTokenSize } from "../accounts/change_user.ts";
+import { type ChangePorts, changeUser, vetTokenSize } from "../accounts/change_user.ts";
 import { type CreatePorts, register, signupClosed } from "../accounts/create_user.ts";
-import { userWithEmail } from "../accounts/find_user.ts";
 import { claimIdentity, holderOf, type IdentityPorts, linkKey } from "../accounts/identities.ts";
 import { countSignup } from "../accounts/throttle.ts";
 import { type Arrival, completeLogin, type GatePorts } from "../gate/pass_gate.ts";
 import { mayMail } from "../mail/orders.ts";
 import { linkOf } from "./links.ts";
 
-type OutsidePorts = GatePorts & IdentityPorts & CreatePorts;
+type OutsidePorts = GatePorts & ChangePorts & IdentityPorts & CreatePorts;
 
 const NAME_TRIES = 6;
 
@@ -24,21 +24,55 @@ const NAME_TRIES = 6;
 export async function loginFromOutside(
   ports: OutsidePorts,
   person: OutsidePerson,
-  arrival: Arrival,
+  { isConfirming, ...arrival }: Arrival & { isConfirming?: boolean },
 ): Promise<IssuedTokens> {
-  const user = await holderOf(ports, linkKey(ports, person)) ?? await signUp(ports, person, arrival.caller);
+  const { caller } = arrival;
+  const holder = await holderOf(ports, linkKey(ports, person));
+  if (!holder && isConfirming) throw new OutsideRefusal("not_linked");
+  const user = holder ? await correctAddress(ports, holder, { person, caller }) : await signUp(ports, person, caller);
+  const at = person.provedAt && Math.min(person.provedAt, ports.clock.now());
   // One factor, whatever the provider asked for: Baton cannot tell.
-  return completeLogin(ports, user, { ...arrival, methods: ["fed"] });
+  return completeLogin(ports, user, { ...arrival, methods: ["fed"], at }).catch((error: unknown) => {
+    throw hasCode(error, "email_unverified") ? new OutsideRefusal("unverified") : error;
+  });
+}
+
+/** An account that is still shut out for its address takes whichever the provider has now. */
+async function correctAddress(
+  ports: OutsidePorts,
+  user: User,
+  { person, caller }: { person: OutsidePerson; caller: Caller },
+): Promise<User> {
+  const { emailVerified } = person;
+  const email = addressOf(person);
+  const isWaiting = ports.policy.emailRequired && user.mustVerifyEmail && user.enabled && !hasFactor(user.factors);
+  if (!isWaiting || !email || (!emailVerified && isSameEmail(email, user.email))) return user;
+  return await changeUser(ports, user, {
+    caller,
+    decide: (current) => current.mustVerifyEmail ? { email, emailVerified, mustVerifyEmail: !emailVerified } : {},
+  });
+}
+
+function addressOf({ email }: OutsidePerson): string | null {
+  return email && !emailProblem(email) ? email : null;
+}
+
+async function demandNewcomer(ports: OutsidePorts, person: OutsidePerson): Promise<void> {
+  const { signupOpen, emailRequired } = ports.policy;
+  const email = addressOf(person);
+  const others = email ? await ports.users.findByEmail(emailKey(email), 10) : [];
+  // An address that is not verified may be anyone's, so where it could make no account it learns nothing either.
+  if (others[0]?.emailVerified && (person.emailVerified || signupOpen)) throw new OutsideRefusal("address_taken");
+  if (person.emailVerified && others.some(isInvitee)) throw new OutsideRefusal("invited");
+  if (!signupOpen) throw signupClosed();
+  if (!email && emailRequired) throw new OutsideRefusal("no_address");
 }
 
 async function signUp(ports: OutsidePorts, person: OutsidePerson, caller: Caller): Promise<User> {
   const { policy, crypto } = ports;
-  const email = person.email && !emailProblem(person.email) ? person.email : null;
+  const email = addressOf(person);
   await countSignup(ports, caller);
-  if (email && await userWithEmail(ports, email)) throw new OutsideRefusal("address_taken");
-  if (!policy.signupOpen) throw signupClosed();
-  if (!email && policy.emailRequired) throw new OutsideRefusal("no_address");
-
+  await demandNewcomer(ports, person);
   const [id, key] = [crypto.uuid(), linkKey(ports, person)];
   if (!await claimIdentity(ports, key, id)) {
     // Another tab is making the account.

@@ -3,7 +3,7 @@ import { browserOf } from "../../domain/sessions/lineage.ts";
 import { type Method, proofOf } from "../../domain/sessions/proof.ts";
 import { type Revocation, tokenRevocation } from "../../domain/sessions/revocation.ts";
 import type { Session } from "../../domain/sessions/session.ts";
-import { grantsFollowing, type NoticePorts, tellApps } from "../apps/logout_notices.ts";
+import { type Cause, grantsFollowing, type NoticePorts, tellApps } from "../apps/logout_notices.ts";
 import type { Needs } from "../ports/ports.ts";
 
 export type EndPorts = Needs<"sessions" | "revocationLog" | "revocations" | "clock" | "policy"> & NoticePorts;
@@ -14,10 +14,10 @@ type Ending = Pick<Session, "id" | "accessTtlMs">;
  * Ends sessions of one user, and what apps hold because of them. It revokes before it deletes: after a crash in
  * between, the tokens are dead and a repeat still finds the session.
  */
-export async function endSessions(ports: EndPorts, sessions: readonly Session[]): Promise<void> {
+export async function endSessions(ports: EndPorts, sessions: readonly Session[], cause?: Cause): Promise<void> {
   if (sessions.length === 0) return;
   await revokeTokensOf(ports, sessions);
-  const { ending, loggedOut } = await grantsFollowing(ports, sessions);
+  const { ending, loggedOut } = await grantsFollowing(ports, sessions, cause);
   await revokeTokensOf(ports, ending);
   await tellApps(ports, loggedOut);
   await ports.sessions.delete([...ending, ...sessions].map(({ id }) => id));

@@ -13,14 +13,17 @@ import { liveSessions } from "./live_sessions.ts";
 
 export type StartPorts = Needs<"users"> & IssuePorts & EndPorts & AuditPorts;
 
-/**
- * For the login gate alone, which decides whether the proof is enough. `replaced` is this user's earlier session in the
- * same browser, whose apps the new one takes over.
- */
+/** This user's earlier session in the same browser, whose apps a new one takes over, and the id that its cookie named. */
+export interface Replaced {
+  id: string;
+  session: Session;
+}
+
+/** For the login gate alone, which decides whether the proof is enough. */
 export async function startSession(
   ports: StartPorts,
   user: User,
-  { proof, replaced, caller }: { proof: NewProof; replaced?: Session; caller: Caller },
+  { proof, replaced, caller }: { proof: NewProof; replaced?: Replaced; caller: Caller },
 ): Promise<IssuedTokens> {
   const { users, sessions, crypto, policy } = ports;
   await ports.revocations.ensureFresh();
@@ -31,7 +34,7 @@ export async function startSession(
     now,
     policy,
     proof,
-    lineage: replaced && { browserId: browserOf(replaced) },
+    lineage: replaced && { browserId: browserOf(replaced.session), replacedId: replaced.id },
   });
   await sessions.create(session);
 
@@ -44,8 +47,8 @@ export async function startSession(
 
   const tokens = await issueTokens(ports, { session, user: current, now });
   if (replaced) {
-    await dropSessions(ports, [replaced]);
-    await recordAudit(ports, "logout", { caller, user, sessionId: replaced.id, bySelf: true });
+    await dropSessions(ports, [replaced.session]);
+    await recordAudit(ports, "logout", { caller, user, sessionId: replaced.session.id, bySelf: true });
   }
   await enforceSessionLimit(ports, current, { earlier, caller });
   return tokens;

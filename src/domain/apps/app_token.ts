@@ -1,15 +1,16 @@
 import { type AccessClaims, wholeSeconds } from "../sessions/access_token.ts";
-import { audienceOf, type Client } from "./client.ts";
+import { audienceOf, type Client, isPublic } from "./client.ts";
 
 /** The claims of a user's access token as an app gets them: for its own audience, and with no more than its scopes. */
 export function claimsForApp(claims: AccessClaims, client: Client, scopes: readonly string[]): AccessClaims {
-  const { email, name, ...principal } = claims.principal;
+  const { email, name, claims: custom, ...principal } = claims.principal;
   return {
     ...claims,
     principal: {
       ...principal,
       ...scopes.includes("email") && email !== undefined && { email },
       ...scopes.includes("profile") && name !== undefined && { name },
+      ...(scopes.includes("profile") || !isPublic(client)) && custom && { claims: custom },
       clientId: client.id,
       scopes,
     },

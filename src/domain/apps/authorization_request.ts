@@ -57,7 +57,9 @@ export function readAuthorizationRequest(parameters: Parameters, client: Client)
 
 /** RFC 8707 section 2. An app has one audience, so `resource` can only confirm it. */
 export function targetRefusal(resource: string | string[] | undefined, client: Client): OAuthError | undefined {
-  if ([resource ?? []].flat().every((one) => one === "" || one === audienceOf(client))) return undefined;
+  // Clients that parse the URL add a slash after the host.
+  const known = ["", audienceOf(client), URL.parse(audienceOf(client))?.href];
+  if ([resource ?? []].flat().every((one) => known.includes(one))) return undefined;
   return new OAuthError("invalid_target", "resource must be the audience that this app is registered with.");
 }
 

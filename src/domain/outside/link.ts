@@ -22,6 +22,8 @@ export interface OutsidePerson extends OutsideId {
   readonly emailVerified: boolean;
   /** Those that the provider vouches for them to belong to, in lower case. */
   readonly domains: readonly string[];
+  /** When they proved themselves there, if it says. */
+  readonly provedAt?: number;
 }
 
 export type OutsideReason =
@@ -31,6 +33,9 @@ export type OutsideReason =
   | "expired"
   | "not_allowed"
   | "address_taken"
+  | "invited"
+  | "unverified"
+  | "not_linked"
   | "no_address"
   | "linked_elsewhere"
   | "already_linked";

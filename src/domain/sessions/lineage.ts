@@ -2,6 +2,8 @@
 export interface Lineage {
   /** The first session of this browser's stay. A user who logs in again keeps it, and so stays logged in to their apps. */
   readonly browserId: string;
+  /** Of a browser's later session: the one that its cookie named at that login. */
+  readonly replacedId?: string;
   /** Set if the session is an app's. */
   readonly grant?: AppGrant;
 }
@@ -11,12 +13,16 @@ export interface AppGrant {
   readonly scopes: readonly string[];
 }
 
-export function formatLineage({ browserId, grant }: Lineage): string {
-  return grant ? `${browserId}.${grant.clientId}.${grant.scopes.join(" ")}` : browserId;
+export function formatLineage({ browserId, replacedId, grant }: Lineage): string {
+  return grant ? `${browserId}.${grant.clientId}.${grant.scopes.join(" ")}` : `${browserId}~${replacedId}`;
 }
 
 export function browserOf({ id, salt }: { id: string; salt: string }): string {
-  return salt.split(".")[3] ?? id;
+  return salt.split(".")[3]?.split("~")[0] ?? id;
+}
+
+export function hasReplaced({ salt }: { salt: string }, sessionId: string): boolean {
+  return salt.split(".")[3]?.split("~")[1] === sessionId;
 }
 
 export function appGrantOf({ salt }: { salt: string }): AppGrant | undefined {
@@ -25,6 +31,6 @@ export function appGrantOf({ salt }: { salt: string }): AppGrant | undefined {
   return clientId === undefined ? undefined : { clientId, scopes: scopes.join(".").split(" ").filter(Boolean) };
 }
 
-export function outlivesBrowser({ scopes }: AppGrant): boolean {
+export function outlivesBrowser({ scopes }: Pick<AppGrant, "scopes">): boolean {
   return scopes.includes("offline_access");
 }

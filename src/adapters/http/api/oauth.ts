@@ -1,7 +1,7 @@
 import type { Context } from "hono";
 import * as z from "zod";
 import { issueOwnToken, presentingApp, revokeAppToken, userInfo } from "../../../application/apps/app_tokens.ts";
-import { authenticateClient, unknownClient } from "../../../application/apps/manage_clients.ts";
+import { authenticateClient, SECRET_PREFIX, unknownClient } from "../../../application/apps/manage_clients.ts";
 import { redeemCode } from "../../../application/apps/redeem_code.ts";
 import { logout } from "../../../application/logout.ts";
 import { rotateRefresh } from "../../../application/rotate_refresh.ts";
@@ -16,6 +16,7 @@ import { CLIENT_ID } from "../../../domain/sessions/access_token.ts";
 import { basicCredentials, usesBasic } from "../guard/service_key.ts";
 import { bearerToken, retryKeyHeader } from "../guard/token_headers.ts";
 import { optionalText, text } from "../plumbing/fields.ts";
+import { STATUS_OF, toBatonError } from "../plumbing/problem.ts";
 import { empty, json } from "../plumbing/replies.ts";
 import { type Route, route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
@@ -55,8 +56,8 @@ export function oauthRoutes({ ports, settings, demandServiceKey }: Services): Ro
   async function appOf(c: Context, form: z.output<typeof clientForm>): Promise<Client | undefined> {
     const basic = basicCredentials(c.req.raw.headers);
     const id = basic && isClientId(basic.id) ? basic.id : form.client_id;
-    if (!isClientId(id ?? "")) return undefined;
     const secret = basic?.secret || form.client_secret;
+    if (!isClientId(id ?? "") && !secret?.startsWith(SECRET_PREFIX)) return undefined;
     if ((form.client_id || id) !== id || (form.client_secret || secret) !== secret) {
       throw new OAuthError("invalid_request", "The Authorization header and the body name different credentials.");
     }
@@ -84,7 +85,7 @@ export function oauthRoutes({ ports, settings, demandServiceKey }: Services): Ro
 
   async function grantToBaton(request: GrantRequest): Promise<Response> {
     const { grant_type: type, refresh_token: refreshToken, client_id: clientId, retryKey, caller } = request;
-    if (clientId && clientId !== CLIENT_ID) throw unknownClient();
+    if (clientId && clientId !== CLIENT_ID) return oauthError("invalid_client", unknownClient().message);
     if (!clientId && (type === "authorization_code" || type === "client_credentials")) throw unknownClient();
     if (type !== "refresh_token") return oauthError("unsupported_grant_type", "Only refresh_token is supported.");
     if (!refreshToken) return oauthError("invalid_request", "refresh_token is required.");
@@ -118,7 +119,7 @@ export function oauthRoutes({ ports, settings, demandServiceKey }: Services): Ro
     }, async ({ c, body, caller }) => {
       const client = await appOf(c, body);
       if (client) return await revokeAppToken(ports, client, body.token).then(() => empty(200));
-      if (body.client_id && body.client_id !== CLIENT_ID) throw unknownClient();
+      if (body.client_id && body.client_id !== CLIENT_ID) return oauthError("invalid_client", unknownClient().message);
       await logout(ports, { accessToken: body.token, refreshToken: body.token, caller }).catch((error: unknown) => {
         // RFC 7009 section 2.2: an invalid token is no error.
         if (!hasCode(error, "invalid_refresh_token")) throw error;
@@ -130,15 +131,25 @@ export function oauthRoutes({ ports, settings, demandServiceKey }: Services): Ro
       ...OAUTH,
       path: "/oauth/introspect",
       summary: "Whether a token is active (RFC 7662). Takes the service key, or an app's id and secret",
-      // Who is calling is judged first.
-      body: tokenForm.partial(),
+      body: tokenForm,
+      // A stranger hears nothing of what is wrong with the body.
+      refuse(error, c) {
+        try {
+          if (
+            !(error instanceof OAuthError) && !isClientId(basicCredentials(c.req.raw.headers)?.id ?? "") &&
+            STATUS_OF[error.code] < 500
+          ) demandServiceKey(c.req.raw);
+          return oauthRefusal(error, c);
+        } catch (refusal) {
+          return oauthRefusal(toBatonError(refusal), c);
+        }
+      },
       reply: { status: 200, schema: schemas.introspection },
       quiet: true,
     }, async ({ c, body }) => {
       const client = await appOf(c, body);
       if (!client) demandServiceKey(c.req.raw);
       else if (isPublic(client)) throw new OAuthError("invalid_client", "A public client cannot introspect.");
-      if (!body.token) return oauthError("invalid_request", "token is required.");
       const result = await introspect(ports, body.token, client && presentingApp(ports, client));
       // Stock clients use Basic and look only at `active`, so they would take a refresh token for an access token.
       const isHidden = !client && result.kind === "refresh" && usesBasic(c.req.raw.headers) &&

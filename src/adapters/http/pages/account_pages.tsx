@@ -104,9 +104,9 @@ export function accountPages(services: Services): Route[] {
     }, ({ body, principal, caller }, visit) =>
       submit(async () => {
         const { name, newUsername: username, profilePassword: password, profilePasswordCode: code } = body;
-        const { email: current, pendingEmail, passwordHash } = await ownUser(ports, principal);
+        const { email: current, pendingEmail, passwordHash, name: had } = await ownUser(ports, principal);
         // The form shows an address that awaits its link. With the password, if there is one, saving it as it is sends the link again.
-        const resends = Boolean(password) || passwordHash === NO_PASSWORD;
+        const resends = Boolean(password) || (passwordHash === NO_PASSWORD && name.trim() === (had ?? ""));
         const email = !resends && body.email === (pendingEmail ?? current) ? undefined : body.email;
         const changed = await editOwnProfile(ports, { name, username, email, password, code, principal, caller });
         const isMailed = email && (changed.pendingEmail !== null || !changed.emailVerified);

@@ -2,6 +2,7 @@ import type { Context } from "hono";
 import * as z from "zod";
 import { ownUser } from "../../../application/accounts/own_user.ts";
 import { authorize, findDestination, type Outcome } from "../../../application/apps/authorize.ts";
+import { loginMark } from "../../../application/apps/login_marks.ts";
 import { endApp } from "../../../application/apps/own_apps.ts";
 import { single } from "../../../domain/apps/authorization_request.ts";
 import { isClientId } from "../../../domain/apps/client.ts";
@@ -21,8 +22,8 @@ import { BadRequestPage, ConsentPage, NoRolePage } from "./views/apps.tsx";
 import { ErrorPage } from "./views/error.tsx";
 import type { Visit } from "./visit.ts";
 
-/** Added to an app's request on the way to the login page: the session that the browser had by then. */
-const MARKER = "baton_had";
+/** The parameter that holds a `loginMark`. */
+const MARK = "baton_mark";
 
 /** What a browser sees of OpenID Connect: logging in to an app, agreeing to it, and ending it. */
 export function appPages(services: Services): Route[] {
@@ -58,7 +59,7 @@ export function appPages(services: Services): Route[] {
       });
     function toLogin(isForced: boolean): string {
       const marked = new URLSearchParams(query);
-      marked.set(MARKER, principal?.sessionId ?? "none");
+      marked.set(MARK, loginMark(ports, principal?.sessionId));
       const returnTo = `${visit.base}/oauth/authorize?${marked}`;
       return visit.link("/login", { return_to: returnTo, prompt: isForced ? "login" : undefined });
     }
@@ -78,7 +79,7 @@ export function appPages(services: Services): Route[] {
       ...destination,
       parameters,
       principal,
-      sentToLoginWith: single(parameters, MARKER),
+      mark: single(parameters, MARK),
       // Someone else may have logged in since the page was shown.
       answer: consent?.user === principal?.id ? consent?.answer : undefined,
       caller: { ...caller, actor: principal?.username ?? null },

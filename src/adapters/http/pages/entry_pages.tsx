@@ -110,7 +110,11 @@ export function entryPages(services: Services): Route[] {
             return enter(c.req.raw, visit, { ...body, return_to: returnTo, caller });
           },
           (error) =>
-            entrance.loginPage({ visit, returnTo }, { username, errors: formErrors(error, visit, "password") }),
+            entrance.loginPage({ visit, returnTo }, {
+              username,
+              errors: formErrors(error, visit, "password"),
+              anew: cookies.read(c.req.raw.headers).accessTokens.length > 0,
+            }),
         );
       },
     ),

@@ -5,6 +5,7 @@ import { beginAttempt, finishAttempt, providerNamed } from "../../../application
 import { addLink, removeLink } from "../../../application/outside/links.ts";
 import { loginFromOutside } from "../../../application/outside/outside_login.ts";
 import type { Provider } from "../../../application/ports/providers.ts";
+import { checkAccessToken } from "../../../application/sessions/check_access_token.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import { OutsideRefusal } from "../../../domain/outside/link.ts";
 import { describeError } from "../../log/logger.ts";
@@ -25,10 +26,11 @@ const POST = { method: "POST", access: "user" } as const;
 
 /** Logging in with an outside provider, and linking and unlinking one. */
 export function outsidePages(services: Services): Route[] {
-  const { ports, settings, logger } = services;
+  const { ports, settings, logger, cookies } = services;
   const entrance = new Entrance(services);
   const attempts = new AttemptCookies(ports.crypto, settings.issuer);
   const accountView = accountViewer(services);
+  const issuerHost = new URL(settings.issuer).hostname;
   const providerOf = (c: Context): Provider => providerNamed(ports, parameter(c, "provider"));
 
   /** A refusal ends on a page that says why and has a way on: the login page, or one that leads to the account. */
@@ -54,9 +56,11 @@ export function outsidePages(services: Services): Route[] {
       summary: "Log in with an outside provider",
       query: z.object({ return_to: field, prompt: field }),
     }, async ({ c, query: { return_to: returnTo, prompt } }, visit) => {
-      const provider = providerOf(c);
+      const [provider, anew] = [providerOf(c), prompt === "login"];
+      const [accessToken] = cookies.read(c.req.raw.headers).accessTokens;
+      const isConfirming = anew && (await checkAccessToken(ports, accessToken)).status === "valid";
       try {
-        const { url, attempt } = await beginAttempt(ports, provider, { returnTo, anew: prompt === "login" });
+        const { url, attempt } = await beginAttempt(ports, provider, { returnTo, anew, isConfirming });
         const response = redirect(url);
         attempts.keep(c.req.raw, response, attempt);
         return response;
@@ -77,14 +81,14 @@ export function outsidePages(services: Services): Route[] {
         const [provider, request] = [providerOf(c), c.req.raw];
         const attempt = attempts.find(request, c.req.query("state") ?? "");
         if (!attempt) return explain(new OutsideRefusal("expired"), { visit, provider, returnTo: "" });
-        const { linking, returnTo } = attempt;
+        const { linking, returnTo, isConfirming } = attempt;
         const query = new URL(request.url).search.slice(1);
         const response = await finishAttempt(ports, provider, { attempt, query }).then((person) =>
           linking
             ? addLink(ports, person, { linking, caller }).then(() => redirect(visit.link("", { notice: "linked" })))
             : entrance.enter(
               { request, visit, returnTo, caller },
-              (arrival) => loginFromOutside(ports, person, arrival),
+              (arrival) => loginFromOutside(ports, person, { ...arrival, isConfirming }),
             )
         ).catch((error: unknown) => explain(error, { visit, provider, returnTo: linking ? undefined : returnTo }));
         attempts.forget(response, attempt);
@@ -99,11 +103,12 @@ export function outsidePages(services: Services): Route[] {
         const provider = providerOf(c);
         const { user, by: sessionId } = await demandFreshProof(ports, { principal, caller });
         const linking = { id: user.id, sessionId, factorsVersion: user.factors.version };
+        // The callback is on the issuer's host, which another host's cookie does not reach.
+        const host = URL.parse(c.req.header("Origin") ?? "")?.hostname ?? issuerHost;
+        if (host !== issuerHost) return onward(visit, provider, `${settings.issuer}/account`);
         try {
           const { url, attempt } = await beginAttempt(ports, provider, { returnTo: "", linking, anew: true });
-          // Not a redirect, which the account page's form-action rule would stop.
-          const response = html(<OnwardPage {...{ visit, url }} label={provider.label} />);
-          response.headers.set("Refresh", `0; url=${url}`);
+          const response = onward(visit, provider, url);
           attempts.keep(c.req.raw, response, attempt);
           return response;
         } catch (error) {
@@ -123,4 +128,11 @@ export function outsidePages(services: Services): Route[] {
         }, (error) => accountView(visit, principal, { errors: formErrors(error, visit) })),
     ),
   ];
+}
+
+/** Not a redirect, which the account page's form-action rule would stop. */
+function onward(visit: Visit, { label }: Provider, url: string): Response {
+  const response = html(<OnwardPage {...{ visit, url, label }} />);
+  response.headers.set("Refresh", `0; url=${url}`);
+  return response;
 }

@@ -8,7 +8,7 @@ export const APPS_ENGLISH = {
   deny: "Deny",
   scopes: {
     openid: "Your username and roles",
-    profile: "Your name",
+    profile: "Your name and profile",
     email: "Your email address",
     offline_access: "Access after you log out",
   },
@@ -71,7 +71,12 @@ export const APPS_KOREAN: typeof APPS_ENGLISH = {
   consentLead: "방금 직접 연 앱일 때만 허용하세요. 앱에 다음이 제공됩니다.",
   allow: "허용",
   deny: "거부",
-  scopes: { openid: "아이디와 역할", profile: "이름", email: "이메일 주소", offline_access: "로그아웃한 뒤에도 접근" },
+  scopes: {
+    openid: "아이디와 역할",
+    profile: "이름과 프로필",
+    email: "이메일 주소",
+    offline_access: "로그아웃한 뒤에도 접근",
+  },
   loggedInAs: (name) => `${name} 계정으로 로그인 중입니다.`,
   switchUser: "다른 계정 사용",
   noRoleTitle: (app) => `${app} 앱을 쓸 수 없습니다`,

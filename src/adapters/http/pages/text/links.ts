@@ -19,6 +19,11 @@ export const LINKS_ENGLISH = {
     not_allowed: (provider) => `That ${provider} account is not allowed here. Use your organisation's account.`,
     address_taken: (provider) =>
       `An account here already has that email address. Log in to it, then choose “Link ${provider}” on the account page.`,
+    invited: (provider) =>
+      `That address has been invited. Open the invitation first, then choose “Link ${provider}” on the account page.`,
+    unverified: (provider) =>
+      `Open the link that we mailed to your ${provider} account's address first. If that address is wrong, change it at ${provider}.`,
+    not_linked: (provider) => `That ${provider} account is not linked to yours. Log in the way you usually do.`,
     no_address: (provider) =>
       `${provider} gave no email address, and an account here needs one. Create an account first, then link it.`,
     linked_elsewhere: (provider) =>
@@ -44,6 +49,11 @@ export const LINKS_KOREAN: typeof LINKS_ENGLISH = {
     not_allowed: (provider) => `이 ${provider} 계정은 쓸 수 없습니다. 소속 조직의 계정을 사용하세요.`,
     address_taken: (provider) =>
       `이 이메일 주소를 쓰는 계정이 이미 있습니다. 그 계정에 로그인한 뒤 계정 페이지에서 “${provider} 연결”을 누르세요.`,
+    invited: (provider) => `초대받은 주소입니다. 초대 메일을 먼저 연 뒤 계정 페이지에서 “${provider} 연결”을 누르세요.`,
+    unverified: (provider) =>
+      `${provider} 계정의 주소로 보낸 링크를 먼저 여세요. 주소가 틀렸다면 ${provider}에서 바꾸세요.`,
+    not_linked: (provider) =>
+      `이 ${provider} 계정은 내 계정에 연결되어 있지 않습니다. 평소 쓰던 방법으로 로그인하세요.`,
     no_address: (provider) => `${provider}에서 이메일 주소를 받지 못했습니다. 먼저 가입한 뒤 연결하세요.`,
     linked_elsewhere: (provider) =>
       `이 ${provider} 계정은 다른 계정에 연결되어 있습니다. 그쪽에서 먼저 연결을 해제하세요.`,
