@@ -32,11 +32,11 @@ main { display: grid; grid-template-columns: minmax(0, 1fr); gap: 1rem; padding-
 .brand { display: flex; align-items: center; gap: .6rem; font-size: 1.125rem; font-weight: 700; }
 .brand img { max-width: 10rem; object-fit: contain; }
 header form { margin-left: auto; }
-nav { display: flex; gap: .25rem; }
+nav { display: flex; flex-wrap: wrap; gap: .25rem; }
 nav a { padding: .4rem .75rem; border-radius: .5rem; color: var(--muted); font-weight: 500; text-decoration: none; }
 nav a:hover { color: var(--ink); }
 nav a[aria-current] { background: var(--accent-tint); color: var(--accent); }
-@media (max-width: 36rem) { nav { order: 1; width: 100%; } }
+@media (max-width: 36rem) { nav { order: 1; width: 100%; } nav a { padding-inline: .5rem; } }
 
 .card { padding: clamp(1rem, 4vw, 1.75rem); background: var(--card); border: 1px solid var(--line); border-radius: .875rem; }
 .stack { display: grid; grid-template-columns: minmax(0, 1fr); gap: 1rem; }
