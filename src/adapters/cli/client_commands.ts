@@ -29,6 +29,7 @@ const FLAG_OF: Readonly<Record<string, string>> = {
   roles: "--role",
   audience: "--audience",
   scopes: "--scope",
+  pkce: "--pkce",
 };
 
 export function addClientCommands(client: Command, run: Run): void {
@@ -125,6 +126,8 @@ function oneClient(client: Client, issuer: string): Output {
       ["Logout URIs", json.logoutUris.join(" ")],
       ["Back-channel URI", json.backchannelLogoutUri ?? ""],
       ["Audience", audienceOf(client)],
+      ["Client credentials", json.clientCredentials && !json.public ? "allowed" : "refused"],
+      ["ID token on refresh", json.idTokenOnRefresh ? "yes" : "no"],
       ...appSettings({ client }, issuer),
     ]),
   };
