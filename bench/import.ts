@@ -1,5 +1,5 @@
 // Measures an import's time and peak memory, and how a running server answers meanwhile. Needs GNU time.
-// deno run -A bench/import.ts [sqlite|postgres] [users] [csv|jsonl|json]
+// deno run -A bench/import.ts [sqlite|postgres] [users] [csv|jsonl|json|nested]
 import { ok } from "../tests/support/api.ts";
 import { startPostgres } from "../tests/support/postgres.ts";
 import { mustRun, sleep, tempDirectory } from "../tests/support/process.ts";
@@ -8,22 +8,28 @@ import { isolated, SECRET, startService, taskArguments, type Variables } from ".
 const HASH = "$2b$04$abcdefghijklmnopqrstuuCi15uRb1eH7NAlJ/TgeJertyknQpYn2";
 const [store = "sqlite", count = "100000", format = "csv"] = Deno.args;
 
-/** Random ids and names are the worst case for both indexes. */
+/** Random ids and names are the worst case for the indexes. */
 function* fileText(): Generator<string> {
-  yield { csv: "id,username,password_hash,roles,enabled,created_at\n", json: "[" }[format] ?? "";
+  const [start, end] = { json: ["[", "]"], nested: ['{"export":{"accounts":[', "]}}"] }[format] ?? ["", ""];
+  yield format === "csv" ? "id,username,email,email_verified,password_hash,roles,enabled,created_at\n" : start;
   for (let index = 0; index < Number(count); index++) {
+    const username = `${crypto.randomUUID().slice(0, 6)}${index}`;
     const user = {
       id: crypto.randomUUID(),
-      username: `${crypto.randomUUID().slice(0, 6)}${index}@example.com`,
+      username,
+      email: `${username}@example.com`,
+      email_verified: true,
       password_hash: HASH,
       roles: "ROLE_USER",
       enabled: true,
       created_at: new Date(1.6e12 + index * 1000).toISOString(),
     };
+    const { id, ...fields } = user;
+    const json = JSON.stringify(format === "nested" ? { id, fields } : user);
     if (format === "csv") yield `${Object.values(user).join(",")}\n`;
-    else yield format === "json" ? `${index > 0 ? "," : ""}${JSON.stringify(user)}` : `${JSON.stringify(user)}\n`;
+    else yield format === "jsonl" ? `${json}\n` : `${index > 0 ? "," : ""}${json}`;
   }
-  if (format === "json") yield "]";
+  yield end;
 }
 
 async function timed(variables: Variables, args: string[]): Promise<string> {

@@ -7,6 +7,7 @@ import { readSettings } from "../../src/adapters/settings/settings.ts";
 import { migrateOnFirstUse } from "../../src/adapters/sql/migrate.ts";
 import { createSqlStores } from "../../src/adapters/sql/stores.ts";
 import { SqliteDatabase } from "../../src/adapters/sqlite/database.ts";
+import { SqliteSpool } from "../../src/adapters/sqlite/spool.ts";
 import { openSqliteImports } from "../../src/adapters/sqlite/user_imports.ts";
 import { type FileOptions, readUserFile } from "../../src/adapters/user_files/read_user_file.ts";
 import { type ImportReport, type ImportRequest, importUsers } from "../../src/application/transfer/import_users.ts";
@@ -47,13 +48,15 @@ export async function site(options: SettingOptions = {}) {
     views: async () => (await users()).map((user) => ({ ...userView(user), passwordHash: user.passwordHash })),
     /** Hidden ones too. */
     storedCount: async () => (await database.read(sql`select 1 from baton_users`)).length,
-    import(file: string | Uint8Array | AsyncIterable<Uint8Array>, options: Options = {}) {
+    async import(file: string | Uint8Array | AsyncIterable<Uint8Array>, options: Options = {}) {
       const bytes = typeof file === "string" ? new TextEncoder().encode(file) : file;
-      return importUsers(
-        { ...ports, imports },
+      using spool = new SqliteSpool();
+      return await importUsers(
+        { ...ports, imports, spool },
         readUserFile(bytes instanceof Uint8Array ? chunks(bytes, options.chunkBytes ?? 65_536) : bytes, {
           roles: ports.policy.roles,
           bcryptCost: 4,
+          now: clock.now(),
         }, options),
         { caller: operator("cli"), ...options },
       );

@@ -4,6 +4,9 @@ import type { Passwords } from "../../application/ports/passwords.ts";
 import { type Caller, networkOf } from "../../domain/caller.ts";
 import { byteLength } from "../../domain/text.ts";
 import { isSameText } from "../crypto/cryptography.ts";
+import { asOldSystemReads, matchesOldHash } from "../old_hashes/check.ts";
+import { excessOf } from "../old_hashes/limits.ts";
+import { type OldHash, parseOldHash } from "../old_hashes/old_hash.ts";
 import { untilSuccess } from "../time/until_success.ts";
 import { FairQueue } from "./fair_queue.ts";
 import { formatHash, type ParsedHash, parseHash, saltString } from "./hash_format.ts";
@@ -11,7 +14,7 @@ import { formatHash, type ParsedHash, parseHash, saltString } from "./hash_forma
 const BCRYPT_MAX_BYTES = 72;
 const DECOY_SALT = "BatonDecoySaltForTime.";
 
-/** bcrypt runs on other threads, one hash a core, behind a bounded queue in which networks take turns. */
+/** bcrypt, and imported users' other schemes, run on other threads: one hash a core, behind a bounded queue in which networks take turns. */
 export class BcryptPasswords implements Passwords {
   readonly #cost: number;
   readonly #queue: FairQueue;
@@ -38,6 +41,8 @@ export class BcryptPasswords implements Passwords {
   verify(password: string, hash: string | null, caller?: Caller): Promise<boolean> {
     const stored = hash === null ? null : parseHash(hash);
     return this.#enqueue(caller, async () => {
+      const old = hash && !stored ? parseOldHash(hash) : null;
+      if (old && !excessOf(old)) return this.#verifyOld(password, old);
       const decoy = { scheme: "prehashed", salt: DECOY_SALT, cost: this.#cost } as const;
       const digest = await digestOf(password, stored ?? decoy);
       // Plain bcrypt takes "ab\0ab" for "ab", and an upgrade would then make that the password.
@@ -52,11 +57,32 @@ export class BcryptPasswords implements Passwords {
 
   async upgrade(password: string, hash: string, caller?: Caller): Promise<string | null> {
     const stored = parseHash(hash);
-    if (!stored) return null;
+    if (!stored) {
+      const old = parseOldHash(hash);
+      // Spaces that the old system dropped may be a slip, and must not become part of the password.
+      return old && asOldSystemReads(password, old) === password ? await this.hash(password, caller) : null;
+    }
     // A plain hash vouches for 72 bytes only. What was typed beyond them may be a typo, and must not become the password.
     const scheme = stored.scheme === "plain" && byteLength(password) >= BCRYPT_MAX_BYTES ? "plain" : "prehashed";
     if (scheme === stored.scheme && stored.cost >= this.#cost) return null;
     return await this.#hashAs(password, { scheme, cost: Math.max(stored.cost, this.#cost) }, caller);
+  }
+
+  /**
+   * How long another scheme takes beside bcrypt depends on the machine. So a failure is padded with a sixteenth of a
+   * hash, which is timed, and then with as many sixteenths as are still owed.
+   */
+  async #verifyOld(password: string, old: OldHash): Promise<boolean> {
+    const startedAt = performance.now();
+    if (await matchesOldHash(password, old, digestOf)) return true;
+    const [oldMs, least] = [performance.now() - startedAt, Math.max(4, this.#cost - 4)];
+    const pad = (cost: number): Promise<string> => digestOf(password, { scheme: "prehashed", salt: DECOY_SALT, cost });
+    await pad(least);
+    const spent = 1 + Math.round(oldMs / (performance.now() - startedAt - oldMs));
+    for (let owed = 2 ** (this.#cost - least) - spent, cost = least; owed > 0; owed >>= 1, cost++) {
+      if (owed % 2 === 1) await pad(cost);
+    }
+    return false;
   }
 
   #hashAs(password: string, { scheme, cost }: Pick<ParsedHash, "scheme" | "cost">, caller?: Caller): Promise<string> {

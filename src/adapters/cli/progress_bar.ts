@@ -2,7 +2,7 @@ const WIDTH = 30;
 const REDRAW_MS = 100;
 const CLEAR_LINE = "\r\x1b[K";
 
-/** Shows how much of a file has been read, on standard error if that is a terminal. A pipe has no total. */
+/** Shows how many bytes have been worked through, on standard error if that is a terminal. A pipe has no total. */
 export class ProgressBar implements Disposable {
   readonly #totalBytes: number | undefined;
   readonly #isShown = Deno.stderr.isTerminal();
@@ -17,10 +17,9 @@ export class ProgressBar implements Disposable {
     this.#bytes += bytes;
     if (performance.now() - this.#drawnAt < REDRAW_MS) return;
     this.#drawnAt = performance.now();
-    const read = `${(this.#bytes / 1e6).toFixed(1)} MB read`;
-    if (!this.#totalBytes) return this.#draw(read);
+    if (!this.#totalBytes) return this.#draw(`${(this.#bytes / 1e6).toFixed(1)} MB`);
     const share = Math.min(1, this.#bytes / this.#totalBytes);
-    this.#draw(`[${"#".repeat(share * WIDTH).padEnd(WIDTH, "-")}] ${Math.floor(share * 100)}%  ${read}`);
+    this.#draw(`[${"#".repeat(share * WIDTH).padEnd(WIDTH, "-")}] ${Math.floor(share * 100)}%`);
   }
 
   [Symbol.dispose](): void {

@@ -1,9 +1,12 @@
 import { type ImportReport, importUsers } from "../../application/transfer/import_users.ts";
+import { SqliteSpool } from "../sqlite/spool.ts";
 import type { ColumnChoices } from "../user_files/fields/columns.ts";
 import type { DateOrder } from "../user_files/fields/dates.ts";
-import { readUserFile } from "../user_files/read_user_file.ts";
+import type { HashRules } from "../user_files/fields/hashes.ts";
+import { type FileOptions, readUserFile } from "../user_files/read_user_file.ts";
 import { CLI, type Workplace } from "./context.ts";
 import { counted } from "./counted.ts";
+import { tell } from "./exit.ts";
 import { FailureWithReport } from "./failure.ts";
 import { pacedCollector } from "./garbage_collector.ts";
 import { openInput } from "./input_file.ts";
@@ -19,46 +22,105 @@ export interface ImportOptions {
   encoding?: string;
   dateOrder?: DateOrder;
   timeZone?: string;
+  header?: string[];
+  ignore?: string[];
+  verifiedEmails?: boolean;
+  dropUnknownHashes?: boolean;
+  springPbkdf2?: HashRules["springPbkdf2"];
+  firebaseSignerKey?: string;
+  firebaseSaltSeparator?: string;
+  firebaseRounds?: number;
+  firebaseMemCost?: number;
 }
 
 export async function runImport(workplace: Workplace, path: string, options: ImportOptions): Promise<Output> {
   const report = await importFile(workplace, path, options);
   const json = { dryRun: options.dryRun === true, ...report };
-  if (report.problemCount === 0) return { json, lines: [outcome(report, options), ...remarks(report)] };
-  throw new FailureWithReport(refusal(report).join("\n"), json);
+  if (report.problemCount > 0) throw new FailureWithReport(refusal(report).join("\n"), json);
+  const isEmpty = report.imported + report.skipped === 0;
+  return {
+    json,
+    lines: [
+      outcome(report, options),
+      ...recognised(report),
+      ...options.dryRun ? understanding(report) : [],
+      ...remarks(report),
+    ],
+    notice: isEmpty ? "Warning: the file holds no users. Check the command that made it." : undefined,
+  };
 }
 
 async function importFile(workplace: Workplace, path: string, options: ImportOptions): Promise<ImportReport> {
-  const { column: columns, dryRun, skipExisting } = options;
+  const { ports, settings } = workplace;
   using input = await openInput(path);
-  using bar = new ProgressBar(input.size);
+  using bar = new ProgressBar(input.size && input.size * (options.dryRun ? 1 : 2));
   using stop = interruption("Interrupted. Nothing was imported.");
+  using spool = new SqliteSpool();
   const collect = pacedCollector();
+  let [read, bytesPerUser] = [0, 0];
+  // Checking is the first half of the work, and writing the second.
+  function advance(bytes: number): void {
+    bar.advance(bytes);
+    collect(bytes);
+  }
   const bytes = input.chunks(stop.signal, (length) => {
-    bar.advance(length);
-    collect(length);
+    read += length;
+    advance(length);
   });
-  return await importUsers(
-    { ...workplace.ports, imports: await workplace.openImports() },
-    readUserFile(bytes, workplace.settings, {
-      encoding: options.encoding,
-      columns,
-      roleRenames: options.role,
-      dates: { order: options.dateOrder, timeZone: options.timeZone },
-    }),
-    {
-      caller: CLI,
-      dryRun,
-      skipExisting,
-      signal: stop.signal,
-      onWait: () => console.error("baton: Waiting for another import to end, or to be cleared if it was killed."),
+  const file = readUserFile(bytes, { ...settings, now: ports.clock.now() }, fileOptions(options));
+  return await importUsers({ ...ports, spool, imports: await workplace.openImports() }, file, {
+    ...options,
+    caller: CLI,
+    signal: stop.signal,
+    onWait: () => tell("Waiting for another import to end, or to be cleared if it was killed."),
+    onChecked(report) {
+      bytesPerUser = Math.ceil(read / report.imported);
+      losses(report).forEach(tell);
     },
-  );
+    onWritten: (users) => advance(users * bytesPerUser),
+  });
+}
+
+function fileOptions(options: ImportOptions): FileOptions {
+  return {
+    ...options,
+    columns: options.column,
+    roleRenames: options.role,
+    dates: { order: options.dateOrder, timeZone: options.timeZone },
+    firebase: {
+      signerKey: options.firebaseSignerKey,
+      saltSeparator: options.firebaseSaltSeparator,
+      rounds: options.firebaseRounds,
+      memCost: options.firebaseMemCost,
+    },
+  };
 }
 
 function outcome({ imported, skipped }: ImportReport, { dryRun }: ImportOptions): string {
   const users = counted(imported, "user") + (skipped > 0 ? `, skipping ${skipped} that Baton already has` : "");
   return dryRun ? `Would import ${users}. Nothing was changed.` : `Imported ${users}.`;
+}
+
+function recognised({ system }: ImportReport): string[] {
+  return system && system !== "Baton" ? [`Read as an export of ${system}.`] : [];
+}
+
+function understanding(report: ImportReport): string[] {
+  const { passwords, status, roles, factors } = report.counts;
+  const columns = Object.entries(report.columns).map(([name, meaning]) =>
+    name === meaning ? name : `${name} -> ${meaning}`
+  );
+  const counts = Object.entries({ "Passwords": passwords, "Status": status, "Roles": roles, "Second factors": factors })
+    .map(([title, counts]) =>
+      `${title}: ${Object.entries(counts).map(([name, count]) => `${count} ${name}`).join(", ") || "none"}`
+    );
+  return columns.length === 0 ? [] : [`Columns: ${columns.join("; ")}`, ...counts, ...losses(report)];
+}
+
+function losses({ counts }: ImportReport): string[] {
+  return Object.entries(counts.losses).map(([loss, count]) =>
+    `Not carried over for ${counted(count, "user")}: ${loss}`
+  );
 }
 
 function remarks({ ignoredColumns, notes }: ImportReport): string[] {

@@ -8,6 +8,8 @@ const SNIFF_BYTES = 256;
 /** By their first bytes, in hex. */
 const NOT_TEXT: [RegExp, string][] = [
   [/^(504b0304|d0cf11e0)/, "a workbook or a zip archive; save the sheet as CSV"],
+  [/^5047444d50/, "a dump in Postgres's custom format; make it plain with pg_restore -f users.sql"],
+  [/^53514c69746520666f726d6174/, "a SQLite database; export its users with sqlite3 -csv -header"],
   [/^1f8b/, "compressed; unpack it first"],
   [/^(fffe0000|0000feff|..000000..000000|000000..000000..)/, "UTF-32 or not text; save it as UTF-8"],
 ];

@@ -1,7 +1,7 @@
 import { stringify } from "csv-stringify/sync";
 import type { User } from "../../domain/accounts/user.ts";
 import { isoTime } from "../json/records.ts";
-import type { Field } from "./fields/columns.ts";
+import type { Field } from "./fields/names.ts";
 import { stateOf } from "./fields/profile.ts";
 import { toCell } from "./spreadsheet_text.ts";
 

@@ -4,8 +4,8 @@ import type { Problem } from "../../domain/transfer/findings.ts";
 import { countLineEnds } from "./chunks.ts";
 import { holdsHash } from "./fields/hashes.ts";
 import type { Header } from "./find_header.ts";
-import type { FileRow, FileRows } from "./rows.ts";
-import { fromCell } from "./spreadsheet_text.ts";
+import { unescaped } from "./lines.ts";
+import { type FileRow, type FileRows, tableRow } from "./rows.ts";
 import { MAX_ROW_BYTES, tooLong, Unreadable } from "./unreadable.ts";
 
 /** CSV or TSV. `text` is the whole file, with its title and header. */
@@ -25,7 +25,7 @@ export async function* readTable(text: AsyncIterable<string>, header: Header): F
       const line = nextLine();
       if (pendingBytes(bytes) > MAX_ROW_BYTES + "\n".length) throw tooLong(line);
       last = { nextLine: cells.reduce((sum, cell) => sum + countLineEnds(cell), line + 1), bytes, emptyLines };
-      if (line !== header.line && cells.some((cell) => cell.trim() !== "")) rows.push(toRow(cells, line, header));
+      if ((line !== header.line || !header.isInFile) && !isDecoration(cells)) rows.push(toRow(cells, line, header));
       return null;
     },
   });
@@ -43,7 +43,12 @@ export async function* readTable(text: AsyncIterable<string>, header: Header): F
   async function* feed(chunk: Buffer | null): FileRows {
     const error = await new Promise((resolve) => chunk ? parser.write(chunk, resolve) : parser.end(resolve));
     yield rows.splice(0);
-    if (error instanceof CsvError) throw new Unreadable(nextLine(), "a quote is not closed, or text follows it");
+    if (error instanceof CsvError) {
+      throw new Unreadable(
+        nextLine(),
+        "a quote is not closed, or text follows it; double the quotes inside a value, and quote it whole",
+      );
+    }
     if (error) throw error;
     fedBytes += chunk?.length ?? 0;
     // The parser looks a few bytes ahead, so a row at the limit may not have been handed over yet.
@@ -57,15 +62,30 @@ export async function* readTable(text: AsyncIterable<string>, header: Header): F
   yield* feed(null);
 }
 
-function toRow(cells: string[], line: number, { names }: Header): FileRow | Problem {
-  if (cells.some((cell) => cell.includes("\n") && holdsHash(cell.slice(cell.indexOf("\n"))))) {
-    return { line, message: "a quote that is not closed takes in the users on the next lines" };
+/** A blank row, the rule under a header, or a database shell's count of rows. */
+export function isDecoration(cells: readonly string[]): boolean {
+  return cells.every((cell) => /^[\s+=:-]*$|^\s*\(\d+ [^()\d]+\)\s*$/.test(cell));
+}
+
+function toRow(cells: string[], line: number, { names, delimiter }: Header): FileRow | Problem {
+  if (
+    cells.some((cell, position) => cell.includes("\n") && joinsRows(cell, { position, count: names.length, delimiter }))
+  ) {
+    return {
+      line,
+      message:
+        "a quote that is not closed takes in the users on the next lines; remove it, or double it and quote the value",
+    };
   }
-  // Spreadsheets add and drop empty columns at the end.
-  const surplus = cells.length > names.length ? cells.slice(names.length) : names.slice(cells.length);
-  if (surplus.some((text) => text.trim() !== "")) {
-    const hint = cells.length > names.length ? "; quote a value that holds the delimiter" : "";
-    return { line, message: `the header has ${names.length} columns, and this row ${cells.length}${hint}` };
-  }
-  return { line, names, cells: names.map((_, position) => fromCell(cells[position] ?? "")) };
+  const plain = delimiter === "\t" ? cells.map((cell) => /^[{[]/.test(cell) ? cell : unescaped(cell)) : cells;
+  return tableRow(plain, { line, names });
+}
+
+/** Between two stray quotes lie the rest of one row and the start of another. */
+function joinsRows(
+  cell: string,
+  { position, count, delimiter }: { position: number; count: number; delimiter: string },
+): boolean {
+  const widths = cell.split("\n").map((line) => line.split(delimiter).length);
+  return holdsHash(cell) || (widths[0] === count - position && widths.at(-1) === position + 1);
 }

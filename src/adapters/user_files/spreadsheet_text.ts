@@ -10,3 +10,10 @@ export function fromCell(cell: string): string | null {
   if (cell === "NULL" || cell === "\\N") return null;
   return cell.startsWith("'") && NEEDS_GUARD.test(cell) ? cell.slice(1) : cell;
 }
+
+/** For formats that quote nothing. A spreadsheet that saves one again wraps the cells that hold a quote or a comma. */
+export function unquoted(cell: string): string {
+  return /^"([^"]|"")*"$/.test(cell) && /[",;]/.test(cell.slice(1, -1))
+    ? cell.slice(1, -1).replaceAll('""', '"')
+    : cell;
+}

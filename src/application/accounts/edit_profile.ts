@@ -20,7 +20,7 @@ export async function editUser(
   user: User,
   { caller, ...given }: ProfileFields & { caller: Caller },
 ): Promise<User> {
-  const fields = vetProfile(given);
+  const fields = vetProfile({ ...given, username: unlessKept(given.username, user) });
   const changed = await changeUser(ports, user, {
     caller,
     decide(current) {
@@ -50,8 +50,9 @@ export type OwnEdit = SensitiveRequest & Pick<ProfileFields, "username" | "email
 /** A new address stays pending until its link is opened, so a slip of the finger locks no one out. */
 export async function editOwnProfile(ports: FreshPorts, request: OwnEdit): Promise<User> {
   const { caller, principal } = request;
-  const { email, ...names } = vetProfile({ username: request.username, email: request.email, name: request.name });
   const own = await ownUser(ports, principal);
+  const username = unlessKept(request.username, own);
+  const { email, ...names } = vetProfile({ username, email: request.email, name: request.name });
   const needsLink = typeof email === "string" && !(own.emailVerified && isSameEmail(email, own.email));
   const isRenaming = (names.username ?? own.username) !== own.username;
   const isSensitive = needsLink || (email === null && own.email !== null) || isRenaming;
@@ -74,6 +75,11 @@ export async function editOwnProfile(ports: FreshPorts, request: OwnEdit): Promi
   });
   await recordChange(ports, { before: user, after: changed }, caller);
   return changed;
+}
+
+/** An imported name may be one that could not be registered. */
+function unlessKept(username: string | undefined, user: User): string | undefined {
+  return username?.trim() === user.username ? undefined : username;
 }
 
 function addressChange(

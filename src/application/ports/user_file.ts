@@ -1,4 +1,4 @@
-import type { Problem } from "../../domain/transfer/findings.ts";
+import type { Problem, Understood } from "../../domain/transfer/findings.ts";
 import type { ImportedUser } from "../../domain/transfer/imported_user.ts";
 
 /** What one row of a file says. */
@@ -13,6 +13,14 @@ export interface UserRecord {
   problems: readonly string[];
   /** What had to be assumed. */
   notes: readonly string[];
+  /** What stops the import, and is the same on many rows. */
+  obstacles: readonly string[];
+  /** What the user had, and does not come along. */
+  losses: readonly string[];
+  /** Of the password's hash. */
+  scheme?: string;
+  /** Rows with the same columns share one. Absent if the row is no user. */
+  understood?: Understood;
   ignoredColumns: readonly string[];
 }
 

@@ -31,3 +31,15 @@ export interface ImportDraft {
   /** Removes the users, unless a commit took effect, even one that seemed to fail. */
   discard(): Promise<void>;
 }
+
+export interface StagedUser {
+  line: number;
+  user: User;
+}
+
+/** Holds a file's users outside memory and outside the store, until all of the file has been checked. */
+export interface Spool {
+  add(users: readonly StagedUser[]): void;
+  /** In batches, and in the order that is cheapest for the store's indexes. */
+  drain(): Iterable<StagedUser[]>;
+}

@@ -3,84 +3,101 @@ import type { User } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
-import { Findings, type Note, type Problem } from "../../domain/transfer/findings.ts";
+import { type Counts, Findings, type Note, type Problem } from "../../domain/transfer/findings.ts";
 import { claimIdentity, identityKeys, type IdentityPorts, PASSKEY_PREFIX } from "../accounts/identities.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { UserFile } from "../ports/user_file.ts";
-import type { ImportDraft, UserImports, Waiting } from "../ports/user_imports.ts";
+import type { ImportDraft, Spool, StagedUser, UserImports, Waiting } from "../ports/user_imports.ts";
 import { type Claim, vetImport } from "./vet_import.ts";
 
-export type ImportPorts = Needs<"policy" | "webauthn"> & IdentityPorts & AuditPorts & { imports: UserImports };
+export type ImportPorts = Needs<"policy" | "webauthn"> & IdentityPorts & AuditPorts & {
+  imports: UserImports;
+  spool: Spool;
+};
 
 export interface ImportRequest extends Waiting {
   caller: Caller;
   dryRun?: boolean;
   skipExisting?: boolean;
+  /** Called once the whole file has been found sound, and before anything is written. */
+  onChecked?(report: ImportReport): void;
+  onWritten?(users: number): void;
 }
 
 export interface ImportReport {
   /** In a dry run, how many would be. With any problem, none. */
   imported: number;
   skipped: number;
+  system: string | null;
+  /** The meaning of each column that was read. */
+  columns: Record<string, string>;
+  /** Of all the users in the file. */
+  counts: Counts;
   ignoredColumns: string[];
   notes: Note[];
   problemCount: number;
   problems: Problem[];
 }
 
-/** All or nothing. After the first problem nothing more is written, but the rest of the file is still checked. */
+/** All or nothing. The whole file is checked before the first user is written. */
 export async function importUsers(ports: ImportPorts, file: UserFile, request: ImportRequest): Promise<ImportReport> {
+  const { dryRun, skipExisting } = request;
   const findings = new Findings();
-  const batches = vetImport(ports, file, findings);
   let [rows, skipped] = [0, 0];
+  function report(): ImportReport {
+    const { system = null, columns, counts, ignoredColumns, notes, problemCount, problems } = findings;
+    const imported = problemCount > 0 ? 0 : rows - skipped;
+    return { imported, skipped, system, columns, counts, ignoredColumns, notes, problemCount, problems };
+  }
 
-  const draft = request.dryRun ? undefined : await ports.imports.begin(request);
+  for await (const claims of vetImport(ports, file, findings)) {
+    const skips = await judgeTaken(ports.imports, claims, { findings, skipExisting });
+    rows += claims.length;
+    skipped += skips.size;
+    if (dryRun || findings.problemCount > 0) continue;
+    ports.spool.add(claims.filter((claim): claim is StagedUser => claim.user !== undefined && !skips.has(claim)));
+  }
+  findings.listObstacles();
+  // Ctrl-C also ends the program that feeds a pipe, which looks like the end of the file.
+  request.signal?.throwIfAborted();
+  if (dryRun || findings.problemCount > 0) return report();
+
+  request.onChecked?.(report());
+  skipped += await write(ports, findings, request);
+  if (findings.problemCount === 0) {
+    const detail = `${rows - skipped} imported, ${skipped} skipped`;
+    await recordAudit(ports, "users_imported", { caller: request.caller, detail });
+  }
+  return report();
+}
+
+/** Commits unless it finds a problem. Gives how many users are skipped because they have appeared since the check. */
+async function write(ports: ImportPorts, findings: Findings, request: ImportRequest): Promise<number> {
+  const draft = await ports.imports.begin(request);
+  let skipped = 0;
   try {
-    for await (const claims of readAhead(batches)) {
-      const writing = draft !== undefined && findings.problemCount === 0;
-      const unplaced = writing ? await place(draft, claims) : claims;
-      const left = new Set(unplaced);
-      await claimIdentities(ports, claims.filter((claim) => !left.has(claim)), findings);
-      rows += claims.length;
-      skipped += await judgeTaken(ports.imports, unplaced, { findings, writing, skipExisting: request.skipExisting });
+    for (const staged of ports.spool.drain()) {
+      const added = await draft.add(staged.map(({ user }) => user));
+      if (!added) throw cleared();
+      await claimIdentities(ports, staged.filter(({ user }) => added.has(user.id)), findings);
+      const left = staged.filter(({ user }) => !added.has(user.id))
+        .map(({ line, user }) => ({ line, user, key: usernameKey(user.username), id: user.id }));
+      skipped += (await judgeTaken(ports.imports, left, { ...request, findings, writing: true })).size;
+      request.signal?.throwIfAborted();
+      if (findings.problemCount > 0) return skipped;
+      request.onWritten?.(staged.length);
     }
-    // Ctrl-C also ends the program that feeds a pipe, which looks like the end of the file.
-    request.signal?.throwIfAborted();
-    if (draft && findings.problemCount === 0) {
-      await commit(draft);
-      const detail = `${rows - skipped} imported, ${skipped} skipped`;
-      await recordAudit(ports, "users_imported", { caller: request.caller, detail });
-    }
+    await commit(draft);
+    return skipped;
   } finally {
     // What this fails to remove stays hidden until a sweep or the next import clears it.
-    await draft?.discard().catch(() => {});
-  }
-  const { ignoredColumns, notes, problemCount, problems } = findings;
-  return { imported: problemCount > 0 ? 0 : rows - skipped, skipped, ignoredColumns, notes, problemCount, problems };
-}
-
-/** The next batch is checked while the store is busy with this one. */
-async function* readAhead<Item>(items: AsyncIterator<Item>): AsyncGenerator<Item> {
-  for (let current = await items.next(); !current.done;) {
-    const next = items.next();
-    // Its failure is met below, unless the import has failed first.
-    next.catch(() => {});
-    yield current.value;
-    current = await next;
+    await draft.discard().catch(() => {});
   }
 }
 
-/** Gives the claims that the store did not take. */
-async function place(draft: ImportDraft, claims: Claim[]): Promise<Claim[]> {
-  const added = await draft.add(claims.flatMap(({ user }) => user ?? []));
-  if (!added) throw cleared();
-  return claims.filter(({ user }) => !user || !added.has(user.id));
-}
-
-async function claimIdentities(ports: IdentityPorts, placed: Iterable<Claim>, findings: Findings): Promise<void> {
+async function claimIdentities(ports: IdentityPorts, placed: StagedUser[], findings: Findings): Promise<void> {
   for (const { user, line } of placed) {
-    if (!user) continue;
     for (const key of identityKeys(ports, user)) {
       if (!await claimIdentity(ports, key, user.id)) {
         findings.problem(
@@ -92,13 +109,14 @@ async function claimIdentities(ports: IdentityPorts, placed: Iterable<Claim>, fi
   }
 }
 
-/** Finds the claims to names and ids that users already have, and gives how many of them are skipped. */
+/** Finds the claims to names and ids that users already have, and gives those that are skipped. */
 async function judgeTaken(
   imports: UserImports,
   claims: Claim[],
-  { findings, writing, skipExisting }: { findings: Findings; writing: boolean; skipExisting?: boolean },
-): Promise<number> {
-  if (claims.length === 0) return 0;
+  { findings, writing, skipExisting }: { findings: Findings; writing?: boolean; skipExisting?: boolean },
+): Promise<Set<Claim>> {
+  const skipped = new Set<Claim>();
+  if (claims.length === 0) return skipped;
   const holders = await imports.findHolders({
     ids: claims.flatMap(({ id }) => id ?? []),
     keys: claims.flatMap(({ key }) => key ?? []),
@@ -107,18 +125,19 @@ async function judgeTaken(
   const idByKey = new Map(holders.map(({ id, username }) => [usernameKey(username), id]));
   const takenIds = new Set(idByKey.values());
   const takenEmails = new Set(holders.map(({ verifiedEmailKey }) => verifiedEmailKey));
-  let skipped = 0;
-  for (const { line, key, id, user } of claims) {
+  for (const claim of claims) {
+    const { line, key, id, user } = claim;
     const subject = user ? `username ${user.username}` : "username";
     const namesakeId = key && idByKey.get(key);
     const isOtherId = id !== undefined && id !== namesakeId;
-    if (key && isOtherId && takenIds.has(id)) findings.problem(line, "id belongs to another user in Baton");
-    else if (namesakeId && skipExisting) {
-      skipped++;
+    if (key && isOtherId && takenIds.has(id)) {
+      findings.problem(line, "id belongs to another user in Baton; --column id= makes new ids");
+    } else if (namesakeId && skipExisting) {
+      skipped.add(claim);
       if (isOtherId) findings.note(line, "username was skipped, though it has another id in Baton");
     } else if (namesakeId) findings.problem(line, `${subject} already exists; --skip-existing leaves such users alone`);
     else if (takenEmails.has(verifiedKey(user) ?? "")) {
-      findings.problem(line, "email is verified by another user in Baton");
+      findings.problem(line, "email is verified by another user in Baton; change it, or add --column email_verified=");
     } else if (writing) findings.problem(line, "username or id was taken a moment ago; run the import again");
   }
   return skipped;

@@ -22,12 +22,12 @@ export function usernameKey(username: string): string {
 }
 
 /** Why a name cannot be registered, worded to follow the field's name. */
-export function usernameProblem(username: string): string | undefined {
+export function usernameProblem(username: string, { minLength = MIN_LENGTH } = {}): string | undefined {
   const name = username.trim();
   const key = usernameKey(name);
   const length = codePointLength(name.normalize("NFC"));
-  if (length < MIN_LENGTH || length > MAX_LENGTH || Math.max(byteLength(name), byteLength(key)) > MAX_BYTES) {
-    return `must be ${MIN_LENGTH} to ${MAX_LENGTH} characters long`;
+  if (length < minLength || length > MAX_LENGTH || Math.max(byteLength(name), byteLength(key)) > MAX_BYTES) {
+    return `must be ${minLength} to ${MAX_LENGTH} characters long`;
   }
   const hidesSpaces = key.split(" ").length !== name.split(" ").length;
   if (!ALLOWED.test(name) || !ALLOWED.test(key) || hidesSpaces || INVISIBLE.test(name)) {

@@ -10,7 +10,7 @@ const MAX_COST = 16;
 export type ImportedUser =
   & Pick<User, "username" | "passwordHash">
   & Partial<Pick<User, "id" | "roles" | "enabled" | "createdAt">>
-  & { profile?: Partial<Profile> };
+  & { profile?: Partial<Profile>; totpSecret?: string };
 
 export function userFromImport(imported: ImportedUser, { now, uuid }: { now: number; uuid(): string }): User {
   const { username, passwordHash, id = timeOrderedId(now, uuid()), roles = [DEFAULT_ROLE], enabled, createdAt } =

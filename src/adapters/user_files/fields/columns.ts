@@ -1,62 +1,133 @@
-/** The column names that mean each field. Where a file has several, the earliest here counts. */
-const ALIASES = {
-  username: ["username", "email"],
-  password_hash: ["password_hash", "encrypted_password", "password_digest", "password"],
-  id: ["id"],
-  roles: ["roles", "role", "authorities", "authority"],
-  enabled: ["enabled"],
-  created_at: ["created_at"],
-  email: ["email"],
-  email_verified: ["email_verified"],
-  name: ["name"],
-  claims: ["claims"],
-  baton_state: ["baton_state"],
-} as const;
-
-export type Field = keyof typeof ALIASES;
-
-export const FIELDS = Object.keys(ALIASES) as Field[];
-const REQUIRED: readonly Field[] = ["username", "password_hash"];
+import type { Understood } from "../../../domain/transfer/findings.ts";
+import { systemOf } from "../systems/known.ts";
+import type { System } from "../systems/system.ts";
+import { holdsHash } from "./hashes.ts";
+import {
+  aliasesOf,
+  columnKey,
+  type Field,
+  FIELDS,
+  type Flag,
+  flagNamed,
+  type Suspicion,
+  suspicionOf,
+  USERS_DATA,
+  WRAPPERS,
+} from "./names.ts";
 
 /** The operator's choice of a column for a field; an empty name leaves the field unread. */
 export type ColumnChoices = Partial<Record<Field, string>>;
 
+export interface ColumnRules {
+  columns?: ColumnChoices;
+  /** Columns to set aside, with all that is nested in them. */
+  ignore?: readonly string[];
+}
+
+/** What the columns of a row mean. Numbers are positions. */
 export interface Layout {
+  names: readonly string[];
+  system: System | undefined;
   positions: Partial<Record<Field, number>>;
+  flags: { position: number; flag: Flag }[];
+  /** By `columnKey`, without those that were set aside. */
+  byKey: ReadonlyMap<string, number>;
   ignored: number[];
-  /** Never repeats a name from the file: a row that is taken for the header may hold a password. */
+  suspects: { position: number; suspicion: Suspicion }[];
+  understood: Understood;
+  // Neither repeats a name from the file: a row that is taken for the header may hold a password.
   problem: string | undefined;
+  /** Columns that a file has to have, though not in each of its JSON objects. */
+  missing: string[];
 }
 
-export function fieldNamed(name: string): Field | undefined {
-  return FIELDS.findLast((field) => ALIASES[field].some((alias) => columnKey(alias) === columnKey(name)));
+const FLAG_FIELDS = ["admin", "enabled", "disabled"] as const;
+
+export function layoutOf(names: readonly string[], { columns = {}, ignore = [] }: ColumnRules): Layout {
+  const aside = ignore.map(columnKey);
+  const paths = names.map(columnKey).map((path) =>
+    aside.some((key) => [path, path.replace(WRAPPERS, "")].some((form) => `${form}.`.startsWith(`${key}.`))) ? "" : path
+  );
+  const keys = paths.map((path) => path.replace(WRAPPERS, ""));
+  const system = systemOf(names);
+  const { positions, problem, missing } = findFields({ paths, keys }, columns, system);
+  const taken = Object.values(positions);
+  const isFree = (position: number): boolean => paths[position] !== "" && !taken.includes(position);
+  const isSystems = (position: number): boolean => system?.columns?.test(keys[position]) === true;
+  const flags = [
+    ...FLAG_FIELDS.flatMap((flag) => positions[flag] === undefined ? [] : [{ position: positions[flag], flag }]),
+    ...paths.flatMap((path, position) => {
+      const flag = isFree(position) && !isSystems(position) ? flagNamed(path) : undefined;
+      return flag && !Object.hasOwn(columns, flag === "more roles" ? "roles" : flag) ? [{ position, flag }] : [];
+    }),
+  ];
+  const meanings = new Map<number, string>([
+    ...FIELDS.flatMap((field) => positions[field] === undefined ? [] : [[positions[field], field] as const]).reverse(),
+    ...flags.map(({ position, flag }) => [position, flag] as const),
+  ]);
+  for (const position of names.keys()) {
+    const meaning = isFree(position) && system?.meanings?.[keys[position].split(".")[0]];
+    if (typeof meaning === "string") meanings.set(position, meaning);
+  }
+  const ignored = [...names.keys()].filter((position) => !meanings.has(position));
+  // The operator who names a field's column has decided about its other names.
+  const isDecided = (position: number): boolean =>
+    Object.keys(columns).some((field) =>
+      aliasesOf(field as Field).includes(keys[position]) || flagNamed(paths[position])?.endsWith(field)
+    );
+  const suspects = ignored.filter((at) =>
+    isFree(at) && !isSystems(at) && !isDecided(at) && !(system && USERS_DATA.test(paths[at]))
+  )
+    .map((position) => ({ position, suspicion: suspicionOf(names[position]) }))
+    .filter((suspect): suspect is Layout["suspects"][number] => suspect.suspicion !== undefined);
+  const described = [...meanings].sort(([a], [b]) => a - b).map(([at, meaning]) => [columnLabel(names, at), meaning]);
+  const byKey = new Map(keys.map((key, position) => [key, position]));
+  const understood = { system: system?.name, columns: Object.fromEntries(described) };
+  return { names, system, positions, flags, byKey, ignored, suspects, understood, problem, missing };
 }
 
-export function layoutOf(names: readonly string[], choices: ColumnChoices): Layout {
-  const keys = names.map(columnKey);
+function findFields(
+  { paths, keys }: Record<"paths" | "keys", string[]>,
+  choices: ColumnChoices,
+  system: System | undefined,
+): Pick<Layout, "positions" | "problem" | "missing"> {
   const chosen = Object.values(choices).map(columnKey);
   const positions: Layout["positions"] = {};
-  const problems: string[] = [];
+  const [problems, missing]: string[][] = [[], []];
   for (const field of FIELDS) {
     const choice = choices[field];
     const wanted = choice === undefined
-      ? ALIASES[field].map(columnKey).filter((key) => field === "email" || !chosen.includes(key))
-      : [columnKey(choice)];
-    const key = wanted.find((key) => key !== "" && keys.includes(key));
-    if (key !== undefined) {
-      positions[field] = keys.indexOf(key);
-      if (keys.lastIndexOf(key) !== keys.indexOf(key)) problems.push(`two columns have the name for ${field}`);
-    } else if (choice) {
-      problems.push(`there is no column ${choice}, which --column names for ${field}`);
-    } else if (REQUIRED.includes(field)) {
-      problems.push(`there is no column ${ALIASES[field].join(" or ")} (name another with --column ${field}=NAME)`);
+      ? aliasesOf(field).filter((key) => field === "email" || !chosen.includes(key))
+      : [columnKey(choice)].filter(Boolean);
+    const position = wanted.flatMap((key) => [paths.indexOf(key), keys.indexOf(key)]).find((at) => at >= 0) ??
+      (choice === undefined ? nestedPosition(field, wanted, paths) : undefined);
+    if (position !== undefined) positions[field] = position;
+    else if (choice) missing.push(`there is no column ${choice}, which --column names for ${field}`);
+    if (position !== undefined && paths.lastIndexOf(paths[position]) !== position) {
+      problems.push(`two columns have the name for ${field}; rename one`);
     }
   }
-  const used = Object.values(positions);
-  const ignored = [...names.keys()].filter((position) => !used.includes(position));
-  return { positions, ignored, problem: problems.join("; ") || undefined };
+  for (const field of ["username", "password_hash"] as const) {
+    const isThere = (positions[field] ?? (field === "username" ? positions.email : undefined)) !== undefined;
+    if (isThere || choices[field] || (system?.isSparse && choices[field] === undefined)) continue;
+    const usual = field === "username" ? "username or email" : "password_hash or password";
+    missing.push(`there is no column ${usual} (name another with --column ${field}=NAME)`);
+  }
+  return { positions, problem: problems.join("; ") || undefined, missing };
 }
 
-function columnKey(name: string): string {
-  return name.normalize("NFKC").toLowerCase().replace(/[\s_\-\p{Cf}]/gu, "");
+/** A name and a password are taken from any object, if only one has them. A full name may be the user's own word. */
+function nestedPosition(field: Field, wanted: string[], paths: string[]): number | undefined {
+  const found = [...paths.keys()].filter((position) => {
+    const path = paths[position];
+    if (field === "name") return USERS_DATA.test(path) && wanted.includes(path.replace(USERS_DATA, ""));
+    const isTaken = field === "password_hash" || (field === "username" && !paths.includes("email"));
+    return isTaken && path.includes(".") && wanted.includes(path.slice(path.lastIndexOf(".") + 1));
+  });
+  return found.length === 1 || field === "name" ? found[0] : undefined;
+}
+
+export function columnLabel(names: readonly string[], position: number): string {
+  const name = names[position];
+  return name === "" || name.length > 64 || holdsHash(name) ? `(column ${position + 1})` : name;
 }

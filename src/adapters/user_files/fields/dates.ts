@@ -17,7 +17,9 @@ const SPREADSHEET_EPOCH = Date.UTC(1899, 11, 30);
 const [EARLIEST, LATEST] = [Date.UTC(1900, 0), Date.UTC(9999, 0)];
 const MONTHS = "january february march april may june july august september october november december".split(" ");
 
-const UNREADABLE = { problem: "is not a date that Baton can read; write it like 2024-03-25T14:30:00Z" };
+const UNREADABLE = {
+  problem: "is not a date that Baton can read; write it like 2024-03-25T14:30:00Z, or --ignore its column",
+};
 const TIME =
   /(?:t|,? (?:at )?)(?:(오전|오후) )?(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?(?: ?([ap])\.?m\.?)? ?(z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?$/;
 

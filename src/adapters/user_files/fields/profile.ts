@@ -2,9 +2,10 @@ import * as z from "zod";
 import { emailProblem } from "../../../domain/accounts/email.ts";
 import { type Claims, claimsProblem, nameProblem, type Profile } from "../../../domain/accounts/profile.ts";
 import type { User } from "../../../domain/accounts/user.ts";
+import { usernameProblem } from "../../../domain/accounts/username.ts";
 import { hasFactor, MAX_PASSKEYS, NO_FACTORS } from "../../../domain/factors/factors.ts";
 import { LANGUAGES } from "../../../domain/language.ts";
-import type { Cell, Reading } from "./cell.ts";
+import { type Cell, jsonIn, type Reading } from "./cell.ts";
 import { holdsHash } from "./hashes.ts";
 
 const base64url = z.string().regex(/^[\w-]+$/);
@@ -80,10 +81,19 @@ export function readClaims(cell: Cell): Reading<Claims> {
   return problem ? { problem: `${problem}; --column claims= leaves them out` } : { value: claims as Claims };
 }
 
-function jsonIn(cell: Cell): unknown {
-  try {
-    return typeof cell === "string" ? JSON.parse(cell) : cell;
-  } catch {
-    return undefined;
+/** Korean, Chinese and Japanese names have the family name first, and no space. */
+export function fullName(first: string, last: string): string {
+  const isEastAsian = first && last && /^[\p{sc=Hangul}\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]+$/u.test(first + last);
+  return isEastAsian ? last + first : `${first} ${last}`.trim();
+}
+
+export function readUsername(text: string): Reading<string> {
+  if (text.trim() === "") {
+    return { problem: "is empty or NULL, and there is no address to take; give the user one, or remove the row" };
   }
+  const problem = usernameProblem(text, { minLength: 1 });
+  if (problem) return { problem: `${problem}; change it in the file, or take addresses with --column username=email` };
+  // What becomes of a phone number. It is a valid name all the same, and refusing it could block a restore.
+  const isRounded = /^\d\.\d+E\+\d+$/.test(text.trim());
+  return { value: text.trim(), note: isRounded ? "looks like a number that a spreadsheet has rounded" : undefined };
 }

@@ -1,108 +1,200 @@
 import type { UserRecord } from "../../../application/ports/user_file.ts";
 import { DEFAULT_ROLE } from "../../../domain/accounts/authorization.ts";
-import { NO_PASSWORD } from "../../../domain/accounts/user.ts";
-import { usernameProblem } from "../../../domain/accounts/username.ts";
-import type { FileRow } from "../rows.ts";
-import { type Cell, isBlank, type Reading, readText } from "./cell.ts";
-import type { Field, Layout } from "./columns.ts";
+import type { Profile } from "../../../domain/accounts/profile.ts";
+import type { Special } from "../systems/system.ts";
+import { type Cell, isBlank, isUnset, type Reading, readText, readTruth, readTruthOrTime, textOf } from "./cell.ts";
+import { columnLabel, type Layout } from "./columns.ts";
 import { type DateRules, readDate } from "./dates.ts";
-import { holdsHash, readHash } from "./hashes.ts";
+import { type HashRules, noPassword, type Password, readHash, uncheckable } from "./hashes.ts";
 import { readId } from "./ids.ts";
-import { readClaims, readEmail, readName, readState } from "./profile.ts";
+import type { Field, Suspicion } from "./names.ts";
+import { fullName, readClaims, readEmail, readName, readState, readUsername } from "./profile.ts";
 import type { RoleReader } from "./roles.ts";
+import { readStatus } from "./status.ts";
+import { readTotpSecret } from "./totp.ts";
 
-export interface RowRules {
-  /** Of new hashes. */
-  bcryptCost: number;
+export interface RowRules extends HashRules {
   readRoles: RoleReader;
-  dates: DateRules;
+  dates: DateRules & { now: number };
+  /** The operator has named the column of ids. */
+  isIdChosen: boolean;
+  /** Takes addresses as verified where the file does not say. */
+  verifiedEmails?: boolean;
 }
 
-export function readRow({ line, names, cells }: FileRow, layout: Layout, rules: RowRules): UserRecord {
-  const { positions } = layout;
-  const problems: string[] = [];
-  const notes: string[] = [];
+const MENDS: Record<Suspicion, (column: string) => string> = {
+  "a status": (column) => `--column enabled=${column} (or disabled=, if true means shut out)`,
+  "a role": (column) => `--column roles=${column} (or admin=, if it is a flag)`,
+  "a second factor": (column) => `--column totp_secret=${column}`,
+};
 
-  function take<Value>(field: Field, read: (cell: Cell) => Reading<Value>): Value | undefined {
-    const position = positions[field];
-    if (position === undefined) return undefined;
-    const reading = read(cells[position]);
-    if ("problem" in reading) return void problems.push(`${field} ${reading.problem}`);
-    if (reading.note) notes.push(`${field} ${reading.note}`);
+/** One row on its way to becoming a user. */
+export class Row {
+  readonly #cells: readonly Cell[];
+  readonly #layout: Layout;
+  readonly #rules: RowRules;
+  readonly #problems: string[] = [];
+  readonly #notes: string[] = [];
+  readonly #obstacles: string[] = [];
+  /** What only the system that wrote the file knows how to read. */
+  readonly #special: Special;
+
+  constructor(cells: readonly Cell[], layout: Layout, rules: RowRules) {
+    this.#cells = cells;
+    this.#layout = layout;
+    this.#rules = rules;
+    this.#special = layout.system?.read?.((key) => cells[layout.byKey.get(key) ?? -1] ?? null, rules) ?? {};
+  }
+
+  read(line: number): UserRecord {
+    const { understood, ignored, names } = this.#layout;
+    const { losses = [], noUser, obstacle } = this.#special;
+    const [problems, notes, obstacles] = [this.#problems, this.#notes, this.#obstacles];
+    const report = { line, problems, notes, obstacles, losses };
+    if (noUser) return { ...report, notes: [`${noUser} was left out`], ignoredColumns: [] };
+    if (obstacle) obstacles.push(obstacle);
+    const username = this.#username();
+    const password = this.#password();
+    const id = this.#special.id && !this.#rules.isIdChosen
+      ? this.#accept("id", readId(this.#special.id))
+      : this.#take("id", (cell) => isBlank(cell) ? absent("a new one was made") : readText(cell, readId));
+    const roles = this.#roles({ mayQuote: Boolean(password?.hash) });
+    const enabled = this.#enabled();
+    const createdAt = this.#take(
+      "created_at",
+      (cell) =>
+        isBlank(cell) || textOf(cell).startsWith("0000-00-00")
+          ? absent("was read as now")
+          : readText(cell, (text) => readDate(text, this.#rules.dates)),
+    );
+    const [profile, totpSecret] = [this.#profile(), this.#totpSecret()];
+    this.#suspect();
+    const user = problems.length === 0 && username && password
+      ? { id, username, passwordHash: password.hash, roles, enabled, createdAt, profile, totpSecret }
+      : undefined;
+    const ignoredColumns = ignored.filter((position) => names[position] !== "" || !isBlank(this.#cells[position]))
+      .map((position) => columnLabel(names, position));
+    return { ...report, username, id, user, scheme: password?.scheme, understood, ignoredColumns };
+  }
+
+  #cell(field: Field): Cell {
+    return this.#cells[this.#layout.positions[field] ?? -1] ?? null;
+  }
+
+  #accept<Value>(subject: string, reading: Reading<Value>): Value | undefined {
+    if ("problem" in reading) return void this.#problems.push(`${subject} ${reading.problem}`);
+    if (reading.note) this.#notes.push(`${subject} ${reading.note}`);
     return reading.value;
   }
 
-  const username = take("username", (cell) => readText(cell, readUsername));
-  const passwordHash = take(
-    "password_hash",
-    (cell) =>
-      isBlank(cell)
-        ? { value: NO_PASSWORD, note: "is empty, so the user has no password" }
-        : readText(cell, (text) => readHash(text, rules.bcryptCost)),
-  );
-  const id = take("id", (cell) => isBlank(cell) ? absent("a new one was made") : readText(cell, readId));
-  const roles = take(
-    "roles",
-    (cell) =>
-      isBlank(cell)
-        ? absent(`was read as ${DEFAULT_ROLE}`)
-        : rules.readRoles(cell, { mayQuote: Boolean(passwordHash) }),
-  );
-  const enabled = take("enabled", (cell) => isBlank(cell) ? absent("was read as true") : readText(cell, readEnabled));
-  const createdAt = take(
-    "created_at",
-    (cell) => isNoDate(cell) ? absent("was read as now") : readText(cell, (text) => readDate(text, rules.dates)),
-  );
-
-  function given<Value>(field: Field, read: (cell: Cell) => Reading<Value>): Value | undefined {
-    return take<Value | undefined>(field, (cell) => isBlank(cell) ? { value: undefined } : read(cell));
+  #take<Value>(field: Field, read: (cell: Cell) => Reading<Value>): Value | undefined {
+    return this.#layout.positions[field] === undefined ? undefined : this.#accept(field, read(this.#cell(field)));
   }
-  const email = given("email", (cell) => readText(cell, readEmail));
-  const emailVerified = given("email_verified", (cell) => readText(cell, readEnabled)) === true;
-  const name = given(
-    "name",
-    (cell) => typeof cell === "string" ? readName(cell) : { value: undefined, note: "is not text and was left out" },
-  );
-  const claims = given("claims", readClaims);
-  const profile = {
-    ...given("baton_state", readState),
-    ...email && { email, emailVerified },
-    ...name && { name },
-    ...claims && { claims },
-  };
 
-  const user = problems.length === 0 && username && passwordHash !== undefined
-    ? { id, username, passwordHash, roles, enabled, createdAt, profile }
-    : undefined;
-  const ignoredColumns = layout.ignored.filter((position) => names[position] !== "" || !isBlank(cells[position]))
-    .map((position) => columnLabel(names, position));
-  return { line, username, id, user, problems, notes, ignoredColumns };
-}
+  #given<Value>(field: Field, read: (cell: Cell) => Reading<Value>): Value | undefined {
+    return isBlank(this.#cell(field)) ? undefined : this.#take(field, read);
+  }
 
-function columnLabel(names: readonly string[], position: number): string {
-  const name = names[position];
-  return name === "" || name.length > 64 || holdsHash(name) ? `(column ${position + 1})` : name;
+  #username(): string | undefined {
+    const [own, email] = [this.#cell("username"), textOf(this.#cell("email"))];
+    // Not `isBlank`: "null" is a name.
+    if (own !== null && (typeof own !== "string" || own.trim() !== "")) {
+      return this.#accept("username", readText(own, readUsername));
+    }
+    // Such systems have users with only a phone number, or with nothing.
+    const id = this.#layout.system?.isSparse ? textOf(this.#cell("id")) : "";
+    const hasColumn = this.#layout.positions.username !== undefined;
+    if (email ? hasColumn : id) this.#notes.push(`username is empty, so the ${email ? "address" : "id"} was taken`);
+    return this.#accept("username", readUsername(email || id));
+  }
+
+  #password(): Password | undefined {
+    const { password = this.#cell("password_hash"), unknownScheme } = this.#special;
+    if (unknownScheme) return this.#accept("password_hash", uncheckable(unknownScheme, this.#rules));
+    const reading = isBlank(password)
+      ? noPassword("is empty")
+      : readText(password, (text) => readHash(text, this.#rules));
+    return this.#accept("password_hash", reading);
+  }
+
+  #roles({ mayQuote }: { mayQuote: boolean }): string[] | undefined {
+    const { flags, system } = this.#layout;
+    const read = (cell: Cell): Reading<string[]> => this.#rules.readRoles(cell, { mayQuote, system });
+    const own = this.#take("roles", (cell) => isBlank(cell) ? absent(`was read as ${DEFAULT_ROLE}`) : read(cell));
+    const more = flags.flatMap(({ position, flag }) => {
+      const cell = this.#cells[position];
+      if ((flag !== "admin" && flag !== "more roles") || isUnset(cell)) return [];
+      return flag === "more roles"
+        ? [cell]
+        : this.#accept(this.#label(position), readText(cell, readTruth))
+        ? ["admin"]
+        : [];
+    });
+    return more.length === 0 ? own : this.#accept("roles", read([own ?? DEFAULT_ROLE, ...more]));
+  }
+
+  #enabled(): boolean {
+    const verdicts = this.#layout.flags.filter(({ flag }) => flag !== "admin" && flag !== "more roles")
+      .map(({ position, flag }) =>
+        this.#accept(this.#label(position), readStatus(this.#cells[position], flag, this.#rules.dates))
+      );
+    if (this.#special.status) verdicts.push(this.#accept("status", this.#special.status));
+    return verdicts.every(Boolean);
+  }
+
+  #profile(): Partial<Profile> {
+    const email = this.#given("email", (cell) => readText(cell, readEmail));
+    const emailVerified = this.#special.emailVerified ?? this.#take("email_verified", readTruthOrTime) ??
+      this.#rules.verifiedEmails === true;
+    const written = textOf(this.#cell("name")) ||
+      fullName(textOf(this.#cell("first_name")), textOf(this.#cell("last_name")));
+    const name = written && this.#accept("name", readName(written));
+    const claims = this.#given("claims", readClaims);
+    return {
+      ...this.#given("baton_state", readState),
+      ...email && { email, emailVerified },
+      ...name && { name },
+      ...claims && { claims },
+    };
+  }
+
+  /** A secret whose flag is off belongs to a set-up that was never finished. */
+  #totpSecret(): string | undefined {
+    const isOn = this.#take("totp_enabled", readTruthOrTime);
+    const secret = this.#special.totpSecret ?? textOf(this.#cell("totp_secret"));
+    if (secret && isOn === false) this.#notes.push("totp_secret was left out, since it is not turned on");
+    else if (secret) return this.#accept("totp_secret", readTotpSecret(secret));
+    else if (isOn) {
+      const column = this.#label(this.#layout.positions.totp_enabled!);
+      this.#obstacles.push(
+        `${column} says that there is a second factor, but its secret is not in the file; export that as totp_secret, ` +
+          `or let such users in by password alone with --ignore ${shellWord(column)}`,
+      );
+    }
+  }
+
+  #suspect(): void {
+    for (const { position, suspicion } of this.#layout.suspects) {
+      // A status that is false may be the one that shuts its user out.
+      if ((suspicion === "a status" ? isBlank : isUnset)(this.#cells[position])) continue;
+      const column = shellWord(this.#label(position));
+      this.#obstacles.push(
+        `the column ${column} looks like ${suspicion}; read it with ${
+          MENDS[suspicion](column)
+        }, or set it aside with --ignore ${column}`,
+      );
+    }
+  }
+
+  #label(position: number): string {
+    return columnLabel(this.#layout.names, position);
+  }
 }
 
 function absent(outcome: string): Reading<undefined> {
   return { value: undefined, note: `is empty and ${outcome}` };
 }
 
-/** MySQL writes a date of zeros for none. */
-function isNoDate(cell: Cell): boolean {
-  return isBlank(cell) || (typeof cell === "string" && cell.startsWith("0000-00-00"));
-}
-
-function readUsername(text: string): Reading<string> {
-  const problem = text.trim() === "" ? "is empty or NULL" : usernameProblem(text);
-  if (problem) return { problem };
-  // What becomes of a phone number. It is a valid name all the same, and refusing it could block a restore.
-  const isRounded = /^\d\.\d+E\+\d+$/.test(text.trim());
-  return { value: text.trim(), note: isRounded ? "looks like a number that a spreadsheet has rounded" : undefined };
-}
-
-function readEnabled(text: string): Reading<boolean> {
-  if (/^(1|true|t|yes|y|on)$/i.test(text.trim())) return { value: true };
-  if (/^(0|false|f|no|n|off)$/i.test(text.trim())) return { value: false };
-  return { problem: "must be true or false (also 1/0, t/f, y/n, yes/no, on/off)" };
+function shellWord(text: string): string {
+  return /^[\p{L}\p{N}_.-]+$/u.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }

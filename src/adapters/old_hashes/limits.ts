@@ -1,0 +1,34 @@
+import type { OldHash } from "./old_hash.ts";
+
+const MAX_MEMORY_MIB = 256;
+const DIGEST_BYTES = { "SHA-1": 20, "SHA-256": 32, "SHA-512": 64 };
+
+/**
+ * Anyone who knows a name can have its hash checked, so one check may take about four seconds of a core and 256 MiB.
+ * Worded to follow the field's name.
+ */
+export function excessOf(hash: OldHash): string | undefined {
+  const [memoryMib, share] = needsOf(hash);
+  if (memoryMib > MAX_MEMORY_MIB) {
+    return `is ${hash.scheme} that needs more than the limit of ${MAX_MEMORY_MIB} MiB to check`;
+  }
+  if (share > 1) return `is ${hash.scheme} that takes longer than the limit of about 4 seconds to check`;
+}
+
+/** The memory, and the work as a share of the most that is allowed. */
+function needsOf(hash: OldHash): [memoryMib: number, share: number] {
+  switch (hash.scheme) {
+    case "PBKDF2": {
+      const blocks = Math.ceil(hash.key.length / DIGEST_BYTES[hash.digest]);
+      return [0, hash.rounds * blocks / (hash.digest === "SHA-512" ? 5e6 : 1e7)];
+    }
+    case "scrypt":
+      return [128 * Math.max(hash.N, hash.p) * hash.r / 2 ** 20, hash.N * hash.r * hash.p / 2 ** 22];
+    case "Argon2":
+      return [hash.memoryKib / 1024, Math.max(hash.memoryKib * hash.passes / 2 ** 22, hash.lanes / 255)];
+    case "phpass":
+      return [0, 2 ** (hash.log2Rounds - 19)];
+    default:
+      return [0, 2 ** (hash.bcrypt.cost - 16)];
+  }
+}
