@@ -73,7 +73,7 @@ const BROKEN: Record<string, [string, RegExp, Options?]> = {
   "a key twice": [user("al").replace("{", '{"username":"bo",'), /^1: two columns/],
   "shifted columns": [`username,password,role,id\nal,x,hunter2,${HASH}`, /^2: password_hash.*\n2: id.*\n2: roles/],
   "swapped columns": [`username,password,role\n${HASH},al,${HASH}`, /^2: username.*\n2: password_hash.*\n2: roles/],
-  "a short and a long row": [`username,password,enabled\nal,${HASH}\nbo,${HASH},1,hunter2`, /^2: .*2\n3: .*4;/],
+  "a short and a long row": [`username,password,enabled\nal,${HASH}\nbo,${HASH},1,hunter2`, /^2: .*2;.*\n3: .*4;/],
   "lines inside a cell": [`username,password,bio\r\nal,${HASH},"a\r\n\r\nb"\r\n\r\nbo,hunter2,`, /^6: password_hash/],
   "an open quote": [`username,password\nal,${HASH}\n\nbo,"hunter2\ncy,x`, /^4: a quote is not closed/],
   "a quote that swallows a user": [`username,password,bio\nal,${HASH},"a\nbo,${HASH},b"`, /^2: a quote/],
@@ -99,8 +99,11 @@ for (const [fault, [file, problem, options]] of Object.entries(BROKEN)) {
   });
 }
 
-const ENDLESS = [["", "x"], ["", " "], ["email,password\n", ","], ['email,password\n"', "x\n"], ['{"a":"', "x"], [
-  '[{"a":[',
+const ENDLESS = [["", "x"], ["", " "], ["email,password\n", ","], ['email,password\n"', "x\n"], [
+  '{"email":"a","password":"',
+  "x",
+], [
+  '[{"email":"a","b":[',
   "{},\n",
 ]];
 for (const [start, filler] of ENDLESS) {

@@ -63,7 +63,7 @@ Deno.test("one run lists collisions in the file and with the store, in the order
   for (const dryRun of [true, false]) {
     assert.match(
       problemsOf(await baton.import(text, { dryRun })),
-      /^2: username OLD already.*\n3: id belongs.*\n4: enabled.*\n5: username .* line 4.*\n6: id .* line 5$/,
+      /^2: username OLD already.*\n3: id belongs.*\n4: enabled.*\n5: username .* line 4.*\n6: id .* line 5;.*$/,
     );
   }
   assert.equal(await baton.storedCount(), 1);

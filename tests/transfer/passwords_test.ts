@@ -48,7 +48,7 @@ Deno.test("other schemes, plain text and absurd costs are refused by line, witho
   await using baton = await site();
   const cases: [string, RegExp][] = [
     ["hunter2hunter2", /plain text/],
-    ["{noop}hunter2", /plain text/],
+    ["$apr1$hunter2$abcdefghijklmnopqrstuv", /Apache's MD5.*--drop-unknown-hashes/],
     ["$argon2id$v=19$m=16$c2FsdA$aGFzaA", /Argon2/],
     ["{pbkdf2}5d923b44a6d129f3", /PBKDF2/],
     ["5f4dcc3b5aa765d61d8327deb882cf99", /MD5/],

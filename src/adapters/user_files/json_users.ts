@@ -22,6 +22,8 @@ interface Frame {
   /** It has a key for that, itself or in an object below it. */
   hasName: boolean;
   hasPassword: boolean;
+  /** It is on its way to being a user. A whole document is not, just because its settings have a name and a password. */
+  isNamed: boolean;
   /** Its items are users: for certain, if they have a name, if they have a password too, or never. */
   holds: "users" | "named" | "credentialed" | "nothing";
   /** Items with a name, from before it was known to hold users. */
@@ -76,7 +78,7 @@ export class JsonUsers {
     for (const [depth, frame] of this.#stack.entries()) {
       if (this.#bytes - frame.startsAt <= MAX_ROW_BYTES) break;
       const parent = this.#stack[depth - 1];
-      const mayBeUser = frame.hasName && !frame.hasUsersBelow &&
+      const mayBeUser = frame.isNamed && !frame.hasUsersBelow &&
         (parent ? parent.holds === "named" : frame.hasPassword);
       if (parent?.holds === "users" || mayBeUser) throw tooLong(frame.line);
       frame.value = undefined;
@@ -102,7 +104,7 @@ export class JsonUsers {
     if (token === TokenType.RIGHT_BRACE || token === TokenType.RIGHT_BRACKET) return this.#close();
     if (frame && !frame.isArray && frame.key === undefined) {
       const kind = this.#kindOf(frame.key = String(value));
-      frame.hasName ||= kind === "name";
+      if (kind === "name") frame.hasName = frame.isNamed = true;
       frame.hasPassword ||= kind === "password";
     } else if (!frame || (frame.holds === "users" && frame.isArray)) this.#emit(notAUser(this.#line));
     else if (frame.isTyped || value === null) add(frame, value as Cell);
@@ -114,7 +116,7 @@ export class JsonUsers {
     const isCalledUsers = parent?.key?.toLowerCase() === "users";
     // A user's own lists, such as their accounts at other providers, hold no further users.
     const holds = (!isArray && !isCalledUsers) ||
-        this.#stack.some((one) => one.holds === "users" || (one.hasName && (one.hasPassword || !isCalledUsers)))
+        this.#stack.some((one) => one.holds === "users" || (one.isNamed && (one.hasPassword || !isCalledUsers)))
       ? "nothing"
       : !parent || isCalledUsers
       ? "named"
@@ -127,6 +129,7 @@ export class JsonUsers {
       startsAt: this.#bytes,
       hasName: false,
       hasPassword: false,
+      isNamed: false,
       holds,
       waiting: [],
       hasUsersBelow: false,
@@ -153,6 +156,7 @@ export class JsonUsers {
     }
     if (!parent.isArray) {
       parent.hasName ||= hasName;
+      parent.isNamed ||= hasName && this.#stack.at(-2)?.holds === "named";
       parent.hasPassword ||= hasPassword;
     }
     add(parent, value ?? null);

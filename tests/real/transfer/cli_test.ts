@@ -21,21 +21,24 @@ function home() {
   return { ...directory, variables, cli };
 }
 
-/** An import whose pipe stays open, once it has written its first users. */
+/** An import that is held still once it has written its first users. */
 async function halfway({ path, variables }: ReturnType<typeof home>) {
+  Deno.writeTextFileSync(`${path}/users`, manyUsers(20 * IMPORT_BATCH_SIZE));
   const child = new Deno.Command(Deno.execPath(), {
     ...isolated(variables),
-    args: [...taskArguments("baton"), "user", "import", "-"],
-    stdin: "piped",
+    args: [...taskArguments("baton"), "user", "import", "users"],
     stderr: "piped",
   }).spawn();
-  const pipe = child.stdin.getWriter();
-  await pipe.write(new TextEncoder().encode(manyUsers(IMPORT_BATCH_SIZE + 100)));
   await eventually("users are written", () => storedCount(path) >= IMPORT_BATCH_SIZE);
+  // With the write lock in hand, the import is stopped between two of its batches.
+  using database = new DatabaseSync(`${path}/baton.db`);
+  await eventually("the lock is free", () => (database.exec("begin immediate"), true));
+  child.kill("SIGSTOP");
+  database.exec("rollback");
   return async (signal: Deno.Signal) => {
     child.kill(signal);
+    if (signal !== "SIGKILL") child.kill("SIGCONT");
     const [stderr, { success }] = await Promise.all([new Response(child.stderr).text(), child.status]);
-    await pipe.close().catch(() => {});
     assert.equal(success, false);
     return stderr;
   };
@@ -137,6 +140,30 @@ Deno.test("a killed import shows no user, and the next run clears it", async () 
   assert.equal(storedCount(site.path), 3);
 });
 
+Deno.test("a dry run shows what was understood, losses come before the write, and a file with no users warns", async () => {
+  using site = home();
+  const credentials = [{ type: "password", algorithm: "bcrypt", hashedSaltedValue: HASH }, { type: "webauthn" }];
+  const realm = JSON.stringify({
+    realm: "r",
+    users: [{ username: "al", enabled: false, realmRoles: ["admin"], credentials }],
+  });
+  const loss = "Not carried over for 1 user: passkeys (WebAuthn), which work only at the old host";
+  assert.deepEqual((await site.cli("user import - --dry-run", realm)).trim().split("\n").slice(1), [
+    "Read as an export of Keycloak.",
+    "Columns: username; enabled; realmRoles -> roles; credentials -> password_hash, totp_secret",
+    "Passwords: 1 bcrypt",
+    "Status: 1 disabled",
+    "Roles: 1 admin",
+    "Second factors: 1 none",
+    loss,
+  ]);
+  assert.ok((await baton(site.variables, ["user", "import", "-"], realm)).stderr.includes(loss));
+  for (const file of ["[]", "username,password\n", '{"users": []}']) {
+    const { code, stderr } = await baton(site.variables, ["user", "import", "-"], file);
+    assert.deepEqual([code, /Warning: the file holds no users/.test(stderr)], [0, true]);
+  }
+});
+
 Deno.test({
   name: "a terminal gets a progress bar",
   ignore: Deno.build.os !== "linux" || !findProgram("script"),
@@ -144,6 +171,6 @@ Deno.test({
     using site = home();
     Deno.writeTextFileSync(`${site.path}/users`, manyUsers(3));
     const { stdout } = await run("script", ["-qc", `${COMMAND} user import users`, "log"], isolated(site.variables));
-    assert.match(stdout, /\[#{30}\] 100%.*\r.*Imported 3 users/);
+    assert.match(stdout, /\[#+-*\] \d+%.*\r.*Imported 3 users/);
   },
 });

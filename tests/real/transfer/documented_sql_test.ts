@@ -6,7 +6,9 @@ import { findProgram, testWith } from "../../support/programs.ts";
 import { ROOT } from "../../support/service.ts";
 import { problemsOf, site } from "../../transfer/support.ts";
 
-const [SPRING, SUPABASE] = [...Deno.readTextFileSync(`${ROOT}/docs/migration.md`).matchAll(/```sql\n(.*?)```/gs)]
+const [SUPABASE, BETTER_AUTH, SPRING] = [
+  ...Deno.readTextFileSync(`${ROOT}/docs/migration.md`).matchAll(/```sql\n(.*?)```/gs),
+]
   .map(([, query]) => query);
 
 const TABLES = `
@@ -18,12 +20,18 @@ const TABLES = `
   insert into authorities values ('alice', 'ROLE_USER'), ('alice', 'ROLE_ADMIN'), ('김철수', 'ROLE_USER'), ('off', 'ROLE_USER');
 
   create schema auth;
-  create table auth.users
-    (id uuid, email text, encrypted_password text, banned_until timestamptz, deleted_at timestamptz, created_at timestamptz);
+  create table auth.users (id uuid, email text, encrypted_password text, banned_until timestamptz, deleted_at timestamptz,
+    created_at timestamptz, role text default 'authenticated', raw_app_meta_data jsonb default '{}');
   insert into auth.users select md5(name)::uuid, name || '@example.com',
     case when name = 'oauth' then '' else crypt('pässword', gen_salt('bf', 4)) end,
-    case when name = 'banned' then now() + '1 day' end, case when name = 'gone' then now() end, '2024-03-25 14:30:00.123456Z'
-    from unnest(array['alice', 'banned', 'gone', 'oauth']) as name`;
+    case when name = 'banned' then 'infinity'::timestamptz end, case when name = 'gone' then now() end, '2024-03-25 14:30:00.123456Z'
+    from unnest(array['alice', 'banned', 'gone', 'oauth']) as name;
+  create table auth.mfa_factors as
+    select md5('oauth')::uuid as user_id, 'totp' as factor_type, 'verified' as status, repeat('A', 32) as secret;
+  create table "user" as select name as id, name || '@example.com' as email, true as "emailVerified", name = 'banned' as banned,
+    null::timestamptz as "banExpires" from unnest(array['alice', 'banned', 'oauth']) as name;
+  create table account as select id as "userId", case when id = 'oauth' then 'github' else 'credential' end as "providerId",
+    crypt('pässword', gen_salt('bf', 4)) as password from "user"`;
 
 testWith(["postgres"], "files that Postgres writes are imported", async (t) => {
   await using postgres = await startPostgres({ settings: ["timezone=Asia/Seoul"] });
@@ -52,10 +60,20 @@ testWith(["postgres"], "files that Postgres writes are imported", async (t) => {
     assert.deepEqual(users.map((user) => [user.username, user.enabled, user.createdAt]), [
       ["alice@example.com", true, "2024-03-25T14:30:00.123Z"],
       ["banned@example.com", false, "2024-03-25T14:30:00.123Z"],
+      ["gone@example.com", false, "2024-03-25T14:30:00.123Z"],
+      ["oauth@example.com", true, "2024-03-25T14:30:00.123Z"],
     ]);
     assert.equal(users[0].id, "6384e2b2-184b-cbf5-8ecc-f10ca7a6563c");
   });
 
+  await t.step("by the documented query for Better Auth", async () => {
+    const users = await imported(BETTER_AUTH, "alice@example.com");
+    assert.deepEqual(users.map((user) => [user.id, user.enabled, user.passwordHash !== ""]), [
+      ["alice", true, true],
+      ["banned", false, true],
+      ["oauth", true, false],
+    ]);
+  });
   await t.step("in COPY's text format, with arrays and NULLs", async () => {
     const query = `copy (select username, password, enabled, array_agg(authority order by authority) as roles,
       null as created_at from users left join authorities using (username) group by 1) to stdout with (header)`;
