@@ -5,11 +5,13 @@ import { formatReport, type Report, type Verdict } from "./harness/report.ts";
 import { scratchDirectory } from "./harness/scratch.ts";
 import { CONNECTIONS } from "./harness/wrk.ts";
 import { type Options, parseOptions } from "./options.ts";
+import { codeFlow } from "./scenarios/code_flow.ts";
 import { coldStart } from "./scenarios/cold_start.ts";
 import { compare } from "./scenarios/compare.ts";
 import { firstSeen } from "./scenarios/first_seen.ts";
 import { flood } from "./scenarios/flood.ts";
 import { login } from "./scenarios/login.ts";
+import { manyTokens } from "./scenarios/many_tokens.ts";
 import { me } from "./scenarios/me.ts";
 import { revocations } from "./scenarios/revocations.ts";
 import { rotation } from "./scenarios/rotation.ts";
@@ -23,6 +25,8 @@ const SCENARIOS: Record<string, (options: Options) => Promise<Report>> = {
   "me": me,
   "compare": compare,
   "first-seen": firstSeen,
+  "many-tokens": manyTokens,
+  "code-flow": codeFlow,
   "store-reads": storeReads,
   "login": login,
   "flood": flood,

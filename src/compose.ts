@@ -10,6 +10,7 @@ import { JoseVerifier } from "./adapters/jose/verifier.ts";
 import { describeError, type Logger } from "./adapters/log/logger.ts";
 import { createMailer, MAIL_TIMEOUT_MS } from "./adapters/mail/mailer.ts";
 import { createOtp } from "./adapters/otp/otp.ts";
+import { createBreaches } from "./adapters/password_lists/breaches.ts";
 import type { Metrics } from "./adapters/prometheus/metrics.ts";
 import { createProviders } from "./adapters/providers/providers.ts";
 import { lookOf, policyOf, type Settings } from "./adapters/settings/settings.ts";
@@ -152,6 +153,7 @@ export async function compose(
     clock,
     crypto: createCryptography(secrets),
     passwords,
+    breaches: createBreaches(settings.breachedPasswords),
     vault,
     revocations,
     signer: new JoseSigner({ keys: publicKeys, vault, clock, revocations }, settings),

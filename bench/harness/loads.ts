@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import type { Deployment } from "./deployment.ts";
 import { PASSWORD } from "./population.ts";
 import { linesFile } from "./scratch.ts";
@@ -14,6 +15,7 @@ export interface Load {
   verify?(): void;
 }
 
+export const REDIRECT_URI = "https://app.example.com/callback";
 const BEARER = { BENCH_HEADER: "Authorization", BENCH_TEMPLATE: "Bearer %s" };
 
 /** Well above what a core verifies. If they do run out, the run fails. */
@@ -69,6 +71,43 @@ export function firstSeenTokens(deployment: Deployment, logins: Login[]): () => 
       run: (server, options) => queue.spend(server, { script: "once", path: "/me", variables: BEARER }, options),
       verify: () => queue.assertNoRepeats(),
     };
+  };
+}
+
+/** A whole flow counts as one request. */
+export function codeFlows(
+  cookies: string[],
+  app: Record<"client_id" | "client_secret" | "authorize" | "token", string>,
+): Load {
+  const { client_id, client_secret } = app;
+  const [redirect_uri, code_verifier] = [REDIRECT_URI, "v".repeat(43)];
+  const code_challenge = hash("sha256", code_verifier, "base64url");
+  const query = {
+    client_id,
+    redirect_uri,
+    response_type: "code",
+    scope: "openid",
+    state: "s",
+    nonce: "n",
+    code_challenge,
+  };
+  const form = new URLSearchParams({
+    grant_type: "authorization_code",
+    client_id,
+    client_secret,
+    redirect_uri,
+    code_verifier,
+  });
+  const variables = {
+    BENCH_VALUES: linesFile(cookies),
+    BENCH_AUTHORIZE: `${app.authorize}?${new URLSearchParams(query)}&code_challenge_method=S256`,
+    BENCH_TEMPLATE: `${String(form).replaceAll("%", "%%")}&code=%s`,
+  };
+  return {
+    async run(server, options) {
+      const result = await wrk(server, { script: "code_flow", path: app.token, variables }, options);
+      return { ...result, requests: result.counts.flows };
+    },
   };
 }
 

@@ -9,7 +9,7 @@ export const CONNECTIONS = 64;
 const SCRIPTS = fileURLToPath(new URL("../lua/", import.meta.url));
 
 export interface WrkJob {
-  script: "cycle" | "once" | "mixed";
+  script: "cycle" | "once" | "mixed" | "code_flow";
   path: string;
   contentType?: string;
   /** For the script. */

@@ -1,13 +1,16 @@
 // oidc-provider, doing the work of a Baton rotation and no more: a public client, an EdDSA JWT access token, a refresh
 // token that rotates in Redis, and the account read from Postgres by one prepared statement a request. The scope has
 // no `openid`, so no ID token is signed. Nothing is logged.
+// With CODE_FLOW, a redirect URI, it has logged-in browsers and a confidential client instead, and signs RS256 ID tokens.
+// Its access tokens are then its default, opaque ones.
 
-import { generateKeyPairSync, randomUUID } from "node:crypto";
+import { createHmac, generateKeyPairSync, randomUUID } from "node:crypto";
 import Provider, { type Account } from "oidc-provider";
 import { redisAdapter } from "./oidc_redis_adapter.ts";
 import * as peer from "./peer.ts";
 
 const CLIENT_ID = "bench";
+const { CODE_FLOW } = process.env;
 const RESOURCE = "urn:bench:api";
 
 const postgres = peer.connectPostgres();
@@ -21,6 +24,7 @@ async function findAccount(_context: unknown, id: string): Promise<Account | und
   return row && { accountId: id, claims: () => ({ sub: id, ...row }) };
 }
 
+const { privateKey } = CODE_FLOW ? generateKeyPairSync("rsa", { modulusLength: 2048 }) : generateKeyPairSync("ed25519");
 const provider = new Provider(peer.ORIGIN, {
   adapter: redisAdapter(peer.connectRedis()),
   findAccount,
@@ -30,19 +34,28 @@ const provider = new Provider(peer.ORIGIN, {
     grant_types: ["authorization_code", "refresh_token"],
     redirect_uris: [`${peer.ORIGIN}/callback`],
     id_token_signed_response_alg: "EdDSA",
+    ...CODE_FLOW && {
+      client_secret: CLIENT_ID,
+      token_endpoint_auth_method: "client_secret_post",
+      redirect_uris: [CODE_FLOW],
+      id_token_signed_response_alg: "RS256",
+    },
   }],
-  jwks: { keys: [generateKeyPairSync("ed25519").privateKey.export({ format: "jwk" })] },
-  cookies: { keys: [randomUUID()] },
+  jwks: { keys: [privateKey.export({ format: "jwk" })] },
+  cookies: { keys: [process.env.SECRET!] },
+  issueRefreshToken: () => true,
   rotateRefreshToken: true,
   ttl: {
     AccessToken: peer.ACCESS_TTL_SECONDS,
     RefreshToken: peer.REFRESH_TTL_SECONDS,
     Grant: peer.SESSION_TTL_SECONDS,
+    Session: peer.REFRESH_TTL_SECONDS,
+    IdToken: peer.ACCESS_TTL_SECONDS,
   },
   features: {
     devInteractions: { enabled: false },
     dPoP: { enabled: false },
-    userinfo: { enabled: false },
+    userinfo: { enabled: Boolean(CODE_FLOW) },
     resourceIndicators: {
       enabled: true,
       useGrantedResource: () => true,
@@ -50,6 +63,15 @@ const provider = new Provider(peer.ORIGIN, {
     },
   },
 });
+
+async function browserCookie(accountId: string, grantId: string): Promise<string> {
+  const session = new provider.Session();
+  session.loginAccount({ accountId });
+  session.ensureClientContainer(CLIENT_ID);
+  session.grantIdFor(CLIENT_ID, grantId);
+  const cookie = `_session=${await session.save(peer.REFRESH_TTL_SECONDS)}`;
+  return `${cookie}; _session.sig=${createHmac("sha1", process.env.SECRET!).update(cookie).digest("base64url")}`;
+}
 
 if (peer.SEEDING) {
   const accountIds = Array.from({ length: Math.ceil(peer.SESSIONS / peer.SESSIONS_PER_USER) }, () => randomUUID());
@@ -63,6 +85,10 @@ if (peer.SEEDING) {
   await peer.seed(async (index) => {
     const accountId = accountIds[index % accountIds.length];
     const grant = new provider.Grant({ accountId, clientId: CLIENT_ID });
+    if (CODE_FLOW) {
+      grant.addOIDCScope("openid");
+      return browserCookie(accountId, await grant.save());
+    }
     grant.addOIDCScope("offline_access");
     grant.addResourceScope(RESOURCE, "api");
     const grantId = await grant.save();

@@ -3,11 +3,10 @@ import type { Adapter, AdapterPayload } from "oidc-provider";
 
 /**
  * oidc-provider ships no store. Each step of a rotation is one round trip here, and a grant lists its tokens so that reuse can
- * revoke them. Look-ups that only the browser and device flows make are left out.
+ * revoke them. The look-up that only the device flow makes is left out.
  */
 export function redisAdapter(redis: Redis): (model: string) => Adapter {
   const tokensOf = (grantId: string): string => `oidc:tokens:${grantId}`;
-  const unused = (): Promise<never> => Promise.reject(new Error("the refresh grant does not make this look-up"));
 
   return (model) => {
     const keyOf = (id: string): string => `oidc:${model}:${id}`;
@@ -17,6 +16,7 @@ export function redisAdapter(redis: Redis): (model: string) => Adapter {
         const index = payload.grantId && tokensOf(payload.grantId);
         await Promise.all([
           redis.set(key, JSON.stringify(payload), "EX", ttlSeconds),
+          model === "Session" && redis.set(`oidc:uid:${payload.uid}`, id, "EX", ttlSeconds),
           index && redis.rpush(index, key),
           index && redis.expire(index, ttlSeconds),
         ]);
@@ -35,8 +35,10 @@ export function redisAdapter(redis: Redis): (model: string) => Adapter {
       async revokeByGrantId(grantId: string): Promise<void> {
         await redis.del(tokensOf(grantId), ...await redis.lrange(tokensOf(grantId), 0, -1));
       },
-      findByUid: unused,
-      findByUserCode: unused,
+      async findByUid(uid: string): Promise<AdapterPayload | void> {
+        return this.find(await redis.get(`oidc:uid:${uid}`) ?? "");
+      },
+      findByUserCode: () => Promise.reject(new Error("there is no device flow")),
     };
   };
 }

@@ -4,6 +4,7 @@ import type { RoleTable } from "./accounts/authorization.ts";
 export interface Policy {
   readonly issuer: string;
   readonly audience: string;
+  readonly productName: string;
   readonly accessTtlMs: number;
   readonly refreshTtlMs: number;
   readonly sessionTtlMs: number;

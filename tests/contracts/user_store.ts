@@ -129,4 +129,16 @@ export const userStore: Contract = {
     assert.deepEqual(await users.findEnabledWithRole(["none", role], holder.id), other);
     assert.ok((await users.findEnabledWithRole(["user"], holder.id))?.roles.includes("user"));
   },
+
+  async "raising versions changes those users and nothing else of them"({ users }) {
+    const [raised, other] = [aUser(), aUser()];
+    for (const user of [raised, other]) await users.create(user);
+    await users.raiseVersions([raised.id, unique()]);
+    assert.deepEqual(await users.findById(raised.id), {
+      ...raised,
+      securityVersion: raised.securityVersion + 1,
+      revision: 1,
+    });
+    assert.deepEqual(await users.findById(other.id), other);
+  },
 };

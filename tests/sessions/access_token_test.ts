@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { createHash } from "node:crypto";
 import {
   base64url,
   createLocalJWKSet,
@@ -11,11 +10,13 @@ import {
   jwtVerify,
   SignJWT,
 } from "jose";
+import * as fc from "fast-check";
+import { signerFor } from "../../src/adapters/jose/compact.ts";
 import { JoseKeyVault } from "../../src/adapters/jose/key_vault.ts";
 import { TokenCache } from "../../src/adapters/jose/token_cache.ts";
 import { SIGNING_ALGORITHMS } from "../../src/domain/policy.ts";
 import { both, ok, refused } from "../support/api.ts";
-import { instance, MINUTE } from "../support/instance.ts";
+import { DAY, instance, MINUTE } from "../support/instance.ts";
 import { SECRET } from "../support/service.ts";
 
 /** A session, and the means to sign variations of its token with the real key. */
@@ -130,11 +131,44 @@ Deno.test("a token that only ends like a known one is not taken for it", async (
 });
 
 Deno.test("the token cache is bounded, and a stream of one-off tokens pushes no busy one out", () => {
-  const cache = new TokenCache<{ token: string }>();
-  const tokens = Array.from({ length: 30_000 }, (_, i) => createHash("sha256").update(String(i)).digest("base64url"));
+  const cache = new TokenCache<{ token: string; isReadAgain?: true }>((token) => ({ token, isReadAgain: true }));
+  const tokens = Array.from({ length: 30_000 }, (_, index) => `header.payload.${String(index).padStart(12, "0")}`);
   for (const token of tokens) cache.offer({ token });
-  assert.deepEqual(tokens.filter((token) => cache.get(token)), tokens.slice(0, 10_000));
-  const latest = tokens.at(-1)!;
-  cache.offer({ token: latest });
-  assert.deepEqual([cache.get(latest), cache.get(tokens[0])], [{ token: latest }, undefined]);
+  assert.deepEqual(tokens.filter((token) => !cache.get(token)?.isReadAgain), tokens.slice(0, 10_000));
+  assert.deepEqual(tokens.filter((token) => cache.get(token.replace("payload", "forged"))), []);
+});
+
+Deno.test("a token that is known only by its fingerprint says the same, and dies as any other", async () => {
+  const { api, ports, clock } = await instance();
+  const large = { ...(await ports.verifier.verify((await api.session()).accessToken))!.claims };
+  large.principal = { ...large.principal, claims: { filler: "x".repeat(5000) } };
+  for (let count = 0; count < 1150; count++) {
+    await ports.verifier.verify(await ports.signer.sign({ ...large, tokenId: String(count) }));
+  }
+  for (const name of ["bob", "김철수", "José"]) {
+    const tokens = await api.session(name);
+    const first = ok(await api.me(tokens));
+    assert.deepEqual(ports.verifier.recall(tokens.accessToken)?.claims.principal, first);
+    await api.logout(tokens);
+    refused(await api.me(tokens), 401, "token_revoked");
+  }
+  const tokens = await api.session();
+  ok(await api.me(tokens));
+  clock.advance(DAY);
+  refused(await api.me(tokens), 401, "token_expired");
+});
+
+Deno.test("jose verifies whatever the signer puts together", async () => {
+  for (const algorithm of ["EdDSA", "ES256"] as const) {
+    const { privateKey, publicKey } = await generateKeyPair(algorithm, { extractable: true });
+    const sign = await signerFor(await exportJWK(privateKey), { id: "k", algorithm });
+    for (const value of fc.sample(fc.oneof(fc.string({ unit: "binary" }), fc.jsonValue()), { numRuns: 40, seed: 1 })) {
+      const { payload, protectedHeader } = await jwtVerify(await sign("at+jwt", { value }), publicKey);
+      assert.deepEqual([JSON.stringify(payload), protectedHeader], [JSON.stringify({ value }), {
+        alg: algorithm,
+        typ: "at+jwt",
+        kid: "k",
+      }]);
+    }
+  }
 });

@@ -19,7 +19,8 @@ export class BcryptPasswords implements Passwords {
   readonly #cost: number;
   readonly #queue: FairQueue;
 
-  readonly common: Passwords["common"] = loadCommon;
+  readonly common: Passwords["common"] = () =>
+    import("../password_lists/common.ts").then((lists) => lists.commonPasswords());
 
   constructor({ cost, maxWaiting }: { cost: number; maxWaiting: number }) {
     this.#cost = cost;
@@ -107,9 +108,3 @@ async function digestOf(password: string, hash: Omit<ParsedHash, "digest">): Pro
 
 /** On first use: the native addon is a sixth of a cold start. */
 const loadBcrypt = untilSuccess(async () => (await import("bcrypt")).default);
-
-/** The list takes about 100 ms and 15 MB to load, and most instances never need it. */
-const loadCommon = untilSuccess(async () => {
-  const { dictionary } = await import("@zxcvbn-ts/language-common");
-  return new Set(dictionary["passwords-common"]);
-});

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { userNamed } from "../../application/accounts/manage_users.ts";
 import { liveSessions } from "../../application/sessions/live_sessions.ts";
+import { revokeEveryone } from "../../application/sessions/revoke_everyone.ts";
 import { revokeAllSessions, revokeSession } from "../../application/sessions/revoke_sessions.ts";
 import { sessionView } from "../json/records.ts";
 import { CLI, type Run } from "./context.ts";
@@ -14,6 +15,13 @@ export function addSessionCommands(session: Command, run: Run): void {
         one,
       ) => [one.id, shortTime(one.createdAt), shortTime(one.lastUsedAt), one.address, one.userAgent]);
       return { json: { sessions }, lines: table(["ID", "CREATED", "LAST USED", "ADDRESS", "USER AGENT"], rows) };
+    })
+  );
+
+  session.command("revoke-everyone").description("end every session of every user").action(() =>
+    run(async ({ ports }) => {
+      await revokeEveryone(ports, CLI);
+      return { json: { revoked: "everyone" }, lines: ["Ended every session of every user."] };
     })
   );
 

@@ -2,7 +2,6 @@ import { errors, jwtVerify } from "jose";
 import type { IdTokens } from "../../application/ports/id_tokens.ts";
 import type { Policy } from "../../domain/policy.ts";
 import { ActiveKey, type SignerParts } from "./active_key.ts";
-import { signJwt } from "./signer.ts";
 
 /** Back-Channel Logout section 4 advises two minutes. */
 const LOGOUT_LIFETIME_MS = 120_000;
@@ -14,11 +13,10 @@ export function createIdTokens(
   const { keys, clock } = parts;
   const active = new ActiveKey(parts);
   return {
-    async sign(type, claims) {
-      const key = await active.get();
+    sign(type, claims) {
       const now = clock.now();
       const expiresAt = now + (type === "JWT" ? accessTtlMs : LOGOUT_LIFETIME_MS);
-      return signJwt(key, type, {
+      return active.sign(type, {
         iss: issuer,
         ...claims,
         iat: Math.floor(now / 1000),

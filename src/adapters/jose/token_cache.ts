@@ -1,40 +1,46 @@
 import { LRUCache } from "lru-cache";
+import { Fingerprints } from "./fingerprints.ts";
 
 const MAX_ENTRIES = 10_000;
 /** In characters of token. A large token counts as more than one entry. */
 const ENTRY_SIZE = 800;
 /** Entries are found by this much of the signature, which is quicker to hash. A hit still compares the whole token. */
 const KEY_LENGTH = 12;
-const SIGHTING_SLOTS = 1 << 16;
+/** Of the tokens that are found by their fingerprint, this one in so many gets an entry. */
+const PROMOTE_EVERY = 128;
 
 /**
- * A bounded map from token to what is known of it. Once it is full, a token gets in only at its second sighting, so a
- * stream of tokens that are used once neither pushes out the busy ones nor fills the heap with their remains.
+ * Remembers the tokens that had a good signature. The busiest have an entry with all that is known of them, which takes
+ * about 2 KB. Once those are full, a token leaves only its fingerprint, and is read again each time. So a stream of
+ * tokens that are used once neither pushes out the busy ones nor fills the heap.
  */
 export class TokenCache<Entry extends { token: string }> {
   readonly #entries = new LRUCache<string, Entry>({
     maxSize: MAX_ENTRIES * ENTRY_SIZE,
     sizeCalculation: ({ token }) => Math.max(token.length, ENTRY_SIZE),
   });
-  readonly #sightings = new Int32Array(SIGHTING_SLOTS);
+  readonly #readAgain: (token: string) => Entry | undefined;
+  #overflow: Fingerprints | undefined;
+  #hits = 0;
+
+  /** `readAgain` is only ever given a token that was offered, to the last character. */
+  constructor(readAgain: (token: string) => Entry | undefined) {
+    this.#readAgain = readAgain;
+  }
 
   get(token: string): Entry | undefined {
-    const entry = this.#entries.get(token.slice(-KEY_LENGTH));
-    return entry?.token === token ? entry : undefined;
+    const key = token.slice(-KEY_LENGTH);
+    const known = this.#entries.get(key);
+    if (known?.token === token) return known;
+    const entry = this.#overflow?.has(this.#overflow.of(token)) ? this.#readAgain(token) : undefined;
+    if (entry && ++this.#hits % PROMOTE_EVERY === 0) this.#entries.set(key, entry);
+    return entry;
   }
 
   offer(entry: Entry): void {
-    const key = entry.token.slice(-KEY_LENGTH);
-    if (this.#entries.size < MAX_ENTRIES || this.#wasSeen(key)) this.#entries.set(key, entry);
-  }
-
-  /** A wrong answer costs only time. */
-  #wasSeen(key: string): boolean {
-    let hash = 0;
-    for (let index = 0; index < key.length; index++) hash = Math.imul(hash, 65_599) + key.charCodeAt(index) | 0;
-    const slot = hash & SIGHTING_SLOTS - 1;
-    const seen = this.#sightings[slot] === hash;
-    this.#sightings[slot] = hash;
-    return seen;
+    const isFull = this.#entries.calculatedSize + Math.max(entry.token.length, ENTRY_SIZE) > MAX_ENTRIES * ENTRY_SIZE;
+    const overflow = isFull && (this.#overflow ??= Fingerprints.make());
+    if (overflow) overflow.add(overflow.of(entry.token));
+    else this.#entries.set(entry.token.slice(-KEY_LENGTH), entry);
   }
 }

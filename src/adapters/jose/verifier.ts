@@ -1,4 +1,11 @@
-import { decodeProtectedHeader, errors, jwtVerify, type JWTVerifyOptions, type ProtectedHeaderParameters } from "jose";
+import {
+  decodeJwt,
+  decodeProtectedHeader,
+  errors,
+  jwtVerify,
+  type JWTVerifyOptions,
+  type ProtectedHeaderParameters,
+} from "jose";
 import type { AccessTokenVerifier, VerifiedToken } from "../../application/ports/access_tokens.ts";
 import { SIGNING_ALGORITHMS } from "../../domain/policy.ts";
 import { revocationIds } from "../../domain/sessions/revocation.ts";
@@ -15,7 +22,9 @@ export class JoseVerifier implements AccessTokenVerifier {
   readonly #keys: PublicKeys;
   readonly #audience: string;
   readonly #options: JWTVerifyOptions;
-  readonly #signed = new TokenCache<Signed>();
+  readonly #signed = new TokenCache<Signed>((token) =>
+    signedOf(token, payloadOf(token), String(this.#headerOf(token).kid))
+  );
   #latestHeader: { encoded: string; decoded: ProtectedHeaderParameters } = { encoded: "", decoded: {} };
 
   constructor(keys: PublicKeys, { issuer, audience }: TokenScope) {
@@ -37,7 +46,7 @@ export class JoseVerifier implements AccessTokenVerifier {
   }
 
   recall(token: string): VerifiedToken | undefined {
-    const signed = this.#signed.get(token);
+    const signed = token.length <= MAX_TOKEN_LENGTH && this.#signed.get(token);
     return signed && this.#keys.isFresh() ? this.#withKeyState(signed) : undefined;
   }
 
@@ -56,10 +65,8 @@ export class JoseVerifier implements AccessTokenVerifier {
     if (!key || key.algorithm !== alg) return null;
     try {
       const { payload } = await jwtVerify<Partial<Payload>>(token, key.cryptoKey, this.#options);
-      const claims = fromPayload(payload);
-      if (!claims || (!claims.app && ![payload.aud].flat().includes(this.#audience))) return null;
-      const notBefore = Math.max(claims.issuedAt, (payload.nbf ?? 0) * 1000);
-      const signed = { token, claims, notBefore, keyId: key.id, revokedBy: revocationIds(claims, key.id) };
+      const signed = signedOf(token, payload, key.id);
+      if (!signed || (!signed.claims.app && ![payload.aud].flat().includes(this.#audience))) return null;
       this.#signed.offer(signed);
       return signed;
     } catch (error) {
@@ -79,4 +86,18 @@ export class JoseVerifier implements AccessTokenVerifier {
       return {};
     }
   }
+}
+
+function signedOf(token: string, payload: Partial<Payload>, keyId: string): Signed | undefined {
+  const claims = fromPayload(payload);
+  if (!claims) return undefined;
+  const notBefore = Math.max(claims.issuedAt, (payload.nbf ?? 0) * 1000);
+  return { token, claims, notBefore, keyId, revokedBy: revocationIds(claims, keyId) };
+}
+
+/** Only for a token that jose has checked before. Its own decoder takes three times as long over plain ASCII. */
+function payloadOf(token: string): Partial<Payload> {
+  const encoded = token.slice(token.indexOf(".") + 1, token.lastIndexOf("."));
+  const json = /[-_]/.test(encoded) ? undefined : atob(encoded);
+  return json === undefined || /[\x80-\xff]/.test(json) ? decodeJwt(token) : JSON.parse(json);
 }

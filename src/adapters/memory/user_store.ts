@@ -41,6 +41,13 @@ export class MemoryUserStore implements UserStore {
     return this.#holds(user) ? this.#write(user.id, null, condition) : Promise.resolve(false);
   }
 
+  raiseVersions(ids: readonly string[]): Promise<void> {
+    for (const user of ids.flatMap((id) => this.#byId.get(id) ?? [])) {
+      this.#byId.set(user.id, { ...user, securityVersion: user.securityVersion + 1, revision: user.revision + 1 });
+    }
+    return Promise.resolve();
+  }
+
   list({ prefix, after, limit }: UserQuery): Promise<User[]> {
     const entries = [...this.#idByKey].filter(([key]) => key.startsWith(prefix) && key > after)
       .sort(([a], [b]) => a < b ? -1 : 1).slice(0, limit);

@@ -36,6 +36,7 @@ export interface SettingOptions extends Callbacks {
   bcryptCost?: number;
   hashQueue?: number;
   passwordMinLength?: number;
+  breachedPasswords?: string;
   resetTtl?: Duration;
   signup?: "open" | "closed";
   signupLimit?: number;

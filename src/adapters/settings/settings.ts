@@ -111,6 +111,7 @@ export function policyOf(settings: Settings): Policy {
   return {
     issuer: settings.issuer,
     audience: settings.audience,
+    productName: settings.productName,
     accessTtlMs: settings.accessTtl,
     refreshTtlMs: settings.refreshTtl,
     sessionTtlMs: settings.sessionTtl,

@@ -1,6 +1,7 @@
 import { LANGUAGES } from "../../domain/language.ts";
 import { SIGNING_ALGORITHMS } from "../../domain/policy.ts";
 import { LOG_LEVELS } from "../log/logger.ts";
+import { breachSource } from "./breach_source.ts";
 import { logoFile } from "./logo_file.ts";
 import { anyWebUrl, sender, smtpUrl } from "./mail_parsers.ts";
 import type { Callbacks, SettingOptions } from "./options.ts";
@@ -78,6 +79,7 @@ export const SETTINGS = {
   bcryptCost: setting("BATON_BCRYPT_COST", integer(4, 31), "12"),
   hashQueue: setting("BATON_HASH_QUEUE", integer(1, 100_000), "128"),
   passwordMinLength: setting("BATON_PASSWORD_MIN_LENGTH", integer(8, 256), "15"),
+  breachedPasswords: optional("BATON_BREACHED_PASSWORDS", breachSource),
   resetTtl: setting("BATON_RESET_TTL", duration("1s"), "1h"),
   signup: setting("BATON_SIGNUP", oneOf(["open", "closed"]), "open"),
   signupLimit: setting("BATON_SIGNUP_LIMIT", integer(1, 1_000_000), "20"),

@@ -56,6 +56,13 @@ export class SqlUserStore implements UserStore {
     return this.#writeIf(sql`delete from baton_users where id = ${user.id} and revision = ${user.revision}`, condition);
   }
 
+  async raiseVersions(ids: readonly string[]): Promise<void> {
+    await this.#database.write(
+      sql`update baton_users set security_version = security_version + 1, revision = revision + 1
+        where id ${this.#database.dialect.isAnyOf(ids)}`,
+    );
+  }
+
   list({ prefix, after, limit }: UserQuery): Promise<User[]> {
     // One lower bound, not two: SQLite starts an index scan from only one of them.
     const start = after.startsWith(prefix) ? sql`> ${after}` : sql`>= ${prefix} and username_key > ${after}`;

@@ -12,10 +12,10 @@ import { type ChangePorts, vetTokenSize } from "./change_user.ts";
 import type { PasswordPorts } from "./check_password.ts";
 import { userWithEmail } from "./find_user.ts";
 import { countSignup } from "./throttle.ts";
-import { vetPassword } from "./vet_password.ts";
+import { vetPassword, type VetPorts } from "./vet_password.ts";
 import { emailRequired, type ProfileFields, vetProfile } from "./vet_profile.ts";
 
-export type CreatePorts = Needs<"users" | "passwords" | "policy"> & QueuePorts & AuditPorts;
+export type CreatePorts = Needs<"users"> & VetPorts & QueuePorts & AuditPorts;
 
 export interface Signup extends Pick<ProfileFields, "email" | "name"> {
   username: string;

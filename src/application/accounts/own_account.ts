@@ -8,11 +8,11 @@ import { type GatePorts, passGate } from "../gate/pass_gate.ts";
 import { endOthersBy } from "../sessions/end_sessions.ts";
 import { changeUser, removeUser } from "./change_user.ts";
 import { demandUnchanged, type OwnRequest } from "./own_user.ts";
-import { vetPassword } from "./vet_password.ts";
+import { vetPassword, type VetPorts } from "./vet_password.ts";
 
 /** Ends every session, and opens a new one for the caller. An account with no password gets its first this way. */
 export async function changePassword(
-  ports: FreshPorts & GatePorts,
+  ports: FreshPorts & GatePorts & VetPorts,
   request: OwnRequest & { currentPassword?: string; newPassword: string; code?: string },
 ): Promise<IssuedTokens> {
   const { principal, currentPassword: password, newPassword, caller } = request;

@@ -9,9 +9,9 @@ import { isOwner, readTicket, readUserTicket, type TicketPorts } from "../ticket
 import { type ChangePorts, changeUser } from "./change_user.ts";
 import { checkPassword, type PasswordPorts } from "./check_password.ts";
 import { userWithEmail } from "./find_user.ts";
-import { vetPassword } from "./vet_password.ts";
+import { vetPassword, type VetPorts } from "./vet_password.ts";
 
-type ResetPorts = Needs<"crypto" | "passwords"> & TicketPorts & ChangePorts & AuditPorts;
+type ResetPorts = VetPorts & Needs<"crypto" | "passwords"> & TicketPorts & ChangePorts & AuditPorts;
 
 /** `bpr1.<random>.<user id>`. Only its hash is stored, on the user, so a new token replaces the one before. */
 const FORMAT = /^bpr1\.[\w-]{44}\.([\x20-\x7e]{1,64})$/;

@@ -11,3 +11,8 @@ export interface Passwords {
   /** Passwords too well known to be set, in lower case. */
   common(): Promise<ReadonlySet<string>>;
 }
+
+export interface Breaches {
+  /** Whether a password is known to have leaked. Fails with `unavailable` if that cannot be found out. */
+  has(password: string): Promise<boolean>;
+}

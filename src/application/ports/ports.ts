@@ -13,7 +13,7 @@ import type { KeyStore } from "./key_store.ts";
 import type { KeyVault } from "./key_vault.ts";
 import type { Monitor } from "./monitor.ts";
 import type { OutboxStore, Postbox } from "./outbox_store.ts";
-import type { Passwords } from "./passwords.ts";
+import type { Breaches, Passwords } from "./passwords.ts";
 import type { Providers } from "./providers.ts";
 import type { RevocationLog } from "./revocation_log.ts";
 import type { SessionStore } from "./session_store.ts";
@@ -43,6 +43,7 @@ export interface Ports extends Stores {
   clock: Clock;
   crypto: Cryptography;
   passwords: Passwords;
+  breaches: Breaches;
   otp: Otp;
   webauthn: WebAuthn;
   signer: AccessTokenSigner;

@@ -8,6 +8,7 @@ import { listAudit } from "../../../application/audit/list_audit.ts";
 import { resetFactors } from "../../../application/factors/change_factors.ts";
 import { removeLink } from "../../../application/outside/links.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
+import { revokeEveryone } from "../../../application/sessions/revoke_everyone.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import { AUDIT_TYPES } from "../../../domain/audit/event.ts";
@@ -170,6 +171,14 @@ export function adminRoutes({ ports, settings }: Services): Route[] {
       await revokeSession(ports, await named(c), { sessionId: parameter(c, "id"), caller });
       return empty();
     }),
+
+    route({
+      method: "DELETE",
+      path: "/admin/sessions",
+      access: "admin",
+      summary: "End every session of every user, the caller's too",
+      reply: { status: 204 },
+    }, ({ caller }) => revokeEveryone(ports, caller).then(() => empty())),
 
     route({
       method: "GET",

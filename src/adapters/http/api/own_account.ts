@@ -4,7 +4,6 @@ import { ownUser } from "../../../application/accounts/own_user.ts";
 import { resetPassword } from "../../../application/accounts/password_reset.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
-import type { Principal } from "../../../domain/sessions/access_token.ts";
 import { sessionView } from "../../json/records.ts";
 import { newPassword, optionalText, text } from "../plumbing/fields.ts";
 import { empty, json, jsonText, sessionEnded, tokenReply } from "../plumbing/replies.ts";
@@ -14,14 +13,6 @@ import * as schemas from "./schemas.ts";
 import { forbidsRenewal, renew } from "./verify_options.ts";
 
 export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
-  // Written once for a recurring token. For one that is seen once, a weak entry would cost more than it saves.
-  const replies = new WeakMap<Principal, string>();
-  function describe(principal: Principal): string {
-    let reply = replies.get(principal);
-    if (reply === undefined) replies.set(principal, reply = JSON.stringify(principal));
-    return reply;
-  }
-
   return [
     route({
       method: "GET",
@@ -33,7 +24,7 @@ export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
       tokenOnly: true,
       ownQuery: z.object({ renew }),
       admit: (c, incoming) => guard.admit(incoming, { verifyOnly: forbidsRenewal(c.req.query("renew")) }),
-    }, ({ principal, recurring }) => jsonText(recurring ? describe(principal) : JSON.stringify(principal))),
+    }, ({ principal }) => jsonText(JSON.stringify(principal))),
 
     route({
       method: "POST",

@@ -13,8 +13,6 @@ export type Transport = "header" | "cookie";
 export interface Admission extends Authenticated {
   /** How new tokens go back. What came in a cookie never leaves in anything a script can read. */
   transport: Transport;
-  /** The token has been seen before, and every request with it gets this same `principal` object. */
-  recurring?: boolean;
   /** Set if the reply has to carry a renewed pair, or to delete stray cookies. */
   owed?: { since: number; strays: boolean };
 }
@@ -61,7 +59,6 @@ export class Guard {
     return {
       principal: check.claims.principal,
       transport: bearer === undefined ? "cookie" : "header",
-      recurring: true,
     };
   }
 

@@ -5,9 +5,11 @@ import { listUsers, setEnabled, setRoles, userNamed } from "../../../application
 import { issueResetToken } from "../../../application/accounts/password_reset.ts";
 import { listAudit } from "../../../application/audit/list_audit.ts";
 import { resetFactors } from "../../../application/factors/change_factors.ts";
+import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
 import { invite } from "../../../application/mail/orders.ts";
 import { removeLink } from "../../../application/outside/links.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
+import { revokeEveryone } from "../../../application/sessions/revoke_everyone.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import { AUDIT_TYPES } from "../../../domain/audit/event.ts";
@@ -107,6 +109,18 @@ export function adminPages(services: Services): Route[] {
       { ...GET, path: "/admin/users/:username", summary: "A user's page" },
       async ({ c, principal }, visit) =>
         html(await userView(visit, { principal, user: await userNamed(ports, parameter(c, "username")) })),
+    ),
+
+    page(
+      services,
+      { method: "POST", access: "admin", path: "/admin/end-sessions", summary: "End everyone's sessions" },
+      async ({ principal, caller }, visit) => {
+        await demandFreshProof(ports, { principal, caller });
+        await revokeEveryone(ports, caller);
+        const response = redirect(visit.link("/login", { notice: "sessions_ended" }));
+        services.cookies.clear(response.headers);
+        return response;
+      },
     ),
 
     // Shown in the reply itself: a redirect would have to carry the token in its URL.

@@ -1,9 +1,9 @@
 import type { Context } from "hono";
 import * as z from "zod";
-import { ownUser } from "../../../application/accounts/own_user.ts";
 import { authorize, findDestination, type Outcome } from "../../../application/apps/authorize.ts";
 import { loginMark } from "../../../application/apps/login_marks.ts";
 import { endApp } from "../../../application/apps/own_apps.ts";
+import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
 import { single } from "../../../domain/apps/authorization_request.ts";
 import { isClientId } from "../../../domain/apps/client.ts";
 import { OAuthError } from "../../../domain/apps/oauth_error.ts";
@@ -120,7 +120,8 @@ export function appPages(services: Services): Route[] {
       { method: "POST", path: "/apps/:client/end", access: "user", summary: "End an app's access" },
       async ({ c, principal, caller }, visit) => {
         const clientId = parameter(c, "client");
-        if (isClientId(clientId)) await endApp(ports, await ownUser(ports, principal), { clientId, caller });
+        const { user } = await demandFreshProof(ports, { principal, caller });
+        if (isClientId(clientId)) await endApp(ports, user, { clientId, caller });
         return redirect(visit.link("", { notice: "app_ended" }));
       },
     ),

@@ -81,15 +81,14 @@ export function route<Who extends Access, Body = undefined, Query = undefined>(
     ...spec,
     handle(c, anonymous, admission) {
       if (hasParameters) vetParameters(c);
-      const { principal, transport, recurring, renewed } = admission ?? {};
+      const { principal, transport, renewed } = admission ?? {};
       const caller = anonymous && principal ? { ...anonymous, actor: principal.username } : anonymous;
       return andThen(
         readQuery?.(c),
         (query) =>
           andThen(
             readBody?.(c),
-            (body) =>
-              handler({ c, caller, body, query, principal, transport, recurring, renewed } as Call<Body, Query, Who>),
+            (body) => handler({ c, caller, body, query, principal, transport, renewed } as Call<Body, Query, Who>),
           ),
       );
     },

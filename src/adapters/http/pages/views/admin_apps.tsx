@@ -6,7 +6,7 @@ import { appSettings } from "../../../json/clients.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
 import { Field, type FieldProps, TextArea, Tick } from "./fields.tsx";
-import { Card, Layout } from "./layout.tsx";
+import { Card, LastResort, Layout } from "./layout.tsx";
 
 interface AdminProps {
   visit: Visit;
@@ -91,17 +91,6 @@ export function AppPage(props: Omit<FormProps, "draft"> & Partial<Pick<FormProps
         <LastResort action={`${path}/delete`} lead={text.deleteLead} label={text.delete} />
       </details>
     </Layout>
-  );
-}
-
-function LastResort({ action, lead, label }: Record<"action" | "lead" | "label", string>): JSX.Element {
-  return (
-    <form class="stack" method="post" action={action} data-once>
-      <p class="muted">{lead}</p>
-      <div>
-        <button type="submit" class="danger">{label}</button>
-      </div>
-    </form>
   );
 }
 

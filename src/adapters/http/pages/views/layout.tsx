@@ -110,3 +110,15 @@ export function Row(
     </li>
   );
 }
+
+/** A button that cannot be undone, under the words that say so. */
+export function LastResort({ action, lead, label }: Record<"action" | "lead" | "label", string>): JSX.Element {
+  return (
+    <form class="stack" method="post" action={action} data-once>
+      <p class="muted">{lead}</p>
+      <div>
+        <button type="submit" class="danger">{label}</button>
+      </div>
+    </form>
+  );
+}

@@ -7,7 +7,7 @@ import type { Visit } from "../visit.ts";
 import type { AccountProps } from "./account.tsx";
 import { UserFactors } from "./factors.tsx";
 import { Tick } from "./fields.tsx";
-import { ActionButton, Card, Layout } from "./layout.tsx";
+import { ActionButton, Card, LastResort, Layout } from "./layout.tsx";
 import { Links } from "./links.tsx";
 import { Badges, Devices, Identity } from "./person.tsx";
 import { type Draft, UserDetails } from "./profile.tsx";
@@ -66,6 +66,12 @@ export function UsersPage({ visit, principal, search, users, nextCursor }: Users
           </p>
         )}
       </div>
+      <details class="card">
+        <summary>
+          <h2>{text.endEveryone}</h2>
+        </summary>
+        <LastResort action={link("/admin/end-sessions")} lead={text.endEveryoneLead} label={text.endUserSessions} />
+      </details>
     </Layout>
   );
 }
@@ -120,12 +126,7 @@ export function UserPage(props: AccountProps & UserPageExtras & { allRoles: stri
         <summary>
           <h2>{text.deleteAccount}</h2>
         </summary>
-        <form class="stack" method="post" action={link(`${path}/delete`)}>
-          <p class="muted">{text.deleteUserLead}</p>
-          <div>
-            <button type="submit" class="danger">{text.deleteUser}</button>
-          </div>
-        </form>
+        <LastResort action={link(`${path}/delete`)} lead={text.deleteUserLead} label={text.deleteUser} />
       </details>
       <p>
         <a href={link("/admin/audit", { username: user.username })}>{text.userAudit}</a>

@@ -1,0 +1,38 @@
+import type { User } from "../../domain/accounts/user.ts";
+import type { Caller } from "../../domain/caller.ts";
+import type { Page } from "../../domain/page.ts";
+import { appGrantOf } from "../../domain/sessions/lineage.ts";
+import { listUsers } from "../accounts/manage_users.ts";
+import { tellApps } from "../apps/logout_notices.ts";
+import { recordAudit } from "../audit/record_audit.ts";
+import { type KeyPorts, listKeys, revokeKey } from "../keys/manage_keys.ts";
+import type { Needs } from "../ports/ports.ts";
+import type { EndPorts } from "./end_sessions.ts";
+
+const PAGE_SIZE = 500;
+
+/**
+ * Logs every user out, the caller too. Raising their security versions stops each refresh token, and revoking the signing
+ * keys stops each access token with one entry in the revocation log. The sessions stay stored until they expire.
+ */
+export async function revokeEveryone(ports: Needs<"users"> & KeyPorts & EndPorts, caller: Caller): Promise<void> {
+  const hasListeners = (await ports.clients.list()).some((client) => client.backchannelLogoutUri);
+  for (let cursor: string | null = ""; cursor !== null;) {
+    const page: Page<User> = await listUsers(ports, { cursor, limit: PAGE_SIZE });
+    await ports.users.raiseVersions(page.items.map(({ id }) => id));
+    if (hasListeners) await tellAppsOf(ports, page.items);
+    cursor = page.nextCursor;
+  }
+  // The newest first, so that the one which signs is replaced by a key that stays.
+  for (const { id, state } of (await listKeys(ports)).reverse()) {
+    if (state !== "revoked" && state !== "retired") await revokeKey(ports, id, caller);
+  }
+  await recordAudit(ports, "session_revoked", { caller, detail: "everyone" });
+}
+
+async function tellAppsOf(ports: EndPorts, users: readonly User[]): Promise<void> {
+  for (const user of users) {
+    const stored = await ports.sessions.listByUser(user.id);
+    await tellApps(ports, stored.filter((one) => appGrantOf(one) && one.securityVersion === user.securityVersion));
+  }
+}
