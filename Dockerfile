@@ -1,4 +1,3 @@
-# Untried: no container engine was at hand.
 FROM denoland/deno:2.9.6
 WORKDIR /app
 COPY deno.json deno.lock package.json ./

@@ -1,4 +1,4 @@
-# Untried: no container engine was at hand. Put BATON_SECRET and POSTGRES_PASSWORD (letters and digits) in .env,
+# Put BATON_SECRET and POSTGRES_PASSWORD (letters and digits) in .env,
 # with any other setting.
 services:
   baton:

@@ -162,7 +162,9 @@ Deno.test("jose verifies whatever the signer puts together", async () => {
   for (const algorithm of ["EdDSA", "ES256"] as const) {
     const { privateKey, publicKey } = await generateKeyPair(algorithm, { extractable: true });
     const sign = await signerFor(await exportJWK(privateKey), { id: "k", algorithm });
-    for (const value of fc.sample(fc.oneof(fc.string({ unit: "binary" }), fc.jsonValue()), { numRuns: 40, seed: 1 })) {
+    for (
+      const value of await fc.sample(fc.oneof(fc.string({ unit: "binary" }), fc.jsonValue()), { numRuns: 40, seed: 1 })
+    ) {
       const { payload, protectedHeader } = await jwtVerify(await sign("at+jwt", { value }), publicKey);
       assert.deepEqual([JSON.stringify(payload), protectedHeader], [JSON.stringify({ value }), {
         alg: algorithm,
