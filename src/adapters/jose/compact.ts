@@ -23,7 +23,7 @@ export async function signerFor(
   const headers: Record<string, string> = {};
   return (typ, payload) => {
     const signed = `${headers[typ] ??= encoded({ alg, typ, kid })}.${encoded(payload)}`;
-    return `${signed}.${sign(null, Buffer.from(signed, "latin1"), key).toString("base64url")}`;
+    return `${signed}.${sign(null, Buffer.from(signed), key).toString("base64url")}`;
   };
 }
 

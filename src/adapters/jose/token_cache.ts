@@ -30,7 +30,8 @@ export class TokenCache<Entry extends { token: string }> {
 
   get(token: string): Entry | undefined {
     const key = token.slice(-KEY_LENGTH);
-    const known = this.#entries.get(key);
+    // A busy token that has lost its entry soon gets another, so hits need not reorder them.
+    const known = this.#entries.peek(key);
     if (known?.token === token) return known;
     const entry = this.#overflow?.has(this.#overflow.of(token)) ? this.#readAgain(token) : undefined;
     if (entry && ++this.#hits % PROMOTE_EVERY === 0) this.#entries.set(key, entry);

@@ -1,5 +1,5 @@
-import { ErrorReply } from "@redis/client";
 import { SLOT_COUNT, slotOf } from "./key_slot.ts";
+import { ErrorReply } from "./driver.ts";
 import { type Address, type Link, nameOf } from "./link.ts";
 import { labelOf, type Links } from "./links.ts";
 import type { Redirection, Topology } from "./topology.ts";

@@ -1,12 +1,12 @@
 import { hash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { ErrorReply } from "@redis/client";
 import { SetupError, unavailable } from "../../domain/errors.ts";
 import { describeError } from "../log/logger.ts";
 import type { RedisTarget } from "../settings/redis_url.ts";
 import { DeadlineError, STORE_DEADLINE_MS, withDeadline } from "../time/deadline.ts";
 import type { WriteFence } from "../time/write_fence.ts";
 import { ClusterTopology } from "./cluster_topology.ts";
+import { ErrorReply } from "./driver.ts";
 import type { Address, Link } from "./link.ts";
 import { labelOf, Links } from "./links.ts";
 import { SentinelTopology } from "./sentinel_topology.ts";

@@ -1,7 +1,7 @@
 import { isIP } from "node:net";
 import { checkServerIdentity, type ConnectionOptions } from "node:tls";
-import { createClient, ErrorReply } from "@redis/client";
 import { WriteFence } from "../time/write_fence.ts";
+import { connect, type Driver, ErrorReply } from "./driver.ts";
 
 export interface Address {
   host: string;
@@ -26,33 +26,23 @@ export class Link {
   readonly connected: Promise<void>;
   isReady = false;
   failure: unknown;
-  readonly #send: (command: string[]) => Promise<unknown>;
-  readonly #destroy: () => void;
+  readonly #driver: Driver;
+  /** The library's own destroy does not reach a socket in its handshake, which a frozen server never finishes. */
+  readonly #abort = new AbortController();
 
   constructor(address: Address, { username, password, database, tls, deadlineMs }: LinkOptions) {
-    // The library's own destroy does not reach a socket in its handshake, which a frozen server never finishes.
-    const abort = new AbortController();
     const { host, port } = address;
-    const socket = { host, port, connectTimeout: deadlineMs, reconnectStrategy: false, signal: abort.signal } as const;
-    const client = createClient({
-      // RESP2 is what every Redis-compatible server speaks.
-      RESP: 2,
-      // The library's own timeout does not cover a command once it is sent, and costs a timer.
-      commandOptions: { timeout: undefined },
-      username,
-      password,
-      database,
-      disableOfflineQueue: true,
-      disableClientInfo: true,
-      maintNotifications: "disabled",
-      socket: tls ? { ...socket, ...tls, ...identity(address), tls: true } : socket,
-    }).on("error", (error: unknown) => this.discard(error));
-    this.#send = (command) => client.sendCommand(command);
-    this.#destroy = () => {
-      if (client.isOpen) client.destroy();
-      abort.abort();
-    };
-    this.connected = client.connect().then(
+    const { signal } = this.#abort;
+    const socket = { host, port, connectTimeout: deadlineMs, reconnectStrategy: false, signal } as const;
+    const greeting = [
+      ...username || password ? [["AUTH", ...username ? [username] : [], password ?? ""]] : [],
+      ...database ? [["SELECT", String(database)]] : [],
+    ];
+    this.#driver = connect(tls ? { ...socket, ...tls, ...identity(address), tls: true } : socket, {
+      greeting,
+      onError: (error) => this.discard(error),
+    });
+    this.connected = this.#driver.connected.then(
       () => void (this.isReady = this.failure === undefined),
       (error: unknown) => this.discard(error),
     );
@@ -62,7 +52,7 @@ export class Link {
   async send(command: string[]): Promise<unknown> {
     if (this.failure) throw this.failure;
     try {
-      return await this.#send(command);
+      return await this.#driver.send(command);
     } catch (error) {
       // A server that refuses one command (out of memory, a denied command) is still the right server to talk to.
       if (error instanceof ErrorReply && !/\b(READONLY|CLUSTERDOWN|NOAUTH)\b/.test(error.message)) throw error;
@@ -75,7 +65,8 @@ export class Link {
     if (this.failure) return;
     this.failure = failure;
     this.isReady = false;
-    this.#destroy();
+    this.#driver.destroy(failure);
+    this.#abort.abort();
   }
 }
 

@@ -1,5 +1,5 @@
-import { ErrorReply } from "@redis/client";
 import { DeadlineError, withDeadline } from "../time/deadline.ts";
+import { ErrorReply } from "./driver.ts";
 import { type Address, Link, type LinkOptions } from "./link.ts";
 
 const RECONNECT_SPACING_MS = 200;

@@ -4,6 +4,7 @@ import { ownUser } from "../../../application/accounts/own_user.ts";
 import { resetPassword } from "../../../application/accounts/password_reset.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
+import type { Principal } from "../../../domain/sessions/access_token.ts";
 import { sessionView } from "../../json/records.ts";
 import { newPassword, optionalText, text } from "../plumbing/fields.ts";
 import { empty, json, jsonText, sessionEnded, tokenReply } from "../plumbing/replies.ts";
@@ -13,6 +14,15 @@ import * as schemas from "./schemas.ts";
 import { forbidsRenewal, renew } from "./verify_options.ts";
 
 export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
+  // A recurring token has the same `principal` each time. For any other a weak entry costs more than it saves, so few get one.
+  const replies = new WeakMap<Principal, string>();
+  function describe(principal: Principal): string {
+    const known = replies.get(principal);
+    const reply = known ?? JSON.stringify(principal);
+    if (known === undefined && Math.random() < 1 / 32) replies.set(principal, reply);
+    return reply;
+  }
+
   return [
     route({
       method: "GET",
@@ -24,7 +34,7 @@ export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
       tokenOnly: true,
       ownQuery: z.object({ renew }),
       admit: (c, incoming) => guard.admit(incoming, { verifyOnly: forbidsRenewal(c.req.query("renew")) }),
-    }, ({ principal }) => jsonText(JSON.stringify(principal))),
+    }, ({ principal }) => jsonText(describe(principal))),
 
     route({
       method: "POST",
