@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { hash } from "node:crypto";
+import { gzipSync } from "node:zlib";
 import { createBreaches } from "../../src/adapters/password_lists/breaches.ts";
 import { commonPasswords } from "../../src/adapters/password_lists/common.ts";
 import { readSettings } from "../../src/adapters/settings/settings.ts";
@@ -46,8 +47,11 @@ Deno.test("a breached password is refused, from a plain list or a file of hashes
       "weak_password",
     );
   }
-  Deno.writeTextFileSync(`${folder.path}/unsorted`, known.map(sha1).join("\n"));
-  assert.throws(() => readSettings({ BATON_BREACHED_PASSWORDS: `${folder.path}/unsorted` }), /in order.*sort/);
+  const { hashes } = files;
+  for (const bad of [hashes + hashes, `hash,count\n${hashes}`, hashes.replace(/^.{5}/gm, ""), gzipSync(hashes)]) {
+    Deno.writeFileSync(`${folder.path}/bad`, Buffer.from(bad));
+    assert.throws(() => readSettings({ BATON_BREACHED_PASSWORDS: `${folder.path}/bad` }), /in order.*sort|unpack/);
+  }
   assert.throws(() => readSettings({ BATON_BREACHED_PASSWORDS: `${folder.path}/none` }), /file that can be read/);
 });
 

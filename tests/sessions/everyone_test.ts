@@ -40,3 +40,11 @@ Deno.test("the pages end everyone's sessions or an app's only on fresh proof", a
   assert.match((await root.go("/account/admin/end-sessions", {})).text, /All sessions have ended/);
   assert.equal(await alice.me(), undefined);
 });
+
+Deno.test("logging everyone out leaves invitations alone", async () => {
+  const { api, link, reset } = await guarded();
+  ok(await api.post("/admin/users", { username: "ada", email: ADA }, AS_ADMIN), 201);
+  const token = await link();
+  ok(await api.call("DELETE", "/admin/sessions", AS_ADMIN), 204);
+  ok(await reset(token), 204);
+});

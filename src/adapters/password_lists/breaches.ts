@@ -46,7 +46,7 @@ async function isInRange(sha1: string, { url, send }: { url: string; send: typeo
     redirect: "error",
     signal: AbortSignal.timeout(STORE_DEADLINE_MS),
   } as const;
-  const response = await send(`${url.replace(/\/$/, "")}/${sha1.slice(0, 5)}`, init);
+  const response = await send(url.replace(/\/?(?=\?|$)/, `/${sha1.slice(0, 5)}`), init);
   const text = await response.text();
   if (!response.ok || !/^(\s*$|[\dA-F]{35}:)/i.test(text)) {
     throw new Error(`the service answered ${response.status}, and no range`);

@@ -36,11 +36,14 @@ function standard({ issuer }: ProviderSettings): Dialect {
   return {
     server: new URL(issuer),
     scope: "openid profile email",
-    anew: { prompt: "login" },
+    // Only with `max_age` does a provider have to say when the login was.
+    anew: { prompt: "login", max_age: "0" },
     async describe({ claims, userInfo }) {
       const info = await userInfo();
       // An address and the word that it is verified have to come from the same place.
-      const { email, email_verified } = info.email ? info : claims;
+      const { email, email_verified } = info.email && (info.email !== claims.email || "email_verified" in info)
+        ? info
+        : claims;
       return fromClaims({ ...claims, ...info, email, email_verified, auth_time: claims.auth_time });
     },
   };
@@ -79,7 +82,7 @@ function microsoft(provider: ProviderSettings): Dialect {
 
 function kakao(provider: ProviderSettings): Dialect {
   // With no scope, Kakao asks for what the app is set up for. Naming one that it is not set up for is an error.
-  return { ...standard(provider), scope: undefined, secretInBody: true };
+  return { ...standard(provider), scope: undefined, anew: { prompt: "login" }, secretInBody: true };
 }
 
 function github({ issuer }: ProviderSettings): Dialect {

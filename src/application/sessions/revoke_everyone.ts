@@ -19,7 +19,8 @@ export async function revokeEveryone(ports: Needs<"users"> & KeyPorts & EndPorts
   const hasListeners = (await ports.clients.list()).some((client) => client.backchannelLogoutUri);
   for (let cursor: string | null = ""; cursor !== null;) {
     const page: Page<User> = await listUsers(ports, { cursor, limit: PAGE_SIZE });
-    await ports.users.raiseVersions(page.items.map(({ id }) => id));
+    // Someone who has only been invited has no session, and would lose the invitation.
+    await ports.users.raiseVersions(page.items.filter((user) => !isInvitee(user)).map(({ id }) => id));
     if (hasListeners) await tellAppsOf(ports, page.items);
     cursor = page.nextCursor;
   }
@@ -33,6 +34,6 @@ export async function revokeEveryone(ports: Needs<"users"> & KeyPorts & EndPorts
 async function tellAppsOf(ports: EndPorts, users: readonly User[]): Promise<void> {
   for (const user of users) {
     const stored = await ports.sessions.listByUser(user.id);
-    await tellApps(ports, stored.filter((one) => appGrantOf(one) && one.securityVersion === user.securityVersion));
+    await tellApps(ports, stored.filter((one) => appGrantOf(one) && one.securityVersion <= user.securityVersion));
   }
 }
