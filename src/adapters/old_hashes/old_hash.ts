@@ -40,9 +40,9 @@ function scrypt([N, r, p]: (string | number)[], salt: Buffer, key: Buffer): OldH
 }
 
 const FORMS = [
-  // Django
+  // Django. Others write the same with a key in hex, which would pass for base64 and never match.
   form(
-    /pbkdf2_sha(1|256|512)\$(\d+)\$([^$]+)\$B64/,
+    /pbkdf2_sha(1|256|512)\$(\d+)\$([^$]+)\$(?![\da-fA-F]+$)B64/,
     (bits, rounds, salt, key) => pbkdf2(bits, rounds, text(salt), base64(key)),
   ),
   form(/scrypt\$(\d+)\$([^$]+)\$(\d+)\$(\d+)\$B64/, (N, salt, r, p, key) => scrypt([N, r, p], text(salt), base64(key))),

@@ -24,7 +24,8 @@ export interface Header {
 
 /** The first line that names the columns needed, under any delimiter. What stands above it is a title. */
 export function findHeader(head: string, rules: ColumnRules & { header?: readonly string[] }): Header {
-  const problem = "the file has no header; name its columns in order, as in --header id,username,password_hash";
+  const problem = "the file has no header; name its columns in order, as in --header id,username,password_hash. " +
+    "If it is not a table with commas, semicolons, tabs or | between its cells, export it as CSV or JSON";
   let closest = { line: 1, found: 0, problem };
   let offset = 0;
   for (const [index, text] of head.split("\n", MAX_TITLE_LINES + 1).entries()) {
@@ -40,7 +41,8 @@ export function findHeader(head: string, rules: ColumnRules & { header?: readonl
       if (given && fault) throw new Unreadable(line, `${fault}, among those that --header names`);
       const isInFile = !given || cells.every((cell, at) => columnKey(cell) === columnKey(given[at] ?? ""));
       if (given || (!fault && !rules.header && !holdsHash(text))) {
-        return { line, offset, isInFile, names, delimiter, padded };
+        const start = isInFile ? { line, offset } : firstRow(head.slice(0, offset), delimiter);
+        return { ...start, isInFile, names, delimiter, padded };
       }
       const found = holdsHash(text) ? 0 : Object.keys(positions).length;
       if (found > closest.found && !rules.header) closest = { line, found, problem: fault };
@@ -53,6 +55,14 @@ export function findHeader(head: string, rules: ColumnRules & { header?: readonl
     throw new Unreadable(1, `the first row does not have the ${rules.header.length} columns that --header names`);
   }
   throw new Unreadable(closest.line, closest.problem);
+}
+
+/** With no header to end a title, a line of three values is a user, however odd. `above` has whole lines. */
+function firstRow(above: string, delimiter: string): Pick<Header, "line" | "offset"> {
+  const lines = above.split("\n").slice(0, -1);
+  const found = lines.findIndex((text) => text.split(delimiter).filter((cell) => cell.trim()).length >= 3);
+  const title = found < 0 ? lines : lines.slice(0, found);
+  return { line: title.length + 1, offset: title.reduce((sum, text) => sum + text.length + 1, 0) };
 }
 
 /** The names for a row that is no header. */

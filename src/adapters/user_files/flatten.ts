@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { type Cell, jsonIn, type Members } from "./fields/cell.ts";
+import { type Cell, jsonIn, type Members, membersOf, textOf } from "./fields/cell.ts";
 import type { ColumnRules } from "./fields/columns.ts";
 import { ADMINS_DATA, columnKey, USERS_DATA } from "./fields/names.ts";
 import type { FileRow } from "./rows.ts";
@@ -24,6 +24,7 @@ export function flattener({ columns = {} }: ColumnRules): (row: FileRow) => File
     if (typeof cell === "string") {
       return cell[0] === "{" && opened.memo(name) ? jsonIn(cell) as Members | undefined : undefined;
     }
+    if (Array.isArray(cell) && /^(user)?attributes$/i.test(name)) return pairsIn(cell);
     const isWhole = cell === null || Array.isArray(cell) || KEPT_WHOLE.test(name.slice(name.lastIndexOf(".") + 1));
     return isWhole ? undefined : cell as Members;
   }
@@ -46,4 +47,10 @@ export function flattener({ columns = {} }: ColumnRules): (row: FileRow) => File
     row.names.forEach((name, position) => add(name, row.cells[position], 0));
     return { line: row.line, names, cells };
   };
+}
+
+/** Cognito's `[{"Name": "email", "Value": "..."}]`. */
+function pairsIn(items: readonly Cell[]): Members | undefined {
+  const pairs = items.map(membersOf).map(({ Name, Value = null }) => [textOf(Name), Value] as const);
+  return pairs.every(([name]) => name) ? Object.fromEntries(pairs) : undefined;
 }

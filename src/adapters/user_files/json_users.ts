@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer";
 import { type ParsedTokenInfo, Tokenizer, TokenParser, TokenType } from "@streamparser/json";
 import type { Problem } from "../../domain/transfer/findings.ts";
 import type { Cell } from "./fields/cell.ts";
+import type { Inspector } from "./other_tables.ts";
 import type { FileRow } from "./rows.ts";
 import { MAX_ROW_BYTES, tooLong, Unreadable } from "./unreadable.ts";
 
@@ -55,11 +56,17 @@ export class JsonUsers {
   readonly #stack: Frame[] = [];
   readonly #kindOf: (key: string) => "name" | "password" | undefined;
   readonly #emit: (found: Found) => void;
+  readonly #inspect: Inspector;
   #line = 1;
   #bytes = 0;
   #tokenAt = 0;
 
-  constructor(kindOf: (key: string) => "name" | "password" | undefined, emit: (found: Found) => void) {
+  constructor(
+    kindOf: (key: string) => "name" | "password" | undefined,
+    emit: (found: Found) => void,
+    inspect: Inspector,
+  ) {
+    this.#inspect = inspect;
     this.#kindOf = kindOf;
     this.#emit = emit;
     this.#parser.onValue = () => {};
@@ -149,6 +156,10 @@ export class JsonUsers {
     }
     const isUser = parent.holds === "users" ||
       (hasName && (parent.holds === "named" || (parent.holds === "credentialed" && hasPassword)));
+    if (parent.holds !== "nothing" && value && !Array.isArray(value)) {
+      const problem = this.#inspect(value, isUser ? undefined : this.#stack.at(-2)?.key);
+      if (problem) this.#emit({ line: frame.line, message: problem });
+    }
     if (isUser || (frame.isArray && parent.holds === "named" && parent.isArray)) return this.#found(frame, parent);
     if (parent.isArray && parent.holds !== "nothing" && !frame.isArray && value) {
       this.sample ??= rowOf(frame) as FileRow;

@@ -3,6 +3,7 @@ import type { Problem } from "../../domain/transfer/findings.ts";
 import type { ColumnRules } from "./fields/columns.ts";
 import { aliasesOf, columnKey, type Field } from "./fields/names.ts";
 import { JsonUsers } from "./json_users.ts";
+import { inspector } from "./other_tables.ts";
 import type { FileRow, FileRows } from "./rows.ts";
 import { Unreadable } from "./unreadable.ts";
 
@@ -30,7 +31,8 @@ export async function* readJson(
   const rows: (FileRow | Problem)[] = [];
   let [line, count, isLineBad] = [1, 0, false];
   const kindOf = keyReader(rules);
-  const start = (): JsonUsers => new JsonUsers(kindOf, (row) => count += rows.push(row));
+  const inspect = inspector(rules);
+  const start = (): JsonUsers => new JsonUsers(kindOf, (row) => count += rows.push(row), inspect);
   let users = start();
 
   function attempt(step: () => void): void {

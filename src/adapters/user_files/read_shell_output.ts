@@ -26,11 +26,13 @@ function readAligned(text: AsyncIterable<string>, header: Header, headerLine: st
   const cellsOf = (row: string): string[] =>
     (isBoxed ? row.trim().slice(1, -1) : row).split(/(?<=^| )\|(?= |$)/).map((cell) => cell.trim());
   const names = cellsOf(headerLine);
-  let count = 0;
+  let [count, isOver] = [0, false];
   return readLines(text, (written, line) => {
     const row = unquoted(written);
     const stated = /^\((\d+) [^()\d]+\)\s*$|^(\d+) rows? in set/.exec(row);
-    if (stated && Number(stated[1] ?? stated[2]) === count) return undefined;
+    isOver ||= stated !== null && Number(stated[1] ?? stated[2]) === count;
+    // After the count come the time that the query took, and the shell's farewell.
+    if (isOver && !row.includes("|")) return undefined;
     if (line <= header.line || /^[\s|+=:-]*$/.test(row)) return undefined;
     const cells = cellsOf(row);
     count++;
@@ -44,8 +46,12 @@ const HTPASSWD_NAMES = ["username", "password_hash"];
 
 /** Apache's file of `name:hash` lines. */
 export function readHtpasswd(text: AsyncIterable<string>, head: string): FileRows | undefined {
-  const first = head.split("\n").map((line) => unquoted(line.trim())).find((line) => !/^(#|$)/.test(line)) ?? "";
-  if (!/^[^:,;|\t]+:(\$\w+\$|\{S?SHA\}|[./\w]{13}$)/.test(first)) return undefined;
+  const lines = head.split("\n", 50).map((line) => unquoted(line.trim())).filter((line) => !/^(#|$)/.test(line));
+  // Entries in plain text may come before the first with a hash.
+  const hashed = lines.findIndex((line) => /^[^:,;|\t]+:(\$\w+\$|\{S?SHA\}|[./\w]{13}$)/.test(line));
+  if (hashed < 0 || !lines.slice(0, hashed).every((line) => /^[^:,;|\t]+:(?!password)\S+$/i.test(line))) {
+    return undefined;
+  }
   return readLines(text, (written, line) => {
     const row = unquoted(written.trim());
     // A third field is a comment.

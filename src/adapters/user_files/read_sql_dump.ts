@@ -22,7 +22,7 @@ export async function* readSqlDump(text: AsyncIterable<string>, rules: ColumnRul
   const filled = (): typeof tables => tables.filter(({ hasRows }) => hasRows);
 
   yield* readLines(text, (written, line) => {
-    const [row, table] = [unquoted(written.replace(/\t+$/, "")), tables.at(-1)];
+    const [row, table] = [unquoted(written.trimEnd()), tables.at(-1)];
     lastLine = line;
     if (isInTable && table) {
       if (row === "\\.") isInTable = false;
@@ -35,10 +35,11 @@ export async function* readSqlDump(text: AsyncIterable<string>, rules: ColumnRul
     if (row.startsWith("INSERT INTO")) {
       throw new Unreadable(
         line,
-        "the dump has INSERT statements; use pg_dump without --inserts, or mysql --batch -e 'select * from users'",
+        "the dump has INSERT statements; use pg_dump without --inserts, or run 'select * from users' with mysql --batch or sqlite3 -csv -header",
       );
     }
     const [, name, columns] = COPY.exec(row) ?? [];
+    if (!columns && /^COPY\s/.test(row)) throw new Unreadable(line, "the COPY line was changed; make the dump again");
     if (!columns) return undefined;
     const names = columns.split(", ").map((column) => column.replace(/^"|"$/g, ""));
     isUsers = filled().length === 0 && layoutOf(names, rules).missing.length === 0;

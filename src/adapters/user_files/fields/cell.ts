@@ -10,11 +10,13 @@ export function isBlank(cell: Cell): boolean {
   return cell === null || cell === "" || (typeof cell === "string" && /^(null|\\N|)$/i.test(cell.trim()));
 }
 
-/** Blank, false, or an empty list. */
+/** Blank, false, an empty list, or the time that MySQL, Go and .NET write for none. */
 export function isUnset(cell: Cell): boolean {
   if (isBlank(cell)) return true;
-  if (typeof cell !== "string") return Object.keys(cell!).length === 0;
-  return truthOf(cell) === false || /^(\[\]|\{\}|0000-00-00.*)$/.test(cell.trim());
+  if (typeof cell === "object") return Object.keys(cell!).length === 0;
+  // What comes out of JSON text has booleans and numbers.
+  const text = String(cell).trim();
+  return truthOf(text) === false || /^(\[\]|\{\}|(0000-00-00|0001-01-01).*)$/.test(text);
 }
 
 export function readText<Value>(cell: Cell, read: (text: string) => Reading<Value>): Reading<Value> {
@@ -31,7 +33,9 @@ export function truthOf(text: string): boolean | undefined {
 
 export function readTruth(text: string): Reading<boolean> {
   const value = truthOf(text);
-  return value === undefined ? { problem: "must be true or false (also 1/0, t/f, y/n, yes/no, on/off)" } : { value };
+  return value === undefined
+    ? { problem: "must be true or false (also 1/0, t/f, y/n, yes/no, on/off); change it in the export" }
+    : { value };
 }
 
 /** A column that holds either a truth value or the time at which it became true. */

@@ -4,16 +4,16 @@ import type { System } from "../systems/system.ts";
 import { holdsHash } from "./hashes.ts";
 import {
   aliasesOf,
+  chosenFlag,
   columnKey,
   type Field,
   FIELDS,
   type Flag,
   flagNamed,
-  type Suspicion,
-  suspicionOf,
   USERS_DATA,
   WRAPPERS,
 } from "./names.ts";
+import { type Suspicion, suspicionOf } from "./suspicions.ts";
 
 /** The operator's choice of a column for a field; an empty name leaves the field unread. */
 export type ColumnChoices = Partial<Record<Field, string>>;
@@ -33,7 +33,10 @@ export interface Layout {
   /** By `columnKey`, without those that were set aside. */
   byKey: ReadonlyMap<string, number>;
   ignored: number[];
-  suspects: { position: number; suspicion: Suspicion }[];
+  /** The keys of those. */
+  unread: ReadonlySet<string>;
+  /** The ignored columns about which no one has decided, and what their names suggest. */
+  suspects: { position: number; suspicion?: Suspicion }[];
   understood: Understood;
   // Neither repeats a name from the file: a row that is taken for the header may hold a password.
   problem: string | undefined;
@@ -55,7 +58,11 @@ export function layoutOf(names: readonly string[], { columns = {}, ignore = [] }
   const isFree = (position: number): boolean => paths[position] !== "" && !taken.includes(position);
   const isSystems = (position: number): boolean => system?.columns?.test(keys[position]) === true;
   const flags = [
-    ...FLAG_FIELDS.flatMap((flag) => positions[flag] === undefined ? [] : [{ position: positions[flag], flag }]),
+    ...FLAG_FIELDS.flatMap((flag) =>
+      positions[flag] === undefined
+        ? []
+        : [{ position: positions[flag], flag: chosenFlag(flag, names[positions[flag]]) }]
+    ),
     ...paths.flatMap((path, position) => {
       const flag = isFree(position) && !isSystems(position) ? flagNamed(path) : undefined;
       return flag && !Object.hasOwn(columns, flag === "more roles" ? "roles" : flag) ? [{ position, flag }] : [];
@@ -78,12 +85,12 @@ export function layoutOf(names: readonly string[], { columns = {}, ignore = [] }
   const suspects = ignored.filter((at) =>
     isFree(at) && !isSystems(at) && !isDecided(at) && !(system && USERS_DATA.test(paths[at]))
   )
-    .map((position) => ({ position, suspicion: suspicionOf(names[position]) }))
-    .filter((suspect): suspect is Layout["suspects"][number] => suspect.suspicion !== undefined);
+    .map((position) => ({ position, suspicion: suspicionOf(names[position]) }));
+  const unread = new Set(ignored.map((position) => keys[position]));
   const described = [...meanings].sort(([a], [b]) => a - b).map(([at, meaning]) => [columnLabel(names, at), meaning]);
   const byKey = new Map(keys.map((key, position) => [key, position]));
   const understood = { system: system?.name, columns: Object.fromEntries(described) };
-  return { names, system, positions, flags, byKey, ignored, suspects, understood, problem, missing };
+  return { names, system, positions, flags, byKey, ignored, unread, suspects, understood, problem, missing };
 }
 
 function findFields(
@@ -110,8 +117,11 @@ function findFields(
   for (const field of ["username", "password_hash"] as const) {
     const isThere = (positions[field] ?? (field === "username" ? positions.email : undefined)) !== undefined;
     if (isThere || choices[field] || (system?.isSparse && choices[field] === undefined)) continue;
-    const usual = field === "username" ? "username or email" : "password_hash or password";
-    missing.push(`there is no column ${usual} (name another with --column ${field}=NAME)`);
+    if (field === "password_hash" && choices[field] === "") continue;
+    const [usual, none] = field === "username"
+      ? ["username or email", ""]
+      : ["password_hash or password", ", or none with --column password_hash="];
+    missing.push(`there is no column ${usual} (name another with --column ${field}=NAME${none})`);
   }
   return { positions, problem: problems.join("; ") || undefined, missing };
 }

@@ -2,7 +2,7 @@
 
 /** The names that mean each field. Where a file has several, the earliest here counts. */
 const ALIASES = {
-  username: "username user_login login",
+  username: "username user_login login lower_name cognito:username",
   password_hash:
     "password_hash encrypted_password password_digest password hashed_password crypted_password user_pass pass_hash pwd_hash passwd hash",
   id: "id pk local_id user_id uid uuid",
@@ -11,16 +11,17 @@ const ALIASES = {
   enabled: "",
   disabled: "",
   created_at:
-    "created_at date_joined user_registered created_timestamp inserted_at created_date date_created creation_date created",
+    "created_at date_joined user_registered created_timestamp inserted_at created_date date_created creation_date created created_unix user_create_date",
   email: "email primary_email_address email_address user_email mail",
-  email_verified: "email_verified email_confirmed is_email_verified email_verified_at email_confirmed_at confirmed_at",
-  name: "name full_name display_name",
+  email_verified:
+    "email_verified email_confirmed is_email_verified is_email_confirmed email_verified_at email_confirmed_at confirmed_at",
+  name: "full_name name display_name",
   first_name: "first_name given_name",
   last_name: "last_name family_name surname",
   totp_secret:
-    "totp_secret totp_key otp_secret otp_secret_key two_factor_secret mfa_secret 2fa_secret google2fa_secret authenticator_key",
+    "totp_secret totp_key otp_secret otp_secret_key two_factor_secret mfa_secret 2fa_secret google2fa_secret authenticator_key tfa_secret two_factor.secret mfa.secret totp.secret",
   totp_enabled:
-    "totp_enabled two_factor_enabled is_two_factor_enabled mfa_enabled 2fa_enabled otp_enabled otp_required_for_login two_factor_confirmed_at",
+    "totp_enabled two_factor_enabled is_two_factor_enabled mfa_enabled 2fa_enabled otp_enabled otp_required_for_login two_factor_confirmed_at two_factor.enabled mfa.enabled totp.enabled",
   claims: "claims",
   baton_state: "baton_state",
 };
@@ -50,13 +51,16 @@ export const ADMINS_DATA =
 export const USERS_DATA = /^((raw)?user|unsafe)metadata\./;
 
 /** A file may have several of these, and all count. */
-export type Flag = "enabled" | "disabled" | "disabled until" | "admin" | "more roles";
+export type Flag = "enabled" | "enabled since" | "disabled" | "disabled until" | "admin" | "more roles";
 
 const BARRED = "(disabled|banned|blocked|locked(out)?|suspended|(soft)?deleted|deactivated|archived|discarded|removed)";
 const FLAGS: [Flag, RegExp][] = [
   ["enabled", /^(is|account|user)?(enabled|active|activated|nonlocked|nonexpired)$/],
-  ["disabled", new RegExp(`^(is|account|user|date)?(${BARRED}|inactive)(at|on|date)?$`)],
-  ["disabled until", new RegExp(`^(${BARRED}(until|till)|lockoutend(dateutc)?)$`)],
+  [
+    "disabled",
+    new RegExp(`^(is|account|user|date)?(${BARRED}|inactive)(at|on|date)?$|^(prohibitlogin|logindisabled|spam)$`),
+  ],
+  ["disabled until", new RegExp(`^((${BARRED}|ban|b?lock)(until|till)|lockoutend(dateutc)?)$`)],
   ["admin", /^(is)?(admin|administrator|superuser|superadmin)$/],
 ];
 
@@ -66,32 +70,8 @@ export function flagNamed(key: string): Flag | undefined {
   return FLAGS.find(([, pattern]) => pattern.test(inner.replace(WRAPPERS, "")))?.[0];
 }
 
-export type Suspicion = "a status" | "a role" | "a second factor";
-
-const SUSPECTS: [Suspicion, RegExp][] = [
-  [
-    "a second factor",
-    /\b(mfa|[th]?otp|tfa|2 ?fa|(two|second|multi) ?factors?|passkeys?|web ?authn|fido2?|u2 ?f|yubikey|authenticators?)\b/,
-  ],
-  [
-    "a role",
-    /\b(roles?|admin(istrator)?s?|super ?(user|admin)|staff|mod(erator)?|groups?|perm(ission)?s?|privileges?|capabilities|authorit(y|ies)|(access|user|account) ?(level|type))\b/,
-  ],
-  [
-    "a status",
-    /\b(status|state|standing|ban(ned)?|(un)?(b?lock(ed)?|lockout)|suspen\w+|del|delet\w+|(dis|en)abl\w+|(in|de)?activ(e|ated)|archiv\w+|approved?|frozen|revoked|terminated|closed|trashed|spam|(can|allow|no) ?log ?in|(account|user|is) expir\w+)\b|^(expir\w+( at| on| date)?|valid (until|to))$/,
-  ],
-];
-/** Beside a status, these only tell its story. */
-const BYSTANDERS = /\b(last|reason|by|token|code|key|sent|count|attempts)\b/;
-
-/** What a column that has no meaning looks like, if passing over it could let someone in on the wrong terms. */
-export function suspicionOf(name: string): Suspicion | undefined {
-  const words = name.replace(/([a-z])([A-Z])|([A-Z])([A-Z][a-z])/g, "$1$3 $2$4").toLowerCase().replace(
-    /[^a-z\d]+/g,
-    " ",
-  ).trim();
-  const plain = words.replace(/\b(is|has|user|account)(?=[a-z]{3})/g, "$1 ");
-  const suspicion = SUSPECTS.find(([, pattern]) => pattern.test(words) || pattern.test(plain))?.[0];
-  return suspicion === "a status" && BYSTANDERS.test(words) ? undefined : suspicion;
+/** A column that the operator has named for a status may hold a time, as `activated_at` and `silenced_till` do. */
+export function chosenFlag(field: "admin" | "enabled" | "disabled", name: string): Flag {
+  if (field === "enabled" && /([_ ](at|on|date)|[a-z](At|On|Date))$/.test(name)) return "enabled since";
+  return field === "disabled" && /(until|till|expires(at)?)$/.test(columnKey(name)) ? "disabled until" : field;
 }

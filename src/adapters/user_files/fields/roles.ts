@@ -1,6 +1,6 @@
 import { DEFAULT_ROLE, rolesProblem, type RoleTable } from "../../../domain/accounts/authorization.ts";
 import type { System } from "../systems/system.ts";
-import { type Cell, jsonIn, type Members, type Reading } from "./cell.ts";
+import { type Cell, isUnset, jsonIn, type Members, type Reading, textOf } from "./cell.ts";
 
 export interface RoleRules {
   table: RoleTable;
@@ -41,14 +41,14 @@ function readRoles(cell: Cell, rules: RoleRules, { mayQuote, system }: Parameter
   return { problem: `${problem}; add it to BATON_ROLES, rename it with --role OLD=NEW, or drop it with --role OLD=` };
 }
 
-/** From `a,b`, `a b`, Postgres's `{a,b}`, a JSON list, a list of objects with a name, or WordPress's serialised PHP. */
+/** From `a,b`, `a b`, Postgres's `{a,b}`, a JSON list, a list of objects with a name, `{"a": true}`, or serialised PHP. */
 function namesIn(cell: Cell, rules: RoleRules): string[] | undefined {
   if (cell === null) return undefined;
   if (typeof cell === "string") {
     const text = cell.trim();
     if (rules.renames.has(text)) return [text];
-    if (/^a:\d+:\{/.test(text)) return [...text.matchAll(/"([^"]+)";(?:b:1|s:1:"1");/g)].map(([, name]) => name);
-    if (/^\[\s*[{"]/.test(text) && jsonIn(text)) return namesIn(jsonIn(text)!, rules);
+    if (/^a:\d+:\{/.test(text)) return namesInPhp(text);
+    if (/^(\[\s*[{"]|\{\s*"[^"]*"\s*:)/.test(text) && jsonIn(text)) return namesIn(jsonIn(text)!, rules);
     const list = /^(?:\{(.*)\}|\[(.*)\])$/s.exec(text);
     const names = (list ? list[1] ?? list[2] : text).split(/[,;|"']+/)
       .flatMap((name) => rules.renames.has(name.trim()) ? [name.trim()] : name.split(/\s+/));
@@ -56,9 +56,20 @@ function namesIn(cell: Cell, rules: RoleRules): string[] | undefined {
     return names.filter((name) => name !== "" && name !== "NULL");
   }
   if (typeof cell !== "object") return [String(cell)];
-  if (!Array.isArray(cell)) return namesIn((cell as Members).authority ?? (cell as Members).name ?? null, rules);
+  if (!Array.isArray(cell)) {
+    const members = cell as Members;
+    const isSet = Object.values(members).every((value) => /^(true|false)$/.test(textOf(value)));
+    if (isSet) return Object.keys(members).filter((name) => !isUnset(members[name]));
+    return namesIn(members.authority ?? members.name ?? members.$oid ?? null, rules);
+  }
   const lists = cell.map((item: Cell) => namesIn(item, rules));
   return lists.every((names) => names !== undefined) ? lists.flat() : undefined;
+}
+
+/** A list, as Doctrine stores it, or WordPress's names with a truth value each. */
+function namesInPhp(text: string): string[] {
+  const pairs = text.matchAll(/i:\d+;s:\d+:"([^"]+)";|s:\d+:"([^"]+)";(?:[bi]:(\d)|s:\d:"(\d?)");/g);
+  return [...pairs].flatMap(([, item, name, truth, quoted]) => item ?? ((truth ?? quoted) === "1" ? name : []));
 }
 
 function roleNamed(name: string, { table, renames }: RoleRules): string | undefined {

@@ -7,10 +7,11 @@ import { columnLabel, type Layout } from "./columns.ts";
 import { type DateRules, readDate } from "./dates.ts";
 import { type HashRules, noPassword, type Password, readHash, uncheckable } from "./hashes.ts";
 import { readId } from "./ids.ts";
-import type { Field, Suspicion } from "./names.ts";
+import type { Field } from "./names.ts";
 import { fullName, readClaims, readEmail, readName, readState, readUsername } from "./profile.ts";
 import type { RoleReader } from "./roles.ts";
 import { readStatus } from "./status.ts";
+import { objectionTo, shellWord } from "./suspicions.ts";
 import { readTotpSecret } from "./totp.ts";
 
 export interface RowRules extends HashRules {
@@ -21,12 +22,6 @@ export interface RowRules extends HashRules {
   /** Takes addresses as verified where the file does not say. */
   verifiedEmails?: boolean;
 }
-
-const MENDS: Record<Suspicion, (column: string) => string> = {
-  "a status": (column) => `--column enabled=${column} (or disabled=, if true means shut out)`,
-  "a role": (column) => `--column roles=${column} (or admin=, if it is a flag)`,
-  "a second factor": (column) => `--column totp_secret=${column}`,
-};
 
 /** One row on its way to becoming a user. */
 export class Row {
@@ -43,7 +38,8 @@ export class Row {
     this.#cells = cells;
     this.#layout = layout;
     this.#rules = rules;
-    this.#special = layout.system?.read?.((key) => cells[layout.byKey.get(key) ?? -1] ?? null, rules) ?? {};
+    this.#special = layout.system?.read?.((key) => cells[layout.byKey.get(key) ?? -1] ?? null, rules, layout.unread) ??
+      {};
   }
 
   read(line: number): UserRecord {
@@ -68,7 +64,7 @@ export class Row {
           : readText(cell, (text) => readDate(text, this.#rules.dates)),
     );
     const [profile, totpSecret] = [this.#profile(), this.#totpSecret()];
-    this.#suspect();
+    this.#suspect({ hasPassword: password?.scheme !== "none" });
     const user = problems.length === 0 && username && password
       ? { id, username, passwordHash: password.hash, roles, enabled, createdAt, profile, totpSecret }
       : undefined;
@@ -78,6 +74,7 @@ export class Row {
   }
 
   #cell(field: Field): Cell {
+    if (field === "email" && this.#special.email) return this.#special.email;
     return this.#cells[this.#layout.positions[field] ?? -1] ?? null;
   }
 
@@ -143,7 +140,8 @@ export class Row {
   }
 
   #profile(): Partial<Profile> {
-    const email = this.#given("email", (cell) => readText(cell, readEmail));
+    const address = this.#cell("email");
+    const email = isBlank(address) ? undefined : this.#accept("email", readText(address, readEmail));
     const emailVerified = this.#special.emailVerified ?? this.#take("email_verified", readTruthOrTime) ??
       this.#rules.verifiedEmails === true;
     const written = textOf(this.#cell("name")) ||
@@ -173,16 +171,11 @@ export class Row {
     }
   }
 
-  #suspect(): void {
+  #suspect({ hasPassword }: { hasPassword: boolean }): void {
     for (const { position, suspicion } of this.#layout.suspects) {
-      // A status that is false may be the one that shuts its user out.
-      if ((suspicion === "a status" ? isBlank : isUnset)(this.#cells[position])) continue;
-      const column = shellWord(this.#label(position));
-      this.#obstacles.push(
-        `the column ${column} looks like ${suspicion}; read it with ${
-          MENDS[suspicion](column)
-        }, or set it aside with --ignore ${column}`,
-      );
+      const label = (): string => this.#label(position);
+      const objection = objectionTo(this.#cells[position], { suspicion, hasPassword, label });
+      if (objection) this.#obstacles.push(objection);
     }
   }
 
@@ -193,8 +186,4 @@ export class Row {
 
 function absent(outcome: string): Reading<undefined> {
   return { value: undefined, note: `is empty and ${outcome}` };
-}
-
-function shellWord(text: string): string {
-  return /^[\p{L}\p{N}_.-]+$/u.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }

@@ -7,6 +7,7 @@ const OFF = /^(inactive|disabled|deactivated|banned|blocked|locked|suspended|del
 
 /** Whether this column lets the user log in. */
 export function readStatus(cell: Cell, flag: Flag, rules: DateRules & { now: number }): Reading<boolean> {
+  if (flag === "enabled since") return readTruthOrTime(cell);
   if (flag === "enabled") {
     if (isBlank(cell)) return { value: true, note: "is empty and was read as true" };
     return readText(

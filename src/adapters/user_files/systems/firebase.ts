@@ -15,14 +15,17 @@ const REDACTED = btoa("REDACTED");
 
 export const FIREBASE: System = {
   name: "Firebase",
-  marks: ["localid"],
-  meanings: { salt: "password_hash" },
+  marks: ["localid", "uid emailverified providerdata"],
+  meanings: { salt: "password_hash", passwordsalt: "password_hash" },
   columns: /^mfainfo$/,
   isSparse: true,
   read(cell, { firebase = {} }) {
     const { signerKey, saltSeparator, rounds, memCost } = firebase;
     const hash = textOf(cell("passwordhash"));
-    const isLinked = itemsOf(cell("provideruserinfo")).some((one) => /\./.test(textOf(membersOf(one).providerId))) ||
+    const isLinked =
+      itemsOf(cell("provideruserinfo") ?? cell("providerdata")).some((one) =>
+        /\./.test(textOf(membersOf(one).providerId))
+      ) ||
       ["google", "facebook", "twitter", "github"].some((name) => textOf(cell(`${name}id`)));
     const losses = lossesOf({
       [LINKS]: String(isLinked),
@@ -38,7 +41,14 @@ export const FIREBASE: System = {
         "--firebase-mem-cost, from the console's Authentication > Users > Password hash parameters";
       return { losses, password: null, obstacle };
     }
-    const password = firebaseHash([hash, textOf(cell("salt")), signerKey, saltSeparator, rounds, memCost]);
+    const password = firebaseHash([
+      hash,
+      textOf(cell("salt") ?? cell("passwordsalt")),
+      signerKey,
+      saltSeparator,
+      rounds,
+      memCost,
+    ]);
     if (Buffer.from(hash, "base64").length === Buffer.from(signerKey, "base64").length) return { losses, password };
     return {
       losses,

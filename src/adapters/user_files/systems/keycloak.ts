@@ -11,12 +11,14 @@ export const KEYCLOAK: System = {
   columns: /^(totp|groups|clientroles(\..*)?|disableablecredentialtypes)$/,
   stockRoles: /^(default-roles-.*|offline_access|uma_authorization)$/,
   isSparse: true,
-  read(cell) {
+  read(cell, _, unread) {
     if (cell("serviceaccountclientid")) return { noUser: "a client's service account" };
     const credentials = itemsOf(cell("credentials")).map(credentialOf);
     const password = credentials.find(({ type }) => type === "password");
     const app = credentials.find(isUsualApp);
     const others = credentials.filter((one) => one !== app && !/^password/.test(textOf(one.type)));
+    // Everyone has roles in the client of the account console.
+    const clientRoles = [...unread].filter((key) => /^clientroles\.(?!account$)/.test(key)).map(cell);
     return {
       ...password && passwordOf(password),
       totpSecret: app && secretOf(app),
@@ -25,7 +27,7 @@ export const KEYCLOAK: System = {
         ...lossesOf({
           "an authenticator app (OTP) whose secret is not in the file": credentials.length > 0 ? null : cell("totp"),
           "groups, and the roles that come with them": cell("groups"),
-          "roles in the client realm-management": cell("clientroles.realmmanagement"),
+          "client roles, such as those of realm-management": clientRoles.flatMap(itemsOf),
           "required actions, such as a change of password": cell("requiredactions"),
           [LINKS]: cell("federatedidentities"),
         }),

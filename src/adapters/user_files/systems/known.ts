@@ -1,5 +1,5 @@
 import { isSameEmail } from "../../../domain/accounts/email.ts";
-import { isBlank, isUnset, itemsOf, textOf, truthOf } from "../fields/cell.ts";
+import { type Cell, isBlank, isUnset, itemsOf, membersOf, textOf, truthOf } from "../fields/cell.ts";
 import { columnKey } from "../fields/names.ts";
 import { readStatus } from "../fields/status.ts";
 import { AUTH0_BULK, AUTH0_HASHES } from "./auth0.ts";
@@ -11,14 +11,17 @@ const DJANGO: System = {
   name: "Django",
   marks: ["model pk", "issuperuser datejoined"],
   columns: /^(isstaff|groups|userpermissions)$/,
-  read(cell) {
-    // A whole dump has every model of the project.
-    if (cell("model") && cell("password") === null) return { noUser: "a row of another model" };
+  read(cell, _, unread) {
+    // A whole dump has every model of the project, and a mail server has a password too.
+    const isUser = cell("password") !== null &&
+      (unread.has("lastlogin") || /\..*(user|account|member)/.test(textOf(cell("model"))));
+    if (cell("model") && !isUser) return { noUser: "a row of another model" };
+    const lost = (key: string): Cell => unread.has(key) ? cell(key) : null;
     if (!isUnset(cell("issuperuser"))) return {};
     return {
       losses: lossesOf({
-        "the staff flag (--column admin=is_staff makes them admins)": cell("isstaff"),
-        "groups (--column roles=groups, with a --role for each, makes them roles)": cell("groups"),
+        "the staff flag (--column admin=is_staff makes them admins)": lost("isstaff"),
+        "groups (--column roles=groups, with a --role for each, makes them roles)": lost("groups"),
         "permissions of their own": cell("userpermissions"),
       }),
     };
@@ -62,8 +65,12 @@ const CLERK: System = {
     const verified = textOf(cell("verifiedemailaddresses")).split(/[|,\s]+/);
     const emailVerified = verified.some((address) => isSameEmail(address, textOf(cell("primaryemailaddress"))));
     if (hasher === "scrypt_firebase") return { emailVerified, password: firebaseHash(digest.split("$")) };
-    // These look like Django's, but their salt is in base64.
-    const password = /^pbkdf2_sha(256|512)$/.test(hasher) ? digest.replace(/^pbkdf2_/, "$pbkdf2-") : undefined;
+    // These look like Django's, but have either a key in hex, as Werkzeug's do, or a salt in base64.
+    const password = !/^pbkdf2_sha(256|512)$/.test(hasher)
+      ? undefined
+      : /\$[\da-f]{32,}$/i.test(digest)
+      ? digest.replace(/^pbkdf2_(\w+)\$/, "pbkdf2:$1:")
+      : digest.replace(/^pbkdf2_/, "$pbkdf2-");
     const isOther = hasher === "pbkdf2_sha1" || hasher.endsWith("peppered");
     return {
       emailVerified,
@@ -86,6 +93,27 @@ const SUPABASE: System = {
   }),
 };
 
+const METEOR: System = {
+  name: "Meteor",
+  marks: ["services.password.bcrypt", "services.password.argon2", "id services emails"],
+  meanings: { services: "password_hash", emails: "email" },
+  isSparse: true,
+  read(cell) {
+    const { address, verified = null } = membersOf(itemsOf(cell("emails"))[0]);
+    const hash = textOf(cell("services.password.bcrypt"));
+    return {
+      email: textOf(address),
+      emailVerified: address ? !isUnset(verified) : undefined,
+      // It looks like plain bcrypt, but is of the password's SHA-256 in hex, as Django's is.
+      password: hash ? `bcrypt_sha256$${hash}` : undefined,
+      unknownScheme: cell("services.password.argon2") ? "is Meteor's Argon2" : undefined,
+      totpSecret: cell("services.twofactorauthentication.type")
+        ? textOf(cell("services.twofactorauthentication.secret"))
+        : undefined,
+    };
+  },
+};
+
 const SYSTEMS: readonly System[] = [
   { name: "Baton", marks: ["batonstate"] },
   DJANGO,
@@ -97,6 +125,7 @@ const SYSTEMS: readonly System[] = [
   CLERK,
   SUPABASE,
   AUTH0_BULK,
+  METEOR,
   { name: "WordPress", marks: ["userlogin userpass"], columns: /^userstatus$/, stockRoles: /^(subscriber|customer)$/ },
   { name: "Laravel", marks: ["password remembertoken"] },
   { name: "Devise", marks: ["encryptedpassword resetpasswordtoken"] },
@@ -104,6 +133,6 @@ const SYSTEMS: readonly System[] = [
 ];
 
 export function systemOf(names: readonly string[]): System | undefined {
-  const keys = new Set(names.map((name) => columnKey(name).replace(/^fields\.|\..*/g, "")));
+  const keys = new Set(names.map(columnKey).flatMap((key) => [key, key.replace(/^fields\.|\..*/g, "")]));
   return SYSTEMS.find(({ marks }) => marks.some((mark) => mark.split(" ").every((key) => keys.has(key))));
 }

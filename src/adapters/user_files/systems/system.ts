@@ -8,6 +8,7 @@ export interface Special {
   /** Worded to follow "password_hash". */
   unknownScheme?: string;
   id?: string;
+  email?: string;
   emailVerified?: boolean;
   totpSecret?: string;
   /** Whether they may log in. */
@@ -36,7 +37,8 @@ export interface System {
   stockRoles?: RegExp;
   /** It leaves out what a user does not have, even a name or a password. */
   isSparse?: boolean;
-  read?(cell: CellOf, rules: HashRules & { dates: DateRules & { now: number } }): Special;
+  /** `unread` has the keys of the columns that have no meaning. */
+  read?(cell: CellOf, rules: HashRules & { dates: DateRules & { now: number } }, unread: ReadonlySet<string>): Special;
 }
 
 /** The losses whose cell is set. */
