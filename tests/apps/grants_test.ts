@@ -5,7 +5,7 @@ import { ok, PASSWORD, refused } from "../support/api.ts";
 import { DAY, instance, MINUTE, SECOND } from "../support/instance.ts";
 import { SERVICE_KEY } from "../support/service.ts";
 import { headingOf } from "../support/visitor.ts";
-import { addApp, answerOf, appAt, assertEnded, CALLBACK, oauthRefused, withApp } from "./support.ts";
+import { addApp, answerOf, appAt, assertEnded, CALLBACK, ISSUER, oauthRefused, withApp } from "./support.ts";
 
 const ROLES = { admin: ["*"], user: [], staff: [] };
 const PUBLIC = { public: true, name: "Phone" };
@@ -244,4 +244,12 @@ Deno.test("a refresh may repeat a scope that was ignored, and an app's name in p
   const tokens = ok(await app.refresh(await app.logIn(alice, { scope }), { scope }));
   const misnamed = appAt(api, { clientId: "Wiki", clientSecret: app.clientSecret });
   oauthRefused(await misnamed.post("/oauth/revoke", { token: tokens.refresh_token }), "invalid_client", 401);
+});
+
+Deno.test("the way back from the login page counts for no other request", async () => {
+  const { app, stranger } = await withApp();
+  const wayBack = (await stranger.go(app.url())).url.searchParams.get("return_to")!;
+  await stranger.logIn();
+  const baton_mark = new URL(wayBack, ISSUER).searchParams.get("baton_mark")!;
+  assert.equal(headingOf(await stranger.go(app.url({ prompt: "login", baton_mark }))), "Log in");
 });

@@ -145,3 +145,16 @@ Deno.test("the theft of a browser's cookies ends even the offline grants that we
   refused(await api.refresh(stolen), 401, "refresh_token_reused");
   await assertEnded(app, offline);
 });
+
+Deno.test("a login with cookies that a thief has renewed shows the theft, and inherits none of the thief's grants", async () => {
+  const { api, app, alice, clock, stores } = await loggedIn();
+  const offline = await app.logIn(alice, { scope: "openid offline_access" });
+  ok(await api.refresh(ok(await api.refresh({ refreshToken: alice.cookies.get("baton_refresh")! }))));
+  clock.advance(MINUTE);
+  await alice.logIn();
+  await assertEnded(app, offline);
+  assert.deepEqual(
+    [(await alice.me()).username, (await stores.audit.list({ type: "token_reused", limit: 9 })).length],
+    ["alice", 1],
+  );
+});

@@ -137,3 +137,12 @@ Deno.test("an account with no password gets its pending address's link again by 
     assert.match(await link("alice@example.com"), /^bt1\./);
   }
 });
+
+Deno.test("removing a passkey ends the other sessions that it may have opened", async () => {
+  const { api, as, addPasskey, usePasskey } = await guarded();
+  const key = await addPasskey(await api.session());
+  const [own, thief] = [ok(await usePasskey(key)), ok(await usePasskey(key))];
+  ok(await as(own, "DELETE", `/me/passkeys/${key.added.id}`), 204);
+  refused(await api.me(thief), 401, "token_revoked");
+  ok(await api.refresh(own));
+});

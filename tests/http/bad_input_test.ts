@@ -107,7 +107,7 @@ Deno.test("no route answers 500, whatever it is sent", async () => {
   const root = await admin();
   const operations = Object.entries<object>(ok(await api.get("/openapi.json")).paths)
     .flatMap(([path, item]) => Object.keys(item).map((method) => [method.toUpperCase(), path]))
-    .filter(([, path]) => !/^\/(logout|sessions|account\/end-sessions)$|jwks/.test(path));
+    .filter(([, path]) => !/^\/(logout|(admin\/)?sessions|account\/(admin\/)?end-sessions)$|jwks/.test(path));
   const text = fc.oneof(
     fc.string({ unit: "binary" }),
     fc.constantFrom("", "\0", "\ud800", "__proto__", "alice", PASSWORD),

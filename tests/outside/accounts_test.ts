@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { addApp, answerOf } from "../apps/support.ts";
 import { ADA, AS_ADMIN } from "../mail/support.ts";
 import { ok, PASSWORD } from "../support/api.ts";
 import { DAY, MINUTE } from "../support/instance.ts";
@@ -218,4 +219,16 @@ Deno.test("an address that cannot be verified is mended at the provider, and an 
 Deno.test("a provider that refuses its own token at userinfo logs in by the ID token", async () => {
   const replies = { [`${CORP}/userinfo`]: new Response("", { status: 401 }) };
   assert.equal((await (await withProviders()).enter({ replies, claims: { name: "Ada" } })).user.name, "Ada");
+});
+
+Deno.test("an app's max_age reaches the provider, and a login that it only remembered gives the app no code", async () => {
+  const baton = await withProviders();
+  const [app, visitor] = [await addApp(baton), new Visitor(baton.api)];
+  const button = /href="([^"]*\/login\/corp[^"]*)"/.exec((await visitor.go(app.url({ max_age: "60" }))).text)![1];
+  const { url } = await visitor.go(button.replaceAll("&amp;", "&"));
+  baton.mock.twist = { claims: { auth_time: Math.floor((baton.clock.now() - DAY) / 1000) } };
+  assert.deepEqual([url.searchParams.get("max_age"), answerOf(await visitor.go(baton.wayBack(url))).error], [
+    "0",
+    "login_required",
+  ]);
 });

@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import { rotateKey } from "../../src/application/keys/manage_keys.ts";
 import { operator } from "../../src/domain/caller.ts";
 import { assertEnded, withApp } from "../apps/support.ts";
+import { guarded } from "../factors/support.ts";
+import { ADA, AS_ADMIN } from "../mail/support.ts";
 import { ok, refused } from "../support/api.ts";
 import { instance, MINUTE, SECOND } from "../support/instance.ts";
 
@@ -47,4 +49,14 @@ Deno.test("logging everyone out leaves invitations alone", async () => {
   const token = await link();
   ok(await api.call("DELETE", "/admin/sessions", AS_ADMIN), 204);
   ok(await reset(token), 204);
+});
+
+Deno.test("an admin's reset link dies with all of its user's sessions, or everyone's", async () => {
+  const { api, reset } = await guarded();
+  await api.signup("alice");
+  for (const path of ["/admin/users/alice/sessions", "/admin/sessions"]) {
+    const { token } = ok(await api.post("/admin/users/alice/reset-link", {}, AS_ADMIN));
+    ok(await api.call("DELETE", path, AS_ADMIN), 204);
+    refused(await reset(token), 400, "invalid_reset_token");
+  }
 });

@@ -55,11 +55,20 @@ Deno.test("an unknown column that looks like a status, a role or a second factor
   assert.equal(await baton.storedCount(), 0);
   await imported(file("last_active_at,ban_reason,unlock_token,banner,statement,is_staff", "1,1,1,1,1,0"));
   const columns = { enabled: "state", disabled: "frozen", admin: "boss" };
-  const users = await imported(file("state,frozen,boss", "active,0,1", "suspended,0,0", "active,1,0"), { columns });
+  const users = await imported(
+    file(
+      "state,frozen,boss,banned,is_admin",
+      "active,0,1,0,0",
+      "suspended,0,0,0,0",
+      "active,1,0,0,0",
+      "active,0,0,1,1",
+    ),
+    { columns },
+  );
   assert.deepEqual(users.map(({ enabled, roles }) => [enabled, roles]), [[true, ["user", "admin"]], [false, ["user"]], [
     false,
     ["user"],
-  ]]);
+  ], [false, ["user", "admin"]]]);
 });
 
 Deno.test("roles come from an admin flag and from what only admins could write, never from the user's own metadata", async () => {
@@ -94,7 +103,13 @@ Deno.test("a second factor that cannot come along stops the import, and its secr
     problemsOf(await baton.import(file("TwoFactorEnabled", "1", "0"))),
     /--ignore TwoFactorEnabled \(1 user\)$/,
   );
-  for (const secret of ["eyJpdiI6Imh1bnRlcjJodW50ZXIyIn0=", `otpauth://totp/a?secret=${SECRET}&digits=8`]) {
+  for (
+    const secret of [
+      "eyJpdiI6Imh1bnRlcjJodW50ZXIyIn0=",
+      "two factor not enabled",
+      `otpauth://totp/a?secret=${SECRET}&digits=8`,
+    ]
+  ) {
     const problems = problemsOf(await baton.import(file("two_factor_secret", secret)));
     assert.deepEqual([/^2: totp_secret .*--ignore/.test(problems), /eyJ|GEZD/.test(problems)], [true, false]);
   }

@@ -28,8 +28,11 @@ export async function sendBySmtp(mail: Addressed, target: SmtpTarget): Promise<v
     socketTimeout: 2 * STEP_TIMEOUT_MS,
   });
   await transport.sendMail(optionsOf(mail)).catch((error: Error & { responseCode?: number; command?: string }) => {
-    // A 5xx to the login or the sender is about the settings, which may yet be mended.
-    const isForGood = (error.responseCode ?? 0) >= 500 && /^(RCPT TO|DATA)$/.test(error.command ?? "");
+    // A 5xx to the login or the sender is about the settings, which may yet be mended. Postfix gives those at RCPT TO.
+    const isAboutSettings = error.responseCode === 530 ||
+      (error.command === "RCPT TO" && /\b5\.7\.\d/.test(error.message));
+    const isForGood = !isAboutSettings && (error.responseCode ?? 0) >= 500 &&
+      /^(RCPT TO|DATA)$/.test(error.command ?? "");
     const message = withoutPassword(describeError(error), auth);
     throw isForGood ? new Undeliverable(message) : new Error(message);
   });

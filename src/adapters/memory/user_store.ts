@@ -43,7 +43,12 @@ export class MemoryUserStore implements UserStore {
 
   raiseVersions(ids: readonly string[]): Promise<void> {
     for (const user of ids.flatMap((id) => this.#byId.get(id) ?? [])) {
-      this.#byId.set(user.id, { ...user, securityVersion: user.securityVersion + 1, revision: user.revision + 1 });
+      this.#byId.set(user.id, {
+        ...user,
+        securityVersion: user.securityVersion + 1,
+        revision: user.revision + 1,
+        passwordReset: null,
+      });
     }
     return Promise.resolve();
   }

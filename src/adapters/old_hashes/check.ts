@@ -13,7 +13,7 @@ export async function matchesOldHash(password: string, hash: OldHash, bcrypt: Bc
   // WordPress's login form puts a backslash before quotes, and its other ways to set a password do not.
   const trimmed = asOldSystemReads(password, hash);
   const forms = isWordPress(hash) ? new Set([trimmed, trimmed.replace(/['"\\]/g, "\\$&")]) : [password];
-  for (const form of forms) if (await matches(form, hash, bcrypt)) return true;
+  for (const form of forms) if (form !== "" && await matches(form, hash, bcrypt)) return true;
   return false;
 }
 

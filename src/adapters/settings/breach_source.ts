@@ -1,5 +1,8 @@
 import { Buffer } from "node:buffer";
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import type { BreachSource } from "../password_lists/breaches.ts";
+import { anyWebUrl } from "./mail_parsers.ts";
+import { BadValue } from "./parsers.ts";
 
 /** A list of plain passwords is held in memory. */
 const MAX_PLAIN_BYTES = 20_000_000;

@@ -58,8 +58,8 @@ export class SqlUserStore implements UserStore {
 
   async raiseVersions(ids: readonly string[]): Promise<void> {
     await this.#database.write(
-      sql`update baton_users set security_version = security_version + 1, revision = revision + 1
-        where id ${this.#database.dialect.isAnyOf(ids)}`,
+      sql`update baton_users set security_version = security_version + 1, revision = revision + 1,
+        reset_token_hash = null, reset_expires_at = null where id ${this.#database.dialect.isAnyOf(ids)}`,
     );
   }
 

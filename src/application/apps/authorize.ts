@@ -12,7 +12,7 @@ import { type ChangePorts, changeUser } from "../accounts/change_user.ts";
 import { ownSession } from "../accounts/own_user.ts";
 import type { Needs } from "../ports/ports.ts";
 import { issueCode } from "./codes.ts";
-import { hasLoggedInSince } from "./login_marks.ts";
+import { sentToLoginAt } from "./login_marks.ts";
 
 export type AuthorizePorts = Needs<"idTokens"> & ChangePorts;
 
@@ -60,14 +60,20 @@ export async function authorize(ports: AuthorizePorts, call: AuthorizationCall):
 }
 
 async function judge(ports: AuthorizePorts, call: AuthorizationCall): Promise<Outcome> {
-  const { client, principal, mark, answer } = call;
+  const { client, principal, answer } = call;
   const request = readAuthorizationRequest(call.parameters, client);
   const own = principal && await ownSession(ports, principal).catch((error: unknown) => {
     if (!hasCode(error, "token_revoked")) throw error;
   });
   // RFC 9700 section 4.11.2: even an error waits for a login, or anyone could use this page to redirect a stranger.
   if (request instanceof OAuthError && (own || promptsOf(call).includes("none"))) return refused(request);
-  if (request instanceof OAuthError || !own) return { next: "log_in", isForced: promptsOf(call).includes("login") };
+  if (request instanceof OAuthError || !own) {
+    // An outside provider then has to ask anew as well.
+    return {
+      next: "log_in",
+      isForced: promptsOf(call).includes("login") || single(call.parameters, "max_age") !== undefined,
+    };
+  }
 
   const { user, session } = own;
   const hint = request.idTokenHint === undefined ? undefined : await ports.idTokens.readHint(request.idTokenHint);
@@ -79,13 +85,16 @@ async function judge(ports: AuthorizePorts, call: AuthorizationCall): Promise<Ou
     ...own,
     client,
     hintedUserId: hint?.userId,
-    hasLoggedInAnew: hasLoggedInSince(ports, mark, session),
+    sentToLoginAt: sentToLoginAt(ports, call, session),
     hasJustConsented: answer === "allow",
     now: ports.clock.now(),
     roles: ports.policy.roles,
   });
   if (next === "log_in") return { next, isForced: true };
   if (next === "other_user") return refused(new OAuthError("login_required", "Another user has logged in."));
+  if (next === "stale") {
+    return refused(new OAuthError("login_required", "The outside provider did not ask for a new login."));
+  }
   if (next !== "grant") return { next, user, scopes: request.scopes };
   if (answer === "allow" && isPublic(client)) await rememberConsent(ports, user, { ...call, scopes: request.scopes });
   return { next: "return", result: issueCode(ports, request, { ...call, session }) };

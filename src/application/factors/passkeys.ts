@@ -18,6 +18,7 @@ import { count, isWithinLimit, limitBy } from "../accounts/throttle.ts";
 import { recordAudit } from "../audit/record_audit.ts";
 import type { Credential } from "../ports/authenticators.ts";
 import type { Needs } from "../ports/ports.ts";
+import { endOthersBy } from "../sessions/end_sessions.ts";
 import { signTicket, spendSignedTicket } from "../tickets/signed_tickets.ts";
 import { addFactor, changeFactors, type Enrolment, type FactorPorts } from "./change_factors.ts";
 
@@ -103,16 +104,17 @@ export async function usePasskey(
   return { user: changed, method: methodOf(signed) };
 }
 
+/** Other sessions that a passkey of its kind has opened end, since it may be in a thief's hands. */
 export async function removePasskey(
   ports: FactorPorts,
-  user: User,
+  { user, by: ownId }: Enrolment,
   { id, caller }: { id: string; caller: Caller },
 ): Promise<void> {
-  if (!user.factors.passkeys.some((one) => one.id === id)) {
-    throw new BatonError("not_found", "You have no such passkey.");
-  }
+  const passkey = user.factors.passkeys.find((one) => one.id === id);
+  if (!passkey) throw new BatonError("not_found", "You have no such passkey.");
   const change = ({ passkeys }: Factors): Partial<Factors> => ({ passkeys: passkeys.filter((one) => one.id !== id) });
   await changeFactors(ports, user, { caller, detail: "passkey removed", change });
+  await endOthersBy(ports, user, { method: methodOf(passkey), ownId });
 }
 
 /** A challenge that was given on an account's earlier strength does not verify. */

@@ -4,18 +4,16 @@ import { BatonError } from "../../domain/errors.ts";
 import { hasFactor, usableKinds } from "../../domain/factors/factors.ts";
 import { decideLogin } from "../../domain/gate/gate.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
-import { hasReplaced } from "../../domain/sessions/lineage.ts";
 import { isPasswordAlone, type Method, type NewProof } from "../../domain/sessions/proof.ts";
-import { parseRefreshToken } from "../../domain/sessions/refresh_token.ts";
 import { accountDisabled } from "../accounts/check_password.ts";
 import type { ThrottlePorts } from "../accounts/throttle.ts";
 import { recordAudit } from "../audit/record_audit.ts";
-import { endOwnSession, type LogoutPorts } from "../logout.ts";
+import type { LogoutPorts } from "../logout.ts";
 import { unverifiedRefusal } from "../mail/verify_email.ts";
 import type { Needs } from "../ports/ports.ts";
-import { findTokenSession } from "../sessions/find_token_session.ts";
-import { type Replaced, type StartPorts, startSession } from "../sessions/start_session.ts";
+import { type StartPorts, startSession } from "../sessions/start_session.ts";
 import { issueTicket, type TicketPorts } from "../tickets/tickets.ts";
+import { endEarlierSessions } from "./earlier_sessions.ts";
 
 export type GatePorts =
   & Needs<"outbox" | "postbox" | "webauthn">
@@ -43,8 +41,9 @@ const TICKET_LIFETIME_MS = { second_factor: 5 * 60_000, set_up: 15 * 60_000 };
 export async function passGate(
   ports: GatePorts,
   user: User,
-  { proof, earlierRefreshTokens = [], caller }: Arrival & { proof: NewProof },
+  { proof, ...arrival }: Arrival & { proof: NewProof },
 ): Promise<IssuedTokens> {
+  const { caller } = arrival;
   const verdict = decideLogin(user, proof.methods, ports.policy);
   if (verdict === "disabled") throw accountDisabled();
   if (verdict === "unverified") throw await unverifiedRefusal(ports, user, caller);
@@ -58,23 +57,8 @@ export async function passGate(
     });
     throw secondStepRefusal(ports, user, ticket);
   }
-  let replaced: Replaced | undefined;
-  for (const token of earlierRefreshTokens) {
-    const found = await findTokenSession(ports, token);
-    if (found.status === "gone") replaced ??= await successorOf(ports, user, token);
-    if (found.status !== "found" || found.session.id === replaced?.session.id) continue;
-    // Confirming who they are must not log a user out of their apps.
-    if (!replaced && found.session.userId === user.id) replaced = { id: found.session.id, session: found.session };
-    else await endOwnSession(ports, found.session, caller);
-  }
+  const replaced = await endEarlierSessions(ports, user, arrival);
   return startSession(ports, user, { proof, replaced, caller });
-}
-
-/** The session that the first half of a double click has put in this token's place. */
-async function successorOf({ sessions }: GatePorts, user: User, refreshToken: string): Promise<Replaced | undefined> {
-  const id = parseRefreshToken(refreshToken)?.sessionId ?? "";
-  const session = (await sessions.listByUser(user.id)).find((one) => hasReplaced(one, id));
-  return session && { id, session };
 }
 
 /** The same for a login that has just been proved, which the audit trail records. */

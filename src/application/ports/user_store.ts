@@ -31,7 +31,7 @@ export interface UserStore {
   replace(next: User, condition?: WriteCondition): Promise<boolean>;
   /** Atomic: deletes only if the user is still at this revision. */
   delete(user: User, condition?: Pick<WriteCondition, "messages">): Promise<boolean>;
-  /** Raises the security version and the revision of each of these that still exists. */
+  /** Raises the security version and the revision of each of these that still exists, and drops their reset link. */
   raiseVersions(ids: readonly string[]): Promise<void>;
   /** In the order of `usernameKey`. */
   list(query: UserQuery): Promise<User[]>;

@@ -1,4 +1,4 @@
-import type { User } from "../../domain/accounts/user.ts";
+import { isInvitee, type User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import type { Page } from "../../domain/page.ts";
 import { appGrantOf } from "../../domain/sessions/lineage.ts";

@@ -18,6 +18,6 @@ export async function revokeSession(
 
 /** Raises the security version, so that it also reaches a session that is being created or that a snapshot revives. */
 export async function revokeAllSessions(ports: ChangePorts & AuditPorts, user: User, caller: Caller): Promise<void> {
-  await changeUser(ports, user, { caller, decide: () => ({ endSessions: true }) });
+  await changeUser(ports, user, { caller, decide: () => ({ endSessions: true, passwordReset: null }) });
   await recordAudit(ports, "session_revoked", { caller, user, detail: "all sessions" });
 }

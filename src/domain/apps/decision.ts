@@ -6,6 +6,9 @@ import type { AuthorizationRequest } from "./authorization_request.ts";
 import { type Client, isPublic, mayEnter } from "./client.ts";
 import { covers } from "./scopes.ts";
 
+/** The time of an outside login is by that provider's clock. */
+const OUTSIDE_SKEW_MS = 60_000;
+
 /** A browser that is logged in, with everything needed to judge an app's request. */
 export interface Applicant {
   client: Client;
@@ -13,22 +16,23 @@ export interface Applicant {
   session: Session;
   /** Whose ID token the app sent as a hint. */
   hintedUserId: string | undefined;
-  /** The browser has logged in since it was sent to do so for this request. */
-  hasLoggedInAnew: boolean;
+  /** Set if the browser has logged in since it was sent to do so for this request. */
+  sentToLoginAt: number | undefined;
   hasJustConsented: boolean;
   now: number;
   roles: RoleTable;
 }
 
-export type Authorization = "log_in" | "other_user" | "no_role" | "consent" | "grant";
+export type Authorization = "log_in" | "stale" | "other_user" | "no_role" | "consent" | "grant";
 
 export function decideAuthorization(request: AuthorizationRequest, applicant: Applicant): Authorization {
-  const { client, user, session, hintedUserId = user.id, now } = applicant;
+  const { client, user, session, hintedUserId = user.id, sentToLoginAt, now } = applicant;
   const { prompts, maxAgeMs = Infinity, scopes } = request;
-  const wantsLogin = prompts.includes("login") || prompts.includes("select_account") ||
-    now - proofOf(session).at >= maxAgeMs;
-  if (wantsLogin && !applicant.hasLoggedInAnew) return "log_in";
-  if (hintedUserId !== user.id) return applicant.hasLoggedInAnew ? "other_user" : "log_in";
+  const allowedAgeMs = prompts.includes("login") || prompts.includes("select_account") ? 0 : maxAgeMs;
+  const provedAt = proofOf(session).at;
+  if (sentToLoginAt === undefined && Math.max(0, now - provedAt) >= allowedAgeMs) return "log_in";
+  if (sentToLoginAt !== undefined && sentToLoginAt - provedAt > allowedAgeMs + OUTSIDE_SKEW_MS) return "stale";
+  if (hintedUserId !== user.id) return sentToLoginAt === undefined ? "log_in" : "other_user";
   if (!mayEnter(client, user, applicant.roles)) return "no_role";
   if (applicant.hasJustConsented) return "grant";
   // Any program on a device can pose as a public client. A confidential one is the operator's own.

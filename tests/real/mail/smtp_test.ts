@@ -40,6 +40,13 @@ testWith(["openssl"], "a server sends its mail by SMTP", async (t) => {
     assert.match(service.output, /delivery failed.*451 Greylisted/);
   });
 
+  await t.step("a refusal to relay is tried again, since the settings may yet be mended", async () => {
+    smtp.refusals.push([554, "5.7.1 Relay access denied"]);
+    await signUp(api, "relayed");
+    await smtp.take("relayed@example.com");
+    assert.match(service.output, /delivery failed.*554 5\.7\.1/);
+  });
+
   await t.step("a 5xx is given up and listed, until the operator has it tried again", async () => {
     smtp.refusals.push([550, "No such mailbox"]);
     await signUp(api, "carol");

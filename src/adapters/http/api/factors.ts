@@ -117,7 +117,7 @@ export function factorRoutes({ ports }: Services): Route[] {
     }),
 
     route({ ...REMOVAL, path: "/me/passkeys/:id", summary: "Remove a passkey" }, async (call) => {
-      await removePasskey(ports, (await freshly(call)).user, { id: parameter(call.c, "id"), caller: call.caller });
+      await removePasskey(ports, await freshly(call), { id: parameter(call.c, "id"), caller: call.caller });
       return empty();
     }),
 

@@ -59,7 +59,7 @@ export function appPages(services: Services): Route[] {
       });
     function toLogin(isForced: boolean): string {
       const marked = new URLSearchParams(query);
-      marked.set(MARK, loginMark(ports, principal?.sessionId));
+      marked.set(MARK, loginMark(ports, parameters, principal?.sessionId));
       const returnTo = `${visit.base}/oauth/authorize?${marked}`;
       return visit.link("/login", { return_to: returnTo, prompt: isForced ? "login" : undefined });
     }

@@ -122,7 +122,8 @@ export function factorPages(services: Services): Route[] {
     ),
     action(
       { path: "/factors/passkeys/:id/remove", summary: "Remove a passkey" },
-      ({ c, user, caller }) => removePasskey(ports, user, { id: parameter(c, "id"), caller }).catch(unlessGone),
+      ({ c, user, by, caller }) =>
+        removePasskey(ports, { user, by }, { id: parameter(c, "id"), caller }).catch(unlessGone),
     ),
     action(
       { path: "/factors/password/remove", summary: "Remove the password" },

@@ -65,7 +65,9 @@ export function layoutOf(names: readonly string[], { columns = {}, ignore = [] }
     ),
     ...paths.flatMap((path, position) => {
       const flag = isFree(position) && !isSystems(position) ? flagNamed(path) : undefined;
-      return flag && !Object.hasOwn(columns, flag === "more roles" ? "roles" : flag) ? [{ position, flag }] : [];
+      // A chosen column comes on top of the usual ones, but for one that has its field's very name.
+      const choice = flag && (columns as Record<string, string>)[flag === "more roles" ? "roles" : flag];
+      return flag && choice !== "" && !(choice && keys[position] === flag) ? [{ position, flag }] : [];
     }),
   ];
   const meanings = new Map<number, string>([

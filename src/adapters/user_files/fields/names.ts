@@ -15,7 +15,7 @@ const ALIASES = {
   email: "email primary_email_address email_address user_email mail",
   email_verified:
     "email_verified email_confirmed is_email_verified is_email_confirmed email_verified_at email_confirmed_at confirmed_at",
-  name: "full_name name display_name",
+  name: "name full_name display_name",
   first_name: "first_name given_name",
   last_name: "last_name family_name surname",
   totp_secret:

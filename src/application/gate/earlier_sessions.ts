@@ -1,0 +1,53 @@
+import type { User } from "../../domain/accounts/user.ts";
+import type { Caller } from "../../domain/caller.ts";
+import { hasReplaced } from "../../domain/sessions/lineage.ts";
+import { parseRefreshToken } from "../../domain/sessions/refresh_token.ts";
+import { decideRotation } from "../../domain/sessions/rotation.ts";
+import type { Session } from "../../domain/sessions/session.ts";
+import { recordAudit } from "../audit/record_audit.ts";
+import { endOwnSession, type LogoutPorts } from "../logout.ts";
+import { endSessions } from "../sessions/end_sessions.ts";
+import { findTokenSession } from "../sessions/find_token_session.ts";
+import type { Replaced } from "../sessions/start_session.ts";
+
+/**
+ * Ends the sessions that a client held before this login. One of the same user is given back instead, for the new session
+ * to replace: confirming who they are must not log a user out of their apps.
+ */
+export async function endEarlierSessions(
+  ports: LogoutPorts,
+  user: User,
+  { earlierRefreshTokens = [], caller }: { earlierRefreshTokens?: readonly string[]; caller: Caller },
+): Promise<Replaced | undefined> {
+  let replaced: Replaced | undefined;
+  for (const token of earlierRefreshTokens) {
+    const found = await findTokenSession(ports, token);
+    if (found.status === "gone") replaced ??= await successorOf(ports, user, token);
+    if (found.status !== "found" || found.session.id === replaced?.session.id) continue;
+    const { session } = found;
+    if (session.userId !== user.id) await endOwnSession(ports, session, caller);
+    else if (showsTheft(ports, user, found)) {
+      await endSessions(ports, [session], "theft");
+      await recordAudit(ports, "token_reused", { caller, user, sessionId: session.id });
+    } else if (replaced) await endOwnSession(ports, session, caller);
+    else replaced = { id: session.id, session };
+  }
+  return replaced;
+}
+
+/** The token just before the current one proves nothing, since its successor may have been lost on the way. */
+function showsTheft(
+  { clock, policy }: LogoutPorts,
+  user: User,
+  { session, generation }: { session: Session; generation: number },
+): boolean {
+  return generation < session.generation - 1 &&
+    decideRotation(session, { generation, proof: null, user, now: clock.now(), policy }).outcome === "reused";
+}
+
+/** The session that the first half of a double click has put in this token's place. */
+async function successorOf({ sessions }: LogoutPorts, user: User, refreshToken: string): Promise<Replaced | undefined> {
+  const id = parseRefreshToken(refreshToken)?.sessionId ?? "";
+  const session = (await sessions.listByUser(user.id)).find((one) => hasReplaced(one, id));
+  return session && { id, session };
+}
