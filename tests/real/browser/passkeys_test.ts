@@ -158,7 +158,7 @@ testWith(
     await press(page, text.createPasskey);
     assert.equal(await heading(page), text.codesTitle);
     await follow(page, KOREAN.goOn);
-    assert.equal(await page.innerText("#factor-passkey-0 strong"), text.passkey);
+    assert.equal(await page.innerText("#row-passkey-0 strong"), text.passkey);
     await assertUsable(page);
 
     await page.getByRole("listitem").filter({ hasText: text.passwordOptional }).getByRole("button").click();

@@ -32,7 +32,14 @@ async function halfway({ path, variables }: ReturnType<typeof home>) {
   await eventually("users are written", () => storedCount(path) >= IMPORT_BATCH_SIZE);
   // With the write lock in hand, the import is stopped between two of its batches.
   using database = new DatabaseSync(`${path}/baton.db`);
-  await eventually("the lock is free", () => (database.exec("begin immediate"), true));
+  // The gaps between batches are so short that waiting between tries could miss them all.
+  while (!database.isTransaction) {
+    try {
+      database.exec("begin immediate");
+    } catch (error) {
+      assert.match(String(error), /locked/);
+    }
+  }
   child.kill("SIGSTOP");
   database.exec("rollback");
   return async (signal: Deno.Signal) => {
