@@ -10,6 +10,7 @@ import { USER_COLUMNS, USER_FROM_JSON, userValues, VISIBLE_USERS } from "./user_
 
 const RETRY_MS = 250;
 const HEARTBEAT_MS = 1000;
+const IDLE_MS = 3;
 
 export interface ImportDialect {
   /** A table with a row for each element of a JSON list, in the column `value`. */
@@ -77,7 +78,8 @@ class SqlDraft implements ImportDraft {
     const openRow = sql`select 1 from baton_imports where ${this.#isOpen}`;
     // One parameter for all: Postgres takes longer to plan a list of values than to insert it.
     const given = this.#dialect.elementsOf(JSON.stringify(users.map(userValues)));
-    await this.#gap;
+    // Making a batch ready can outlast the gap, and a Deno that never idles does not hear Ctrl-C.
+    await Promise.all([this.#gap, sleep(IDLE_MS)]);
     const added = await this.#database.write<{ id: string }>(
       // The touch locks the import's row, so it cannot be cleared between the test and the insert.
       ...this.#database.dialect.compound((held) =>
