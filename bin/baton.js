@@ -23,7 +23,7 @@ function findDeno() {
 
 const permissions = ["net", "env", "read", "write", "ffi", "sys"].map((name) => `--allow-${name}`);
 // As in the tasks of deno.json; docs/performance.md gives the reasons.
-const heap = "--v8-flags=--max-semi-space-size=8,--no-allocation-site-pretenuring";
+const heap = "--v8-flags=--max-semi-space-size=8,--no-allocation-site-pretenuring,--heap-growing-percent=20";
 const cli = fileURLToPath(new URL("../dist/cli.js", import.meta.url));
 const child = spawn(
   findDeno(),

@@ -31,7 +31,7 @@ export async function deploy(kind: StoreKind, { countStatements = false, beside 
     BATON_ISSUER: "https://login.example.com",
   };
   // It goes first, as in a rolling upgrade: an older release does not start on a newer schema.
-  const command = taskArguments("start").map((word) => word.replace(ROOT, `${resolve(beside)}/`));
+  const command = taskArguments("start", beside ? `${resolve(beside)}/` : ROOT);
   const other = beside ? stack.use(await Server.start([Deno.execPath(), ...command], variables)) : undefined;
   await other?.get("/readyz");
   const settings = readSettings(variables);

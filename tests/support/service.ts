@@ -9,11 +9,10 @@ export const SERVICE_KEY = "a-service-key-for-the-tests";
 export type Variables = Record<string, string>;
 export type Service = Awaited<ReturnType<typeof startService>>;
 
-const TASKS = JSON.parse(Deno.readTextFileSync(`${ROOT}/deno.json`)).tasks;
-
 /** The task's own command line, so that its permissions are tested too, but free to run in any directory. */
-export function taskArguments(task: "start" | "baton"): string[] {
-  return TASKS[task].split(" ").slice(1).map((word: string) => word.startsWith("src/") ? ROOT + word : word);
+export function taskArguments(task: "start" | "baton", root: string = ROOT): string[] {
+  const { tasks } = JSON.parse(Deno.readTextFileSync(`${root}deno.json`));
+  return tasks[task].split(" ").slice(1).map((word: string) => word.startsWith("src/") ? root + word : word);
 }
 
 /** Away from the developer's own variables and .env file. */

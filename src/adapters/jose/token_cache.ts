@@ -4,8 +4,6 @@ import { Fingerprints } from "./fingerprints.ts";
 const MAX_ENTRIES = 10_000;
 /** In characters of token. A large token counts as more than one entry. */
 const ENTRY_SIZE = 800;
-/** Entries are found by this much of the signature, which is quicker to hash. A hit still compares the whole token. */
-const KEY_LENGTH = 12;
 /** Of the tokens that are found by their fingerprint, this one in so many gets an entry. */
 const PROMOTE_EVERY = 128;
 
@@ -15,7 +13,7 @@ const PROMOTE_EVERY = 128;
  * tokens that are used once neither pushes out the busy ones nor fills the heap.
  */
 export class TokenCache<Entry extends { token: string }> {
-  readonly #entries = new LRUCache<string, Entry>({
+  readonly #entries = new LRUCache<number, Entry>({
     maxSize: MAX_ENTRIES * ENTRY_SIZE,
     sizeCalculation: ({ token }) => Math.max(token.length, ENTRY_SIZE),
   });
@@ -29,7 +27,7 @@ export class TokenCache<Entry extends { token: string }> {
   }
 
   get(token: string): Entry | undefined {
-    const key = token.slice(-KEY_LENGTH);
+    const key = keyOf(token);
     // A busy token that has lost its entry soon gets another, so hits need not reorder them.
     const known = this.#entries.peek(key);
     if (known?.token === token) return known;
@@ -42,6 +40,15 @@ export class TokenCache<Entry extends { token: string }> {
     const isFull = this.#entries.calculatedSize + Math.max(entry.token.length, ENTRY_SIZE) > MAX_ENTRIES * ENTRY_SIZE;
     const overflow = isFull && (this.#overflow ??= Fingerprints.make());
     if (overflow) overflow.add(overflow.of(entry.token));
-    else this.#entries.set(entry.token.slice(-KEY_LENGTH), entry);
+    else this.#entries.set(keyOf(entry.token), entry);
   }
+}
+
+/** A small integer from the end of the signature, which is quicker to look up than text. A hit compares the whole token. */
+function keyOf(token: string): number {
+  let key = 0;
+  for (let at = token.length - 8; at < token.length; at++) {
+    key = (Math.imul(key, 83) + token.charCodeAt(at)) & 0x3fffffff;
+  }
+  return key;
 }

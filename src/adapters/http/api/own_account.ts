@@ -7,22 +7,13 @@ import { revokeAllSessions, revokeSession } from "../../../application/sessions/
 import type { Principal } from "../../../domain/sessions/access_token.ts";
 import { sessionView } from "../../json/records.ts";
 import { newPassword, optionalText, text } from "../plumbing/fields.ts";
-import { empty, json, jsonText, sessionEnded, tokenReply } from "../plumbing/replies.ts";
+import { empty, json, sessionEnded, tokenReply } from "../plumbing/replies.ts";
 import { parameter, type Route, route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";
 import * as schemas from "./schemas.ts";
 import { forbidsRenewal, renew } from "./verify_options.ts";
 
 export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
-  // A recurring token has the same `principal` each time. For any other a weak entry costs more than it saves, so few get one.
-  const replies = new WeakMap<Principal, string>();
-  function describe(principal: Principal): string {
-    const known = replies.get(principal);
-    const reply = known ?? JSON.stringify(principal);
-    if (known === undefined && Math.random() < 1 / 32) replies.set(principal, reply);
-    return reply;
-  }
-
   return [
     route({
       method: "GET",
@@ -34,7 +25,7 @@ export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
       tokenOnly: true,
       ownQuery: z.object({ renew }),
       admit: (c, incoming) => guard.admit(incoming, { verifyOnly: forbidsRenewal(c.req.query("renew")) }),
-    }, ({ principal }) => jsonText(describe(principal))),
+    }, ({ principal }) => json(thawed(principal))),
 
     route({
       method: "POST",
@@ -109,4 +100,9 @@ export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
       return sessionEnded(transport, cookies);
     }),
   ];
+}
+
+/** V8 takes three times as long to turn an object into JSON if it holds a frozen list. */
+function thawed(principal: Principal): Principal {
+  return { ...principal, roles: [...principal.roles], permissions: [...principal.permissions] };
 }

@@ -119,7 +119,14 @@ function verifyRoute(
 }
 
 function letIn({ id, username, roles }: Principal): Response {
-  return empty(200, { "X-User-Id": id, "X-Username": encodeURIComponent(username), "X-User-Roles": roles.join(",") });
+  return new Response(null, {
+    headers: {
+      "Cache-Control": "no-store",
+      "X-User-Id": id,
+      "X-Username": encodeURIComponent(username),
+      "X-User-Roles": roles.join(","),
+    },
+  });
 }
 
 /** Unverified. A check would look for a foreign token's key, and keep the request waiting meanwhile. */
@@ -136,11 +143,11 @@ function isSocket({ headers }: Request): boolean {
 }
 
 /** nginx can neither percent-encode a URL nor pass on two Set-Cookie headers of a subrequest. */
-function helpNginx({ status, headers }: Response, request: Request): void {
-  const uri = status === 401 && request.headers.get("X-Forwarded-Uri");
-  if (uri) headers.set("X-Return-To", encodeReturnTo(uri));
+function helpNginx(response: Response, request: Request): void {
+  const uri = response.status === 401 && request.headers.get("X-Forwarded-Uri");
+  if (uri) response.headers.set("X-Return-To", encodeReturnTo(uri));
   // A script could read these headers, but browsers let no script send one that starts with Sec-.
   if (!request.headers.has("Sec-Relay-Cookies")) return;
-  headers.getSetCookie().filter((cookie) => !cookie.includes("=;"))
-    .forEach((cookie, index) => headers.set(`X-Set-Cookie-${index + 1}`, cookie));
+  response.headers.getSetCookie().filter((cookie) => !cookie.includes("=;"))
+    .forEach((cookie, index) => response.headers.set(`X-Set-Cookie-${index + 1}`, cookie));
 }

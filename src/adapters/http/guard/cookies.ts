@@ -37,7 +37,7 @@ export class SessionCookies {
     // Lax, not Strict: a link from another site must not look like a logout.
     this.#options = { path: "/", httpOnly: true, sameSite: "Lax", secure, domain: cookieDomain };
     this.#pattern = new RegExp(
-      `(?:^|;)\\s*(?:${prefix}|${prefixFor()})baton_(access|refresh)\\s*=\\s*"?([^;\\s"]+)`,
+      `(?:^|;)\\s*(?:${prefix}|${prefixFor()})baton_(access|refresh)\\s*=\\s*"?(?=[^;\\s"])`,
       "g",
     );
     this.#strayDeletions = narrowerScopes(new URL(issuer).hostname, cookieDomain).flatMap((domain) =>
@@ -52,7 +52,11 @@ export class SessionCookies {
     const jar: Jar = { accessTokens: [], refreshTokens: [] };
     // Browsers send the oldest first.
     for (let match; (match = this.#pattern.exec(header));) {
-      (match[1] === "access" ? jar.accessTokens : jar.refreshTokens).unshift(match[2]);
+      // A pattern would take far longer than `indexOf` to pass over a token.
+      const [start, semicolon] = [this.#pattern.lastIndex, header.indexOf(";", this.#pattern.lastIndex)];
+      const value = header.slice(start, this.#pattern.lastIndex = semicolon < 0 ? header.length : semicolon).trimEnd();
+      (match[1] === "access" ? jar.accessTokens : jar.refreshTokens)
+        .unshift(value.endsWith('"') ? value.slice(0, -1) : value);
     }
     if (jar.refreshTokens.length > 1) jar.refreshTokens = newestOfEachSessionFirst(jar.refreshTokens);
     for (const tokens of [jar.accessTokens, jar.refreshTokens]) {

@@ -8,8 +8,9 @@ const OWN_HEADERS = "Authorization, Content-Type, X-Refresh-Token, X-Refresh-Ret
 export function addCorsHeaders(response: Response, { c, anyOrigin }: Exchange, origins: Origins): void {
   const request = c.req.raw;
   const origin = request.headers.get("Origin");
+  if (origin === null) return;
   const { headers } = response;
-  if (origin === null || headers.has("Access-Control-Allow-Origin")) return;
+  if (headers.has("Access-Control-Allow-Origin")) return;
   headers.append("Vary", "Origin");
   const isAllowed = origins.allows(origin);
   if (!isAllowed && !anyOrigin) return;

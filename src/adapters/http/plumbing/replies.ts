@@ -3,15 +3,16 @@ import type { SessionCookies } from "../guard/cookies.ts";
 import type { Transport } from "../guard/guard.ts";
 import { tokenHeaders } from "../guard/token_headers.ts";
 
-const JSON_HEADERS = { "Content-Type": "application/json", "Cache-Control": "no-store" };
-const JSON_INIT = { headers: JSON_HEADERS };
-
-export function json(body: unknown, status = 200, headers?: Record<string, string>): Response {
-  return new Response(JSON.stringify(body), { status, headers: { ...JSON_HEADERS, ...headers } });
-}
-
-export function jsonText(body: string): Response {
-  return new Response(body, JSON_INIT);
+/**
+ * Given more headers than a content type, Deno's constructor also builds a native copy of the reply, which costs more
+ * than it saves. So the others are set afterwards.
+ */
+export function json(body: unknown, status = 200, more?: Record<string, string>): Response {
+  const response = new Response(JSON.stringify(body), { status, headers: { "Content-Type": "application/json" } });
+  const { headers } = response;
+  headers.set("Cache-Control", "no-store");
+  for (const name in more) headers.set(name, more[name]);
+  return response;
 }
 
 /** The same for everyone, and readable from any origin. */
