@@ -7,6 +7,7 @@ const PACKAGE_OF = {
   "pgbouncer": "pgbouncer",
   "nginx": "nginx-light",
   "caddy": "caddy",
+  "traefik": "traefik (from its makers or conda-forge)",
   "flask": "python3-flask python3-requests python3-authlib",
   "apache2": "apache2 libapache2-mod-auth-openidc",
   "chromium": "chromium",
@@ -39,7 +40,7 @@ export function testWith(programs: Program[], name: string, body: (t: Deno.TestC
   const missing = programs.filter((program) => !findProgram(program)).map((program) => PACKAGE_OF[program]);
   if (missing.length === 0) return Deno.test(name, body);
   Deno.test({
-    name: `${name} [SKIPPED: apt-get install ${missing.join(" ")}]`,
+    name: `${name} [SKIPPED: install ${missing.join(" ")}]`,
     ignore: !Deno.env.get("CI"),
     fn() {
       throw new Error(`CI skips no suite. Install: ${missing.join(" ")}`);

@@ -48,6 +48,15 @@ const PROXIES = {
     const env = { HOME: path, XDG_CONFIG_HOME: path, XDG_DATA_HOME: path };
     return new Daemon(findProgram("caddy")!, ["run", "--config", "Caddyfile"], { cwd: path, env });
   },
+  traefik(path: string, adapt: (file: string) => string, port: number) {
+    Deno.writeTextFileSync(`${path}/baton.yaml`, adapt("traefik/baton.yaml"));
+    return new Daemon(findProgram("traefik")!, [
+      `--entryPoints.web.address=127.0.0.1:${port}`,
+      "--entryPoints.web.transport.lifeCycle.graceTimeOut=1ms",
+      `--providers.file.filename=${path}/baton.yaml`,
+      "--global.checkNewVersion=false",
+    ]);
+  },
 };
 
 /** An example configuration on the real proxy, before a Baton with a fake clock and an application that echoes. */
@@ -71,9 +80,11 @@ export async function startProxy(
           /:(8000|3000|8080)\b/g,
           (_, old) => `:${ports[old]}`,
         ),
+      port,
     ),
   );
-  await proxy.waitUntil(() => isListening(port));
+  // Traefik listens before it has read its routes.
+  await proxy.waitUntil(async () => await isListening(port) && (await Api.at(url).get("/auth/healthz")).status === 200);
   return Object.assign(stack.move(), {
     url,
     baton,

@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
+import { Auth } from "@auth/core";
 import type { Page } from "playwright-core";
-import { heading, logIn, press, startBrowser } from "../../support/browser.ts";
+import { heading, logIn, press, serveOn, startBrowser } from "../../support/browser.ts";
 import { Daemon, eventually, freePort, isListening, tempDirectory } from "../../support/process.ts";
 import { findProgram, testWith } from "../../support/programs.ts";
+import { ROOT } from "../../support/service.ts";
 import { startIssuer } from "./apps.ts";
 
 const MODULES = ["mpm_event", "authn_core", "authz_core", "authz_user", "auth_openidc"];
@@ -109,4 +111,25 @@ testWith(["chromium", "flask"], "a Flask app on Authlib logs a user in, refreshe
   assert.match(await textOn(page), /idToken/, flask.output);
   const { idToken, userinfo } = JSON.parse(await page.innerText("pre"));
   assert.deepEqual([idToken.preferred_username, userinfo.groups, userinfo.sub], ["alice", ["user"], idToken.sub]);
+});
+
+testWith(["chromium"], "Auth.js logs a user in with the provider of the manual", async () => {
+  using data = tempDirectory();
+  await using service = await startIssuer({ BATON_DATA_DIR: data.path });
+  const port = freePort();
+  const url = `http://127.0.0.1:${port}/api/auth`;
+  const made = await service.json("client", "create", "next", "--redirect-uri", `${url}/callback/baton`);
+  const [recipe] = Deno.readTextFileSync(`${ROOT}docs/openid-connect.md`).match(/^const baton = \{$.+?^\};$/ms)!;
+  const env = { AUTH_BATON_ID: made.clientId, AUTH_BATON_SECRET: made.clientSecret };
+  const provider = { ...new Function("process", `${recipe} return baton;`)({ env }), issuer: made.issuer };
+  const config = { providers: [provider], secret: "any-long-random-text", trustHost: true, basePath: "/api/auth" };
+  await using _app = serveOn(port, (request) => Auth(request, config));
+  await using browser = await startBrowser();
+  await service.api.signup("alice");
+  const page = await browser.open();
+
+  await page.goto(`${url}/signin?callbackUrl=/api/auth/session`);
+  await press(page, "Sign in with Baton");
+  await logIn(page);
+  assert.equal(JSON.parse(await page.innerText("pre")).user.name, "alice");
 });

@@ -10,7 +10,7 @@ import { ROOT } from "../../support/service.ts";
 
 const shown = async (page: Page) => JSON.parse(await page.locator("pre").innerText());
 
-for (const name of ["nginx", "caddy"] as const) {
+for (const name of ["nginx", "caddy", "traefik"] as const) {
   testWith(["chromium", name], `a browser behind ${name}`, async (t) => {
     await using example = await startProxy(name);
     await using browser = await startBrowser();
@@ -63,24 +63,46 @@ for (const name of ["nginx", "caddy"] as const) {
   });
 }
 
-testWith(["chromium", "caddy"], "behind Caddy a missing permission is a page, and costs no session", async () => {
-  await using example = await startProxy("caddy", {}, demanding("reports:read"));
-  await using browser = await startBrowser();
-  await example.auth.signup("alice");
-  await example.baton.admin();
-  const [alice, root] = [await browser.open(), await browser.open()];
-  for (const [page, username] of [[alice, "alice"], [root, "root"]] as const) {
-    await page.goto(`${example.url}/?permission=`);
-    await logIn(page, username);
-  }
-  for (let round = 0; round < 2; round++) {
-    example.clock.advance(15 * MINUTE);
-    assert.equal((await alice.reload())?.status(), 403);
-    assert.equal((await root.reload())?.status(), 200);
-  }
-  assert.equal(await heading(alice), "You do not have access");
-  await assertUsable(alice);
-});
+for (const name of ["caddy", "traefik"] as const) {
+  testWith(["chromium", name], `behind ${name} a missing permission is a page, and costs no session`, async () => {
+    await using example = await startProxy(name, {}, demanding("reports:read"));
+    await using browser = await startBrowser();
+    await example.auth.signup("alice");
+    await example.baton.admin();
+    const [alice, root] = [await browser.open(), await browser.open()];
+    for (const [page, username] of [[alice, "alice"], [root, "root"]] as const) {
+      await page.goto(`${example.url}/?permission=`);
+      await logIn(page, username);
+    }
+    for (let round = 0; round < 2; round++) {
+      example.clock.advance(15 * MINUTE);
+      assert.equal((await alice.reload())?.status(), 403);
+      assert.equal((await root.reload())?.status(), 200);
+    }
+    assert.equal(await heading(alice), "You do not have access");
+    await assertUsable(alice);
+  });
+
+  testWith([name], `behind ${name} a visitor cannot claim an identity, not even in a preflight`, async () => {
+    const Origin = "https://app.example.com";
+    await using example = await startProxy(name, { allowedOrigins: [Origin] });
+    const forged = { "X-Username": "root", "X-User-Roles": "admin", "X-Forwarded-Method": "OPTIONS" };
+    const headers = { ...forged, Origin, "Access-Control-Request-Method": "PUT" };
+    assert.equal((await example.site.get("/", { headers })).status, 401);
+    const seen = ok(await example.site.call("OPTIONS", "/", { headers }));
+    assert.deepEqual([seen["x-username"], seen["x-user-roles"]], ["", ""]);
+    const token = (await example.auth.session()).accessToken;
+    assert.equal(ok(await example.site.get("/", { token, headers: forged }))["x-user-roles"], "user");
+  });
+
+  testWith([name], `behind ${name} another site cannot post with the visitor's cookies`, async () => {
+    await using example = await startProxy(name);
+    const jar = await example.baton.api.cookieSession();
+    const post = async (Origin: string) =>
+      (await example.site.post("/", {}, { headers: { ...jar, Origin, "X-Forwarded-Method": "GET" } })).status;
+    assert.deepEqual([await post("https://evil.test"), await post(example.url)], [403, 200]);
+  });
+}
 
 testWith(["chromium", "caddy"], "a proxy that drops the renewed cookies logs no one out", async () => {
   await using example = await startProxy("caddy", {}, (text) => text.replaceAll("?redirect=true", ""));
@@ -115,18 +137,6 @@ testWith(
     assert.equal(await heading(page), "Your login did not reach this site");
   },
 );
-
-testWith(["caddy"], "behind Caddy a visitor cannot claim an identity, not even in a preflight", async () => {
-  const Origin = "https://app.example.com";
-  await using example = await startProxy("caddy", { allowedOrigins: [Origin] });
-  const forged = { "X-Username": "root", "X-User-Roles": "admin", "X-Forwarded-Method": "OPTIONS" };
-  const headers = { ...forged, Origin, "Access-Control-Request-Method": "PUT" };
-  assert.equal((await example.site.get("/", { headers })).status, 401);
-  const seen = ok(await example.site.call("OPTIONS", "/", { headers }));
-  assert.deepEqual([seen["x-username"], seen["x-user-roles"]], ["", ""]);
-  const token = (await example.auth.session()).accessToken;
-  assert.equal(ok(await example.site.get("/", { token, headers: forged }))["x-user-roles"], "user");
-});
 
 testWith(["chromium", "flask"], "the Flask example logs in, renews, checks the origin and logs out", async () => {
   const port = freePort();

@@ -6,7 +6,7 @@ import { startSite } from "../../support/browser.ts";
 import { MINUTE } from "../../support/instance.ts";
 import { ROOT } from "../../support/service.ts";
 
-// Neither Traefik nor Envoy is packaged for Debian. Each is played here as its manual describes it, from its example file.
+// Envoy is played here as its manual describes it, from its example file, since Debian has no package of it.
 
 const SITE = "localhost:8080";
 const example = (file: string) => parse(Deno.readTextFileSync(`${ROOT}examples/${file}`));
@@ -17,28 +17,20 @@ interface Visit {
   headers: Record<string, string>;
 }
 
-const ASKS: Record<string, (visit: Visit) => Visit> = {
-  Traefik({ method, uri, headers }) {
-    const { pathname, search } = new URL(example("traefik/baton.yaml").http.middlewares.baton.forwardAuth.address);
-    const forwarded = { Method: method, Proto: "http", Host: SITE, Uri: uri, For: "192.0.2.1" };
-    const added = Object.entries(forwarded).map(([name, value]) => [`X-Forwarded-${name}`, value]);
-    return { method: "GET", uri: pathname + search, headers: { ...headers, ...Object.fromEntries(added) } };
-  },
-  Envoy({ method, uri, headers }) {
-    const [listener] = example("envoy/envoy.yaml").static_resources.listeners;
-    const { allowed_headers, http_service } =
-      listener.filter_chains[0].filters[0].typed_config.http_filters[0].typed_config;
-    const allowed = ["authorization", ...allowed_headers.patterns.map(({ exact }: { exact: string }) => exact)];
-    const [{ key, value }] = http_service.authorization_request.headers_to_add;
-    const passed = Object.entries({ ...headers, "X-Forwarded-Proto": "http", "X-Forwarded-For": "192.0.2.1" })
-      .filter(([name]) => allowed.includes(name.toLowerCase()));
-    return {
-      method,
-      uri: http_service.path_prefix + uri,
-      headers: { ...Object.fromEntries(passed), "Host": SITE, "Content-Length": "0", [key]: value },
-    };
-  },
-};
+function ask({ method, uri, headers }: Visit): Visit {
+  const [listener] = example("envoy/envoy.yaml").static_resources.listeners;
+  const { allowed_headers, http_service } =
+    listener.filter_chains[0].filters[0].typed_config.http_filters[0].typed_config;
+  const allowed = ["authorization", ...allowed_headers.patterns.map(({ exact }: { exact: string }) => exact)];
+  const [{ key, value }] = http_service.authorization_request.headers_to_add;
+  const passed = Object.entries({ ...headers, "X-Forwarded-Proto": "http", "X-Forwarded-For": "192.0.2.1" })
+    .filter(([name]) => allowed.includes(name.toLowerCase()));
+  return {
+    method,
+    uri: http_service.path_prefix + uri,
+    headers: { ...Object.fromEntries(passed), "Host": SITE, "Content-Length": "0", [key]: value },
+  };
+}
 
 /** Not `fetch`, which would tidy the path and choose the Host. */
 function send(port: number, { method, uri: path, headers }: Visit) {
@@ -55,30 +47,28 @@ function send(port: number, { method, uri: path, headers }: Visit) {
   });
 }
 
-for (const [name, ask] of Object.entries(ASKS)) {
-  Deno.test(`the ${name} example logs in, renews, checks the origin and logs out`, async () => {
-    await using site = await startSite({ issuer: `http://${SITE}/auth`, trustedProxies: ["127.0.0.1"] });
-    const uri = "/a/verify/b?permission=theirs&renew=false&q=%26";
-    const visit = (method: string, headers: Record<string, string>) => send(site.port, ask({ method, uri, headers }));
-    const url = `http://${SITE}${uri}`;
+Deno.test("the Envoy example logs in, renews, checks the origin and logs out", async () => {
+  await using site = await startSite({ issuer: `http://${SITE}/auth`, trustedProxies: ["127.0.0.1"] });
+  const uri = "/a/verify/b?permission=theirs&renew=false&q=%26";
+  const visit = (method: string, headers: Record<string, string>) => send(site.port, ask({ method, uri, headers }));
+  const url = `http://${SITE}${uri}`;
 
-    assert.equal((await visit("GET", {})).status, 401);
-    assert.partialDeepStrictEqual(await visit("GET", NAVIGATION), {
-      status: 303,
-      location: `http://${SITE}/auth/account/login?return_to=${encodeURIComponent(url)}`,
-    });
-    let jar = await site.api.cookieSession();
-    for (const method of ["GET", "POST"]) {
-      site.clock.advance(15 * MINUTE);
-      const { status, location, Cookie } = await visit(method, jar);
-      assert.deepEqual([status, location], [307, url]);
-      assert.partialDeepStrictEqual(await visit(method, jar = { Cookie }), { status: 200, username: "alice" });
-    }
-    assert.equal((await visit("POST", { ...jar, Origin: "https://evil.test" })).status, 403);
-    await site.api.post("/logout", undefined, { headers: jar });
-    assert.equal((await visit("GET", jar)).status, 401);
+  assert.equal((await visit("GET", {})).status, 401);
+  assert.partialDeepStrictEqual(await visit("GET", NAVIGATION), {
+    status: 303,
+    location: `http://${SITE}/auth/account/login?return_to=${encodeURIComponent(url)}`,
   });
-}
+  let jar = await site.api.cookieSession();
+  for (const method of ["GET", "POST"]) {
+    site.clock.advance(15 * MINUTE);
+    const { status, location, Cookie } = await visit(method, jar);
+    assert.deepEqual([status, location], [307, url]);
+    assert.partialDeepStrictEqual(await visit(method, jar = { Cookie }), { status: 200, username: "alice" });
+  }
+  assert.equal((await visit("POST", { ...jar, Origin: "https://evil.test" })).status, 403);
+  await site.api.post("/logout", undefined, { headers: jar });
+  assert.equal((await visit("GET", jar)).status, 401);
+});
 
 Deno.test("a visitor's path cannot lead from /verify to a public route", async () => {
   await using site = await startSite();
