@@ -172,6 +172,19 @@ Deno.test("a public app needs consent at first, for more scopes, and after its a
   assert.equal(headingOf(await alice.submit(page, { answer: "allow" })), "Log in to Phone?");
 });
 
+Deno.test("an admin sees a user's apps, and ends one", async () => {
+  const { app, alice, stranger: root, admin } = await withApp();
+  await admin();
+  await root.logIn("root");
+  const grant = await app.logIn(alice);
+  const end = `/account/admin/users/alice/apps/${app.clientId}/end`;
+  assert.ok((await root.go("/account/admin/users/alice")).text.includes(end));
+  assert.equal((await alice.go(end, {})).status, 403);
+  assert.doesNotMatch((await root.go(end, {})).text, /Wiki/);
+  await assertEnded(app, grant);
+  assert.ok(await alice.me());
+});
+
 Deno.test("a native app chooses its loopback port or has a scheme of its own", async () => {
   const { app, alice } = await withApp({ ...PUBLIC, redirectUris: ["http://127.0.0.1/done", "com.example.app:/done"] });
   const page = await alice.go(app.url({ redirect_uri: "http://127.0.0.1:49152/done" }));

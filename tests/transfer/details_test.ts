@@ -34,7 +34,10 @@ Deno.test("addresses, names, claims and accounts with no password survive an exp
 Deno.test("an address is unverified unless the file says otherwise, also where it is the username", async () => {
   await using baton = await site();
   const report = await baton.import(`E-Mail,password\nada@example.com,${HASH}\nbob@example.com,\n`);
-  assert.deepEqual(report.notes.map(({ line, message }) => [line, /no password/.test(message)]), [[3, true]]);
+  assert.deepEqual(report.notes.map(({ line, message }) => [line, /no password|unverified/.exec(message)?.[0]]), [[
+    2,
+    "unverified",
+  ], [3, "no password"]]);
   const [{ username, email, emailVerified }] = await baton.users();
   assert.deepEqual([username, email, emailVerified], [ADA.email, ADA.email, false]);
 });

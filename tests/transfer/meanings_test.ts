@@ -125,6 +125,16 @@ Deno.test("an address is verified by a flag or a date, and by --verified-emails 
   assert.deepEqual(await verified(file("email", "a@example.com")), [true]);
 });
 
+Deno.test("an import says when it leaves addresses unverified for want of a column", async () => {
+  const notes = async (text: string, options = {}) => {
+    await using baton = await site();
+    return (await baton.import(text, options)).notes.map(({ count, message }) => `${count} ${message}`).join();
+  };
+  assert.match(await notes(file("email", "a@example.com", "", "b@example.com")), /^2 .*unverified.*--verified-emails/);
+  assert.equal(await notes(file("email", "a@example.com"), { verifiedEmails: true }), "");
+  assert.equal(await notes(file("email,email_verified", "a@example.com,false")), "");
+});
+
 Deno.test("an empty username falls back to the address, and a one-letter name is kept, also when its profile is saved", async () => {
   await using baton = await site();
   await baton.import(

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { userNamed } from "../../application/accounts/manage_users.ts";
+import { heldApps } from "../../application/apps/own_apps.ts";
 import { liveSessions } from "../../application/sessions/live_sessions.ts";
 import { revokeEveryone } from "../../application/sessions/revoke_everyone.ts";
 import { revokeAllSessions, revokeSession } from "../../application/sessions/revoke_sessions.ts";
@@ -8,20 +9,31 @@ import { CLI, type Run } from "./context.ts";
 import { shortTime, table } from "./output.ts";
 
 export function addSessionCommands(session: Command, run: Run): void {
-  session.command("list <name>").description("list a user's sessions").action((name: string) =>
+  session.command("list <name>").description("list a user's sessions, and the apps that they use").action((
+    name: string,
+  ) =>
     run(async ({ ports }) => {
-      const sessions = (await liveSessions(ports, await userNamed(ports, name))).map(sessionView);
+      const user = await userNamed(ports, name);
+      const sessions = (await liveSessions(ports, user)).map(sessionView);
+      const apps = (await heldApps(ports, user)).map(({ clientId, name }) => ({ clientId, name }));
       const rows = sessions.map((
         one,
       ) => [one.id, shortTime(one.createdAt), shortTime(one.lastUsedAt), one.address, one.userAgent]);
-      return { json: { sessions }, lines: table(["ID", "CREATED", "LAST USED", "ADDRESS", "USER AGENT"], rows) };
+      const lines = table(["ID", "CREATED", "LAST USED", "ADDRESS", "USER AGENT"], rows);
+      if (apps.length > 0) lines.push(`Apps: ${apps.map(({ name }) => name).join(", ")}`);
+      return { json: { sessions, apps }, lines };
     })
   );
 
-  session.command("revoke-everyone").description("end every session of every user").action(() =>
+  session.command("revoke-everyone").description(
+    "end all sessions, grants and mailed links but invitations, and replace the signing key",
+  ).action(() =>
     run(async ({ ports }) => {
       await revokeEveryone(ports, CLI);
-      return { json: { revoked: "everyone" }, lines: ["Ended every session of every user."] };
+      return {
+        json: { revoked: "everyone" },
+        lines: ["Ended every session of every user, and replaced the signing key."],
+      };
     })
   );
 

@@ -132,4 +132,5 @@ testWith(["chromium"], "Auth.js logs a user in with the provider of the manual",
   await press(page, "Sign in with Baton");
   await logIn(page);
   assert.equal(JSON.parse(await page.innerText("pre")).user.name, "alice");
+  assert.match((await service.cli("session", "list", "alice")).stdout, /^Apps: next$/m);
 });

@@ -48,7 +48,7 @@ Deno.test("the CLI manages a running server", async (t) => {
     ok(await api.me(two));
     await json("session revoke alice");
     await ends(two);
-    assert.deepEqual(await json("session list alice"), { sessions: [] });
+    assert.deepEqual(await json("session list alice"), { sessions: [], apps: [] });
   });
 
   await t.step("keys are rotated and revoked without a restart or a logout", async () => {

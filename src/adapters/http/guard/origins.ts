@@ -28,7 +28,7 @@ export class Origins {
     }
     throw new BatonError(
       "cross_site_request",
-      "This request comes from another site. If that site is yours, add its origin to BATON_ALLOWED_ORIGINS.",
+      "This request comes from another site. If that site is yours, add its origin to BATON_ALLOWED_ORIGINS, and restart Baton and any app that uses its middleware.",
     );
   }
 }

@@ -3,6 +3,7 @@ import type { JSX } from "hono/jsx/jsx-runtime";
 import * as z from "zod";
 import { listUsers, setEnabled, setRoles, userNamed } from "../../../application/accounts/manage_users.ts";
 import { issueResetToken } from "../../../application/accounts/password_reset.ts";
+import { endApp, heldApps } from "../../../application/apps/own_apps.ts";
 import { listAudit } from "../../../application/audit/list_audit.ts";
 import { resetFactors } from "../../../application/factors/change_factors.ts";
 import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
@@ -12,6 +13,7 @@ import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeEveryone } from "../../../application/sessions/revoke_everyone.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
 import type { User } from "../../../domain/accounts/user.ts";
+import { isClientId } from "../../../domain/apps/client.ts";
 import { AUDIT_TYPES } from "../../../domain/audit/event.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";
@@ -47,8 +49,9 @@ export function userViewer(
   { ports }: Services,
 ): (visit: Visit, props: { principal: Principal; user: User } & UserPageExtras) => Promise<JSX.Element> {
   return async (visit, props) => {
-    const devices = await describeDevices(await liveSessions(ports, props.user), visit.text);
-    return <UserPage {...{ visit, devices, ...props }} allRoles={[...ports.policy.roles.keys()]} />;
+    const [sessions, apps] = await Promise.all([liveSessions(ports, props.user), heldApps(ports, props.user)]);
+    const devices = await describeDevices(sessions, visit.text);
+    return <UserPage {...{ visit, devices, apps, ...props }} allRoles={[...ports.policy.roles.keys()]} />;
   };
 }
 
@@ -151,6 +154,13 @@ export function adminPages(services: Services): Route[] {
       { path: "/links/:provider/remove", summary: "Unlink a user's outside account", notice: "saved" },
       ({ c, user, caller }) =>
         removeLink(ports, { user }, { provider: parameter(c, "provider"), caller }).catch(unlessGone),
+    ),
+    action(
+      { path: "/apps/:client/end", summary: "End an app's access for a user", notice: "app_ended" },
+      async ({ c, user, caller }) => {
+        const clientId = parameter(c, "client");
+        if (isClientId(clientId)) await endApp(ports, user, { clientId, caller });
+      },
     ),
     action(
       { path: "/disable", summary: "Disable a user", notice: "saved" },

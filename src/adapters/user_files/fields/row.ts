@@ -14,6 +14,9 @@ import { readStatus } from "./status.ts";
 import { objectionTo, shellWord } from "./suspicions.ts";
 import { readTotpSecret } from "./totp.ts";
 
+const UNVERIFIED = "email was taken as unverified, since the file does not say, so it gets no reset mail and apps " +
+  "are not told it; --verified-emails takes it as verified";
+
 export interface RowRules extends HashRules {
   readRoles: RoleReader;
   dates: DateRules & { now: number };
@@ -142,8 +145,9 @@ export class Row {
   #profile(): Partial<Profile> {
     const address = this.#cell("email");
     const email = isBlank(address) ? undefined : this.#accept("email", readText(address, readEmail));
-    const emailVerified = this.#special.emailVerified ?? this.#take("email_verified", readTruthOrTime) ??
-      this.#rules.verifiedEmails === true;
+    const stated = this.#special.emailVerified ?? this.#take("email_verified", readTruthOrTime);
+    const emailVerified = stated ?? this.#rules.verifiedEmails === true;
+    if (email && !emailVerified && stated === undefined) this.#notes.push(UNVERIFIED);
     const written = textOf(this.#cell("name")) ||
       fullName(textOf(this.#cell("first_name")), textOf(this.#cell("last_name")));
     const name = written && this.#accept("name", readName(written));

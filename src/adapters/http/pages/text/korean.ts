@@ -47,6 +47,7 @@ export const KOREAN: Text = {
   deleteButton: "내 계정 삭제",
   search: "검색",
   searchLabel: "아이디 앞부분, 이메일 주소 또는 ID",
+  unverified: (email) => `${email} (확인 전)`,
   noUsers: "조건에 맞는 사용자가 없습니다.",
   nextPage: "다음 페이지",
   disabled: "정지됨",
@@ -61,7 +62,8 @@ export const KOREAN: Text = {
   resetLinkLead: (time) => `다시 표시되지 않으니 지금 복사하세요. ${time}까지 한 번 쓸 수 있습니다.`,
   endUserSessions: "모든 세션 종료",
   endEveryone: "모든 사용자 로그아웃",
-  endEveryoneLead: "나를 포함한 모든 사용자가 모든 기기와 앱에서 다시 로그인해야 합니다.",
+  endEveryoneLead:
+    "나를 포함한 모든 사용자가 모든 기기와 앱에서 다시 로그인해야 합니다. 초대를 제외한 메일 링크는 쓸 수 없게 되고, 서명 키가 교체됩니다.",
   userAudit: "이 사용자의 감사 기록 보기",
   event: "이벤트",
   allEvents: "모든 이벤트",

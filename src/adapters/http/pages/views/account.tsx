@@ -5,7 +5,7 @@ import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { Device } from "../devices.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
-import { OwnApps } from "./apps.tsx";
+import { HeldApps } from "./apps.tsx";
 import { OwnFactors } from "./factors.tsx";
 import { AccountHint, NewPasswordField, ProofFields, SensitiveForm } from "./fields.tsx";
 import { Card, Layout } from "./layout.tsx";
@@ -34,7 +34,7 @@ export function AccountPage(
     <Layout {...{ visit, principal, errors }} title={text.account} section="">
       <Identity visit={visit} user={user} />
       <Devices {...{ visit, devices }} currentId={principal.sessionId} path="" endAllLabel={text.endAll} />
-      <OwnApps {...{ visit, apps }} />
+      <HeldApps {...{ visit, apps }} />
       <OwnProfile {...proof} draft={draft} />
       <OwnFactors visit={visit} user={user} />
       <Links {...{ visit, user }} />

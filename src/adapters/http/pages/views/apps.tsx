@@ -90,12 +90,14 @@ export function AppLogoutPage(
   );
 }
 
-/** The card on a user's own page. */
-export function OwnApps({ visit, apps }: { visit: Visit; apps: readonly HeldApp[] }): JSX.Element | null {
+/** On a user's own page, or at the `path` of an admin's page about them. */
+export function HeldApps(
+  { visit, apps, path = "" }: { visit: Visit; apps: readonly HeldApp[]; path?: string },
+): JSX.Element | null {
   const { text, link } = visit;
   if (apps.length === 0) return null;
   return (
-    <Card title={text.apps.title} lead={text.apps.ownLead}>
+    <Card title={text.apps.title} lead={path ? undefined : text.apps.ownLead}>
       <ul class="rows">
         {apps.map(({ clientId, name, scopes, lastUsedAt }) => (
           <Row
@@ -107,7 +109,7 @@ export function OwnApps({ visit, apps }: { visit: Visit; apps: readonly HeldApp[
               ...describeScopes(scopes, visit),
             ]
               .join(" · ")}
-            action={link(`/apps/${clientId}/end`)}
+            action={link(`${path}/apps/${clientId}/end`)}
             label={text.apps.end}
           />
         ))}

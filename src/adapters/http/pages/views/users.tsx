@@ -1,10 +1,12 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
+import type { HeldApp } from "../../../../application/apps/own_apps.ts";
 import { isInvitee } from "../../../../domain/accounts/user.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { UserView } from "../../../json/records.ts";
 import type { FormErrors } from "../problems.ts";
 import type { Visit } from "../visit.ts";
 import type { AccountProps } from "./account.tsx";
+import { HeldApps } from "./apps.tsx";
 import { UserFactors } from "./factors.tsx";
 import { Tick } from "./fields.tsx";
 import { ActionButton, Card, LastResort, Layout } from "./layout.tsx";
@@ -53,7 +55,11 @@ export function UsersPage({ visit, principal, search, users, nextCursor }: Users
                     <Badges visit={visit} user={user} />
                   </p>
                   <p class="muted">
-                    {[user.name, user.email, text.joined(day(user.createdAt, visit))].filter(Boolean).join(" · ")}
+                    {[
+                      user.name,
+                      user.email && !user.emailVerified ? text.unverified(user.email) : user.email,
+                      text.joined(day(user.createdAt, visit)),
+                    ].filter(Boolean).join(" · ")}
                   </p>
                 </div>
               </li>
@@ -70,7 +76,7 @@ export function UsersPage({ visit, principal, search, users, nextCursor }: Users
         <summary>
           <h2>{text.endEveryone}</h2>
         </summary>
-        <LastResort action={link("/admin/end-sessions")} lead={text.endEveryoneLead} label={text.endUserSessions} />
+        <LastResort action={link("/admin/end-sessions")} lead={text.endEveryoneLead} label={text.endEveryone} />
       </details>
     </Layout>
   );
@@ -82,8 +88,8 @@ export interface UserPageExtras {
   resetLink?: { url: string; expiresAt: string };
 }
 
-export function UserPage(props: AccountProps & UserPageExtras & { allRoles: string[] }): JSX.Element {
-  const { visit, principal, user, devices, errors, draft, resetLink, allRoles } = props;
+export function UserPage(props: AccountProps & UserPageExtras & { allRoles: string[]; apps: HeldApp[] }): JSX.Element {
+  const { visit, principal, user, devices, apps, errors, draft, resetLink, allRoles } = props;
   const { text, link } = visit;
   const path = userPath(user.username);
   return (
@@ -109,6 +115,7 @@ export function UserPage(props: AccountProps & UserPageExtras & { allRoles: stri
         </form>
       </Card>
       <Devices {...{ visit, devices, path }} currentId={principal.sessionId} endAllLabel={text.endUserSessions} />
+      <HeldApps {...{ visit, apps, path }} />
       <UserFactors {...{ visit, user }} action={link(`${path}/reset-factors`)} />
       <Links {...{ visit, user, path }} />
       <Card title={text.access} lead={text.accessLead}>
