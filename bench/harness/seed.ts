@@ -69,7 +69,8 @@ export function accessTokens({ ports }: Deployment, logins: Login[], count = log
   return onServerCore(async () => {
     const tokens: string[] = [];
     while (tokens.length < count) {
-      interrupted.throwIfAborted();
+      // Signing never waits, so without a pause the stores' replies would go unread until their deadline.
+      await pause(1);
       const now = ports.clock.now();
       const batch = logins.slice(0, count - tokens.length).map((login) => issueTokens(ports, { ...login, now }));
       for (const { accessToken } of await Promise.all(batch)) tokens.push(accessToken);

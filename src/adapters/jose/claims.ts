@@ -36,8 +36,7 @@ export interface Payload {
 export function toPayload(claims: AccessClaims, { issuer, audience }: TokenScope): Payload {
   const { id, sessionId, username, roles, permissions, email, name, amr = PASSWORD_ALONE } = claims.principal;
   const { app, principal: { clientId = CLIENT_ID, scopes } } = claims;
-  return {
-    ...claims.principal.claims,
+  const payload: Payload = {
     iss: issuer,
     aud: app?.audience ?? audience,
     sub: id,
@@ -50,13 +49,15 @@ export function toPayload(claims: AccessClaims, { issuer, audience }: TokenScope
     roles,
     permissions,
     ver: claims.securityVersion,
-    amr,
+    // A copy, since V8 writes JSON far more slowly once it meets a frozen list.
+    amr: [...amr],
     auth_time: claims.provedAt && claims.provedAt / 1000,
     email,
     name,
     scope: scopes?.join(" "),
     baton_client_ver: app?.securityVersion,
   };
+  return claims.principal.claims ? { ...claims.principal.claims, ...payload } : payload;
 }
 
 /** Null if a claim is missing or of the wrong type. Frozen, because requests with the same token share the result. */
