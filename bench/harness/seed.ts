@@ -7,7 +7,7 @@ import { BulkRedis } from "./bulk_redis.ts";
 import { openBulkSql, sessionRow, userRows } from "./bulk_sql.ts";
 import { onServerCore } from "./cores.ts";
 import type { Deployment } from "./deployment.ts";
-import { interrupted, pause } from "./interrupt.ts";
+import { pause } from "./interrupt.ts";
 import { makeSession, makeUser, PASSWORD, SESSIONS_PER_USER } from "./population.ts";
 import { settle } from "./stores.ts";
 

@@ -102,7 +102,7 @@ export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
   ];
 }
 
-/** V8 takes three times as long to turn an object into JSON if it holds a frozen list. */
-function thawed(principal: Principal): Principal {
-  return { ...principal, roles: [...principal.roles], permissions: [...principal.permissions] };
+/** V8 is slow to spread a frozen object, and takes three times as long to turn one with a frozen list into JSON. */
+function thawed({ id, username, roles, permissions, sessionId, email, name, claims, amr }: Principal): Principal {
+  return { id, username, roles: [...roles], permissions: [...permissions], sessionId, email, name, claims, amr };
 }

@@ -50,17 +50,17 @@ export class SessionCookies {
   read(headers: Headers): Jar {
     const header = headers.get("Cookie") ?? "";
     const jar: Jar = { accessTokens: [], refreshTokens: [] };
-    // Browsers send the oldest first.
     for (let match; (match = this.#pattern.exec(header));) {
       // A pattern would take far longer than `indexOf` to pass over a token.
       const [start, semicolon] = [this.#pattern.lastIndex, header.indexOf(";", this.#pattern.lastIndex)];
       const value = header.slice(start, this.#pattern.lastIndex = semicolon < 0 ? header.length : semicolon).trimEnd();
       (match[1] === "access" ? jar.accessTokens : jar.refreshTokens)
-        .unshift(value.endsWith('"') ? value.slice(0, -1) : value);
+        .push(value.endsWith('"') ? value.slice(0, -1) : value);
     }
-    if (jar.refreshTokens.length > 1) jar.refreshTokens = newestOfEachSessionFirst(jar.refreshTokens);
-    for (const tokens of [jar.accessTokens, jar.refreshTokens]) {
-      tokens.length = Math.min(tokens.length, MAX_OF_ONE_NAME);
+    // Browsers send the oldest first.
+    if (jar.accessTokens.length > 1) jar.accessTokens = jar.accessTokens.reverse().slice(0, MAX_OF_ONE_NAME);
+    if (jar.refreshTokens.length > 1) {
+      jar.refreshTokens = newestOfEachSessionFirst(jar.refreshTokens.reverse()).slice(0, MAX_OF_ONE_NAME);
     }
     return jar;
   }
