@@ -23,6 +23,12 @@ Deno.test("the TypeScript in the manual type-checks", async () => {
   assert.ok(pages.every((page) => read(page).includes("```ts\n")));
 });
 
+Deno.test("the benchmarks that the manual names still find all that they import", async () => {
+  const programs = ["bench/main.ts", "bench/import.ts", "bench/baselines"];
+  const { code, stderr } = await run(Deno.execPath(), ["check", ...programs], { cwd: ROOT });
+  assert.equal(code, 0, stderr);
+});
+
 Deno.test("the board's task starts it", async () => {
   using data = tempDirectory();
   await using board = await listening(
