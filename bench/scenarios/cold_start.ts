@@ -1,12 +1,19 @@
-import { deploy } from "../harness/deployment.ts";
+import { deploy, type Deployment } from "../harness/deployment.ts";
 import { pause } from "../harness/interrupt.ts";
 import { MEGABYTE, type Report, under } from "../harness/report.ts";
 import { median, type Timing } from "../harness/rounds.ts";
 import { accessTokens, seed } from "../harness/seed.ts";
-import { STORE_NAMES, type StoreKind } from "../harness/stores.ts";
+import { STORE_NAMES } from "../harness/stores.ts";
+
+interface Start {
+  replyMs: number;
+  idleBytes: number;
+}
 
 export async function coldStart(timing: Timing): Promise<Report> {
-  const [alone, withRedis] = [await startsOn("postgres", timing), await startsOn("redis", timing)];
+  await using postgres = await deploy("postgres");
+  await using redis = await deploy("redis");
+  const [alone, withRedis] = await medianStarts([postgres, redis], timing);
   return {
     title: "Cold start and idle memory",
     method: "From spawning the process, with DENO_DEPLOY set, to the reply to an authenticated GET /me. The database " +
@@ -20,18 +27,28 @@ export async function coldStart(timing: Timing): Promise<Report> {
   };
 }
 
-/** The medians. */
-async function startsOn(kind: StoreKind, { rounds, seconds }: Timing): Promise<{ replyMs: number; idleBytes: number }> {
-  await using deployment = await deploy(kind);
-  const [token] = await accessTokens(deployment, (await seed(deployment, 1000)).logins, 1);
-  const [times, sizes]: number[][] = [[], []];
-  for (let round = 0; round <= rounds; round++) {
-    await using server = await deployment.spawn({ DENO_DEPLOY: "1" });
-    await server.get("/me", { token });
-    times.push(server.ageMs);
-    await pause(seconds * 1000);
-    sizes.push(server.memoryBytes());
+/** The deployments take turns, so that a drift in the machine's speed meets them alike. */
+async function medianStarts(deployments: Deployment[], { rounds, seconds }: Timing): Promise<Start[]> {
+  const runs = [];
+  for (const deployment of deployments) {
+    const [token] = await accessTokens(deployment, (await seed(deployment, 1000)).logins, 1);
+    // The first start may have to fill Deno's cache of compiled code.
+    await start(deployment, { token, seconds });
+    runs.push({ deployment, token, starts: [] as Start[] });
   }
-  // The first start may have to fill Deno's cache of compiled code.
-  return { replyMs: median(times.slice(1)), idleBytes: median(sizes.slice(1)) };
+  for (let round = 1; round <= rounds; round++) {
+    for (const { deployment, token, starts } of runs) starts.push(await start(deployment, { token, seconds }));
+  }
+  return runs.map(({ starts }) => ({
+    replyMs: median(starts.map(({ replyMs }) => replyMs)),
+    idleBytes: median(starts.map(({ idleBytes }) => idleBytes)),
+  }));
+}
+
+async function start(deployment: Deployment, { token, seconds }: { token: string; seconds: number }): Promise<Start> {
+  await using server = await deployment.spawn({ DENO_DEPLOY: "1" });
+  await server.get("/me", { token });
+  const replyMs = server.ageMs;
+  await pause(seconds * 1000);
+  return { replyMs, idleBytes: server.memoryBytes() };
 }
