@@ -140,15 +140,18 @@ Deno.test("the token cache is bounded, and a stream of one-off tokens pushes no 
 
 Deno.test("a token that is known only by its fingerprint says the same, and dies as any other", async () => {
   const { api, ports, clock } = await instance();
-  const large = { ...(await ports.verifier.verify((await api.session()).accessToken))!.claims };
-  large.principal = { ...large.principal, claims: { filler: "x".repeat(5000) } };
-  for (let count = 0; count < 1150; count++) {
-    await ports.verifier.verify(await ports.signer.sign({ ...large, tokenId: String(count) }));
+  const small = (await ports.verifier.verify((await api.session()).accessToken))!.claims;
+  const large = { ...small, principal: { ...small.principal, claims: { filler: "x".repeat(5000) } } };
+  // Large tokens fill the entries quickly, and small ones take the room that they leave.
+  for (const [index, claims] of [...Array(1150).fill(large), ...Array(10).fill(small)].entries()) {
+    await ports.verifier.verify(await ports.signer.sign({ ...claims, tokenId: String(index) }));
   }
   for (const name of ["bob", "김철수", "José"]) {
     const tokens = await api.session(name);
     const first = ok(await api.me(tokens));
-    assert.deepEqual(ports.verifier.recall(tokens.accessToken)?.claims.principal, first);
+    const recalled = () => ports.verifier.recall(tokens.accessToken)?.claims;
+    assert.deepEqual(recalled()?.principal, first);
+    assert.notEqual(recalled(), recalled(), "it has an entry, and is not read again");
     await api.logout(tokens);
     refused(await api.me(tokens), 401, "token_revoked");
   }
