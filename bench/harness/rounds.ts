@@ -31,7 +31,7 @@ export interface Standing extends Sample {
 }
 
 /**
- * Warms each contender up, then lets them take turns, so that a slow minute of the machine falls on all alike.
+ * Warms each contender up, then lets them take turns.
  * `busy` is for a server under a second load, which never comes to rest.
  */
 export async function race(contenders: Contender[], timing: Timing, { busy = false } = {}): Promise<Standing[]> {
@@ -47,12 +47,22 @@ export async function race(contenders: Contender[], timing: Timing, { busy = fal
       requests += (await turn(contender, "warm-up")).requests;
     }
   }
-  const samples = contenders.map((): Sample[] => []);
-  for (let round = 1; round <= timing.rounds; round++) {
-    for (const [index, contender] of contenders.entries()) samples[index].push(await turn(contender, `round ${round}`));
-  }
+  const samples = await takeTurns(contenders, timing.rounds, (contender, round) => turn(contender, `round ${round}`));
   for (const { load } of contenders) load.verify?.();
   return contenders.map(({ name }, index) => standing(name, samples[index]));
+}
+
+/** Gives each player's results. They take turns so that a slow minute of the machine falls on all alike. */
+export async function takeTurns<Player, Result>(
+  players: Player[],
+  rounds: number,
+  turn: (player: Player, round: number) => Promise<Result>,
+): Promise<Result[][]> {
+  const results = players.map((): Result[] => []);
+  for (let round = 1; round <= rounds; round++) {
+    for (const [index, player] of players.entries()) results[index].push(await turn(player, round));
+  }
+  return results;
 }
 
 export async function measure(server: Server, load: Load, options: WrkOptions): Promise<Sample & WrkResult> {

@@ -1,7 +1,7 @@
 import { deploy, type Deployment } from "../harness/deployment.ts";
 import { pause } from "../harness/interrupt.ts";
 import { MEGABYTE, type Report, under } from "../harness/report.ts";
-import { median, type Timing } from "../harness/rounds.ts";
+import { median, takeTurns, type Timing } from "../harness/rounds.ts";
 import { accessTokens, seed } from "../harness/seed.ts";
 import { STORE_NAMES } from "../harness/stores.ts";
 
@@ -27,19 +27,16 @@ export async function coldStart(timing: Timing): Promise<Report> {
   };
 }
 
-/** The deployments take turns, so that a drift in the machine's speed meets them alike. */
 async function medianStarts(deployments: Deployment[], { rounds, seconds }: Timing): Promise<Start[]> {
-  const runs = [];
+  const players = [];
   for (const deployment of deployments) {
     const [token] = await accessTokens(deployment, (await seed(deployment, 1000)).logins, 1);
     // The first start may have to fill Deno's cache of compiled code.
     await start(deployment, { token, seconds });
-    runs.push({ deployment, token, starts: [] as Start[] });
+    players.push({ deployment, token });
   }
-  for (let round = 1; round <= rounds; round++) {
-    for (const { deployment, token, starts } of runs) starts.push(await start(deployment, { token, seconds }));
-  }
-  return runs.map(({ starts }) => ({
+  const results = await takeTurns(players, rounds, ({ deployment, token }) => start(deployment, { token, seconds }));
+  return results.map((starts) => ({
     replyMs: median(starts.map(({ replyMs }) => replyMs)),
     idleBytes: median(starts.map(({ idleBytes }) => idleBytes)),
   }));

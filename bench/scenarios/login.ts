@@ -2,7 +2,7 @@ import { deploy } from "../harness/deployment.ts";
 import { type Load, passwordLogins, steadyRate } from "../harness/loads.ts";
 import { PASSWORD } from "../harness/population.ts";
 import { figure, ratioAtLeast, type Report, standingsTable } from "../harness/report.ts";
-import { measure, type Sample, standing, type Timing } from "../harness/rounds.ts";
+import { measure, type Sample, standing, takeTurns, type Timing } from "../harness/rounds.ts";
 import { seed } from "../harness/seed.ts";
 import { Server } from "../harness/server.ts";
 
@@ -17,20 +17,16 @@ export async function login(timing: Timing): Promise<Report> {
   const cost = deployment.settings.bcryptCost;
   const load = passwordLogins(logins);
 
-  const samples: Record<"baton" | "bcrypt", Sample[]> = { baton: [], bcrypt: [] };
-  for (let round = 1; round <= rounds; round++) {
-    samples.baton.push(
-      await loginRound(await deployment.start({ BATON_REDIS_PREFIX: `round${round}:` }), load, seconds),
-    );
-    samples.bcrypt.push(
-      await loginRound(await Server.baseline("bcrypt", { PASSWORD, COST: String(cost) }), load, seconds),
-    );
-    console.error(
-      `  round ${round}: ${Object.values(samples).map((all) => `${figure(all.at(-1)!.perSecond)}/s`).join(", ")}`,
-    );
-  }
-  const baton = standing("Baton", samples.baton);
-  const bcrypt = standing("bcrypt alone", samples.bcrypt);
+  const contenders = [
+    { name: "Baton", start: (round: number) => deployment.start({ BATON_REDIS_PREFIX: `round${round}:` }) },
+    { name: "bcrypt alone", start: () => Server.baseline("bcrypt", { PASSWORD, COST: String(cost) }) },
+  ];
+  const samples = await takeTurns(contenders, rounds, async ({ name, start }, round) => {
+    const sample = await loginRound(await start(round), load, seconds);
+    console.error(`  round ${round}, ${name}: ${figure(sample.perSecond)}/s`);
+    return sample;
+  });
+  const [baton, bcrypt] = contenders.map(({ name }, index) => standing(name, samples[index]));
   return {
     title: "Logins",
     method: `Cost ${cost}, ${figure(ACCOUNTS)} accounts, the rate limit on; ${rounds} rounds of ${seconds} s. ` +
