@@ -30,6 +30,7 @@ export type ErrorCode =
   | "client_name_taken"
   | "last_admin"
   | "too_large"
+  | "uri_too_long"
   | "unsupported_media_type"
   | "rate_limited"
   | "internal_error"

@@ -19,7 +19,7 @@ export async function matchesOldHash(password: string, hash: OldHash, bcrypt: Bc
 
 /** WordPress drops the white space around a password. */
 export function asOldSystemReads(password: string, hash: OldHash): string {
-  return isWordPress(hash) ? password.replace(/^[ \t\n\r\v]+|[ \t\n\r\v]+$/g, "") : password;
+  return isWordPress(hash) ? password.replace(/^[ \t\n\r\v]+|(?<![ \t\n\r\v])[ \t\n\r\v]+$/g, "") : password;
 }
 
 function isWordPress({ scheme }: OldHash): boolean {

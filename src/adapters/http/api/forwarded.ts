@@ -29,16 +29,17 @@ export const IN_HEADERS: Forwarding = {
 export const IN_PATH: Forwarding = {
   // Not `/verify/*`, which also matches /verify: a path with two handlers leaves Hono's fast path.
   paths: ["/verify/", "/verify/:path{[^]+}"],
-  query({ req }) {
+  query(c) {
+    const { req } = c;
     // Only other proxies send this header. Their `/verify/?permission=` is a slip that must not let everyone in.
-    if (req.header("X-Forwarded-Uri") && req.query("permission") !== undefined) {
+    if (req.header("X-Forwarded-Uri") && new URLSearchParams(queryOf(c)).has("permission")) {
       throw invalidRequest([{ field: "permission", message: "is read only at /verify, with no slash after it" }]);
     }
     return req.header(OPTIONS_HEADER) ?? "";
   },
   isOptions: ({ method }) => method === "OPTIONS",
   target({ req }) {
-    const [, host, uri] = /^\w+:\/\/([^/]+).*?\/verify(\/.*)$/.exec(req.url) ?? [];
+    const [, host, uri] = /^\w+:\/\/([^/]+)(?=\/).*?\/verify(\/.*)$/.exec(req.url) ?? [];
     return { host, uri };
   },
 };

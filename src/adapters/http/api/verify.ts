@@ -15,7 +15,7 @@ import { andThen, type Route, route } from "../plumbing/route.ts";
 import { recurringQueryReader } from "../plumbing/validation.ts";
 import type { Services } from "../services.ts";
 import { askedUrl, type Forwarding, IN_HEADERS, IN_PATH, judgedMethod, OPTIONS_HEADER } from "./forwarded.ts";
-import { type VerifyOptions, verifyQuery } from "./verify_options.ts";
+import { OPTION_NAMES, type VerifyOptions, verifyQuery } from "./verify_options.ts";
 
 /** More than a handful of tabs on one page, and fewer than the 16 redirects after which a browser gives up. */
 const RENEWAL_REDIRECTS = { limit: 10, windowMs: 15_000 };
@@ -35,7 +35,7 @@ function verifyRoute(
   { ports, guard, origins, look, settings: { issuer, allowedOrigins } }: Services,
   forwarding: Forwarding,
 ): Route {
-  const readOptions = recurringQueryReader(verifyQuery);
+  const readOptions = recurringQueryReader(verifyQuery, OPTION_NAMES);
 
   async function admit(c: Context, incoming: Incoming): Promise<Admission | Response> {
     const { request } = incoming;
@@ -104,6 +104,7 @@ function verifyRoute(
     errors: ["forbidden", "mfa_required"],
     quiet: true,
     tokenOnly: true,
+    isForwarded: true,
     judgedMethod,
     admit,
     amend: helpNginx,

@@ -14,14 +14,20 @@ export interface VerifyOptions {
   proxy: "stock" | "nginx" | undefined;
 }
 
-export const verifyQuery: z.ZodType<VerifyOptions> = z.object({
+const options = z.object({
   // An empty value is refused rather than ignored: it is what a proxy sends for a variable that was never set.
   permission: z.union([text, z.array(text)], "must not be empty").optional(),
   mfa: option.describe("`true` demands a login with a second factor."),
   renew,
   redirect: option.describe("`true` answers with redirects, for Caddy, Traefik and Envoy."),
   proxy: option.describe("`nginx` for the configuration in examples/nginx."),
-}).transform(({ permission = [], mfa = [], renew, redirect, proxy }) => ({
+});
+
+export const OPTION_NAMES: readonly string[] = Object.keys(options.shape);
+
+export const verifyQuery: z.ZodType<VerifyOptions> = options.transform((
+  { permission = [], mfa = [], renew, redirect, proxy },
+) => ({
   permissions: [permission].flat(),
   // Here it is the other way round: a mistyped demand must not let everyone in.
   mfa: [mfa].flat().some((value) => value !== "false"),

@@ -1,6 +1,7 @@
 import { type CookieOptions, serialize } from "hono/utils/cookie";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { parseRefreshToken } from "../../../domain/sessions/refresh_token.ts";
+import { groupBy } from "../plumbing/group_by.ts";
 
 /** RFC 6265bis section 5.5: browsers keep no cookie for longer. */
 const MAX_AGE_SECONDS = 400 * 86_400;
@@ -102,7 +103,7 @@ function narrowerScopes(host: string, cookieDomain: string | undefined): (string
 /** A stray may hold a spent token of the live session, and presenting that would end it. */
 function newestOfEachSessionFirst(tokens: string[]): string[] {
   const parsed = tokens.map((token) => ({ token, sessionId: token, generation: 0, ...parseRefreshToken(token) }));
-  const rankOf = (id: string): number => parsed.findIndex(({ sessionId }) => sessionId === id);
-  return parsed.toSorted((a, b) => rankOf(a.sessionId) - rankOf(b.sessionId) || b.generation - a.generation)
+  return [...groupBy(parsed, ({ sessionId }) => sessionId).values()]
+    .flatMap((ofOneSession) => ofOneSession.sort((a, b) => b.generation - a.generation))
     .map(({ token }) => token);
 }

@@ -1,4 +1,5 @@
 import type { Parameters } from "../../../domain/apps/authorization_request.ts";
+import { groupBy } from "../plumbing/group_by.ts";
 
 const APP_PAGE = /^[^?]*\/(oauth\/(authorize|logout)|account\/(consent|app-logout))\?/;
 
@@ -13,8 +14,10 @@ export function appRequestOf({ url }: Request): URLSearchParams | undefined {
 }
 
 export function parametersOf(query: URLSearchParams): Parameters {
-  return Object.fromEntries([...query.keys()].map((name) => {
-    const values = query.getAll(name);
-    return [name, values.length > 1 ? values : values[0]];
-  }));
+  return Object.fromEntries(
+    [...groupBy(query, ([name]) => name)].map(([name, pairs]) => [
+      name,
+      pairs.length > 1 ? pairs.map(([, value]) => value) : pairs[0][1],
+    ]),
+  );
 }

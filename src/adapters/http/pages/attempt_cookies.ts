@@ -30,8 +30,9 @@ export class AttemptCookies {
     );
     const value = whole.length <= MAX_BYTES ? whole : bare;
     let bytes = value.length;
-    const age = ([, sealed]: [string, string]): number => -(this.#open(sealed)?.startedAt ?? 0);
-    [...this.#held(request)].sort((a, b) => age(a) - age(b)).forEach(([name, sealed], index) => {
+    const held = [...this.#held(request)].slice(-2 * MAX_ATTEMPTS)
+      .map(([name, sealed]) => ({ name, sealed, startedAt: this.#open(sealed)?.startedAt ?? 0 }));
+    held.sort((a, b) => b.startedAt - a.startedAt).forEach(({ name, sealed }, index) => {
       if ((bytes += sealed.length) > MAX_BYTES || index + 1 >= MAX_ATTEMPTS) this.#set(headers, name, "");
     });
     this.#set(headers, this.#nameOf(attempt.state), value);

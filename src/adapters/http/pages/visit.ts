@@ -35,7 +35,8 @@ export function visitOf({ settings, ports, look }: Services, c: Context): Visit 
   const text = language === "ko" ? KOREAN : ENGLISH;
   // Where an app mounted the routes, or else the prefix that a proxy strips on the way here.
   const base = basePath(c).replace(/\/$/, "") || new URL(settings.issuer).pathname.replace(/\/$/, "");
-  const notice = c.req.query("notice") ?? "";
+  // Not Hono's reader, which is slow on the very queries that this page may be refusing.
+  const notice = new URL(c.req.url).searchParams.get("notice") ?? "";
   return {
     text,
     look,

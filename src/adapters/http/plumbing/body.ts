@@ -2,6 +2,7 @@ import { Buffer, isUtf8 } from "node:buffer";
 import { Context, type HonoRequest } from "hono";
 import { BatonError, invalidRequest } from "../../../domain/errors.ts";
 import { decodeText, markedEncoding } from "../../encodings/decode_text.ts";
+import { vetParameterCount } from "./limits.ts";
 
 const MAX_BODY_BYTES = 16 * 1024;
 
@@ -87,6 +88,7 @@ async function readStream(body: ReadableStream<Uint8Array> | null): Promise<Arra
 function vetForm(text: string, formats: readonly BodyFormat[]): void {
   // What `curl -d '{...}'` sends when the header is forgotten.
   if (text.startsWith("{") && formats.includes("json")) throw unsupportedMediaType(["json"]);
+  vetParameterCount("body", text);
   try {
     for (const escapes of text.match(/(%[\da-f]{2})+/gi) ?? []) decodeURIComponent(escapes);
   } catch {

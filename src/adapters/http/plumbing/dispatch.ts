@@ -7,6 +7,7 @@ import { hasAdminKey } from "../guard/service_key.ts";
 import type { Services } from "../services.ts";
 import { addCorsHeaders, isPreflight } from "./cors.ts";
 import { hostRefusal } from "./host.ts";
+import { vetUrl } from "./limits.ts";
 import { observe } from "./observe.ts";
 import { peerAddress } from "./peer.ts";
 import { toBatonError } from "./problem.ts";
@@ -57,6 +58,7 @@ export function dispatcher(services: Services, path: string, routes: readonly Ro
 function respond(services: Services, route: Route, exchange: Exchange): Reply {
   const { c } = exchange;
   const request = c.req.raw;
+  if (!route.isForwarded) vetUrl(request.url);
   const caller = exchange.caller = route.tokenOnly ? undefined : services.callerOf({ request, peer: peerAddress(c) });
   if (route.access === "service") services.demandServiceKey(request);
   if (route.access === "service" || route.access === "public") return route.handle(c, caller, undefined);

@@ -8,7 +8,7 @@ import { textProblem } from "../../../domain/text.ts";
 function unless(problem: (value: string) => string | undefined): (value: string, context: z.RefinementCtx) => void {
   return (value, context) => {
     const message = problem(value);
-    if (message) context.addIssue({ code: "custom", message });
+    if (message) context.addIssue({ code: "custom", message, continue: false });
   };
 }
 

@@ -32,6 +32,8 @@ export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access =
   errors?: readonly ErrorCode[];
   /** It reads no cookie, so a page of any origin may call it. */
   anyOrigin?: boolean;
+  /** Its URL may be that of a request to someone else's application, which Baton's limits must not judge. */
+  isForwarded?: boolean;
   /** It answers people, in HTML. */
   isPage?: boolean;
   /** Called so often that a success is logged only at the debug level. */

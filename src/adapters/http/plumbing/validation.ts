@@ -5,6 +5,7 @@ import { LRUCache } from "lru-cache";
 import type * as z from "zod";
 import { BatonError, type FieldError, invalidRequest } from "../../../domain/errors.ts";
 import { badBody, type BodyFormat, vetBody } from "./body.ts";
+import { vetParameterCount } from "./limits.ts";
 
 /** Gives what a request holds, or fails with `invalid_request`, naming every bad field once and repeating no value. */
 export type Reader<Value> = (c: Context) => Value | Promise<Value>;
@@ -24,15 +25,24 @@ export function queryReader<Value>(schema: z.ZodType<Value>): Reader<Value> {
   return readerOf("query", schema);
 }
 
-/** For queries that a few configurations write and that hold no secret. One that is known costs no promise. */
-export function recurringQueryReader<Value>(schema: z.ZodType<Value>): (query: string) => Value | Promise<Value> {
+/**
+ * For queries that a few configurations write and that hold no secret. One that is known costs no promise. Only `names`
+ * are read and counted, since a proxy may add the visitor's own parameters.
+ */
+export function recurringQueryReader<Value>(
+  schema: z.ZodType<Value>,
+  names: readonly string[],
+): (query: string) => Value | Promise<Value> {
   const read = readerOf("query", schema);
   const known = new LRUCache<string, { value: Value }>({ max: 100 });
-  return (query) =>
-    known.get(query)?.value ?? read(new Context(new Request(`http://localhost/?${query}`))).then((value) => {
-      known.set(query, { value });
-      return value;
-    });
+  async function learn(query: string): Promise<Value> {
+    const own = String(new URLSearchParams([...new URLSearchParams(query)].filter(([name]) => names.includes(name))));
+    vetParameterCount("query", own);
+    const value = await read(new Context(new Request(`http://localhost/?${own}`)));
+    known.set(query, { value });
+    return value;
+  }
+  return (query) => known.get(query)?.value ?? learn(query);
 }
 
 /** The validator is called by the route's one handler. In a chain it would take the whole path off Hono's fast path. */
