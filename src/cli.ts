@@ -1,5 +1,5 @@
 import { runCommandLine } from "./adapters/cli/command_line.ts";
-import type { Intent, Workplace } from "./adapters/cli/context.ts";
+import type { CommandContext, Intent } from "./adapters/cli/context.ts";
 import { runAndExit, tell } from "./adapters/cli/exit.ts";
 import { createProgram } from "./adapters/cli/program.ts";
 import { createLogger } from "./adapters/log/logger.ts";
@@ -16,7 +16,7 @@ import { whenCreated } from "./lifecycle.ts";
 import { serve } from "./serve.ts";
 
 /** No request is waiting, and the database may be on another continent. */
-const PATIENCE = { deadlineMs: 60_000 };
+const TIMEOUTS = { deadlineMs: 60_000 };
 
 async function loadSettings(): Promise<Settings> {
   const { settings, warnings } = await readConfiguration(loadEnvironment());
@@ -24,7 +24,7 @@ async function loadSettings(): Promise<Settings> {
   return settings;
 }
 
-async function open(intent: Intent): Promise<Workplace> {
+async function open(intent: Intent): Promise<CommandContext> {
   const settings = await loadSettings();
   const storage = await storageFor(settings, intent);
   const logger = createLogger({ level: "warn", pretty: true, write: console.error });
@@ -35,7 +35,7 @@ async function open(intent: Intent): Promise<Workplace> {
     (await storage.warnings()).forEach(tell);
     return version;
   }
-  return { ports, settings, migrate, openImports: storage.openImports, close: () => close({ patienceMs: 3000 }) };
+  return { ports, settings, migrate, openImports: storage.openImports, close: () => close({ timeoutMs: 3000 }) };
 }
 
 /** Run in the wrong directory, a command must not succeed on an empty database without a word. */
@@ -44,7 +44,7 @@ async function storageFor(
   { createsStore }: Intent,
 ): Promise<Awaited<ReturnType<typeof openStorage>> | EmptyStorage> {
   if (createsStore || settings.databaseUrl || hasDatabase(settings.dataDir)) {
-    const storage = await openStorage(settings, clock, PATIENCE);
+    const storage = await openStorage(settings, clock, TIMEOUTS);
     whenCreated(storage, () => tell(`made a new database: ${storePlace(settings)}`));
     if (createsStore || await storage.database.exists()) return storage;
     await storage.close();

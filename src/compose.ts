@@ -13,17 +13,17 @@ import { createOtp } from "./adapters/otp/otp.ts";
 import { createBreaches } from "./adapters/password_lists/breaches.ts";
 import type { Metrics } from "./adapters/prometheus/metrics.ts";
 import { createProviders } from "./adapters/providers/providers.ts";
-import { lookOf, policyOf, type Settings } from "./adapters/settings/settings.ts";
+import { brandingOf, policyOf, type Settings } from "./adapters/settings/settings.ts";
 import { type MigratedDatabase, migrateOnFirstUse } from "./adapters/sql/migrate.ts";
 import { createSqlStores } from "./adapters/sql/stores.ts";
-import { type Carriers, OutboxRunner } from "./adapters/time/outbox_runner.ts";
+import { BackgroundWorker, type Senders } from "./adapters/time/background_worker.ts";
 import { untilSuccess } from "./adapters/time/until_success.ts";
 import { createWebAuthn } from "./adapters/webauthn/webauthn.ts";
-import { callbackCarrier, webhookCarrier } from "./adapters/webhooks/carriers.ts";
-import { logoutCarrier } from "./adapters/webhooks/logout_carrier.ts";
+import { callbackSender, webhookSender } from "./adapters/webhooks/senders.ts";
+import { logoutSender } from "./adapters/webhooks/logout_sender.ts";
 import { idKeyPorts, keySets } from "./application/keys/id_keys.ts";
 import { listKeys, prepareKeys } from "./application/keys/manage_keys.ts";
-import { sendLetter } from "./application/mail/send_letter.ts";
+import { sendQueuedMail } from "./application/mail/send_mail.ts";
 import type { Clock } from "./application/ports/clock.ts";
 import type { Mailer } from "./application/ports/mailer.ts";
 import type { Monitor } from "./application/ports/monitor.ts";
@@ -44,7 +44,7 @@ export interface Storage {
 }
 
 /** How long a store may take over one call. The default suits a request. */
-export interface Patience {
+export interface StoreTimeouts {
   deadlineMs?: number;
 }
 
@@ -59,9 +59,9 @@ interface OpenedDatabase extends Pick<Storage, "secret" | "description" | "warni
 export async function openStorage(
   settings: Settings,
   clock: Clock,
-  patience: Patience = {},
+  timeouts: StoreTimeouts = {},
 ): Promise<Storage & OpenedDatabase> {
-  const opened = await openDatabase(settings, clock, patience);
+  const opened = await openDatabase(settings, clock, timeouts);
   const { database, description: name } = opened;
   const stores = createSqlStores(database, clock);
   const storage = { ...opened, stores, close: database.close };
@@ -70,7 +70,7 @@ export async function openStorage(
   const { RedisConnection } = await import("./adapters/redis/connection.ts");
   const { withRedis } = await import("./adapters/redis/stores.ts");
   const { redisWarnings } = await import("./adapters/redis/warnings.ts");
-  const redis = new RedisConnection(settings.redisUrl, patience);
+  const redis = new RedisConnection(settings.redisUrl, timeouts);
   return {
     ...storage,
     stores: withRedis(stores, redis, { clock, prefix: settings.redisPrefix }),
@@ -83,18 +83,18 @@ export async function openStorage(
   };
 }
 
-async function openDatabase(settings: Settings, clock: Clock, patience: Patience): Promise<OpenedDatabase> {
+async function openDatabase(settings: Settings, clock: Clock, timeouts: StoreTimeouts): Promise<OpenedDatabase> {
   if (settings.databaseUrl && settings.secret) {
     const { PostgresDatabase } = await import("./adapters/postgres/database.ts");
-    const { PostgresPremises } = await import("./adapters/postgres/premises.ts");
-    const postgres = new PostgresDatabase(settings.databaseUrl, patience);
-    const premises = new PostgresPremises(postgres);
-    const database = migrateOnFirstUse(postgres, premises);
+    const { PostgresMigrationHooks } = await import("./adapters/postgres/migration_hooks.ts");
+    const postgres = new PostgresDatabase(settings.databaseUrl, timeouts);
+    const hooks = new PostgresMigrationHooks(postgres);
+    const database = migrateOnFirstUse(postgres, hooks);
     return {
       database,
       secret: settings.secret,
       description: "Postgres",
-      warnings: () => Promise.resolve(premises.warnings),
+      warnings: () => Promise.resolve(hooks.warnings),
       isNew: false,
       openImports: async () =>
         (await import("./adapters/postgres/user_imports.ts")).openPostgresImports(database, clock),
@@ -103,7 +103,7 @@ async function openDatabase(settings: Settings, clock: Clock, patience: Patience
   const { prepareDataDirectory } = await import("./adapters/sqlite/data_directory.ts");
   const { SqliteDatabase } = await import("./adapters/sqlite/database.ts");
   const { databasePath, secret, isNew } = prepareDataDirectory(settings.dataDir, settings.secret);
-  const database = migrateOnFirstUse(await SqliteDatabase.open(databasePath, patience));
+  const database = migrateOnFirstUse(await SqliteDatabase.open(databasePath, timeouts));
   return {
     database,
     secret,
@@ -115,10 +115,10 @@ async function openDatabase(settings: Settings, clock: Clock, patience: Patience
 }
 
 export interface Composition extends Backend {
-  outboxRunner: OutboxRunner;
+  outboxWorker: BackgroundWorker;
   mailer: Mailer | undefined;
   /** Waits for background reads, then closes the stores. */
-  close(options?: { patienceMs: number }): Promise<void>;
+  close(options?: { timeoutMs: number }): Promise<void>;
 }
 
 export async function compose(
@@ -135,8 +135,8 @@ export async function compose(
     ? undefined
     : await openMetrics({ passwords, revocations, outbox: stores.outbox });
 
-  const mailer = createMailer(settings, lookOf(settings));
-  const outboxRunner = new OutboxRunner(carriersOf(settings, { mailer, clock, ports: () => ports }), {
+  const mailer = createMailer(settings, brandingOf(settings));
+  const outboxWorker = new BackgroundWorker(sendersOf(settings, { mailer, clock, ports: () => ports }), {
     ports: () => ports,
     onError: (error) => logger.log("warn", "the outbox cannot be read", { cause: describeError(error) }),
   });
@@ -161,7 +161,7 @@ export async function compose(
     idTokens: createIdTokens({ keys: publicIdKeys, vault, clock, revocations }, policy),
     providers: createProviders(settings),
     monitor: createMonitor(logger, metrics),
-    postbox: outboxRunner,
+    outboxWorker: outboxWorker,
     otp: createOtp(settings.productName),
     webauthn: createWebAuthn(settings),
   };
@@ -175,7 +175,7 @@ export async function compose(
     metrics,
     publicKeys,
     publicIdKeys,
-    outboxRunner,
+    outboxWorker,
     mailer,
     async checkReady() {
       await (probing ??= Promise.all([
@@ -186,27 +186,27 @@ export async function compose(
       ])
         .finally(() => probing = undefined));
     },
-    async close({ patienceMs } = { patienceMs: 250 }) {
-      await outboxRunner.stop(patienceMs);
+    async close({ timeoutMs } = { timeoutMs: 250 }) {
+      await outboxWorker.stop(timeoutMs);
       await Promise.all([publicKeys, publicIdKeys, revocations].map(({ freshness }) => freshness.settle()));
       await storage.close();
     },
   };
 }
 
-function carriersOf(
+function sendersOf(
   { webhookUrl: url, webhookSecret: secret, onEvent }: Settings,
   { mailer, clock, ports }: { mailer: Mailer | undefined; clock: Clock; ports: () => Ports },
-): Carriers {
+): Senders {
   return {
     mail: mailer && {
       // A name that is also someone's address gets two mails.
       timeoutMs: 2 * MAIL_TIMEOUT_MS,
-      send: (order, { tries }) => sendLetter({ ...ports(), mailer }, order, { isRetry: tries > 1 }),
+      send: (queued, { tries }) => sendQueuedMail({ ...ports(), mailer }, queued, { isRetry: tries > 1 }),
     },
-    webhook: url && secret ? webhookCarrier({ url, secret }, clock) : undefined,
-    event: onEvent && callbackCarrier(onEvent),
-    logout: logoutCarrier(ports),
+    webhook: url && secret ? webhookSender({ url, secret }, clock) : undefined,
+    event: onEvent && callbackSender(onEvent),
+    logout: logoutSender(ports),
   };
 }
 

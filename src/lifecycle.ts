@@ -45,7 +45,7 @@ export async function startInstance({ settings, warnings }: Configuration): Prom
     }
     logger.log("warn", "a store is unavailable; answering 503 until it is back", { cause: describeError(error.cause) });
   }
-  composition.outboxRunner.keepPolling();
+  composition.outboxWorker.keepPolling();
   const stopUpkeep = startUpkeep(composition, storage, logger);
   return {
     ...composition,

@@ -6,7 +6,7 @@ import { pause } from "./interrupt.ts";
 
 /** USER_HZ, which is the same on every architecture that Deno runs on. */
 const TICKS_PER_SECOND = 100;
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 
 /** A process under test, pinned to the server's core. */
 export class Server implements AsyncDisposable {
@@ -27,7 +27,7 @@ export class Server implements AsyncDisposable {
     await using stack = new AsyncDisposableStack();
     const server = stack.use(new Server(command, variables));
     while (!await isListening(server.#port).catch(() => false)) {
-      if (server.#daemon.exitCode !== undefined || server.ageMs > PATIENCE_MS) {
+      if (server.#daemon.exitCode !== undefined || server.ageMs > TIMEOUT_MS) {
         throw new Error(`${command.at(-1)} did not start:\n${server.lastOutput}`);
       }
       await pause(2);
@@ -61,7 +61,7 @@ export class Server implements AsyncDisposable {
 
   /** Servers share the core, so what one still has to do must not fall into the next one's round. */
   async untilIdle(): Promise<void> {
-    for (let waitedMs = 0; waitedMs < PATIENCE_MS; waitedMs += 150) {
+    for (let waitedMs = 0; waitedMs < TIMEOUT_MS; waitedMs += 150) {
       const before = this.cpuSeconds();
       await pause(150);
       if (this.cpuSeconds() - before < 1.5 / TICKS_PER_SECOND) return;
@@ -72,7 +72,7 @@ export class Server implements AsyncDisposable {
   /** The body of a reply that must have this status. */
   async get(path: string, { token, status = 200 }: { token?: string; status?: number } = {}): Promise<string> {
     const headers: HeadersInit = token ? { Authorization: `Bearer ${token}` } : {};
-    const response = await fetch(this.url + path, { headers, signal: AbortSignal.timeout(PATIENCE_MS) });
+    const response = await fetch(this.url + path, { headers, signal: AbortSignal.timeout(TIMEOUT_MS) });
     const body = await response.text();
     if (response.status !== status) throw new Error(`GET ${path} gave ${response.status}, not ${status}: ${body}`);
     return body;

@@ -8,7 +8,7 @@ import { type Baton, embed } from "./embedding/embedded.ts";
 
 export type { Account, Baton } from "./embedding/embedded.ts";
 export type { Mail } from "../adapters/mail/render.ts";
-export type { UserEvent } from "../adapters/webhooks/carriers.ts";
+export type { UserEvent } from "../adapters/webhooks/senders.ts";
 export type { SettingOptions };
 export { BatonError, requireMfa, requirePermission, requireRole, requireScope } from "./hono.ts";
 export type { AuthenticateOptions, BatonEnv, BatonUser, ErrorCode, Protector } from "./hono.ts";

@@ -83,7 +83,7 @@ export async function createTestBaton(
   return {
     ...embed(composition),
     clock,
-    flushOutbox: () => composition.outboxRunner.flush(),
+    flushOutbox: () => composition.outboxWorker.flush(),
     async loginAs(username, { mfa, ...options } = {}) {
       const password = ports.crypto.randomId().padEnd(settings.passwordMinLength, "!");
       const user = await ports.users.findByKey(usernameKey(username)) ??

@@ -95,7 +95,7 @@ Deno.test("another browser's ID token logs no one out unasked", async () => {
 Deno.test("backchannel-rp-initiated-logout: the app gets one logout token, which is no ID token", async () => {
   const baton = await loggedIn({ backchannelLogoutUri: "https://app.test/told" });
   const { api, app, alice, tokens, hint, clock, ports } = baton;
-  ports.postbox.wake = () => {};
+  ports.outboxWorker.wake = () => {};
   await app.logIn(alice);
   await alice.go(logoutUrl({ id_token_hint: hint }));
   const [{ uri, token }, ...more] = await notices(baton);

@@ -10,7 +10,7 @@ import { instance, MINUTE, SECOND } from "../support/instance.ts";
 Deno.test("an admin ends everyone's sessions, on every instance and without a restart", async () => {
   const baton = await withApp({ backchannelLogoutUri: "https://app.test/told" });
   const { api, app, alice, clock, stores, ports, admin } = baton;
-  ports.postbox.wake = () => {};
+  ports.outboxWorker.wake = () => {};
   const other = await instance({}, { clock, stores });
   await rotateKey(ports, operator("cli"));
   const sessions = [await admin(), await other.api.session("bob")];

@@ -63,7 +63,7 @@ export async function instance(options: SettingOptions = {}, shared: { clock?: F
     ports: composition.ports,
     log,
     admin,
-    flush: () => composition.outboxRunner.flush(),
+    flush: () => composition.outboxWorker.flush(),
   };
 }
 

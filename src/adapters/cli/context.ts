@@ -8,7 +8,7 @@ import { type Output, print } from "./output.ts";
 export const CLI: Caller = operator("cli");
 
 /** The stores, opened for the length of one command. */
-export interface Workplace {
+export interface CommandContext {
   ports: Ports;
   settings: Settings;
   /** Migrates, makes the first signing key, and gives the schema version. */
@@ -24,22 +24,22 @@ export interface Intent {
 
 /** What the entry point lends the CLI. */
 export interface Host {
-  open(intent: Intent): Promise<Workplace>;
+  open(intent: Intent): Promise<CommandContext>;
   settings(): Promise<Settings>;
   serve(): Promise<void>;
 }
 
 /** Runs a command's work on open stores and prints its result, as JSON if `--json` was given. */
-export type Run = (work: (workplace: Workplace) => Promise<Output | undefined>, intent?: Intent) => Promise<void>;
+export type Run = (work: (context: CommandContext) => Promise<Output | undefined>, intent?: Intent) => Promise<void>;
 
 export function runner(program: Command, host: Host): Run {
   return async (work, intent = {}) => {
-    const workplace = await host.open(intent);
+    const context = await host.open(intent);
     try {
-      const output = await work(workplace);
+      const output = await work(context);
       if (output) print(output, { json: program.opts().json === true });
     } finally {
-      await workplace.close();
+      await context.close();
     }
   };
 }

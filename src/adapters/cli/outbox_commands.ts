@@ -4,7 +4,7 @@ import { emailProblem } from "../../domain/accounts/email.ts";
 import { invalidRequest } from "../../domain/errors.ts";
 import { isoTime } from "../json/records.ts";
 import { createMailer } from "../mail/mailer.ts";
-import { lookOf } from "../settings/settings.ts";
+import { brandingOf } from "../settings/settings.ts";
 import type { Host, Run } from "./context.ts";
 import { counted } from "./counted.ts";
 import { type Output, print, shortTime, table } from "./output.ts";
@@ -18,7 +18,7 @@ export function addOutboxCommands(outbox: Command, run: Run): void {
   outbox.command("retry").description("have everything that has failed tried again now").action(() =>
     run(async ({ ports }) => {
       const retried = await ports.outbox.retryAll(ports.clock.now());
-      ports.postbox.wake();
+      ports.outboxWorker.wake();
       return { json: { retried }, lines: [`${counted(retried, "message")} will be tried again.`] };
     })
   );
@@ -28,7 +28,7 @@ export function addMailCommands(mail: Command, host: Host): void {
   mail.command("test <address>").description("send a mail now, and show the server's refusal if there is one")
     .action(async (to: string, _: unknown, command: Command) => {
       const settings = await host.settings();
-      const mailer = createMailer(settings, lookOf(settings));
+      const mailer = createMailer(settings, brandingOf(settings));
       if (!mailer) throw new Error("Mail is not set up. Set BATON_SMTP_URL and BATON_MAIL_FROM, or BATON_MAIL_DIR.");
       const message = emailProblem(to);
       if (message) throw invalidRequest([{ field: "address", message }]);

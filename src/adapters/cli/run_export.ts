@@ -1,6 +1,6 @@
 import { exportUsers } from "../../application/transfer/export_users.ts";
 import { EXPORT_FORMATS } from "../user_files/format_users.ts";
-import { CLI, type Workplace } from "./context.ts";
+import { CLI, type CommandContext } from "./context.ts";
 import { counted } from "./counted.ts";
 import { interruption } from "./interruption.ts";
 import type { Output } from "./output.ts";
@@ -13,7 +13,7 @@ export interface ExportOptions {
 
 /** On standard output (`-`) the users are all that is printed. */
 export async function runExport(
-  { ports }: Workplace,
+  { ports }: CommandContext,
   path: string,
   options: ExportOptions,
 ): Promise<Output | undefined> {

@@ -4,7 +4,7 @@ import type { Settings } from "../settings/settings.ts";
 import type { Output } from "./output.ts";
 
 /** Longer than a store has to answer, so that the server's own verdict arrives. */
-const PATIENCE_MS = 5000;
+const TIMEOUT_MS = 5000;
 const LOOPBACK_OF: Record<string, string> = { "0.0.0.0": "127.0.0.1", "::": "::1" };
 
 /** Asks the server that these settings describe, on this machine, whether it is ready. */
@@ -24,7 +24,7 @@ export async function runHealth({ host, port }: Pick<Settings, "host" | "port">)
 /** Not through `fetch`, which would ask HTTP_PROXY for a loopback address. */
 function statusOf(url: string): Promise<number | undefined> {
   return new Promise((resolve, reject) => {
-    get(url, { agent: false, signal: AbortSignal.timeout(PATIENCE_MS) }, (response) => {
+    get(url, { agent: false, signal: AbortSignal.timeout(TIMEOUT_MS) }, (response) => {
       resolve(response.resume().statusCode);
     }).on("error", reject);
   });

@@ -4,7 +4,7 @@ import type { ColumnChoices } from "../user_files/fields/columns.ts";
 import type { DateOrder } from "../user_files/fields/dates.ts";
 import type { HashRules } from "../user_files/fields/hashes.ts";
 import { type FileOptions, readUserFile } from "../user_files/read_user_file.ts";
-import { CLI, type Workplace } from "./context.ts";
+import { CLI, type CommandContext } from "./context.ts";
 import { counted } from "./counted.ts";
 import { tell } from "./exit.ts";
 import { FailureWithReport } from "./failure.ts";
@@ -33,8 +33,8 @@ export interface ImportOptions {
   firebaseMemCost?: number;
 }
 
-export async function runImport(workplace: Workplace, path: string, options: ImportOptions): Promise<Output> {
-  const report = await importFile(workplace, path, options);
+export async function runImport(context: CommandContext, path: string, options: ImportOptions): Promise<Output> {
+  const report = await importFile(context, path, options);
   const json = { dryRun: options.dryRun === true, ...report };
   if (report.problemCount > 0) throw new FailureWithReport(refusal(report).join("\n"), json);
   const isEmpty = report.imported + report.skipped === 0;
@@ -50,8 +50,8 @@ export async function runImport(workplace: Workplace, path: string, options: Imp
   };
 }
 
-async function importFile(workplace: Workplace, path: string, options: ImportOptions): Promise<ImportReport> {
-  const { ports, settings } = workplace;
+async function importFile(context: CommandContext, path: string, options: ImportOptions): Promise<ImportReport> {
+  const { ports, settings } = context;
   using input = await openInput(path);
   using bar = new ProgressBar(input.size && input.size * (options.dryRun ? 1 : 2));
   using stop = interruption("Interrupted. Nothing was imported.");
@@ -68,7 +68,7 @@ async function importFile(workplace: Workplace, path: string, options: ImportOpt
     advance(length);
   });
   const file = readUserFile(bytes, { ...settings, now: ports.clock.now() }, fileOptions(options));
-  return await importUsers({ ...ports, spool, imports: await workplace.openImports() }, file, {
+  return await importUsers({ ...ports, spool, imports: await context.openImports() }, file, {
     ...options,
     caller: CLI,
     signal: stop.signal,

@@ -39,7 +39,7 @@ export function addTransferCommands(user: Command, run: Run): void {
     .action(async (file: string, _: unknown, command: Command) => {
       const { runImport } = await import("./run_import.ts");
       const options = command.opts<ImportOptions>();
-      await run((workplace) => runImport(workplace, file, options), { createsStore: !options.dryRun });
+      await run((context) => runImport(context, file, options), { createsStore: !options.dryRun });
     });
 
   user.command("export [file]")
@@ -48,7 +48,7 @@ export function addTransferCommands(user: Command, run: Run): void {
     .option("--force", "replace the file if it exists")
     .action(async (file: string | undefined, options: ExportOptions) => {
       const { runExport } = await import("./run_export.ts");
-      await run((workplace) => runExport(workplace, file ?? "-", options));
+      await run((context) => runExport(context, file ?? "-", options));
     });
 }
 

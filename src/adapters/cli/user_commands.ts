@@ -5,8 +5,8 @@ import { deleteUser, listUsers, setEnabled, setRoles, userNamed } from "../../ap
 import { issueResetToken } from "../../application/accounts/password_reset.ts";
 import type { ProfileFields } from "../../application/accounts/vet_profile.ts";
 import { resetFactors } from "../../application/factors/change_factors.ts";
-import { canMail } from "../../application/mail/orders.ts";
-import { removeLink } from "../../application/outside/links.ts";
+import { canMail } from "../../application/mail/queue_mail.ts";
+import { unlinkAccount } from "../../application/outside/link_accounts.ts";
 import { NO_PASSWORD, type User } from "../../domain/accounts/user.ts";
 import type { PageRequest } from "../../domain/page.ts";
 import { parseClaims } from "../json/claims.ts";
@@ -126,7 +126,7 @@ export function addUserCommands(user: Command, run: Run): void {
     .action((name: string, provider: string) =>
       run(async ({ ports }) => {
         const named = await userNamed(ports, name);
-        await removeLink(ports, { user: named }, { provider, caller: CLI });
+        await unlinkAccount(ports, { user: named }, { provider, caller: CLI });
         return { json: userView(named), lines: [`${named.username} can no longer log in with ${provider}.`] };
       })
     );

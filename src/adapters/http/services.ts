@@ -2,11 +2,11 @@ import type { Ports } from "../../application/ports/ports.ts";
 import { rotateRefresh } from "../../application/rotate_refresh.ts";
 import type { PublicKeys } from "../jose/public_keys.ts";
 import type { Logger } from "../log/logger.ts";
-import type { Look } from "../look/look.ts";
+import type { Branding } from "../branding/branding.ts";
 import type { Metrics } from "../prometheus/metrics.ts";
-import { lookOf, type Settings } from "../settings/settings.ts";
+import { brandingOf, type Settings } from "../settings/settings.ts";
 import { SessionCookies } from "./guard/cookies.ts";
-import { Courier } from "./guard/courier.ts";
+import { RenewalWriter } from "./guard/renewal_writer.ts";
 import { Guard } from "./guard/guard.ts";
 import { Origins } from "./guard/origins.ts";
 import { demandServiceKey } from "./guard/service_key.ts";
@@ -30,8 +30,8 @@ export interface Services extends Backend {
   cookies: SessionCookies;
   origins: Origins;
   guard: Guard;
-  look: Look;
-  courier: Courier;
+  branding: Branding;
+  renewalWriter: RenewalWriter;
   callerOf: CallerReader;
   demandServiceKey(request: Request): void;
 }
@@ -49,12 +49,12 @@ export function createServices(backend: Backend): Services {
   });
   return {
     ...backend,
-    look: lookOf(settings),
+    branding: brandingOf(settings),
     cookies,
     origins,
     guard,
     callerOf,
-    courier: new Courier(ports, cookies),
+    renewalWriter: new RenewalWriter(ports, cookies),
     demandServiceKey: (request) => demandServiceKey({ serviceKey: settings.serviceKey, crypto: ports.crypto }, request),
   };
 }

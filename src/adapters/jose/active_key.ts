@@ -3,8 +3,8 @@ import { unavailable } from "../../domain/errors.ts";
 import { activeKey, type KeyState, SIGNER_STALENESS_MS, type SigningKey } from "../../domain/keys/signing_key.ts";
 import { keyRevocationId } from "../../domain/sessions/revocation.ts";
 import { type Sign, signerFor } from "./compact.ts";
-import { JoseKeyVault } from "./key_vault.ts";
-import { PublicKeys } from "./public_keys.ts";
+import type { JoseKeyVault } from "./key_vault.ts";
+import type { PublicKeys } from "./public_keys.ts";
 
 export interface SignerParts extends Needs<"clock" | "revocations"> {
   keys: PublicKeys<SigningKey & { state: KeyState }>;

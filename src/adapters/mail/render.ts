@@ -1,7 +1,7 @@
 import { html } from "hono/html";
 import type { Language } from "../../domain/language.ts";
-import type { Letter } from "../../domain/mail/letter.ts";
-import { type Look, paletteOf } from "../look/look.ts";
+import type { MailDraft } from "../../domain/mail/queued_mail.ts";
+import { type Branding, paletteOf } from "../branding/branding.ts";
 import { MAIL_TEXT } from "./text.ts";
 
 /** A finished mail, for one plain address. */
@@ -15,21 +15,21 @@ export interface Mail {
 const UNITS = [["day", 86_400_000], ["hour", 3600_000], ["minute", 60_000], ["second", 1000]] as const;
 
 /** Links come from the issuer alone, never from a request. */
-export function renderMail({ type, to, username = "", link, language: theirs }: Letter, look: Look): Mail {
-  const { productName, issuer, appUrl } = look;
-  const language = look.language ?? theirs ?? "en";
-  const { letters, lifetime } = MAIL_TEXT[language];
-  const { subject, lead, button, closing } = letters[type];
+export function renderMail({ type, to, username = "", link, language: theirs }: MailDraft, branding: Branding): Mail {
+  const { productName, issuer, appUrl } = branding;
+  const language = branding.language ?? theirs ?? "en";
+  const { mails, lifetime } = MAIL_TEXT[language];
+  const { subject, lead, button, closing } = mails[type];
   const url = link && `${issuer}/account/${type === "verify" ? "verify" : "reset"}?token=${link.token}`;
   const opening = lead(productName, username);
   const note = [link && lifetime(spelled(link.lifetimeMs, language)), closing].filter(Boolean).join(" ");
-  const { accent, onAccent } = paletteOf(look.accentColor ?? "#0f766e", "light");
+  const { accent, onAccent } = paletteOf(branding.accentColor ?? "#0f766e", "light");
   // deno-fmt-ignore
   const page = html`<!DOCTYPE html><html lang="${language}"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1"><title>${subject(productName)}</title></head>
 <body style="margin:0;padding:24px 12px;background:#f4f6f6;color:#16201f;font:16px/1.5 system-ui,sans-serif">
 <div style="max-width:440px;margin:auto;padding:24px;background:#fff;border-top:4px solid ${accent};word-break:keep-all;overflow-wrap:anywhere">
-<p style="margin-top:0;font-size:18px;font-weight:700">${look.hasLogo && html`<img src="${issuer}/account/logo" alt="" height="30" style="vertical-align:middle;margin-right:8px">`}${productName}</p>
+<p style="margin-top:0;font-size:18px;font-weight:700">${branding.hasLogo && html`<img src="${issuer}/account/logo" alt="" height="30" style="vertical-align:middle;margin-right:8px">`}${productName}</p>
 <p>${opening}</p>
 ${url && html`<p><a href="${url}" style="display:inline-block;padding:10px 18px;border-radius:8px;background:${accent};color:${onAccent};font-weight:600;text-decoration:none">${button}</a></p>`}
 <p style="color:#55625f;font-size:14px">${note}</p>

@@ -1,16 +1,16 @@
 import type { Language } from "../../domain/language.ts";
-import type { Letter } from "../../domain/mail/letter.ts";
+import type { MailDraft } from "../../domain/mail/queued_mail.ts";
 
 interface Wording {
   subject(product: string): string;
-  /** `name` is the username, where the letter may hold it. */
+  /** `name` is the username, where the mail may hold it. */
   lead(product: string, name: string): string;
   button?: string;
   closing: string;
 }
 
 interface MailText {
-  letters: Record<Letter["type"], Wording>;
+  mails: Record<MailDraft["type"], Wording>;
   /** `time` is such as "24 hours". */
   lifetime(time: string): string;
 }
@@ -21,7 +21,7 @@ const NOT_YOU_KO = "본인이 한 일이 아니라면 바로 비밀번호를 재
 export const MAIL_TEXT: Record<Language, MailText> = {
   en: {
     lifetime: (time) => `The link works once, for ${time}.`,
-    letters: {
+    mails: {
       verify: {
         subject: (product) => `Confirm your address for ${product}`,
         lead: (product) =>
@@ -90,7 +90,7 @@ export const MAIL_TEXT: Record<Language, MailText> = {
   },
   ko: {
     lifetime: (time) => `이 링크는 ${time} 동안 한 번만 쓸 수 있습니다.`,
-    letters: {
+    mails: {
       verify: {
         subject: (product) => `${product} 이메일 주소 확인`,
         lead: (product) => `${product} 계정에 이 주소가 등록되었습니다. 본인이 맞다면 주소를 확인해 주세요.`,

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import postgres from "postgres";
 import type { Sql } from "sql-template-tag";
-import { BatonError, invalidRequest, SetupError, unavailable } from "../../domain/errors.ts";
+import { type BatonError, invalidRequest, SetupError, unavailable } from "../../domain/errors.ts";
 import type { Database, Dialect } from "../sql/database.ts";
 import { DeadlineError, STORE_DEADLINE_MS, withDeadline } from "../time/deadline.ts";
 import { untilSuccess } from "../time/until_success.ts";

@@ -1,6 +1,6 @@
 import * as oidc from "openid-client";
 import type { Binding } from "../../application/ports/providers.ts";
-import { type OutsidePerson, OutsideRefusal } from "../../domain/outside/link.ts";
+import { type OutsidePerson, OutsideRefusal } from "../../domain/outside/linked_account.ts";
 import { untilSuccess } from "../time/until_success.ts";
 import { type Dialect, dialectOf } from "./dialects.ts";
 import type { ProviderSettings } from "./presets.ts";

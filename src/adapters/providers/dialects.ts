@@ -1,5 +1,5 @@
 import type { ServerMetadata } from "openid-client";
-import { type OutsidePerson, OutsideRefusal } from "../../domain/outside/link.ts";
+import { type OutsidePerson, OutsideRefusal } from "../../domain/outside/linked_account.ts";
 import { PRESETS, type ProviderSettings } from "./presets.ts";
 
 type Json = Record<string, unknown>;

@@ -1,9 +1,9 @@
 import type { Provider, Providers } from "../../application/ports/providers.ts";
 import { hasCode } from "../../domain/errors.ts";
-import { OutsideRefusal } from "../../domain/outside/link.ts";
+import { OutsideRefusal } from "../../domain/outside/linked_account.ts";
 import { DeadlineError, withDeadline } from "../time/deadline.ts";
 import { untilSuccess } from "../time/until_success.ts";
-import { Connection } from "./connection.ts";
+import type { Connection } from "./connection.ts";
 import { callbackUrl, type ProviderSettings } from "./presets.ts";
 
 /** For all the calls of one step together. A person is waiting. */

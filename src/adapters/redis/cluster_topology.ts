@@ -1,7 +1,7 @@
 import { SLOT_COUNT, slotOf } from "./key_slot.ts";
 import { ErrorReply } from "./driver.ts";
-import { type Address, type Link, nameOf } from "./link.ts";
-import { labelOf, type Links } from "./links.ts";
+import { type Address, nameOf, type ServerConnection } from "./server_connection.ts";
+import { type ConnectionPool, labelOf } from "./connection_pool.ts";
 import type { Redirection, Topology } from "./topology.ts";
 
 const SAMPLED_KEYS = 512;
@@ -16,7 +16,7 @@ interface Range {
 }
 
 export class ClusterTopology implements Topology {
-  readonly #links: Links;
+  readonly #pool: ConnectionPool;
   readonly #seeds: readonly Address[];
   readonly #masters: (Address | undefined)[] = new Array(SLOT_COUNT);
   #nodes: readonly Address[] = [];
@@ -24,9 +24,9 @@ export class ClusterTopology implements Topology {
   #nextDiscoveryAt = 0;
   #turn = 0;
 
-  constructor(seeds: readonly Address[], links: Links) {
+  constructor(seeds: readonly Address[], pool: ConnectionPool) {
     this.#seeds = seeds;
-    this.#links = links;
+    this.#pool = pool;
   }
 
   masterOf(key: string): Address | undefined {
@@ -50,9 +50,9 @@ export class ClusterTopology implements Topology {
     const known = [...new Map([...this.#seeds, ...this.#nodes].map((node) => [labelOf(node), node])).values()];
     // From a different node each time, since one that is cut off has an old view.
     const first = this.#turn++ % known.length;
-    const ranges = await this.#links.askAny([...known.slice(first), ...known.slice(0, first)], async (link, node) => {
-      const ranges = await listRanges(link, node).catch((error: unknown) => {
-        if (error instanceof ErrorReply && /^NOPERM/.test(error.message)) return sampleRanges(link, node, key);
+    const ranges = await this.#pool.askAny([...known.slice(first), ...known.slice(0, first)], async (server, node) => {
+      const ranges = await listRanges(server, node).catch((error: unknown) => {
+        if (error instanceof ErrorReply && /^NOPERM/.test(error.message)) return sampleRanges(server, node, key);
         throw error;
       });
       if (ranges.length === 0) throw new Error("the Cluster serves no slots");
@@ -64,8 +64,8 @@ export class ClusterTopology implements Topology {
   }
 }
 
-async function listRanges(link: Link, asked: Address): Promise<Range[]> {
-  const reply = await link.send(["CLUSTER", "SLOTS"]) as SlotsReply;
+async function listRanges(server: ServerConnection, asked: Address): Promise<Range[]> {
+  const reply = await server.send(["CLUSTER", "SLOTS"]) as SlotsReply;
   return reply.map(([from, , ...nodes]) => ({
     from,
     nodes: nodes.map(([host, port]) => announced(host, port, asked)),
@@ -76,10 +76,10 @@ async function listRanges(link: Link, asked: Address): Promise<Range[]> {
  * `CLUSTER SLOTS` is in none of the usual ACL categories, but any read is answered with its key's owner. Slots come in
  * long runs, so a sample places nearly all, and a redirection corrects each of the rest.
  */
-function sampleRanges(link: Link, asked: Address, key: string): Promise<Range[]> {
+function sampleRanges(server: ServerConnection, asked: Address, key: string): Promise<Range[]> {
   return Promise.all(Array.from({ length: SAMPLED_KEYS }, async (_, index) => {
     const sample = `${key}:${index}`;
-    const owner = await link.send(["EXISTS", sample]).then(() => asked, (error: unknown) => {
+    const owner = await server.send(["EXISTS", sample]).then(() => asked, (error: unknown) => {
       const redirection = parseRedirection(error, asked);
       if (!redirection) throw error;
       return redirection.asking ? asked : redirection.address;

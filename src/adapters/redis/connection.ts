@@ -7,8 +7,8 @@ import { DeadlineError, STORE_DEADLINE_MS, withDeadline } from "../time/deadline
 import type { WriteFence } from "../time/write_fence.ts";
 import { ClusterTopology } from "./cluster_topology.ts";
 import { ErrorReply } from "./driver.ts";
-import type { Address, Link } from "./link.ts";
-import { labelOf, Links } from "./links.ts";
+import type { Address, ServerConnection } from "./server_connection.ts";
+import { ConnectionPool, labelOf } from "./connection_pool.ts";
 import { SentinelTopology } from "./sentinel_topology.ts";
 import { type Redirection, singleTopology, type Topology } from "./topology.ts";
 
@@ -32,24 +32,24 @@ export interface Server {
 }
 
 type Send = (command: string[]) => Promise<unknown>;
-type Work = (send: Send, link: Link) => Promise<unknown>;
+type Work = (send: Send, server: ServerConnection) => Promise<unknown>;
 
 interface Call {
   key: string;
   isOver: boolean;
-  waiting?: { link: Link; since: number };
+  waiting?: { server: ServerConnection; since: number };
 }
 
 /**
  * Every call is answered or fails with `unavailable` within the deadline. One rule covers a dead, frozen or demoted
- * server in all three modes: the link to it is thrown away with whatever it had not yet sent, and the next call for it
- * discovers the topology anew. Links to other servers go on. A call that has failed sends nothing more, so a rotation
+ * server in all three modes: the connection to it is thrown away with whatever it had not yet sent, and the next call for it
+ * discovers the topology anew. Connections to other servers go on. A call that has failed sends nothing more, so a rotation
  * that was reported as failed is not sent long afterwards.
  */
 export class RedisConnection {
   readonly isCluster: boolean;
   readonly #deadlineMs: number;
-  readonly #links: Links;
+  readonly #pool: ConnectionPool;
   readonly #topology: Topology;
 
   /** `deadlineMs` bounds each call, and connecting too. */
@@ -59,9 +59,9 @@ export class RedisConnection {
     const options = { username, password, database, tls, deadlineMs };
     this.isCluster = mode === "cluster";
     this.#deadlineMs = deadlineMs;
-    this.#links = new Links(options);
+    this.#pool = new ConnectionPool(options);
     this.#topology = mode === "cluster"
-      ? new ClusterTopology(nodes, this.#links)
+      ? new ClusterTopology(nodes, this.#pool)
       : mode === "sentinel"
       ? new SentinelTopology(target, options)
       : singleTopology(nodes[0]);
@@ -101,7 +101,7 @@ export class RedisConnection {
   }
 
   close(): void {
-    this.#links.close();
+    this.#pool.close();
     this.#topology.close?.();
   }
 
@@ -113,25 +113,25 @@ export class RedisConnection {
       call.isOver = true;
       // A server is not to blame for time that was spent on the way to it.
       const waitedLong = call.waiting && performance.now() - call.waiting.since > this.#deadlineMs / 2;
-      if (error instanceof DeadlineError && waitedLong) call.waiting?.link.discard(error);
+      if (error instanceof DeadlineError && waitedLong) call.waiting?.server.discard(error);
       throw translate(error);
     }
   }
 
   async #route(call: Call, work: Work): Promise<unknown> {
     const known = this.#topology.masterOf(call.key);
-    let address: Address = known && this.#links.readyTo(known) ? known : await this.#locate(call.key);
+    let address: Address = known && this.#pool.readyTo(known) ? known : await this.#locate(call.key);
     for (let asking = false, redirections = 0;; redirections++) {
-      const link = this.#links.to(address);
-      call.waiting = { link, since: performance.now() };
-      if (!link.isReady) await link.connected;
+      const server = this.#pool.to(address);
+      call.waiting = { server, since: performance.now() };
+      if (!server.isReady) await server.connected;
       try {
         return await work((command) => {
           if (call.isOver) return Promise.reject(new Error("the call has timed out"));
           // If it is refused, the command that follows is redirected again.
-          if (asking) link.send(["ASKING"]).catch(() => {});
-          return link.send(command);
-        }, link);
+          if (asking) server.send(["ASKING"]).catch(() => {});
+          return server.send(command);
+        }, server);
       } catch (error) {
         const redirection: Redirection | undefined = this.#topology.redirection?.(error, address);
         if (!redirection || redirections === MAX_REDIRECTIONS) throw error;
@@ -144,7 +144,7 @@ export class RedisConnection {
     const known = this.#topology.masterOf(key);
     if (!known) {
       await this.#topology.discover(key);
-    } else if (this.#links.wouldReconnect(known)) {
+    } else if (this.#pool.wouldReconnect(known)) {
       // The last known master is still worth a try when no one says who is master now.
       await withDeadline(this.#topology.discover(key), this.#deadlineMs / 4).catch(() => {});
     }

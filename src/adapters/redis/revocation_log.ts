@@ -8,7 +8,7 @@ const PAGE_SIZE = 1000;
 const KEPT_ENTRIES = 20_000;
 const KEPT_MS = 24 * 3600_000;
 /** Well within the second that a copy of the log stays good for. */
-const CLUSTER_PATIENCE_MS = 250;
+const CLUSTER_TIMEOUT_MS = 250;
 
 // One hash holds it all, so that an eviction cannot take a part unnoticed: `born`, `last`, and the numbered entries.
 const OPEN = `
@@ -81,7 +81,7 @@ export class RedisRevocationLog implements RevocationLog {
     const reading = this.#readRedis(epoch, after);
     if (!this.#redis.isCluster) return reading;
     try {
-      return await withDeadline(reading, CLUSTER_PATIENCE_MS);
+      return await withDeadline(reading, CLUSTER_TIMEOUT_MS);
     } catch (error) {
       if (!(error instanceof DeadlineError || hasCode(error, "unavailable"))) throw error;
       return this.#durable.read(standInCursor).then(

@@ -1,14 +1,14 @@
 import { setInterval } from "node:timers";
 import type { RedisTarget } from "../settings/redis_url.ts";
-import { type Address, type LinkOptions, nameOf } from "./link.ts";
-import { Links } from "./links.ts";
+import { type Address, nameOf, type ServerOptions } from "./server_connection.ts";
+import { ConnectionPool } from "./connection_pool.ts";
 import type { Topology } from "./topology.ts";
 
 /** A master that was replaced goes on taking writes until a Sentinel demotes it, so no failure tells of the change. */
 const WATCH_EVERY_MS = 500;
 
 export class SentinelTopology implements Topology {
-  readonly #links: Links;
+  readonly #pool: ConnectionPool;
   readonly #masterName: string;
   #sentinels: Address[];
   #master: Address | undefined;
@@ -16,8 +16,13 @@ export class SentinelTopology implements Topology {
   #watch: ReturnType<typeof setInterval> | undefined;
   #closed = false;
 
-  constructor(target: RedisTarget, { tls, deadlineMs }: LinkOptions) {
-    this.#links = new Links({ username: target.sentinelUsername, password: target.sentinelPassword, tls, deadlineMs });
+  constructor(target: RedisTarget, { tls, deadlineMs }: ServerOptions) {
+    this.#pool = new ConnectionPool({
+      username: target.sentinelUsername,
+      password: target.sentinelPassword,
+      tls,
+      deadlineMs,
+    });
     this.#masterName = target.masterName;
     this.#sentinels = target.nodes;
   }
@@ -34,12 +39,12 @@ export class SentinelTopology implements Topology {
   close(): void {
     this.#closed = true;
     clearInterval(this.#watch);
-    this.#links.close();
+    this.#pool.close();
   }
 
   async #ask(): Promise<void> {
-    const { master, sentinel } = await this.#links.askAny(this.#sentinels, async (link, sentinel) => {
-      const fields = await link.send(["SENTINEL", "MASTER", this.#masterName]) as string[];
+    const { master, sentinel } = await this.#pool.askAny(this.#sentinels, async (server, sentinel) => {
+      const fields = await server.send(["SENTINEL", "MASTER", this.#masterName]) as string[];
       const field = (name: string): string => fields[fields.findIndex((word, i) => i % 2 === 0 && word === name) + 1];
       // This Sentinel may be the one that is cut off, and so know nothing of a failover.
       if (/s_down|disconnected/.test(field("flags"))) throw new Error("the Sentinels cannot reach the master");

@@ -1,4 +1,4 @@
-import type { Address } from "./link.ts";
+import type { Address } from "./server_connection.ts";
 
 /**
  * Which server holds a key. The library's Sentinel and Cluster clients would say, but they send no SNI to the servers

@@ -6,12 +6,12 @@ import { SOURCE_HEADER } from "../http/guard/token_headers.ts";
 import { fromPayload, type Payload, type TokenScope } from "../jose/claims.ts";
 import { fromKeySet, type KeySet } from "../jose/key_set.ts";
 import type { PublicKey } from "../jose/public_keys.ts";
-import type { Look } from "../look/look.ts";
+import type { Branding } from "../branding/branding.ts";
 
 /** A little over the service's own store deadline, so that its answer arrives first. */
 const TIMEOUT_MS = 2700;
 
-export interface VerifierSettings extends TokenScope, Partial<Omit<Look, "issuer">> {
+export interface VerifierSettings extends TokenScope, Partial<Omit<Branding, "issuer">> {
   cookieDomain?: string;
   allowedOrigins: string[];
   revocationStalenessMs: number;

@@ -1,5 +1,5 @@
 import type { Mail } from "../mail/render.ts";
-import type { UserEvent } from "../webhooks/carriers.ts";
+import type { UserEvent } from "../webhooks/senders.ts";
 import type { ProviderOptions } from "./providers.ts";
 
 /** Seconds, or text such as `15m`. */

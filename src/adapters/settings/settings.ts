@@ -1,6 +1,6 @@
 import { SetupError } from "../../domain/errors.ts";
 import type { Policy } from "../../domain/policy.ts";
-import type { Look } from "../look/look.ts";
+import type { Branding } from "../branding/branding.ts";
 import type { Callbacks, SettingOptions } from "./options.ts";
 import { BadValue } from "./parsers.ts";
 import { readSettingFile } from "./setting_file.ts";
@@ -131,7 +131,7 @@ export function policyOf(settings: Settings): Policy {
   };
 }
 
-export function lookOf({ issuer, productName, accentColor, appUrl, language, logo }: Settings): Look {
+export function brandingOf({ issuer, productName, accentColor, appUrl, language, logo }: Settings): Branding {
   return {
     issuer,
     productName,

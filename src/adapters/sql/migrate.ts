@@ -15,20 +15,20 @@ export interface MigratedDatabase extends Database {
 }
 
 /** What a kind of database needs done around the migration, at every start. */
-export interface Premises {
+export interface MigrationHooks {
   beforeMigration(version: number): Promise<void>;
   afterMigration(): Promise<void>;
 }
 
 /** Migrates before the first query, so that a server can start while its database is down. */
-export function migrateOnFirstUse(database: Database, premises?: Premises): MigratedDatabase {
+export function migrateOnFirstUse(database: Database, hooks?: MigrationHooks): MigratedDatabase {
   let migrated = false;
   let onCreate: (() => void) | undefined;
   const ready = untilSuccess(async () => {
     const found = await schemaVersion(database);
-    await premises?.beforeMigration(found);
+    await hooks?.beforeMigration(found);
     const version = await migrate(database, found, () => onCreate?.());
-    await premises?.afterMigration();
+    await hooks?.afterMigration();
     migrated = true;
     return version;
   });

@@ -4,10 +4,10 @@ import { EMPTY_PROFILE, tokenBytes, tokenSizeProblem } from "../../domain/accoun
 import { changedUser, type User, type UserChange } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError, invalidRequest } from "../../domain/errors.ts";
-import type { NoticeType } from "../../domain/mail/letter.ts";
+import type { NoticeType } from "../../domain/mail/queued_mail.ts";
 import type { Message } from "../../domain/outbox/message.ts";
 import { tokenRevocation, userRevocationId } from "../../domain/sessions/revocation.ts";
-import { noticeTo } from "../mail/orders.ts";
+import { noticeTo } from "../mail/queue_mail.ts";
 import { eventMessages, type QueuePorts } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { WriteCondition } from "../ports/user_store.ts";
@@ -44,7 +44,7 @@ export async function changeUser(ports: ChangePorts, user: User, edit: Edit): Pr
     return changeUser(ports, current, edit);
   }
 
-  if (messages.length > 0) ports.postbox.wake();
+  if (messages.length > 0) ports.outboxWorker.wake();
   if (next.securityVersion !== user.securityVersion) {
     const lifetime = { now: ports.clock.now(), accessTtlMs: ports.policy.accessTtlMs };
     await revoke(ports, [tokenRevocation(userRevocationId(user.id, user.securityVersion), lifetime)]);
@@ -71,7 +71,7 @@ export async function removeUser(
   });
   const messages = eventMessages(ports, user, null);
   if (!await ports.users.delete(disabled, { messages })) return removeUser(ports, disabled, { caller });
-  ports.postbox.wake();
+  ports.outboxWorker.wake();
   await releaseIdentities(ports, disabled, null);
 }
 

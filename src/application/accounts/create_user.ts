@@ -5,7 +5,7 @@ import { BatonError, hasCode, invalidRequest } from "../../domain/errors.ts";
 import { languageOf } from "../../domain/language.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import { correctEmail } from "../mail/correct_email.ts";
-import { letterTo, mayMail } from "../mail/orders.ts";
+import { mailTo, mayMail } from "../mail/queue_mail.ts";
 import { eventMessages, type QueuePorts } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
 import { type ChangePorts, vetTokenSize } from "./change_user.ts";
@@ -89,11 +89,11 @@ export async function register(
     ? draft
     : { ...draft, passwordHash: await ports.passwords.hash(password, caller) };
   const type = isInvitee(user) ? "invite" : !user.emailVerified && "verify";
-  const letters = mails && type && user.email ? letterTo(ports, user, { type, to: user.email, caller }) : [];
-  if (!await ports.users.create(user, { messages: [...eventMessages(ports, null, user), ...letters] })) {
+  const messages = mails && type && user.email ? mailTo(ports, user, { type, to: user.email, caller }) : [];
+  if (!await ports.users.create(user, { messages: [...eventMessages(ports, null, user), ...messages] })) {
     throw usernameTaken();
   }
-  ports.postbox.wake();
+  ports.outboxWorker.wake();
   await recordAudit(ports, "user_created", { caller, user, bySelf: true, detail: user.roles.join(", ") });
   return user;
 }

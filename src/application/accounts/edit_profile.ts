@@ -5,7 +5,7 @@ import { invalidRequest } from "../../domain/errors.ts";
 import { languageOf } from "../../domain/language.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import { demandPassword, type FreshPorts, type SensitiveRequest } from "../gate/fresh_proof.ts";
-import { canMail, countMail, letterTo } from "../mail/orders.ts";
+import { canMail, countMail, mailTo } from "../mail/queue_mail.ts";
 import { eventMessages } from "../outbox/queue.ts";
 import { type ChangePorts, changeUser } from "./change_user.ts";
 import { demandUnchanged, ownUser } from "./own_user.ts";
@@ -37,7 +37,7 @@ export async function editUser(
       const { email: to, emailVerified } = after;
       const type = isInvitee(after) ? "invite" : "verify";
       const isNew = to !== null && !emailVerified && !isSameEmail(before.email, to);
-      return [...eventMessages(ports, before, after), ...isNew ? letterTo(ports, after, { type, to, caller }) : []];
+      return [...eventMessages(ports, before, after), ...isNew ? mailTo(ports, after, { type, to, caller }) : []];
     },
   });
   await recordChange(ports, { before: user, after: changed }, caller);
@@ -70,7 +70,7 @@ export async function editOwnProfile(ports: FreshPorts, request: OwnEdit): Promi
     },
     messages: (before, after) => [
       ...eventMessages(ports, before, after),
-      ...needsLink ? letterTo(ports, after, { type: "verify", to: email, caller }) : [],
+      ...needsLink ? mailTo(ports, after, { type: "verify", to: email, caller }) : [],
     ],
   });
   await recordChange(ports, { before: user, after: changed }, caller);

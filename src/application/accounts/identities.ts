@@ -1,5 +1,5 @@
 import type { User } from "../../domain/accounts/user.ts";
-import type { Link, OutsideId } from "../../domain/outside/link.ts";
+import type { LinkedAccount, OutsideId } from "../../domain/outside/linked_account.ts";
 import type { Needs } from "../ports/ports.ts";
 
 export type IdentityPorts = Needs<"identities" | "users" | "crypto" | "clock">;
@@ -13,12 +13,12 @@ export function passkeyKey({ crypto }: Needs<"crypto">, credentialId: string): s
   return PASSKEY_PREFIX + crypto.digest(credentialId);
 }
 
-export function linkKey({ crypto }: Needs<"crypto">, { provider, issuer, subject }: OutsideId): string {
+export function linkedAccountKey({ crypto }: Needs<"crypto">, { provider, issuer, subject }: OutsideId): string {
   return `link:${crypto.sha256(JSON.stringify([provider, issuer, subject]))}`;
 }
 
 /** Those whose provider is still in the settings. */
-export function usableLinks({ providers }: Needs<"providers">, { links }: User): Link[] {
+export function usableAccounts({ providers }: Needs<"providers">, { links }: User): LinkedAccount[] {
   return links.filter((link) =>
     providers.all.some(({ name, issuer }) => name === link.provider && issuer === link.issuer)
   );
@@ -28,7 +28,7 @@ export function usableLinks({ providers }: Needs<"providers">, { links }: User):
 export function identityKeys(ports: Needs<"crypto">, user: User): string[] {
   return [
     ...user.factors.passkeys.map(({ id }) => passkeyKey(ports, id)),
-    ...user.links.map((link) => linkKey(ports, link)),
+    ...user.links.map((link) => linkedAccountKey(ports, link)),
   ];
 }
 

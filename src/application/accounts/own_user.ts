@@ -1,4 +1,4 @@
-import { ADMIN_PERMISSION, demandPermission, grantOf } from "../../domain/accounts/authorization.ts";
+import { ADMIN_PERMISSION, demandPermission, privilegesOf } from "../../domain/accounts/authorization.ts";
 import type { User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
@@ -23,7 +23,7 @@ export async function ownUser({ users }: Needs<"users">, principal: Pick<Princip
 export async function demandAdmin(ports: Needs<"users" | "policy">, principal: Principal): Promise<User> {
   demandPermission(principal, ADMIN_PERMISSION);
   const admin = await ownUser(ports, principal);
-  demandPermission(grantOf(admin.roles, ports.policy.roles), ADMIN_PERMISSION);
+  demandPermission(privilegesOf(admin.roles, ports.policy.roles), ADMIN_PERMISSION);
   return admin;
 }
 

@@ -3,7 +3,7 @@ import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
 import { isTicketToken } from "../../domain/tickets/ticket.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
-import { awaitsLink, type LinkPayload } from "../mail/send_letter.ts";
+import { awaitsLink, type LinkPayload } from "../mail/send_mail.ts";
 import type { Needs } from "../ports/ports.ts";
 import { isOwner, readTicket, readUserTicket, type TicketPorts } from "../tickets/tickets.ts";
 import { type ChangePorts, changeUser } from "./change_user.ts";

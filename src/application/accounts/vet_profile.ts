@@ -2,7 +2,7 @@ import { emailProblem } from "../../domain/accounts/email.ts";
 import { type Claims, claimsProblem, nameProblem } from "../../domain/accounts/profile.ts";
 import type { User } from "../../domain/accounts/user.ts";
 import { usernameProblem } from "../../domain/accounts/username.ts";
-import { BatonError, invalidRequest } from "../../domain/errors.ts";
+import { type BatonError, invalidRequest } from "../../domain/errors.ts";
 
 /** What a request may say about a user. Null, or for text an empty one, removes a value. */
 export interface ProfileFields {

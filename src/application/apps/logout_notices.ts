@@ -40,14 +40,14 @@ export async function tellApps(ports: NoticePorts, grants: readonly Session[]): 
   }));
   const clients = await Promise.all([...logins.values()].map(({ clientId }) => ports.clients.find(clientId)));
   const due = [...logins.values()].filter((_, index) => clients[index]?.backchannelLogoutUri);
-  if (due.length > 0) ports.postbox.open("logout");
+  if (due.length > 0) ports.outboxWorker.open("logout");
   await enqueue(ports, due.flatMap((login) => messagesFor(ports, ["logout"], login)));
 }
 
 /** Has this instance deliver the notices that another has left. A Baton with no such app never looks for any. */
-export async function watchForNotices({ clients, postbox }: Needs<"clients" | "postbox">): Promise<void> {
-  if (postbox.kinds.has("logout")) return;
-  if ((await clients.list()).some((client) => client.backchannelLogoutUri)) postbox.open("logout");
+export async function watchForNotices({ clients, outboxWorker }: Needs<"clients" | "outboxWorker">): Promise<void> {
+  if (outboxWorker.kinds.has("logout")) return;
+  if ((await clients.list()).some((client) => client.backchannelLogoutUri)) outboxWorker.open("logout");
 }
 
 /** Signed when it is sent, so that a late one is still in date. Null if the app no longer takes notices. */

@@ -11,7 +11,7 @@ import {
 } from "../../domain/factors/factors.ts";
 import { needsMfa } from "../../domain/gate/gate.ts";
 import { type ChangePorts, changeUser } from "../accounts/change_user.ts";
-import { type IdentityPorts, usableLinks } from "../accounts/identities.ts";
+import { type IdentityPorts, usableAccounts } from "../accounts/identities.ts";
 import { demandUnchanged } from "../accounts/own_user.ts";
 import type { ThrottlePorts } from "../accounts/throttle.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
@@ -97,7 +97,7 @@ export async function resetFactors(ports: FactorPorts, user: User, caller: Calle
 }
 
 export function demandWayIn(ports: Needs<"webauthn" | "providers">, user: User): void {
-  const ways = [...usablePasskeys(user.factors, ports.webauthn.rpId), ...usableLinks(ports, user)];
+  const ways = [...usablePasskeys(user.factors, ports.webauthn.rpId), ...usableAccounts(ports, user)];
   if (user.passwordHash !== NO_PASSWORD || ways.length > 0) return;
   throw new BatonError("last_way_in", "This is the account's last way to log in. Add a password or a passkey first.");
 }

@@ -6,7 +6,7 @@ import { changeUser } from "../accounts/change_user.ts";
 import { demandUnchanged } from "../accounts/own_user.ts";
 import { count, limitBy, type Refund, type ThrottlePorts } from "../accounts/throttle.ts";
 import { recordAudit } from "../audit/record_audit.ts";
-import { noticeTo } from "../mail/orders.ts";
+import { noticeTo } from "../mail/queue_mail.ts";
 import type { Enrolment, FactorPorts } from "./change_factors.ts";
 
 /** For one login or session. The limit that matters is the account's; this one bounds the writes. */

@@ -16,7 +16,7 @@ import { issueTicket, type TicketPorts } from "../tickets/tickets.ts";
 import { endEarlierSessions } from "./earlier_sessions.ts";
 
 export type GatePorts =
-  & Needs<"outbox" | "postbox" | "webauthn">
+  & Needs<"outbox" | "outboxWorker" | "webauthn">
   & StartPorts
   & LogoutPorts
   & TicketPorts

@@ -8,7 +8,7 @@ import { type ChangePorts, changeUser } from "../accounts/change_user.ts";
 import { checkPassword, type PasswordPorts } from "../accounts/check_password.ts";
 import { recordAudit } from "../audit/record_audit.ts";
 import { eventMessages } from "../outbox/queue.ts";
-import { letterTo } from "./orders.ts";
+import { mailTo } from "./queue_mail.ts";
 
 /** An account that cannot log in for a mistyped address gets the right one by signing up again, with its password. */
 export async function correctEmail(
@@ -31,7 +31,7 @@ export async function correctEmail(
     },
     messages: (before, after) => [
       ...eventMessages(ports, before, after),
-      ...mails ? letterTo(ports, after, { type: "verify", to: email, caller }) : [],
+      ...mails ? mailTo(ports, after, { type: "verify", to: email, caller }) : [],
     ],
   });
   await recordAudit(ports, "user_updated", { caller, user, bySelf: true, detail: "email" });

@@ -9,8 +9,8 @@ import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import { enqueue, type QueuePorts } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
 import { isOwner, readUserTicket, spendTicket, type TicketPorts } from "../tickets/tickets.ts";
-import { letterTo, mayMail } from "./orders.ts";
-import { awaitsLink, type LinkPayload } from "./send_letter.ts";
+import { mailTo, mayMail } from "./queue_mail.ts";
+import { awaitsLink, type LinkPayload } from "./send_mail.ts";
 
 /** The account and the address that a link would verify. Does not spend it. */
 export async function readVerifyLink(
@@ -56,7 +56,7 @@ export async function unverifiedRefusal(
   caller: Caller,
 ): Promise<BatonError> {
   if (user.email && await mayMail(ports, caller)) {
-    await enqueue(ports, letterTo(ports, user, { type: "verify", to: user.email, caller }));
+    await enqueue(ports, mailTo(ports, user, { type: "verify", to: user.email, caller }));
   }
   return new BatonError(
     "email_unverified",

@@ -1,5 +1,5 @@
 import { BatonError } from "../../domain/errors.ts";
-import { type OutsidePerson, OutsideRefusal } from "../../domain/outside/link.ts";
+import { type OutsidePerson, OutsideRefusal } from "../../domain/outside/linked_account.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { Binding, Provider } from "../ports/providers.ts";
 import { isSignedTicket, signTicket, spendSignedTicket } from "../tickets/signed_tickets.ts";
@@ -7,7 +7,7 @@ import { isSignedTicket, signTicket, spendSignedTicket } from "../tickets/signed
 export const ATTEMPT_LIFETIME_MS = 15 * 60_000;
 
 /** A login at an outside provider that is under way. The browser keeps it, sealed, so a stranger's costs no write. */
-export interface Attempt {
+export interface LoginAttempt {
   /** A signed ticket. */
   state: string;
   startedAt: number;
@@ -29,8 +29,8 @@ export function providerNamed({ providers }: Needs<"providers">, name: string): 
 export async function beginAttempt(
   ports: AttemptPorts,
   provider: Provider,
-  { anew, ...purpose }: Pick<Attempt, "returnTo" | "linking" | "isConfirming"> & { anew: boolean },
-): Promise<{ url: string; attempt: Attempt }> {
+  { anew, ...purpose }: Pick<LoginAttempt, "returnTo" | "linking" | "isConfirming"> & { anew: boolean },
+): Promise<{ url: string; attempt: LoginAttempt }> {
   const state = signTicket(ports, scopeOf(provider), ATTEMPT_LIFETIME_MS);
   const url = await ports.providers.loginUrl(provider, { ...bindingOf(ports, state), anew });
   return { url, attempt: { ...purpose, state, startedAt: ports.clock.now() } };
@@ -40,7 +40,7 @@ export async function beginAttempt(
 export async function finishAttempt(
   ports: AttemptPorts,
   provider: Provider,
-  { attempt: { state }, query }: { attempt: Attempt; query: string },
+  { attempt: { state }, query }: { attempt: LoginAttempt; query: string },
 ): Promise<OutsidePerson> {
   // Before the provider is called: the state of one provider must send nothing to another (RFC 9700 section 4.4).
   if (!isSignedTicket(ports, state, scopeOf(provider))) throw new OutsideRefusal("expired");

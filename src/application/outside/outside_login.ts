@@ -6,15 +6,15 @@ import type { Caller } from "../../domain/caller.ts";
 import { hasCode } from "../../domain/errors.ts";
 import { hasFactor } from "../../domain/factors/factors.ts";
 import { languageOf } from "../../domain/language.ts";
-import { type OutsidePerson, OutsideRefusal, suggestedName } from "../../domain/outside/link.ts";
+import { type OutsidePerson, OutsideRefusal, suggestedName } from "../../domain/outside/linked_account.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import { type ChangePorts, changeUser, vetTokenSize } from "../accounts/change_user.ts";
 import { type CreatePorts, register, signupClosed } from "../accounts/create_user.ts";
-import { claimIdentity, holderOf, type IdentityPorts, linkKey } from "../accounts/identities.ts";
+import { claimIdentity, holderOf, type IdentityPorts, linkedAccountKey } from "../accounts/identities.ts";
 import { countSignup } from "../accounts/throttle.ts";
 import { type Arrival, completeLogin, type GatePorts } from "../gate/pass_gate.ts";
-import { mayMail } from "../mail/orders.ts";
-import { linkOf } from "./links.ts";
+import { mayMail } from "../mail/queue_mail.ts";
+import { linkedAccountOf } from "./link_accounts.ts";
 
 type OutsidePorts = GatePorts & ChangePorts & IdentityPorts & CreatePorts;
 
@@ -27,7 +27,7 @@ export async function loginFromOutside(
   { isConfirming, ...arrival }: Arrival & { isConfirming?: boolean },
 ): Promise<IssuedTokens> {
   const { caller } = arrival;
-  const holder = await holderOf(ports, linkKey(ports, person));
+  const holder = await holderOf(ports, linkedAccountKey(ports, person));
   if (!holder && isConfirming) throw new OutsideRefusal("not_linked");
   const user = holder ? await correctAddress(ports, holder, { person, caller }) : await signUp(ports, person, caller);
   const at = person.provedAt && Math.min(person.provedAt, ports.clock.now());
@@ -73,7 +73,7 @@ async function signUp(ports: OutsidePorts, person: OutsidePerson, caller: Caller
   const email = addressOf(person);
   await countSignup(ports, caller);
   await demandNewcomer(ports, person);
-  const [id, key] = [crypto.uuid(), linkKey(ports, person)];
+  const [id, key] = [crypto.uuid(), linkedAccountKey(ports, person)];
   if (!await claimIdentity(ports, key, id)) {
     // Another tab is making the account.
     return await holderOf(ports, key) ?? Promise.reject(new OutsideRefusal("expired"));
@@ -85,7 +85,7 @@ async function signUp(ports: OutsidePorts, person: OutsidePerson, caller: Caller
     mustVerifyEmail: policy.emailRequired && !emailVerified,
     name: person.name?.trim() && !nameProblem(person.name.trim()) ? person.name.trim() : null,
     language: email && languageOf(caller.acceptLanguage) || null,
-    links: [linkOf(ports, person)],
+    links: [linkedAccountOf(ports, person)],
   };
   const draft = newUser({
     id,

@@ -1,6 +1,6 @@
-import type { Letter } from "../../domain/mail/letter.ts";
+import type { MailDraft } from "../../domain/mail/queued_mail.ts";
 
 export interface Mailer {
   /** Fails with `Undeliverable` if the server refuses this mail for good. No error holds the link. */
-  send(letter: Letter): Promise<void>;
+  send(draft: MailDraft): Promise<void>;
 }

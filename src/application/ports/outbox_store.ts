@@ -22,7 +22,7 @@ export interface OutboxStore {
 }
 
 /** This instance's senders. */
-export interface Postbox {
+export interface OutboxWorker {
   /** Those that someone is set up to receive. */
   readonly kinds: ReadonlySet<MessageKind>;
   /** Adds a kind whose receivers are not in the settings, once there is one. */

@@ -12,7 +12,7 @@ import type { IdentityStore } from "./identity_store.ts";
 import type { KeyStore } from "./key_store.ts";
 import type { KeyVault } from "./key_vault.ts";
 import type { Monitor } from "./monitor.ts";
-import type { OutboxStore, Postbox } from "./outbox_store.ts";
+import type { OutboxStore, OutboxWorker } from "./outbox_store.ts";
 import type { Breaches, Passwords } from "./passwords.ts";
 import type { Providers } from "./providers.ts";
 import type { RevocationLog } from "./revocation_log.ts";
@@ -53,7 +53,7 @@ export interface Ports extends Stores {
   vault: KeyVault;
   revocations: RevocationCopy;
   monitor: Monitor;
-  postbox: Postbox;
+  outboxWorker: OutboxWorker;
 }
 
 /** The ports that one use case takes. */

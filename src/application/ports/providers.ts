@@ -1,4 +1,4 @@
-import type { OutsidePerson } from "../../domain/outside/link.ts";
+import type { OutsidePerson } from "../../domain/outside/linked_account.ts";
 
 export interface Provider {
   readonly name: string;

@@ -8,15 +8,15 @@ export const DEFAULT_ROLE = "user";
 export const ADMIN_PERMISSION = "baton:admin";
 
 /** What a 4 KB cookie has left for roles and permissions beside the longest name, id, issuer and signature. */
-const MAX_GRANT_BYTES = 1024;
+const MAX_PRIVILEGE_BYTES = 1024;
 
-export interface Grant {
+export interface Privileges {
   readonly roles: readonly string[];
   readonly permissions: readonly string[];
 }
 
 /** A role that is no longer configured grants nothing, not even its name. */
-export function grantOf(roles: readonly string[], table: RoleTable): Grant {
+export function privilegesOf(roles: readonly string[], table: RoleTable): Privileges {
   const known = roles.filter((role) => table.has(role));
   return { roles: known, permissions: [...new Set(known.flatMap((role) => table.get(role) ?? []))] };
 }
@@ -29,13 +29,13 @@ export function permits(granted: readonly string[], wanted: string): boolean {
   );
 }
 
-export function permissionRefusal(grant: Grant, permission: string): BatonError | undefined {
-  if (permits(grant.permissions, permission)) return undefined;
+export function permissionRefusal(privileges: Privileges, permission: string): BatonError | undefined {
+  if (permits(privileges.permissions, permission)) return undefined;
   return new BatonError("forbidden", `This needs the permission ${permission}. Ask an admin for a role that has it.`);
 }
 
-export function demandPermission(grant: Grant, permission: string): void {
-  const refusal = permissionRefusal(grant, permission);
+export function demandPermission(privileges: Privileges, permission: string): void {
+  const refusal = permissionRefusal(privileges, permission);
   if (refusal) throw refusal;
 }
 
@@ -49,10 +49,10 @@ export function rolesProblem(roles: readonly string[], table: RoleTable): string
   if (unknown.length > 0) {
     return `must be among ${[...table.keys()].join(", ")} (BATON_ROLES), not ${unknown.join(", ")}`;
   }
-  const grant = grantOf(roles, table);
-  const bytes = byteLength(JSON.stringify([grant.roles, grant.permissions]));
-  if (bytes > MAX_GRANT_BYTES) {
-    return `would take ${bytes} bytes of an access token, and a 4 KB cookie leaves room for ${MAX_GRANT_BYTES}; ` +
+  const privileges = privilegesOf(roles, table);
+  const bytes = byteLength(JSON.stringify([privileges.roles, privileges.permissions]));
+  if (bytes > MAX_PRIVILEGE_BYTES) {
+    return `would take ${bytes} bytes of an access token, and a 4 KB cookie leaves room for ${MAX_PRIVILEGE_BYTES}; ` +
       "use wildcards such as posts:*";
   }
 }

@@ -1,8 +1,8 @@
 import { type Factors, NO_FACTORS } from "../factors/factors.ts";
 import type { Language } from "../language.ts";
-import type { Link } from "../outside/link.ts";
+import type { LinkedAccount } from "../outside/linked_account.ts";
 import { byteLength, codePointLength } from "../text.ts";
-import { grantOf, type RoleTable } from "./authorization.ts";
+import { privilegesOf, type RoleTable } from "./authorization.ts";
 
 /** What an admin has put into a user's access tokens. The values are JSON. */
 export type Claims = Readonly<Record<string, unknown>>;
@@ -24,7 +24,7 @@ export interface Profile {
   readonly language: Language | null;
   readonly factors: Factors;
   /** The outside accounts that log in to this one. */
-  readonly links: readonly Link[];
+  readonly links: readonly LinkedAccount[];
   /** The scopes that they have agreed to, by client id. */
   readonly consents: Readonly<Record<string, readonly string[]>>;
 }
@@ -84,7 +84,7 @@ function isPlain(value: unknown, depth: number): boolean {
 /** An address counts as soon as it is asked for, so that verifying it cannot fail for its length. */
 export function tokenBytes(user: Profile & { username: string; roles: readonly string[] }, table: RoleTable): number {
   const { username, email, pendingEmail, name, claims } = user;
-  const { roles, permissions } = grantOf(user.roles, table);
+  const { roles, permissions } = privilegesOf(user.roles, table);
   const address = byteLength(email ?? "") > byteLength(pendingEmail ?? "") ? email : pendingEmail;
   const extras = JSON.stringify({ email: address ?? undefined, name: name ?? undefined, ...claims }).slice(2);
   return byteLength(username + JSON.stringify([roles, permissions]) + extras);

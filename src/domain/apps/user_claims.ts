@@ -1,4 +1,4 @@
-import { grantOf, type RoleTable } from "../accounts/authorization.ts";
+import { privilegesOf, type RoleTable } from "../accounts/authorization.ts";
 import type { User } from "../accounts/user.ts";
 
 /**
@@ -10,6 +10,6 @@ export function userClaims(user: User, scopes: readonly string[], table: RoleTab
     sub: user.id,
     ...scopes.includes("profile") && { preferred_username: user.username, name: user.name ?? undefined },
     ...scopes.includes("email") && user.emailVerified && { email: user.email, email_verified: true },
-    ...scopes.includes("groups") && { groups: grantOf(user.roles, table).roles },
+    ...scopes.includes("groups") && { groups: privilegesOf(user.roles, table).roles },
   };
 }

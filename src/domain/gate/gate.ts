@@ -1,4 +1,4 @@
-import { ADMIN_PERMISSION, grantOf, permits } from "../accounts/authorization.ts";
+import { ADMIN_PERMISSION, permits, privilegesOf } from "../accounts/authorization.ts";
 import type { User } from "../accounts/user.ts";
 import { hasFactor } from "../factors/factors.ts";
 import type { Policy } from "../policy.ts";
@@ -25,7 +25,7 @@ export function decideLogin(
 
 export function needsMfa({ roles }: User, { requireMfa, roles: table }: MfaPolicy): boolean {
   return requireMfa === "all" ||
-    (requireMfa === "admins" && permits(grantOf(roles, table).permissions, ADMIN_PERMISSION));
+    (requireMfa === "admins" && permits(privilegesOf(roles, table).permissions, ADMIN_PERMISSION));
 }
 
 /** Whether a login is recent enough, and as strong as the account is now, to vouch for a sensitive change. */

@@ -1,4 +1,4 @@
-/** Each has a carrier of its own, so that a dead receiver holds up no other. */
+/** Each has a sender of its own, so that a dead receiver holds up no other. */
 export const MESSAGE_KINDS = ["mail", "webhook", "event", "logout"] as const;
 export type MessageKind = typeof MESSAGE_KINDS[number];
 

@@ -1,4 +1,4 @@
-import { type Grant, grantOf } from "../accounts/authorization.ts";
+import { type Privileges, privilegesOf } from "../accounts/authorization.ts";
 import type { Claims } from "../accounts/profile.ts";
 import type { User } from "../accounts/user.ts";
 import { BatonError } from "../errors.ts";
@@ -10,7 +10,7 @@ import { type Lifetimes, type Session, sessionExpiry } from "./session.ts";
 export const CLIENT_ID = "baton";
 
 /** Who a request comes from, as its access token says. */
-export interface Principal extends Grant {
+export interface Principal extends Privileges {
   readonly id: string;
   readonly username: string;
   readonly sessionId: string;
@@ -57,7 +57,7 @@ export function accessClaims(
     policy: Lifetimes & Pick<Policy, "roles">;
   },
 ): AccessClaims {
-  const { roles, permissions } = grantOf(user.roles, policy.roles);
+  const { roles, permissions } = privilegesOf(user.roles, policy.roles);
   const lifetimeMs = Math.min(policy.accessTtlMs, session.accessTtlMs);
   const proof = proofOf(session);
   return {

@@ -5,10 +5,10 @@ export interface Lineage {
   /** Of a browser's later session: the one that its cookie named at that login. */
   readonly replacedId?: string;
   /** Set if the session is an app's. */
-  readonly grant?: AppGrant;
+  readonly grant?: Grant;
 }
 
-export interface AppGrant {
+export interface Grant {
   readonly clientId: string;
   readonly scopes: readonly string[];
 }
@@ -25,12 +25,12 @@ export function hasReplaced({ salt }: { salt: string }, sessionId: string): bool
   return salt.split(".")[3]?.split("~")[1] === sessionId;
 }
 
-export function appGrantOf({ salt }: { salt: string }): AppGrant | undefined {
+export function appGrantOf({ salt }: { salt: string }): Grant | undefined {
   if (!salt.includes(".")) return undefined;
   const [, , , , clientId, ...scopes] = salt.split(".");
   return clientId === undefined ? undefined : { clientId, scopes: scopes.join(".").split(" ").filter(Boolean) };
 }
 
-export function outlivesBrowser({ scopes }: Pick<AppGrant, "scopes">): boolean {
+export function outlivesBrowser({ scopes }: Pick<Grant, "scopes">): boolean {
   return scopes.includes("offline_access");
 }

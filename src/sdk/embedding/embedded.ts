@@ -30,7 +30,12 @@ export interface Baton extends Protector {
 export function embed(composition: Composition): Baton {
   const { ports, logger } = composition;
   const services = createServices(composition);
-  const parts = Promise.resolve({ guard: services.guard, courier: services.courier, ports, site: services.look });
+  const parts = Promise.resolve({
+    guard: services.guard,
+    renewalWriter: services.renewalWriter,
+    ports,
+    site: services.branding,
+  });
   return {
     ...honoProtector(
       new Checkpoint(

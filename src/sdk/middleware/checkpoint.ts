@@ -1,5 +1,5 @@
-import { Courier } from "../../adapters/http/guard/courier.ts";
-import { type Admission, Guard } from "../../adapters/http/guard/guard.ts";
+import type { RenewalWriter } from "../../adapters/http/guard/renewal_writer.ts";
+import type { Admission, Guard } from "../../adapters/http/guard/guard.ts";
 import type { Incoming } from "../../adapters/http/guard/incoming.ts";
 import { loginUrl } from "../../adapters/http/guard/login_url.ts";
 import { bearerToken } from "../../adapters/http/guard/token_headers.ts";
@@ -10,7 +10,7 @@ import { empty } from "../../adapters/http/plumbing/replies.ts";
 import { type ApiOptions, authenticateApp } from "../../application/apps/authenticate_app.ts";
 import { authenticate } from "../../application/authenticate.ts";
 import type { CheckPorts } from "../../application/sessions/check_access_token.ts";
-import { BatonError } from "../../domain/errors.ts";
+import type { BatonError } from "../../domain/errors.ts";
 import type { Principal } from "../../domain/sessions/access_token.ts";
 
 /** Who a request comes from, as its access token says. */
@@ -25,15 +25,15 @@ export interface AuthenticateOptions extends ApiOptions {
 
 export interface CheckpointParts {
   guard: Guard;
-  courier: Courier;
+  renewalWriter: RenewalWriter;
   ports: CheckPorts;
   site: Site;
 }
 
-/** A request that is let in, with the courier for what its reply owes. */
+/** A request that is let in, with the writer of what its reply owes. */
 export interface Passed {
   admission: Admission;
-  courier: Courier;
+  renewalWriter: RenewalWriter;
   /** For a layer that knows when the reply leaves; see `Guard.shareWhileReplying`. */
   share?(): () => void;
   response?: undefined;
@@ -66,14 +66,14 @@ export class Checkpoint {
       // An audience that is undefined by mistake lets no one in.
       if ("audience" in options) {
         const principal = await this.verify(bearerToken(request.headers), options);
-        return { admission: { principal, transport: "header" }, courier: this.#parts!.courier };
+        return { admission: { principal, transport: "header" }, renewalWriter: this.#parts!.renewalWriter };
       }
       const known = this.#parts?.guard.admitAtOnce(request, () => method);
-      if (known && this.#parts) return { admission: known, courier: this.#parts.courier };
+      if (known && this.#parts) return { admission: known, renewalWriter: this.#parts.renewalWriter };
       const incoming = describe();
-      const { guard, courier } = this.#parts ??= await this.#load();
+      const { guard, renewalWriter } = this.#parts ??= await this.#load();
       const admission = await guard.admit(incoming, { verifyOnly, method });
-      return { admission, courier, share: () => guard.shareWhileReplying(incoming, admission) };
+      return { admission, renewalWriter, share: () => guard.shareWhileReplying(incoming, admission) };
     } catch (thrown) {
       return { response: this.#refuse(toBatonError(thrown), request, options) };
     }

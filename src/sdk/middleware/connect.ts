@@ -1,5 +1,5 @@
 import { SessionCookies } from "../../adapters/http/guard/cookies.ts";
-import { Courier } from "../../adapters/http/guard/courier.ts";
+import { RenewalWriter } from "../../adapters/http/guard/renewal_writer.ts";
 import { Guard } from "../../adapters/http/guard/guard.ts";
 import type { Incoming } from "../../adapters/http/guard/incoming.ts";
 import { Origins } from "../../adapters/http/guard/origins.ts";
@@ -47,7 +47,7 @@ async function assemble(remote: RemoteBaton, clock: Clock): Promise<CheckpointPa
     origins: new Origins(settings),
     rotate: (incoming, request) => remote.refresh({ ...request, forwardedFor: forwardedFor(incoming) }),
   });
-  return { guard, courier: new Courier(ports, cookies), ports, site: settings };
+  return { guard, renewalWriter: new RenewalWriter(ports, cookies), ports, site: settings };
 }
 
 /** As a proxy would write it. Without the peer's address the visitor's own header would pass for ours. */

@@ -3,7 +3,7 @@ import { incomingOf } from "../../adapters/http/guard/incoming.ts";
 import { toBatonError } from "../../adapters/http/plumbing/problem.ts";
 import { refusalReply } from "../../adapters/http/plumbing/refusal_page.ts";
 import type { ApiOptions } from "../../application/apps/authenticate_app.ts";
-import { type AuthenticateOptions, type BatonUser, Checkpoint } from "./checkpoint.ts";
+import type { AuthenticateOptions, BatonUser, Checkpoint } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
 
 /** Types `c.var.user`: `new Hono<BatonEnv>()`. */
@@ -30,7 +30,7 @@ export function honoProtector(checkpoint: Checkpoint): Protector {
       forAnyHono(async (c, next) => {
         const verdict = await checkpoint.check(c.req.raw, () => incomingOf(c), options);
         if (verdict.response) return verdict.response;
-        const { admission, courier } = verdict;
+        const { admission, renewalWriter } = verdict;
         c.set("user", admission.principal);
         if (!admission.owed) return next();
         const stopSharing = verdict.share?.();
@@ -40,7 +40,7 @@ export function honoProtector(checkpoint: Checkpoint): Protector {
           checkpoint.report(error);
           c.res = refusalReply(error, c.req.raw);
         }).finally(stopSharing);
-        const reply = await courier.deliver(c.res, admission);
+        const reply = await renewalWriter.deliver(c.res, admission);
         // Hono copies the old reply's headers over a new one, which would bring the handler's Cache-Control back.
         c.res = undefined;
         c.res = reply;

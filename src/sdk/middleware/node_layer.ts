@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import onHeaders from "on-headers";
-import { SHARED_CACHE_HEADERS, SLOW_REPLY_MS } from "../../adapters/http/guard/courier.ts";
+import { SHARED_CACHE_HEADERS, SLOW_REPLY_MS } from "../../adapters/http/guard/renewal_writer.ts";
 import type { Incoming } from "../../adapters/http/guard/incoming.ts";
 import type { ApiOptions } from "../../application/apps/authenticate_app.ts";
-import { type AuthenticateOptions, type BatonUser, Checkpoint, type Passed } from "./checkpoint.ts";
+import type { AuthenticateOptions, BatonUser, Checkpoint, Passed } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
 
 /** Express and Connect keep the whole path in `originalUrl` when a router has cut its prefix off `url`. */
@@ -91,10 +91,10 @@ async function send(res: ServerResponse, response: Response): Promise<void> {
 /** At the last moment, so that nothing the handler sets can replace the pair or make it cacheable. */
 function deliverWithHeaders(
   res: ServerResponse,
-  { admission, courier, share }: Passed,
+  { admission, renewalWriter, share }: Passed,
 ): void {
   // Node writes headers without waiting, so the news of a logout has to be there already.
-  const watch = setInterval(() => courier.catchUp(admission), 2 * SLOW_REPLY_MS);
+  const watch = setInterval(() => renewalWriter.catchUp(admission), 2 * SLOW_REPLY_MS);
   const stopSharing = share?.();
   function stop(): void {
     clearInterval(watch);
@@ -106,8 +106,8 @@ function deliverWithHeaders(
     stop();
     const cookies = [res.getHeader("set-cookie") ?? []].flat().map(String);
     const own = new Headers(cookies.map((cookie) => ["set-cookie", cookie]));
-    const owed = courier.headersFor(admission);
-    if (courier.isSettledBy(own) || !owed.has("Cache-Control")) return;
+    const owed = renewalWriter.headersFor(admission);
+    if (renewalWriter.isSettledBy(own) || !owed.has("Cache-Control")) return;
     for (const name of res.getHeaderNames()) if (SHARED_CACHE_HEADERS.test(name)) res.removeHeader(name);
     owed.forEach((value, name) =>
       res.setHeader(name, name === "set-cookie" ? [...cookies, ...owed.getSetCookie()] : value)

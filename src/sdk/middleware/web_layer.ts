@@ -1,5 +1,5 @@
 import type { ApiOptions } from "../../application/apps/authenticate_app.ts";
-import { type AuthenticateOptions, type BatonUser, Checkpoint } from "./checkpoint.ts";
+import type { AuthenticateOptions, BatonUser, Checkpoint } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
 
 export interface WebOptions extends AuthenticateOptions, Demands {
@@ -40,11 +40,11 @@ export function webProtector(checkpoint: Checkpoint): WebProtector {
         options,
       );
       if (verdict.response) return verdict;
-      const { admission, courier } = verdict;
-      const deliver = (response: Response): Promise<Response> => courier.deliver(response, admission);
+      const { admission, renewalWriter } = verdict;
+      const deliver = (response: Response): Promise<Response> => renewalWriter.deliver(response, admission);
       const refusal = demandsRefusal(admission.principal, options, () => request);
       if (refusal) return { response: await deliver(refusal) };
-      return { user: admission.principal, headers: courier.headersFor(admission), deliver };
+      return { user: admission.principal, headers: renewalWriter.headersFor(admission), deliver };
     },
     verify: (accessToken, options) => checkpoint.verify(accessToken, options),
   };

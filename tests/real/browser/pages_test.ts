@@ -184,10 +184,10 @@ const LOOKS = [
   { locale: "ko-KR", colorScheme: "dark", viewport: { width: 360, height: 740 } },
 ] as const;
 
-for (const look of LOOKS) {
+for (const branding of LOOKS) {
   testWith(
     ["chromium"],
-    `every page passes axe and fits, in ${look.locale}, ${look.colorScheme}, at ${look.viewport.width} px`,
+    `every page passes axe and fits, in ${branding.locale}, ${branding.colorScheme}, at ${branding.viewport.width} px`,
     async () => {
       await using site = await startSite({ productName: "Acme <ID>" });
       await using browser = await startBrowser();
@@ -202,12 +202,12 @@ for (const look of LOOKS) {
         await site.api.post(`/admin/users/${long}/reset-link`, undefined, { token: root.accessToken }),
       );
 
-      const page = await browser.open(look);
+      const page = await browser.open(branding);
       for (const path of ["/signup", `/reset?token=${token}`, "/reset", "/login?notice=logged_out"]) {
         await page.goto(`${site.url}/account${path}`);
         await assertUsable(page);
       }
-      assert.equal(await page.title(), `${look.locale === "ko-KR" ? "로그인" : "Log in"} · Acme <ID>`);
+      assert.equal(await page.title(), `${branding.locale === "ko-KR" ? "로그인" : "Log in"} · Acme <ID>`);
       await logIn(page, "", "");
       await assertUsable(page);
       await logIn(page, "root");

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Webhook } from "standardwebhooks";
-import type { UserEvent } from "../../../src/adapters/webhooks/carriers.ts";
+import type { UserEvent } from "../../../src/adapters/webhooks/senders.ts";
 import { atOnce } from "../../contracts/fixtures.ts";
 import { ok, PASSWORD } from "../../support/api.ts";
 import { startPostgres } from "../../support/postgres.ts";

@@ -21,7 +21,7 @@ export async function startUpstream(port: number, batonUrl: string) {
     }],
     jwks: { keys: [generateKeyPairSync("rsa", { modulusLength: 2048 }).privateKey.export({ format: "jwk" })] },
     cookies: { keys: ["a key for the tests"] },
-    ttl: { AccessToken: 600, Grant: 600, IdToken: 600, Interaction: 600, Session: 600 },
+    ttl: { AccessToken: 600, Privileges: 600, IdToken: 600, Interaction: 600, Session: 600 },
     claims: { profile: ["preferred_username"], email: ["email", "email_verified"] },
     findAccount: (_: unknown, sub: string) => ({
       accountId: sub,

@@ -6,7 +6,7 @@ import { deleteUser, listUsers, setEnabled, setRoles, userNamed } from "../../..
 import { issueResetToken } from "../../../application/accounts/password_reset.ts";
 import { listAudit } from "../../../application/audit/list_audit.ts";
 import { resetFactors } from "../../../application/factors/change_factors.ts";
-import { removeLink } from "../../../application/outside/links.ts";
+import { unlinkAccount } from "../../../application/outside/link_accounts.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeEveryone } from "../../../application/sessions/revoke_everyone.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
@@ -80,7 +80,7 @@ export function adminRoutes({ ports, settings }: Services): Route[] {
       reply: { status: 204 },
       errors: ["not_found", "last_way_in"],
     }, async ({ c, caller }) => {
-      await removeLink(ports, { user: await named(c) }, { provider: parameter(c, "provider"), caller });
+      await unlinkAccount(ports, { user: await named(c) }, { provider: parameter(c, "provider"), caller });
       return empty();
     }),
 

@@ -1,6 +1,6 @@
 import type { Context } from "hono";
-import { BatonError, invalidRequest } from "../../../domain/errors.ts";
-import { Origins } from "../guard/origins.ts";
+import { type BatonError, invalidRequest } from "../../../domain/errors.ts";
+import type { Origins } from "../guard/origins.ts";
 
 /** Holds Baton's own query where the path and query are the visitor's. */
 export const OPTIONS_HEADER = "X-Verify-Options";

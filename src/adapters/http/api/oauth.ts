@@ -36,7 +36,7 @@ const USERINFO = {
 
 const clientForm = z.object({ client_id: optionalText, client_secret: optionalText });
 const tokenForm = clientForm.extend({ token: text, token_type_hint: optionalText });
-const grantForm = clientForm.extend({
+const tokenRequestForm = clientForm.extend({
   grant_type: text,
   code: optionalText,
   redirect_uri: optionalText,
@@ -45,7 +45,7 @@ const grantForm = clientForm.extend({
   scope: optionalText,
   resource: z.union([z.string(), z.array(z.string())]).optional(),
 });
-type GrantRequest = z.output<typeof grantForm> & { retryKey: string | undefined; caller: Caller };
+type TokenRequest = z.output<typeof tokenRequestForm> & { retryKey: string | undefined; caller: Caller };
 
 /**
  * The standard faces of refresh, logout and the token check, for registered apps and for Baton's own sessions, whose
@@ -64,7 +64,7 @@ export function oauthRoutes({ ports, settings, demandServiceKey }: Services): Ro
     return await authenticateClient(ports, { id, secret });
   }
 
-  async function grantToApp(client: Client, request: GrantRequest): Promise<Response> {
+  async function grantToApp(client: Client, request: TokenRequest): Promise<Response> {
     const { grant_type: type, code, refresh_token: refreshToken, retryKey, caller } = request;
     const scopes = request.scope ? spaceSeparated(request.scope) : undefined;
     const refusal = targetRefusal(request.resource, client);
@@ -83,7 +83,7 @@ export function oauthRoutes({ ports, settings, demandServiceKey }: Services): Ro
     return oauthTokenReply(await rotateRefresh(ports, { refreshToken, retryKey, caller, app }));
   }
 
-  async function grantToBaton(request: GrantRequest): Promise<Response> {
+  async function grantToBaton(request: TokenRequest): Promise<Response> {
     const { grant_type: type, refresh_token: refreshToken, client_id: clientId, retryKey, caller } = request;
     if (clientId && clientId !== CLIENT_ID) return oauthError("invalid_client", unknownClient().message);
     if (!clientId && (type === "authorization_code" || type === "client_credentials")) throw unknownClient();
@@ -99,7 +99,7 @@ export function oauthRoutes({ ports, settings, demandServiceKey }: Services): Ro
       ...OAUTH,
       path: "/oauth/token",
       summary: "Redeem a code, refresh, or get a token for an app itself (RFC 6749)",
-      body: grantForm,
+      body: tokenRequestForm,
       reply: { status: 200, schema: schemas.oauthTokens },
       anyOrigin: true,
       quiet: true,

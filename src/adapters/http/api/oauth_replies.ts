@@ -1,7 +1,7 @@
 import type { Context } from "hono";
 import type { Introspection } from "../../../application/sessions/introspect.ts";
 import { type OAuthCode, OAuthError } from "../../../domain/apps/oauth_error.ts";
-import { BatonError, type ErrorCode } from "../../../domain/errors.ts";
+import type { BatonError, ErrorCode } from "../../../domain/errors.ts";
 import { CLIENT_ID, type IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { appGrantOf } from "../../../domain/sessions/lineage.ts";
 import { type TokenScope, toPayload } from "../../jose/claims.ts";

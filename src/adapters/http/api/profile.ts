@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { editOwnProfile } from "../../../application/accounts/edit_profile.ts";
 import { ownUser } from "../../../application/accounts/own_user.ts";
-import { requestReset } from "../../../application/mail/orders.ts";
+import { requestReset } from "../../../application/mail/queue_mail.ts";
 import { verifyEmail } from "../../../application/mail/verify_email.ts";
 import { profileView } from "../../json/records.ts";
 import { newUsername, optionalText, removableText, text, username } from "../plumbing/fields.ts";

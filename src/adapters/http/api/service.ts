@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { toKeySet } from "../../jose/key_set.ts";
-import { lookOf } from "../../settings/settings.ts";
+import { brandingOf } from "../../settings/settings.ts";
 import { optionalText } from "../plumbing/fields.ts";
 import { json, publicJson } from "../plumbing/replies.ts";
 import { type Route, route } from "../plumbing/route.ts";
@@ -50,7 +50,7 @@ export function serviceRoutes({ ports, settings, publicKeys, publicIdKeys, metri
       reply: { status: 200, schema: schemas.verifierSettings },
     }, () => {
       const { issuer, audience, cookieDomain, allowedOrigins, revocationStaleness: revocationStalenessMs } = settings;
-      return json({ ...lookOf(settings), issuer, audience, cookieDomain, allowedOrigins, revocationStalenessMs });
+      return json({ ...brandingOf(settings), issuer, audience, cookieDomain, allowedOrigins, revocationStalenessMs });
     }),
 
     route({

@@ -32,7 +32,7 @@ export function verifyRoutes(services: Services): Route[] {
 }
 
 function verifyRoute(
-  { ports, guard, origins, look, settings: { issuer, allowedOrigins } }: Services,
+  { ports, guard, origins, branding, settings: { issuer, allowedOrigins } }: Services,
   forwarding: Forwarding,
 ): Route {
   const readOptions = recurringQueryReader(verifyQuery, OPTION_NAMES);
@@ -82,7 +82,7 @@ function verifyRoute(
     const target = proxy === "stock" ? String(askedUrl(c, forwarding, origins)) : forwarding.target(c).uri ?? "";
     if (await isRedirectLoop(ports, `renewal ${principal.sessionId} ${target}`, RENEWAL_REDIRECTS)) {
       // Many calls to one URL may just be a busy page, and the first of them have brought it the cookies.
-      return proxy === "stock" && wantsPage(request) ? lostCookiesPage(request, look) : letIn(principal);
+      return proxy === "stock" && wantsPage(request) ? lostCookiesPage(request, branding) : letIn(principal);
     }
     return proxy === "stock" ? empty(307, { Location: target }) : empty(401);
   }

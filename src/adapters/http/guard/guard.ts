@@ -3,9 +3,9 @@ import type { RefreshRequest } from "../../../application/rotate_refresh.ts";
 import { checkKnownToken, type CheckPorts } from "../../../application/sessions/check_access_token.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { needsLogin } from "../plumbing/problem.ts";
-import { type Jar, SessionCookies } from "./cookies.ts";
+import type { Jar, SessionCookies } from "./cookies.ts";
 import type { Incoming } from "./incoming.ts";
-import { Origins } from "./origins.ts";
+import type { Origins } from "./origins.ts";
 import { bearerToken, refreshTokenHeader, retryKeyHeader } from "./token_headers.ts";
 
 export type Transport = "header" | "cookie";

@@ -10,7 +10,7 @@ import { checkAccessToken } from "../../../application/sessions/check_access_tok
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
 import { NO_PASSWORD } from "../../../domain/accounts/user.ts";
-import { BatonError } from "../../../domain/errors.ts";
+import type { BatonError } from "../../../domain/errors.ts";
 import { isFresh } from "../../../domain/gate/gate.ts";
 import type { IssuedTokens, Principal } from "../../../domain/sessions/access_token.ts";
 import { proofOf } from "../../../domain/sessions/proof.ts";

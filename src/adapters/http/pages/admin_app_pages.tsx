@@ -8,7 +8,7 @@ import {
   updateClient,
 } from "../../../application/apps/manage_clients.ts";
 import { type Client, DEFAULT_TERMS } from "../../../domain/apps/client.ts";
-import { BatonError } from "../../../domain/errors.ts";
+import type { BatonError } from "../../../domain/errors.ts";
 import { optionalText, text } from "../plumbing/fields.ts";
 import { parameter, type Route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";

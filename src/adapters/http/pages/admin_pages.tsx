@@ -7,8 +7,8 @@ import { endApp, heldApps } from "../../../application/apps/own_apps.ts";
 import { listAudit } from "../../../application/audit/list_audit.ts";
 import { resetFactors } from "../../../application/factors/change_factors.ts";
 import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
-import { invite } from "../../../application/mail/orders.ts";
-import { removeLink } from "../../../application/outside/links.ts";
+import { invite } from "../../../application/mail/queue_mail.ts";
+import { unlinkAccount } from "../../../application/outside/link_accounts.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { revokeEveryone } from "../../../application/sessions/revoke_everyone.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
@@ -153,7 +153,7 @@ export function adminPages(services: Services): Route[] {
     action(
       { path: "/links/:provider/remove", summary: "Unlink a user's outside account", notice: "saved" },
       ({ c, user, caller }) =>
-        removeLink(ports, { user }, { provider: parameter(c, "provider"), caller }).catch(unlessGone),
+        unlinkAccount(ports, { user }, { provider: parameter(c, "provider"), caller }).catch(unlessGone),
     ),
     action(
       { path: "/apps/:client/end", summary: "End an app's access for a user", notice: "app_ended" },

@@ -7,7 +7,7 @@ import { issueResetToken } from "../../../application/accounts/password_reset.ts
 import { emailKey, isSameEmail } from "../../../domain/accounts/email.ts";
 import { NO_PASSWORD, type User } from "../../../domain/accounts/user.ts";
 import { usernameKey } from "../../../domain/accounts/username.ts";
-import { BatonError, hasCode } from "../../../domain/errors.ts";
+import { type BatonError, hasCode } from "../../../domain/errors.ts";
 import { parseClaims } from "../../json/claims.ts";
 import { resetLinkView } from "../../json/records.ts";
 import { optionalText } from "../plumbing/fields.ts";

@@ -27,7 +27,7 @@ const MARK = "baton_mark";
 
 /** What a browser sees of OpenID Connect: logging in to an app, agreeing to it, and ending it. */
 export function appPages(services: Services): Route[] {
-  const { ports, guard, courier, origins, settings } = services;
+  const { ports, guard, renewalWriter, origins, settings } = services;
 
   async function answerApp(
     c: Context,
@@ -89,7 +89,7 @@ export function appPages(services: Services): Route[] {
       const error = toBatonError(thrown);
       return html(<ErrorPage visit={visit} message={problemText(error, visit)} />, error);
     });
-    return admission ? courier.deliver(response, admission) : response;
+    return admission ? renewalWriter.deliver(response, admission) : response;
   }
 
   return [

@@ -1,4 +1,4 @@
-import { paletteOf } from "../../look/look.ts";
+import { paletteOf } from "../../branding/branding.ts";
 import type { Settings } from "../../settings/settings.ts";
 import { FACTORS_SCRIPT } from "./factors_script.ts";
 import { accentRules, STYLESHEET } from "./stylesheet.ts";

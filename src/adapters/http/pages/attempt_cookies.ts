@@ -1,5 +1,5 @@
 import { parse, serialize } from "hono/utils/cookie";
-import { type Attempt, ATTEMPT_LIFETIME_MS } from "../../../application/outside/attempts.ts";
+import { ATTEMPT_LIFETIME_MS, type LoginAttempt } from "../../../application/outside/attempts.ts";
 import type { Cryptography } from "../../../application/ports/cryptography.ts";
 
 /** Proxies commonly refuse a Cookie header above 8 KB, and the session's own cookies need room too. */
@@ -18,13 +18,13 @@ export class AttemptCookies {
     this.#prefix = `${this.#secure ? "__Host-" : ""}baton_outside_`;
   }
 
-  find(request: Request, state: string): Attempt | undefined {
+  find(request: Request, state: string): LoginAttempt | undefined {
     const attempt = this.#open(this.#held(request).get(this.#nameOf(state)));
     return attempt?.state === state ? attempt : undefined;
   }
 
   /** The oldest make room. A `returnTo` that could never fit is given up, and the login ends at the usual place. */
-  keep(request: Request, { headers }: Response, attempt: Attempt): void {
+  keep(request: Request, { headers }: Response, attempt: LoginAttempt): void {
     const [whole, bare] = [attempt, { ...attempt, returnTo: "" }].map((one) =>
       this.#crypto.seal(`attempt ${JSON.stringify(one)}`)
     );
@@ -38,7 +38,7 @@ export class AttemptCookies {
     this.#set(headers, this.#nameOf(attempt.state), value);
   }
 
-  forget({ headers }: Response, { state }: Attempt): void {
+  forget({ headers }: Response, { state }: LoginAttempt): void {
     this.#set(headers, this.#nameOf(state), "");
   }
 
@@ -52,7 +52,7 @@ export class AttemptCookies {
     return this.#prefix + state.slice(0, 8);
   }
 
-  #open(sealed = ""): Attempt | undefined {
+  #open(sealed = ""): LoginAttempt | undefined {
     const json = /^attempt (.*)/s.exec(this.#crypto.unseal(sealed) ?? "")?.[1];
     return json && JSON.parse(json);
   }

@@ -35,7 +35,7 @@ const REPEAT_MS = 5 * 60_000;
 
 /** The pages for someone who is not logged in. */
 export function entryPages(services: Services): Route[] {
-  const { ports, cookies, origins, guard, courier, settings } = services;
+  const { ports, cookies, origins, guard, renewalWriter, settings } = services;
   const { signupOpen } = ports.policy;
 
   const entrance = new Entrance(services);
@@ -69,7 +69,7 @@ export function entryPages(services: Services): Route[] {
     // A browser that comes back with the token of its last renewal is making progress.
     const subject = admission.renewed && !forceRenewal ? refreshTokens[0] : admission.principal.sessionId;
     const isLoop = !entered && await isRedirectLoop(ports, `login ${subject} ${target}`, ROUNDS);
-    return courier.deliver(isLoop ? lostCookies() : redirect(target), admission);
+    return renewalWriter.deliver(isLoop ? lostCookies() : redirect(target), admission);
   }
 
   async function wasJustCreated(username: string, email: string): Promise<boolean> {

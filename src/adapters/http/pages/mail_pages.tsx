@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { canMail, requestReset } from "../../../application/mail/orders.ts";
+import { canMail, requestReset } from "../../../application/mail/queue_mail.ts";
 import { hasVerified, readVerifyLink, verifyEmail } from "../../../application/mail/verify_email.ts";
 import type { Route } from "../plumbing/route.ts";
 import type { Services } from "../services.ts";

@@ -2,12 +2,12 @@ import type { Context } from "hono";
 import * as z from "zod";
 import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
 import { beginAttempt, finishAttempt, providerNamed } from "../../../application/outside/attempts.ts";
-import { addLink, removeLink } from "../../../application/outside/links.ts";
+import { linkAccount, unlinkAccount } from "../../../application/outside/link_accounts.ts";
 import { loginFromOutside } from "../../../application/outside/outside_login.ts";
 import type { Provider } from "../../../application/ports/providers.ts";
 import { checkAccessToken } from "../../../application/sessions/check_access_token.ts";
 import { BatonError } from "../../../domain/errors.ts";
-import { OutsideRefusal } from "../../../domain/outside/link.ts";
+import { OutsideRefusal } from "../../../domain/outside/linked_account.ts";
 import { describeError } from "../../log/logger.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import { parameter, type Route } from "../plumbing/route.ts";
@@ -85,7 +85,7 @@ export function outsidePages(services: Services): Route[] {
         const query = new URL(request.url).search.slice(1);
         const response = await finishAttempt(ports, provider, { attempt, query }).then((person) =>
           linking
-            ? addLink(ports, person, { linking, caller }).then(() => redirect(visit.link("", { notice: "linked" })))
+            ? linkAccount(ports, person, { linking, caller }).then(() => redirect(visit.link("", { notice: "linked" })))
             : entrance.enter(
               { request, visit, returnTo, caller },
               (arrival) => loginFromOutside(ports, person, { ...arrival, isConfirming }),
@@ -123,7 +123,7 @@ export function outsidePages(services: Services): Route[] {
       ({ c, principal, caller }, visit) =>
         submit(async () => {
           const confirmed = await demandFreshProof(ports, { principal, caller });
-          await removeLink(ports, confirmed, { provider: parameter(c, "provider"), caller }).catch(unlessGone);
+          await unlinkAccount(ports, confirmed, { provider: parameter(c, "provider"), caller }).catch(unlessGone);
           return redirect(visit.link("", { notice: "saved" }));
         }, (error) => accountView(visit, principal, { errors: formErrors(error, visit) })),
     ),

@@ -1,4 +1,4 @@
-import { paletteOf } from "../../look/look.ts";
+import { paletteOf } from "../../branding/branding.ts";
 
 export const STYLESHEET: string = `
 :root {

@@ -1,9 +1,9 @@
 import type { Context } from "hono";
 import { basePath } from "hono/route";
-import { canMail } from "../../../application/mail/orders.ts";
+import { canMail } from "../../../application/mail/queue_mail.ts";
 import type { Provider } from "../../../application/ports/providers.ts";
 import { languageOf } from "../../../domain/language.ts";
-import type { Look } from "../../look/look.ts";
+import type { Branding } from "../../branding/branding.ts";
 import type { Services } from "../services.ts";
 import { appRequestOf } from "./app_request.ts";
 import { ENGLISH, type Notice, type Text } from "./text/english.ts";
@@ -12,7 +12,7 @@ import { KOREAN } from "./text/korean.ts";
 /** What every view needs to know about the request that it answers. */
 export interface Visit {
   text: Text;
-  look: Look;
+  branding: Branding;
   /** Whether pages may offer what needs mail. */
   canMail: boolean;
   emailRequired: boolean;
@@ -29,9 +29,9 @@ export interface Visit {
   link(path?: string, query?: Record<string, string | undefined>): string;
 }
 
-export function visitOf({ settings, ports, look }: Services, c: Context): Visit {
+export function visitOf({ settings, ports, branding }: Services, c: Context): Visit {
   const asked = appRequestOf(c.req.raw)?.get("ui_locales")?.replaceAll(" ", ",");
-  const language = look.language ?? languageOf(asked) ?? languageOf(c.req.header("Accept-Language"));
+  const language = branding.language ?? languageOf(asked) ?? languageOf(c.req.header("Accept-Language"));
   const text = language === "ko" ? KOREAN : ENGLISH;
   // Where an app mounted the routes, or else the prefix that a proxy strips on the way here.
   const base = basePath(c).replace(/\/$/, "") || new URL(settings.issuer).pathname.replace(/\/$/, "");
@@ -39,7 +39,7 @@ export function visitOf({ settings, ports, look }: Services, c: Context): Visit 
   const notice = new URL(c.req.url).searchParams.get("notice") ?? "";
   return {
     text,
-    look,
+    branding,
     canMail: canMail(ports),
     emailRequired: ports.policy.emailRequired,
     rpId: ports.webauthn.rpId,

@@ -87,16 +87,16 @@ async function admitAndRespond(
   return route.handle(c, caller, admission);
 }
 
-function refuse({ look }: Services, exchange: Exchange, thrown: unknown): Reply {
+function refuse({ branding }: Services, exchange: Exchange, thrown: unknown): Reply {
   const { c, route } = exchange;
   const error = exchange.error = toBatonError(thrown);
-  return route?.refuse?.(error, c) ?? refusalReply(error, c.req.raw, look);
+  return route?.refuse?.(error, c) ?? refusalReply(error, c.req.raw, branding);
 }
 
 function deliver(services: Services, exchange: Exchange, response: Response): Reply {
   const { admission } = exchange;
   if (!admission?.owed) return finish(services, exchange, response);
-  return services.courier.deliver(response, admission).then((reply) => finish(services, exchange, reply));
+  return services.renewalWriter.deliver(response, admission).then((reply) => finish(services, exchange, reply));
 }
 
 function finish(services: Services, exchange: Exchange, response: Response): Response {
@@ -107,14 +107,14 @@ function finish(services: Services, exchange: Exchange, response: Response): Res
   return response;
 }
 
-function noRoute({ look }: Services, request: Request, methods: string[]): Response {
+function noRoute({ branding }: Services, request: Request, methods: string[]): Response {
   if (methods.length === 0) throw notFound();
   const allow = methods.join(", ");
   if (isPreflight(request)) return empty(204, { Allow: allow });
   const response = refusalReply(
     new BatonError("method_not_allowed", `This path takes only ${allow}.`),
     request,
-    look,
+    branding,
   );
   response.headers.set("Allow", allow);
   return response;

@@ -1,13 +1,13 @@
 import { html, raw } from "hono/html";
 import { BatonError, type ErrorCode } from "../../../domain/errors.ts";
 import { languageOf } from "../../../domain/language.ts";
-import { type Look, paletteOf } from "../../look/look.ts";
+import { type Branding, paletteOf } from "../../branding/branding.ts";
 import { wantsPage } from "./browser.ts";
 import { errorHeaders, needsLogin, problemResponse, STATUS_OF } from "./problem.ts";
 import { REFUSAL_TEXT, type RefusalKind } from "./refusal_text.ts";
 
 /** A Baton of an earlier release tells its middleware no more than the issuer. */
-export type Site = Pick<Look, "issuer"> & Partial<Look>;
+export type Site = Pick<Branding, "issuer"> & Partial<Branding>;
 
 const KIND_OF: Partial<Record<ErrorCode, RefusalKind>> = {
   forbidden: "forbidden",
@@ -31,14 +31,14 @@ header { display: flex; justify-content: center; gap: .6rem; margin-bottom: 1.5r
 a { margin-right: 1rem; }`;
 
 /** A page for a browser that navigates, and problem+json for everyone else. */
-export function refusalReply(error: BatonError, request: Request, look?: Site): Response {
+export function refusalReply(error: BatonError, request: Request, branding?: Site): Response {
   if (!wantsPage(request)) return problemResponse(error);
-  return refusalPage(needsLogin(error) ? "login" : KIND_OF[error.code] ?? "other", { error, request, look });
+  return refusalPage(needsLogin(error) ? "login" : KIND_OF[error.code] ?? "other", { error, request, branding });
 }
 
 /** For a browser that was given cookies, and came without them. */
-export function lostCookiesPage(request: Request, look: Site): Response {
-  return refusalPage("loop", { error: cookiesLost(), request, look });
+export function lostCookiesPage(request: Request, branding: Site): Response {
+  return refusalPage("loop", { error: cookiesLost(), request, branding });
 }
 
 export function cookiesLost(): BatonError {
@@ -48,11 +48,11 @@ export function cookiesLost(): BatonError {
 /** It needs no other file, since it may be shown at an application's address and while Baton is down. */
 function refusalPage(
   kind: RefusalKind,
-  { error, request, look = {} }: { error: BatonError; request: Request; look?: Partial<Look> },
+  { error, request, branding = {} }: { error: BatonError; request: Request; branding?: Partial<Branding> },
 ): Response {
-  const language = look.language ?? languageOf(request.headers.get("Accept-Language")) ?? "en";
-  const { issuer, productName, appUrl, accentColor } = look;
-  const logo = look.hasLogo && kind !== "unavailable" && `${issuer}/account/logo`;
+  const language = branding.language ?? languageOf(request.headers.get("Accept-Language")) ?? "en";
+  const { issuer, productName, appUrl, accentColor } = branding;
+  const logo = branding.hasLogo && kind !== "unavailable" && `${issuer}/account/logo`;
   const [light, dark] = (["light", "dark"] as const).map((scheme) =>
     paletteOf(accentColor ?? "#0f766e", scheme).accent
   );

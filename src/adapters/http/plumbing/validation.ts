@@ -2,8 +2,8 @@ import { zValidator } from "@hono/zod-validator";
 import { Context } from "hono";
 import { HTTPException } from "hono/http-exception";
 import { LRUCache } from "lru-cache";
-import type * as z from "zod";
-import { BatonError, type FieldError, invalidRequest } from "../../../domain/errors.ts";
+import * as z from "zod";
+import { type BatonError, type FieldError, invalidRequest } from "../../../domain/errors.ts";
 import { badBody, type BodyFormat, vetBody } from "./body.ts";
 import { vetParameterCount } from "./limits.ts";
 

@@ -28,7 +28,7 @@ const FACTORS = z.strictObject({
   recoveryCodeHashes: z.array(base64url),
 }).transform((factors) => ({ ...NO_FACTORS, ...factors }));
 
-const LINK = z.object({
+const LINKED_ACCOUNT = z.object({
   provider: z.string().max(32),
   issuer: z.string().max(300),
   subject: z.string().min(1).max(300),
@@ -41,7 +41,7 @@ const STATE = z.strictObject({
   mustVerifyEmail: z.boolean(),
   language: z.enum(LANGUAGES),
   factors: FACTORS,
-  links: z.array(LINK).max(50),
+  links: z.array(LINKED_ACCOUNT).max(50),
 }).partial();
 
 export function stateOf({ mustVerifyEmail, language, factors, links }: User): object {

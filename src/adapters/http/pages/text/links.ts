@@ -1,4 +1,4 @@
-import type { OutsideReason } from "../../../../domain/outside/link.ts";
+import type { OutsideReason } from "../../../../domain/outside/linked_account.ts";
 
 type Problems = Record<OutsideReason, (provider: string) => string>;
 

@@ -9,7 +9,7 @@ import { HeldApps } from "./apps.tsx";
 import { OwnFactors } from "./factors.tsx";
 import { AccountHint, NewPasswordField, ProofFields, SensitiveForm } from "./fields.tsx";
 import { Card, Layout } from "./layout.tsx";
-import { Links } from "./links.tsx";
+import { LinkedAccounts } from "./links.tsx";
 import { Devices, Identity } from "./person.tsx";
 import { type Draft, OwnProfile } from "./profile.tsx";
 
@@ -37,7 +37,7 @@ export function AccountPage(
       <HeldApps {...{ visit, apps }} />
       <OwnProfile {...proof} draft={draft} />
       <OwnFactors visit={visit} user={user} />
-      <Links {...{ visit, user }} />
+      <LinkedAccounts {...{ visit, user }} />
       <Card title={passwordTitle} lead={text.changePasswordLead}>
         <SensitiveForm user={user} action={link("/password")}>
           <AccountHint username={user.username} />

@@ -72,7 +72,7 @@ export function AppPage(props: Omit<FormProps, "draft"> & Partial<Pick<FormProps
       {secret && <p class="banner" role="status">{text.copySecret}</p>}
       <Card title={text.settings}>
         <dl lang="en">
-          {appSettings(props, visit.look.issuer).map(([label, value]) => (
+          {appSettings(props, visit.branding.issuer).map(([label, value]) => (
             <>
               <dt>{label}</dt>
               <dd>

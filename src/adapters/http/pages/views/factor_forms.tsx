@@ -127,7 +127,7 @@ export function RecoveryCodesPage(
   const text = visit.text.factors;
   const list = codes.join("\n");
   const file = `data:text/plain;charset=utf-8,${
-    encodeURIComponent(`${visit.look.productName}: ${text.recoveryCodes}\n\n${list}\n`)
+    encodeURIComponent(`${visit.branding.productName}: ${text.recoveryCodes}\n\n${list}\n`)
   }`;
   return (
     <Layout visit={visit} title={text.codesTitle}>

@@ -18,7 +18,7 @@ export interface LayoutProps {
 }
 
 export function Layout({ visit, title, principal, section, errors, children }: LayoutProps): JSX.Element {
-  const { text, link, notice, look: { productName, hasLogo, appUrl, accentColor } } = visit;
+  const { text, link, notice, branding: { productName, hasLogo, appUrl, accentColor } } = visit;
   const logo = link(hasLogo ? "/logo" : ASSETS.icon.path);
   return (
     <html lang={text.language}>

@@ -2,14 +2,14 @@ import type { JSX } from "hono/jsx/jsx-runtime";
 import type { Provider } from "../../../../application/ports/providers.ts";
 import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
 import { withParameters } from "../../../../domain/apps/redirect_uri.ts";
-import type { Link } from "../../../../domain/outside/link.ts";
+import type { LinkedAccount } from "../../../../domain/outside/linked_account.ts";
 import type { Visit } from "../visit.ts";
 import { ActionButton, Card, Layout, Row } from "./layout.tsx";
 import { day } from "./time.ts";
 
 /** Links and not forms, so that no form-action rule stands in the way. They lead to the host that the callback is on. */
 export function ProviderButtons(
-  { visit: { providers, text, look }, returnTo, anew }: { visit: Visit; returnTo: string; anew?: boolean },
+  { visit: { providers, text, branding }, returnTo, anew }: { visit: Visit; returnTo: string; anew?: boolean },
 ): JSX.Element | null {
   if (providers.length === 0) return null;
   return (
@@ -18,7 +18,7 @@ export function ProviderButtons(
         <a
           key={name}
           class="button tall"
-          href={withParameters(`${look.issuer}/account/login/${name}`, {
+          href={withParameters(`${branding.issuer}/account/login/${name}`, {
             return_to: returnTo || undefined,
             prompt: anew ? "login" : undefined,
           })}
@@ -31,9 +31,9 @@ export function ProviderButtons(
 }
 
 /** On a user's own page or, with the `path` of that, on an admin's page about them. */
-export function Links({ visit, user, path }: { visit: Visit; user: User; path?: string }): JSX.Element | null {
+export function LinkedAccounts({ visit, user, path }: { visit: Visit; user: User; path?: string }): JSX.Element | null {
   const { providers, link, text: { links: text, password, factors } } = visit;
-  const providerOf = ({ provider, issuer }: Link): Provider | undefined =>
+  const providerOf = ({ provider, issuer }: LinkedAccount): Provider | undefined =>
     providers.find((one) => one.name === provider && one.issuer === issuer);
   const linked = user.links.map(providerOf);
   const offered = path ? [] : providers.filter((provider) => !linked.includes(provider));

@@ -10,7 +10,7 @@ import { HeldApps } from "./apps.tsx";
 import { UserFactors } from "./factors.tsx";
 import { Tick } from "./fields.tsx";
 import { ActionButton, Card, LastResort, Layout } from "./layout.tsx";
-import { Links } from "./links.tsx";
+import { LinkedAccounts } from "./links.tsx";
 import { Badges, Devices, Identity } from "./person.tsx";
 import { type Draft, UserDetails } from "./profile.tsx";
 import { day, moment } from "./time.ts";
@@ -117,7 +117,7 @@ export function UserPage(props: AccountProps & UserPageExtras & { allRoles: stri
       <Devices {...{ visit, devices, path }} currentId={principal.sessionId} endAllLabel={text.endUserSessions} />
       <HeldApps {...{ visit, apps, path }} />
       <UserFactors {...{ visit, user }} action={link(`${path}/reset-factors`)} />
-      <Links {...{ visit, user, path }} />
+      <LinkedAccounts {...{ visit, user, path }} />
       <Card title={text.access} lead={text.accessLead}>
         <div class="line">
           <ActionButton action={link(`${path}/reset-link`)}>{text.issueLink}</ActionButton>

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { paletteOf } from "../../src/adapters/look/look.ts";
+import { paletteOf } from "../../src/adapters/branding/branding.ts";
 import { ADA, mailing } from "../mail/support.ts";
 import { instance } from "../support/instance.ts";
 import { tempDirectory } from "../support/process.ts";
@@ -30,14 +30,14 @@ Deno.test("the name, logo, language and link back are on pages and in mail, as t
   using directory = tempDirectory();
   const logo = `${directory.path}/logo`;
   Deno.writeTextFileSync(logo, '<?xml version="1.0"?>\n<svg xmlns="http://www.w3.org/2000/svg"/>');
-  const look = { productName: "A<b>&", logo, appUrl: "https://app.example.com/home", language: "ko" } as const;
-  const { api, signup, mails } = await mailing(look);
+  const branding = { productName: "A<b>&", logo, appUrl: "https://app.example.com/home", language: "ko" } as const;
+  const { api, signup, mails } = await mailing(branding);
   await signup("ada", ADA, { headers: { "Accept-Language": "en" } });
   const pages = await Promise.all(
     ["login", "signup", "forgot", "reset?token=x"].map((path) => api.get(`/account/${path}`)),
   );
   for (const html of [...pages.map(({ text }) => text), (await mails())[0].html]) {
-    for (const part of ["A&lt;b&gt;&amp;", "/account/logo", look.appUrl, 'lang="ko"']) {
+    for (const part of ["A&lt;b&gt;&amp;", "/account/logo", branding.appUrl, 'lang="ko"']) {
       assert.ok(html.includes(part), part);
     }
   }

@@ -2,7 +2,7 @@ import { isInvitee, type User } from "../../domain/accounts/user.ts";
 import { type Caller, networkOf } from "../../domain/caller.ts";
 import { invalidRequest } from "../../domain/errors.ts";
 import { languageOf } from "../../domain/language.ts";
-import type { LetterOrder, NoticeType, ResetOrder } from "../../domain/mail/letter.ts";
+import type { NoticeType, QueuedMail, QueuedResetRequest } from "../../domain/mail/queued_mail.ts";
 import type { Message } from "../../domain/outbox/message.ts";
 import { count, isWithinLimit, limitBy, type ThrottlePorts } from "../accounts/throttle.ts";
 import { enqueue, messagesFor, type QueuePorts } from "../outbox/queue.ts";
@@ -10,18 +10,18 @@ import type { Needs } from "../ports/ports.ts";
 
 const MAILS_PER_NETWORK = 30;
 
-export function canMail({ postbox }: Needs<"postbox">): boolean {
-  return postbox.kinds.has("mail");
+export function canMail({ outboxWorker }: Needs<"outboxWorker">): boolean {
+  return outboxWorker.kinds.has("mail");
 }
 
-export function letterTo(
+export function mailTo(
   ports: QueuePorts,
   user: User,
-  { type, to, caller }: Pick<LetterOrder, "type" | "to"> & { caller: Caller },
+  { type, to, caller }: Pick<QueuedMail, "type" | "to"> & { caller: Caller },
 ): Message[] {
   const { id: userId, username, securityVersion } = user;
   const language = user.language ?? languageOf(caller.acceptLanguage) ?? null;
-  return messagesFor(ports, ["mail"], { type, to, userId, username, securityVersion, language } satisfies LetterOrder);
+  return messagesFor(ports, ["mail"], { type, to, userId, username, securityVersion, language } satisfies QueuedMail);
 }
 
 /** Goes only to a verified address. */
@@ -30,7 +30,7 @@ export function noticeTo(
   user: User,
   { type, caller }: { type: NoticeType; caller: Caller },
 ): Message[] {
-  return user.emailVerified && user.email ? letterTo(ports, user, { type, to: user.email, caller }) : [];
+  return user.emailVerified && user.email ? mailTo(ports, user, { type, to: user.email, caller }) : [];
 }
 
 /** Counts a mail that a visitor causes, or fails with `rate_limited`. */
@@ -39,7 +39,7 @@ export async function countMail(ports: ThrottlePorts, { address }: Caller): Prom
 }
 
 /** The same, for a reply that must not show whether mail is sent. */
-export function mayMail(ports: ThrottlePorts & Needs<"postbox">, caller: Caller): Promise<boolean> {
+export function mayMail(ports: ThrottlePorts & Needs<"outboxWorker">, caller: Caller): Promise<boolean> {
   return canMail(ports) ? isWithinLimit(countMail(ports, caller)) : Promise.resolve(false);
 }
 
@@ -49,12 +49,12 @@ export async function requestReset(
   { username: name, caller }: { username: string; caller: Caller },
 ): Promise<void> {
   if (!await mayMail(ports, caller)) return;
-  const order: ResetOrder = {
+  const queued: QueuedResetRequest = {
     type: "reset_request",
     name: name.slice(0, 1024),
     language: languageOf(caller.acceptLanguage) ?? null,
   };
-  await enqueue(ports, messagesFor(ports, ["mail"], order));
+  await enqueue(ports, messagesFor(ports, ["mail"], queued));
 }
 
 /** For an account that has an address and no password yet. */
@@ -65,5 +65,5 @@ export async function invite(ports: QueuePorts & Needs<"outbox">, user: User, ca
       message: "and mail settings are needed to invite a user who has no password",
     }]);
   }
-  await enqueue(ports, letterTo(ports, user, { type: "invite", to: user.email, caller }));
+  await enqueue(ports, mailTo(ports, user, { type: "invite", to: user.email, caller }));
 }

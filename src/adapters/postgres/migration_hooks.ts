@@ -1,12 +1,12 @@
 import sql from "sql-template-tag";
 import { SetupError } from "../../domain/errors.ts";
-import type { Premises } from "../sql/migrate.ts";
-import { PostgresDatabase } from "./database.ts";
+import type { MigrationHooks } from "../sql/migrate.ts";
+import type { PostgresDatabase } from "./database.ts";
 import { MIGRATION_LOCK } from "./dialect.ts";
 import { quoteName } from "./pool.ts";
 
 /** What Baton checks and mends about the Postgres database that it is given, around the migration at each start. */
-export class PostgresPremises implements Premises {
+export class PostgresMigrationHooks implements MigrationHooks {
   readonly warnings: string[] = [];
   readonly #database: PostgresDatabase;
 

@@ -2,7 +2,7 @@ import { isSameEmail, mailboxOf } from "../../domain/accounts/email.ts";
 import { isInvitee, type User } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
 import { operator } from "../../domain/caller.ts";
-import type { LetterOrder, ResetOrder } from "../../domain/mail/letter.ts";
+import type { QueuedMail, QueuedResetRequest } from "../../domain/mail/queued_mail.ts";
 import { userWithEmail } from "../accounts/find_user.ts";
 import { count, isWithinLimit, type ThrottlePorts } from "../accounts/throttle.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
@@ -26,32 +26,32 @@ export interface LinkPayload {
   emailVersion: number;
 }
 
-/** Turns an order from the outbox into mail. One that has been overtaken by events is dropped. */
-export async function sendLetter(
+/** Sends a mail from the outbox. One that has been overtaken by events is dropped. */
+export async function sendQueuedMail(
   ports: SendPorts,
-  order: LetterOrder | ResetOrder,
+  queued: QueuedMail | QueuedResetRequest,
   { isRetry }: { isRetry: boolean },
 ): Promise<void> {
-  if (order.type === "reset_request") {
-    for (const user of await usersCalled(ports, order.name)) {
+  if (queued.type === "reset_request") {
+    for (const user of await usersCalled(ports, queued.name)) {
       const { id: userId, username, securityVersion, email: to, emailVerified } = user;
-      const language = order.language ?? user.language;
+      const language = queued.language ?? user.language;
       if (to && emailVerified) {
-        await sendLetter(ports, { type: "reset", to, userId, username, securityVersion, language }, { isRetry });
+        await sendQueuedMail(ports, { type: "reset", to, userId, username, securityVersion, language }, { isRetry });
       }
     }
     return;
   }
-  const { type, to, username, language } = order;
+  const { type, to, username, language } = queued;
   if (type !== "verify" && type !== "reset" && type !== "invite") {
-    if (isRetry || await isWithinQuota(ports, order)) await ports.mailer.send({ type, to, username, language });
+    if (isRetry || await isWithinQuota(ports, queued)) await ports.mailer.send({ type, to, username, language });
     return;
   }
 
-  const user = await ports.users.findById(order.userId);
-  if (!user?.enabled || user.securityVersion !== order.securityVersion) return;
+  const user = await ports.users.findById(queued.userId);
+  if (!user?.enabled || user.securityVersion !== queued.securityVersion) return;
   const payload = { email: to, emailVersion: user.emailVersion };
-  if (!awaitsLink(user, type, payload) || !(isRetry || await isWithinQuota(ports, order))) return;
+  if (!awaitsLink(user, type, payload) || !(isRetry || await isWithinQuota(ports, queued))) return;
   const lifetimeMs =
     { verify: VERIFY_LIFETIME_MS, invite: INVITATION_LIFETIME_MS, reset: ports.policy.resetTtlMs }[type];
   const token = await issueTicket<LinkPayload>(ports, { purpose: type, lifetimeMs, user, payload });
@@ -68,7 +68,7 @@ export async function sendLetter(
 }
 
 /** Each type is counted apart, so that a flood of one cannot keep another from its owner. */
-async function isWithinQuota(ports: ThrottlePorts, { type, to, userId }: LetterOrder): Promise<boolean> {
+async function isWithinQuota(ports: ThrottlePorts, { type, to, userId }: QueuedMail): Promise<boolean> {
   // Only someone with fresh proof causes these, and their owner has to hear of each.
   if (type === "factors_changed") return true;
   const subject = `${type} mail to ${mailboxOf(to)}`;

@@ -1,7 +1,7 @@
 import type { Language } from "../../domain/language.ts";
 
 /** What makes the pages and mails the application's own. */
-export interface Look {
+export interface Branding {
   issuer: string;
   productName: string;
   /** `#rrggbb`. */

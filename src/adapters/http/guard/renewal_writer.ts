@@ -1,5 +1,5 @@
 import type { Needs } from "../../../application/ports/ports.ts";
-import { SessionCookies } from "./cookies.ts";
+import type { SessionCookies } from "./cookies.ts";
 import type { Admission } from "./guard.ts";
 import { tokenHeaders } from "./token_headers.ts";
 
@@ -10,7 +10,7 @@ export const SHARED_CACHE_HEADERS = /^(surrogate-control|x-accel-expires|.+-cach
 export const SLOW_REPLY_MS = 100;
 
 /** Gets what an admission owes the client onto the reply: a renewed pair, and the end of stray cookies. */
-export class Courier {
+export class RenewalWriter {
   readonly #ports: Needs<"revocations" | "clock">;
   readonly #cookies: SessionCookies;
 

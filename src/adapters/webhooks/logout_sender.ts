@@ -1,12 +1,12 @@
 import { logoutNotice } from "../../application/apps/logout_notices.ts";
-import type { Carrier } from "../../application/outbox/deliver.ts";
+import type { Sender } from "../../application/outbox/deliver.ts";
 import type { AppLogin } from "../../application/ports/id_tokens.ts";
 import type { Needs } from "../../application/ports/ports.ts";
 import { STORE_DEADLINE_MS } from "../time/deadline.ts";
-import { post, TIMEOUT_MS } from "./carriers.ts";
+import { post, TIMEOUT_MS } from "./senders.ts";
 
 /** OpenID Connect Back-Channel Logout section 2.5. */
-export function logoutCarrier(ports: () => Needs<"clients" | "idTokens" | "crypto">): Carrier {
+export function logoutSender(ports: () => Needs<"clients" | "idTokens" | "crypto">): Sender {
   return {
     timeoutMs: TIMEOUT_MS + 2 * STORE_DEADLINE_MS,
     isDormant: true,

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { createHmac } from "node:crypto";
-import type { Carrier } from "../../application/outbox/deliver.ts";
+import type { Sender } from "../../application/outbox/deliver.ts";
 import type { Clock } from "../../application/ports/clock.ts";
 import type { UserEventPayload } from "../../domain/outbox/user_event.ts";
 import { isoTime, type UserView } from "../json/records.ts";
@@ -22,7 +22,7 @@ function bodyOf({ type, at, user }: UserEventPayload): Omit<UserEvent, "id"> {
 }
 
 /** By the Standard Webhooks specification, version 1. */
-export function webhookCarrier({ url, secret }: { url: string; secret: string }, clock: Clock): Carrier {
+export function webhookSender({ url, secret }: { url: string; secret: string }, clock: Clock): Sender {
   const key = Buffer.from(secret.replace(/^whsec_/, ""), "base64");
   return {
     timeoutMs: TIMEOUT_MS,
@@ -40,7 +40,7 @@ export function webhookCarrier({ url, secret }: { url: string; secret: string },
   };
 }
 
-export function callbackCarrier(onEvent: (event: UserEvent) => unknown): Carrier {
+export function callbackSender(onEvent: (event: UserEvent) => unknown): Sender {
   return {
     timeoutMs: TIMEOUT_MS,
     async send(payload: UserEventPayload, { id }) {

@@ -10,7 +10,7 @@ export interface Address {
   knownAs?: string;
 }
 
-export interface LinkOptions {
+export interface ServerOptions {
   username?: string;
   password?: string;
   database?: number;
@@ -19,7 +19,7 @@ export interface LinkOptions {
 }
 
 /** One connection to one server. It neither reconnects nor queues: once it has failed, it sends nothing more. */
-export class Link {
+export class ServerConnection {
   readonly openedAt: number = performance.now();
   /** Each server has its own clock, so what is learnt of one says nothing of another. */
   readonly fence: WriteFence = new WriteFence();
@@ -30,7 +30,7 @@ export class Link {
   /** The library's own destroy does not reach a socket in its handshake, which a frozen server never finishes. */
   readonly #abort = new AbortController();
 
-  constructor(address: Address, { username, password, database, tls, deadlineMs }: LinkOptions) {
+  constructor(address: Address, { username, password, database, tls, deadlineMs }: ServerOptions) {
     const { host, port } = address;
     const { signal } = this.#abort;
     const socket = { host, port, connectTimeout: deadlineMs, reconnectStrategy: false, signal } as const;

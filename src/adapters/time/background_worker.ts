@@ -1,6 +1,6 @@
 import { clearInterval, clearTimeout, setInterval, setTimeout } from "node:timers";
-import { type Carrier, deliverBatch, type DeliverPorts } from "../../application/outbox/deliver.ts";
-import type { Postbox } from "../../application/ports/outbox_store.ts";
+import { deliverBatch, type DeliverPorts, type Sender } from "../../application/outbox/deliver.ts";
+import type { OutboxWorker } from "../../application/ports/outbox_store.ts";
 import { MESSAGE_KINDS, type MessageKind } from "../../domain/outbox/message.ts";
 import { withDeadline } from "./deadline.ts";
 
@@ -9,12 +9,12 @@ const WAKE_MS = 10;
 /** For retries, and for what the CLI or an instance that has died left behind. */
 const POLL_MS = 2000;
 
-export type Carriers = Partial<Record<MessageKind, Carrier>>;
+export type Senders = Partial<Record<MessageKind, Sender>>;
 
-/** Works the outbox off in the background, one lane for each kind. With no carrier it does nothing at all. */
-export class OutboxRunner implements Postbox {
+/** Works the outbox off in the background, one lane for each kind. With no sender it does nothing at all. */
+export class BackgroundWorker implements OutboxWorker {
   readonly kinds: Set<MessageKind>;
-  readonly #carriers: Carriers;
+  readonly #senders: Senders;
   readonly #parts: { ports: () => DeliverPorts; onError(error: unknown): void };
   readonly #lanes = new Map<MessageKind, Promise<void>>();
   #waking: ReturnType<typeof setTimeout> | undefined;
@@ -22,9 +22,9 @@ export class OutboxRunner implements Postbox {
   #isServer = false;
   #stopped = false;
 
-  constructor(carriers: Carriers, parts: { ports: () => DeliverPorts; onError(error: unknown): void }) {
-    this.kinds = new Set(MESSAGE_KINDS.filter((kind) => carriers[kind] && !carriers[kind].isDormant));
-    this.#carriers = carriers;
+  constructor(senders: Senders, parts: { ports: () => DeliverPorts; onError(error: unknown): void }) {
+    this.kinds = new Set(MESSAGE_KINDS.filter((kind) => senders[kind] && !senders[kind].isDormant));
+    this.#senders = senders;
     this.#parts = parts;
   }
 
@@ -50,10 +50,10 @@ export class OutboxRunner implements Postbox {
   }
 
   /** Sends what this process has just queued, if the receiver is quick. The rest stays for the next. */
-  async stop(patienceMs: number): Promise<void> {
+  async stop(timeoutMs: number): Promise<void> {
     this.#isServer = false;
     clearInterval(this.#polling);
-    await withDeadline<unknown>(this.#waking ? this.flush() : Promise.all(this.#lanes.values()), patienceMs).catch(
+    await withDeadline<unknown>(this.#waking ? this.flush() : Promise.all(this.#lanes.values()), timeoutMs).catch(
       () => {},
     );
     clearTimeout(this.#waking);
@@ -72,7 +72,7 @@ export class OutboxRunner implements Postbox {
   async #work(kind: MessageKind): Promise<void> {
     try {
       for (let tried = 1; tried > 0 && !this.#stopped;) {
-        tried = await deliverBatch(this.#parts.ports(), kind, this.#carriers[kind]!);
+        tried = await deliverBatch(this.#parts.ports(), kind, this.#senders[kind]!);
       }
     } catch (error) {
       if (!this.#stopped) this.#parts.onError(error);

@@ -12,7 +12,7 @@ export type NoticeType =
   | "wrong_codes";
 
 /** A mail that is waiting. Its link is made when it is sent, so the outbox holds none and a late mail's is still good. */
-export interface LetterOrder {
+export interface QueuedMail {
   type: LinkType | NoticeType;
   to: string;
   userId: string;
@@ -22,14 +22,14 @@ export interface LetterOrder {
 }
 
 /** What a stranger typed. Whose it is, if anyone's, is found out after the reply. */
-export interface ResetOrder {
+export interface QueuedResetRequest {
   type: "reset_request";
   name: string;
   language: Language | null;
 }
 
-export interface Letter {
-  type: LetterOrder["type"] | "test";
+export interface MailDraft {
+  type: QueuedMail["type"] | "test";
   to: string;
   language: Language | null;
   /** Absent unless the address is verified or an admin chose it: a stranger may have typed both. */

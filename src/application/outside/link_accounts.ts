@@ -3,39 +3,45 @@ import type { User, UserChange } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
 import { withFactors } from "../../domain/factors/factors.ts";
-import { type Link, type OutsidePerson, OutsideRefusal } from "../../domain/outside/link.ts";
+import { type LinkedAccount, type OutsidePerson, OutsideRefusal } from "../../domain/outside/linked_account.ts";
 import { type ChangePorts, changeUser } from "../accounts/change_user.ts";
-import { claimIdentity, identityKeys, type IdentityPorts, linkKey, usableLinks } from "../accounts/identities.ts";
+import {
+  claimIdentity,
+  identityKeys,
+  type IdentityPorts,
+  linkedAccountKey,
+  usableAccounts,
+} from "../accounts/identities.ts";
 import { demandUnchanged, ownSession } from "../accounts/own_user.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import { demandWayIn } from "../factors/change_factors.ts";
 import type { Needs } from "../ports/ports.ts";
 import { endOthersBy } from "../sessions/end_sessions.ts";
-import type { Attempt } from "./attempts.ts";
+import type { LoginAttempt } from "./attempts.ts";
 
 type LinkPorts = Needs<"providers" | "webauthn"> & IdentityPorts & ChangePorts & AuditPorts;
 
-export function linkOf({ clock }: Needs<"clock">, person: OutsidePerson): Link {
+export function linkedAccountOf({ clock }: Needs<"clock">, person: OutsidePerson): LinkedAccount {
   const { provider, issuer, subject } = person;
   const shownAs = [person.email, person.username, person.name].find((text) => text && !nameProblem(text)) ?? "";
   return { provider, issuer, subject, shownAs, linkedAt: clock.now() };
 }
 
 /** Finishes what a session began with fresh proof, if that session and the account's strength are as they were. */
-export async function addLink(
+export async function linkAccount(
   ports: LinkPorts,
   person: OutsidePerson,
-  { linking, caller }: { linking: NonNullable<Attempt["linking"]>; caller: Caller },
+  { linking, caller }: { linking: NonNullable<LoginAttempt["linking"]>; caller: Caller },
 ): Promise<void> {
   const { user } = await ownSession(ports, linking);
-  const key = linkKey(ports, person);
+  const key = linkedAccountKey(ports, person);
   if (identityKeys(ports, user).includes(key)) return;
   function decide(current: User): UserChange {
     demandUnchanged({ ...user, factors: { ...user.factors, version: linking.factorsVersion } }, current);
     const others = current.links.filter(({ provider }) => provider !== person.provider);
-    const held = usableLinks(ports, current).some(({ provider }) => provider === person.provider);
+    const held = usableAccounts(ports, current).some(({ provider }) => provider === person.provider);
     if (held) throw new OutsideRefusal("already_linked");
-    return { links: [...others, linkOf(ports, person)] };
+    return { links: [...others, linkedAccountOf(ports, person)] };
   }
   decide(user);
   if (!await claimIdentity(ports, key, user.id)) throw new OutsideRefusal("linked_elsewhere");
@@ -47,7 +53,7 @@ export async function addLink(
  * Sessions and half-finished logins that came by an outside provider end, except in the browser of session `by`.
  * An admin may remove someone else's last way in, since they can give them a reset link.
  */
-export async function removeLink(
+export async function unlinkAccount(
   ports: LinkPorts,
   { user, by }: { user: User; by?: string },
   { provider, caller }: { provider: string; caller: Caller },

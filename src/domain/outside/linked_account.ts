@@ -8,7 +8,7 @@ export interface OutsideId {
   readonly subject: string;
 }
 
-export interface Link extends OutsideId {
+export interface LinkedAccount extends OutsideId {
   /** To tell the user which of their accounts it is. Never used to find one. */
   readonly shownAs: string;
   readonly linkedAt: number;
