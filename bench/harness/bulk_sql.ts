@@ -4,6 +4,7 @@ import { USER_COLUMNS, userValues } from "../../src/adapters/sql/user_rows.ts";
 import { prepareDataDirectory } from "../../src/adapters/sqlite/data_directory.ts";
 import type { User } from "../../src/domain/accounts/user.ts";
 import type { Session } from "../../src/domain/sessions/session.ts";
+import { packRetry, packSalt } from "../../src/domain/sessions/session_codec.ts";
 import type { Deployment } from "./deployment.ts";
 
 // Baton's SQL stores commit row by row, which would take many minutes for a million. Only seeding goes this way.
@@ -30,10 +31,10 @@ export function sessionRow(session: Session): Row {
     id: session.id,
     user_id: session.userId,
     security_version: session.securityVersion,
-    salt: session.salt,
+    salt: packSalt(session),
     generation: session.generation,
     spent_at: JSON.stringify(session.spentAt),
-    retry_key_hash: session.retryKeyHash,
+    retry_key_hash: packRetry(session.retry),
     access_ttl_ms: session.accessTtlMs,
     created_at: session.createdAt,
     last_used_at: session.lastUsedAt,

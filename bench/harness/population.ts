@@ -37,7 +37,7 @@ export function makeSession({ crypto, clock, policy }: Ports, user: User, index:
     }),
     generation: ROTATIONS_SO_FAR,
     spentAt: Array.from({ length: REMEMBERED_ROTATIONS }, (_, age) => now - age * policy.accessTtlMs),
-    retryKeyHash: crypto.digest(String(index)),
+    retry: { keyHash: crypto.digest(String(index)) },
     lastUsedAt: now,
     expiresAt: now + policy.refreshTtlMs,
   };

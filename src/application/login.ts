@@ -2,7 +2,7 @@ import { changedUser, type User } from "../domain/accounts/user.ts";
 import { usernameKey } from "../domain/accounts/username.ts";
 import { hasCode } from "../domain/errors.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
-import { PASSWORD_ALONE } from "../domain/sessions/proof.ts";
+import { PASSWORD_ALONE } from "../domain/gate/proof.ts";
 import { checkPassword, type PasswordPorts } from "./accounts/check_password.ts";
 import { userWithEmail } from "./accounts/find_user.ts";
 import { type Arrival, completeLogin, type GatePorts } from "./gate/pass_gate.ts";

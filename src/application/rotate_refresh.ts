@@ -83,7 +83,7 @@ function retryProof({ crypto }: Needs<"crypto">, { retryKey, byCookie, caller }:
 
 /** Only a generation's first late recovery is written down. Behind a proxy that drops cookies, every request is one. */
 function isUnchanged(session: Session, next: Session): boolean {
-  return next.generation === session.generation && next.retryKeyHash === session.retryKeyHash;
+  return next.generation === session.generation && next.retry === session.retry;
 }
 
 function refuse({ monitor }: Needs<"monitor">, outcome: RotationOutcome): BatonError {

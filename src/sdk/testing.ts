@@ -20,7 +20,7 @@ import { operator } from "../domain/caller.ts";
 import { hasFactor } from "../domain/factors/factors.ts";
 import { needsMfa } from "../domain/gate/gate.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
-import { type Method, PASSWORD_ALONE } from "../domain/sessions/proof.ts";
+import { type Method, PASSWORD_ALONE } from "../domain/gate/proof.ts";
 import { type Baton, embed } from "./embedding/embedded.ts";
 import type { BatonUser } from "./middleware/checkpoint.ts";
 

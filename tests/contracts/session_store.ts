@@ -10,11 +10,20 @@ export const sessionStore: Contract = {
     const full = {
       generation: 1e9,
       spentAt: [now + 5, now - 7],
-      retryKeyHash: unique(),
+      retry: { keyHash: unique() },
       address: "2001:db8::1",
       userAgent: USER_AGENT,
     };
-    for (const session of [aSession(now), aSession(now, full)]) {
+    const later = {
+      proof: { methods: ["pwd", "otp", "mfa"] as const, at: now - 5 },
+      browserId: unique(),
+      retry: { networkHash: unique(), lateRun: 1, isRecovered: true },
+    };
+    const kinds = [{}, full, { ...later, replacedId: unique() }, {
+      ...later,
+      grant: { clientId: "app_x", scopes: ["a.b", "c"] },
+    }];
+    for (const session of kinds.map((fields) => aSession(now, fields))) {
       await sessions.create(session);
       assert.deepEqual(await sessions.find(session.id), session);
     }
@@ -30,7 +39,7 @@ export const sessionStore: Contract = {
         ...session,
         generation: 1,
         spentAt: [now + i],
-        retryKeyHash: `k${i}`,
+        retry: { keyHash: `k${i}` },
         lastUsedAt: now + i,
         expiresAt: session.expiresAt + i,
         accessTtlMs: 1000 + i,
@@ -54,7 +63,7 @@ export const sessionStore: Contract = {
           ...session,
           generation: 2,
           spentAt: [now + i, now - j],
-          retryKeyHash: j ? `k${i}.${j}` : null,
+          retry: j ? { keyHash: `k${i}.${j}` } : null,
           accessTtlMs: 1000 + i,
           lastUsedAt: now + j,
           expiresAt: session.expiresAt + j,

@@ -1,4 +1,5 @@
 import sql, { type Sql } from "sql-template-tag";
+import { packRetry } from "../../domain/sessions/session_codec.ts";
 import type { SessionSwap } from "../sql/database.ts";
 
 /** Rows that are locked are skipped: two batches that waited for each other's rows would deadlock. */
@@ -8,7 +9,7 @@ export function swapSessions(swaps: readonly SessionSwap[], isInTime: Sql): Sql 
     expected: generation,
     generation: next.generation,
     spent_at: JSON.stringify(next.spentAt),
-    retry_key_hash: next.retryKeyHash,
+    retry_key_hash: packRetry(next.retry),
     access_ttl_ms: next.accessTtlMs,
     last_used_at: next.lastUsedAt,
     expires_at: next.expiresAt,

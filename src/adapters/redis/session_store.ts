@@ -3,7 +3,7 @@ import type { SessionStore } from "../../application/ports/session_store.ts";
 import { unavailable } from "../../domain/errors.ts";
 import type { Session } from "../../domain/sessions/session.ts";
 import { type RedisConnection, script } from "./connection.ts";
-import { decodeSession, encodeSession, generationPrefix } from "./session_codec.ts";
+import { decodeSession, encodeSession, generationPrefix } from "./session_value.ts";
 
 /** An index entry without its session is left alone this long: the session may be about to be written. */
 const CREATION_MARGIN_MS = 60_000;

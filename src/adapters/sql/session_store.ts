@@ -3,12 +3,15 @@ import sql, { type Sql } from "sql-template-tag";
 import type { SessionStore } from "../../application/ports/session_store.ts";
 import { unavailable } from "../../domain/errors.ts";
 import type { Session } from "../../domain/sessions/session.ts";
+import { packRetry, packSalt, unpackRetry, unpackSalt } from "../../domain/sessions/session_codec.ts";
 import { DeadlineError, STORE_DEADLINE_MS, withDeadline } from "../time/deadline.ts";
 import { WriteFence } from "../time/write_fence.ts";
 import { batchById, batched } from "./batch.ts";
 import type { Database, SessionSwap } from "./database.ts";
 
-type SessionRow = Omit<Session, "spentAt"> & { spentAt: string; readAt: number };
+type SessionRow =
+  & Omit<Session, "spentAt" | "retry" | "proof" | "browserId" | "replacedId" | "grant">
+  & { spentAt: string; retry: string | null; readAt: number };
 
 /** All the tries of a swap share one deadline and one fence, counted from `askedAt`. */
 type TimedSwap = SessionSwap & { askedAt: number };
@@ -30,8 +33,10 @@ export class SqlSessionStore implements SessionStore {
     await this.#database.write(
       sql`insert into baton_sessions (id, user_id, security_version, salt, generation, spent_at, retry_key_hash,
         access_ttl_ms, created_at, last_used_at, expires_at, deadline, address, user_agent, sweep_at)
-        values (${session.id}, ${session.userId}, ${session.securityVersion}, ${session.salt}, ${session.generation},
-        ${JSON.stringify(session.spentAt)}, ${session.retryKeyHash}, ${session.accessTtlMs}, ${session.createdAt},
+        values (${session.id}, ${session.userId}, ${session.securityVersion}, ${
+        packSalt(session)
+      }, ${session.generation},
+        ${JSON.stringify(session.spentAt)}, ${packRetry(session.retry)}, ${session.accessTtlMs}, ${session.createdAt},
         ${session.lastUsedAt}, ${session.expiresAt}, ${session.deadline}, ${session.address}, ${session.userAgent},
         ${session.expiresAt})`,
     );
@@ -77,7 +82,9 @@ export class SqlSessionStore implements SessionStore {
     if (performance.now() - askedAt >= STORE_DEADLINE_MS) throw unavailable("The database");
     const rows = await this.#database.write(
       sql`update baton_sessions set generation = ${next.generation}, spent_at = ${JSON.stringify(next.spentAt)},
-        retry_key_hash = ${next.retryKeyHash}, access_ttl_ms = ${next.accessTtlMs}, last_used_at = ${next.lastUsedAt},
+        retry_key_hash = ${
+        packRetry(next.retry)
+      }, access_ttl_ms = ${next.accessTtlMs}, last_used_at = ${next.lastUsedAt},
         expires_at = ${next.expiresAt}
         where id = (select id from baton_sessions where id = ${next.id} ${this.#database.dialect.skipLocked})
           and generation = ${generation} and ${this.#isInTime(swap)} returning id`,
@@ -96,11 +103,36 @@ export class SqlSessionStore implements SessionStore {
   async #select(condition: Sql): Promise<Session[]> {
     const rows = await this.#database.read<SessionRow>(
       sql`select id, user_id as "userId", security_version as "securityVersion", salt, generation,
-        spent_at as "spentAt", retry_key_hash as "retryKeyHash", access_ttl_ms as "accessTtlMs",
+        spent_at as "spentAt", retry_key_hash as retry, access_ttl_ms as "accessTtlMs",
         created_at as "createdAt", last_used_at as "lastUsedAt", expires_at as "expiresAt", deadline, address,
         user_agent as "userAgent", ${this.#database.dialect.nowMs} as "readAt" from baton_sessions where ${condition}`,
     );
     if (rows.length > 0) this.#fence.observe(rows[0].readAt);
-    return rows.map(({ readAt: _, ...row }) => ({ ...row, spentAt: JSON.parse(row.spentAt) }));
+    return rows.map(toSession);
   }
+}
+
+/** Field by field, since V8 is slow to spread a driver's row and this is on a rotation's path. */
+function toSession(row: SessionRow): Session {
+  const { salt, proof, browserId, replacedId, grant } = unpackSalt(row.salt, row);
+  return {
+    id: row.id,
+    userId: row.userId,
+    securityVersion: row.securityVersion,
+    salt,
+    proof,
+    browserId,
+    replacedId,
+    grant,
+    generation: row.generation,
+    spentAt: JSON.parse(row.spentAt),
+    retry: unpackRetry(row.retry),
+    accessTtlMs: row.accessTtlMs,
+    createdAt: row.createdAt,
+    lastUsedAt: row.lastUsedAt,
+    expiresAt: row.expiresAt,
+    deadline: row.deadline,
+    address: row.address,
+    userAgent: row.userAgent,
+  };
 }

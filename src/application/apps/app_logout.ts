@@ -1,7 +1,6 @@
 import { type Parameters, single } from "../../domain/apps/authorization_request.ts";
 import { isClientId, isPublic } from "../../domain/apps/client.ts";
 import { isRegistered, withParameters } from "../../domain/apps/redirect_uri.ts";
-import { browserOf } from "../../domain/sessions/lineage.ts";
 import type { Needs } from "../ports/ports.ts";
 import { type FindPorts, findTokenSession } from "../sessions/find_token_session.ts";
 
@@ -30,7 +29,7 @@ export async function judgeAppLogout(
   }
   const found = await Promise.all(refreshTokens.map((refreshToken) => findTokenSession(ports, refreshToken)));
   return {
-    mustAsk: !hint || found.some((one) => one.status === "found" && browserOf(one.session) !== hint.browserId),
+    mustAsk: !hint || found.some((one) => one.status === "found" && one.session.browserId !== hint.browserId),
     returnTo: uri && withParameters(uri, { state: single(parameters, "state") }),
   };
 }

@@ -1,12 +1,10 @@
 import { claimsForApp, claimsOfApp } from "../../domain/apps/app_token.ts";
 import { audienceOf, type Client, isPublic, mayEnter } from "../../domain/apps/client.ts";
 import { OAuthError } from "../../domain/apps/oauth_error.ts";
-import { allowedScopes, covers } from "../../domain/apps/scopes.ts";
+import { allowedScopes, covers, outlivesBrowser } from "../../domain/apps/scopes.ts";
 import { userClaims } from "../../domain/apps/user_claims.ts";
 import { BatonError } from "../../domain/errors.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
-import { appGrantOf, browserOf, outlivesBrowser } from "../../domain/sessions/lineage.ts";
-import { proofOf } from "../../domain/sessions/proof.ts";
 import { ownUser } from "../accounts/own_user.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { PresentingApp } from "../rotate_refresh.ts";
@@ -32,19 +30,19 @@ export async function issueAppTokens(
   { client, scopes: wanted, idToken: identity }: AppTerms,
 ): Promise<IssuedTokens> {
   const { session, user } = terms;
-  const granted = appGrantOf(session)?.scopes ?? [];
+  const granted = session.grant?.scopes ?? [];
   // Some clients repeat all that they first asked for, with the scopes that were ignored then.
   const scopes = allowedScopes(wanted ?? granted, client);
   if (!covers(granted, scopes)) throw new OAuthError("invalid_scope", "scope must be among those granted.");
   demandOwnAudience(ports, client);
-  const { methods, at } = proofOf(session);
+  const { methods, at } = session.proof;
   const [tokens, idToken] = await Promise.all([
     issueTokens(ports, { ...terms, adapt: (claims) => claimsForApp(claims, client, scopes) }),
     identity && scopes.includes("openid")
       ? ports.idTokens.sign("JWT", {
         ...userClaims(user, scopes, ports.policy.roles),
         aud: client.id,
-        sid: browserOf(session),
+        sid: session.browserId,
         auth_time: Math.floor(at / 1000),
         amr: methods,
         nonce: identity.nonce,
@@ -65,9 +63,9 @@ export function presentingApp(
     async admits(grant, user) {
       if (!mayEnter(client, user, ports.policy.roles)) return false;
       const hasBrowser = async (): Promise<boolean> =>
-        (await liveSessions(ports, user)).some((session) => browserOf(session) === browserOf(grant));
+        (await liveSessions(ports, user)).some((session) => session.browserId === grant.browserId);
       // Twice, since a list that is read while a login replaces the browser's session may have neither.
-      return outlivesBrowser(appGrantOf(grant)!) || await hasBrowser() || await hasBrowser();
+      return outlivesBrowser(grant.grant!) || await hasBrowser() || await hasBrowser();
     },
     issue: (_, terms) =>
       issueAppTokens(ports, terms, { client, scopes, idToken: client.idTokenOnRefresh ? {} : undefined }),

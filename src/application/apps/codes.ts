@@ -2,6 +2,7 @@ import type { AuthorizationRequest } from "../../domain/apps/authorization_reque
 import type { Client } from "../../domain/apps/client.ts";
 import { OAuthError } from "../../domain/apps/oauth_error.ts";
 import type { Session } from "../../domain/sessions/session.ts";
+import { packSalt } from "../../domain/sessions/session_codec.ts";
 import type { Needs } from "../ports/ports.ts";
 import { signTicket, spendSignedTicket } from "../tickets/signed_tickets.ts";
 
@@ -72,6 +73,6 @@ export function invalidCode(): OAuthError {
 }
 
 /** With the salt, the server secret alone cannot make a code. */
-function scopeOf({ salt }: Session): string {
-  return `code ${salt}`;
+function scopeOf(session: Session): string {
+  return `code ${packSalt(session)}`;
 }

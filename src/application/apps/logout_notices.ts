@@ -1,4 +1,4 @@
-import { appGrantOf, browserOf, outlivesBrowser } from "../../domain/sessions/lineage.ts";
+import { outlivesBrowser } from "../../domain/apps/scopes.ts";
 import type { Session } from "../../domain/sessions/session.ts";
 import { enqueue, messagesFor, type QueuePorts } from "../outbox/queue.ts";
 import type { AppLogin } from "../ports/id_tokens.ts";
@@ -21,21 +21,21 @@ export async function grantsFollowing(
   ended: readonly Session[],
   cause: Cause | undefined,
 ): Promise<{ ending: Session[]; loggedOut: Session[] }> {
-  const browserIds = ended.filter((session) => !appGrantOf(session)).map(browserOf);
+  const browserIds = ended.filter((session) => !session.grant).map(({ browserId }) => browserId);
   const stored = browserIds.length > 0 ? await sessions.listByUser(ended[0].userId) : [];
-  const related = stored.filter((one) => browserIds.includes(browserOf(one)) && !ended.some(({ id }) => id === one.id));
-  const twins = related.filter((one) => !appGrantOf(one));
-  const following = related.filter((one) => cause || !twins.some((twin) => browserOf(twin) === browserOf(one)));
+  const related = stored.filter((one) => browserIds.includes(one.browserId) && !ended.some(({ id }) => id === one.id));
+  const twins = related.filter((one) => !one.grant);
+  const following = related.filter((one) => cause || !twins.some((twin) => twin.browserId === one.browserId));
   return {
-    ending: following.filter((one) => cause === "theft" || !outlivesBrowser(appGrantOf(one) ?? { scopes: [] })),
-    loggedOut: [...following, ...ended].filter(appGrantOf),
+    ending: following.filter((one) => cause === "theft" || !outlivesBrowser(one.grant ?? { scopes: [] })),
+    loggedOut: [...following, ...ended].filter(({ grant }) => grant),
   };
 }
 
 /** Queues one notice for each app and browser, if the app takes them. */
 export async function tellApps(ports: NoticePorts, grants: readonly Session[]): Promise<void> {
   const logins = new Map<string, AppLogin>(grants.map((grant) => {
-    const login = { clientId: appGrantOf(grant)!.clientId, userId: grant.userId, browserId: browserOf(grant) };
+    const login = { clientId: grant.grant!.clientId, userId: grant.userId, browserId: grant.browserId };
     return [`${login.clientId} ${login.browserId}`, login];
   }));
   const clients = await Promise.all([...logins.values()].map(({ clientId }) => ports.clients.find(clientId)));

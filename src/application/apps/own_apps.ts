@@ -1,7 +1,7 @@
 import type { User } from "../../domain/accounts/user.ts";
 import { mayEnter } from "../../domain/apps/client.ts";
+import { outlivesBrowser } from "../../domain/apps/scopes.ts";
 import type { Caller } from "../../domain/caller.ts";
-import { appGrantOf, browserOf, outlivesBrowser } from "../../domain/sessions/lineage.ts";
 import { isLive, mostRecentFirst } from "../../domain/sessions/session.ts";
 import { type ChangePorts, changeUser } from "../accounts/change_user.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
@@ -22,10 +22,10 @@ export async function heldApps(ports: LivePorts & Needs<"clients">, user: User):
   const { policy } = ports;
   const now = ports.clock.now();
   const live = (await ports.sessions.listByUser(user.id)).filter((one) => isLive(one, user, { now, policy }));
-  const browserIds = live.filter((one) => !appGrantOf(one)).map(browserOf);
+  const browserIds = live.filter((one) => !one.grant).map(({ browserId }) => browserId);
   const grants = live.sort(mostRecentFirst).flatMap((one) => {
-    const grant = appGrantOf(one);
-    return grant && (outlivesBrowser(grant) || browserIds.includes(browserOf(one))) ? [{ ...one, ...grant }] : [];
+    const grant = one.grant;
+    return grant && (outlivesBrowser(grant) || browserIds.includes(one.browserId)) ? [{ ...one, ...grant }] : [];
   });
   const ids = new Set([...grants.map(({ clientId }) => clientId), ...Object.keys(user.consents)]);
   const clients = await Promise.all([...ids].map((id) => ports.clients.find(id)));
@@ -47,7 +47,7 @@ export async function endApp(
   if (Object.hasOwn(user.consents, clientId)) {
     await changeUser(ports, user, { caller, decide: ({ consents: { [clientId]: _, ...consents } }) => ({ consents }) });
   }
-  const grants = (await ports.sessions.listByUser(user.id)).filter((one) => appGrantOf(one)?.clientId === clientId);
+  const grants = (await ports.sessions.listByUser(user.id)).filter((one) => one.grant?.clientId === clientId);
   await endSessions(ports, grants);
   const detail = (await ports.clients.find(clientId))?.name;
   if (detail) await recordAudit(ports, "session_revoked", { caller, user, detail });

@@ -3,9 +3,7 @@ import { isPublic, mayEnter } from "../../domain/apps/client.ts";
 import { hasConsented } from "../../domain/apps/decision.ts";
 import type { Caller } from "../../domain/caller.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
-import { appGrantOf, browserOf } from "../../domain/sessions/lineage.ts";
-import { proofOf } from "../../domain/sessions/proof.ts";
-import { isLive, mostRecentFirst, newSession, type Session } from "../../domain/sessions/session.ts";
+import { isLive, isReadable, mostRecentFirst, newSession, type Session } from "../../domain/sessions/session.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
 import { dropSessions, type EndPorts } from "../sessions/end_sessions.ts";
@@ -23,7 +21,7 @@ export async function redeemCode(ports: RedeemPorts, request: Redemption & { cal
   const id = grantIdOf(ports, code);
 
   const origin = await sessions.find(code.sessionId);
-  if (!origin || !await spendCode(ports, code, origin)) {
+  if (!origin || !isReadable(origin) || !await spendCode(ports, code, origin)) {
     // RFC 6749 section 4.1.2. The first use may still be under way, so its grant is revoked unseen.
     await dropSessions(ports, [{ id, accessTtlMs: policy.accessTtlMs }]);
     throw invalidCode();
@@ -34,9 +32,9 @@ export async function redeemCode(ports: RedeemPorts, request: Redemption & { cal
     user !== null && isLive(origin, user, { now, policy }) && mayEnter(client, user, policy.roles) &&
     (!isPublic(client) || hasConsented(user, client, code.scopes));
   if (!holds(owner)) throw invalidCode();
-  const lineage = { browserId: browserOf(origin), grant: { clientId: client.id, scopes: code.scopes } };
-  const fields = { id, salt: crypto.randomId(), address: null, userAgent: null };
-  const session = newSession(fields, { user: owner, now, policy, proof: proofOf(origin), lineage });
+  const grant = { clientId: client.id, scopes: code.scopes };
+  const fields = { id, salt: crypto.randomId(), browserId: origin.browserId, grant, address: null, userAgent: null };
+  const session = newSession(fields, { user: owner, now, policy, proof: origin.proof });
   await sessions.create(session);
 
   // A logout or a change of the user either comes after these reads and finds the grant, or came before and shows here.
@@ -63,10 +61,10 @@ export async function redeemCode(ports: RedeemPorts, request: Redemption & { cal
  * behind at each login, so those that a later one from the same browser has followed go first.
  */
 function excessGrants(newest: Session, stored: readonly Session[], limit: number): Session[] {
-  const clientId = appGrantOf(newest)?.clientId;
-  const others = stored.filter((one) => one.id !== newest.id && appGrantOf(one)?.clientId === clientId);
+  const clientId = newest.grant?.clientId;
+  const others = stored.filter((one) => one.id !== newest.id && one.grant?.clientId === clientId);
   const grants = [newest, ...others.sort(mostRecentFirst)];
-  const browserIds = grants.map(browserOf);
+  const browserIds = grants.map(({ browserId }) => browserId);
   const isLatest = (_: Session, index: number): boolean => browserIds.indexOf(browserIds[index]) === index;
   return [...new Set([...grants.filter(isLatest), ...grants])].slice(limit);
 }

@@ -10,7 +10,7 @@ import {
   type Passkey,
   usablePasskeys,
 } from "../../domain/factors/factors.ts";
-import type { Method } from "../../domain/sessions/proof.ts";
+import type { Method } from "../../domain/gate/proof.ts";
 import { changeUser } from "../accounts/change_user.ts";
 import { claimIdentity, holderOf, passkeyKey } from "../accounts/identities.ts";
 import { demandUnchanged } from "../accounts/own_user.ts";

@@ -1,6 +1,5 @@
 import type { User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
-import { hasReplaced } from "../../domain/sessions/lineage.ts";
 import { parseRefreshToken } from "../../domain/sessions/refresh_token.ts";
 import { decideRotation } from "../../domain/sessions/rotation.ts";
 import type { Session } from "../../domain/sessions/session.ts";
@@ -48,6 +47,6 @@ function showsTheft(
 /** The session that the first half of a double click has put in this token's place. */
 async function successorOf({ sessions }: LogoutPorts, user: User, refreshToken: string): Promise<Replaced | undefined> {
   const id = parseRefreshToken(refreshToken)?.sessionId ?? "";
-  const session = (await sessions.listByUser(user.id)).find((one) => hasReplaced(one, id));
+  const session = (await sessions.listByUser(user.id)).find((one) => one.replacedId === id);
   return session && { id, session };
 }

@@ -3,8 +3,8 @@ import { usernameKey } from "../../domain/accounts/username.ts";
 import { BatonError, hasCode, invalidRequest } from "../../domain/errors.ts";
 import { hasFactor } from "../../domain/factors/factors.ts";
 import { isFresh } from "../../domain/gate/gate.ts";
+import { type NewProof, PASSWORD_ALONE } from "../../domain/gate/proof.ts";
 import { mfaRefusal, type Principal } from "../../domain/sessions/access_token.ts";
-import { type NewProof, PASSWORD_ALONE, proofOf } from "../../domain/sessions/proof.ts";
 import { checkPassword, type PasswordPorts } from "../accounts/check_password.ts";
 import { type OwnRequest, ownSession, ownUser } from "../accounts/own_user.ts";
 import type { Enrolment, FactorPorts } from "../factors/change_factors.ts";
@@ -30,7 +30,7 @@ export interface Confirmed extends Enrolment {
 export async function demandFreshProof(ports: FreshPorts, request: SensitiveRequest): Promise<Confirmed> {
   const { password, code, caller } = request;
   const { user, session } = await ownSession(ports, request.principal);
-  const [by, proof] = [session.id, proofOf(session)];
+  const [by, proof] = [session.id, session.proof];
   if (password) await confirmPassword(ports, user, { ...request, password });
   if (password && !hasFactor(user.factors)) return { user, by, proof: { methods: PASSWORD_ALONE } };
   if (isFresh(proof, user, ports.clock.now())) return { user, by, proof };

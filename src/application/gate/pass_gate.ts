@@ -4,7 +4,7 @@ import { BatonError } from "../../domain/errors.ts";
 import { hasFactor, usableKinds } from "../../domain/factors/factors.ts";
 import { decideLogin } from "../../domain/gate/gate.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
-import { isPasswordAlone, type Method, type NewProof } from "../../domain/sessions/proof.ts";
+import { isPasswordAlone, type Method, type NewProof } from "../../domain/gate/proof.ts";
 import { accountDisabled } from "../accounts/check_password.ts";
 import type { ThrottlePorts } from "../accounts/throttle.ts";
 import { recordAudit } from "../audit/record_audit.ts";

@@ -3,7 +3,7 @@ import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
 import { methodOf } from "../../domain/factors/factors.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
-import type { Method } from "../../domain/sessions/proof.ts";
+import type { Method } from "../../domain/gate/proof.ts";
 import type { Enrolment, FactorPorts } from "../factors/change_factors.ts";
 import { useCode } from "../factors/codes.ts";
 import { addPasskey, creationOptions, requestOptions, usePasskey } from "../factors/passkeys.ts";

@@ -1,6 +1,5 @@
 import type { User } from "../../domain/accounts/user.ts";
-import { browserOf } from "../../domain/sessions/lineage.ts";
-import { type Method, proofOf } from "../../domain/sessions/proof.ts";
+import type { Method } from "../../domain/gate/proof.ts";
 import { type Revocation, tokenRevocation } from "../../domain/sessions/revocation.ts";
 import type { Session } from "../../domain/sessions/session.ts";
 import { type Cause, grantsFollowing, type NoticePorts, tellApps } from "../apps/logout_notices.ts";
@@ -52,6 +51,6 @@ export async function endOthersBy(
 ): Promise<void> {
   const sessions = await ports.sessions.listByUser(user.id);
   const own = sessions.find(({ id }) => id === ownId);
-  const opened = sessions.filter((one) => proofOf(one).methods.includes(method));
-  await endSessions(ports, opened.filter((one) => !own || browserOf(one) !== browserOf(own)));
+  const opened = sessions.filter((one) => one.proof.methods.includes(method));
+  await endSessions(ports, opened.filter((one) => !own || one.browserId !== own.browserId));
 }

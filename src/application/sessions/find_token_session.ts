@@ -1,6 +1,5 @@
-import { appGrantOf } from "../../domain/sessions/lineage.ts";
 import { macInput, parseRefreshToken } from "../../domain/sessions/refresh_token.ts";
-import type { Session } from "../../domain/sessions/session.ts";
+import { isReadable, type Session } from "../../domain/sessions/session.ts";
 import type { Needs } from "../ports/ports.ts";
 
 export type FindPorts = Needs<"sessions" | "crypto">;
@@ -22,7 +21,7 @@ export async function findTokenSession(
   if (!token) return { status: "invalid" };
   const session = await sessions.find(token.sessionId);
   if (!session) return { status: "gone" };
-  const isGenuine = crypto.isMacOf(macInput(session, token.generation), token.mac);
-  if (!isGenuine || appGrantOf(session)?.clientId !== clientId) return { status: "invalid" };
+  const isGenuine = isReadable(session) && crypto.isMacOf(macInput(session, token.generation), token.mac);
+  if (!isGenuine || session.grant?.clientId !== clientId) return { status: "invalid" };
   return { status: "found", session, generation: token.generation };
 }

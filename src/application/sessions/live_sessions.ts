@@ -1,5 +1,4 @@
 import type { User } from "../../domain/accounts/user.ts";
-import { appGrantOf } from "../../domain/sessions/lineage.ts";
 import { isLive, mostRecentFirst, type Session } from "../../domain/sessions/session.ts";
 import type { Needs } from "../ports/ports.ts";
 
@@ -9,6 +8,6 @@ export type LivePorts = Needs<"sessions" | "clock" | "policy">;
 export async function liveSessions({ sessions, clock, policy }: LivePorts, user: User): Promise<Session[]> {
   const stored = await sessions.listByUser(user.id);
   const now = clock.now();
-  return stored.filter((session) => !appGrantOf(session) && isLive(session, user, { now, policy }))
+  return stored.filter((session) => !session.grant && isLive(session, user, { now, policy }))
     .sort(mostRecentFirst);
 }

@@ -1,7 +1,6 @@
 import { isInvitee, type User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import type { Page } from "../../domain/page.ts";
-import { appGrantOf } from "../../domain/sessions/lineage.ts";
 import { listUsers } from "../accounts/manage_users.ts";
 import { tellApps } from "../apps/logout_notices.ts";
 import { recordAudit } from "../audit/record_audit.ts";
@@ -34,6 +33,6 @@ export async function revokeEveryone(ports: Needs<"users"> & KeyPorts & EndPorts
 async function tellAppsOf(ports: EndPorts, users: readonly User[]): Promise<void> {
   for (const user of users) {
     const stored = await ports.sessions.listByUser(user.id);
-    await tellApps(ports, stored.filter((one) => appGrantOf(one) && one.securityVersion <= user.securityVersion));
+    await tellApps(ports, stored.filter((one) => one.grant && one.securityVersion <= user.securityVersion));
   }
 }

@@ -1,8 +1,7 @@
 import type { User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
+import type { NewProof } from "../../domain/gate/proof.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
-import { browserOf } from "../../domain/sessions/lineage.ts";
-import type { NewProof } from "../../domain/sessions/proof.ts";
 import { mayUse, newSession, type Session } from "../../domain/sessions/session.ts";
 import { accountDisabled, invalidCredentials } from "../accounts/check_password.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
@@ -29,13 +28,9 @@ export async function startSession(
   await ports.revocations.ensureFresh();
   const earlier = await sessions.listByUser(user.id);
   const now = ports.clock.now();
-  const session = newSession({ ...caller, id: crypto.randomId(), salt: crypto.randomId() }, {
-    user,
-    now,
-    policy,
-    proof,
-    lineage: replaced && { browserId: browserOf(replaced.session), replacedId: replaced.id },
-  });
+  const stay = replaced && { browserId: replaced.session.browserId, replacedId: replaced.id };
+  const fields = { ...caller, ...stay, id: crypto.randomId(), salt: crypto.randomId() };
+  const session = newSession(fields, { user, now, policy, proof });
   await sessions.create(session);
 
   // A password change or disabling either comes after this read and finds the session, or comes before and shows here.

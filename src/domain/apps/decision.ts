@@ -1,6 +1,5 @@
 import type { RoleTable } from "../accounts/authorization.ts";
 import type { User } from "../accounts/user.ts";
-import { proofOf } from "../sessions/proof.ts";
 import type { Session } from "../sessions/session.ts";
 import type { AuthorizationRequest } from "./authorization_request.ts";
 import { type Client, isPublic, mayEnter } from "./client.ts";
@@ -29,7 +28,7 @@ export function decideAuthorization(request: AuthorizationRequest, applicant: Ap
   const { client, user, session, hintedUserId = user.id, sentToLoginAt, now } = applicant;
   const { prompts, maxAgeMs = Infinity, scopes } = request;
   const allowedAgeMs = prompts.includes("login") || prompts.includes("select_account") ? 0 : maxAgeMs;
-  const provedAt = proofOf(session).at;
+  const provedAt = session.proof.at;
   if (sentToLoginAt === undefined && Math.max(0, now - provedAt) >= allowedAgeMs) return "log_in";
   if (sentToLoginAt !== undefined && sentToLoginAt - provedAt > allowedAgeMs + OUTSIDE_SKEW_MS) return "stale";
   if (hintedUserId !== user.id) return sentToLoginAt === undefined ? "log_in" : "other_user";

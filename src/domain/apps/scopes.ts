@@ -1,3 +1,5 @@
+import type { Grant } from "../sessions/session.ts";
+
 export const STANDARD_SCOPES: readonly string[] = ["openid", "profile", "email", "groups", "offline_access"];
 
 /** The members of a parameter that holds several values, such as `scope` or `prompt`. */
@@ -12,4 +14,8 @@ export function allowedScopes(wanted: readonly string[], client: { scopes: reado
 
 export function covers(granted: readonly string[], wanted: readonly string[]): boolean {
   return wanted.every((scope) => granted.includes(scope));
+}
+
+export function outlivesBrowser({ scopes }: Pick<Grant, "scopes">): boolean {
+  return scopes.includes("offline_access");
 }

@@ -1,4 +1,4 @@
-import type { Method } from "../sessions/proof.ts";
+import type { Method } from "../gate/proof.ts";
 
 /** An authenticator app. */
 export interface Totp {

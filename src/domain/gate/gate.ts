@@ -2,7 +2,7 @@ import { ADMIN_PERMISSION, permits, privilegesOf } from "../accounts/authorizati
 import type { User } from "../accounts/user.ts";
 import { hasFactor } from "../factors/factors.ts";
 import type { Policy } from "../policy.ts";
-import type { Method, Proof } from "../sessions/proof.ts";
+import type { Method, Proof } from "./proof.ts";
 
 const FRESH_MS = 5 * 60_000;
 

@@ -2,8 +2,8 @@ import { type Privileges, privilegesOf } from "../accounts/authorization.ts";
 import type { Claims } from "../accounts/profile.ts";
 import type { User } from "../accounts/user.ts";
 import { BatonError } from "../errors.ts";
+import { isPasswordAlone } from "../gate/proof.ts";
 import type { Policy } from "../policy.ts";
-import { isPasswordAlone, proofOf } from "./proof.ts";
 import { type Lifetimes, type Session, sessionExpiry } from "./session.ts";
 
 /** The OAuth client that Baton's own sessions belong to. It is public: it has no secret. */
@@ -59,7 +59,7 @@ export function accessClaims(
 ): AccessClaims {
   const { roles, permissions } = privilegesOf(user.roles, policy.roles);
   const lifetimeMs = Math.min(policy.accessTtlMs, session.accessTtlMs);
-  const proof = proofOf(session);
+  const { proof } = session;
   return {
     principal: {
       id: user.id,

@@ -1,6 +1,6 @@
 import { BatonError } from "../errors.ts";
-import { appGrantOf } from "./lineage.ts";
 import type { Session } from "./session.ts";
+import { packSalt } from "./session_codec.ts";
 
 /** Written as `brt1.<session id>.<generation>.<MAC>`; the 1 is the format's version. */
 export interface RefreshToken {
@@ -25,7 +25,7 @@ export function formatRefreshToken({ sessionId, generation, mac }: RefreshToken)
  * otherwise, so that a release which knows no apps refuses it.
  */
 export function macInput(session: Session, generation: number): string {
-  return `${appGrantOf(session) ? "grant" : "brt1"}.${session.id}.${generation}.${session.salt}`;
+  return `${session.grant ? "grant" : "brt1"}.${session.id}.${generation}.${packSalt(session)}`;
 }
 
 export function invalidRefreshToken(): BatonError {

@@ -31,9 +31,9 @@ export function decideRotation(session: Session, presented: Presentation): Decis
   if (generation > session.generation) return { outcome: "recovered", user, next: advance(session, presented) };
   if (isWithinGrace(session, presented)) return { outcome: "replayed", user };
   if (generation < session.generation - 1) return { outcome: "reused", user };
-  if (isSameKey(proof, session.retryKeyHash)) return { outcome: "replayed", user };
-  const retryKeyHash = policy.refreshGraceMs > 0 && recoveredMark(proof, session.retryKeyHash);
-  if (retryKeyHash) return { outcome: "recovered_late", user, next: { ...session, retryKeyHash } };
+  if (isSameKey(proof, session.retry)) return { outcome: "replayed", user };
+  const retry = policy.refreshGraceMs > 0 && recoveredMark(proof, session.retry);
+  if (retry) return { outcome: "recovered_late", user, next: { ...session, retry } };
   return { outcome: "reused", user };
 }
 
@@ -50,7 +50,7 @@ function advance(session: Session, { generation, proof, now, policy }: Presentat
     ...session,
     generation: generation + 1,
     spentAt: Array<number>(spent).fill(now).concat(session.spentAt).slice(0, REMEMBERED_ROTATIONS),
-    retryKeyHash: retryMark(proof, session.retryKeyHash),
+    retry: retryMark(proof, session.retry),
     accessTtlMs: Math.max(session.accessTtlMs, policy.accessTtlMs),
     lastUsedAt: now,
     expiresAt: Math.min(now + policy.refreshTtlMs, session.deadline),

@@ -1,21 +1,28 @@
 import type { User } from "../accounts/user.ts";
 import { type MfaPolicy, needsMfa } from "../gate/gate.ts";
+import type { NewProof, Proof } from "../gate/proof.ts";
 import type { Policy } from "../policy.ts";
-import type { Lineage } from "./lineage.ts";
-import { type NewProof, proofOf, saltWith } from "./proof.ts";
+import type { RetryMark } from "./retry.ts";
 
 /** Times are milliseconds since the epoch. Nothing here grows with the number of rotations. */
 export interface Session {
   readonly id: string;
   readonly userId: string;
   readonly securityVersion: number;
-  /** Goes into the refresh token's MAC, so that the server secret alone cannot make a token. See also `saltWith`. */
+  /** Random. It goes into the refresh token's MAC, so that the server secret alone cannot make a token. */
   readonly salt: string;
+  readonly proof: Proof;
+  /** The first session of this browser's stay. A user who logs in again keeps it, and so stays logged in to their apps. */
+  readonly browserId: string;
+  /** Of a browser's later session: the one that its cookie named at that login. */
+  readonly replacedId: string | null;
+  /** Set if the session is an app's. */
+  readonly grant: Grant | null;
   readonly generation: number;
   /** When the latest generations were spent: `spentAt[0]` is for `generation - 1`. */
   readonly spentAt: readonly number[];
-  /** Who may present the token before this one late; see `retryMark`. */
-  readonly retryKeyHash: string | null;
+  /** Who may present the token before this one late. */
+  readonly retry: RetryMark | null;
   /** The longest access-token lifetime it has used, which its revocation must outlast even if the setting shrinks. */
   readonly accessTtlMs: number;
   readonly createdAt: number;
@@ -28,28 +35,34 @@ export interface Session {
   readonly userAgent: string | null;
 }
 
+/** What a user has let an app do. */
+export interface Grant {
+  readonly clientId: string;
+  readonly scopes: readonly string[];
+}
+
 export type Lifetimes = Pick<Policy, "accessTtlMs" | "refreshTtlMs" | "sessionTtlMs">;
 
 const MAX_USER_AGENT_LENGTH = 200;
 
 export function newSession(
-  fields: Pick<Session, "id" | "salt" | "address" | "userAgent">,
-  { user, now, policy, proof, lineage }: {
-    user: User;
-    now: number;
-    policy: Lifetimes;
-    proof: NewProof;
-    lineage?: Lineage;
-  },
+  fields:
+    & Pick<Session, "id" | "salt" | "address" | "userAgent">
+    & Partial<Pick<Session, "browserId" | "replacedId" | "grant">>,
+  { user, now, policy, proof }: { user: User; now: number; policy: Lifetimes; proof: NewProof },
 ): Session {
   return {
     id: fields.id,
     userId: user.id,
     securityVersion: user.securityVersion,
-    salt: saltWith(fields.salt, proof, { createdAt: now, lineage }),
+    salt: fields.salt,
+    proof: { methods: proof.methods, at: proof.at ?? now },
+    browserId: fields.browserId ?? fields.id,
+    replacedId: fields.replacedId ?? null,
+    grant: fields.grant ?? null,
     generation: 0,
     spentAt: [],
-    retryKeyHash: null,
+    retry: null,
     accessTtlMs: policy.accessTtlMs,
     createdAt: now,
     lastUsedAt: now,
@@ -66,8 +79,8 @@ export function sessionExpiry(session: Session, policy: Lifetimes): number {
 }
 
 export function mayUse(user: User, session: Session, policy: MfaPolicy): boolean {
-  return user.enabled && user.securityVersion === session.securityVersion &&
-    (!needsMfa(user, policy) || proofOf(session).methods.includes("mfa"));
+  return user.enabled && user.securityVersion === session.securityVersion && isReadable(session) &&
+    (!needsMfa(user, policy) || session.proof.methods.includes("mfa"));
 }
 
 /** Whether it could still be refreshed. */
@@ -82,4 +95,9 @@ export function isLive(
 /** A total order, so that instances which trim the same sessions at once pick the same ones. */
 export function mostRecentFirst(a: Session, b: Session): number {
   return b.lastUsedAt - a.lastUsedAt || (a.id < b.id ? -1 : 1);
+}
+
+/** A later release's session may be listed and ended here, but not used. */
+export function isReadable({ proof }: Session): boolean {
+  return proof.methods.length > 0;
 }

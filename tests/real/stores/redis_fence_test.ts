@@ -22,7 +22,7 @@ testWith(["redis-server"], "a write that waited in a frozen Redis is dropped, fo
 
   redis.freeze();
   const writes = cases.map(({ sessions, session, generation }) => {
-    const next = { ...session, generation, retryKeyHash: "next", expiresAt: session.deadline };
+    const next = { ...session, generation, retry: { keyHash: "next" }, expiresAt: session.deadline };
     return assert.rejects(sessions.replace(next, 0), { code: "unavailable" });
   });
   const read = patientSessions.find(cases[0].session.id);

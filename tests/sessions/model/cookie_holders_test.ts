@@ -3,6 +3,7 @@ import * as fc from "fast-check";
 import { rotateRefresh } from "../../../src/application/rotate_refresh.ts";
 import { startSession } from "../../../src/application/sessions/start_session.ts";
 import { operator } from "../../../src/domain/caller.ts";
+import type { RetryMark } from "../../../src/domain/sessions/retry.ts";
 import type { Session } from "../../../src/domain/sessions/session.ts";
 import { aUser } from "../../contracts/fixtures.ts";
 import { type Sabotage, World } from "./world.ts";
@@ -98,22 +99,26 @@ for (const thief of [undefined, ...Object.keys(THIEVES) as Thief[]]) {
 }
 
 /** Changes what a session keeps of its latest rotation. */
-const marking = (change: (mark: string) => string | null): Sabotage => (_, { sessions }) => ({
+const marking = (change: (mark: RetryMark) => RetryMark | null): Sabotage => (_, { sessions }) => ({
   sessions: new Proxy(sessions, {
     get: (target, method: keyof typeof sessions) =>
       method === "replace"
         ? (next: Session, generation: number) =>
-          target.replace({ ...next, retryKeyHash: change(next.retryKeyHash ?? "") }, generation)
+          target.replace({ ...next, retry: next.retry && change(next.retry) }, generation)
         : target[method],
   }),
 });
 
 const SABOTAGE: Record<string, [Thief | undefined, Sabotage, string]> = {
   "no recovery by cookie": [undefined, marking(() => null), "2: a browser that lost a reply is not logged out"],
-  "recovery from any network": ["away", marking((mark) => mark.replace(/.*~/, "~")), "1: a stolen cookie is caught"],
+  "recovery from any network": [
+    "away",
+    marking((mark) => ({ ...mark, networkHash: "" })),
+    "1: a stolen cookie is caught",
+  ],
   "late recoveries that are not counted": [
     "neighbour",
-    marking((mark) => mark.replace("!", "")),
+    marking((mark) => ({ ...mark, isRecovered: false })),
     "1: a shadow is caught",
   ],
 };

@@ -7,6 +7,7 @@ import { startSession } from "../../../src/application/sessions/start_session.ts
 import { operator } from "../../../src/domain/caller.ts";
 import type { BatonError } from "../../../src/domain/errors.ts";
 import type { IssuedTokens } from "../../../src/domain/sessions/access_token.ts";
+import { packRetry, packSalt } from "../../../src/domain/sessions/session_codec.ts";
 import { aUser } from "../../contracts/fixtures.ts";
 import { type Sabotage, World } from "./world.ts";
 
@@ -170,7 +171,9 @@ class Story {
     if (session) {
       this.expect(!this.ended, "1 and 3: an ended session is gone from the store");
       this.expect(session.generation === this.rotations, "1: each generation is spent once");
-      this.expect(JSON.stringify(session).length < 500, "5: a session does not grow");
+      const { proof: _p, browserId: _b, replacedId: _r, grant: _g, retry, ...plain } = session;
+      const stored = { ...plain, salt: packSalt(session), retryKeyHash: packRetry(retry) };
+      this.expect(JSON.stringify(stored).length < 500, "5: a session does not grow");
     }
     const dump = JSON.stringify([
       session,

@@ -3,7 +3,6 @@ import type { Introspection } from "../../../application/sessions/introspect.ts"
 import { type OAuthCode, OAuthError } from "../../../domain/apps/oauth_error.ts";
 import type { BatonError, ErrorCode } from "../../../domain/errors.ts";
 import { CLIENT_ID, type IssuedTokens } from "../../../domain/sessions/access_token.ts";
-import { appGrantOf } from "../../../domain/sessions/lineage.ts";
 import { type TokenScope, toPayload } from "../../jose/claims.ts";
 import { usesBasic } from "../guard/service_key.ts";
 import { errorHeaders, needsLogin, STATUS_OF } from "../plumbing/problem.ts";
@@ -35,7 +34,7 @@ export function introspectionReply(result: Introspection, scope: TokenScope): Re
   if (result.kind === "inactive") return json({ active: false });
   if (result.kind === "access") return json({ active: true, token_type: "Bearer", ...toPayload(result.claims, scope) });
   const { user, session, expiresAt } = result;
-  const grant = appGrantOf(session);
+  const { grant } = session;
   // No `aud` and no `token_type`, so that a resource server which checks either takes no refresh token for access.
   return json({
     active: true,

@@ -13,7 +13,6 @@ import { NO_PASSWORD } from "../../../domain/accounts/user.ts";
 import type { BatonError } from "../../../domain/errors.ts";
 import { isFresh } from "../../../domain/gate/gate.ts";
 import type { IssuedTokens, Principal } from "../../../domain/sessions/access_token.ts";
-import { proofOf } from "../../../domain/sessions/proof.ts";
 import { optionalText } from "../plumbing/fields.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import { parameter, type Route } from "../plumbing/route.ts";
@@ -36,7 +35,7 @@ export function accountViewer(
     const user = await ownUser(ports, principal);
     const [sessions, apps] = await Promise.all([liveSessions(ports, user), heldApps(ports, user)]);
     const own = sessions.find(({ id }) => id === principal.sessionId);
-    const needsCode = user.factors.totp !== null && !(own && isFresh(proofOf(own), user, ports.clock.now()));
+    const needsCode = user.factors.totp !== null && !(own && isFresh(own.proof, user, ports.clock.now()));
     const devices = await describeDevices(sessions, visit.text);
     return <AccountPage {...{ visit, principal, user, devices, apps, needsCode, ...form }} />;
   };

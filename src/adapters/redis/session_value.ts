@@ -1,4 +1,5 @@
 import type { Session } from "../../domain/sessions/session.ts";
+import { packRetry, packSalt, unpackRetry, unpackSalt } from "../../domain/sessions/session_codec.ts";
 
 const FORMAT_VERSION = "1";
 
@@ -32,27 +33,32 @@ export function encodeSession(session: Session): string {
   return generationPrefix(session.generation) + [
     numbers.map((number) => number.toString(36)).join(" "),
     session.userId,
-    session.salt,
-    session.retryKeyHash ?? "",
+    packSalt(session),
+    packRetry(session.retry) ?? "",
     session.address ?? "",
     PHRASES.reduce((text, phrase, index) => text.replace(phrase, String.fromCharCode(index + 1)), userAgent ?? ""),
   ].join("\n");
 }
 
 export function decodeSession(id: string, value: string): Session {
-  const [version, generation, numbers, userId, salt, retryKeyHash, address, userAgent] = value.split("\n");
+  const [version, generation, numbers, userId, packedSalt, retry, address, userAgent] = value.split("\n");
   if (version !== FORMAT_VERSION) throw new Error("it was written by a newer Baton");
   const [securityVersion, accessTtlMs, createdAt, ageMs, idleMs, lifetimeMs, ...spentBeforeMs] = numbers.split(" ")
     .map((number) => parseInt(number, 36));
   const lastUsedAt = createdAt + ageMs;
+  const { salt, proof, browserId, replacedId, grant } = unpackSalt(packedSalt, { id, createdAt });
   return {
     id,
     userId,
     securityVersion,
     salt,
+    proof,
+    browserId,
+    replacedId,
+    grant,
     generation: parseInt(generation, 36),
     spentAt: spentBeforeMs.map((beforeMs) => lastUsedAt - beforeMs),
-    retryKeyHash: retryKeyHash || null,
+    retry: unpackRetry(retry),
     accessTtlMs,
     createdAt,
     lastUsedAt,

@@ -1,0 +1,20 @@
+/**
+ * The values of RFC 8176 that Baton uses. A recovery code is `otp`; a passkey is `swk` if it can be synced. The RFC has
+ * none for an outside provider, so that is `fed`.
+ */
+export type Method = "pwd" | "otp" | "hwk" | "swk" | "fed" | "mfa";
+
+/** How and when a session's user proved who they are. */
+export interface Proof {
+  readonly methods: readonly Method[];
+  readonly at: number;
+}
+
+/** Without a time, it was given just now. */
+export type NewProof = Pick<Proof, "methods"> & Partial<Proof>;
+
+export const PASSWORD_ALONE: readonly Method[] = Object.freeze(["pwd"]);
+
+export function isPasswordAlone(methods: readonly string[]): boolean {
+  return methods.length === 1 && methods[0] === "pwd";
+}

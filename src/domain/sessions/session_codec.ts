@@ -1,0 +1,72 @@
+import { isPasswordAlone, type Method, PASSWORD_ALONE } from "../gate/proof.ts";
+import type { RetryMark } from "./retry.ts";
+import type { Session } from "./session.ts";
+
+// Every store has two texts for what a session has gained since format 1, because every release keeps those two through
+// a rotation. Nothing but this file knows how they are packed.
+
+type SaltFields = Pick<Session, "salt" | "proof" | "browserId" | "replacedId" | "grant">;
+type SaltContext = Pick<Session, "id" | "createdAt">;
+
+/**
+ * `<salt>` for a login by password at the session's start, and otherwise `<salt>.<methods>.<the proof's age>`. A
+ * browser's later session adds `.<browser id>~<replaced id>`, and a grant `.<browser id>.<client id>.<scopes>`.
+ */
+const SALT = /^([\w-]+)\.([a-z+]+)\.(-?\d+)(?:\.([\w-]+)(?:~([\w-]+)|\.([\w-]+)\.([!-~ ]*)))?$/;
+
+/**
+ * `<network hash>~<late run>`, and `!` once recovered. No key's hash has a `~`, so a key cannot pass for a network,
+ * and a release that knows only keys takes the value for one that nobody has.
+ */
+const BY_COOKIE = /^([\w-]*)~(\d)(!?)$/;
+
+/** Fails on a value that would be read back as something else. */
+export function packSalt({ salt, proof, browserId, replacedId, grant, createdAt }: SaltFields & SaltContext): string {
+  const ageMs = createdAt - proof.at;
+  const isUsual = ageMs === 0 && isPasswordAlone(proof.methods) && !grant && replacedId === null;
+  if (isUsual && !salt.includes(".")) return salt;
+
+  const origin = grant
+    ? `.${browserId}.${grant.clientId}.${grant.scopes.join(" ")}`
+    : replacedId === null
+    ? ""
+    : `.${browserId}~${replacedId}`;
+  const packed = `${salt}.${proof.methods.join("+")}.${ageMs}${origin}`;
+  const [, readSalt, , readAge, readBrowserId = browserId, readReplacedId = null, readClientId] = SALT.exec(packed) ??
+    [];
+  const isExact = readSalt === salt && Number(readAge) === ageMs && readBrowserId === browserId &&
+    readReplacedId === replacedId &&
+    readClientId === grant?.clientId;
+  if (!isExact) throw new Error("this session has a value that its stored form cannot hold");
+  return packed;
+}
+
+/** A form that this release does not know gives a session with no proof, which `isReadable` tells. */
+export function unpackSalt(packed: string, { id, createdAt }: SaltContext): SaltFields {
+  if (!packed.includes(".")) {
+    const proof = { methods: PASSWORD_ALONE, at: createdAt };
+    return { salt: packed, proof, browserId: id, replacedId: null, grant: null };
+  }
+  const [, salt = packed, methods, ageMs = createdAt, browserId = id, replacedId = null, clientId, scopes] =
+    SALT.exec(packed) ?? [];
+  return {
+    salt,
+    proof: { methods: (methods?.split("+") ?? []) as Method[], at: createdAt - Number(ageMs) },
+    browserId,
+    replacedId,
+    grant: clientId === undefined ? null : { clientId, scopes: scopes.split(" ").filter(Boolean) },
+  };
+}
+
+export function packRetry(mark: RetryMark | null): string | null {
+  if (!mark || "keyHash" in mark) return mark?.keyHash ?? null;
+  return `${mark.networkHash}~${mark.lateRun}${mark.isRecovered ? "!" : ""}`;
+}
+
+export function unpackRetry(packed: string | null): RetryMark | null {
+  if (!packed) return null;
+  const match = BY_COOKIE.exec(packed);
+  return match
+    ? { networkHash: match[1], lateRun: Number(match[2]), isRecovered: match[3] === "!" }
+    : { keyHash: packed };
+}
