@@ -46,6 +46,10 @@ async function storageFor(
   if (createsStore || settings.databaseUrl || hasDatabase(settings.dataDir)) {
     const storage = await openStorage(settings, clock, TIMEOUTS);
     whenCreated(storage, () => tell(`made a new database: ${storePlace(settings)}`));
+    let isNew = false;
+    storage.database.onMigration(({ version, adds }) => {
+      if (!(isNew ||= version === 1)) tell(`migrated the database to schema version ${version}, which adds ${adds}`);
+    });
     if (createsStore || await storage.database.exists()) return storage;
     await storage.close();
   }

@@ -34,6 +34,7 @@ export async function startInstance({ settings, warnings }: Configuration): Prom
   }
   const storage = await openStorage(settings, systemClock);
   whenCreated(storage, () => logger.log("warn", `made a new database: ${storePlace(settings)}`));
+  storage.database.onMigration(({ version, adds }) => logger.log("info", "migrated the database", { version, adds }));
   const composition = await compose(settings, storage, { clock: systemClock, logger });
   try {
     await storage.database.migrate();
@@ -60,7 +61,7 @@ export async function startInstance({ settings, warnings }: Configuration): Prom
 /** A SQLite file is made on opening. Tables in a database that was there come with the first query, maybe much later. */
 export function whenCreated(storage: { isNew: boolean; database: MigratedDatabase }, announce: () => void): void {
   if (storage.isNew) announce();
-  else storage.database.onCreate(announce);
+  else storage.database.onMigration(({ version }) => version === 1 && announce());
 }
 
 /** Sweeps now and every minute. Correctness needs neither, so an instance that sleeps loses nothing. */

@@ -1,12 +1,14 @@
 import type { Registered } from "../../application/apps/manage_clients.ts";
-import { type Client, type ClientTerms, isPublic } from "../../domain/apps/client.ts";
+import { type Client, type ClientTerms, DEFAULT_TERMS, isPublic } from "../../domain/apps/client.ts";
 import { isoTime } from "./records.ts";
 
 export type ClientView = ClientTerms & { clientId: string; public: boolean; createdAt: string };
 
+/** Fields are picked by name, so that neither a hash nor what a later release has stored can slip in. */
 export function clientView(client: Client): ClientView {
-  const { id, secretHash: _hash, securityVersion: _version, revision: _revision, createdAt, ...terms } = client;
-  return { clientId: id, ...terms, public: isPublic(client), createdAt: isoTime(createdAt) };
+  const names = Object.keys(DEFAULT_TERMS) as (keyof ClientTerms)[];
+  const terms = Object.fromEntries(names.map((name) => [name, client[name]])) as unknown as ClientTerms;
+  return { clientId: client.id, ...terms, public: isPublic(client), createdAt: isoTime(client.createdAt) };
 }
 
 export function credentialsView(

@@ -10,9 +10,14 @@ export interface MigratedDatabase extends Database {
   migrate(): Promise<number>;
   /** Whether Baton's tables are there. Asking makes none. */
   exists(): Promise<boolean>;
-  /** The listener is called if this process is the one that makes the first tables. */
-  onCreate(listener: () => void): void;
+  /** The listener hears of each migration that this process is the one to make. Version 1 makes the first tables. */
+  onMigration(listener: MigrationListener): void;
 }
+
+export type MigrationListener = (migration: { version: number; adds: string }) => void;
+
+/** A row of `baton_counters`, which every release has and none minds. */
+const OLDEST_VERSION = "oldest_schema_version";
 
 /** What a kind of database needs done around the migration, at every start. */
 export interface MigrationHooks {
@@ -23,11 +28,11 @@ export interface MigrationHooks {
 /** Migrates before the first query, so that a server can start while its database is down. */
 export function migrateOnFirstUse(database: Database, hooks?: MigrationHooks): MigratedDatabase {
   let migrated = false;
-  let onCreate: (() => void) | undefined;
+  const listeners: MigrationListener[] = [];
   const ready = untilSuccess(async () => {
     const found = await schemaVersion(database);
     await hooks?.beforeMigration(found);
-    const version = await migrate(database, found, () => onCreate?.());
+    const version = await migrate(database, found, (migration) => listeners.forEach((listener) => listener(migration)));
     await hooks?.afterMigration();
     migrated = true;
     return version;
@@ -42,7 +47,7 @@ export function migrateOnFirstUse(database: Database, hooks?: MigrationHooks): M
     deadlineMs: database.deadlineMs,
     migrate: ready,
     exists: async () => await schemaVersion(database) > 0,
-    onCreate: (listener) => onCreate = listener,
+    onMigration: (listener) => listeners.push(listener),
     read: <Row>(statement: Sql) =>
       migrated ? database.read<Row>(statement) : inTime().then(() => database.read<Row>(statement)),
     write: <Row>(...statements: Sql[]) =>
@@ -53,28 +58,39 @@ export function migrateOnFirstUse(database: Database, hooks?: MigrationHooks): M
   };
 }
 
-async function migrate(database: Database, version: number, onCreate: () => void): Promise<number> {
+async function migrate(database: Database, version: number, announce: MigrationListener): Promise<number> {
   const steps = migrations(database.dialect);
-  if (version === steps.length) return version;
-  if (version > steps.length) {
-    throw new SetupError(
-      `The database has schema version ${version}, and this Baton knows only up to ${steps.length}; ` +
-        "nothing was changed. Run a newer Baton, or restore a backup from before the upgrade.",
-    );
-  }
+  if (version > steps.length) await demandAdmitted(database, { found: version, known: steps.length });
+  if (version >= steps.length) return version;
+
+  const { adds, oldestVersion, statements } = steps[version];
   try {
     await database.script([
       ...database.dialect.migrationLock,
       "create table if not exists baton_schema (version integer primary key)",
       `insert into baton_schema (version) values (${version + 1})`,
-      ...steps[version],
+      ...statements,
+      // Named with the version, so that a record says nothing about a later schema that has left none.
+      `insert into baton_counters (name, value) values ('${OLDEST_VERSION} ${version + 1}', ${oldestVersion})`,
     ]);
-    if (version === 0) onCreate();
+    announce({ version: version + 1, adds });
   } catch (error) {
     // The insert fails, and takes the step with it, when another instance got there first.
     if (await schemaVersion(database) === version) throw error;
   }
-  return migrate(database, await schemaVersion(database), onCreate);
+  return migrate(database, await schemaVersion(database), announce);
+}
+
+/** So that an instance can restart in the middle of an upgrade, and an operator can go back. */
+async function demandAdmitted(database: Database, { found, known }: { found: number; known: number }): Promise<void> {
+  const [{ value: oldest } = { value: found }] = await database.read<{ value: number }>(
+    sql`select value from baton_counters where name = ${`${OLDEST_VERSION} ${found}`}`,
+  );
+  if (oldest <= known) return;
+  throw new SetupError(
+    `The database has schema version ${found}, which needs a Baton that knows version ${oldest}. This one knows only ` +
+      `up to ${known}; nothing was changed. Run a newer Baton, or restore a backup from before the upgrade.`,
+  );
 }
 
 async function schemaVersion(database: Database): Promise<number> {

@@ -1,12 +1,23 @@
 import type { Dialect } from "./database.ts";
 
+export interface Migration {
+  /** For the log. */
+  adds: string;
+  /** The oldest schema version whose release can go on using the database afterwards. */
+  oldestVersion: number;
+  statements: string[];
+}
+
 /**
  * Schema version N is the first N entries. A released entry never changes; add a new one. Every table starts with
  * `baton_`, so the database can be shared with an application. Times are milliseconds since the epoch.
  */
-export function migrations({ serialKey, sortedText, keyedTable }: Dialect): string[][] {
-  return [[
-    `create table baton_users (
+export function migrations({ serialKey, sortedText, keyedTable }: Dialect): Migration[] {
+  return [{
+    adds: "users, sessions, keys and the audit trail",
+    oldestVersion: 1,
+    statements: [
+      `create table baton_users (
       id ${sortedText} primary key,
       username text not null,
       username_key ${sortedText} not null unique,
@@ -20,23 +31,23 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): stri
       reset_expires_at bigint,
       import_id text
     )`,
-    `create index baton_users_with_roles on baton_users (roles) where roles <> '["user"]'`,
+      `create index baton_users_with_roles on baton_users (roles) where roles <> '["user"]'`,
 
-    // An import writes its users in many short transactions. They stay hidden until its row here is deleted.
-    // `slot` lets one run at a time. An `abandoned` one can neither add nor commit, and is being removed.
-    `create table baton_imports (
+      // An import writes its users in many short transactions. They stay hidden until its row here is deleted.
+      // `slot` lets one run at a time. An `abandoned` one can neither add nor commit, and is being removed.
+      `create table baton_imports (
       id text primary key,
       touched_at bigint not null,
       abandoned integer not null default 0,
       slot integer not null default 1 unique
     )`,
-    `create index baton_users_by_import on baton_users (import_id) where import_id is not null`,
-    // With `not exists`, Postgres expects no imported user to be visible, and sorts them all for each page of a list.
-    `create view baton_visible_users as select * from baton_users
+      `create index baton_users_by_import on baton_users (import_id) where import_id is not null`,
+      // With `not exists`, Postgres expects no imported user to be visible, and sorts them all for each page of a list.
+      `create view baton_visible_users as select * from baton_users
       where import_id is null or import_id not in (select id from baton_imports)`,
 
-    // `sweep_at` trails `expires_at` and carries the index, so that a rotation changes no indexed column.
-    `create table baton_sessions (
+      // `sweep_at` trails `expires_at` and carries the index, so that a rotation changes no indexed column.
+      `create table baton_sessions (
       id ${sortedText} primary key,
       user_id ${sortedText} not null,
       security_version bigint not null,
@@ -53,18 +64,18 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): stri
       user_agent text,
       sweep_at bigint not null
     ) ${keyedTable}`,
-    `create index baton_sessions_by_user on baton_sessions (user_id)`,
-    `create index baton_sessions_by_sweep on baton_sessions (sweep_at)`,
+      `create index baton_sessions_by_user on baton_sessions (user_id)`,
+      `create index baton_sessions_by_sweep on baton_sessions (sweep_at)`,
 
-    `create table baton_revocations (seq bigint primary key, id text not null, until bigint not null)`,
-    `create index baton_revocations_by_until on baton_revocations (until)`,
-    `create table baton_counters (name text primary key, value bigint not null)`,
-    `insert into baton_counters (name, value) values ('revocations', 0), ('guarded_user_writes', 0)`,
+      `create table baton_revocations (seq bigint primary key, id text not null, until bigint not null)`,
+      `create index baton_revocations_by_until on baton_revocations (until)`,
+      `create table baton_counters (name text primary key, value bigint not null)`,
+      `insert into baton_counters (name, value) values ('revocations', 0), ('guarded_user_writes', 0)`,
 
-    `create table baton_throttles (id text primary key, hits integer not null, ends_at bigint not null)`,
-    `create index baton_throttles_by_end on baton_throttles (ends_at)`,
+      `create table baton_throttles (id text primary key, hits integer not null, ends_at bigint not null)`,
+      `create index baton_throttles_by_end on baton_throttles (ends_at)`,
 
-    `create table baton_keys (
+      `create table baton_keys (
       seq integer primary key,
       id text not null unique,
       algorithm text not null,
@@ -75,7 +86,7 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): stri
       revoked_at bigint
     )`,
 
-    `create table baton_audit (
+      `create table baton_audit (
       id ${serialKey},
       at bigint not null,
       type text not null,
@@ -87,19 +98,23 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): stri
       session_id text,
       detail text
     )`,
-    `create index baton_audit_by_user on baton_audit (username_key, id)`,
-    `create index baton_audit_by_type on baton_audit (type, id)`,
-    `create index baton_audit_by_time on baton_audit (at)`,
-  ], [
-    // `profile` is JSON. Version 1 names the columns that it writes, so it leaves these as they are.
-    `alter table baton_users add column profile text`,
-    `alter table baton_users add column email_key text`,
-    `alter table baton_users add column verified_email_key text`,
-    `create index baton_users_by_email on baton_users (email_key) where email_key is not null`,
-    `create unique index baton_users_by_verified_email on baton_users (verified_email_key)
+      `create index baton_audit_by_user on baton_audit (username_key, id)`,
+      `create index baton_audit_by_type on baton_audit (type, id)`,
+      `create index baton_audit_by_time on baton_audit (at)`,
+    ],
+  }, {
+    adds: "profiles, tickets and the outbox",
+    oldestVersion: 1,
+    statements: [
+      // `profile` is JSON. Version 1 names the columns that it writes, so it leaves these as they are.
+      `alter table baton_users add column profile text`,
+      `alter table baton_users add column email_key text`,
+      `alter table baton_users add column verified_email_key text`,
+      `create index baton_users_by_email on baton_users (email_key) where email_key is not null`,
+      `create unique index baton_users_by_verified_email on baton_users (verified_email_key)
       where verified_email_key is not null`,
 
-    `create table baton_tickets (
+      `create table baton_tickets (
       id text primary key,
       purpose text not null,
       expires_at bigint not null,
@@ -107,11 +122,11 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): stri
       security_version bigint,
       payload text not null
     )`,
-    `create index baton_tickets_by_expiry on baton_tickets (expires_at)`,
+      `create index baton_tickets_by_expiry on baton_tickets (expires_at)`,
 
-    `create table baton_identities (id ${sortedText} primary key, user_id text not null, claimed_at bigint not null)`,
+      `create table baton_identities (id ${sortedText} primary key, user_id text not null, claimed_at bigint not null)`,
 
-    `create table baton_outbox (
+      `create table baton_outbox (
       id text primary key,
       kind text not null,
       sealed_payload text not null,
@@ -120,21 +135,25 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): stri
       tries integer not null,
       last_error text
     )`,
-    `create index baton_outbox_by_due on baton_outbox (kind, due_at)`,
-    `create index baton_outbox_by_age on baton_outbox (created_at)`,
-  ], [
-    // JSON, like `profile`, of which version 2 writes back only the members that it knows.
-    `alter table baton_users add column connections text`,
+      `create index baton_outbox_by_due on baton_outbox (kind, due_at)`,
+      `create index baton_outbox_by_age on baton_outbox (created_at)`,
+    ],
+  }, {
+    adds: "apps and linked accounts",
+    oldestVersion: 1,
+    statements: [
+      // JSON, like `profile`, of which version 2 writes back only the members that it knows.
+      `alter table baton_users add column connections text`,
 
-    // `terms` is JSON.
-    `create table baton_clients (
+      // `terms` is JSON.
+      `create table baton_clients (
       id text primary key,
       name_key ${sortedText} not null unique,
       revision bigint not null,
       terms text not null
     )`,
 
-    `create table baton_id_keys (
+      `create table baton_id_keys (
       seq integer primary key,
       id text not null unique,
       algorithm text not null,
@@ -144,5 +163,6 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): stri
       activates_at bigint not null,
       revoked_at bigint
     )`,
-  ]];
+    ],
+  }];
 }

@@ -48,14 +48,28 @@ export function userValues(user: User): (string | number | null)[] {
   ];
 }
 
-const CONNECTION_FIELDS: (keyof Profile)[] = ["links", "consents"];
 const PROFILE_FIELDS = (Object.keys(EMPTY_PROFILE) as (keyof Profile)[])
-  .filter((field) => !CONNECTION_FIELDS.includes(field));
+  .filter((field) => field !== "connections" && field !== "unknownMembers");
 
 /** Holds only what is set. */
-function jsonOf(user: User, fields: readonly (keyof Profile)[]): string | null {
-  const set = fields.filter((field) => user[field] !== EMPTY_PROFILE[field]);
-  return set.length > 0 ? JSON.stringify(Object.fromEntries(set.map((field) => [field, user[field]]))) : null;
+function profileJson(user: User): string | null {
+  const set = PROFILE_FIELDS.filter((field) => user[field] !== EMPTY_PROFILE[field]);
+  return jsonOf({ ...user.unknownMembers, ...Object.fromEntries(set.map((field) => [field, user[field]])) });
+}
+
+function jsonOf(members: object): string | null {
+  return Object.keys(members).length > 0 ? JSON.stringify(members) : null;
+}
+
+function readProfile(json: string): Partial<Profile> {
+  const stored = JSON.parse(json);
+  const isKnown = (name: string): boolean => PROFILE_FIELDS.includes(name as typeof PROFILE_FIELDS[number]);
+  if (Object.keys(stored).every(isKnown)) return stored;
+  const members = Object.entries(stored);
+  return {
+    ...Object.fromEntries(members.filter(([name]) => isKnown(name))),
+    unknownMembers: Object.fromEntries(members.filter(([name]) => !isKnown(name))),
+  };
 }
 
 export function derivedColumns(
@@ -63,8 +77,8 @@ export function derivedColumns(
 ): Record<"profile" | "connections" | "key" | "emailKey" | "verifiedEmailKey", string | null> {
   const key = user.email && emailKey(user.email);
   return {
-    profile: jsonOf(user, PROFILE_FIELDS),
-    connections: jsonOf(user, CONNECTION_FIELDS),
+    profile: profileJson(user),
+    connections: jsonOf(user.connections),
     key: usernameKey(user.username),
     emailKey: key,
     verifiedEmailKey: user.emailVerified ? key : null,
@@ -80,8 +94,8 @@ export const USER_FROM_JSON: Sql = raw(
 export function toUser(row: UserRow): User {
   return {
     ...EMPTY_PROFILE,
-    ...row.profile && JSON.parse(row.profile),
-    ...row.connections && JSON.parse(row.connections),
+    ...row.profile && readProfile(row.profile),
+    ...row.connections && { connections: JSON.parse(row.connections) },
     id: row.id,
     username: row.username,
     passwordHash: row.password_hash,

@@ -77,7 +77,7 @@ export async function removeUser(
 
 /** The owner hears, at the address that they had, of whatever could take the account from them. */
 function notices(ports: QueuePorts, { user, next }: { user: User; next: User }, caller: Caller): Message[] {
-  const isRelinked = next.links !== user.links;
+  const isRelinked = next.connections.links !== user.connections.links;
   const happened: Partial<Record<NoticeType, boolean>> = {
     password_changed: next.passwordHash !== user.passwordHash,
     email_change_requested: next.pendingEmail !== null && next.pendingEmail !== user.pendingEmail,

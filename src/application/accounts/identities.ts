@@ -1,5 +1,5 @@
 import type { User } from "../../domain/accounts/user.ts";
-import type { LinkedAccount, OutsideId } from "../../domain/outside/linked_account.ts";
+import { type LinkedAccount, linkedAccountsOf, type OutsideId } from "../../domain/outside/linked_account.ts";
 import type { Needs } from "../ports/ports.ts";
 
 export type IdentityPorts = Needs<"identities" | "users" | "crypto" | "clock">;
@@ -18,8 +18,8 @@ export function linkedAccountKey({ crypto }: Needs<"crypto">, { provider, issuer
 }
 
 /** Those whose provider is still in the settings. */
-export function usableAccounts({ providers }: Needs<"providers">, { links }: User): LinkedAccount[] {
-  return links.filter((link) =>
+export function usableAccounts({ providers }: Needs<"providers">, user: User): LinkedAccount[] {
+  return linkedAccountsOf(user).filter((link) =>
     providers.all.some(({ name, issuer }) => name === link.provider && issuer === link.issuer)
   );
 }
@@ -28,7 +28,7 @@ export function usableAccounts({ providers }: Needs<"providers">, { links }: Use
 export function identityKeys(ports: Needs<"crypto">, user: User): string[] {
   return [
     ...user.factors.passkeys.map(({ id }) => passkeyKey(ports, id)),
-    ...user.links.map((link) => linkedAccountKey(ports, link)),
+    ...linkedAccountsOf(user).map((link) => linkedAccountKey(ports, link)),
   ];
 }
 

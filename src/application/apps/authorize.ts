@@ -1,7 +1,8 @@
 import type { User } from "../../domain/accounts/user.ts";
 import { type Parameters, readAuthorizationRequest, single } from "../../domain/apps/authorization_request.ts";
 import { type Client, isClientId, isPublic } from "../../domain/apps/client.ts";
-import { decideAuthorization, hasConsented } from "../../domain/apps/decision.ts";
+import { hasConsented, withConsent } from "../../domain/apps/consents.ts";
+import { decideAuthorization } from "../../domain/apps/decision.ts";
 import { OAuthError } from "../../domain/apps/oauth_error.ts";
 import { isRegistered } from "../../domain/apps/redirect_uri.ts";
 import { spaceSeparated } from "../../domain/apps/scopes.ts";
@@ -106,12 +107,7 @@ async function rememberConsent(
   { client, scopes, caller }: { client: Client; scopes: readonly string[]; caller: Caller },
 ): Promise<void> {
   if (hasConsented(user, client, scopes)) return;
-  await changeUser(ports, user, {
-    caller,
-    decide: ({ consents }) => ({
-      consents: { ...consents, [client.id]: [...new Set([...consents[client.id] ?? [], ...scopes])] },
-    }),
-  });
+  await changeUser(ports, user, { caller, decide: (current) => withConsent(current, client.id, scopes) });
 }
 
 function promptsOf({ parameters }: AuthorizationCall): string[] {

@@ -1,5 +1,6 @@
 import type { User } from "../../domain/accounts/user.ts";
 import { mayEnter } from "../../domain/apps/client.ts";
+import { consentsOf, withoutConsent } from "../../domain/apps/consents.ts";
 import { outlivesBrowser } from "../../domain/apps/scopes.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { isLive, mostRecentFirst } from "../../domain/sessions/session.ts";
@@ -27,12 +28,12 @@ export async function heldApps(ports: LivePorts & Needs<"clients">, user: User):
     const grant = one.grant;
     return grant && (outlivesBrowser(grant) || browserIds.includes(one.browserId)) ? [{ ...one, ...grant }] : [];
   });
-  const ids = new Set([...grants.map(({ clientId }) => clientId), ...Object.keys(user.consents)]);
+  const ids = new Set([...grants.map(({ clientId }) => clientId), ...Object.keys(consentsOf(user))]);
   const clients = await Promise.all([...ids].map((id) => ports.clients.find(id)));
   return clients.filter((client) => client !== null).filter((client) => mayEnter(client, user, policy.roles)).map(
     ({ id: clientId, name }) => {
       const own = grants.filter((grant) => grant.clientId === clientId);
-      const scopes = [...new Set([...user.consents[clientId] ?? [], ...own.flatMap((grant) => grant.scopes)])];
+      const scopes = [...new Set([...consentsOf(user)[clientId] ?? [], ...own.flatMap((grant) => grant.scopes)])];
       return { clientId, name, scopes, lastUsedAt: own[0]?.lastUsedAt ?? null };
     },
   );
@@ -44,8 +45,8 @@ export async function endApp(
   user: User,
   { clientId, caller }: { clientId: string; caller: Caller },
 ): Promise<void> {
-  if (Object.hasOwn(user.consents, clientId)) {
-    await changeUser(ports, user, { caller, decide: ({ consents: { [clientId]: _, ...consents } }) => ({ consents }) });
+  if (Object.hasOwn(consentsOf(user), clientId)) {
+    await changeUser(ports, user, { caller, decide: (current) => withoutConsent(current, clientId) });
   }
   const grants = (await ports.sessions.listByUser(user.id)).filter((one) => one.grant?.clientId === clientId);
   await endSessions(ports, grants);

@@ -1,6 +1,6 @@
 import type { User } from "../../domain/accounts/user.ts";
 import { isPublic, mayEnter } from "../../domain/apps/client.ts";
-import { hasConsented } from "../../domain/apps/decision.ts";
+import { hasConsented } from "../../domain/apps/consents.ts";
 import type { Caller } from "../../domain/caller.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import { isLive, isReadable, mostRecentFirst, newSession, type Session } from "../../domain/sessions/session.ts";

@@ -3,7 +3,13 @@ import type { User, UserChange } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
 import { withFactors } from "../../domain/factors/factors.ts";
-import { type LinkedAccount, type OutsidePerson, OutsideRefusal } from "../../domain/outside/linked_account.ts";
+import {
+  type LinkedAccount,
+  linkedAccountsOf,
+  type OutsidePerson,
+  OutsideRefusal,
+  withLinkedAccounts,
+} from "../../domain/outside/linked_account.ts";
 import { type ChangePorts, changeUser } from "../accounts/change_user.ts";
 import {
   claimIdentity,
@@ -38,10 +44,10 @@ export async function linkAccount(
   if (identityKeys(ports, user).includes(key)) return;
   function decide(current: User): UserChange {
     demandUnchanged({ ...user, factors: { ...user.factors, version: linking.factorsVersion } }, current);
-    const others = current.links.filter(({ provider }) => provider !== person.provider);
+    const others = linkedAccountsOf(current).filter(({ provider }) => provider !== person.provider);
     const held = usableAccounts(ports, current).some(({ provider }) => provider === person.provider);
     if (held) throw new OutsideRefusal("already_linked");
-    return { links: [...others, linkedAccountOf(ports, person)] };
+    return withLinkedAccounts(current, [...others, linkedAccountOf(ports, person)]);
   }
   decide(user);
   if (!await claimIdentity(ports, key, user.id)) throw new OutsideRefusal("linked_elsewhere");
@@ -62,10 +68,14 @@ export async function unlinkAccount(
     caller,
     decide(current) {
       demandUnchanged(user, current);
-      const links = current.links.filter((link) => link.provider !== provider);
-      if (links.length === current.links.length) throw new BatonError("not_found", "This user has no such link.");
-      if (by !== undefined || caller.actor === user.username) demandWayIn(ports, { ...current, links });
-      return { links, factors: withFactors(current.factors, {}) };
+      const links = linkedAccountsOf(current).filter((link) => link.provider !== provider);
+      if (links.length === linkedAccountsOf(current).length) {
+        throw new BatonError("not_found", "This user has no such link.");
+      }
+      if (by !== undefined || caller.actor === user.username) {
+        demandWayIn(ports, { ...current, ...withLinkedAccounts(current, links) });
+      }
+      return { ...withLinkedAccounts(current, links), factors: withFactors(current.factors, {}) };
     },
   });
   await endOthersBy(ports, user, { method: "fed", ownId: by });

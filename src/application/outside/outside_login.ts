@@ -85,7 +85,7 @@ async function signUp(ports: OutsidePorts, person: OutsidePerson, caller: Caller
     mustVerifyEmail: policy.emailRequired && !emailVerified,
     name: person.name?.trim() && !nameProblem(person.name.trim()) ? person.name.trim() : null,
     language: email && languageOf(caller.acceptLanguage) || null,
-    links: [linkedAccountOf(ports, person)],
+    connections: { links: [linkedAccountOf(ports, person)] },
   };
   const draft = newUser({
     id,

@@ -1,6 +1,5 @@
 import { type Factors, NO_FACTORS } from "../factors/factors.ts";
 import type { Language } from "../language.ts";
-import type { LinkedAccount } from "../outside/linked_account.ts";
 import { byteLength, codePointLength } from "../text.ts";
 import { privilegesOf, type RoleTable } from "./authorization.ts";
 
@@ -23,10 +22,10 @@ export interface Profile {
   /** Of their mail. */
   readonly language: Language | null;
   readonly factors: Factors;
-  /** The outside accounts that log in to this one. */
-  readonly links: readonly LinkedAccount[];
-  /** The scopes that they have agreed to, by client id. */
-  readonly consents: Readonly<Record<string, readonly string[]>>;
+  /** Each member belongs to a feature, or to a later release. The core only keeps them. */
+  readonly connections: Readonly<Record<string, unknown>>;
+  /** What a later release has stored beside the members above. Every write keeps it. */
+  readonly unknownMembers: Readonly<Record<string, unknown>>;
 }
 
 export const EMPTY_PROFILE: Profile = Object.freeze({
@@ -39,8 +38,8 @@ export const EMPTY_PROFILE: Profile = Object.freeze({
   claims: Object.freeze({}),
   language: null,
   factors: NO_FACTORS,
-  links: Object.freeze([]),
-  consents: Object.freeze({}),
+  connections: Object.freeze({}),
+  unknownMembers: Object.freeze({}),
 });
 
 /** Names that mean something to Baton, to a standard that verifiers follow, or to JavaScript. */

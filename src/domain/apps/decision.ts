@@ -3,7 +3,7 @@ import type { User } from "../accounts/user.ts";
 import type { Session } from "../sessions/session.ts";
 import type { AuthorizationRequest } from "./authorization_request.ts";
 import { type Client, isPublic, mayEnter } from "./client.ts";
-import { covers } from "./scopes.ts";
+import { hasConsented } from "./consents.ts";
 
 /** The time of an outside login is by that provider's clock. */
 const OUTSIDE_SKEW_MS = 60_000;
@@ -37,8 +37,4 @@ export function decideAuthorization(request: AuthorizationRequest, applicant: Ap
   // Any program on a device can pose as a public client. A confidential one is the operator's own.
   const isTrusted = !isPublic(client) || hasConsented(user, client, scopes);
   return isTrusted && !prompts.includes("consent") ? "grant" : "consent";
-}
-
-export function hasConsented({ consents }: User, client: Client, scopes: readonly string[]): boolean {
-  return consents[client.id] !== undefined && covers(consents[client.id], scopes);
 }

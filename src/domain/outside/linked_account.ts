@@ -1,3 +1,4 @@
+import type { User, UserChange } from "../accounts/user.ts";
 import { usernameProblem } from "../accounts/username.ts";
 import { BatonError } from "../errors.ts";
 
@@ -60,4 +61,13 @@ export function suggestedName({ username, email, name }: OutsidePerson): string 
     [...text.normalize("NFKC").split("@")[0].trim().replace(/\s+/g, ".").replace(/[^\p{L}\p{M}\p{Nd}._-]/gu, "")]
       .slice(0, MAX_SUGGESTED_LENGTH).join("");
   return [username, email, name].map(plain).find((candidate) => !usernameProblem(candidate)) ?? "user";
+}
+
+/** The outside accounts that log in to this one. */
+export function linkedAccountsOf({ connections }: User): readonly LinkedAccount[] {
+  return connections.links as LinkedAccount[] | undefined ?? [];
+}
+
+export function withLinkedAccounts({ connections }: User, links: readonly LinkedAccount[]): UserChange {
+  return { connections: { ...connections, links } };
 }

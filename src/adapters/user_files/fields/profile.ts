@@ -42,9 +42,10 @@ const STATE = z.strictObject({
   language: z.enum(LANGUAGES),
   factors: FACTORS,
   links: z.array(LINKED_ACCOUNT).max(50),
-}).partial();
+}).partial().transform(({ links, ...profile }) => ({ ...profile, ...links && { connections: { links } } }));
 
-export function stateOf({ mustVerifyEmail, language, factors, links }: User): object {
+export function stateOf({ mustVerifyEmail, language, factors, connections }: User): object {
+  const links = connections.links as unknown[] | undefined ?? [];
   const { totp, passkeys, recoveryCodeHashes } = factors;
   return {
     ...mustVerifyEmail && { mustVerifyEmail },

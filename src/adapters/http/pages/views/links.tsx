@@ -2,7 +2,7 @@ import type { JSX } from "hono/jsx/jsx-runtime";
 import type { Provider } from "../../../../application/ports/providers.ts";
 import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
 import { withParameters } from "../../../../domain/apps/redirect_uri.ts";
-import type { LinkedAccount } from "../../../../domain/outside/linked_account.ts";
+import { type LinkedAccount, linkedAccountsOf } from "../../../../domain/outside/linked_account.ts";
 import type { Visit } from "../visit.ts";
 import { ActionButton, Card, Layout, Row } from "./layout.tsx";
 import { day } from "./time.ts";
@@ -35,14 +35,14 @@ export function LinkedAccounts({ visit, user, path }: { visit: Visit; user: User
   const { providers, link, text: { links: text, password, factors } } = visit;
   const providerOf = ({ provider, issuer }: LinkedAccount): Provider | undefined =>
     providers.find((one) => one.name === provider && one.issuer === issuer);
-  const linked = user.links.map(providerOf);
+  const linked = linkedAccountsOf(user).map(providerOf);
   const offered = path ? [] : providers.filter((provider) => !linked.includes(provider));
-  if (user.links.length + offered.length === 0) return null;
+  if (linkedAccountsOf(user).length + offered.length === 0) return null;
   return (
     <Card title={text.title} lead={path ? undefined : text.lead}>
-      {user.links.length > 0 && (
+      {linkedAccountsOf(user).length > 0 && (
         <ul class="rows">
-          {user.links.map(({ provider, shownAs, linkedAt }, index) => (
+          {linkedAccountsOf(user).map(({ provider, shownAs, linkedAt }, index) => (
             <Row
               key={provider}
               id={`link-${provider}`}
