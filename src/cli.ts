@@ -7,13 +7,16 @@ import { readConfiguration } from "./adapters/settings/configuration.ts";
 import { loadEnvironment } from "./adapters/settings/environment.ts";
 import type { Settings } from "./adapters/settings/settings.ts";
 import { storePlace } from "./adapters/settings/store_place.ts";
+import type { MigratedDatabase } from "./adapters/sql/migrate.ts";
 import { hasDatabase } from "./adapters/sqlite/data_directory.ts";
-import type { EmptyStorage } from "./adapters/sqlite/empty_storage.ts";
 import { systemClock as clock } from "./adapters/time/system_clock.ts";
 import { prepareKeys } from "./application/keys/manage_keys.ts";
-import { compose, openStorage } from "./compose.ts";
+import { compose } from "./compose.ts";
+import { FEATURES } from "./features.ts";
+import { textsOf } from "./features/feature.ts";
 import { whenCreated } from "./lifecycle.ts";
 import { serve } from "./serve.ts";
+import { openEmptyStorage, openStorage, type Storage } from "./storage.ts";
 
 /** No request is waiting, and the database may be on another continent. */
 const TIMEOUTS = { deadlineMs: 60_000 };
@@ -35,14 +38,14 @@ async function open(intent: Intent): Promise<CommandContext> {
     (await storage.warnings()).forEach(tell);
     return version;
   }
-  return { ports, settings, migrate, openImports: storage.openImports, close: () => close({ timeoutMs: 3000 }) };
+  return { ports, settings, migrate, close: () => close({ timeoutMs: 3000 }) };
 }
 
 /** Run in the wrong directory, a command must not succeed on an empty database without a word. */
 async function storageFor(
   settings: Settings,
   { createsStore }: Intent,
-): Promise<Awaited<ReturnType<typeof openStorage>> | EmptyStorage> {
+): Promise<Storage & { database: MigratedDatabase }> {
   if (createsStore || settings.databaseUrl || hasDatabase(settings.dataDir)) {
     const storage = await openStorage(settings, clock, TIMEOUTS);
     whenCreated(storage, () => tell(`made a new database: ${storePlace(settings)}`));
@@ -55,14 +58,15 @@ async function storageFor(
   }
   const advice = settings.databaseUrl ? "DATABASE_URL" : "the working directory and BATON_DATA_DIR";
   tell(`found no store in ${storePlace(settings)}, and made none. Check ${advice}.`);
-  return (await import("./adapters/sqlite/empty_storage.ts")).openEmptyStorage(clock);
+  return openEmptyStorage(clock);
 }
 
 function version(): string {
   return JSON.parse(Deno.readTextFileSync(new URL("../package.json", import.meta.url))).version;
 }
 
-runAndExit(() => {
-  const program = createProgram({ open, settings: loadSettings, serve: () => serve(loadEnvironment()) });
+runAndExit(async () => {
+  const host = { open, settings: loadSettings, serve: () => serve(loadEnvironment()), texts: textsOf(FEATURES) };
+  const program = createProgram(host, await Promise.all(FEATURES.flatMap(({ commands }) => commands?.() ?? [])));
   return runCommandLine(program, Deno.args, version());
 });

@@ -8,11 +8,11 @@ import { settingWarnings } from "./adapters/settings/settings.ts";
 import { storePlace } from "./adapters/settings/store_place.ts";
 import type { MigratedDatabase } from "./adapters/sql/migrate.ts";
 import { systemClock } from "./adapters/time/system_clock.ts";
-import { watchForNotices } from "./application/apps/logout_notices.ts";
 import { resealTotpSecrets } from "./application/factors/totp.ts";
 import { sweep } from "./application/sessions/sweep.ts";
-import { compose, type Composition, openStorage, type Storage } from "./compose.ts";
+import { compose, type Composition } from "./compose.ts";
 import { hasCode } from "./domain/errors.ts";
+import { openStorage, type Storage } from "./storage.ts";
 
 const SWEEP_EVERY_MS = 60_000;
 
@@ -65,17 +65,24 @@ export function whenCreated(storage: { isNew: boolean; database: MigratedDatabas
 }
 
 /** Sweeps now and every minute. Correctness needs neither, so an instance that sleeps loses nothing. */
-function startUpkeep({ ports, settings }: Composition, storage: Storage, logger: Logger): () => Promise<void> {
+function startUpkeep(
+  { ports, settings, features }: Composition,
+  storage: Storage,
+  logger: Logger,
+): () => Promise<void> {
   let cursor: string | null = null;
   let running: Promise<void> | undefined;
   let stopped = false;
+  const chores = features.flatMap((feature) =>
+    feature.upkeep?.(ports, { settings, logger, isStopped: () => stopped }) ?? []
+  );
   let hasOldSeals = settings.previousSecret !== undefined;
 
   async function tend(): Promise<void> {
     const isFirst = cursor === null;
     cursor = await sweep(ports, cursor);
-    await watchForNotices(ports);
     if (isFirst) { for (const warning of await storage.warnings()) logger.log("warn", warning); }
+    for (const chore of chores) await chore();
     if (!hasOldSeals) return;
     const count = await resealTotpSecrets(ports, () => stopped);
     if (!stopped) logger.log("info", "authenticator secrets are under the current secret", { moved: count });

@@ -1,6 +1,6 @@
 import { createApp } from "./adapters/http/app.ts";
 import { Drain } from "./adapters/http/plumbing/drain.ts";
-import { createServices } from "./adapters/http/services.ts";
+import { createServices } from "./adapters/http/routing/services.ts";
 import { readConfiguration } from "./adapters/settings/configuration.ts";
 import { type Environment, onPort, type Settings } from "./adapters/settings/settings.ts";
 import { withDeadline } from "./adapters/time/deadline.ts";
@@ -28,7 +28,9 @@ export async function serve(environment: Environment): Promise<void> {
   }
   const settings = onPort(given, server.addr.port);
   const instance = await startInstance({ settings, warnings });
-  started.resolve(handle = createApp(createServices(instance), { standalone: true }).fetch);
+  started.resolve(
+    handle = createApp(createServices(instance), { features: instance.features, standalone: true }).fetch,
+  );
 
   const host = settings.host.includes(":") ? `[${settings.host}]` : settings.host;
   const { logger, storesDescription: stores } = instance;

@@ -1,5 +1,7 @@
-import { createClient } from "../../src/application/apps/manage_clients.ts";
+import type { Ports } from "../../src/application/ports/ports.ts";
 import { operator } from "../../src/domain/caller.ts";
+import { createClient } from "../../src/features/apps/application/manage_clients.ts";
+import type { AppPorts } from "../../src/features/apps/application/ports.ts";
 import { deploy } from "../harness/deployment.ts";
 import { codeFlows, REDIRECT_URI } from "../harness/loads.ts";
 import { startPeer } from "../harness/peers.ts";
@@ -13,7 +15,7 @@ export async function codeFlow(timing: Timing): Promise<Report> {
   await using deployment = await deploy("redis");
   const tokens = await accessTokens(deployment, (await seed(deployment, BROWSERS)).logins);
   const { client, secret = "" } = await createClient(
-    deployment.ports,
+    deployment.ports as Ports & AppPorts,
     { name: "bench", redirectUris: [REDIRECT_URI] },
     operator("cli"),
   );

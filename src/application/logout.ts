@@ -1,13 +1,9 @@
 import type { Caller } from "../domain/caller.ts";
 import { invalidRefreshToken } from "../domain/sessions/refresh_token.ts";
-import type { Session } from "../domain/sessions/session.ts";
-import { type AuditPorts, recordAudit } from "./audit/record_audit.ts";
-import type { Needs } from "./ports/ports.ts";
-import { checkAccessToken, type CheckPorts, refusalFor, type TokenCheck } from "./sessions/check_access_token.ts";
-import { dropSessions, type EndPorts, endSessions } from "./sessions/end_sessions.ts";
-import { type FindPorts, findTokenSession } from "./sessions/find_token_session.ts";
-
-export type LogoutPorts = Needs<"users"> & CheckPorts & FindPorts & EndPorts & AuditPorts;
+import { checkAccessToken, refusalFor, type TokenCheck } from "./sessions/check_access_token.ts";
+import { dropSessions } from "./sessions/end_sessions.ts";
+import { findTokenSession } from "./sessions/find_token_session.ts";
+import { endOwnSession, type LogoutPorts } from "./sessions/log_out_session.ts";
 
 type GenuineToken = Extract<TokenCheck, { claims: unknown }>;
 
@@ -47,10 +43,4 @@ async function endByAccessToken(ports: LogoutPorts, check: GenuineToken, caller:
     // The store has lost the session, but this token would still be let in.
     await dropSessions(ports, [{ id: principal.sessionId, accessTtlMs: expiresAt - issuedAt }]);
   }
-}
-
-export async function endOwnSession(ports: LogoutPorts, session: Session, caller: Caller): Promise<void> {
-  const user = await ports.users.findById(session.userId);
-  await endSessions(ports, [session], "logout");
-  await recordAudit(ports, "logout", { caller, user, sessionId: session.id, bySelf: true });
 }

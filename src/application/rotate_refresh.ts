@@ -1,4 +1,3 @@
-import type { User } from "../domain/accounts/user.ts";
 import { type Caller, networkOf } from "../domain/caller.ts";
 import { BatonError } from "../domain/errors.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
@@ -11,7 +10,7 @@ import type { RotationOutcome } from "./ports/monitor.ts";
 import type { Needs } from "./ports/ports.ts";
 import { type EndPorts, endSessions } from "./sessions/end_sessions.ts";
 import { type FindPorts, findTokenSession } from "./sessions/find_token_session.ts";
-import { type IssuePorts, type IssueTerms, issueTokens } from "./sessions/issue_tokens.ts";
+import { type IssuePorts, issueTokens, type PresentingApp } from "./sessions/issue_tokens.ts";
 
 export type RotatePorts = Needs<"users"> & FindPorts & IssuePorts & EndPorts & AuditPorts;
 
@@ -23,13 +22,6 @@ export interface RefreshRequest {
   caller: Caller;
   /** The registered app that presents it, if any. */
   app?: PresentingApp;
-}
-
-export interface PresentingApp {
-  clientId: string;
-  /** Whether what the app was granted still holds. */
-  admits(session: Session, user: User): Promise<boolean>;
-  issue(ports: IssuePorts, terms: IssueTerms): Promise<IssuedTokens>;
 }
 
 export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest): Promise<IssuedTokens> {

@@ -1,5 +1,3 @@
-import type { RoleTable } from "./accounts/authorization.ts";
-
 /** The settings that rules depend on. */
 export interface Policy {
   readonly issuer: string;
@@ -28,3 +26,6 @@ export type SigningAlgorithm = typeof SIGNING_ALGORITHMS[number];
 
 /** How far the clocks of two instances may differ. */
 export const LEEWAY_MS = 5000;
+
+/** Role to permissions. */
+export type RoleTable = ReadonlyMap<string, readonly string[]>;

@@ -7,7 +7,7 @@ import { startInstance } from "../lifecycle.ts";
 import { type Baton, embed } from "./embedding/embedded.ts";
 
 export type { Account, Baton } from "./embedding/embedded.ts";
-export type { Mail } from "../adapters/mail/render.ts";
+export type { Mail } from "../adapters/settings/options.ts";
 export type { UserEvent } from "../adapters/webhooks/senders.ts";
 export type { SettingOptions };
 export { BatonError, requireMfa, requirePermission, requireRole, requireScope } from "./hono.ts";

@@ -2,7 +2,6 @@
 
 import { createLogger } from "../adapters/log/logger.ts";
 import { FakeClock } from "../adapters/memory/fake_clock.ts";
-import { createMemoryStores } from "../adapters/memory/stores.ts";
 import { codeAt, STEP_MS } from "../adapters/otp/otp.ts";
 import type { SettingOptions } from "../adapters/settings/options.ts";
 import { readSettings } from "../adapters/settings/settings.ts";
@@ -10,17 +9,18 @@ import { createUser, type NewAccount } from "../application/accounts/create_user
 import { userNamed } from "../application/accounts/manage_users.ts";
 import type { Enrolment } from "../application/factors/change_factors.ts";
 import { beginTotp, confirmTotp } from "../application/factors/totp.ts";
+import { startSession } from "../application/gate/start_session.ts";
 import { logout } from "../application/logout.ts";
 import type { Stores } from "../application/ports/ports.ts";
 import { rotateRefresh } from "../application/rotate_refresh.ts";
-import { startSession } from "../application/sessions/start_session.ts";
 import { compose } from "../compose.ts";
 import { usernameKey } from "../domain/accounts/username.ts";
 import { operator } from "../domain/caller.ts";
 import { hasFactor } from "../domain/factors/factors.ts";
 import { needsMfa } from "../domain/gate/gate.ts";
-import type { IssuedTokens } from "../domain/sessions/access_token.ts";
 import { type Method, PASSWORD_ALONE } from "../domain/gate/proof.ts";
+import type { IssuedTokens } from "../domain/sessions/access_token.ts";
+import { allMemoryStores } from "../memory_storage.ts";
 import { type Baton, embed } from "./embedding/embedded.ts";
 import type { BatonUser } from "./middleware/checkpoint.ts";
 
@@ -31,7 +31,7 @@ export type MemoryStores = { readonly __brand: "MemoryStores" };
 
 export function memoryStores(clock: FakeClock): MemoryStores {
   // The ports stay private, so that they can change without breaking anyone's tests.
-  return createMemoryStores(clock) as unknown as MemoryStores;
+  return allMemoryStores(clock) as unknown as MemoryStores;
 }
 
 export interface TestSession {
@@ -70,7 +70,7 @@ export async function createTestBaton(
 ): Promise<TestBaton> {
   const settings = readSettings({}, { bcryptCost: 4, logLevel: "off", ...options });
   const composition = await compose(settings, {
-    stores: stores ? stores as unknown as Stores : createMemoryStores(clock),
+    stores: stores ? stores as unknown as Stores : allMemoryStores(clock),
     secret: settings.secret ?? "a secret for tests, known to everyone",
     description: "memory",
     warnings: () => Promise.resolve([]),

@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
-import { decodeProtectedHeader } from "jose";
-import { Hono } from "hono";
 import * as remote from "baton-auth/hono";
 import * as web from "baton-auth/web";
-import { idKeyPorts } from "../../src/application/keys/id_keys.ts";
+import { Hono } from "hono";
+import { decodeProtectedHeader } from "jose";
+import { portsFor } from "../../src/application/keys/key_sets.ts";
 import { rotateKey } from "../../src/application/keys/manage_keys.ts";
 import { operator } from "../../src/domain/caller.ts";
+import { idKeySet } from "../../src/features/apps/application/ports.ts";
 import { guarded } from "../factors/support.ts";
 import { AS_ADMIN } from "../mail/support.ts";
 import { Api, ok, refused } from "../support/api.ts";
@@ -67,7 +68,7 @@ Deno.test("the key for ID tokens comes with the first app, never signs access to
   assert.deepEqual(await (await instance()).stores.idKeys.list(), []);
   const { api, app, alice, ports, clock } = await withApp();
   const first = await app.logIn(alice);
-  await rotateKey(idKeyPorts(ports), operator("cli"));
+  await rotateKey(portsFor(ports, idKeySet(ports)), operator("cli"));
   clock.advance(DAY);
   const second = await app.logIn(alice, { id_token_hint: first.id_token });
   assert.notEqual(decodeProtectedHeader(second.id_token).kid, decodeProtectedHeader(first.id_token).kid);

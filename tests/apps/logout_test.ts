@@ -1,7 +1,7 @@
 // The cases of the OpenID Foundation's RP-initiated and back-channel logout plans, by their names there.
 import assert from "node:assert/strict";
 import { createLocalJWKSet, decodeJwt, jwtVerify } from "jose";
-import { logoutNotice } from "../../src/application/apps/logout_notices.ts";
+import { logoutNotice } from "../../src/features/apps/application/logout_notices.ts";
 import { ok, refused } from "../support/api.ts";
 import { type Instance, instance, MINUTE } from "../support/instance.ts";
 import { headingOf, Visitor } from "../support/visitor.ts";

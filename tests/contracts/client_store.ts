@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { type Client, DEFAULT_TERMS } from "../../src/domain/apps/client.ts";
+import { type Client, DEFAULT_TERMS } from "../../src/features/apps/domain/client.ts";
 import { atOnce, type Contract, unique, winners } from "./fixtures.ts";
 
 function aClient(fields: Partial<Client> = {}): Client {

@@ -2,7 +2,7 @@ import { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
 import type { SettingOptions } from "../../src/adapters/settings/options.ts";
 import { readSettings } from "../../src/adapters/settings/settings.ts";
 import type { Stores } from "../../src/application/ports/ports.ts";
-import { openStorage } from "../../src/compose.ts";
+import { openStorage } from "../../src/storage.ts";
 import { tempDirectory } from "../support/process.ts";
 import { SECRET } from "../support/service.ts";
 import { auditLog } from "./audit_log.ts";

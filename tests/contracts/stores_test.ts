@@ -1,11 +1,11 @@
 import { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
-import { createMemoryStores } from "../../src/adapters/memory/stores.ts";
+import { allMemoryStores } from "../../src/memory_storage.ts";
 import { runContracts, runOn } from "./run.ts";
 import { runImportContract } from "./user_imports.ts";
 
 Deno.test("the store contracts hold in memory", (t) => {
   const clock = new FakeClock();
-  return runContracts(t, createMemoryStores(clock), clock);
+  return runContracts(t, allMemoryStores(clock), clock);
 });
 
 Deno.test("the store contracts hold on SQLite", (t) => runOn(t, {}));

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import sql from "sql-template-tag";
-import { clearAbandonedImports } from "../../src/adapters/sql/abandoned_imports.ts";
-import { IMPORT_ABANDONED_AFTER_MS } from "../../src/application/ports/user_imports.ts";
+import { clearAbandonedImports } from "../../src/features/transfer/adapters/stores/abandoned_imports.ts";
+import { IMPORT_ABANDONED_AFTER_MS } from "../../src/features/transfer/application/user_imports.ts";
 import { eventually, sleep } from "../support/process.ts";
 import { type Site, site } from "../transfer/support.ts";
 import { aUser } from "./fixtures.ts";
@@ -40,9 +40,9 @@ const CONTRACT: Record<string, (site: Site) => Promise<void>> = {
   async "a sweep spares a live draft and clears an abandoned one for good"(site) {
     const draft = await site.imports.begin();
     await draft.add(some(4500));
-    await site.ports.housekeeping.sweep({ now: muchLater(site) - 1, auditBefore: 0 });
+    await site.ports.importStore.sweep(muchLater(site) - 1);
     assert.equal(await site.storedCount(), 4500);
-    await site.ports.housekeeping.sweep({ now: muchLater(site), auditBefore: 0 });
+    await site.ports.importStore.sweep(muchLater(site));
     assert.equal(await draft.add(some(1)), null);
     assert.equal(await draft.commit(), false);
     assert.equal(await site.storedCount(), 0);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { Hono } from "hono";
-import { createMemoryStores } from "../../src/adapters/memory/stores.ts";
+import { allMemoryStores } from "../../src/memory_storage.ts";
 import { type BatonError, createClient } from "../../src/sdk/client.ts";
 import { requireMfa } from "../../src/sdk/hono.ts";
 import { createTestBaton, FakeClock } from "../../src/sdk/testing.ts";
@@ -149,7 +149,7 @@ Deno.test("a session that is over changes no factor, though this instance has ye
 
 Deno.test("a login with no second factor reads the user twice, and touches no ticket or identity", async () => {
   const [clock, calls] = [new FakeClock(), [] as string[]];
-  const stores = intercepted(createMemoryStores(clock), (call) => calls.push(call));
+  const stores = intercepted(allMemoryStores(clock), (call) => calls.push(call));
   const { api } = await guarded({ rateLimit: "off" }, { clock, stores });
   await api.session();
   calls.length = 0;

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { decodeJwt } from "jose";
 import { codeAt } from "../../src/adapters/otp/otp.ts";
-import { EXPORT_FORMATS } from "../../src/adapters/user_files/format_users.ts";
+import { EXPORT_FORMATS } from "../../src/features/transfer/adapters/files/format_users.ts";
 import { resealTotpSecrets } from "../../src/application/factors/totp.ts";
 import { plainCode } from "../../src/domain/factors/factors.ts";
 import { ADA, AS_ADMIN, NEW_PASSWORD } from "../mail/support.ts";

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { DatabaseSync } from "node:sqlite";
 import { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
 import { readSettings } from "../../src/adapters/settings/settings.ts";
-import { openStorage } from "../../src/compose.ts";
+import { openStorage } from "../../src/storage.ts";
 import { addApp, CALLBACK } from "../apps/support.ts";
 import { AS_ADMIN } from "../mail/support.ts";
 import { ok } from "../support/api.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { createMemoryStores } from "../../src/adapters/memory/stores.ts";
+import { allMemoryStores } from "../../src/memory_storage.ts";
 import { FakeClock } from "../../src/sdk/testing.ts";
 import { ok, PASSWORD, refused } from "../support/api.ts";
 import { DAY, intercepted, MINUTE } from "../support/instance.ts";
@@ -22,7 +22,7 @@ Deno.test("a mailed reset link sets a password once, ends the sessions, and is f
 Deno.test("a reset request makes the same store calls and gives the same reply, whoever is named", async () => {
   const clock = new FakeClock();
   const calls: string[] = [];
-  const stores = intercepted(createMemoryStores(clock), (call) => calls.push(call));
+  const stores = intercepted(allMemoryStores(clock), (call) => calls.push(call));
   const { verified, signup, askReset, mails } = await mailing({}, { clock, stores });
   await verified();
   await signup("unverified", "other@example.com");

@@ -1,13 +1,14 @@
 import { hash } from "node:crypto";
 import { createLogger } from "../../src/adapters/log/logger.ts";
 import { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
-import { createMemoryStores } from "../../src/adapters/memory/stores.ts";
 import type { SettingOptions } from "../../src/adapters/settings/options.ts";
 import { readSettings } from "../../src/adapters/settings/settings.ts";
 import type { Passwords } from "../../src/application/ports/passwords.ts";
 import type { Stores } from "../../src/application/ports/ports.ts";
-import { compose, openStorage } from "../../src/compose.ts";
+import { compose } from "../../src/compose.ts";
+import { allMemoryStores } from "../../src/memory_storage.ts";
 import { embed } from "../../src/sdk/embedding/embedded.ts";
+import { openStorage } from "../../src/storage.ts";
 import { Api, PASSWORD } from "./api.ts";
 import { SECRET } from "./service.ts";
 
@@ -34,7 +35,7 @@ function quickHashes(real: Passwords): Passwords {
  */
 export async function instance(options: SettingOptions = {}, shared: { clock?: FakeClock; stores?: Stores } = {}) {
   const clock = shared.clock ?? new FakeClock();
-  const stores = shared.stores ?? createMemoryStores(clock);
+  const stores = shared.stores ?? allMemoryStores(clock);
   const settings = readSettings({}, { bcryptCost: 4, secret: SECRET, ...options });
   const log: string[] = [];
   const logger = createLogger({ level: settings.logLevel, pretty: false, write: (line) => log.push(line) });

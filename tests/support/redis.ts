@@ -1,9 +1,9 @@
 import { createClient } from "@redis/client";
-import { createMemoryStores } from "../../src/adapters/memory/stores.ts";
 import { RedisConnection } from "../../src/adapters/redis/connection.ts";
 import { withRedis } from "../../src/adapters/redis/stores.ts";
 import { redisUrl } from "../../src/adapters/settings/redis_url.ts";
 import { systemClock } from "../../src/adapters/time/system_clock.ts";
+import { allMemoryStores } from "../../src/memory_storage.ts";
 import { Daemon, eventually, freePort, tempDirectory } from "./process.ts";
 import { findProgram } from "./programs.ts";
 
@@ -143,7 +143,7 @@ export function connect(url: string, options?: { deadlineMs: number }) {
 }
 
 /** Baton's stores on this Redis, in the test's own process. What belongs in SQL is in memory. */
-export function storesOn(url: string, { durable = createMemoryStores(systemClock) } = {}) {
+export function storesOn(url: string, { durable = allMemoryStores(systemClock) } = {}) {
   const redis = connect(url);
   const stores = withRedis(durable, redis, { clock: systemClock, prefix: "baton:" });
   return { ...stores, redis, [Symbol.dispose]: () => redis.close() };

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { type DateRules, readDate } from "../../src/adapters/user_files/fields/dates.ts";
+import { type DateRules, readDate } from "../../src/features/transfer/adapters/files/fields/dates.ts";
 
 function read(text: string, rules: DateRules = {}) {
   const reading = readDate(text, rules);

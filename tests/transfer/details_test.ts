@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { EXPORT_FORMATS } from "../../src/adapters/user_files/format_users.ts";
+import { EXPORT_FORMATS } from "../../src/features/transfer/adapters/files/format_users.ts";
 import { ok, refused } from "../support/api.ts";
 import { HASH, problemsOf, site } from "./support.ts";
 

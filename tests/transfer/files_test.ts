@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { encodingNamed } from "../../src/adapters/encodings/code_pages.ts";
-import { MAX_ROW_BYTES } from "../../src/adapters/user_files/unreadable.ts";
+import { encodingNamed } from "../../src/features/transfer/adapters/cli/code_pages.ts";
+import { MAX_ROW_BYTES } from "../../src/features/transfer/adapters/files/unreadable.ts";
 import { fixture, HASH, type Options, problemsOf, site } from "./support.ts";
 
 const [CSV, TSV, JSON_LIST, JSONL] = ["csv", "tsv", "json", "jsonl"].map((format) => fixture(`users.${format}`));

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { IMPORT_BATCH_SIZE } from "../../src/application/ports/user_imports.ts";
-import { FirstLines } from "../../src/domain/transfer/first_lines.ts";
+import { IMPORT_BATCH_SIZE } from "../../src/features/transfer/application/user_imports.ts";
+import { FirstLines } from "../../src/features/transfer/domain/first_lines.ts";
 import { ok, refused } from "../support/api.ts";
 import { HASH, manyUsers, problemsOf, site } from "./support.ts";
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { BcryptPasswords } from "../../src/adapters/bcrypt/passwords.ts";
-import { EXPORT_FORMATS } from "../../src/adapters/user_files/format_users.ts";
+import { EXPORT_FORMATS } from "../../src/features/transfer/adapters/files/format_users.ts";
 import { ok, refused } from "../support/api.ts";
 import { OLD_HASHES, PASSWORD } from "./old_hashes.ts";
 import { problemsOf, site } from "./support.ts";

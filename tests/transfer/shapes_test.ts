@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { SqliteSpool } from "../../src/adapters/sqlite/spool.ts";
-import { IMPORT_BATCH_SIZE } from "../../src/application/ports/user_imports.ts";
+import { SqliteSpool } from "../../src/features/transfer/adapters/stores/spool.ts";
+import { IMPORT_BATCH_SIZE } from "../../src/features/transfer/application/user_imports.ts";
 import { aUser } from "../contracts/fixtures.ts";
 import { HASH, type Options, problemsOf, site } from "./support.ts";
 

@@ -1,18 +1,20 @@
 import sql from "sql-template-tag";
 import { userView } from "../../src/adapters/json/records.ts";
 import { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
-import { openPostgresImports } from "../../src/adapters/postgres/user_imports.ts";
 import type { SettingOptions } from "../../src/adapters/settings/options.ts";
 import { readSettings } from "../../src/adapters/settings/settings.ts";
 import { migrateOnFirstUse } from "../../src/adapters/sql/migrate.ts";
-import { createSqlStores } from "../../src/adapters/sql/stores.ts";
 import { SqliteDatabase } from "../../src/adapters/sqlite/database.ts";
-import { SqliteSpool } from "../../src/adapters/sqlite/spool.ts";
-import { openSqliteImports } from "../../src/adapters/sqlite/user_imports.ts";
-import { type FileOptions, readUserFile } from "../../src/adapters/user_files/read_user_file.ts";
-import { type ImportReport, type ImportRequest, importUsers } from "../../src/application/transfer/import_users.ts";
-import { openStorage } from "../../src/compose.ts";
 import { operator } from "../../src/domain/caller.ts";
+import { type FileOptions, readUserFile } from "../../src/features/transfer/adapters/files/read_user_file.ts";
+import { openImports } from "../../src/features/transfer/adapters/stores/open_imports.ts";
+import { SqliteSpool } from "../../src/features/transfer/adapters/stores/spool.ts";
+import {
+  type ImportReport,
+  type ImportRequest,
+  importUsers,
+} from "../../src/features/transfer/application/import_users.ts";
+import { openStorage, sqlStores } from "../../src/storage.ts";
 import { instance } from "../support/instance.ts";
 import { SECRET } from "../support/service.ts";
 
@@ -30,9 +32,9 @@ export async function site(options: SettingOptions = {}) {
     : migrateOnFirstUse(await SqliteDatabase.open(":memory:"));
   const { api, ports } = await instance({ bcryptCost: 4, ...options }, {
     clock,
-    stores: createSqlStores(database, clock),
+    stores: sqlStores(database, clock),
   });
-  const imports = await (options.databaseUrl ? openPostgresImports : openSqliteImports)(database, clock);
+  const imports = await openImports(database, clock);
 
   async function* chunks(bytes: Uint8Array, size: number) {
     for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size);

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { keySetOf, keySets } from "../../application/keys/id_keys.ts";
+import { keySetOf, keySets } from "../../application/keys/key_sets.ts";
 import { listKeys, resetKeys, revokeKey, rotateKey } from "../../application/keys/manage_keys.ts";
 import type { Ports } from "../../application/ports/ports.ts";
 import { isoTime } from "../json/records.ts";
@@ -35,15 +35,15 @@ export function addKeyCommands(key: Command, run: Run): void {
 }
 
 async function keyTable(ports: Ports): Promise<Output> {
-  const sets = await Promise.all((await keySets(ports)).map(listKeys));
-  const keys = sets.flatMap((set, index) =>
+  const sets = await keySets(ports);
+  const keys = (await Promise.all(sets.map(listKeys))).flatMap((set, index) =>
     set.map(({ id, algorithm, state, createdAt, activatesAt }) => ({
       kid: id,
       algorithm,
       state,
       createdAt: isoTime(createdAt),
       activatesAt: isoTime(activatesAt),
-      signs: index === 0 ? "access tokens" : "ID tokens",
+      signs: sets[index].signs,
     }))
   );
   const rows = keys.map((

@@ -1,16 +1,15 @@
 import { Command } from "commander";
+import { auditTypes } from "../texts/feature_texts.ts";
 import { addAuditCommand } from "./audit_command.ts";
-import { addClientCommands } from "./client_commands.ts";
-import { type Host, runner } from "./context.ts";
+import { type FeatureCommands, type Host, runner } from "./context.ts";
 import { addKeyCommands } from "./key_commands.ts";
 import { addMailCommands, addOutboxCommands } from "./outbox_commands.ts";
 import { addServiceCommands } from "./service_commands.ts";
-import { addSessionCommands } from "./session_commands.ts";
-import { addTransferCommands } from "./transfer_commands.ts";
+import { addSessionCommands, type SessionListing } from "./session_commands.ts";
 import { addUserCommands } from "./user_commands.ts";
 
 /** It throws where commander would print an error and exit, so run it with `runCommandLine`. */
-export function createProgram(host: Host): Command {
+export function createProgram(host: Host, features: readonly FeatureCommands[]): Command {
   const program = new Command("baton")
     .description(
       "A self-hosted login service. Every command reads the server's settings, from the environment or .env.",
@@ -31,12 +30,14 @@ export function createProgram(host: Host): Command {
   addServiceCommands(program, host);
   const user = program.command("user").description("manage users");
   addUserCommands(user, run);
-  addTransferCommands(user, run);
-  addSessionCommands(program.command("session").description("see and end sessions"), run);
-  addClientCommands(program.command("client").description("manage the apps that log in by OpenID Connect"), run);
+  const listed: SessionListing[] = [];
+  addSessionCommands(program.command("session").description("see and end sessions"), run, listed);
   addKeyCommands(program.command("key").description("manage signing keys"), run);
   addMailCommands(program.command("mail").description("try the mail settings"), host);
   addOutboxCommands(program.command("outbox").description("see and retry undelivered mail and events"), run);
-  addAuditCommand(program, run);
+  addAuditCommand(program, run, auditTypes(host.texts));
+  for (const feature of features) {
+    feature.addCommands({ program, user, run, host, listWithSessions: (list) => listed.push(list) });
+  }
   return program;
 }

@@ -1,27 +1,30 @@
 import type { Command } from "commander";
 import { userNamed } from "../../application/accounts/manage_users.ts";
-import { heldApps } from "../../application/apps/own_apps.ts";
+import { revokeEveryone } from "../../application/accounts/revoke_everyone.ts";
+import { revokeAllSessions, revokeSession } from "../../application/accounts/revoke_sessions.ts";
 import { liveSessions } from "../../application/sessions/live_sessions.ts";
-import { revokeEveryone } from "../../application/sessions/revoke_everyone.ts";
-import { revokeAllSessions, revokeSession } from "../../application/sessions/revoke_sessions.ts";
 import { sessionView } from "../json/records.ts";
-import { CLI, type Run } from "./context.ts";
+import { CLI, type Cli, type Run } from "./context.ts";
 import { shortTime, table } from "./output.ts";
 
-export function addSessionCommands(session: Command, run: Run): void {
+export type SessionListing = Parameters<Cli["listWithSessions"]>[0];
+
+export function addSessionCommands(session: Command, run: Run, listed: readonly SessionListing[]): void {
   session.command("list <name>").description("list a user's sessions, and the apps that they use").action((
     name: string,
   ) =>
     run(async ({ ports }) => {
       const user = await userNamed(ports, name);
       const sessions = (await liveSessions(ports, user)).map(sessionView);
-      const apps = (await heldApps(ports, user)).map(({ clientId, name }) => ({ clientId, name }));
+      const more = await Promise.all(listed.map((list) => list(ports, user)));
       const rows = sessions.map((
         one,
       ) => [one.id, shortTime(one.createdAt), shortTime(one.lastUsedAt), one.address, one.userAgent]);
       const lines = table(["ID", "CREATED", "LAST USED", "ADDRESS", "USER AGENT"], rows);
-      if (apps.length > 0) lines.push(`Apps: ${apps.map(({ name }) => name).join(", ")}`);
-      return { json: { sessions, apps }, lines };
+      return {
+        json: Object.assign({ sessions }, ...more.map(({ json }) => json)),
+        lines: [...lines, ...more.flatMap(({ lines }) => lines)],
+      };
     })
   );
 

@@ -1,8 +1,8 @@
 import { Hono } from "hono";
 import { adminRoutes } from "./api/admin.ts";
-import { clientRoutes } from "./api/clients.ts";
 import { discoveryRoutes } from "./api/discovery.ts";
 import { factorRoutes } from "./api/factors.ts";
+import type { AppRegistry } from "./api/grant_types.ts";
 import { loginRoutes } from "./api/login.ts";
 import { oauthRoutes } from "./api/oauth.ts";
 import { openApiRoute } from "./api/openapi.ts";
@@ -12,12 +12,27 @@ import { serviceRoutes } from "./api/service.ts";
 import { tokenRoutes } from "./api/tokens.ts";
 import { verifyRoutes } from "./api/verify.ts";
 import { homeRoute, pageRoutes } from "./pages/routes.ts";
-import { dispatcher } from "./plumbing/dispatch.ts";
+import type { PageParts, PageServices } from "./pages/shell/visit.ts";
 import { groupBy } from "./plumbing/group_by.ts";
-import type { Services } from "./services.ts";
+import { dispatcher } from "./routing/dispatch.ts";
+import type { Route } from "./routing/route.ts";
+import type { Services } from "./routing/services.ts";
+
+/** What a feature adds to the HTTP adapter. `Own` is its ports. */
+export interface HttpFeature<Own = unknown> {
+  routes?(services: PageServices<Own>): Route[];
+  pages?(services: Services<Own>): PageParts;
+  /** For the one feature that registers apps. */
+  apps?(services: Services<Own>): AppRegistry;
+}
 
 /** Every route, and no middleware: mounted in another app, it affects no path but its own. */
-export function createApp(services: Services, { standalone }: { standalone: boolean }): Hono {
+export function createApp(
+  base: Services,
+  { features, standalone }: { features: readonly HttpFeature[]; standalone: boolean },
+): Hono {
+  const services = { ...base, parts: features.flatMap((feature) => feature.pages?.(base) ?? []) };
+  const apps = features.find((feature) => feature.apps)?.apps?.(base);
   const routes = [
     ...tokenRoutes(services),
     ...loginRoutes(services),
@@ -26,11 +41,11 @@ export function createApp(services: Services, { standalone }: { standalone: bool
     ...profileRoutes(services),
     ...verifyRoutes(services),
     ...adminRoutes(services),
-    ...clientRoutes(services),
-    ...oauthRoutes(services),
-    ...discoveryRoutes(services),
+    ...oauthRoutes(services, apps),
+    ...discoveryRoutes(services, apps),
     ...serviceRoutes(services),
     ...pageRoutes(services),
+    ...features.flatMap((feature) => feature.routes?.(services) ?? []),
     // An app that mounts Baton at its root keeps its own home page.
     ...standalone ? [homeRoute(services)] : [],
   ];

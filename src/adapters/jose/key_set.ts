@@ -8,13 +8,13 @@ type Jwk = Record<string, string> & { kid: string; alg: SigningAlgorithm };
  * RFC 7517 section 5. The other two members are for Baton's own remote verifier, which accepts no token by those keys
  * but renews one that comes with its refresh token. They are sent only on request.
  */
-export interface KeySet {
+export interface JwkSet {
   keys: Jwk[];
   retired?: Jwk[];
   revoked?: Jwk[];
 }
 
-export function toKeySet(keys: readonly PublicKey[], { history }: { history: boolean }): KeySet {
+export function toKeySet(keys: readonly PublicKey[], { history }: { history: boolean }): JwkSet {
   const published = { keys: keys.filter(({ state }) => isPublished(state)).map(toJwk) };
   if (!history) return published;
   return {
@@ -24,7 +24,7 @@ export function toKeySet(keys: readonly PublicKey[], { history }: { history: boo
   };
 }
 
-export function fromKeySet({ keys, retired = [], revoked = [] }: KeySet): PublicKey[] {
+export function fromKeySet({ keys, retired = [], revoked = [] }: JwkSet): PublicKey[] {
   return ([["active", keys], ["retired", retired], ["revoked", revoked]] as const).flatMap(([state, jwks]) =>
     jwks.map((jwk) => ({ id: jwk.kid, algorithm: jwk.alg, publicJwk: jwk, state }))
   );

@@ -1,10 +1,11 @@
 import type { Mailer } from "../../application/ports/mailer.ts";
 import { Undeliverable } from "../../domain/outbox/message.ts";
-import { describeError } from "../log/logger.ts";
 import type { Branding } from "../branding/branding.ts";
+import { describeError } from "../log/logger.ts";
+import type { Mail } from "../settings/options.ts";
 import type { Settings } from "../settings/settings.ts";
 import { withDeadline } from "../time/deadline.ts";
-import { type Mail, renderMail } from "./render.ts";
+import { renderMail } from "./render.ts";
 
 export const MAIL_TIMEOUT_MS = 30_000;
 

@@ -5,7 +5,7 @@ import { createTransport, type SendMailOptions } from "nodemailer";
 import { Undeliverable } from "../../domain/outbox/message.ts";
 import { describeError } from "../log/logger.ts";
 import type { SmtpTarget } from "../settings/mail_parsers.ts";
-import type { Mail } from "./render.ts";
+import type { Mail } from "../settings/options.ts";
 
 /** For each step. All of them together have to fit the mailer's own limit. */
 const STEP_TIMEOUT_MS = 10_000;

@@ -2,15 +2,8 @@ import { html } from "hono/html";
 import type { Language } from "../../domain/language.ts";
 import type { MailDraft } from "../../domain/mail/queued_mail.ts";
 import { type Branding, paletteOf } from "../branding/branding.ts";
+import type { Mail } from "../settings/options.ts";
 import { MAIL_TEXT } from "./text.ts";
-
-/** A finished mail, for one plain address. */
-export interface Mail {
-  to: string;
-  subject: string;
-  text: string;
-  html: string;
-}
 
 const UNITS = [["day", 86_400_000], ["hour", 3600_000], ["minute", 60_000], ["second", 1000]] as const;
 

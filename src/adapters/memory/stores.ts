@@ -1,7 +1,6 @@
 import type { Clock } from "../../application/ports/clock.ts";
 import type { Stores } from "../../application/ports/ports.ts";
 import { MemoryAuditLog } from "./audit_log.ts";
-import { MemoryClientStore } from "./client_store.ts";
 import { MemoryIdentityStore } from "./identity_store.ts";
 import { MemoryKeyStore } from "./key_store.ts";
 import { MemoryOutboxStore } from "./outbox_store.ts";
@@ -25,8 +24,6 @@ export function createMemoryStores(clock: Clock): Stores {
     identities: new MemoryIdentityStore(),
     outbox,
     keys: new MemoryKeyStore(),
-    idKeys: new MemoryKeyStore(),
-    clients: new MemoryClientStore(),
     sessions,
     revocationLog,
     throttles,

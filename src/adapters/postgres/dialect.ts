@@ -6,6 +6,7 @@ import { swapSessions } from "./session_swaps.ts";
 export const MIGRATION_LOCK = "select pg_advisory_xact_lock(422541930350)";
 
 export const POSTGRES: Dialect = {
+  name: "postgres",
   serialKey: "bigint generated always as identity primary key",
   sortedText: 'text collate "C"',
   // A rotation that finds room in its page writes no index entry.

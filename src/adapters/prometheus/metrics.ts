@@ -1,7 +1,6 @@
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { RotationOutcome } from "../../application/ports/monitor.ts";
 import type { Backlog } from "../../application/ports/outbox_store.ts";
-import { MESSAGE_KINDS } from "../../domain/outbox/message.ts";
 
 export interface Metrics {
   readonly contentType: string;
@@ -17,6 +16,7 @@ export interface Gauges {
   hashesWaiting(): number;
   revocationAgeMs(): number;
   revocationCount(): number;
+  outboxKinds(): string[];
   outboxBacklog(): Promise<Backlog[]>;
 }
 
@@ -78,7 +78,7 @@ export function createMetrics(gauges: Gauges): Metrics {
       // The other metrics are most wanted while the database is down.
       const backlog = await gauges.outboxBacklog().catch(() => undefined);
       this.reset();
-      for (const kind of backlog ? MESSAGE_KINDS : []) {
+      for (const kind of backlog ? gauges.outboxKinds() : []) {
         const found = backlog?.find((row) => row.kind === kind);
         for (const state of ["waiting", "failed"] as const) this.set({ kind, state }, found?.[state] ?? 0);
       }

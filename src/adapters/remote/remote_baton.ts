@@ -4,7 +4,7 @@ import { BatonError, unavailable } from "../../domain/errors.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import { SOURCE_HEADER } from "../http/guard/token_headers.ts";
 import { fromPayload, type Payload, type TokenScope } from "../jose/claims.ts";
-import { fromKeySet, type KeySet } from "../jose/key_set.ts";
+import { fromKeySet, type JwkSet } from "../jose/key_set.ts";
 import type { PublicKey } from "../jose/public_keys.ts";
 import type { Branding } from "../branding/branding.ts";
 
@@ -51,7 +51,7 @@ export class RemoteBaton implements RevocationFeed {
   }
 
   async keys(): Promise<PublicKey[]> {
-    return fromKeySet((await this.#ask<KeySet>("/.well-known/jwks.json?history=true", {})).body);
+    return fromKeySet((await this.#ask<JwkSet>("/.well-known/jwks.json?history=true", {})).body);
   }
 
   async read(cursor: string | null): Promise<RevocationPage> {

@@ -1,4 +1,3 @@
-import type { Mail } from "../mail/render.ts";
 import type { UserEvent } from "../webhooks/senders.ts";
 import type { ProviderOptions } from "./providers.ts";
 
@@ -62,4 +61,12 @@ export interface SettingOptions extends Callbacks {
   webhookSecret?: string;
   auditRetention?: Duration;
   logLevel?: "debug" | "info" | "warn" | "error" | "off";
+}
+
+/** A finished mail, for one plain address. */
+export interface Mail {
+  to: string;
+  subject: string;
+  text: string;
+  html: string;
 }

@@ -1,5 +1,6 @@
 import ipaddr from "ipaddr.js";
-import { DEFAULT_ROLE, rolesProblem, type RoleTable } from "../../domain/accounts/authorization.ts";
+import { DEFAULT_ROLE, rolesProblem } from "../../domain/accounts/authorization.ts";
+import type { RoleTable } from "../../domain/policy.ts";
 
 /** Its message follows the setting's name. It never repeats the value, which may be a secret. */
 export class BadValue extends Error {}

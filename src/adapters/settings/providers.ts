@@ -1,4 +1,4 @@
-import { isLoopback } from "../../domain/apps/redirect_uri.ts";
+import { isLoopback } from "../../domain/url.ts";
 import { PRESETS, type ProviderSettings } from "../providers/presets.ts";
 import { BadValue, parseObject } from "./parsers.ts";
 

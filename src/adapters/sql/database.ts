@@ -16,6 +16,7 @@ export interface Surroundings {
 
 /** The little in which SQLite and Postgres differ. */
 export interface Dialect {
+  name: "sqlite" | "postgres";
   /** A primary key that counts up by itself. */
   serialKey: string;
   /** Text that sorts by code point, so that a range of an index is a prefix search. */

@@ -2,7 +2,6 @@ import sql, { raw, type Sql } from "sql-template-tag";
 import type { Housekeeping, SweepTimes } from "../../application/ports/housekeeping.ts";
 import { unavailable } from "../../domain/errors.ts";
 import { KEEP_FAILED_MS } from "../../domain/outbox/message.ts";
-import { clearAbandonedImports } from "./abandoned_imports.ts";
 import type { Database } from "./database.ts";
 
 const ROWS_PER_STEP = 1000;
@@ -25,7 +24,6 @@ export class SqlHousekeeping implements Housekeeping {
     await this.#deleteWhere("baton_audit", sql`at < ${auditBefore}`);
     await this.#deleteWhere("baton_tickets", sql`expires_at <= ${now}`);
     await this.#deleteWhere("baton_outbox", sql`created_at <= ${now - KEEP_FAILED_MS}`);
-    await clearAbandonedImports(this.#database, now);
   }
 
   /** Only a real commit meets a full disk or a standby that never answers. /readyz is public, so those are spaced. */

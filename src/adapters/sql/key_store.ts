@@ -7,7 +7,7 @@ export class SqlKeyStore implements KeyStore {
   readonly #database: Database;
   readonly #table: Sql;
 
-  constructor(database: Database, table: "baton_keys" | "baton_id_keys") {
+  constructor(database: Database, table: `baton_${string}`) {
     this.#table = raw(table);
     this.#database = database;
   }

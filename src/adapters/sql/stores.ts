@@ -1,7 +1,6 @@
 import type { Clock } from "../../application/ports/clock.ts";
 import type { Stores } from "../../application/ports/ports.ts";
 import { SqlAuditLog } from "./audit_log.ts";
-import { SqlClientStore } from "./client_store.ts";
 import type { Database } from "./database.ts";
 import { SqlHousekeeping } from "./housekeeping.ts";
 import { SqlIdentityStore } from "./identity_store.ts";
@@ -21,8 +20,6 @@ export function createSqlStores(database: Database, clock: Clock): Stores {
     throttles: new SqlThrottleStore(database, clock),
     audit: new SqlAuditLog(database),
     keys: new SqlKeyStore(database, "baton_keys"),
-    idKeys: new SqlKeyStore(database, "baton_id_keys"),
-    clients: new SqlClientStore(database),
     tickets: new SqlTicketStore(database),
     identities: new SqlIdentityStore(database),
     outbox: new SqlOutboxStore(database),

@@ -7,6 +7,7 @@ import type { Database, Dialect } from "../sql/database.ts";
 import { STORE_DEADLINE_MS } from "../time/deadline.ts";
 
 const DIALECT: Dialect = {
+  name: "sqlite",
   serialKey: "integer primary key autoincrement",
   sortedText: "text",
   keyedTable: "without rowid",

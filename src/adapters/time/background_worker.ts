@@ -1,7 +1,7 @@
 import { clearInterval, clearTimeout, setInterval, setTimeout } from "node:timers";
-import { deliverBatch, type DeliverPorts, type Sender } from "../../application/outbox/deliver.ts";
+import { deliverBatch, type DeliverPorts, type Senders } from "../../application/outbox/deliver.ts";
 import type { OutboxWorker } from "../../application/ports/outbox_store.ts";
-import { MESSAGE_KINDS, type MessageKind } from "../../domain/outbox/message.ts";
+import type { MessageKind } from "../../domain/outbox/message.ts";
 import { withDeadline } from "./deadline.ts";
 
 /** Long enough for the reply to have left. */
@@ -9,12 +9,10 @@ const WAKE_MS = 10;
 /** For retries, and for what the CLI or an instance that has died left behind. */
 const POLL_MS = 2000;
 
-export type Senders = Partial<Record<MessageKind, Sender>>;
-
 /** Works the outbox off in the background, one lane for each kind. With no sender it does nothing at all. */
 export class BackgroundWorker implements OutboxWorker {
-  readonly kinds: Set<MessageKind>;
-  readonly #senders: Senders;
+  readonly kinds: Set<MessageKind> = new Set();
+  readonly #senders: Senders = {};
   readonly #parts: { ports: () => DeliverPorts; onError(error: unknown): void };
   readonly #lanes = new Map<MessageKind, Promise<void>>();
   #waking: ReturnType<typeof setTimeout> | undefined;
@@ -22,10 +20,18 @@ export class BackgroundWorker implements OutboxWorker {
   #isServer = false;
   #stopped = false;
 
-  constructor(senders: Senders, parts: { ports: () => DeliverPorts; onError(error: unknown): void }) {
-    this.kinds = new Set(MESSAGE_KINDS.filter((kind) => senders[kind] && !senders[kind].isDormant));
-    this.#senders = senders;
+  constructor(parts: { ports: () => DeliverPorts; onError(error: unknown): void }) {
     this.#parts = parts;
+  }
+
+  /** Those that could be in the outbox, whether or not anyone receives them at present. */
+  get knownKinds(): MessageKind[] {
+    return Object.keys(this.#senders);
+  }
+
+  add(senders: Senders): void {
+    Object.assign(this.#senders, senders);
+    for (const [kind, sender] of Object.entries(senders)) if (sender && !sender.isDormant) this.kinds.add(kind);
   }
 
   open(kind: MessageKind): void {

@@ -1,5 +1,4 @@
-import type { User } from "../../domain/accounts/user.ts";
-import { BatonError } from "../../domain/errors.ts";
+import { accountDisabled, invalidCredentials, type User } from "../../domain/accounts/user.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { LivePorts } from "../sessions/live_sessions.ts";
@@ -39,12 +38,4 @@ async function matchOf(ports: Needs<"passwords">, { user, password, caller, othe
   const other = await otherwise?.();
   const isOther = other && other.id !== user?.id && await ports.passwords.verify(password, other.passwordHash, caller);
   return isOther ? other : null;
-}
-
-export function invalidCredentials(): BatonError {
-  return new BatonError("invalid_credentials", "The username or password is wrong. Check both and try again.");
-}
-
-export function accountDisabled(): BatonError {
-  return new BatonError("account_disabled", "This account is disabled. Ask an admin to enable it.");
 }

@@ -1,8 +1,9 @@
-import { DEFAULT_ROLE, rolesProblem, type RoleTable } from "../../domain/accounts/authorization.ts";
+import { DEFAULT_ROLE, rolesProblem } from "../../domain/accounts/authorization.ts";
 import { emailTaken, isInvitee, newUser, NO_PASSWORD, type User, usernameTaken } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError, hasCode, invalidRequest } from "../../domain/errors.ts";
 import { languageOf } from "../../domain/language.ts";
+import type { RoleTable } from "../../domain/policy.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import { correctEmail } from "../mail/correct_email.ts";
 import { mailTo, mayMail } from "../mail/queue_mail.ts";

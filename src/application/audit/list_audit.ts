@@ -1,5 +1,5 @@
 import { usernameKey } from "../../domain/accounts/username.ts";
-import type { AuditRecord, AuditType } from "../../domain/audit/event.ts";
+import type { AuditRecord } from "../../domain/audit/event.ts";
 import { invalidRequest } from "../../domain/errors.ts";
 import { type Page, pageOf, type PageRequest } from "../../domain/page.ts";
 import type { Needs } from "../ports/ports.ts";
@@ -7,7 +7,7 @@ import type { Needs } from "../ports/ports.ts";
 /** Newest first. */
 export async function listAudit(
   { audit }: Needs<"audit">,
-  { username, type, cursor, limit }: PageRequest & { username?: string; type?: AuditType },
+  { username, type, cursor, limit }: PageRequest & { username?: string; type?: string },
 ): Promise<Page<AuditRecord>> {
   if (cursor && !/^\d{1,15}$/.test(cursor)) {
     throw invalidRequest([{ field: "cursor", message: "must be the nextCursor of an earlier page" }]);

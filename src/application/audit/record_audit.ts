@@ -15,7 +15,11 @@ export interface Happening {
 }
 
 /** Never fails: the thing has happened, and an error would tell the caller that it had not. */
-export async function recordAudit(ports: AuditPorts, type: AuditType, happening: Happening): Promise<void> {
+export async function recordAudit<FeatureType extends string = never>(
+  ports: AuditPorts,
+  type: AuditType | NoInfer<FeatureType>,
+  happening: Happening,
+): Promise<void> {
   const { caller, user } = happening;
   const event: AuditEvent = {
     at: ports.clock.now(),

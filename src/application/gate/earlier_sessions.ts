@@ -4,10 +4,10 @@ import { parseRefreshToken } from "../../domain/sessions/refresh_token.ts";
 import { decideRotation } from "../../domain/sessions/rotation.ts";
 import type { Session } from "../../domain/sessions/session.ts";
 import { recordAudit } from "../audit/record_audit.ts";
-import { endOwnSession, type LogoutPorts } from "../logout.ts";
 import { endSessions } from "../sessions/end_sessions.ts";
 import { findTokenSession } from "../sessions/find_token_session.ts";
-import type { Replaced } from "../sessions/start_session.ts";
+import { endOwnSession, type LogoutPorts } from "../sessions/log_out_session.ts";
+import type { Replaced } from "./start_session.ts";
 
 /**
  * Ends the sessions that a client held before this login. One of the same user is given back instead, for the new session

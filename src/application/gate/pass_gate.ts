@@ -1,19 +1,18 @@
-import type { User } from "../../domain/accounts/user.ts";
+import { accountDisabled, type User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
 import { hasFactor, usableKinds } from "../../domain/factors/factors.ts";
 import { decideLogin } from "../../domain/gate/gate.ts";
-import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import { isPasswordAlone, type Method, type NewProof } from "../../domain/gate/proof.ts";
-import { accountDisabled } from "../accounts/check_password.ts";
+import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import type { ThrottlePorts } from "../accounts/throttle.ts";
 import { recordAudit } from "../audit/record_audit.ts";
-import type { LogoutPorts } from "../logout.ts";
 import { unverifiedRefusal } from "../mail/verify_email.ts";
 import type { Needs } from "../ports/ports.ts";
-import { type StartPorts, startSession } from "../sessions/start_session.ts";
+import type { LogoutPorts } from "../sessions/log_out_session.ts";
 import { issueTicket, type TicketPorts } from "../tickets/tickets.ts";
 import { endEarlierSessions } from "./earlier_sessions.ts";
+import { type StartPorts, startSession } from "./start_session.ts";
 
 export type GatePorts =
   & Needs<"outbox" | "outboxWorker" | "webauthn">

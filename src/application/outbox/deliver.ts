@@ -46,3 +46,6 @@ async function deliver(
   }
   await outbox.remove(message.id);
 }
+
+/** By kind. One that is not set up is undefined. */
+export type Senders = Partial<Record<MessageKind, Sender>>;

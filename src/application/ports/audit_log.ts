@@ -1,9 +1,9 @@
-import type { AuditEvent, AuditRecord, AuditType } from "../../domain/audit/event.ts";
+import type { AuditEvent, AuditRecord } from "../../domain/audit/event.ts";
 
 export interface AuditQuery {
   /** A `usernameKey`, so that the trail of a deleted user can still be found. */
   usernameKey?: string;
-  type?: AuditType;
+  type?: string;
   /** A record's id; the list starts with the next older one. */
   before?: number;
   limit: number;

@@ -4,7 +4,7 @@ export interface SweepTimes {
 }
 
 export interface Housekeeping {
-  /** Deletes what has expired, old audit records and abandoned imports, in steps that block nothing for long. */
+  /** Deletes what has expired and old audit records, in steps that block nothing for long. */
   sweep(times: SweepTimes): Promise<void>;
   /** Fails with `unavailable` unless every store would take a write. */
   probe(): Promise<void>;

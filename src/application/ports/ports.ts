@@ -1,21 +1,19 @@
 import type { Policy } from "../../domain/policy.ts";
-import type { RevocationCopy } from "../sessions/revocation_copy.ts";
 import type { AccessTokenSigner, AccessTokenVerifier } from "./access_tokens.ts";
+import type { Answers } from "./answers.ts";
 import type { AuditLog } from "./audit_log.ts";
 import type { Otp, WebAuthn } from "./authenticators.ts";
-import type { ClientStore } from "./client_store.ts";
 import type { Clock } from "./clock.ts";
 import type { Cryptography } from "./cryptography.ts";
 import type { Housekeeping } from "./housekeeping.ts";
-import type { IdTokens } from "./id_tokens.ts";
 import type { IdentityStore } from "./identity_store.ts";
-import type { KeyStore } from "./key_store.ts";
+import type { KeySet, KeyStore } from "./key_store.ts";
 import type { KeyVault } from "./key_vault.ts";
 import type { Monitor } from "./monitor.ts";
 import type { OutboxStore, OutboxWorker } from "./outbox_store.ts";
 import type { Breaches, Passwords } from "./passwords.ts";
 import type { Providers } from "./providers.ts";
-import type { RevocationLog } from "./revocation_log.ts";
+import type { RevocationLog, Revocations } from "./revocation_log.ts";
 import type { SessionStore } from "./session_store.ts";
 import type { ThrottleStore } from "./throttle_store.ts";
 import type { TicketStore } from "./ticket_store.ts";
@@ -29,16 +27,13 @@ export interface Stores {
   throttles: ThrottleStore;
   audit: AuditLog;
   keys: KeyStore;
-  /** Apart from `keys`, so that no release signs an access token with one. */
-  idKeys: KeyStore;
-  clients: ClientStore;
   tickets: TicketStore;
   identities: IdentityStore;
   outbox: OutboxStore;
   housekeeping: Housekeeping;
 }
 
-export interface Ports extends Stores {
+export interface Ports extends Stores, Answers {
   policy: Policy;
   clock: Clock;
   crypto: Cryptography;
@@ -48,10 +43,11 @@ export interface Ports extends Stores {
   webauthn: WebAuthn;
   signer: AccessTokenSigner;
   verifier: AccessTokenVerifier;
-  idTokens: IdTokens;
   providers: Providers;
   vault: KeyVault;
-  revocations: RevocationCopy;
+  /** Beside `keys`, which sign access tokens. */
+  otherKeySets: readonly KeySet[];
+  revocations: Revocations;
   monitor: Monitor;
   outboxWorker: OutboxWorker;
 }

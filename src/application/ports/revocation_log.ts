@@ -21,3 +21,18 @@ export interface RevocationLog extends RevocationFeed {
   /** Fails with `unavailable`; appending an entry twice does no harm. */
   append(entries: readonly Revocation[]): Promise<void>;
 }
+
+/** This instance's copy of the log, which lets it check a token without reading a store. */
+export interface Revocations {
+  readonly freshness: {
+    /** Gives a promise only if the copy is older than `limitMs`. */
+    ensure(limitMs: number): Promise<void> | undefined;
+    /** Waits for a read that begins after this call. */
+    reloadNow(): Promise<void>;
+  };
+  /** Await this before `has`. Fails with `unavailable` if the copy is too old and the log cannot be read. */
+  ensureFresh(): Promise<void> | undefined;
+  isFresh(): boolean;
+  has(id: string): boolean;
+  add(entries: readonly Revocation[]): void;
+}

@@ -2,10 +2,12 @@ import type { User } from "../../domain/accounts/user.ts";
 import type { Method } from "../../domain/gate/proof.ts";
 import { type Revocation, tokenRevocation } from "../../domain/sessions/revocation.ts";
 import type { Session } from "../../domain/sessions/session.ts";
-import { type Cause, grantsFollowing, type NoticePorts, tellApps } from "../apps/logout_notices.ts";
 import type { Needs } from "../ports/ports.ts";
 
-export type EndPorts = Needs<"sessions" | "revocationLog" | "revocations" | "clock" | "policy"> & NoticePorts;
+export type EndPorts = Needs<"sessions" | "revocationLog" | "revocations" | "clock" | "policy" | "dependents">;
+
+/** Why sessions end, if it is more than that they are no longer wanted. */
+export type Cause = "logout" | "theft";
 
 type Ending = Pick<Session, "id" | "accessTtlMs">;
 
@@ -16,10 +18,36 @@ type Ending = Pick<Session, "id" | "accessTtlMs">;
 export async function endSessions(ports: EndPorts, sessions: readonly Session[], cause?: Cause): Promise<void> {
   if (sessions.length === 0) return;
   await revokeTokensOf(ports, sessions);
-  const { ending, loggedOut } = await grantsFollowing(ports, sessions, cause);
+  const following = await sessionsFollowing(ports, sessions, cause);
+  // What a thief may have been granted outlives nothing.
+  const ending = following.filter(({ grant }) =>
+    !grant || cause === "theft" || !ports.dependents.some((one) => one.outlivesBrowser(grant))
+  );
   await revokeTokensOf(ports, ending);
-  await tellApps(ports, loggedOut);
+  const grants = [...following, ...sessions].filter(({ grant }) => grant);
+  for (const dependents of ports.dependents) await dependents.loggedOut(grants);
   await ports.sessions.delete([...ending, ...sessions].map(({ id }) => id));
+}
+
+/**
+ * The other sessions of the browsers that have ended. Racing logins leave a browser with twin sessions: a logout ends
+ * both, and the end of the unused one touches no grant.
+ */
+async function sessionsFollowing(
+  { sessions }: Needs<"sessions">,
+  ended: readonly Session[],
+  cause: Cause | undefined,
+): Promise<Session[]> {
+  const endedIds = new Set(ended.map(({ id }) => id));
+  const browsers = browsersOf(ended);
+  const stored = browsers.size > 0 ? await sessions.listByUser(ended[0].userId) : [];
+  const related = stored.filter(({ id, browserId }) => browsers.has(browserId) && !endedIds.has(id));
+  const withTwin = browsersOf(related);
+  return related.filter(({ browserId }) => cause || !withTwin.has(browserId));
+}
+
+function browsersOf(sessions: readonly Session[]): Set<string> {
+  return new Set(sessions.filter(({ grant }) => !grant).map(({ browserId }) => browserId));
 }
 
 /** Ends these and nothing else, and tells no app. */

@@ -2,9 +2,9 @@ import type { User } from "../../domain/accounts/user.ts";
 import type { AccessClaims } from "../../domain/sessions/access_token.ts";
 import { isLive, type Session, sessionExpiry } from "../../domain/sessions/session.ts";
 import type { Needs } from "../ports/ports.ts";
-import type { PresentingApp } from "../rotate_refresh.ts";
 import { checkAccessToken, type CheckPorts } from "./check_access_token.ts";
 import { type FindPorts, findTokenSession } from "./find_token_session.ts";
+import type { PresentingApp } from "./issue_tokens.ts";
 
 export type Introspection =
   | { kind: "inactive" }

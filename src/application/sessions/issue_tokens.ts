@@ -31,3 +31,10 @@ export async function issueTokens(
     principal: claims.principal,
   };
 }
+
+export interface PresentingApp {
+  clientId: string;
+  /** Whether what the app was granted still holds. */
+  admits(session: Session, user: User): Promise<boolean>;
+  issue(ports: IssuePorts, terms: IssueTerms): Promise<IssuedTokens>;
+}

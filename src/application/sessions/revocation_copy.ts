@@ -1,12 +1,11 @@
 import type { Revocation } from "../../domain/sessions/revocation.ts";
 import type { Clock } from "../ports/clock.ts";
-import type { RevocationFeed } from "../ports/revocation_log.ts";
+import type { RevocationFeed, Revocations } from "../ports/revocation_log.ts";
 import { Freshness } from "./freshness.ts";
 
 const PRUNE_EVERY_MS = 60_000;
 
-/** This instance's copy of the revocation log, which lets it check a token without reading a store. */
-export class RevocationCopy {
+export class RevocationCopy implements Revocations {
   readonly freshness: Freshness;
   readonly #feed: RevocationFeed;
   readonly #clock: Clock;
@@ -26,7 +25,6 @@ export class RevocationCopy {
     return this.#until.size;
   }
 
-  /** Await this before `has`. Fails with `unavailable` if the copy is too old and the log cannot be read. */
   ensureFresh(): Promise<void> | undefined {
     return this.freshness.ensure(this.#stalenessMs);
   }

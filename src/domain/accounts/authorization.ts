@@ -1,8 +1,6 @@
 import { BatonError } from "../errors.ts";
+import type { RoleTable } from "../policy.ts";
 import { byteLength } from "../text.ts";
-
-/** Role to permissions. */
-export type RoleTable = ReadonlyMap<string, readonly string[]>;
 
 export const DEFAULT_ROLE = "user";
 export const ADMIN_PERMISSION = "baton:admin";

@@ -1,7 +1,8 @@
 import { type Factors, NO_FACTORS } from "../factors/factors.ts";
 import type { Language } from "../language.ts";
+import type { RoleTable } from "../policy.ts";
 import { byteLength, codePointLength } from "../text.ts";
-import { privilegesOf, type RoleTable } from "./authorization.ts";
+import { privilegesOf } from "./authorization.ts";
 
 /** What an admin has put into a user's access tokens. The values are JSON. */
 export type Claims = Readonly<Record<string, unknown>>;

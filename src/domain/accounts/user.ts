@@ -98,3 +98,11 @@ export function emailTaken(): BatonError {
     "Another account has already verified that address. Log in to it, or use another.",
   );
 }
+
+export function invalidCredentials(): BatonError {
+  return new BatonError("invalid_credentials", "The username or password is wrong. Check both and try again.");
+}
+
+export function accountDisabled(): BatonError {
+  return new BatonError("account_disabled", "This account is disabled. Ask an admin to enable it.");
+}

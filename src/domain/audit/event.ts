@@ -1,3 +1,4 @@
+/** The core's. A feature names its own in its texts. */
 export const AUDIT_TYPES = [
   "login",
   "login_failed",
@@ -10,16 +11,12 @@ export const AUDIT_TYPES = [
   "user_disabled",
   "user_enabled",
   "user_deleted",
-  "users_imported",
-  "users_exported",
   "roles_changed",
   "password_changed",
   "password_reset_issued",
   "password_reset",
   "factors_changed",
   "recovery_code_used",
-  "app_login",
-  "client_changed",
   "link_changed",
   "key_rotated",
   "key_revoked",
@@ -30,7 +27,7 @@ export type AuditType = typeof AUDIT_TYPES[number];
 /** Holds no password, token or secret, and no name that matched no user: people type passwords into that field. */
 export interface AuditEvent {
   readonly at: number;
-  readonly type: AuditType;
+  readonly type: string;
   /** A username, `(cli)`, `(system)`, `(admin key)` or `(app)`; null for someone who is not logged in. */
   readonly actor: string | null;
   readonly address: string | null;

@@ -1,6 +1,5 @@
-/** Each has a sender of its own, so that a dead receiver holds up no other. */
-export const MESSAGE_KINDS = ["mail", "webhook", "event", "logout"] as const;
-export type MessageKind = typeof MESSAGE_KINDS[number];
+/** Each has a sender of its own, so that a dead receiver holds up no other. It is stored. */
+export type MessageKind = string;
 
 /** A row of the outbox. Times are milliseconds since the epoch. */
 export interface Message {

@@ -1,6 +1,6 @@
 import type { Hono } from "hono";
 import { createApp } from "../../adapters/http/app.ts";
-import { createServices } from "../../adapters/http/services.ts";
+import { createServices } from "../../adapters/http/routing/services.ts";
 import { describeError } from "../../adapters/log/logger.ts";
 import { createUser, type NewAccount } from "../../application/accounts/create_user.ts";
 import type { Composition } from "../../compose.ts";
@@ -43,7 +43,7 @@ export function embed(composition: Composition): Baton {
         (error) => logger.log("error", "request not checked", { cause: describeError(error) }),
       ),
     ),
-    routes: createApp(services, { standalone: false }),
+    routes: createApp(services, { features: composition.features, standalone: false }),
     async createUser(account) {
       const { id, username, roles } = await createUser(ports, { ...account, caller: operator("app") });
       return { id, username, roles };

@@ -2,7 +2,7 @@ import type { MiddlewareHandler } from "hono";
 import { incomingOf } from "../../adapters/http/guard/incoming.ts";
 import { toBatonError } from "../../adapters/http/plumbing/problem.ts";
 import { refusalReply } from "../../adapters/http/plumbing/refusal_page.ts";
-import type { ApiOptions } from "../../application/apps/authenticate_app.ts";
+import type { ApiOptions } from "../../application/sessions/authenticate_app.ts";
 import type { AuthenticateOptions, BatonUser, Checkpoint } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
 

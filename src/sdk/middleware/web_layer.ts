@@ -1,4 +1,4 @@
-import type { ApiOptions } from "../../application/apps/authenticate_app.ts";
+import type { ApiOptions } from "../../application/sessions/authenticate_app.ts";
 import type { AuthenticateOptions, BatonUser, Checkpoint } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readSettings } from "../../../src/adapters/settings/settings.ts";
-import { openStorage } from "../../../src/compose.ts";
 import { FakeClock } from "../../../src/sdk/testing.ts";
+import { openStorage } from "../../../src/storage.ts";
 import { ok, refused } from "../../support/api.ts";
 import { instance, intercepted } from "../../support/instance.ts";
 import { startPostgres } from "../../support/postgres.ts";

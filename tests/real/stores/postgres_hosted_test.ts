@@ -6,8 +6,7 @@ import { FakeClock } from "../../../src/adapters/memory/fake_clock.ts";
 import { PostgresDatabase } from "../../../src/adapters/postgres/database.ts";
 import { readSettings } from "../../../src/adapters/settings/settings.ts";
 import { migrateOnFirstUse } from "../../../src/adapters/sql/migrate.ts";
-import { createSqlStores } from "../../../src/adapters/sql/stores.ts";
-import { openStorage } from "../../../src/compose.ts";
+import { openStorage, sqlStores } from "../../../src/storage.ts";
 import { atOnce, aUser } from "../../contracts/fixtures.ts";
 import { ok, PASSWORD, refused } from "../../support/api.ts";
 import { type Instance, instanceOn, MINUTE } from "../../support/instance.ts";
@@ -133,7 +132,7 @@ testWith(["postgres", "pgbouncer"], "Postgres as hosts set it up", async (t) => 
     });
     assert.deepEqual(await postgres.query("select 1 from pg_tables where tablename ~ '^baton'", databaseUrl), []);
     const unchecked = migrateOnFirstUse(new PostgresDatabase(databaseUrl));
-    await createSqlStores(unchecked, new FakeClock()).users.create(aUser()).finally(unchecked.close);
+    await sqlStores(unchecked, new FakeClock()).users.create(aUser()).finally(unchecked.close);
     await using baton = await instanceOn({ databaseUrl });
     assert.match((await baton.storage.warnings()).join(), /LATIN1/);
     ok(await baton.api.signup("josé"), 201);

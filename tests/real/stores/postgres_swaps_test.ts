@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import connect from "postgres";
 import { readSettings } from "../../../src/adapters/settings/settings.ts";
-import { openStorage } from "../../../src/compose.ts";
 import type { Session } from "../../../src/domain/sessions/session.ts";
 import { FakeClock } from "../../../src/sdk/testing.ts";
+import { openStorage } from "../../../src/storage.ts";
 import { aSession, atOnce, winners } from "../../contracts/fixtures.ts";
 import { startPostgres } from "../../support/postgres.ts";
 import { sleep } from "../../support/process.ts";

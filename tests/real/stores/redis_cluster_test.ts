@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { createMemoryStores } from "../../../src/adapters/memory/stores.ts";
 import { slotOf } from "../../../src/adapters/redis/key_slot.ts";
 import { redisWarnings } from "../../../src/adapters/redis/warnings.ts";
 import { systemClock } from "../../../src/adapters/time/system_clock.ts";
 import { RevocationCopy } from "../../../src/application/sessions/revocation_copy.ts";
+import { allMemoryStores } from "../../../src/memory_storage.ts";
 import { aSession, atOnce } from "../../contracts/fixtures.ts";
 import { eventually, sleep } from "../../support/process.ts";
 import { testWith } from "../../support/programs.ts";
@@ -19,7 +19,7 @@ testWith(["redis-server"], "a Cluster's nodes fail one at a time", async (t) => 
   await using cluster = await startCluster({ config: [APP_USER, "cluster-require-full-coverage no"] });
   const { masters } = cluster;
   const masterOf = (key: string) => masters[Math.floor(slotOf(key) / 5462)];
-  const durable = createMemoryStores(systemClock);
+  const durable = allMemoryStores(systemClock);
   using stores = storesOn(asApp(cluster.url), { durable });
   const { sessions, revocationLog, housekeeping } = stores;
   const all = await atOnce(60, async () => {

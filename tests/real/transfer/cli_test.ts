@@ -1,7 +1,10 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { DatabaseSync } from "node:sqlite";
-import { IMPORT_ABANDONED_AFTER_MS, IMPORT_BATCH_SIZE } from "../../../src/application/ports/user_imports.ts";
+import {
+  IMPORT_ABANDONED_AFTER_MS,
+  IMPORT_BATCH_SIZE,
+} from "../../../src/features/transfer/application/user_imports.ts";
 import { ok, PASSWORD, refused } from "../../support/api.ts";
 import { eventually, mustRun, run, tempDirectory } from "../../support/process.ts";
 import { findProgram } from "../../support/programs.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { rotateRefresh } from "../../../src/application/rotate_refresh.ts";
-import { startSession } from "../../../src/application/sessions/start_session.ts";
+import { startSession } from "../../../src/application/gate/start_session.ts";
 import { operator } from "../../../src/domain/caller.ts";
 import type { RetryMark } from "../../../src/domain/sessions/retry.ts";
 import type { Session } from "../../../src/domain/sessions/session.ts";

@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import { authenticate } from "../../../src/application/authenticate.ts";
 import { logout } from "../../../src/application/logout.ts";
 import { rotateRefresh } from "../../../src/application/rotate_refresh.ts";
-import { startSession } from "../../../src/application/sessions/start_session.ts";
+import { startSession } from "../../../src/application/gate/start_session.ts";
 import { operator } from "../../../src/domain/caller.ts";
 import type { BatonError } from "../../../src/domain/errors.ts";
 import type { IssuedTokens } from "../../../src/domain/sessions/access_token.ts";

@@ -1,10 +1,11 @@
 import { createCryptography } from "../../../src/adapters/crypto/cryptography.ts";
 import { FakeClock } from "../../../src/adapters/memory/fake_clock.ts";
-import { createMemoryStores } from "../../../src/adapters/memory/stores.ts";
 import { policyOf, readSettings } from "../../../src/adapters/settings/settings.ts";
+import { combineAnswers } from "../../../src/application/ports/answers.ts";
 import type { Ports, Stores } from "../../../src/application/ports/ports.ts";
 import { RevocationCopy } from "../../../src/application/sessions/revocation_copy.ts";
 import { revocationIds } from "../../../src/domain/sessions/revocation.ts";
+import { allMemoryStores } from "../../../src/memory_storage.ts";
 import { intercepted } from "../../support/instance.ts";
 import { SECRET } from "../../support/service.ts";
 
@@ -19,7 +20,7 @@ export type Sabotage = (ports: Ports, stores: Stores) => Partial<Ports>;
  */
 export class World {
   readonly clock = new FakeClock(1_800_000_000_000);
-  readonly stores = createMemoryStores(this.clock);
+  readonly stores = allMemoryStores(this.clock);
   readonly instances: Ports[];
   readonly #waiting: (() => void)[] = [];
 
@@ -28,6 +29,7 @@ export class World {
     this.instances = [0, 1].map(() => {
       const ports = {
         ...stores,
+        ...combineAnswers([]),
         policy: POLICY,
         clock: this.clock,
         crypto: CRYPTO,

@@ -4,20 +4,20 @@ import { createUser } from "../../../application/accounts/create_user.ts";
 import { editUser } from "../../../application/accounts/edit_profile.ts";
 import { deleteUser, listUsers, setEnabled, setRoles, userNamed } from "../../../application/accounts/manage_users.ts";
 import { issueResetToken } from "../../../application/accounts/password_reset.ts";
+import { revokeEveryone } from "../../../application/accounts/revoke_everyone.ts";
+import { revokeAllSessions, revokeSession } from "../../../application/accounts/revoke_sessions.ts";
 import { listAudit } from "../../../application/audit/list_audit.ts";
 import { resetFactors } from "../../../application/factors/change_factors.ts";
 import { unlinkAccount } from "../../../application/outside/link_accounts.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
-import { revokeEveryone } from "../../../application/sessions/revoke_everyone.ts";
-import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
 import type { User } from "../../../domain/accounts/user.ts";
-import { AUDIT_TYPES } from "../../../domain/audit/event.ts";
 import { decodeCursor } from "../../json/cursor.ts";
 import { auditView, resetLinkView, sessionView, usersView, userView } from "../../json/records.ts";
+import { auditTypes } from "../../texts/feature_texts.ts";
 import { claims, newPassword, newUsername, optionalText, removableText, text } from "../plumbing/fields.ts";
-import { empty, json } from "../plumbing/replies.ts";
-import { parameter, type Route, route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
+import { empty, json } from "../routing/replies.ts";
+import { parameter, type Route, route } from "../routing/route.ts";
+import type { Services } from "../routing/services.ts";
 import * as schemas from "./schemas.ts";
 
 const paging = z.object({ cursor: optionalText, limit: z.coerce.number().int().min(1).max(1000).default(50) });
@@ -26,7 +26,7 @@ const ONE_USER = { access: "admin", errors: ["not_found"] } as const;
 const REMOVAL = { access: "admin", errors: ["not_found", "last_admin"] } as const;
 const USER_REPLY = { status: 200, schema: schemas.user };
 
-export function adminRoutes({ ports, settings }: Services): Route[] {
+export function adminRoutes({ ports, settings, texts }: Services): Route[] {
   const named = (c: Context): Promise<User> => userNamed(ports, parameter(c, "username"));
   return [
     route({
@@ -185,7 +185,7 @@ export function adminRoutes({ ports, settings }: Services): Route[] {
       path: "/admin/audit",
       access: "admin",
       summary: "Read the audit trail, newest first",
-      query: paging.extend({ username: optionalText, type: z.enum(AUDIT_TYPES).optional() }),
+      query: paging.extend({ username: optionalText, type: z.enum(auditTypes(texts)).optional() }),
       reply: { status: 200, schema: schemas.audit },
     }, async ({ query }) => json(auditView(await listAudit(ports, { ...query, cursor: decodeCursor(query.cursor) })))),
   ];

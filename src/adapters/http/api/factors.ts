@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { removePassword } from "../../../application/accounts/own_account.ts";
+import { removePassword } from "../../../application/self_service/own_account.ts";
 import { type OwnRequest, ownUser } from "../../../application/accounts/own_user.ts";
 import { renewRecoveryCodes } from "../../../application/factors/change_factors.ts";
 import { addPasskey, creationOptions, removePasskey } from "../../../application/factors/passkeys.ts";
@@ -12,9 +12,9 @@ import {
 } from "../../../application/gate/fresh_proof.ts";
 import { factorsView, passkeyView } from "../../json/records.ts";
 import { credential, optionalText, text } from "../plumbing/fields.ts";
-import { empty, json } from "../plumbing/replies.ts";
-import { parameter, type Route, route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
+import { empty, json } from "../routing/replies.ts";
+import { parameter, type Route, route } from "../routing/route.ts";
+import type { Services } from "../routing/services.ts";
 import * as schemas from "./schemas.ts";
 
 const NEEDS_PROOF = ["reauthentication_required", "invalid_credentials", "invalid_code", "rate_limited"] as const;

@@ -14,9 +14,9 @@ import { login } from "../../../application/login.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { refreshTokenHeader } from "../guard/token_headers.ts";
 import { credential, optionalText, text, username } from "../plumbing/fields.ts";
-import { json, tokenReply } from "../plumbing/replies.ts";
-import { type Route, route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
+import { json, tokenReply } from "../routing/replies.ts";
+import { type Route, route } from "../routing/route.ts";
+import type { Services } from "../routing/services.ts";
 import * as schemas from "./schemas.ts";
 
 const arrival = z.object({ refreshToken: text.optional(), transport: z.enum(["header", "cookie"]).default("header") });

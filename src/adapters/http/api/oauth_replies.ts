@@ -1,12 +1,13 @@
 import type { Context } from "hono";
 import type { Introspection } from "../../../application/sessions/introspect.ts";
-import { type OAuthCode, OAuthError } from "../../../domain/apps/oauth_error.ts";
 import type { BatonError, ErrorCode } from "../../../domain/errors.ts";
-import { CLIENT_ID, type IssuedTokens } from "../../../domain/sessions/access_token.ts";
+import { type OAuthCode, OAuthError } from "../../../domain/oauth_error.ts";
+import { CLIENT_ID } from "../../../domain/sessions/access_token.ts";
 import { type TokenScope, toPayload } from "../../jose/claims.ts";
 import { usesBasic } from "../guard/service_key.ts";
 import { errorHeaders, needsLogin, STATUS_OF } from "../plumbing/problem.ts";
-import { json } from "../plumbing/replies.ts";
+import { json } from "../routing/replies.ts";
+import type { TokenSet } from "./grant_types.ts";
 
 const OAUTH_CODE_OF: Partial<Record<ErrorCode, string>> = {
   missing_token: "invalid_client",
@@ -17,7 +18,7 @@ const OAUTH_CODE_OF: Partial<Record<ErrorCode, string>> = {
 
 /** RFC 6749 section 5.1. */
 export function oauthTokenReply(
-  tokens: Pick<IssuedTokens, "accessToken" | "expiresInSeconds" | "principal"> & Partial<IssuedTokens>,
+  tokens: TokenSet,
 ): Response {
   const reply = {
     access_token: tokens.accessToken,
@@ -62,13 +63,6 @@ export function oauthRefusal(error: BatonError, c: Context): Response {
     code === "unsupported_media_type" ? 400 : STATUS_OF[code],
     headers,
   );
-}
-
-/** RFC 6750 section 3.1. */
-export function bearerRefusal(error: BatonError, c: Context): Response {
-  if (!needsLogin(error) && error.code !== "forbidden") return oauthRefusal(error, c);
-  const body = { error: needsLogin(error) ? "invalid_token" : "insufficient_scope", error_description: error.message };
-  return json(body, STATUS_OF[error.code], errorHeaders(error));
 }
 
 export function oauthError(error: OAuthCode, description: string): Response {

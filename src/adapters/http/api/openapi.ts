@@ -3,9 +3,9 @@ import type { ErrorCode } from "../../../domain/errors.ts";
 import { MEDIA_TYPE_OF } from "../plumbing/body.ts";
 import { groupBy } from "../plumbing/group_by.ts";
 import { STATUS_OF } from "../plumbing/problem.ts";
-import { publicJson } from "../plumbing/replies.ts";
-import { type Access, type Route, route, type RouteSpec } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
+import { publicJson } from "../routing/replies.ts";
+import { type Access, type Route, route, type RouteSpec } from "../routing/route.ts";
+import type { Services } from "../routing/services.ts";
 import * as schemas from "./schemas.ts";
 
 const TOKEN_ERRORS: ErrorCode[] = [

@@ -1,15 +1,15 @@
 import * as z from "zod";
-import { changePassword, deleteOwnAccount } from "../../../application/accounts/own_account.ts";
+import { changePassword, deleteOwnAccount } from "../../../application/self_service/own_account.ts";
 import { ownUser } from "../../../application/accounts/own_user.ts";
 import { resetPassword } from "../../../application/accounts/password_reset.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
-import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
+import { revokeAllSessions, revokeSession } from "../../../application/accounts/revoke_sessions.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";
 import { sessionView } from "../../json/records.ts";
 import { newPassword, optionalText, text } from "../plumbing/fields.ts";
-import { empty, json, sessionEnded, tokenReply } from "../plumbing/replies.ts";
-import { parameter, type Route, route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
+import { empty, json, sessionEnded, tokenReply } from "../routing/replies.ts";
+import { parameter, type Route, route } from "../routing/route.ts";
+import type { Services } from "../routing/services.ts";
 import * as schemas from "./schemas.ts";
 import { forbidsRenewal, renew } from "./verify_options.ts";
 

@@ -5,9 +5,9 @@ import { requestReset } from "../../../application/mail/queue_mail.ts";
 import { verifyEmail } from "../../../application/mail/verify_email.ts";
 import { profileView } from "../../json/records.ts";
 import { newUsername, optionalText, removableText, text, username } from "../plumbing/fields.ts";
-import { empty, json } from "../plumbing/replies.ts";
-import { type Route, route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
+import { empty, json } from "../routing/replies.ts";
+import { type Route, route } from "../routing/route.ts";
+import type { Services } from "../routing/services.ts";
 import * as schemas from "./schemas.ts";
 
 /** A user's own name and address, and the links that are mailed to it. */

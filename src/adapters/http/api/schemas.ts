@@ -1,11 +1,10 @@
 import * as z from "zod";
-import { AUDIT_TYPES } from "../../../domain/audit/event.ts";
 
 // The shapes of replies, for the OpenAPI document. A test holds real replies against them.
 
-const time = z.iso.datetime();
-const names = z.array(z.string());
-const maybeText = z.string().nullable();
+export const time: z.ZodType = z.iso.datetime();
+export const names: z.ZodType = z.array(z.string());
+export const maybeText: z.ZodType = z.string().nullable();
 const claims = z.looseObject({});
 
 export const tokens: z.ZodType = z.union([
@@ -60,7 +59,7 @@ export const audit: z.ZodType = z.object({
   events: z.array(z.object({
     id: z.int(),
     at: time,
-    type: z.enum(AUDIT_TYPES),
+    type: z.string(),
     actor: maybeText,
     address: maybeText,
     userId: maybeText,
@@ -70,24 +69,6 @@ export const audit: z.ZodType = z.object({
   })),
   nextCursor: maybeText,
 });
-
-export const client: z.ZodObject = z.object({
-  clientId: z.string(),
-  name: z.string(),
-  public: z.boolean(),
-  redirectUris: names,
-  logoutUris: names,
-  backchannelLogoutUri: maybeText,
-  roles: names,
-  audience: maybeText,
-  scopes: names,
-  pkce: z.boolean(),
-  clientCredentials: z.boolean(),
-  idTokenOnRefresh: z.boolean(),
-  createdAt: time,
-});
-export const clientWithSecret: z.ZodType = client.extend({ clientSecret: maybeText, issuer: z.string() });
-export const clients: z.ZodType = z.object({ clients: z.array(client) });
 
 export const status: z.ZodType = z.object({ status: z.string() });
 export const keySet: z.ZodType = z.looseObject({ keys: z.array(z.looseObject({ kid: z.string(), alg: z.string() })) });

@@ -2,16 +2,16 @@ import * as z from "zod";
 import { toKeySet } from "../../jose/key_set.ts";
 import { brandingOf } from "../../settings/settings.ts";
 import { optionalText } from "../plumbing/fields.ts";
-import { json, publicJson } from "../plumbing/replies.ts";
-import { type Route, route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
+import { json, publicJson } from "../routing/replies.ts";
+import { type Route, route } from "../routing/route.ts";
+import type { Services } from "../routing/services.ts";
 import * as schemas from "./schemas.ts";
 
 /** Well under BATON_KEY_PUBLISH_DELAY, so that caches know a key before it signs. */
 const KEY_SET_MAX_AGE_SECONDS = 15;
 
 /** What other programs ask: verifiers, load balancers and Prometheus. */
-export function serviceRoutes({ ports, settings, publicKeys, publicIdKeys, metrics, checkReady }: Services): Route[] {
+export function serviceRoutes({ ports, settings, publicKeys, allPublicKeys, metrics, checkReady }: Services): Route[] {
   return [
     route({
       method: "GET",
@@ -27,8 +27,8 @@ export function serviceRoutes({ ports, settings, publicKeys, publicIdKeys, metri
         await publicKeys.ensureCurrent().catch(() => publicKeys.ensureFresh());
         return json(toKeySet(publicKeys.all(), { history: true }));
       }
-      await Promise.all([publicKeys.ensureRecent(), publicIdKeys.ensureRecent()]);
-      const keySet = toKeySet([...publicKeys.all(), ...publicIdKeys.all()], { history: false });
+      await Promise.all(allPublicKeys.map((keys) => keys.ensureRecent()));
+      const keySet = toKeySet(allPublicKeys.flatMap((keys) => keys.all()), { history: false });
       return publicJson(keySet, { maxAgeSeconds: KEY_SET_MAX_AGE_SECONDS });
     }),
 

@@ -7,9 +7,9 @@ import { logoutByCookies } from "../guard/cookie_logout.ts";
 import { firstAccepted } from "../guard/guard.ts";
 import { bearerToken, refreshTokenHeader, retryKeyHeader, SOURCE_HEADER } from "../guard/token_headers.ts";
 import { newPassword, newUsername, removableText, text } from "../plumbing/fields.ts";
-import { json, sessionEnded, tokenReply } from "../plumbing/replies.ts";
-import { type Route, route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
+import { json, sessionEnded, tokenReply } from "../routing/replies.ts";
+import { type Route, route } from "../routing/route.ts";
+import type { Services } from "../routing/services.ts";
 import * as schemas from "./schemas.ts";
 
 const refreshBody = z.object({ refreshToken: text.optional() });

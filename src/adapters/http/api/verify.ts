@@ -10,10 +10,10 @@ import { bearerToken, refreshTokenHeader } from "../guard/token_headers.ts";
 import { isFromBrowser, wantsPage } from "../plumbing/browser.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import { lostCookiesPage } from "../plumbing/refusal_page.ts";
-import { empty } from "../plumbing/replies.ts";
-import { andThen, type Route, route } from "../plumbing/route.ts";
+import { empty } from "../routing/replies.ts";
+import { andThen, type Route, route } from "../routing/route.ts";
 import { recurringQueryReader } from "../plumbing/validation.ts";
-import type { Services } from "../services.ts";
+import type { Services } from "../routing/services.ts";
 import { askedUrl, type Forwarding, IN_HEADERS, IN_PATH, judgedMethod, OPTIONS_HEADER } from "./forwarded.ts";
 import { OPTION_NAMES, type VerifyOptions, verifyQuery } from "./verify_options.ts";
 

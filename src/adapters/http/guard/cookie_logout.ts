@@ -1,4 +1,5 @@
-import { logout, type LogoutPorts } from "../../../application/logout.ts";
+import { logout } from "../../../application/logout.ts";
+import type { LogoutPorts } from "../../../application/sessions/log_out_session.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import type { Jar } from "./cookies.ts";

@@ -1,48 +1,50 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import * as z from "zod";
 import { editOwnProfile } from "../../../application/accounts/edit_profile.ts";
-import { changePassword, deleteOwnAccount } from "../../../application/accounts/own_account.ts";
 import { ownUser } from "../../../application/accounts/own_user.ts";
-import { heldApps } from "../../../application/apps/own_apps.ts";
+import { revokeAllSessions, revokeSession } from "../../../application/accounts/revoke_sessions.ts";
 import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
 import { login } from "../../../application/login.ts";
+import { changePassword, deleteOwnAccount } from "../../../application/self_service/own_account.ts";
 import { checkAccessToken } from "../../../application/sessions/check_access_token.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
-import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
 import { NO_PASSWORD } from "../../../domain/accounts/user.ts";
 import type { BatonError } from "../../../domain/errors.ts";
 import { isFresh } from "../../../domain/gate/gate.ts";
 import type { IssuedTokens, Principal } from "../../../domain/sessions/access_token.ts";
 import { optionalText } from "../plumbing/fields.ts";
 import { needsLogin } from "../plumbing/problem.ts";
-import { parameter, type Route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
-import { describeDevices } from "./devices.ts";
+import { parameter, type Route } from "../routing/route.ts";
 import { field, html, page, redirect, submit, unlessGone } from "./page.tsx";
-import { demandFilled, type FormErrors, formErrors, renamed } from "./problems.ts";
+import { describeDevices } from "./shell/devices.ts";
+import { demandFilled, type FormErrors, formErrors, renamed } from "./shell/problems.ts";
+import { fill, type PageServices, type Visit } from "./shell/visit.ts";
 import type { Notice } from "./text/english.ts";
 import { AccountPage } from "./views/account.tsx";
 import type { Draft } from "./views/profile.tsx";
-import type { Visit } from "./visit.ts";
 
 const POST = { method: "POST", access: "user" } as const;
 
 /** Renders a user's own page. */
 export function accountViewer(
-  { ports }: Services,
+  { ports }: PageServices,
 ): (visit: Visit, principal: Principal, form?: { errors?: FormErrors; draft?: Draft }) => Promise<JSX.Element> {
   return async (visit, principal, form) => {
     const user = await ownUser(ports, principal);
-    const [sessions, apps] = await Promise.all([liveSessions(ports, user), heldApps(ports, user)]);
+    const [sessions, accessCards, loginCards] = await Promise.all([
+      liveSessions(ports, user),
+      fill(visit, (part) => part.accessCards?.({ visit, user })),
+      fill(visit, (part) => part.loginCards?.({ visit, user })),
+    ]);
     const own = sessions.find(({ id }) => id === principal.sessionId);
     const needsCode = user.factors.totp !== null && !(own && isFresh(own.proof, user, ports.clock.now()));
     const devices = await describeDevices(sessions, visit.text);
-    return <AccountPage {...{ visit, principal, user, devices, apps, needsCode, ...form }} />;
+    return <AccountPage {...{ visit, principal, user, devices, accessCards, loginCards, needsCode, ...form }} />;
   };
 }
 
 /** A user's own page, and its forms. */
-export function accountPages(services: Services): Route[] {
+export function accountPages(services: PageServices): Route[] {
   const { ports, cookies } = services;
   const view = accountViewer(services);
 

@@ -1,82 +1,35 @@
-import type { Context } from "hono";
-import type { JSX } from "hono/jsx/jsx-runtime";
 import * as z from "zod";
 import { listUsers, setEnabled, setRoles, userNamed } from "../../../application/accounts/manage_users.ts";
 import { issueResetToken } from "../../../application/accounts/password_reset.ts";
-import { endApp, heldApps } from "../../../application/apps/own_apps.ts";
+import { revokeEveryone } from "../../../application/accounts/revoke_everyone.ts";
+import { revokeAllSessions, revokeSession } from "../../../application/accounts/revoke_sessions.ts";
 import { listAudit } from "../../../application/audit/list_audit.ts";
 import { resetFactors } from "../../../application/factors/change_factors.ts";
 import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
 import { invite } from "../../../application/mail/queue_mail.ts";
 import { unlinkAccount } from "../../../application/outside/link_accounts.ts";
-import { liveSessions } from "../../../application/sessions/live_sessions.ts";
-import { revokeEveryone } from "../../../application/sessions/revoke_everyone.ts";
-import { revokeAllSessions, revokeSession } from "../../../application/sessions/revoke_sessions.ts";
-import type { User } from "../../../domain/accounts/user.ts";
-import { isClientId } from "../../../domain/apps/client.ts";
-import { AUDIT_TYPES } from "../../../domain/audit/event.ts";
-import type { Caller } from "../../../domain/caller.ts";
-import type { Principal } from "../../../domain/sessions/access_token.ts";
 import { decodeCursor } from "../../json/cursor.ts";
 import { auditView, resetLinkView, usersView } from "../../json/records.ts";
-import { text } from "../plumbing/fields.ts";
-import { parameter, type Route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
-import { describeDevices } from "./devices.ts";
-import { field, html, page, redirect, submit, unlessGone } from "./page.tsx";
-import { formErrors } from "./problems.ts";
-import type { Notice } from "./text/english.ts";
+import { auditTypes } from "../../texts/feature_texts.ts";
+import { parameter, type Route } from "../routing/route.ts";
+import { field, html, page, redirect, unlessGone } from "./page.tsx";
+import type { PageServices } from "./shell/visit.ts";
+import { userAction, userViewer } from "./user_actions.tsx";
 import { AuditPage } from "./views/audit.tsx";
-import { UserPage, type UserPageExtras, userPath, UsersPage } from "./views/users.tsx";
-import type { Visit } from "./visit.ts";
+import { UsersPage } from "./views/users.tsx";
 
 const PAGE_SIZE = 25;
 const GET = { method: "GET", access: "admin" } as const;
 const usersQuery = z.object({ search: field, cursor: field });
-const auditQuery = z.object({ username: field, cursor: field, type: z.enum(["", ...AUDIT_TYPES]).optional() });
-// A browser sends one field for each ticked box, and none if none is ticked.
-const userForm = z.object({ roles: z.union([text, z.array(text)]).optional() });
-
-interface Action {
-  c: Context;
-  user: User;
-  caller: Caller;
-  roles: string[];
-}
-
-/** Renders an admin's page about one user. */
-export function userViewer(
-  { ports }: Services,
-): (visit: Visit, props: { principal: Principal; user: User } & UserPageExtras) => Promise<JSX.Element> {
-  return async (visit, props) => {
-    const [sessions, apps] = await Promise.all([liveSessions(ports, props.user), heldApps(ports, props.user)]);
-    const devices = await describeDevices(sessions, visit.text);
-    return <UserPage {...{ visit, devices, apps, ...props }} allRoles={[...ports.policy.roles.keys()]} />;
-  };
-}
-
-export function adminPages(services: Services): Route[] {
+export function adminPages(services: PageServices): Route[] {
   const { ports, settings } = services;
 
   const userView = userViewer(services);
-
-  function action(
-    spec: { path: string; summary: string; notice: Notice },
-    work: (action: Action) => Promise<unknown>,
-  ): Route {
-    const path = `/admin/users/:username${spec.path}`;
-    return page(
-      services,
-      { method: "POST", access: "admin", path, summary: spec.summary, body: userForm },
-      async ({ c, body, principal, caller }, visit) => {
-        const user = await userNamed(ports, parameter(c, "username"));
-        return submit(async () => {
-          await work({ c, user, caller, roles: [body.roles ?? []].flat() });
-          return redirect(visit.link(userPath(user.username), { notice: spec.notice }));
-        }, (error) => userView(visit, { principal, user, errors: formErrors(error, visit) }));
-      },
-    );
-  }
+  const auditQuery = z.object({
+    username: field,
+    cursor: field,
+    type: z.enum(["", ...auditTypes(services.texts)]).optional(),
+  });
 
   return [
     page(
@@ -138,43 +91,44 @@ export function adminPages(services: Services): Route[] {
       return html(await userView(visit, { principal, user, resetLink }));
     }),
 
-    action(
+    userAction(
+      services,
       { path: "/roles", summary: "Set roles", notice: "saved" },
       ({ user, roles, caller }) => setRoles(ports, user, { roles, caller }),
     ),
-    action(
+    userAction(
+      services,
       { path: "/invite", summary: "Send the invitation again", notice: "invited" },
       ({ user, caller }) => invite(ports, user, caller),
     ),
-    action(
+    userAction(
+      services,
       { path: "/reset-factors", summary: "Remove a user's second factors", notice: "saved" },
       ({ user, caller }) => resetFactors(ports, user, caller),
     ),
-    action(
+    userAction(
+      services,
       { path: "/links/:provider/remove", summary: "Unlink a user's outside account", notice: "saved" },
       ({ c, user, caller }) =>
         unlinkAccount(ports, { user }, { provider: parameter(c, "provider"), caller }).catch(unlessGone),
     ),
-    action(
-      { path: "/apps/:client/end", summary: "End an app's access for a user", notice: "app_ended" },
-      async ({ c, user, caller }) => {
-        const clientId = parameter(c, "client");
-        if (isClientId(clientId)) await endApp(ports, user, { clientId, caller });
-      },
-    ),
-    action(
+    userAction(
+      services,
       { path: "/disable", summary: "Disable a user", notice: "saved" },
       ({ user, caller }) => setEnabled(ports, user, { enabled: false, caller }),
     ),
-    action(
+    userAction(
+      services,
       { path: "/enable", summary: "Enable a user", notice: "saved" },
       ({ user, caller }) => setEnabled(ports, user, { enabled: true, caller }),
     ),
-    action(
+    userAction(
+      services,
       { path: "/end-sessions", summary: "End a user's sessions", notice: "sessions_ended" },
       ({ user, caller }) => revokeAllSessions(ports, user, caller),
     ),
-    action(
+    userAction(
+      services,
       { path: "/sessions/:id/end", summary: "End one of a user's sessions", notice: "session_ended" },
       ({ c, user, caller }) => revokeSession(ports, user, { sessionId: parameter(c, "id"), caller }).catch(unlessGone),
     ),

@@ -11,21 +11,20 @@ import { type BatonError, hasCode } from "../../../domain/errors.ts";
 import { parseClaims } from "../../json/claims.ts";
 import { resetLinkView } from "../../json/records.ts";
 import { optionalText } from "../plumbing/fields.ts";
-import { parameter, type Route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
-import { userViewer } from "./admin_pages.tsx";
+import { parameter, type Route } from "../routing/route.ts";
 import { field, html, page, redirect, submit, unlessGone } from "./page.tsx";
-import { type FormErrors, formErrors, renamed } from "./problems.ts";
+import { type FormErrors, formErrors, renamed } from "./shell/problems.ts";
+import type { PageServices, Visit } from "./shell/visit.ts";
 import type { Notice } from "./text/english.ts";
+import { userViewer } from "./user_actions.tsx";
 import { NewUserPage } from "./views/profile.tsx";
 import { userPath } from "./views/users.tsx";
-import type { Visit } from "./visit.ts";
 
 const POST = { method: "POST", access: "admin" } as const;
 const details = z.object({ newUsername: field, name: field, email: field });
 
 /** The forms with which an admin creates, edits and deletes a user. */
-export function adminUserPages(services: Services): Route[] {
+export function adminUserPages(services: PageServices): Route[] {
   const { ports, settings } = services;
   const userView = userViewer(services);
   const errorsOf = (error: BatonError, visit: Visit): FormErrors =>

@@ -4,33 +4,23 @@ import { requestOptions } from "../../../application/factors/passkeys.ts";
 import { beginTotp, pendingOffer } from "../../../application/factors/totp.ts";
 import type { Arrival } from "../../../application/gate/pass_gate.ts";
 import { type FinishedLogin, passkeyOptionsFor, readPendingLogin } from "../../../application/gate/second_step.ts";
-import type { Caller } from "../../../domain/caller.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import { usablePasskeys } from "../../../domain/factors/factors.ts";
 import { isFromBrowser } from "../plumbing/browser.ts";
-import type { Services } from "../services.ts";
 import { html, redirect } from "./page.tsx";
-import type { FormErrors } from "./problems.ts";
-import { safeReturnTo } from "./return_to.ts";
+import type { FormErrors } from "./shell/problems.ts";
+import { safeReturnTo } from "./shell/return_to.ts";
+import type { Entry, PageServices } from "./shell/visit.ts";
 import { LoginPage } from "./views/entry.tsx";
 import { PasskeyForm, RecoveryCodesPage, type Target, withQrCode } from "./views/factor_forms.tsx";
 import { SecondStepPage, SetUpPage } from "./views/second_step.tsx";
-import type { Visit } from "./visit.ts";
-
-/** One request of a browser on its way in. */
-export interface Entry {
-  request: Request;
-  visit: Visit;
-  returnTo: string;
-  caller: Caller;
-}
 
 /** What the pages do at the login gate, whichever way in led there. */
 export class Entrance {
-  readonly #services: Services;
+  readonly #services: PageServices;
   #hasPasskeys = false;
 
-  constructor(services: Services) {
+  constructor(services: PageServices) {
     this.#services = services;
   }
 

@@ -13,17 +13,15 @@ import { BatonError, hasCode } from "../../../domain/errors.ts";
 import { incomingOf } from "../guard/incoming.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import { cookiesLost } from "../plumbing/refusal_page.ts";
-import type { Route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
-import { appRequestOf } from "./app_request.ts";
+import type { Route } from "../routing/route.ts";
 import { credentialField, NO_CREDENTIAL } from "./credential_field.ts";
 import { Entrance } from "./entrance.tsx";
 import { field, html, page, redirect, submit } from "./page.tsx";
-import { demandFilled, formErrors, problemText } from "./problems.ts";
-import { safeReturnTo } from "./return_to.ts";
+import { demandFilled, formErrors, problemText } from "./shell/problems.ts";
+import { safeReturnTo } from "./shell/return_to.ts";
+import { destinationFor, type PageServices, type Visit } from "./shell/visit.ts";
 import { SignupPage } from "./views/entry.tsx";
 import { LostCookiesPage } from "./views/error.tsx";
-import type { Visit } from "./visit.ts";
 
 const query = z.object({ return_to: field });
 const body = query.extend({ username: field, password: field, email: field });
@@ -34,7 +32,7 @@ const ROUNDS = { limit: 6, windowMs: 60_000 };
 const REPEAT_MS = 5 * 60_000;
 
 /** The pages for someone who is not logged in. */
-export function entryPages(services: Services): Route[] {
+export function entryPages(services: PageServices): Route[] {
   const { ports, cookies, origins, guard, renewalWriter, settings } = services;
   const { signupOpen } = ports.policy;
 
@@ -93,7 +91,7 @@ export function entryPages(services: Services): Route[] {
         await checkAccessToken(ports, cookies.read(c.req.raw.headers).accessTokens[0]);
       const username = check && check.status === "valid"
         ? check.claims.principal.username
-        : appRequestOf(c.req.raw)?.get("login_hint") ?? undefined;
+        : destinationFor(services.parts, c.req.raw)?.username;
       return html(await entrance.loginPage({ visit, returnTo }, { username, anew: prompt === "login" }));
     }),
 

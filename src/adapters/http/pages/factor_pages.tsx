@@ -1,27 +1,26 @@
 import type { Context } from "hono";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import * as z from "zod";
-import { removePassword } from "../../../application/accounts/own_account.ts";
 import type { OwnRequest } from "../../../application/accounts/own_user.ts";
 import { renewRecoveryCodes } from "../../../application/factors/change_factors.ts";
 import { addPasskey, creationOptions, removePasskey } from "../../../application/factors/passkeys.ts";
 import { beginTotp, confirmTotp, pendingOffer, removeTotp, type TotpOffer } from "../../../application/factors/totp.ts";
 import { type Confirmed, demandFreshProof, ownEnrolment } from "../../../application/gate/fresh_proof.ts";
-import { parameter, type Route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
+import { removePassword } from "../../../application/self_service/own_account.ts";
+import { parameter, type Route } from "../routing/route.ts";
 import { accountViewer } from "./account_pages.tsx";
 import { credentialField, NO_CREDENTIAL } from "./credential_field.ts";
 import { field, html, page, redirect, submit, unlessGone } from "./page.tsx";
-import { demandFilled, type FormErrors, formErrors } from "./problems.ts";
+import { demandFilled, type FormErrors, formErrors } from "./shell/problems.ts";
+import type { PageServices, Visit } from "./shell/visit.ts";
 import { PasskeyForm, RecoveryCodesPage, TotpForm, withQrCode } from "./views/factor_forms.tsx";
 import { NewFactorPage } from "./views/factors.tsx";
-import type { Visit } from "./visit.ts";
 
 const GET = { method: "GET", access: "user" } as const;
 const POST = { method: "POST", access: "user" } as const;
 
 /** A user adds and removes their own factors. Without fresh proof, each of these leads through the login page first. */
-export function factorPages(services: Services): Route[] {
+export function factorPages(services: PageServices): Route[] {
   const { ports } = services;
   const accountView = accountViewer(services);
 

@@ -2,17 +2,16 @@ import * as z from "zod";
 import type { Caller } from "../../../domain/caller.ts";
 import { logoutByCookies } from "../guard/cookie_logout.ts";
 import { needsLogin } from "../plumbing/problem.ts";
-import type { Route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
+import type { Route } from "../routing/route.ts";
 import { field, html, page, redirect } from "./page.tsx";
-import { safeReturnTo } from "./return_to.ts";
+import { safeReturnTo } from "./shell/return_to.ts";
+import type { PageServices, Visit } from "./shell/visit.ts";
 import { LogoutPage } from "./views/entry.tsx";
-import type { Visit } from "./visit.ts";
 
 const returning = z.object({ return_to: field });
 
 /** Public, so that they also work when the access token is gone, without a renewal first. Applications link here. */
-export function logoutPages(services: Services): Route[] {
+export function logoutPages(services: PageServices): Route[] {
   const { origins } = services;
   const spec = { path: "/logout", access: "public", query: returning } as const;
   return [
@@ -37,7 +36,7 @@ export function logoutPages(services: Services): Route[] {
 
 /** Logs the browser out, and sends it on. */
 export async function leave(
-  { ports, cookies }: Services,
+  { ports, cookies }: PageServices,
   request: Request,
   { visit, returnTo, caller }: { visit: Visit; returnTo: string | undefined; caller: Caller },
 ): Promise<Response> {

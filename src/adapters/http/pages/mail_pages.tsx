@@ -1,14 +1,14 @@
 import * as z from "zod";
 import { canMail, requestReset } from "../../../application/mail/queue_mail.ts";
 import { hasVerified, readVerifyLink, verifyEmail } from "../../../application/mail/verify_email.ts";
-import type { Route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
+import type { Route } from "../routing/route.ts";
 import { field, html, page, redirect, sendNoReferrer, submit } from "./page.tsx";
-import { demandFilled, formErrors } from "./problems.ts";
+import { demandFilled, formErrors } from "./shell/problems.ts";
+import type { PageServices } from "./shell/visit.ts";
 import { ForgotPage, VerifiedPage, VerifyPage } from "./views/mail.tsx";
 
 /** The pages that ask for a mail, or that its link opens. There are none without mail settings. */
-export function mailPages(services: Services): Route[] {
+export function mailPages(services: PageServices): Route[] {
   const { ports, origins } = services;
   if (!canMail(ports)) return [];
   const forgot = { path: "/forgot", access: "public" } as const;

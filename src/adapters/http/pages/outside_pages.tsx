@@ -10,22 +10,21 @@ import { BatonError } from "../../../domain/errors.ts";
 import { OutsideRefusal } from "../../../domain/outside/linked_account.ts";
 import { describeError } from "../../log/logger.ts";
 import { needsLogin } from "../plumbing/problem.ts";
-import { parameter, type Route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
+import { parameter, type Route } from "../routing/route.ts";
 import { accountViewer } from "./account_pages.tsx";
 import { AttemptCookies } from "./attempt_cookies.ts";
 import { Entrance } from "./entrance.tsx";
 import { field, html, page, redirect, submit, unlessGone } from "./page.tsx";
-import { formErrors, problemText } from "./problems.ts";
+import { formErrors, problemText } from "./shell/problems.ts";
+import type { PageServices, Visit } from "./shell/visit.ts";
 import { ErrorPage } from "./views/error.tsx";
 import { OnwardPage } from "./views/links.tsx";
-import type { Visit } from "./visit.ts";
 
 const GET = { method: "GET", access: "public" } as const;
 const POST = { method: "POST", access: "user" } as const;
 
 /** Logging in with an outside provider, and linking and unlinking one. */
-export function outsidePages(services: Services): Route[] {
+export function outsidePages(services: PageServices): Route[] {
   const { ports, settings, logger, cookies } = services;
   const entrance = new Entrance(services);
   const attempts = new AttemptCookies(ports.crypto, settings.issuer);

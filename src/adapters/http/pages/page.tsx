@@ -1,20 +1,18 @@
 import type { Context } from "hono";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type * as z from "zod";
+import * as z from "zod";
 import type { Caller } from "../../../domain/caller.ts";
 import { BatonError, type ErrorCode, hasCode } from "../../../domain/errors.ts";
 import type { Settings } from "../../settings/settings.ts";
 import { optionalText } from "../plumbing/fields.ts";
 import { peerAddress } from "../plumbing/peer.ts";
 import { errorHeaders, STATUS_OF } from "../plumbing/problem.ts";
-import { empty } from "../plumbing/replies.ts";
-import { type Access, type Call, type Route, route, type RouteSpec } from "../plumbing/route.ts";
 import { bodyReader } from "../plumbing/validation.ts";
-import type { Services } from "../services.ts";
-import { appRequestOf } from "./app_request.ts";
-import { problemText } from "./problems.ts";
+import { empty } from "../routing/replies.ts";
+import { type Access, type Call, type Route, route, type RouteSpec } from "../routing/route.ts";
+import { problemText } from "./shell/problems.ts";
+import { destinationFor, type PageServices, type Visit, visitOf } from "./shell/visit.ts";
 import { ErrorPage } from "./views/error.tsx";
-import { type Visit, visitOf } from "./visit.ts";
 
 /** A form field or query parameter. One that is missing counts as empty. */
 export const field: z.ZodType<string, string | undefined> = optionalText.transform((value) => value ?? "");
@@ -60,7 +58,7 @@ type PageSpec<Body, Query, Who extends Access> =
 
 /** A route under /account that answers people: in HTML, in their language, and with the login page instead of a 401. */
 export function page<Who extends Access, Body = undefined, Query = undefined>(
-  services: Services,
+  services: PageServices,
   spec: PageSpec<Body, Query, Who>,
   handler: (call: Call<Body, Query, Who>, visit: Visit) => Response | Promise<Response>,
 ): Route {
@@ -84,7 +82,7 @@ export function page<Who extends Access, Body = undefined, Query = undefined>(
     reply: spec.method === "GET" ? { status: 200, mediaType: "text/html" } : { status: 303 },
     refuse,
     amend(response, request) {
-      const headers = spec.mayLeave || appRequestOf(request) ? leaving : staying;
+      const headers = spec.mayLeave || destinationFor(services.parts, request) ? leaving : staying;
       for (const [name, value] of Object.entries(headers)) response.headers.set(name, value);
       spec.amend?.(response, request);
     },

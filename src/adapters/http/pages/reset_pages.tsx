@@ -1,14 +1,13 @@
 import * as z from "zod";
 import { readResetLink, resetPassword, wasResetTo } from "../../../application/accounts/password_reset.ts";
-import type { Route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
+import type { Route } from "../routing/route.ts";
 import { field, html, page, redirect, sendNoReferrer, submit } from "./page.tsx";
-import { formErrors } from "./problems.ts";
+import { formErrors } from "./shell/problems.ts";
+import type { PageServices, Visit } from "./shell/visit.ts";
 import { ResetPage } from "./views/entry.tsx";
-import type { Visit } from "./visit.ts";
 
 /** The token is the credential here, not a cookie, so these need no cross-site check and can send no Referer at all. */
-export function resetPages(services: Services): Route[] {
+export function resetPages(services: PageServices): Route[] {
   const { ports } = services;
   const spec = {
     path: "/reset",

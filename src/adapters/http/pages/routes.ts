@@ -1,12 +1,7 @@
-import { type Route, route } from "../plumbing/route.ts";
-import type { Services } from "../services.ts";
+import { type Route, route } from "../routing/route.ts";
 import { accountPages } from "./account_pages.tsx";
-import { adminAppPages } from "./admin_app_pages.tsx";
 import { adminPages } from "./admin_pages.tsx";
 import { adminUserPages } from "./admin_user_pages.tsx";
-import { appLogoutPages } from "./app_logout_pages.tsx";
-import { appPages } from "./app_pages.tsx";
-import { type Asset, assetsFor } from "./assets.ts";
 import { entryPages } from "./entry_pages.tsx";
 import { factorPages } from "./factor_pages.tsx";
 import { logoutPages } from "./logout_pages.tsx";
@@ -14,9 +9,10 @@ import { mailPages } from "./mail_pages.tsx";
 import { outsidePages } from "./outside_pages.tsx";
 import { redirect } from "./page.tsx";
 import { resetPages } from "./reset_pages.tsx";
-import { visitOf } from "./visit.ts";
+import { type Asset, assetsFor } from "./shell/assets.ts";
+import { type PageServices, visitOf } from "./shell/visit.ts";
 
-export function pageRoutes(services: Services): Route[] {
+export function pageRoutes(services: PageServices): Route[] {
   return [
     ...entryPages(services),
     ...resetPages(services),
@@ -26,15 +22,12 @@ export function pageRoutes(services: Services): Route[] {
     ...mailPages(services),
     ...adminPages(services),
     ...adminUserPages(services),
-    ...appPages(services),
-    ...appLogoutPages(services),
-    ...adminAppPages(services),
     ...outsidePages(services),
-    ...assetsFor(services.settings).map(assetRoute),
+    ...[...assetsFor(services.settings), ...services.parts.flatMap(({ scripts = [] }) => scripts)].map(assetRoute),
   ];
 }
 
-export function homeRoute(services: Services): Route {
+export function homeRoute(services: PageServices): Route {
   return route(
     { method: "GET", path: "/", access: "public", summary: "Redirects to the account page", reply: { status: 303 } },
     ({ c }) => redirect(visitOf(services, c).link()),

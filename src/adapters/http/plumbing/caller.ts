@@ -2,7 +2,6 @@ import ipaddr from "ipaddr.js";
 import { LRUCache } from "lru-cache";
 import type { Caller } from "../../../domain/caller.ts";
 import type { AddressRange } from "../../settings/parsers.ts";
-import type { Incoming } from "../guard/incoming.ts";
 import { LOCAL_SOCKET } from "./peer.ts";
 
 interface Hop {
@@ -11,7 +10,10 @@ interface Hop {
 }
 
 /** `vouched` is for a peer that has shown the service key, and so is a trusted proxy for this one call. */
-export type CallerReader = (source: Pick<Incoming, "request" | "peer">, options?: { vouched: boolean }) => Caller;
+export type CallerReader = (
+  source: { request: Request; peer: string | undefined },
+  options?: { vouched: boolean },
+) => Caller;
 
 /** Tells who is calling, believing `X-Forwarded-For` only as far as trusted proxies wrote it. */
 export function callerReader(trustedProxies: readonly AddressRange[]): CallerReader {

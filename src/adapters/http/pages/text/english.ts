@@ -1,5 +1,4 @@
 import type { AuditType } from "../../../../domain/audit/event.ts";
-import { APPS_ENGLISH } from "./apps.ts";
 import { FACTORS_ENGLISH } from "./factors.ts";
 import { LINKS_ENGLISH } from "./links.ts";
 
@@ -15,16 +14,12 @@ const events: Record<AuditType, string> = {
   user_disabled: "Account disabled",
   user_enabled: "Account enabled",
   user_deleted: "Account deleted",
-  users_imported: "Users imported",
-  users_exported: "Users exported",
   roles_changed: "Roles changed",
   password_changed: "Password changed",
   password_reset_issued: "Reset link issued",
   password_reset: "Password reset",
   factors_changed: "Second factors changed",
   recovery_code_used: "Recovery code used",
-  app_login: "Logged in to an app",
-  client_changed: "App changed",
   link_changed: "Linked accounts changed",
   key_rotated: "Signing key rotated",
   key_revoked: "Signing key revoked",
@@ -142,7 +137,6 @@ export const ENGLISH = {
   errorPrefix: "Error",
   backToAccount: "Go to your account",
   factors: FACTORS_ENGLISH,
-  apps: APPS_ENGLISH,
   links: LINKS_ENGLISH,
   notices: {
     scan_again: "That set-up is over. Remove its entry from your app, and scan this code instead.",
@@ -158,8 +152,6 @@ export const ENGLISH = {
     reset_sent: "If that account has a confirmed address, a link is on its way there.",
     invited: "The invitation is on its way.",
     user_deleted: "The user is deleted.",
-    app_ended: "The app's access has ended.",
-    app_deleted: "The app is deleted.",
     linked: "The account is linked.",
     saved: "Saved.",
   },

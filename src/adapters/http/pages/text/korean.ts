@@ -1,4 +1,3 @@
-import { APPS_KOREAN } from "./apps.ts";
 import type { Text } from "./english.ts";
 import { FACTORS_KOREAN } from "./factors.ts";
 import { LINKS_KOREAN } from "./links.ts";
@@ -82,16 +81,12 @@ export const KOREAN: Text = {
     user_disabled: "계정 정지",
     user_enabled: "정지 해제",
     user_deleted: "계정 삭제",
-    users_imported: "사용자 가져오기",
-    users_exported: "사용자 내보내기",
     roles_changed: "역할 변경",
     password_changed: "비밀번호 변경",
     password_reset_issued: "재설정 링크 발급",
     password_reset: "비밀번호 재설정",
     factors_changed: "2단계 인증 변경",
     recovery_code_used: "복구 코드 사용",
-    app_login: "앱 로그인",
-    client_changed: "앱 변경",
     link_changed: "연결된 계정 변경",
     key_rotated: "서명 키 교체",
     key_revoked: "서명 키 폐기",
@@ -146,7 +141,6 @@ export const KOREAN: Text = {
   errorPrefix: "오류",
   backToAccount: "내 계정으로 가기",
   factors: FACTORS_KOREAN,
-  apps: APPS_KOREAN,
   links: LINKS_KOREAN,
   notices: {
     scan_again: "이전 설정은 만료되었습니다. 앱에서 그 항목을 지우고 이 코드를 새로 스캔하세요.",
@@ -162,8 +156,6 @@ export const KOREAN: Text = {
     reset_sent: "해당 계정에 확인된 주소가 있다면 그 주소로 링크를 보냅니다.",
     invited: "초대 메일을 보냅니다.",
     user_deleted: "사용자를 삭제했습니다.",
-    app_ended: "앱의 접근을 해제했습니다.",
-    app_deleted: "앱을 삭제했습니다.",
     linked: "계정을 연결했습니다.",
     saved: "저장했습니다.",
   },

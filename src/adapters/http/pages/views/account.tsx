@@ -1,11 +1,10 @@
+import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { HeldApp } from "../../../../application/apps/own_apps.ts";
 import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
-import type { Device } from "../devices.ts";
-import type { FormErrors } from "../problems.ts";
-import type { Visit } from "../visit.ts";
-import { HeldApps } from "./apps.tsx";
+import type { Device } from "../shell/devices.ts";
+import type { FormErrors } from "../shell/problems.ts";
+import type { Visit } from "../shell/visit.ts";
 import { OwnFactors } from "./factors.tsx";
 import { AccountHint, NewPasswordField, ProofFields, SensitiveForm } from "./fields.tsx";
 import { Card, Layout } from "./layout.tsx";
@@ -18,6 +17,8 @@ export interface AccountProps {
   principal: Principal;
   user: User;
   devices: Device[];
+  accessCards: Child;
+  loginCards: Child;
   /** The login is too old to vouch for a change, and the account has an authenticator app. */
   needsCode?: boolean;
   draft?: Draft;
@@ -25,7 +26,7 @@ export interface AccountProps {
 }
 
 export function AccountPage(
-  { visit, principal, user, devices, apps, draft, errors, needsCode }: AccountProps & { apps: HeldApp[] },
+  { visit, principal, user, devices, accessCards, loginCards, draft, errors, needsCode }: AccountProps,
 ): JSX.Element {
   const { text, link } = visit;
   const proof = { visit, errors, user, needsCode };
@@ -34,8 +35,9 @@ export function AccountPage(
     <Layout {...{ visit, principal, errors }} title={text.account} section="">
       <Identity visit={visit} user={user} />
       <Devices {...{ visit, devices }} currentId={principal.sessionId} path="" endAllLabel={text.endAll} />
-      <HeldApps {...{ visit, apps }} />
+      {accessCards}
       <OwnProfile {...proof} draft={draft} />
+      {loginCards}
       <OwnFactors visit={visit} user={user} />
       <LinkedAccounts {...{ visit, user }} />
       <Card title={passwordTitle} lead={text.changePasswordLead}>

@@ -1,8 +1,7 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { AUDIT_TYPES, type AuditType } from "../../../../domain/audit/event.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { AuditView } from "../../../json/records.ts";
-import type { Visit } from "../visit.ts";
+import type { Visit } from "../shell/visit.ts";
 import { Layout } from "./layout.tsx";
 import { moment } from "./time.ts";
 import { userPath } from "./users.tsx";
@@ -10,13 +9,14 @@ import { userPath } from "./users.tsx";
 interface AuditProps {
   visit: Visit;
   principal: Principal;
-  filter: { username: string; type: AuditType | undefined };
+  filter: { username: string; type: string | undefined };
   events: AuditView[];
   nextCursor: string | null;
 }
 
 export function AuditPage({ visit, principal, filter, events, nextCursor }: AuditProps): JSX.Element {
   const { text, link } = visit;
+  const labels = visit.textsOf("events");
   return (
     <Layout {...{ visit, principal }} title={text.audit} section="/admin/audit">
       <h1>{text.audit}</h1>
@@ -37,16 +37,20 @@ export function AuditPage({ visit, principal, filter, events, nextCursor }: Audi
             <label for="type">{text.event}</label>
             <select id="type" name="type">
               <option value="">{text.allEvents}</option>
-              {AUDIT_TYPES.map((type) => (
-                <option key={type} value={type} selected={type === filter.type}>{text.events[type]}</option>
+              {Object.entries(labels).map(([type, label]) => (
+                <option key={type} value={type} selected={type === filter.type}>{label}</option>
               ))}
             </select>
           </div>
           <button type="submit" class="primary">{text.filter}</button>
         </form>
-        {events.length === 0
-          ? <p class="muted">{text.noEvents}</p>
-          : <ul class="rows events">{events.map((event) => <Event key={event.id} visit={visit} event={event} />)}</ul>}
+        {events.length === 0 ? <p class="muted">{text.noEvents}</p> : (
+          <ul class="rows events">
+            {events.map((event) => (
+              <Event key={event.id} {...{ visit, event }} label={labels[event.type] ?? event.type} />
+            ))}
+          </ul>
+        )}
         {nextCursor && (
           <p>
             <a href={link("/admin/audit", { ...filter, cursor: nextCursor })}>{text.nextPage}</a>
@@ -57,13 +61,15 @@ export function AuditPage({ visit, principal, filter, events, nextCursor }: Audi
   );
 }
 
-function Event({ visit: { text, link }, event }: { visit: Visit; event: AuditView }): JSX.Element {
+function Event(
+  { visit: { text, link }, event, label }: { visit: Visit; event: AuditView; label: string },
+): JSX.Element {
   const { type, username, actor, address, detail, at } = event;
   return (
     <li class={type === "token_reused" ? "alarm" : undefined}>
       <div>
         <p class="line">
-          <strong>{text.events[type]}</strong>
+          <strong>{label}</strong>
           {username && <a href={link(userPath(username))}>{username}</a>}
         </p>
         <p class="muted">

@@ -1,25 +1,22 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
-import { leadsToApp } from "../app_request.ts";
-import type { FormErrors } from "../problems.ts";
-import type { Visit } from "../visit.ts";
+import type { FormErrors } from "../shell/problems.ts";
+import { destinationAt, type EntryProps, type Visit } from "../shell/visit.ts";
 import { AccountHint, Field, NewPasswordField } from "./fields.tsx";
 import { Layout } from "./layout.tsx";
 import { ProviderButtons } from "./links.tsx";
 
 // The forms are `novalidate`: the server's messages sit beside their fields and stay, unlike a browser's bubbles.
 
-interface EntryProps {
-  visit: Visit;
-  returnTo: string;
+interface FormProps extends EntryProps {
   username?: string;
   email?: string;
   errors?: FormErrors;
 }
 
 export function LoginPage(
-  { visit, returnTo, username, errors, signupOpen, passkeys, anew }: EntryProps & {
+  { visit, returnTo, username, errors, signupOpen, passkeys, anew }: FormProps & {
     signupOpen: boolean;
     passkeys: Child;
     anew?: boolean;
@@ -53,7 +50,7 @@ export function LoginPage(
   );
 }
 
-export function SignupPage({ visit, returnTo, username, email, errors }: EntryProps): JSX.Element {
+export function SignupPage({ visit, returnTo, username, email, errors }: FormProps): JSX.Element {
   const { text, link } = visit;
   return (
     <Layout visit={visit} title={text.signUp} errors={errors}>
@@ -90,7 +87,7 @@ export function SignupPage({ visit, returnTo, username, email, errors }: EntryPr
   );
 }
 
-export function LogoutPage({ visit, returnTo }: EntryProps): JSX.Element {
+export function LogoutPage({ visit, returnTo }: FormProps): JSX.Element {
   const { text } = visit;
   return (
     <Layout visit={visit} title={text.logOut}>
@@ -103,11 +100,11 @@ export function LogoutPage({ visit, returnTo }: EntryProps): JSX.Element {
   );
 }
 
-/** A long `returnTo` goes in the URL: encoded, it could be more than a body may hold. So does an app's, for `appRequestOf`. */
+/** A long `returnTo` goes in the URL: encoded, it could be more than a body may hold. So does an app's, for `destinationFor`. */
 function ReturningForm(
-  { visit, returnTo, path, children }: EntryProps & { path: string; children: Child },
+  { visit, returnTo, path, children }: FormProps & { path: string; children: Child },
 ): JSX.Element {
-  const isInUrl = returnTo.length > 1000 || leadsToApp(returnTo);
+  const isInUrl = returnTo.length > 1000 || destinationAt(visit.parts, returnTo) !== undefined;
   return (
     <form class="card stack" method="post" action={visit.link(path, isInUrl ? { return_to: returnTo } : {})} novalidate>
       {!isInUrl && <input type="hidden" name="return_to" value={returnTo} />}

@@ -1,7 +1,7 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { REFUSAL_TEXT } from "../../plumbing/refusal_text.ts";
-import type { Visit } from "../visit.ts";
+import type { Visit } from "../shell/visit.ts";
 import { Layout } from "./layout.tsx";
 
 /** For a browser that was given cookies, and came back without them. */

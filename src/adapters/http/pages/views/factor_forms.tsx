@@ -3,8 +3,8 @@ import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { TotpOffer } from "../../../../application/factors/totp.ts";
 import { MAX_NAME_LENGTH } from "../../../../domain/accounts/profile.ts";
-import type { FormErrors } from "../problems.ts";
-import type { Visit } from "../visit.ts";
+import type { FormErrors } from "../shell/problems.ts";
+import type { Visit } from "../shell/visit.ts";
 import { Field } from "./fields.tsx";
 import { Layout } from "./layout.tsx";
 

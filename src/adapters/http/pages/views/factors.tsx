@@ -2,8 +2,8 @@ import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
 import { hasFactor, MAX_PASSKEYS, MAX_WRONG_CODES, usablePasskeys } from "../../../../domain/factors/factors.ts";
-import type { FormErrors } from "../problems.ts";
-import type { Visit } from "../visit.ts";
+import type { FormErrors } from "../shell/problems.ts";
+import type { Visit } from "../shell/visit.ts";
 import { ActionButton, Card, Layout, Row } from "./layout.tsx";
 import { ago } from "./time.ts";
 

@@ -2,9 +2,9 @@ import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { ADMIN_PERMISSION, permits } from "../../../../domain/accounts/authorization.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
-import { ASSETS } from "../assets.ts";
-import type { FormErrors } from "../problems.ts";
-import type { Visit } from "../visit.ts";
+import { ASSETS } from "../shell/assets.ts";
+import type { FormErrors } from "../shell/problems.ts";
+import type { Visit } from "../shell/visit.ts";
 
 export interface LayoutProps {
   visit: Visit;
@@ -32,6 +32,9 @@ export function Layout({ visit, title, principal, section, errors, children }: L
         {notice && !principal && <link rel="stylesheet" href={link(ASSETS.farewell.path)} />}
         <script type="module" src={link(ASSETS.script.path)} />
         <script type="module" src={link(ASSETS.factors.path)} />
+        {visit.parts.flatMap(({ scripts = [] }) => scripts).map(({ path }) => (
+          <script key={path} type="module" src={link(path)} />
+        ))}
       </head>
       <body class={principal ? undefined : "narrow"}>
         <header>
@@ -41,10 +44,7 @@ export function Layout({ visit, title, principal, section, errors, children }: L
           </div>
           {principal && permits(principal.permissions, ADMIN_PERMISSION) && (
             <nav aria-label={text.navigation}>
-              {[["", text.account], ["/admin", text.users], ["/admin/apps", text.apps.title], [
-                "/admin/audit",
-                text.audit,
-              ]].map(([path, label]) => (
+              {menuOf(visit).map(([path, label]) => (
                 <a key={path} href={link(path)} aria-current={path === section ? "page" : undefined}>{label}</a>
               ))}
             </nav>
@@ -64,6 +64,12 @@ export function Layout({ visit, title, principal, section, errors, children }: L
       </body>
     </html>
   );
+}
+
+function menuOf(visit: Visit): [path: string, label: string][] {
+  const { text, parts } = visit;
+  const added = parts.flatMap((part) => part.menu?.(visit) ?? []);
+  return [["", text.account], ["/admin", text.users], ...added, ["/admin/audit", text.audit]];
 }
 
 export function ActionButton(

@@ -1,9 +1,9 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { Provider } from "../../../../application/ports/providers.ts";
 import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
-import { withParameters } from "../../../../domain/apps/redirect_uri.ts";
 import { type LinkedAccount, linkedAccountsOf } from "../../../../domain/outside/linked_account.ts";
-import type { Visit } from "../visit.ts";
+import { withParameters } from "../../../../domain/url.ts";
+import type { Visit } from "../shell/visit.ts";
 import { ActionButton, Card, Layout, Row } from "./layout.tsx";
 import { day } from "./time.ts";
 

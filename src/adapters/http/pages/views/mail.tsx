@@ -1,6 +1,6 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { FormErrors } from "../problems.ts";
-import type { Visit } from "../visit.ts";
+import type { FormErrors } from "../shell/problems.ts";
+import type { Visit } from "../shell/visit.ts";
 import { Field } from "./fields.tsx";
 import { Layout } from "./layout.tsx";
 

@@ -1,8 +1,8 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { User } from "../../../../domain/accounts/user.ts";
 import { isoTime } from "../../../json/records.ts";
-import type { Device } from "../devices.ts";
-import type { Visit } from "../visit.ts";
+import type { Device } from "../shell/devices.ts";
+import type { Visit } from "../shell/visit.ts";
 import { ActionButton, Card } from "./layout.tsx";
 import { ago, day } from "./time.ts";
 

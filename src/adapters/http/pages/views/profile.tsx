@@ -1,8 +1,8 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { User } from "../../../../domain/accounts/user.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
-import type { FormErrors } from "../problems.ts";
-import type { Visit } from "../visit.ts";
+import type { FormErrors } from "../shell/problems.ts";
+import type { Visit } from "../shell/visit.ts";
 import { Field, ProofFields, SensitiveForm, TextArea, Tick } from "./fields.tsx";
 import { Card, Layout } from "./layout.tsx";
 

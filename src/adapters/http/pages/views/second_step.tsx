@@ -1,7 +1,7 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { type Factors, usableKinds } from "../../../../domain/factors/factors.ts";
-import type { FormErrors } from "../problems.ts";
-import type { Visit } from "../visit.ts";
+import type { FormErrors } from "../shell/problems.ts";
+import type { Visit } from "../shell/visit.ts";
 import { CodeForm, PasskeyForm, type ShownOffer, type Target, TotpForm } from "./factor_forms.tsx";
 import { Card, Layout } from "./layout.tsx";
 

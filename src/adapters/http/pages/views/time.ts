@@ -1,4 +1,4 @@
-import type { Visit } from "../visit.ts";
+import type { Visit } from "../shell/visit.ts";
 
 // The server does not know the reader's time zone, so times are relative or say that they are UTC.
 

@@ -1,12 +1,11 @@
+import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { HeldApp } from "../../../../application/apps/own_apps.ts";
 import { isInvitee } from "../../../../domain/accounts/user.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { UserView } from "../../../json/records.ts";
-import type { FormErrors } from "../problems.ts";
-import type { Visit } from "../visit.ts";
+import type { FormErrors } from "../shell/problems.ts";
+import type { Visit } from "../shell/visit.ts";
 import type { AccountProps } from "./account.tsx";
-import { HeldApps } from "./apps.tsx";
 import { UserFactors } from "./factors.tsx";
 import { Tick } from "./fields.tsx";
 import { ActionButton, Card, LastResort, Layout } from "./layout.tsx";
@@ -88,8 +87,9 @@ export interface UserPageExtras {
   resetLink?: { url: string; expiresAt: string };
 }
 
-export function UserPage(props: AccountProps & UserPageExtras & { allRoles: string[]; apps: HeldApp[] }): JSX.Element {
-  const { visit, principal, user, devices, apps, errors, draft, resetLink, allRoles } = props;
+export function UserPage(props: AccountProps & UserPageExtras & { allRoles: string[]; actions: Child }): JSX.Element {
+  const { visit, principal, user, devices, accessCards, loginCards, actions, errors, draft, resetLink, allRoles } =
+    props;
   const { text, link } = visit;
   const path = userPath(user.username);
   return (
@@ -115,12 +115,14 @@ export function UserPage(props: AccountProps & UserPageExtras & { allRoles: stri
         </form>
       </Card>
       <Devices {...{ visit, devices, path }} currentId={principal.sessionId} endAllLabel={text.endUserSessions} />
-      <HeldApps {...{ visit, apps, path }} />
+      {accessCards}
+      {loginCards}
       <UserFactors {...{ visit, user }} action={link(`${path}/reset-factors`)} />
       <LinkedAccounts {...{ visit, user, path }} />
       <Card title={text.access} lead={text.accessLead}>
         <div class="line">
           <ActionButton action={link(`${path}/reset-link`)}>{text.issueLink}</ActionButton>
+          {actions}
           {visit.canMail && user.email && isInvitee(user) && (
             <ActionButton action={link(`${path}/invite`)}>{text.inviteAgain}</ActionButton>
           )}

@@ -1,0 +1,114 @@
+import type { Context } from "hono";
+import type * as z from "zod";
+import type { Caller } from "../../../domain/caller.ts";
+import { type BatonError, type ErrorCode, invalidRequest } from "../../../domain/errors.ts";
+import { textProblem } from "../../../domain/text.ts";
+import type { Admission } from "../guard/guard.ts";
+import type { Incoming } from "../guard/incoming.ts";
+import type { BodyFormat } from "../plumbing/body.ts";
+import { bodyReader, queryReader } from "../plumbing/validation.ts";
+
+export type Reply = Response | Promise<Response>;
+
+/** `user` needs an access token, `admin` one with `baton:admin`, and `service` the service key. */
+export type Access = "public" | "user" | "admin" | "service";
+
+/** All that is known about a route. Dispatch, validation and the OpenAPI document are made from it. */
+export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access = Access> {
+  method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE" | "ALL";
+  path: string;
+  access: Who;
+  summary: string;
+  body?: z.ZodType<Body>;
+  /** JSON alone unless given. */
+  formats?: readonly BodyFormat[];
+  query?: z.ZodType<Query>;
+  /** Described like `query`, but read by the route itself. */
+  ownQuery?: z.ZodType;
+  /** Request headers beyond the credentials, by name, with what each is for. */
+  headers?: Readonly<Record<string, string>>;
+  reply: { status: number; schema?: z.ZodType; mediaType?: string };
+  /** Beyond those that follow from `access`, `body` and `query`. */
+  errors?: readonly ErrorCode[];
+  /** It reads no cookie, so a page of any origin may call it. */
+  anyOrigin?: boolean;
+  /** Its URL may be that of a request to someone else's application, which Baton's limits must not judge. */
+  isForwarded?: boolean;
+  /** It answers people, in HTML. */
+  isPage?: boolean;
+  /** Called so often that a success is logged only at the debug level. */
+  quiet?: boolean;
+  /** The handler needs the token alone, and gets no `caller`: finding one is a tenth of such a request. */
+  tokenOnly?: boolean;
+  /** The method that the cross-site check judges, when it is not the request's own. */
+  judgedMethod?(request: Request): string;
+  /** Takes the guard's place for a token that is not known at once. It may answer instead. */
+  admit?(c: Context, incoming: Incoming): Promise<Admission | Response>;
+  /** Has the last word on a reply, refusals and renewed tokens included. */
+  amend?(response: Response, request: Request): void;
+  /** Answers a refusal in another way than usual. */
+  refuse?(error: BatonError, c: Context): Reply;
+}
+
+export interface Route extends RouteSpec {
+  handle(c: Context, caller: Caller | undefined, admission: Admission | undefined): Reply;
+}
+
+/** One request on its way through a route. */
+export interface Exchange {
+  readonly c: Context;
+  /** The route's pattern. The URL itself is never logged, since a reset link holds a token. */
+  readonly path: string;
+  readonly route: Route | undefined;
+  readonly anyOrigin: boolean;
+  readonly startedAt: number;
+  caller: Caller | undefined;
+  /** Kept for the renewed tokens that it may hold. */
+  admission: Admission | undefined;
+  error: BatonError | undefined;
+}
+
+export type Call<Body, Query, Who extends Access> =
+  & { c: Context; caller: Caller; body: Body; query: Query }
+  & (Who extends "user" | "admin" ? Omit<Admission, "owed"> : unknown);
+
+export function route<Who extends Access, Body = undefined, Query = undefined>(
+  spec: RouteSpec<Body, Query, Who>,
+  handler: (call: Call<Body, Query, Who>) => Reply,
+): Route {
+  const hasParameters = spec.path.includes(":");
+  const readQuery = spec.query && queryReader(spec.query);
+  const readBody = spec.body && bodyReader(spec.body, spec.formats ?? ["json"]);
+  return {
+    ...spec,
+    handle(c, anonymous, admission) {
+      if (hasParameters) vetParameters(c);
+      const { principal, transport, renewed } = admission ?? {};
+      const caller = anonymous && principal ? { ...anonymous, actor: principal.username } : anonymous;
+      return andThen(
+        readQuery?.(c),
+        (query) =>
+          andThen(
+            readBody?.(c),
+            (body) => handler({ c, caller, body, query, principal, transport, renewed } as Call<Body, Query, Who>),
+          ),
+      );
+    },
+  };
+}
+
+/** `then` that makes no promise for a value that is already there. */
+export function andThen<Value>(value: Value | Promise<Value>, next: (value: Value) => Reply): Reply {
+  return value instanceof Promise ? value.then(next) : next(value);
+}
+
+export function parameter(c: Context, name: string): string {
+  return c.req.param(name) ?? "";
+}
+
+function vetParameters(c: Context): void {
+  for (const [field, value] of Object.entries<string>(c.req.param())) {
+    const message = textProblem(value);
+    if (message) throw invalidRequest([{ field, message }]);
+  }
+}

@@ -1,0 +1,65 @@
+import type { Ports } from "../../../application/ports/ports.ts";
+import { rotateRefresh } from "../../../application/rotate_refresh.ts";
+import type { Branding } from "../../branding/branding.ts";
+import type { PublicKeys } from "../../jose/public_keys.ts";
+import type { Logger } from "../../log/logger.ts";
+import type { Metrics } from "../../prometheus/metrics.ts";
+import { brandingOf, type Settings } from "../../settings/settings.ts";
+import type { FeatureTexts } from "../../texts/feature_texts.ts";
+import { SessionCookies } from "../guard/cookies.ts";
+import { Guard } from "../guard/guard.ts";
+import { Origins } from "../guard/origins.ts";
+import { RenewalWriter } from "../guard/renewal_writer.ts";
+import { demandServiceKey } from "../guard/service_key.ts";
+import { type CallerReader, callerReader } from "../plumbing/caller.ts";
+
+/** What the HTTP adapter is given. */
+export interface Backend {
+  ports: Ports;
+  settings: Settings;
+  logger: Logger;
+  /** Absent when there is no service key to read them with. */
+  metrics: Metrics | undefined;
+  /** Of access tokens. */
+  publicKeys: PublicKeys;
+  /** Those, and every other set. */
+  allPublicKeys: readonly PublicKeys[];
+  texts: readonly FeatureTexts[];
+  /** Fails unless requests can be served. */
+  checkReady(): Promise<void>;
+}
+
+/** What routes work with. `Own` is the ports of the feature that they belong to. */
+export interface Services<Own = unknown> extends Backend {
+  ports: Ports & Own;
+  cookies: SessionCookies;
+  origins: Origins;
+  guard: Guard;
+  branding: Branding;
+  renewalWriter: RenewalWriter;
+  callerOf: CallerReader;
+  demandServiceKey(request: Request): void;
+}
+
+export function createServices(backend: Backend): Services {
+  const { ports, settings } = backend;
+  const cookies = new SessionCookies(settings);
+  const origins = new Origins(settings);
+  const callerOf = callerReader(settings.trustedProxies);
+  const guard = new Guard({
+    ports,
+    cookies,
+    origins,
+    rotate: (incoming, request) => rotateRefresh(ports, { ...request, caller: callerOf(incoming) }),
+  });
+  return {
+    ...backend,
+    branding: brandingOf(settings),
+    cookies,
+    origins,
+    guard,
+    callerOf,
+    renewalWriter: new RenewalWriter(ports, cookies),
+    demandServiceKey: (request) => demandServiceKey({ serviceKey: settings.serviceKey, crypto: ports.crypto }, request),
+  };
+}

@@ -1,0 +1,10 @@
+import { apps } from "./features/apps/feature.ts";
+import type { Feature } from "./features/feature.ts";
+import { transfer } from "./features/transfer/feature.ts";
+
+/** The only list of them. To remove one, delete its two lines here and its folder. Cards appear in this order. */
+// deno-fmt-ignore
+export const FEATURES: readonly Feature[] = [
+  apps,
+  transfer,
+];

@@ -1,0 +1,103 @@
+import {
+  type AppGrantType,
+  type AppRegistry,
+  requiredParameter,
+  type TokenRequest,
+  type TokenSet,
+} from "../../../../adapters/http/api/grant_types.ts";
+import { basicCredentials } from "../../../../adapters/http/guard/service_key.ts";
+import type { Services } from "../../../../adapters/http/routing/services.ts";
+import { rotateRefresh } from "../../../../application/rotate_refresh.ts";
+import { introspect } from "../../../../application/sessions/introspect.ts";
+import { LANGUAGES } from "../../../../domain/language.ts";
+import { OAuthError } from "../../../../domain/oauth_error.ts";
+import { issueOwnToken, presentingApp, revokeAppToken } from "../../application/app_tokens.ts";
+import { authenticateClient, SECRET_PREFIX } from "../../application/manage_clients.ts";
+import type { AppPorts } from "../../application/ports.ts";
+import { redeemCode } from "../../application/redeem_code.ts";
+import { targetRefusal } from "../../domain/authorization_request.ts";
+import { type Client, isClientId, isPublic } from "../../domain/client.ts";
+import { spaceSeparated, STANDARD_SCOPES } from "../../domain/scopes.ts";
+
+/** Puts the registered apps behind the core's token, revocation and introspection endpoints. */
+export function appRegistry({ ports, settings }: Services<AppPorts>): AppRegistry<Client> {
+  return {
+    isClientId,
+
+    async authenticate(headers, form) {
+      const basic = basicCredentials(headers);
+      const id = basic && isClientId(basic.id) ? basic.id : form.client_id;
+      const secret = basic?.secret || form.client_secret;
+      if (!isClientId(id ?? "") && !secret?.startsWith(SECRET_PREFIX)) return undefined;
+      if ((form.client_id || id) !== id || (form.client_secret || secret) !== secret) {
+        throw new OAuthError("invalid_request", "The Authorization header and the body name different credentials.");
+      }
+      return await authenticateClient(ports, { id, secret });
+    },
+
+    grantTypes: {
+      authorization_code: grantType((client, request) => {
+        const { redirect_uri: redirectUri, code_verifier: verifier, caller } = request;
+        return redeemCode(ports, { code: requiredParameter(request, "code"), client, redirectUri, verifier, caller });
+      }),
+      refresh_token: grantType((client, request) => {
+        const { retryKey, caller } = request;
+        const app = presentingApp(ports, client, scopesOf(request));
+        return rotateRefresh(ports, {
+          refreshToken: requiredParameter(request, "refresh_token"),
+          retryKey,
+          caller,
+          app,
+        });
+      }),
+      client_credentials: grantType((client, request) => issueOwnToken(ports, client, scopesOf(request))),
+    },
+
+    revoke: (client, token) => revokeAppToken(ports, client, token),
+
+    introspect(client, token) {
+      if (isPublic(client)) throw new OAuthError("invalid_client", "A public client cannot introspect.");
+      return introspect(ports, token, presentingApp(ports, client));
+    },
+
+    metadata: metadataOf(settings.issuer),
+  };
+}
+
+/** Whatever the type, `resource` has to be the app's audience. */
+function grantType(serve: (client: Client, request: TokenRequest) => Promise<TokenSet>): AppGrantType<Client> {
+  return {
+    forApp(client, request) {
+      const refusal = targetRefusal(request.resource, client);
+      if (refusal) throw refusal;
+      return serve(client, request);
+    },
+  };
+}
+
+function scopesOf({ scope }: TokenRequest): string[] | undefined {
+  return scope ? spaceSeparated(scope) : undefined;
+}
+
+function metadataOf(issuer: string): object {
+  return {
+    authorization_endpoint: `${issuer}/oauth/authorize`,
+    userinfo_endpoint: `${issuer}/oauth/userinfo`,
+    end_session_endpoint: `${issuer}/oauth/logout`,
+    response_types_supported: ["code"],
+    response_modes_supported: ["query"],
+    code_challenge_methods_supported: ["S256"],
+    scopes_supported: STANDARD_SCOPES,
+    subject_types_supported: ["public"],
+    id_token_signing_alg_values_supported: ["RS256"],
+    claims_supported: "iss sub aud exp iat sid nonce auth_time amr preferred_username name email email_verified groups"
+      .split(" "),
+    prompt_values_supported: ["none", "login", "consent", "select_account"],
+    ui_locales_supported: LANGUAGES,
+    // The one member whose default is true.
+    request_uri_parameter_supported: false,
+    authorization_response_iss_parameter_supported: true,
+    backchannel_logout_supported: true,
+    backchannel_logout_session_supported: true,
+  };
+}

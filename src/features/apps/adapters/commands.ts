@@ -1,0 +1,148 @@
+import type { Command } from "commander";
+import { CLI, type Cli, type Run } from "../../../adapters/cli/context.ts";
+import { collectList } from "../../../adapters/cli/options.ts";
+import { type Output, table } from "../../../adapters/cli/output.ts";
+import { hasCode, invalidRequest } from "../../../domain/errors.ts";
+import {
+  clientNamed,
+  createClient,
+  deleteClient,
+  type Registered,
+  rotateClientSecret,
+  updateClient,
+} from "../application/manage_clients.ts";
+import { heldApps } from "../application/own_apps.ts";
+import type { AppPorts } from "../application/ports.ts";
+import { audienceOf, type Client, type ClientTerms } from "../domain/client.ts";
+import { appSettings, clientView, credentialsView } from "./json/client_views.ts";
+
+interface Flags extends Partial<Omit<ClientTerms, "redirectUris" | "logoutUris" | "roles" | "scopes">> {
+  redirectUri?: string[];
+  logoutUri?: string[];
+  role?: string[];
+  scope?: string[];
+  public?: boolean;
+}
+
+const FLAG_OF: Readonly<Record<string, string>> = {
+  redirectUris: "--redirect-uri",
+  logoutUris: "--logout-uri",
+  backchannelLogoutUri: "--backchannel-logout-uri",
+  roles: "--role",
+  audience: "--audience",
+  scopes: "--scope",
+  pkce: "--pkce",
+};
+
+export function addCommands({ program, run, listWithSessions }: Cli<AppPorts>): void {
+  addClientCommands(program.command("client").description("manage the apps that log in by OpenID Connect"), run);
+  listWithSessions(async (ports, user) => {
+    const apps = (await heldApps(ports, user)).map(({ clientId, name }) => ({ clientId, name }));
+    return { json: { apps }, lines: apps.length > 0 ? [`Apps: ${apps.map(({ name }) => name).join(", ")}`] : [] };
+  });
+}
+
+function addClientCommands(client: Command, run: Run<AppPorts>): void {
+  withTerms(client.command("create <name>").description("add an app, and print what its settings ask for"))
+    .option("--public", "it runs on a phone or in a browser, and gets no secret")
+    .action((name: string, flags: Flags) =>
+      run(async ({ ports }) => {
+        const made = await createClient(ports, { ...termsOf(flags), name }, CLI).catch(nameFlags);
+        return credentials(made, ports.policy.issuer);
+      }, { createsStore: true })
+    );
+
+  client.command("list").description("list the apps").action(() =>
+    run(async ({ ports }) => {
+      const clients = (await ports.clients.list()).map(clientView);
+      const rows = clients.map((one) => [one.name, one.clientId, one.roles.join(","), one.redirectUris.join(" ")]);
+      return { json: { clients }, lines: table(["NAME", "CLIENT ID", "ROLES", "REDIRECT URIS"], rows) };
+    })
+  );
+
+  client.command("show <name>").description("show an app, by its name or client id")
+    .action((name: string) => run(async ({ ports }) => oneClient(await clientNamed(ports, name), ports.policy.issuer)));
+
+  withTerms(client.command("update <name>").description("replace what is given; an empty value removes it"))
+    .option("--name <name>", "rename it")
+    .action((name: string, flags: Flags) =>
+      run(async ({ ports }) => {
+        const changed = await updateClient(ports, name, { ...termsOf(flags), caller: CLI }).catch(nameFlags);
+        return oneClient(changed, ports.policy.issuer);
+      })
+    );
+
+  client.command("rotate-secret <name>").description("replace an app's secret; the old one stops working at once")
+    .action((name: string) =>
+      run(async ({ ports }) => credentials(await rotateClientSecret(ports, name, CLI), ports.policy.issuer))
+    );
+
+  client.command("delete <name>").description("delete an app and end its grants").action((name: string) =>
+    run(async ({ ports }) => {
+      const deleted = (await deleteClient(ports, name, CLI)).name;
+      return { json: { deleted }, lines: [`Deleted ${deleted}.`] };
+    })
+  );
+}
+
+function withTerms(command: Command): Command {
+  // Not `collectList`: a URL may hold a comma.
+  const collect = (url: string, earlier: string[] = []): string[] => [...earlier, url];
+  return command
+    .option("--redirect-uri <url>", "where a login returns to; may be repeated", collect)
+    .option("--role <roles>", "let in only users who have one of these", collectList)
+    .option("--logout-uri <url>", "where a logout returns to; may be repeated", collect)
+    .option("--backchannel-logout-uri <url>", "where the app is told of a logout")
+    .option("--audience <url>", "the API that its access tokens are for (default: its client id)")
+    .option("--scope <scopes>", "scopes of its own that it may ask for", collectList)
+    .option("--pkce", "require PKCE (the default)")
+    .option("--no-pkce", "for an app that cannot do PKCE")
+    .option("--client-credentials", "let it get tokens for itself (the default)")
+    .option("--no-client-credentials", "refuse that")
+    .option("--id-token-on-refresh", "send an ID token with each refresh")
+    .option("--no-id-token-on-refresh", "send one only at login (the default)");
+}
+
+function termsOf({ redirectUri, logoutUri, role, scope, ...same }: Flags): Partial<ClientTerms> {
+  return { ...same, redirectUris: redirectUri, logoutUris: logoutUri, roles: role, scopes: scope };
+}
+
+function nameFlags(error: unknown): never {
+  if (!hasCode(error, "invalid_request") || !error.errors) throw error;
+  throw invalidRequest(error.errors.map(({ field, message }) => ({ field: FLAG_OF[field] ?? field, message })));
+}
+
+function credentials(made: Registered, issuer: string): Output {
+  const notices = [
+    made.secret && "Copy the client secret now. It is not shown again.",
+    made.client.redirectUris.length === 0 && "With no --redirect-uri, it can get tokens only for itself.",
+  ];
+  return {
+    json: credentialsView(made, issuer),
+    lines: columns(appSettings(made, issuer)),
+    notice: notices.filter(Boolean).join(" "),
+  };
+}
+
+function oneClient(client: Client, issuer: string): Output {
+  const json = clientView(client);
+  return {
+    json,
+    lines: columns([
+      ["Name", json.name],
+      ["Kind", json.public ? "public" : "confidential"],
+      ["Redirect URIs", json.redirectUris.join(" ")],
+      ["Roles", json.roles.join(",") || "any"],
+      ["Logout URIs", json.logoutUris.join(" ")],
+      ["Back-channel URI", json.backchannelLogoutUri ?? ""],
+      ["Audience", audienceOf(client)],
+      ["Client credentials", json.clientCredentials && !json.public ? "allowed" : "refused"],
+      ["ID token on refresh", json.idTokenOnRefresh ? "yes" : "no"],
+      ...appSettings({ client }, issuer),
+    ]),
+  };
+}
+
+function columns([first, ...rest]: string[][]): string[] {
+  return table(first, rest);
+}

@@ -1,0 +1,129 @@
+import type { Context } from "hono";
+import * as z from "zod";
+import { incomingOf } from "../../../../adapters/http/guard/incoming.ts";
+import { field, html, page, redirect } from "../../../../adapters/http/pages/page.tsx";
+import { problemText } from "../../../../adapters/http/pages/shell/problems.ts";
+import type { PageServices, Visit } from "../../../../adapters/http/pages/shell/visit.ts";
+import { ErrorPage } from "../../../../adapters/http/pages/views/error.tsx";
+import { needsLogin, toBatonError } from "../../../../adapters/http/plumbing/problem.ts";
+import { parameter, type Route } from "../../../../adapters/http/routing/route.ts";
+import { demandFreshProof } from "../../../../application/gate/fresh_proof.ts";
+import type { Caller } from "../../../../domain/caller.ts";
+import { BatonError } from "../../../../domain/errors.ts";
+import { OAuthError } from "../../../../domain/oauth_error.ts";
+import { withParameters } from "../../../../domain/url.ts";
+import { authorize, findDestination, type Outcome } from "../../application/authorize.ts";
+import { loginMark } from "../../application/login_marks.ts";
+import { endApp } from "../../application/own_apps.ts";
+import type { AppPorts } from "../../application/ports.ts";
+import { single } from "../../domain/authorization_request.ts";
+import { isClientId } from "../../domain/client.ts";
+import { parametersOf } from "./app_request.ts";
+import { postAsGet } from "./post_as_get.ts";
+import { BadRequestPage, ConsentPage, NoRolePage } from "./views.tsx";
+
+/** The parameter that holds a `loginMark`. */
+const MARK = "baton_mark";
+
+/** What a browser sees of OpenID Connect: logging in to an app, agreeing to it, and ending it. */
+export function appPages(services: PageServices<AppPorts>): Route[] {
+  const { ports, guard, renewalWriter, origins, settings } = services;
+
+  async function answerApp(
+    c: Context,
+    visit: Visit,
+    { caller, consent }: { caller: Caller; consent?: { answer: "allow" | "deny"; user: string } },
+  ): Promise<Response> {
+    const incoming = incomingOf(c);
+    const query = new URL(c.req.url).searchParams;
+    const parameters = parametersOf(query);
+    const destination = await findDestination(ports, parameters);
+    if (typeof destination === "string") {
+      const uri = destination === "unknown_redirect" ? single(parameters, "redirect_uri") : undefined;
+      const view = <BadRequestPage {...{ visit, uri }} problem={destination} />;
+      return html(view, new OAuthError("invalid_request", destination));
+    }
+    const admission = await guard.admit(incoming, { ignoreHeaders: true }).catch((error: unknown) => {
+      if (!needsLogin(error)) throw error;
+      return undefined;
+    });
+    const principal = admission?.principal;
+    const { client, redirectUri } = destination;
+    const backToApp = (result: string | OAuthError): string =>
+      withParameters(redirectUri, {
+        ...typeof result === "string"
+          ? { code: result }
+          : { error: result.oauthCode, error_description: result.message },
+        state: single(parameters, "state"),
+        iss: settings.issuer,
+      });
+    function toLogin(isForced: boolean): string {
+      const marked = new URLSearchParams(query);
+      marked.set(MARK, loginMark(ports, parameters, principal?.sessionId));
+      const returnTo = `${visit.base}/oauth/authorize?${marked}`;
+      return visit.link("/login", { return_to: returnTo, prompt: isForced ? "login" : undefined });
+    }
+    function show(outcome: Outcome): Response {
+      if (outcome.next === "return") return redirect(backToApp(outcome.result));
+      // With cookies that look good, the login page would only send the browser back.
+      if (outcome.next === "log_in") return redirect(toLogin(outcome.isForced || principal !== undefined));
+      const props = { ...outcome, client, visit, switchUser: toLogin(true) };
+      if (outcome.next === "consent") {
+        return html(<ConsentPage {...props} action={`${visit.link("/consent")}?${query}`} />);
+      }
+      const back = backToApp(new OAuthError("access_denied", "The user lacks the role that this app asks for."));
+      return html(<NoRolePage {...props} back={back} />, new BatonError("forbidden", "no role"));
+    }
+
+    const response = await authorize(ports, {
+      ...destination,
+      parameters,
+      principal,
+      mark: single(parameters, MARK),
+      // Someone else may have logged in since the page was shown.
+      answer: consent?.user === principal?.id ? consent?.answer : undefined,
+      caller: { ...caller, actor: principal?.username ?? null },
+    }).then(show, (thrown: unknown) => {
+      // A pair that has been renewed has to reach the browser.
+      if (!admission?.owed) throw thrown;
+      const error = toBatonError(thrown);
+      return html(<ErrorPage visit={visit} message={problemText(error, visit)} />, error);
+    });
+    return admission ? renewalWriter.deliver(response, admission) : response;
+  }
+
+  return [
+    page(
+      services,
+      {
+        access: "public",
+        atRoot: true,
+        method: "GET",
+        path: "/oauth/authorize",
+        summary: "Log in to an app (OpenID Connect code flow)",
+      },
+      ({ c, caller }, visit) => answerApp(c, visit, { caller }),
+    ),
+    postAsGet(services, "/oauth/authorize"),
+    page(services, {
+      method: "POST",
+      path: "/consent",
+      access: "public",
+      summary: "Allow or deny an app",
+      body: z.object({ answer: z.enum(["allow", "deny"]), user: field }),
+    }, ({ c, body, caller }, visit) => {
+      origins.demandTrusted(c.req.raw);
+      return answerApp(c, visit, { caller, consent: body });
+    }),
+    page(
+      services,
+      { method: "POST", path: "/apps/:client/end", access: "user", summary: "End an app's access" },
+      async ({ c, principal, caller }, visit) => {
+        const clientId = parameter(c, "client");
+        const { user } = await demandFreshProof(ports, { principal, caller });
+        if (isClientId(clientId)) await endApp(ports, user, { clientId, caller });
+        return redirect(visit.link("", { notice: "app_ended" }));
+      },
+    ),
+  ];
+}

@@ -1,0 +1,128 @@
+import type { JSX } from "hono/jsx/jsx-runtime";
+import type { Visit } from "../../../../adapters/http/pages/shell/visit.ts";
+import { ErrorPage } from "../../../../adapters/http/pages/views/error.tsx";
+import { Card, Layout, Row } from "../../../../adapters/http/pages/views/layout.tsx";
+import { ago } from "../../../../adapters/http/pages/views/time.ts";
+import type { User } from "../../../../domain/accounts/user.ts";
+import type { AppLogout } from "../../application/app_logout.ts";
+import type { HeldApp } from "../../application/own_apps.ts";
+import type { Client } from "../../domain/client.ts";
+import { APP_TEXT } from "./text.ts";
+
+interface AppProps {
+  visit: Visit;
+  client: Client;
+  user: User;
+  /** The login page, and then this request again. */
+  switchUser: string;
+}
+
+export function ConsentPage(
+  { visit, client, user, switchUser, scopes, action }: AppProps & { scopes: readonly string[]; action: string },
+): JSX.Element {
+  const text = APP_TEXT[visit.language];
+  const title = text.consentTitle(client.name);
+  return (
+    <Layout {...{ visit, title }}>
+      <form class="card stack" method="post" action={action}>
+        <h1>{title}</h1>
+        <p>{text.consentLead}</p>
+        <ul>{describeScopes(scopes, visit).map((line) => <li key={line}>{line}</li>)}</ul>
+        <input type="hidden" name="user" value={user.id} />
+        <button type="submit" name="answer" value="allow" class="primary">{text.allow}</button>
+        <button type="submit" name="answer" value="deny" class="tall">{text.deny}</button>
+      </form>
+      <WhoIsThere {...{ visit, client, user, switchUser }} />
+    </Layout>
+  );
+}
+
+export function NoRolePage({ back, ...props }: AppProps & { back: string }): JSX.Element {
+  const { visit, client } = props;
+  const title = APP_TEXT[visit.language].noRoleTitle(client.name);
+  return (
+    <Layout {...{ visit, title }}>
+      <div class="card stack">
+        <h1>{title}</h1>
+        <p>{APP_TEXT[visit.language].noRole(client.roles.join(", "))}</p>
+        <p>
+          <a href={back}>{visit.text.backTo(client.name)}</a>
+        </p>
+      </div>
+      <WhoIsThere {...props} />
+    </Layout>
+  );
+}
+
+function WhoIsThere({ visit, user, switchUser }: AppProps): JSX.Element {
+  const text = APP_TEXT[visit.language];
+  return (
+    <p class="centred">
+      {text.loggedInAs(user.username)} <a href={switchUser}>{text.switchUser}</a>
+    </p>
+  );
+}
+
+/** Anyone can write the `uri`, so it is shown only if it cannot be a sentence. */
+export function BadRequestPage(
+  { visit, problem, uri = "" }: { visit: Visit; problem: "unknown_client" | "unknown_redirect"; uri?: string },
+): JSX.Element {
+  return (
+    <ErrorPage visit={visit} message={APP_TEXT[visit.language].problems[problem]}>
+      {/^[!-~]{1,300}$/.test(uri) && URL.canParse(uri) && <code>redirect_uri={uri}</code>}
+    </ErrorPage>
+  );
+}
+
+export function AppLogoutPage(
+  { visit, problem, action }: { visit: Visit; problem: AppLogout["problem"]; action: string },
+): JSX.Element {
+  const { text } = visit;
+  return (
+    <Layout visit={visit} title={text.logOut} errors={problem && { form: APP_TEXT[visit.language].problems[problem] }}>
+      <form class="card stack" method="post" action={action}>
+        <h1>{text.logOut}</h1>
+        <p>{APP_TEXT[visit.language].logOutLead}</p>
+        <button type="submit" class="primary">{text.logOut}</button>
+      </form>
+      <p class="centred">
+        <a href={visit.link()}>{APP_TEXT[visit.language].stay}</a>
+      </p>
+    </Layout>
+  );
+}
+
+/** On a user's own page, or at the `path` of an admin's page about them. */
+export function HeldApps(
+  { visit, apps, path = "" }: { visit: Visit; apps: readonly HeldApp[]; path?: string },
+): JSX.Element | null {
+  const { text, link } = visit;
+  if (apps.length === 0) return null;
+  return (
+    <Card title={APP_TEXT[visit.language].title} lead={path ? undefined : APP_TEXT[visit.language].ownLead}>
+      <ul class="rows">
+        {apps.map(({ clientId, name, scopes, lastUsedAt }) => (
+          <Row
+            key={clientId}
+            id={clientId}
+            name={name}
+            note={[
+              ...lastUsedAt ? [`${text.lastUsed} ${ago(lastUsedAt, visit)}`] : [],
+              ...describeScopes(scopes, visit),
+            ]
+              .join(" · ")}
+            action={link(`${path}/apps/${clientId}/end`)}
+            label={APP_TEXT[visit.language].end}
+          />
+        ))}
+      </ul>
+    </Card>
+  );
+}
+
+/** The access token tells an app who the user is, whatever it asked for. */
+function describeScopes(scopes: readonly string[], visit: Visit): string[] {
+  const described = APP_TEXT[visit.language].scopes;
+  return [...new Set(["openid", ...scopes])].filter((scope) => scope !== "groups")
+    .map((scope) => Object.hasOwn(described, scope) ? described[scope as keyof typeof described] : scope);
+}

@@ -1,0 +1,51 @@
+import sql, { type Sql } from "sql-template-tag";
+import type { ClientStore } from "../../application/client_store.ts";
+import { usernameKey } from "../../../../domain/accounts/username.ts";
+import type { Client } from "../../domain/client.ts";
+import { batchById } from "../../../../adapters/sql/batch.ts";
+import type { Database } from "../../../../adapters/sql/database.ts";
+
+export class SqlClientStore implements ClientStore {
+  readonly #database: Database;
+  readonly find: (id: string) => Promise<Client | null>;
+
+  constructor(database: Database) {
+    this.#database = database;
+    this.find = batchById((ids) => this.#select(sql`where id ${database.dialect.isAnyOf(ids)}`));
+  }
+
+  create({ id, revision, ...terms }: Client): Promise<boolean> {
+    return this.#writeIf(
+      sql`insert into baton_clients (id, name_key, revision, terms)
+        values (${id}, ${usernameKey(terms.name)}, ${revision}, ${JSON.stringify(terms)}) on conflict do nothing`,
+    );
+  }
+
+  list(): Promise<Client[]> {
+    return this.#select(sql`order by name_key`);
+  }
+
+  replace({ id, revision, ...terms }: Client): Promise<boolean> {
+    const key = usernameKey(terms.name);
+    return this.#writeIf(
+      sql`update baton_clients set name_key = ${key}, revision = ${revision}, terms = ${JSON.stringify(terms)}
+        where id = ${id} and revision = ${revision - 1}
+          and not exists (select 1 from baton_clients where name_key = ${key} and id <> ${id})`,
+    );
+  }
+
+  delete({ id, revision }: Client): Promise<boolean> {
+    return this.#writeIf(sql`delete from baton_clients where id = ${id} and revision = ${revision}`);
+  }
+
+  async #select(clauses: Sql): Promise<Client[]> {
+    const rows = await this.#database.read<{ id: string; revision: number; terms: string }>(
+      sql`select id, revision, terms from baton_clients ${clauses}`,
+    );
+    return rows.map(({ id, revision, terms }) => ({ ...JSON.parse(terms), id, revision }));
+  }
+
+  async #writeIf(statement: Sql): Promise<boolean> {
+    return (await this.#database.write(sql`${statement} returning id`)).length === 1;
+  }
+}

@@ -1,0 +1,135 @@
+import { ownUser } from "../../../application/accounts/own_user.ts";
+import type { Needs } from "../../../application/ports/ports.ts";
+import { checkAccessToken, type CheckPorts, refusalFor } from "../../../application/sessions/check_access_token.ts";
+import { dropSessions, type EndPorts } from "../../../application/sessions/end_sessions.ts";
+import { type FindPorts, findTokenSession } from "../../../application/sessions/find_token_session.ts";
+import {
+  type IssuePorts,
+  type IssueTerms,
+  issueTokens,
+  type PresentingApp,
+} from "../../../application/sessions/issue_tokens.ts";
+import { type LivePorts, liveSessions } from "../../../application/sessions/live_sessions.ts";
+import { BatonError } from "../../../domain/errors.ts";
+import { OAuthError } from "../../../domain/oauth_error.ts";
+import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
+import { claimsForApp, claimsOfApp } from "../domain/app_token.ts";
+import { audienceOf, type Client, isPublic, mayEnter } from "../domain/client.ts";
+import { allowedScopes, covers, outlivesBrowser } from "../domain/scopes.ts";
+import { userClaims } from "../domain/user_claims.ts";
+import type { AppNeeds } from "./ports.ts";
+
+export type AppIssuePorts = IssuePorts & AppNeeds<"idTokens">;
+
+interface AppTerms {
+  client: Client;
+  /** Fewer than were granted, for this access token alone. */
+  scopes?: readonly string[];
+  /** Absent if none is wanted. */
+  idToken?: { nonce?: string };
+}
+
+export async function issueAppTokens(
+  ports: AppIssuePorts,
+  terms: IssueTerms,
+  { client, scopes: wanted, idToken: identity }: AppTerms,
+): Promise<IssuedTokens> {
+  const { session, user } = terms;
+  const granted = session.grant?.scopes ?? [];
+  // Some clients repeat all that they first asked for, with the scopes that were ignored then.
+  const scopes = allowedScopes(wanted ?? granted, client);
+  if (!covers(granted, scopes)) throw new OAuthError("invalid_scope", "scope must be among those granted.");
+  demandOwnAudience(ports, client);
+  const { methods, at } = session.proof;
+  const [tokens, idToken] = await Promise.all([
+    issueTokens(ports, { ...terms, adapt: (claims) => claimsForApp(claims, client, scopes) }),
+    identity && scopes.includes("openid")
+      ? ports.idTokens.sign("JWT", {
+        ...userClaims(user, scopes, ports.policy.roles),
+        aud: client.id,
+        sid: session.browserId,
+        auth_time: Math.floor(at / 1000),
+        amr: methods,
+        nonce: identity.nonce,
+      })
+      : undefined,
+  ]);
+  return { ...tokens, idToken };
+}
+
+/** What rotation and introspection have to know of an app that presents a refresh token. */
+export function presentingApp(
+  ports: AppIssuePorts & LivePorts,
+  client: Client,
+  scopes?: readonly string[],
+): PresentingApp {
+  return {
+    clientId: client.id,
+    async admits(grant, user) {
+      if (!mayEnter(client, user, ports.policy.roles)) return false;
+      const hasBrowser = async (): Promise<boolean> =>
+        (await liveSessions(ports, user)).some((session) => session.browserId === grant.browserId);
+      // Twice, since a list that is read while a login replaces the browser's session may have neither.
+      return outlivesBrowser(grant.grant!) || await hasBrowser() || await hasBrowser();
+    },
+    issue: (_, terms) =>
+      issueAppTokens(ports, terms, { client, scopes, idToken: client.idTokenOnRefresh ? {} : undefined }),
+  };
+}
+
+/** RFC 6749 section 4.4: a token for the app itself, with no user and no refresh token. */
+export async function issueOwnToken(
+  ports: IssuePorts & Needs<"clock">,
+  client: Client,
+  scopes: readonly string[] = client.scopes,
+): Promise<Pick<IssuedTokens, "accessToken" | "expiresInSeconds" | "principal">> {
+  if (isPublic(client) || !client.clientCredentials) {
+    throw new OAuthError("unauthorized_client", "This app may not use client_credentials.");
+  }
+  if (!covers(client.scopes, scopes)) {
+    throw new OAuthError("invalid_scope", "scope must be among those that the app is registered with.");
+  }
+  demandOwnAudience(ports, client);
+  const { signer, crypto, clock, policy } = ports;
+  const claims = claimsOfApp(client, {
+    scopes,
+    tokenId: crypto.uuid(),
+    now: clock.now(),
+    lifetimeMs: policy.accessTtlMs,
+  });
+  const expiresInSeconds = (claims.expiresAt - claims.issuedAt) / 1000;
+  return { accessToken: await signer.sign(claims), expiresInSeconds, principal: claims.principal };
+}
+
+/** RFC 7009. Ends the grant of either kind of token, if it is this app's. */
+export async function revokeAppToken(
+  ports: CheckPorts & FindPorts & EndPorts,
+  client: Client,
+  token: string,
+): Promise<void> {
+  const found = await findTokenSession(ports, token, client.id);
+  if (found.status === "found") return dropSessions(ports, [found.session]);
+  const check = await checkAccessToken(ports, token, ({ principal }) => principal.clientId === client.id);
+  if (!("claims" in check) || check.status === "key_revoked") return;
+  const { principal: { sessionId: id }, issuedAt, expiresAt } = check.claims;
+  await dropSessions(ports, [await ports.sessions.find(id) ?? { id, accessTtlMs: expiresAt - issuedAt }]);
+}
+
+/** OpenID Connect Core section 5.3. It reads the user store, so it shows a change before the next refresh does. */
+export async function userInfo(
+  ports: CheckPorts & Needs<"users" | "policy">,
+  token: string | undefined,
+): Promise<object> {
+  const check = await checkAccessToken(ports, token, ({ principal }) => principal.id !== principal.clientId);
+  if (check.status !== "valid") throw refusalFor(check.status);
+  const { principal } = check.claims;
+  const { scopes = [] } = principal;
+  if (!scopes.includes("openid")) throw new BatonError("forbidden", "This needs the scope openid.");
+  return userClaims(await ownUser(ports, principal), scopes, ports.policy.roles);
+}
+
+/** BATON_AUDIENCE may have changed since the app was registered. An earlier release's middleware looks at `aud` alone. */
+function demandOwnAudience({ policy }: Needs<"policy">, client: Client): void {
+  if (audienceOf(client) !== policy.audience) return;
+  throw new OAuthError("unauthorized_client", "This app's audience is BATON_AUDIENCE. Give it one of its own.");
+}

@@ -1,0 +1,75 @@
+import { type AuditPorts, recordAudit } from "../../../application/audit/record_audit.ts";
+import type { Needs } from "../../../application/ports/ports.ts";
+import { dropSessions, type EndPorts } from "../../../application/sessions/end_sessions.ts";
+import type { User } from "../../../domain/accounts/user.ts";
+import type { Caller } from "../../../domain/caller.ts";
+import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
+import { isLive, mostRecentFirst, newSession, type Session } from "../../../domain/sessions/session.ts";
+import type { AppAuditType } from "../domain/audit_types.ts";
+import { type Client, isPublic, mayEnter } from "../domain/client.ts";
+import { hasConsented } from "../domain/consents.ts";
+import { type AppIssuePorts, issueAppTokens } from "./app_tokens.ts";
+
+export type GrantPorts = Needs<"users"> & AppIssuePorts & EndPorts & AuditPorts;
+
+export interface NewGrant {
+  id: string;
+  /** The browser's session in which the user let the app in. */
+  origin: Session;
+  /** From before `origin` was read; see `issueTokens`. */
+  now: number;
+  client: Client;
+  scopes: readonly string[];
+  nonce?: string;
+  caller: Caller;
+}
+
+/**
+ * Opens a session of the app's own, with the proof of the one that it comes from. Null if that one is over, or its user
+ * no longer may or wants to let the app in.
+ */
+export async function openGrant(ports: GrantPorts, request: NewGrant): Promise<IssuedTokens | null> {
+  const { sessions, users, crypto, policy } = ports;
+  const { id, origin, now, client, scopes, nonce, caller } = request;
+  const owner = await users.findById(origin.userId);
+  const holds = (user: User | null): user is User =>
+    user !== null && isLive(origin, user, { now, policy }) && mayEnter(client, user, policy.roles) &&
+    (!isPublic(client) || hasConsented(user, client, scopes));
+  if (!holds(owner)) return null;
+
+  const grant = { clientId: client.id, scopes };
+  const fields = { id, salt: crypto.randomId(), browserId: origin.browserId, grant, address: null, userAgent: null };
+  const session = newSession(fields, { user: owner, now, policy, proof: origin.proof });
+  await sessions.create(session);
+
+  // A logout or a change of the user either comes after these reads and finds the grant, or came before and shows here.
+  const [user, stored] = await Promise.all([
+    users.findById(owner.id),
+    sessions.listByUser(owner.id),
+    ports.revocations.freshness.reloadNow(),
+  ]);
+  if (!holds(user) || ports.revocations.has(origin.id) || ports.revocations.has(id)) {
+    await sessions.delete([id]);
+    return null;
+  }
+
+  const [tokens] = await Promise.all([
+    issueAppTokens(ports, { session, user, now }, { client, idToken: { nonce } }),
+    dropSessions(ports, excessGrants(session, stored, policy.maxSessions)),
+    recordAudit<AppAuditType>(ports, "app_login", { caller, user, bySelf: true, sessionId: id, detail: client.name }),
+  ]);
+  return tokens;
+}
+
+/**
+ * An app's grants have a limit of their own, so that they never push out a browser's session. Most apps leave one
+ * behind at each login, so those that a later one from the same browser has followed go first.
+ */
+function excessGrants(newest: Session, stored: readonly Session[], limit: number): Session[] {
+  const clientId = newest.grant?.clientId;
+  const others = stored.filter((one) => one.id !== newest.id && one.grant?.clientId === clientId);
+  const grants = [newest, ...others.sort(mostRecentFirst)];
+  const browserIds = grants.map(({ browserId }) => browserId);
+  const isLatest = (_: Session, index: number): boolean => browserIds.indexOf(browserIds[index]) === index;
+  return [...new Set([...grants.filter(isLatest), ...grants])].slice(limit);
+}

@@ -1,0 +1,55 @@
+import { type ChangePorts, changeUser } from "../../../application/accounts/change_user.ts";
+import { type AuditPorts, recordAudit } from "../../../application/audit/record_audit.ts";
+import { endSessions } from "../../../application/sessions/end_sessions.ts";
+import type { LivePorts } from "../../../application/sessions/live_sessions.ts";
+import type { User } from "../../../domain/accounts/user.ts";
+import type { Caller } from "../../../domain/caller.ts";
+import { isLive, mostRecentFirst } from "../../../domain/sessions/session.ts";
+import { mayEnter } from "../domain/client.ts";
+import { consentsOf, withoutConsent } from "../domain/consents.ts";
+import { outlivesBrowser } from "../domain/scopes.ts";
+import type { AppNeeds } from "./ports.ts";
+
+/** An app that a user is logged in to, or has agreed to. */
+export interface HeldApp {
+  clientId: string;
+  name: string;
+  scopes: readonly string[];
+  /** Null if it holds no grant at present. */
+  lastUsedAt: number | null;
+}
+
+export async function heldApps(ports: LivePorts & AppNeeds<"clients">, user: User): Promise<HeldApp[]> {
+  const { policy } = ports;
+  const now = ports.clock.now();
+  const live = (await ports.sessions.listByUser(user.id)).filter((one) => isLive(one, user, { now, policy }));
+  const browserIds = live.filter((one) => !one.grant).map(({ browserId }) => browserId);
+  const grants = live.sort(mostRecentFirst).flatMap((one) => {
+    const grant = one.grant;
+    return grant && (outlivesBrowser(grant) || browserIds.includes(one.browserId)) ? [{ ...one, ...grant }] : [];
+  });
+  const ids = new Set([...grants.map(({ clientId }) => clientId), ...Object.keys(consentsOf(user))]);
+  const clients = await Promise.all([...ids].map((id) => ports.clients.find(id)));
+  return clients.filter((client) => client !== null).filter((client) => mayEnter(client, user, policy.roles)).map(
+    ({ id: clientId, name }) => {
+      const own = grants.filter((grant) => grant.clientId === clientId);
+      const scopes = [...new Set([...consentsOf(user)[clientId] ?? [], ...own.flatMap((grant) => grant.scopes)])];
+      return { clientId, name, scopes, lastUsedAt: own[0]?.lastUsedAt ?? null };
+    },
+  );
+}
+
+/** Takes the consent back first, so that a code which is on its way opens no new grant. */
+export async function endApp(
+  ports: AppNeeds<"clients"> & ChangePorts & AuditPorts,
+  user: User,
+  { clientId, caller }: { clientId: string; caller: Caller },
+): Promise<void> {
+  if (Object.hasOwn(consentsOf(user), clientId)) {
+    await changeUser(ports, user, { caller, decide: (current) => withoutConsent(current, clientId) });
+  }
+  const grants = (await ports.sessions.listByUser(user.id)).filter((one) => one.grant?.clientId === clientId);
+  await endSessions(ports, grants);
+  const detail = (await ports.clients.find(clientId))?.name;
+  if (detail) await recordAudit(ports, "session_revoked", { caller, user, detail });
+}

@@ -1,0 +1,1 @@
+export type AppAuditType = "app_login" | "client_changed";

@@ -1,0 +1,110 @@
+import { nameProblem } from "../../../domain/accounts/profile.ts";
+import type { User } from "../../../domain/accounts/user.ts";
+import type { FieldError } from "../../../domain/errors.ts";
+import type { Policy, RoleTable } from "../../../domain/policy.ts";
+import { redirectUriProblem, webUriProblem } from "./redirect_uri.ts";
+import { STANDARD_SCOPES } from "./scopes.ts";
+
+/** What an operator decides about an app. */
+export interface ClientTerms {
+  readonly name: string;
+  readonly redirectUris: readonly string[];
+  /** Where a logout that the app asked for may return to. */
+  readonly logoutUris: readonly string[];
+  readonly backchannelLogoutUri: string | null;
+  /** A user needs one of these to enter. With none, anyone may. */
+  readonly roles: readonly string[];
+  /** The `aud` of its access tokens, if that is not its own id. */
+  readonly audience: string | null;
+  /** What it may ask for beyond the standard scopes. */
+  readonly scopes: readonly string[];
+  readonly pkce: boolean;
+  readonly clientCredentials: boolean;
+  readonly idTokenOnRefresh: boolean;
+}
+
+/** An app that logs its users in by OpenID Connect. */
+export interface Client extends ClientTerms {
+  /** Random, so that an app which is deleted and added again inherits nothing. */
+  readonly id: string;
+  /** Null for a public client: one that runs on its user's device, and so can keep no secret. */
+  readonly secretHash: string | null;
+  /** Its access tokens belong to one version, and die when it is raised. */
+  readonly securityVersion: number;
+  readonly revision: number;
+  readonly createdAt: number;
+}
+
+export const DEFAULT_TERMS: ClientTerms = {
+  name: "",
+  redirectUris: [],
+  logoutUris: [],
+  backchannelLogoutUri: null,
+  roles: [],
+  audience: null,
+  scopes: [],
+  pkce: true,
+  clientCredentials: true,
+  idTokenOnRefresh: false,
+};
+
+const MAX_LISTED = 20;
+
+export function isClientId(text: string): boolean {
+  return /^app_[\w-]{22}$/.test(text);
+}
+
+export function isPublic({ secretHash }: Client): boolean {
+  return secretHash === null;
+}
+
+export function audienceOf({ audience, id }: Client): string {
+  return audience ?? id;
+}
+
+/** A role that is no longer configured lets no one in. */
+export function mayEnter({ roles }: Client, user: User, table: RoleTable): boolean {
+  return roles.length === 0 || roles.some((role) => table.has(role) && user.roles.includes(role));
+}
+
+/** Whether tokens that were issued before this change may say more than they would now. */
+export function outdatesTokens(before: Client, after: Client): boolean {
+  const hasLost = (had: readonly string[], has: readonly string[]): boolean => had.some((one) => !has.includes(one));
+  return before.secretHash !== after.secretHash || before.audience !== after.audience ||
+    (before.clientCredentials && !after.clientCredentials) || hasLost(before.scopes, after.scopes) ||
+    (after.roles.length > 0 && (before.roles.length === 0 || hasLost(before.roles, after.roles)));
+}
+
+export function clientProblems(client: Client, policy: Pick<Policy, "roles" | "issuer" | "audience">): FieldError[] {
+  const { name, redirectUris, audience, backchannelLogoutUri } = client;
+  const uriProblem = (uri: string): string | undefined => redirectUriProblem(uri, policy.issuer);
+  return Object.entries({
+    name: name === "" ? "is required" : isClientId(name) ? "must not look like a client id" : nameProblem(name),
+    redirectUris: isPublic(client) && redirectUris.length === 0
+      ? "is required for a public client"
+      : listProblem(redirectUris, uriProblem),
+    logoutUris: listProblem(client.logoutUris, uriProblem),
+    backchannelLogoutUri: backchannelLogoutUri !== null && webUriProblem(backchannelLogoutUri),
+    roles: client.roles.some((role) => !policy.roles.has(role)) &&
+      `must be among ${[...policy.roles.keys()].join(", ")} (BATON_ROLES)`,
+    audience: audience !== null && audienceProblem(audience, policy.audience),
+    scopes: listProblem(client.scopes, scopeProblem),
+    pkce: isPublic(client) && !client.pkce && "cannot be turned off for a public client",
+  }).flatMap(([field, message]) => message ? [{ field, message }] : []);
+}
+
+function listProblem(items: readonly string[], problemOf: (item: string) => string | undefined): string | undefined {
+  return items.length > MAX_LISTED ? `must be at most ${MAX_LISTED}` : items.map(problemOf).find(Boolean);
+}
+
+function audienceProblem(audience: string, ownAudience: string): string | undefined {
+  if (!/^[!#-[\]-~]{1,200}$/.test(audience)) return "must be up to 200 ASCII characters, with no spaces";
+  if (audience === ownAudience) {
+    return "must differ from BATON_AUDIENCE, or the app's tokens would pass for Baton's own";
+  }
+}
+
+function scopeProblem(scope: string): string | undefined {
+  if (!/^[\w.:/-]{1,64}$/.test(scope)) return "must each be up to 64 letters, digits and _ . : / -";
+  if (STANDARD_SCOPES.includes(scope)) return `must leave out ${scope}, which every app may ask for`;
+}

@@ -1,0 +1,21 @@
+import type { Grant } from "../../../domain/sessions/session.ts";
+
+export const STANDARD_SCOPES: readonly string[] = ["openid", "profile", "email", "groups", "offline_access"];
+
+/** The members of a parameter that holds several values, such as `scope` or `prompt`. */
+export function spaceSeparated(text: string | undefined): string[] {
+  return [...new Set(text?.split(" ").filter(Boolean))];
+}
+
+/** OpenID Connect Core section 3.1.2.1: a scope that is not understood is ignored. */
+export function allowedScopes(wanted: readonly string[], client: { scopes: readonly string[] }): string[] {
+  return wanted.filter((scope) => STANDARD_SCOPES.includes(scope) || client.scopes.includes(scope));
+}
+
+export function covers(granted: readonly string[], wanted: readonly string[]): boolean {
+  return wanted.every((scope) => granted.includes(scope));
+}
+
+export function outlivesBrowser({ scopes }: Pick<Grant, "scopes">): boolean {
+  return scopes.includes("offline_access");
+}

@@ -1,0 +1,38 @@
+import { MemoryKeyStore } from "../../adapters/memory/key_store.ts";
+import { policyOf } from "../../adapters/settings/settings.ts";
+import { SqlKeyStore } from "../../adapters/sql/key_store.ts";
+import type { Feature } from "../feature.ts";
+import { clientRoutes } from "./adapters/api/client_routes.ts";
+import { appRegistry } from "./adapters/api/registry.ts";
+import { userInfoRoutes } from "./adapters/api/userinfo_routes.ts";
+import { createIdTokens } from "./adapters/id_tokens.ts";
+import { logoutSender } from "./adapters/logout_sender.ts";
+import { adminAppPages } from "./adapters/pages/admin_app_pages.tsx";
+import { appLogoutPages } from "./adapters/pages/app_logout_pages.tsx";
+import { appPages } from "./adapters/pages/app_pages.tsx";
+import { appPageParts } from "./adapters/pages/parts.tsx";
+import { APP_TEXT } from "./adapters/pages/text.ts";
+import { MemoryClientStore } from "./adapters/stores/memory_clients.ts";
+import { SqlClientStore } from "./adapters/stores/sql_clients.ts";
+import { appsAsDependents, watchForNotices } from "./application/logout_notices.ts";
+import { type AppPorts, type AppStores, idKeySet } from "./application/ports.ts";
+
+/** OpenID Connect: apps that log their users in with Baton. */
+export const apps: Feature<AppPorts, AppStores> = {
+  stores: {
+    sql: (database) => ({ clients: new SqlClientStore(database), idKeys: new SqlKeyStore(database, "baton_id_keys") }),
+    memory: () => ({ clients: new MemoryClientStore(), idKeys: new MemoryKeyStore() }),
+  },
+  ports: ({ settings, stores, addKeySet }) => ({
+    idTokens: createIdTokens(addKeySet(idKeySet(stores)), policyOf(settings)),
+  }),
+  answers: (ports) => ({ dependents: [appsAsDependents(ports)] }),
+  senders: (ports) => ({ logout: logoutSender(ports) }),
+  upkeep: (ports) => () => watchForNotices(ports),
+  routes: (services) =>
+    [clientRoutes, userInfoRoutes, appPages, appLogoutPages, adminAppPages].flatMap((of) => of(services)),
+  apps: appRegistry,
+  pages: appPageParts,
+  texts: APP_TEXT,
+  commands: () => import("./adapters/commands.ts"),
+};

@@ -1,0 +1,50 @@
+import type { FeatureCommands } from "../adapters/cli/context.ts";
+import type { HttpFeature } from "../adapters/http/app.ts";
+import type { SignerParts } from "../adapters/jose/active_key.ts";
+import type { Logger } from "../adapters/log/logger.ts";
+import type { FakeClock } from "../adapters/memory/fake_clock.ts";
+import type { Settings } from "../adapters/settings/settings.ts";
+import type { Database } from "../adapters/sql/database.ts";
+import type { FeatureTexts } from "../adapters/texts/feature_texts.ts";
+import type { Senders } from "../application/outbox/deliver.ts";
+import type { Answers } from "../application/ports/answers.ts";
+import type { Clock } from "../application/ports/clock.ts";
+import type { KeySet } from "../application/ports/key_store.ts";
+import type { Ports } from "../application/ports/ports.ts";
+
+/** What a feature is given to make its ports from. */
+export interface FeatureParts<OwnStores> {
+  settings: Settings;
+  stores: OwnStores;
+  /** Every feature's. */
+  texts: readonly FeatureTexts[];
+  /** Has a further set of signing keys published and managed beside the core's, and gives what signs with it. */
+  addKeySet(keySet: KeySet): SignerParts;
+}
+
+/** Everything that a feature adds. `Own` is its ports, `OwnStores` among them, which join the core's in one object. */
+export interface Feature<Own = unknown, OwnStores = unknown> extends HttpFeature<Own> {
+  stores?: { sql(database: Database, clock: Clock): OwnStores; memory?(): OwnStores };
+  ports?(parts: FeatureParts<OwnStores>): Omit<Own, keyof OwnStores>;
+  /** To the questions that the core's use cases ask. */
+  answers?(ports: Ports & Own): Partial<Answers>;
+  /** For its kinds of message in the outbox. */
+  senders?(ports: Ports & Own): Senders;
+  /** Loaded only by the CLI. */
+  commands?(): Promise<FeatureCommands<Own>>;
+  /** Gives what a server runs at its start and then every minute. */
+  upkeep?(ports: Ports & Own, server: Upkeep): () => Promise<void>;
+  texts?: FeatureTexts;
+  /** Its methods of a `TestBaton`. */
+  testing?(ports: Ports & Own, clock: FakeClock): Promise<object>;
+}
+
+export interface Upkeep {
+  settings: Settings;
+  logger: Logger;
+  isStopped(): boolean;
+}
+
+export function textsOf(features: readonly Feature[]): FeatureTexts[] {
+  return features.flatMap(({ texts }) => texts ?? []);
+}

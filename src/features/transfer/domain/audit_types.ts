@@ -1,0 +1,1 @@
+export type TransferAuditType = "users_imported" | "users_exported";
