@@ -9,24 +9,20 @@ import { JoseSigner } from "./adapters/jose/signer.ts";
 import { JoseVerifier } from "./adapters/jose/verifier.ts";
 import { describeError, type Logger } from "./adapters/log/logger.ts";
 import { createMonitor } from "./adapters/log/monitor.ts";
-import { createMailer, MAIL_TIMEOUT_MS } from "./adapters/mail/mailer.ts";
-import { createOtp } from "./adapters/otp/otp.ts";
 import { createBreaches } from "./adapters/password_lists/breaches.ts";
-import { createProviders } from "./adapters/providers/providers.ts";
-import { brandingOf, policyOf, type Settings } from "./adapters/settings/settings.ts";
+import { policyOf, type Settings } from "./adapters/settings/settings.ts";
 import { BackgroundWorker } from "./adapters/time/background_worker.ts";
 import { untilSuccess } from "./adapters/time/until_success.ts";
-import { createWebAuthn } from "./adapters/webauthn/webauthn.ts";
 import { callbackSender, webhookSender } from "./adapters/webhooks/senders.ts";
 import { keySets, portsFor } from "./application/keys/key_sets.ts";
 import { type KeyPorts, listKeys, prepareKeys } from "./application/keys/manage_keys.ts";
-import { sendQueuedMail } from "./application/mail/send_mail.ts";
 import type { Senders } from "./application/outbox/deliver.ts";
 import { combineAnswers } from "./application/ports/answers.ts";
 import type { Clock } from "./application/ports/clock.ts";
 import type { KeySet } from "./application/ports/key_store.ts";
 import type { Ports } from "./application/ports/ports.ts";
 import { RevocationCopy } from "./application/sessions/revocation_copy.ts";
+import { SetupError } from "./domain/errors.ts";
 import { FEATURES } from "./features.ts";
 import { type Feature, textsOf } from "./features/feature.ts";
 import type { Storage } from "./storage.ts";
@@ -96,21 +92,13 @@ export async function compose(
     verifier: new JoseVerifier(own.keys, settings),
     monitor: createMonitor(logger, metrics),
     outboxWorker,
-    providers: createProviders(settings),
-    otp: createOtp(settings.productName),
-    webauthn: createWebAuthn(settings),
   };
   const texts = textsOf(features);
   for (const feature of features) Object.assign(ports, feature.ports?.({ settings, stores, texts, addKeySet }));
   Object.assign(ports, combineAnswers(features.map((feature) => feature.answers?.(ports) ?? {})));
-  const mailer = createMailer(settings, brandingOf(settings));
-  outboxWorker.add({
-    mail: mailer && {
-      // A name that is also someone's address gets two mails.
-      timeoutMs: 2 * MAIL_TIMEOUT_MS,
-      send: (queued, { tries }) => sendQueuedMail({ ...ports, mailer }, queued, { isRetry: tries > 1 }),
-    },
-  });
+  if (ports.policy.emailRequired && !ports.notifier) {
+    throw new SetupError("BATON_EMAIL=required needs the mail feature, or no one could verify an address.");
+  }
   for (const feature of features) outboxWorker.add(feature.senders?.(ports) ?? {});
   outboxWorker.add(eventSenders(settings, clock));
 

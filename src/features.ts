@@ -1,10 +1,16 @@
 import { apps } from "./features/apps/feature.ts";
+import { factors } from "./features/factors/feature.ts";
 import type { Feature } from "./features/feature.ts";
+import { mail } from "./features/mail/feature.ts";
+import { outside } from "./features/outside/feature.ts";
 import { transfer } from "./features/transfer/feature.ts";
 
 /** The only list of them. To remove one, delete its two lines here and its folder. Cards appear in this order. */
 // deno-fmt-ignore
 export const FEATURES: readonly Feature[] = [
+  mail,
+  factors,
   apps,
+  outside,
   transfer,
 ];

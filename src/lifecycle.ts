@@ -1,17 +1,16 @@
 import process from "node:process";
 import { setInterval } from "node:timers";
 import { createLogger, describeError, type Logger } from "./adapters/log/logger.ts";
-import { callbackUrl } from "./adapters/providers/presets.ts";
 import type { Configuration } from "./adapters/settings/configuration.ts";
 import { runtimeWarnings } from "./adapters/settings/runtime.ts";
 import { settingWarnings } from "./adapters/settings/settings.ts";
 import { storePlace } from "./adapters/settings/store_place.ts";
 import type { MigratedDatabase } from "./adapters/sql/migrate.ts";
 import { systemClock } from "./adapters/time/system_clock.ts";
-import { resealTotpSecrets } from "./application/factors/totp.ts";
 import { sweep } from "./application/sessions/sweep.ts";
 import { compose, type Composition } from "./compose.ts";
 import { hasCode } from "./domain/errors.ts";
+import { FEATURES } from "./features.ts";
 import { openStorage, type Storage } from "./storage.ts";
 
 const SWEEP_EVERY_MS = 60_000;
@@ -29,9 +28,7 @@ export async function startInstance({ settings, warnings }: Configuration): Prom
   for (const warning of [...warnings, ...settingWarnings(settings), ...runtimeWarnings(process.versions.deno)]) {
     logger.log("warn", warning);
   }
-  for (const { name, label } of settings.providers) {
-    logger.log("info", `register this callback address with ${label}: ${callbackUrl(settings.issuer, name)}`);
-  }
+  for (const line of FEATURES.flatMap((feature) => feature.announce?.(settings) ?? [])) logger.log("info", line);
   const storage = await openStorage(settings, systemClock);
   whenCreated(storage, () => logger.log("warn", `made a new database: ${storePlace(settings)}`));
   storage.database.onMigration(({ version, adds }) => logger.log("info", "migrated the database", { version, adds }));
@@ -76,17 +73,12 @@ function startUpkeep(
   const chores = features.flatMap((feature) =>
     feature.upkeep?.(ports, { settings, logger, isStopped: () => stopped }) ?? []
   );
-  let hasOldSeals = settings.previousSecret !== undefined;
 
   async function tend(): Promise<void> {
     const isFirst = cursor === null;
     cursor = await sweep(ports, cursor);
     if (isFirst) { for (const warning of await storage.warnings()) logger.log("warn", warning); }
     for (const chore of chores) await chore();
-    if (!hasOldSeals) return;
-    const count = await resealTotpSecrets(ports, () => stopped);
-    if (!stopped) logger.log("info", "authenticator secrets are under the current secret", { moved: count });
-    hasOldSeals = false;
   }
 
   function tick(): void {

@@ -11,9 +11,18 @@ export interface Caller {
   readonly operator: boolean;
 }
 
+declare const ADMINISTERS: unique symbol;
+
+/** A caller who may change other people's accounts. Only the two functions below and `demandAdminProof` make one. */
+export type AdminCaller = Caller & { readonly [ADMINISTERS]: true };
+
 /** Brackets cannot occur in a username, so no user can pose as one of these. */
-export function operator(name: "cli" | "system" | "app"): Caller {
-  return { address: null, userAgent: null, actor: `(${name})`, operator: true };
+export function operator(name: "cli" | "system" | "app"): AdminCaller {
+  return { address: null, userAgent: null, actor: `(${name})`, operator: true } as AdminCaller;
+}
+
+export function adminKeyHolder(caller: Caller): AdminCaller {
+  return { ...caller, actor: "(admin key)" } as AdminCaller;
 }
 
 /** What counts as one address: an IPv4 address, or the /64 within which an IPv6 device picks its own. */

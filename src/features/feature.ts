@@ -32,11 +32,13 @@ export interface Feature<Own = unknown, OwnStores = unknown> extends HttpFeature
   senders?(ports: Ports & Own): Senders;
   /** Loaded only by the CLI. */
   commands?(): Promise<FeatureCommands<Own>>;
+  /** Lines for the log of a server that starts. */
+  announce?(settings: Settings): string[];
   /** Gives what a server runs at its start and then every minute. */
   upkeep?(ports: Ports & Own, server: Upkeep): () => Promise<void>;
   texts?: FeatureTexts;
   /** Its methods of a `TestBaton`. */
-  testing?(ports: Ports & Own, clock: FakeClock): Promise<object>;
+  testing?(ports: Ports & Own, clock: FakeClock): object;
 }
 
 export interface Upkeep {

@@ -2,21 +2,17 @@
 
 import { createLogger } from "../adapters/log/logger.ts";
 import { FakeClock } from "../adapters/memory/fake_clock.ts";
-import { codeAt, STEP_MS } from "../adapters/otp/otp.ts";
 import type { SettingOptions } from "../adapters/settings/options.ts";
 import { readSettings } from "../adapters/settings/settings.ts";
 import { createUser, type NewAccount } from "../application/accounts/create_user.ts";
-import { userNamed } from "../application/accounts/manage_users.ts";
-import type { Enrolment } from "../application/factors/change_factors.ts";
-import { beginTotp, confirmTotp } from "../application/factors/totp.ts";
 import { startSession } from "../application/gate/start_session.ts";
 import { logout } from "../application/logout.ts";
 import type { Stores } from "../application/ports/ports.ts";
 import { rotateRefresh } from "../application/rotate_refresh.ts";
 import { compose } from "../compose.ts";
+import { hasFactor } from "../domain/accounts/stored_factors.ts";
 import { usernameKey } from "../domain/accounts/username.ts";
 import { operator } from "../domain/caller.ts";
-import { hasFactor } from "../domain/factors/factors.ts";
 import { needsMfa } from "../domain/gate/gate.ts";
 import { type Method, PASSWORD_ALONE } from "../domain/gate/proof.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
@@ -92,22 +88,11 @@ export async function createTestBaton(
       const methods: readonly Method[] = withFactor ? ["pwd", "otp", "mfa"] : PASSWORD_ALONE;
       return toTestSession(await startSession(ports, user, { proof: { methods }, caller }));
     },
-    async addTotp(username) {
-      const enrolment = async (): Promise<Enrolment> => ({ user: await userNamed(ports, username), by: "test" });
-      const { secret } = await beginTotp(ports, await enrolment(), caller);
-      const code = await codeAt(secret, clock.now());
-      const { recoveryCodes = [] } = await confirmTotp(ports, await enrolment(), { code, caller });
-      return {
-        recoveryCodes,
-        code() {
-          clock.advance(STEP_MS);
-          return codeAt(secret, clock.now());
-        },
-      };
-    },
+    addTotp: () => Promise.reject(new Error("This Baton was built without second factors.")),
     refresh: async (refreshToken, { retryKey } = {}) =>
       toTestSession(await rotateRefresh(ports, { refreshToken, retryKey, caller })),
     logout: ({ accessToken, refreshToken }) => logout(ports, { accessToken, refreshToken, caller }),
+    ...Object.assign({}, ...composition.features.map((feature) => feature.testing?.(ports, clock))),
   };
 }
 

@@ -1,4 +1,4 @@
-import { codeAt } from "../../src/adapters/otp/otp.ts";
+import { codeAt } from "../../src/features/factors/adapters/otp.ts";
 import { mailing } from "../mail/support.ts";
 import { ok, PASSWORD, refused, type Tokens } from "../support/api.ts";
 import { SECOND } from "../support/instance.ts";

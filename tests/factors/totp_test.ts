@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { decodeJwt } from "jose";
-import { codeAt } from "../../src/adapters/otp/otp.ts";
+import { codeAt } from "../../src/features/factors/adapters/otp.ts";
 import { EXPORT_FORMATS } from "../../src/features/transfer/adapters/files/format_users.ts";
-import { resealTotpSecrets } from "../../src/application/factors/totp.ts";
-import { plainCode } from "../../src/domain/factors/factors.ts";
+import { resealTotpSecrets } from "../../src/features/factors/application/totp.ts";
+import { plainCode } from "../../src/features/factors/domain/factors.ts";
 import { ADA, AS_ADMIN, NEW_PASSWORD } from "../mail/support.ts";
 import { ok, PASSWORD, refused } from "../support/api.ts";
 import { DAY, MINUTE, SECOND } from "../support/instance.ts";

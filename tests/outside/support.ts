@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { hash } from "node:crypto";
 import { exportJWK, generateKeyPair, SignJWT, UnsecuredJWT } from "jose";
-import { createProviders } from "../../src/adapters/providers/providers.ts";
+import { createProviders } from "../../src/features/outside/adapters/providers/providers.ts";
 import type { SettingOptions } from "../../src/adapters/settings/options.ts";
 import type { ProviderOptions } from "../../src/adapters/settings/providers.ts";
 import { readSettings } from "../../src/adapters/settings/settings.ts";

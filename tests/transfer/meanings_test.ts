@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { codeAt } from "../../src/adapters/otp/otp.ts";
+import { codeAt } from "../../src/features/factors/adapters/otp.ts";
 import { ok, refused } from "../support/api.ts";
 import { Visitor } from "../support/visitor.ts";
 import { HASH, type Options, problemsOf, site } from "./support.ts";

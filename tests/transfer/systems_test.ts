@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { BcryptPasswords } from "../../src/adapters/bcrypt/passwords.ts";
-import { codeAt } from "../../src/adapters/otp/otp.ts";
+import { codeAt } from "../../src/features/factors/adapters/otp.ts";
 import { ok, refused } from "../support/api.ts";
 import { OLD_HASHES, PASSWORD } from "./old_hashes.ts";
 import { type Options, problemsOf, site } from "./support.ts";

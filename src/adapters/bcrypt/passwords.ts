@@ -4,12 +4,12 @@ import type { Passwords } from "../../application/ports/passwords.ts";
 import { type Caller, networkOf } from "../../domain/caller.ts";
 import { byteLength } from "../../domain/text.ts";
 import { isSameText } from "../crypto/cryptography.ts";
+import { formatHash, type ParsedHash, parseHash, saltString } from "../hash_formats/bcrypt_hash.ts";
 import { asOldSystemReads, matchesOldHash } from "../hash_formats/check.ts";
 import { excessOf } from "../hash_formats/limits.ts";
 import { type OldHash, parseOldHash } from "../hash_formats/old_hash.ts";
 import { untilSuccess } from "../time/until_success.ts";
 import { FairQueue } from "./fair_queue.ts";
-import { formatHash, type ParsedHash, parseHash, saltString } from "../hash_formats/bcrypt_hash.ts";
 
 const BCRYPT_MAX_BYTES = 72;
 const DECOY_SALT = "BatonDecoySaltForTime.";

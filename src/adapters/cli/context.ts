@@ -1,12 +1,12 @@
 import type { Command } from "commander";
 import type { Ports } from "../../application/ports/ports.ts";
 import type { User } from "../../domain/accounts/user.ts";
-import { type Caller, operator } from "../../domain/caller.ts";
+import { type AdminCaller, operator } from "../../domain/caller.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { FeatureTexts } from "../texts/feature_texts.ts";
 import { type Output, print } from "./output.ts";
 
-export const CLI: Caller = operator("cli");
+export const CLI: AdminCaller = operator("cli");
 
 /** The stores, opened for the length of one command. */
 export interface CommandContext<Own = unknown> {

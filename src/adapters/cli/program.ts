@@ -3,7 +3,7 @@ import { auditTypes } from "../texts/feature_texts.ts";
 import { addAuditCommand } from "./audit_command.ts";
 import { type FeatureCommands, type Host, runner } from "./context.ts";
 import { addKeyCommands } from "./key_commands.ts";
-import { addMailCommands, addOutboxCommands } from "./outbox_commands.ts";
+import { addOutboxCommands } from "./outbox_commands.ts";
 import { addServiceCommands } from "./service_commands.ts";
 import { addSessionCommands, type SessionListing } from "./session_commands.ts";
 import { addUserCommands } from "./user_commands.ts";
@@ -33,7 +33,6 @@ export function createProgram(host: Host, features: readonly FeatureCommands[]):
   const listed: SessionListing[] = [];
   addSessionCommands(program.command("session").description("see and end sessions"), run, listed);
   addKeyCommands(program.command("key").description("manage signing keys"), run);
-  addMailCommands(program.command("mail").description("try the mail settings"), host);
   addOutboxCommands(program.command("outbox").description("see and retry undelivered mail and events"), run);
   addAuditCommand(program, run, auditTypes(host.texts));
   for (const feature of features) {

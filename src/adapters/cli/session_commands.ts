@@ -44,8 +44,8 @@ export function addSessionCommands(session: Command, run: Run, listed: readonly 
     .action((name: string, sessionId: string | undefined) =>
       run(async ({ ports }) => {
         const user = await userNamed(ports, name);
-        if (sessionId === undefined) await revokeAllSessions(ports, user, CLI);
-        else await revokeSession(ports, user, { sessionId, caller: CLI });
+        if (sessionId === undefined) await revokeAllSessions(ports, { user, caller: CLI });
+        else await revokeSession(ports, { user, caller: CLI }, sessionId);
         const ended = sessionId === undefined ? "every session" : `session ${sessionId}`;
         return { json: { revoked: sessionId ?? "all" }, lines: [`Ended ${ended} of ${user.username}.`] };
       })

@@ -4,10 +4,7 @@ import { editUser } from "../../application/accounts/edit_profile.ts";
 import { deleteUser, listUsers, setEnabled, setRoles, userNamed } from "../../application/accounts/manage_users.ts";
 import { issueResetToken } from "../../application/accounts/password_reset.ts";
 import type { ProfileFields } from "../../application/accounts/vet_profile.ts";
-import { resetFactors } from "../../application/factors/change_factors.ts";
-import { canMail } from "../../application/mail/queue_mail.ts";
-import { unlinkAccount } from "../../application/outside/link_accounts.ts";
-import { NO_PASSWORD, type User } from "../../domain/accounts/user.ts";
+import type { User } from "../../domain/accounts/user.ts";
 import type { PageRequest } from "../../domain/page.ts";
 import { parseClaims } from "../json/claims.ts";
 import { resetLinkView, usersView, type UserView, userView } from "../json/records.ts";
@@ -34,7 +31,7 @@ export function addUserCommands(user: Command, run: Run): void {
     .action((username: string, { verified, invite, ...fields }: Details & { roles?: string[]; invite?: boolean }) =>
       run(async ({ ports }) => {
         if (invite && !fields.email) throw new Error("--invite needs --email.");
-        if (invite && !canMail(ports)) {
+        if (invite && !ports.notifier) {
           throw new Error("--invite needs mail. Give this command BATON_SMTP_URL or BATON_MAIL_DIR too.");
         }
         const password = invite ? undefined : await readPassword();
@@ -108,28 +105,6 @@ export function addUserCommands(user: Command, run: Run): void {
       return { json: { deleted: named.username }, lines: [`Deleted ${named.username}.`] };
     })
   );
-
-  user.command("reset-factors <name>").description("remove a user's second factors, and end their sessions").action((
-    name: string,
-  ) =>
-    run(async ({ ports }) => {
-      const reset = await resetFactors(ports, await userNamed(ports, name), CLI);
-      const advice = reset.passwordHash === NO_PASSWORD ? " They have no password, so give them a reset-link." : "";
-      return {
-        json: userView(reset),
-        lines: [`${reset.username} has no second factor now, and is logged out.${advice}`],
-      };
-    })
-  );
-
-  user.command("unlink <name> <provider>").description("unlink a user's account at an outside provider")
-    .action((name: string, provider: string) =>
-      run(async ({ ports }) => {
-        const named = await userNamed(ports, name);
-        await unlinkAccount(ports, { user: named }, { provider, caller: CLI });
-        return { json: userView(named), lines: [`${named.username} can no longer log in with ${provider}.`] };
-      })
-    );
 
   user.command("reset-link <name>").description("print a link that sets a new password once").action((name: string) =>
     run(async ({ ports, settings }) => {

@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
 import { createCipheriv, createHmac, hash as digest, scrypt, timingSafeEqual } from "node:crypto";
 import { setImmediate } from "node:timers/promises";
-import type { ParsedHash } from "./bcrypt_hash.ts";
 import { isSameText } from "../crypto/cryptography.ts";
+import type { ParsedHash } from "./bcrypt_hash.ts";
 import { type OldHash, PHPASS_DIGITS } from "./old_hash.ts";
 
 /** Gives bcrypt's digest of the input, under that hash's salt and cost. */

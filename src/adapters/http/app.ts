@@ -1,7 +1,6 @@
 import { Hono } from "hono";
 import { adminRoutes } from "./api/admin.ts";
 import { discoveryRoutes } from "./api/discovery.ts";
-import { factorRoutes } from "./api/factors.ts";
 import type { AppRegistry } from "./api/grant_types.ts";
 import { loginRoutes } from "./api/login.ts";
 import { oauthRoutes } from "./api/oauth.ts";
@@ -37,7 +36,6 @@ export function createApp(
     ...tokenRoutes(services),
     ...loginRoutes(services),
     ...ownAccountRoutes(services),
-    ...factorRoutes(services),
     ...profileRoutes(services),
     ...verifyRoutes(services),
     ...adminRoutes(services),

@@ -1,6 +1,6 @@
 import { type Claims, RESERVED_CLAIMS } from "../../domain/accounts/profile.ts";
-import { type AccessClaims, CLIENT_ID } from "../../domain/sessions/access_token.ts";
 import { isPasswordAlone, PASSWORD_ALONE } from "../../domain/gate/proof.ts";
+import { type AccessClaims, CLIENT_ID } from "../../domain/sessions/access_token.ts";
 
 export const TOKEN_TYPE = "at+jwt";
 

@@ -1,7 +1,6 @@
 import type { ResetToken } from "../../application/accounts/password_reset.ts";
-import { NO_PASSWORD, type ShownUser, shownUser, type User } from "../../domain/accounts/user.ts";
+import { type ShownUser, shownUser, type User } from "../../domain/accounts/user.ts";
 import type { AuditRecord } from "../../domain/audit/event.ts";
-import type { Passkey } from "../../domain/factors/factors.ts";
 import type { Page } from "../../domain/page.ts";
 import type { Session } from "../../domain/sessions/session.ts";
 import { encodeCursor } from "./cursor.ts";
@@ -19,19 +18,6 @@ export function userView(user: User): UserView {
 export function profileView(user: User): Required<UserView> & Pick<User, "pendingEmail"> {
   const { email, emailVerified, pendingEmail, name, claims } = user;
   return { ...userView(user), email, emailVerified, name, claims, pendingEmail };
-}
-
-export function passkeyView({ id, name, createdAt, lastUsedAt }: Passkey): object {
-  return { id, name, createdAt: isoTime(createdAt), lastUsedAt: lastUsedAt === null ? null : isoTime(lastUsedAt) };
-}
-
-export function factorsView({ passwordHash, factors: { totp, passkeys, recoveryCodeHashes } }: User): object {
-  return {
-    password: passwordHash !== NO_PASSWORD,
-    totp: totp !== null,
-    passkeys: passkeys.map(passkeyView),
-    recoveryCodesLeft: recoveryCodeHashes.length,
-  };
 }
 
 export function sessionView({ id, createdAt, lastUsedAt, address, userAgent }: Session): SessionView {

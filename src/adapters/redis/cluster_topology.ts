@@ -1,7 +1,7 @@
-import { SLOT_COUNT, slotOf } from "./key_slot.ts";
-import { ErrorReply } from "./driver.ts";
-import { type Address, nameOf, type ServerConnection } from "./server_connection.ts";
 import { type ConnectionPool, labelOf } from "./connection_pool.ts";
+import { ErrorReply } from "./driver.ts";
+import { SLOT_COUNT, slotOf } from "./key_slot.ts";
+import { type Address, nameOf, type ServerConnection } from "./server_connection.ts";
 import type { Redirection, Topology } from "./topology.ts";
 
 const SAMPLED_KEYS = 512;

@@ -6,10 +6,10 @@ import type { RedisTarget } from "../settings/redis_url.ts";
 import { DeadlineError, STORE_DEADLINE_MS, withDeadline } from "../time/deadline.ts";
 import type { WriteFence } from "../time/write_fence.ts";
 import { ClusterTopology } from "./cluster_topology.ts";
-import { ErrorReply } from "./driver.ts";
-import type { Address, ServerConnection } from "./server_connection.ts";
 import { ConnectionPool, labelOf } from "./connection_pool.ts";
+import { ErrorReply } from "./driver.ts";
 import { SentinelTopology } from "./sentinel_topology.ts";
+import type { Address, ServerConnection } from "./server_connection.ts";
 import { type Redirection, singleTopology, type Topology } from "./topology.ts";
 
 const MAX_REDIRECTIONS = 5;

@@ -1,8 +1,8 @@
 // The library's entry point loads some 500 files, one for each Redis command, which doubles a cold start. Baton sends
 // plain commands, so it takes only the socket and the queue. They are not public, which is why the version is pinned.
+import { setImmediate } from "node:timers";
 import queueModule from "@redis/client/dist/lib/client/commands-queue.js";
 import socketModule, { type RedisSocketOptions } from "@redis/client/dist/lib/client/socket.js";
-import { setImmediate } from "node:timers";
 
 export { ErrorReply } from "@redis/client/dist/lib/errors.js";
 

@@ -1,6 +1,6 @@
 import type { RevocationLog, RevocationPage } from "../../application/ports/revocation_log.ts";
-import type { Revocation } from "../../domain/sessions/revocation.ts";
 import { hasCode } from "../../domain/errors.ts";
+import type { Revocation } from "../../domain/sessions/revocation.ts";
 import { DeadlineError, withDeadline } from "../time/deadline.ts";
 import { type RedisConnection, script } from "./connection.ts";
 

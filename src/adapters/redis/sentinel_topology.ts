@@ -1,7 +1,7 @@
 import { setInterval } from "node:timers";
 import type { RedisTarget } from "../settings/redis_url.ts";
-import { type Address, nameOf, type ServerOptions } from "./server_connection.ts";
 import { ConnectionPool } from "./connection_pool.ts";
+import { type Address, nameOf, type ServerOptions } from "./server_connection.ts";
 import type { Topology } from "./topology.ts";
 
 /** A master that was replaced goes on taking writes until a Sentinel demotes it, so no failure tells of the change. */

@@ -2,11 +2,11 @@ import { decodeJwt } from "jose";
 import type { RevocationFeed, RevocationPage } from "../../application/ports/revocation_log.ts";
 import { BatonError, unavailable } from "../../domain/errors.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
+import type { Branding } from "../branding/branding.ts";
 import { SOURCE_HEADER } from "../http/guard/token_headers.ts";
 import { fromPayload, type Payload, type TokenScope } from "../jose/claims.ts";
 import { fromKeySet, type JwkSet } from "../jose/key_set.ts";
 import type { PublicKey } from "../jose/public_keys.ts";
-import type { Branding } from "../branding/branding.ts";
 
 /** A little over the service's own store deadline, so that its answer arrives first. */
 const TIMEOUT_MS = 2700;

@@ -1,5 +1,4 @@
 import { isLoopback } from "../../domain/url.ts";
-import { PRESETS, type ProviderSettings } from "../providers/presets.ts";
 import { BadValue, parseObject } from "./parsers.ts";
 
 /** One member of `BATON_PROVIDERS`. */
@@ -15,6 +14,26 @@ export interface ProviderOptions {
   tenant?: string;
   scope?: string;
 }
+
+export interface ProviderSettings {
+  readonly name: string;
+  readonly label: string;
+  readonly issuer: string;
+  readonly domains: readonly string[];
+  readonly clientId: string;
+  readonly clientSecret: string;
+  readonly scope: string | undefined;
+  /** Microsoft's alone. */
+  readonly tenant: string | undefined;
+}
+
+export const PRESETS: ReadonlyMap<string, { label: string; issuer: string }> = new Map([
+  ["google", { label: "Google", issuer: "https://accounts.google.com" }],
+  ["github", { label: "GitHub", issuer: "https://github.com/login/oauth" }],
+  ["kakao", { label: "Kakao", issuer: "https://kauth.kakao.com" }],
+  ["naver", { label: "Naver", issuer: "https://nid.naver.com" }],
+  ["microsoft", { label: "Microsoft", issuer: "https://login.microsoftonline.com" }],
+]);
 
 const TEXT_FIELDS = ["clientId", "clientSecret", "issuer", "label", "tenant", "scope"];
 const EXPECTED = 'a JSON object such as {"google":{"clientId":"...","clientSecret":"..."}}';

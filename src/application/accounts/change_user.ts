@@ -1,27 +1,28 @@
 import { adminRoles } from "../../domain/accounts/authorization.ts";
-import { isSameEmail } from "../../domain/accounts/email.ts";
+import { type Change, CHANGES } from "../../domain/accounts/changes.ts";
 import { EMPTY_PROFILE, tokenBytes, tokenSizeProblem } from "../../domain/accounts/profile.ts";
-import { changedUser, type User, type UserChange } from "../../domain/accounts/user.ts";
+import { changedUser, type User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError, invalidRequest } from "../../domain/errors.ts";
-import type { NoticeType } from "../../domain/mail/queued_mail.ts";
 import type { Message } from "../../domain/outbox/message.ts";
 import { tokenRevocation, userRevocationId } from "../../domain/sessions/revocation.ts";
-import { noticeTo } from "../mail/queue_mail.ts";
+import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import { eventMessages, type QueuePorts } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { WriteCondition } from "../ports/user_store.ts";
 import { type EndPorts, endSessions, revoke } from "../sessions/end_sessions.ts";
 import { releaseIdentities } from "./identities.ts";
 
-export type ChangePorts = Needs<"users" | "identities"> & EndPorts & QueuePorts;
+export type ChangePorts =
+  & Needs<"users" | "identities" | "wayInLists" | "notifier">
+  & EndPorts
+  & QueuePorts
+  & AuditPorts;
 
 export interface Edit {
   caller: Caller;
   /** Runs again on a fresh read if another write came first, and may refuse by throwing. */
-  decide(current: User): UserChange;
-  /** What the change sends, in place of the event that follows from it. Notices of a new password, address or factor go anyway. */
-  messages?(before: User, after: User): Message[];
+  decide(current: User): Change;
 }
 
 /**
@@ -30,14 +31,12 @@ export interface Edit {
  */
 export async function changeUser(ports: ChangePorts, user: User, edit: Edit): Promise<User> {
   const { users } = ports;
-  const next = changedUser(user, edit.decide(user));
-  const condition = edit.caller.operator ? {} : await keepAnAdmin(ports, user, next);
+  const { caller } = edit;
+  const change = edit.decide(user);
+  const next = changedUser(user, change.set);
+  const condition = caller.operator ? {} : await keepAnAdmin(ports, user, next);
   vetTokenSize(ports, next, user);
-  const messages = [
-    ...edit.messages?.(user, next) ?? eventMessages(ports, user, next),
-    ...notices(ports, { user, next }, edit.caller),
-  ];
-
+  const messages = messagesOf(ports, change, { user, next, caller });
   if (!await users.replace(next, { ...condition, messages })) {
     const current = await users.findById(user.id);
     if (!current) throw noSuchUser();
@@ -52,6 +51,9 @@ export async function changeUser(ports: ChangePorts, user: User, edit: Edit): Pr
   const stored = await ports.sessions.listByUser(user.id);
   await endSessions(ports, stored.filter((session) => session.securityVersion < next.securityVersion));
   await releaseIdentities(ports, user, next);
+
+  const { kind: { audit }, detail = change.kind.detail } = change;
+  if (audit) await recordAudit<string>(ports, audit, { caller, user: next, bySelf: true, detail });
   return next;
 }
 
@@ -65,29 +67,26 @@ export async function removeUser(
     caller,
     decide(current) {
       vet?.(current);
-      return { enabled: false, endSessions: true };
+      return { kind: CHANGES.disabledForDeletion, set: { enabled: false, endSessions: true } };
     },
-    messages: () => [],
   });
   const messages = eventMessages(ports, user, null);
   if (!await ports.users.delete(disabled, { messages })) return removeUser(ports, disabled, { caller });
   ports.outboxWorker.wake();
   await releaseIdentities(ports, disabled, null);
+  await recordAudit(ports, "user_deleted", { caller, user });
 }
 
-/** The owner hears, at the address that they had, of whatever could take the account from them. */
-function notices(ports: QueuePorts, { user, next }: { user: User; next: User }, caller: Caller): Message[] {
-  const isRelinked = next.connections.links !== user.connections.links;
-  const happened: Partial<Record<NoticeType, boolean>> = {
-    password_changed: next.passwordHash !== user.passwordHash,
-    email_change_requested: next.pendingEmail !== null && next.pendingEmail !== user.pendingEmail,
-    email_changed: !isSameEmail(next.email, user.email),
-    factors_changed: next.factors.version !== user.factors.version && !isRelinked,
-    links_changed: isRelinked,
-  };
-  return (Object.keys(happened) as NoticeType[]).flatMap((type) =>
-    happened[type] ? noticeTo(ports, user, { type, caller }) : []
-  );
+function messagesOf(
+  ports: ChangePorts,
+  { kind, link }: Change,
+  { user, next, caller }: { user: User; next: User; caller: Caller },
+): Message[] {
+  return [
+    ...kind.isSilent ? [] : eventMessages(ports, user, next),
+    ...link && ports.notifier?.link(next, link, caller) || [],
+    ...kind.notice && ports.notifier?.notice(user, kind.notice, caller) || [],
+  ];
 }
 
 /** A user who is already too large, because BATON_ROLES has grown, may still be changed in other ways. */

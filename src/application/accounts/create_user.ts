@@ -1,22 +1,23 @@
 import { DEFAULT_ROLE, rolesProblem } from "../../domain/accounts/authorization.ts";
-import { emailTaken, isInvitee, newUser, NO_PASSWORD, type User, usernameTaken } from "../../domain/accounts/user.ts";
-import type { Caller } from "../../domain/caller.ts";
+import { emailTaken, newUser, NO_PASSWORD, type User, usernameTaken } from "../../domain/accounts/user.ts";
+import type { AdminCaller, Caller } from "../../domain/caller.ts";
 import { BatonError, hasCode, invalidRequest } from "../../domain/errors.ts";
 import { languageOf } from "../../domain/language.ts";
 import type { RoleTable } from "../../domain/policy.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
-import { correctEmail } from "../mail/correct_email.ts";
-import { mailTo, mayMail } from "../mail/queue_mail.ts";
 import { eventMessages, type QueuePorts } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
+import { mayMail } from "./address_links.ts";
 import { type ChangePorts, vetTokenSize } from "./change_user.ts";
 import type { PasswordPorts } from "./check_password.ts";
+import { correctEmail } from "./correct_email.ts";
 import { userWithEmail } from "./find_user.ts";
 import { countSignup } from "./throttle.ts";
 import { vetPassword, type VetPorts } from "./vet_password.ts";
 import { emailRequired, type ProfileFields, vetProfile } from "./vet_profile.ts";
+import { isInvitee } from "./ways_in.ts";
 
-export type CreatePorts = Needs<"users"> & VetPorts & QueuePorts & AuditPorts;
+export type CreatePorts = Needs<"users" | "wayInLists" | "notifier"> & VetPorts & QueuePorts & AuditPorts;
 
 export interface Signup extends Pick<ProfileFields, "email" | "name"> {
   username: string;
@@ -24,10 +25,12 @@ export interface Signup extends Pick<ProfileFields, "email" | "name"> {
   caller: Caller;
 }
 
-export interface NewAccount extends Omit<Signup, "password">, Pick<ProfileFields, "emailVerified" | "claims"> {
+export interface NewAccount
+  extends Omit<Signup, "password" | "caller">, Pick<ProfileFields, "emailVerified" | "claims"> {
   /** Without one, the user is invited by mail if that can be done. A reset link sets one too. */
   password?: string;
   roles?: readonly string[];
+  caller: AdminCaller;
 }
 
 /** A visitor makes their own account. Whether the address is someone else's shows only to whoever reads its mail. */
@@ -63,7 +66,7 @@ export function vetRoles(roles: readonly string[], table: RoleTable): string[] {
   return distinct;
 }
 
-async function draftUser(ports: CreatePorts, account: NewAccount): Promise<User> {
+async function draftUser(ports: CreatePorts, account: Omit<NewAccount, "caller"> & { caller: Caller }): Promise<User> {
   const { policy, crypto, clock } = ports;
   const roles = vetRoles(account.roles ?? [DEFAULT_ROLE], policy.roles);
   const { username = "", ...fields } = vetProfile(account);
@@ -89,8 +92,8 @@ export async function register(
   const user = password === undefined
     ? draft
     : { ...draft, passwordHash: await ports.passwords.hash(password, caller) };
-  const type = isInvitee(user) ? "invite" : !user.emailVerified && "verify";
-  const messages = mails && type && user.email ? mailTo(ports, user, { type, to: user.email, caller }) : [];
+  const type = isInvitee(ports, user) ? "invite" : !user.emailVerified && "verify";
+  const messages = mails && type && user.email && ports.notifier?.link(user, { type, to: user.email }, caller) || [];
   if (!await ports.users.create(user, { messages: [...eventMessages(ports, null, user), ...messages] })) {
     throw usernameTaken();
   }

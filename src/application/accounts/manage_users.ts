@@ -1,14 +1,12 @@
+import { CHANGES } from "../../domain/accounts/changes.ts";
 import { emailKey, isSameEmail } from "../../domain/accounts/email.ts";
 import type { User } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
-import type { Caller } from "../../domain/caller.ts";
+import type { AdminCaller } from "../../domain/caller.ts";
 import { type Page, pageOf, type PageRequest } from "../../domain/page.ts";
-import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
 import { type ChangePorts, changeUser, noSuchUser, removeUser } from "./change_user.ts";
 import { vetRoles } from "./create_user.ts";
-
-type ManagePorts = ChangePorts & AuditPorts;
 
 export async function userNamed({ users }: Needs<"users">, username: string): Promise<User> {
   const user = await users.findByKey(usernameKey(username));
@@ -35,33 +33,32 @@ export async function listUsers(
 
 /** An added role shows at the next refresh. A removed one is inside tokens already issued, so sessions end. */
 export async function setRoles(
-  ports: ManagePorts,
+  ports: ChangePorts,
   user: User,
-  request: { roles: readonly string[]; caller: Caller },
+  request: { roles: readonly string[]; caller: AdminCaller },
 ): Promise<User> {
-  const { caller } = request;
   const roles = vetRoles(request.roles, ports.policy.roles);
-  const changed = await changeUser(ports, user, {
-    caller,
-    decide: (current) => ({ roles, endSessions: current.roles.some((role) => !roles.includes(role)) }),
+  return await changeUser(ports, user, {
+    caller: request.caller,
+    decide: ({ roles: had }) => ({
+      kind: CHANGES.rolesSet,
+      set: { roles, endSessions: had.some((role) => !roles.includes(role)) },
+      detail: `${had.join(", ") || "none"} -> ${roles.join(", ") || "none"}`,
+    }),
   });
-  const detail = `${user.roles.join(", ") || "none"} -> ${roles.join(", ") || "none"}`;
-  await recordAudit(ports, "roles_changed", { caller, user, detail });
-  return changed;
 }
 
-export async function setEnabled(
-  ports: ManagePorts,
+export function setEnabled(
+  ports: ChangePorts,
   user: User,
-  { enabled, caller }: { enabled: boolean; caller: Caller },
+  { enabled, caller }: { enabled: boolean; caller: AdminCaller },
 ): Promise<User> {
-  const change = enabled ? { enabled } : { enabled, passwordReset: null, endSessions: true };
-  const changed = await changeUser(ports, user, { caller, decide: () => change });
-  await recordAudit(ports, enabled ? "user_enabled" : "user_disabled", { caller, user });
-  return changed;
+  const change = enabled
+    ? { kind: CHANGES.enabled, set: { enabled } }
+    : { kind: CHANGES.disabled, set: { enabled, passwordReset: null, endSessions: true } };
+  return changeUser(ports, user, { caller, decide: () => change });
 }
 
-export async function deleteUser(ports: ManagePorts, user: User, caller: Caller): Promise<void> {
-  await removeUser(ports, user, { caller });
-  await recordAudit(ports, "user_deleted", { caller, user });
+export function deleteUser(ports: ChangePorts, user: User, caller: AdminCaller): Promise<void> {
+  return removeUser(ports, user, { caller });
 }

@@ -1,17 +1,18 @@
+import { CHANGES } from "../../domain/accounts/changes.ts";
 import type { User } from "../../domain/accounts/user.ts";
-import type { Caller } from "../../domain/caller.ts";
+import type { AdminCaller, Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
 import { isTicketToken } from "../../domain/tickets/ticket.ts";
-import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
-import { awaitsLink, type LinkPayload } from "../mail/send_mail.ts";
 import type { Needs } from "../ports/ports.ts";
 import { isOwner, readTicket, readUserTicket, type TicketPorts } from "../tickets/tickets.ts";
+import { awaitsLink, type LinkPayload } from "./address_links.ts";
 import { type ChangePorts, changeUser } from "./change_user.ts";
 import { checkPassword, type PasswordPorts } from "./check_password.ts";
 import { userWithEmail } from "./find_user.ts";
 import { vetPassword, type VetPorts } from "./vet_password.ts";
+import type { WayInPorts } from "./ways_in.ts";
 
-type ResetPorts = VetPorts & Needs<"crypto" | "passwords"> & TicketPorts & ChangePorts & AuditPorts;
+type ResetPorts = VetPorts & Needs<"crypto" | "passwords"> & TicketPorts & ChangePorts;
 
 /** `bpr1.<random>.<user id>`. Only its hash is stored, on the user, so a new token replaces the one before. */
 const FORMAT = /^bpr1\.[\w-]{44}\.([\x20-\x7e]{1,64})$/;
@@ -26,13 +27,12 @@ export interface ResetToken {
   expiresAt: number;
 }
 
-export async function issueResetToken(ports: ResetPorts, user: User, caller: Caller): Promise<ResetToken> {
+export async function issueResetToken(ports: ResetPorts, user: User, caller: AdminCaller): Promise<ResetToken> {
   const { crypto } = ports;
   const token = `bpr1.${crypto.randomId()}${crypto.randomId()}.${user.id}`;
   const expiresAt = ports.clock.now() + ports.policy.resetTtlMs;
   const passwordReset = { tokenHash: crypto.digest(token), expiresAt };
-  await changeUser(ports, user, { caller, decide: () => ({ passwordReset }) });
-  await recordAudit(ports, "password_reset_issued", { caller, user });
+  await changeUser(ports, user, { caller, decide: () => ({ kind: CHANGES.resetLinkIssued, set: { passwordReset } }) });
   return { token, expiresAt };
 }
 
@@ -46,7 +46,7 @@ interface ResetLink {
 }
 
 /** Does not spend it. */
-export async function readResetLink(ports: TicketPorts, token: string): Promise<ResetLink> {
+export async function readResetLink(ports: TicketPorts & WayInPorts, token: string): Promise<ResetLink> {
   const link = await (isTicketToken(token) ? mailedLink(ports, token) : adminsLink(ports, token));
   if (!link?.holds(link.user)) throw invalidResetToken();
   return link;
@@ -67,10 +67,9 @@ export async function resetPassword(
       if (!holds(current)) throw invalidResetToken();
       const passwordReset = { tokenHash: spentHash(ports, token), expiresAt: ports.clock.now() + REMEMBERED_MS };
       const verified = verifiesEmail && !isTaken && { emailVerified: true, mustVerifyEmail: false };
-      return { passwordHash, passwordReset, endSessions: true, ...verified };
+      return { kind: CHANGES.passwordReset, set: { passwordHash, passwordReset, endSessions: true, ...verified } };
     },
   });
-  await recordAudit(ports, "password_reset", { caller, user, bySelf: true });
 }
 
 /** Whether this token has just set this password. That is a guess like a login's, and is throttled as one. */
@@ -93,12 +92,11 @@ async function adminsLink({ users, crypto, clock }: TicketPorts, token: string):
   return user && { user, holds, verifiesEmail: false };
 }
 
-async function mailedLink(ports: TicketPorts, token: string): Promise<ResetLink | null> {
+async function mailedLink(ports: TicketPorts & WayInPorts, token: string): Promise<ResetLink | null> {
   const found = await readUserTicket<LinkPayload>(ports, token, MAILED);
   if (!found) return null;
   const { user, ticket } = found;
-  const holds = (current: User): boolean =>
-    isOwner(current, ticket) && awaitsLink(current, ticket.purpose, ticket.payload);
+  const holds = (current: User): boolean => isOwner(current, ticket) && awaitsLink(ports, current, ticket);
   return { user, holds, verifiesEmail: ticket.purpose === "invite" };
 }
 

@@ -1,14 +1,38 @@
+import { CHANGES } from "../../domain/accounts/changes.ts";
 import type { User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
-import { type ChangePorts, changeUser } from "./change_user.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import { type EndPorts, endSessions } from "../sessions/end_sessions.ts";
+import type { Authority } from "./authority.ts";
+import { type ChangePorts, changeUser } from "./change_user.ts";
+import { type OwnRequest, ownUser } from "./own_user.ts";
 
-export async function revokeSession(
+export function revokeSession(ports: EndPorts & AuditPorts, authority: Authority, sessionId: string): Promise<void> {
+  return endOne(ports, authority, sessionId);
+}
+
+export function revokeAllSessions(ports: ChangePorts, authority: Authority): Promise<void> {
+  return endAll(ports, authority);
+}
+
+/** On a token alone, which is all that the API asks for. */
+export async function revokeOwnSession(
+  ports: ChangePorts,
+  { principal, caller }: OwnRequest,
+  sessionId: string,
+): Promise<void> {
+  await endOne(ports, { user: await ownUser(ports, principal), caller }, sessionId);
+}
+
+export async function revokeOwnSessions(ports: ChangePorts, { principal, caller }: OwnRequest): Promise<void> {
+  await endAll(ports, { user: await ownUser(ports, principal), caller });
+}
+
+async function endOne(
   ports: EndPorts & AuditPorts,
-  user: User,
-  { sessionId, caller }: { sessionId: string; caller: Caller },
+  { user, caller }: { user: User; caller: Caller },
+  sessionId: string,
 ): Promise<void> {
   const session = (await ports.sessions.listByUser(user.id)).find(({ id }) => id === sessionId);
   if (!session) throw new BatonError("not_found", "This user has no such session. List the sessions again.");
@@ -17,7 +41,7 @@ export async function revokeSession(
 }
 
 /** Raises the security version, so that it also reaches a session that is being created or that a snapshot revives. */
-export async function revokeAllSessions(ports: ChangePorts & AuditPorts, user: User, caller: Caller): Promise<void> {
-  await changeUser(ports, user, { caller, decide: () => ({ endSessions: true, passwordReset: null }) });
-  await recordAudit(ports, "session_revoked", { caller, user, detail: "all sessions" });
+async function endAll(ports: ChangePorts, { user, caller }: { user: User; caller: Caller }): Promise<void> {
+  const change = { kind: CHANGES.sessionsEnded, set: { endSessions: true, passwordReset: null } };
+  await changeUser(ports, user, { caller, decide: () => change });
 }

@@ -1,25 +1,24 @@
 import { accountDisabled, type User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
-import { hasFactor, usableKinds } from "../../domain/factors/factors.ts";
 import { decideLogin } from "../../domain/gate/gate.ts";
-import { isPasswordAlone, type Method, type NewProof } from "../../domain/gate/proof.ts";
+import { isPasswordAlone, type NewProof } from "../../domain/gate/proof.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
-import type { ThrottlePorts } from "../accounts/throttle.ts";
+import { mayMail } from "../accounts/address_links.ts";
 import { recordAudit } from "../audit/record_audit.ts";
-import { unverifiedRefusal } from "../mail/verify_email.ts";
+import { enqueue } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { LogoutPorts } from "../sessions/log_out_session.ts";
-import { issueTicket, type TicketPorts } from "../tickets/tickets.ts";
+import type { TicketPorts } from "../tickets/tickets.ts";
 import { endEarlierSessions } from "./earlier_sessions.ts";
+import { holdLogin } from "./pending_login.ts";
 import { type StartPorts, startSession } from "./start_session.ts";
 
 export type GatePorts =
-  & Needs<"outbox" | "outboxWorker" | "webauthn">
+  & Needs<"outbox" | "outboxWorker" | "notifier" | "secondFactors">
   & StartPorts
   & LogoutPorts
-  & TicketPorts
-  & ThrottlePorts;
+  & TicketPorts;
 
 /** Who is at the gate. */
 export interface Arrival {
@@ -28,43 +27,31 @@ export interface Arrival {
   caller: Caller;
 }
 
-/** What a half-finished login's ticket remembers. */
-export interface HalfLogin {
-  methods: readonly Method[];
-  factorsVersion: number;
-}
-
-const TICKET_LIFETIME_MS = { second_factor: 5 * 60_000, set_up: 15 * 60_000 };
-
 /** Every way in ends here, and nothing else opens a session for a person. Too little proof gets only a ticket. */
 export async function passGate(
   ports: GatePorts,
   user: User,
-  { proof, ...arrival }: Arrival & { proof: NewProof },
+  { proof, wayIn, ...arrival }: Arrival & { proof: NewProof; wayIn?: string },
 ): Promise<IssuedTokens> {
   const { caller } = arrival;
   const verdict = decideLogin(user, proof.methods, ports.policy);
   if (verdict === "disabled") throw accountDisabled();
   if (verdict === "unverified") throw await unverifiedRefusal(ports, user, caller);
   if (verdict !== "open") {
-    const payload: HalfLogin = { methods: proof.methods, factorsVersion: user.factors.version };
-    const ticket = await issueTicket(ports, {
-      purpose: verdict,
-      lifetimeMs: TICKET_LIFETIME_MS[verdict],
-      user,
-      payload,
-    });
-    throw secondStepRefusal(ports, user, ticket);
+    if (!ports.secondFactors) throw uncheckable();
+    const ticket = await holdLogin(ports, user, { purpose: verdict, methods: proof.methods, wayIn });
+    throw ports.secondFactors.stepDue(user, ticket);
   }
+
   const replaced = await endEarlierSessions(ports, user, arrival);
   return startSession(ports, user, { proof, replaced, caller });
 }
 
-/** The same for a login that has just been proved, which the audit trail records. */
+/** The same for a login that has just been proved, which the audit trail records. `wayIn` is the key of what it began with. */
 export async function completeLogin(
   ports: GatePorts,
   user: User,
-  { methods, at, ...arrival }: Arrival & NewProof,
+  { methods, at, ...arrival }: Arrival & NewProof & { wayIn?: string },
 ): Promise<IssuedTokens> {
   const tokens = await passGate(ports, user, { ...arrival, proof: { methods, at } });
   const detail = isPasswordAlone(methods) ? undefined : methods.join(", ");
@@ -73,14 +60,20 @@ export async function completeLogin(
   return tokens;
 }
 
-function secondStepRefusal({ webauthn: { rpId } }: Needs<"webauthn">, { factors }: User, ticket: string): BatonError {
-  if (hasFactor(factors)) {
-    const detail = "This account has a second factor. Send its code with the ticket to /login/second-factor.";
-    return new BatonError("second_factor_required", detail, { ticket, methods: usableKinds(factors, rpId) });
+/** Sends the link again. */
+async function unverifiedRefusal(ports: GatePorts, user: User, caller: Caller): Promise<BatonError> {
+  if (user.email && ports.notifier && await mayMail(ports, caller)) {
+    await enqueue(ports, ports.notifier.link(user, { type: "verify", to: user.email }, caller));
   }
-  const detail = "This account has to set up a second factor. Send the ticket to /login/totp.";
-  return new BatonError("second_factor_setup_required", detail, {
-    ticket,
-    methods: rpId ? ["totp", "passkey"] : ["totp"],
-  });
+  return new BatonError(
+    "email_unverified",
+    "Open the link that was mailed to you, then log in. If the address was wrong, sign up again with the right one.",
+  );
+}
+
+function uncheckable(): BatonError {
+  return new BatonError(
+    "mfa_required",
+    "This account needs a second factor, and this server can check none. Ask an admin.",
+  );
 }

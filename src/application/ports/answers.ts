@@ -1,10 +1,56 @@
+import type { AddressLink } from "../../domain/accounts/changes.ts";
 import type { User } from "../../domain/accounts/user.ts";
+import type { Caller } from "../../domain/caller.ts";
+import type { BatonError } from "../../domain/errors.ts";
+import type { Method } from "../../domain/gate/proof.ts";
+import type { Message } from "../../domain/outbox/message.ts";
 import type { Grant, Session } from "../../domain/sessions/session.ts";
 
 /** All that the core asks of features. Add a question only for a feature that needs it. */
 export interface Answers {
+  /** Each lists a user's ways in of one kind. The password is the core's. */
+  wayInLists: readonly ((user: User) => WayIn[])[];
+  /** Without it, the gate refuses whoever has or needs a second factor. */
+  secondFactors: SecondFactors | undefined;
+  /** Without it, a change sends the owner nothing. */
+  notifier: Notifier | undefined;
   /** What else ends with a session. */
   dependents: readonly SessionDependents[];
+}
+
+/** Something that a login can begin with. */
+export interface WayIn {
+  /** Unique among all users' but for the password's, and what the identity store finds its user by. */
+  key: string;
+  /** For people, such as "passkey". */
+  noun: string;
+  method: Method;
+  /** False if the settings rule it out at present, as for a passkey of another host. */
+  isUsable: boolean;
+}
+
+/** A user, and the session or half-finished login that acts for them. What one began, no other can finish. */
+export interface Enrolment {
+  user: User;
+  by: string;
+}
+
+export interface SecondFactors {
+  /** Tells a login that has passed its first step how to go on with this ticket. */
+  stepDue(user: User, ticket: string): BatonError;
+  /** Whether the user has a device that shows codes. */
+  takesCode(user: User): boolean;
+  /** Spends a code and gives the user as they are then, or fails with `invalid_code`. */
+  useCode(holder: Enrolment, attempt: { code: string; caller: Caller }): Promise<User>;
+}
+
+/** Its messages go into the outbox with the write that they are about. */
+export interface Notifier {
+  /** None unless the user has a verified address. */
+  notice(user: User, type: string, caller: Caller): Message[];
+  link(user: User, link: AddressLink, caller: Caller): Message[];
+  /** Counts a message that a visitor causes, or fails with `rate_limited`. */
+  count(caller: Caller): Promise<void>;
 }
 
 /** What a feature keeps for as long as a browser is logged in. */
@@ -20,6 +66,9 @@ export interface SessionDependents {
 /** With none, the core on its own. */
 export function combineAnswers(given: readonly Partial<Answers>[]): Answers {
   return {
+    wayInLists: given.flatMap(({ wayInLists = [] }) => wayInLists),
+    secondFactors: given.find(({ secondFactors }) => secondFactors)?.secondFactors,
+    notifier: given.find(({ notifier }) => notifier)?.notifier,
     dependents: given.flatMap(({ dependents = [] }) => dependents),
   };
 }

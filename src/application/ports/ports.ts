@@ -2,7 +2,6 @@ import type { Policy } from "../../domain/policy.ts";
 import type { AccessTokenSigner, AccessTokenVerifier } from "./access_tokens.ts";
 import type { Answers } from "./answers.ts";
 import type { AuditLog } from "./audit_log.ts";
-import type { Otp, WebAuthn } from "./authenticators.ts";
 import type { Clock } from "./clock.ts";
 import type { Cryptography } from "./cryptography.ts";
 import type { Housekeeping } from "./housekeeping.ts";
@@ -12,7 +11,6 @@ import type { KeyVault } from "./key_vault.ts";
 import type { Monitor } from "./monitor.ts";
 import type { OutboxStore, OutboxWorker } from "./outbox_store.ts";
 import type { Breaches, Passwords } from "./passwords.ts";
-import type { Providers } from "./providers.ts";
 import type { RevocationLog, Revocations } from "./revocation_log.ts";
 import type { SessionStore } from "./session_store.ts";
 import type { ThrottleStore } from "./throttle_store.ts";
@@ -39,11 +37,8 @@ export interface Ports extends Stores, Answers {
   crypto: Cryptography;
   passwords: Passwords;
   breaches: Breaches;
-  otp: Otp;
-  webauthn: WebAuthn;
   signer: AccessTokenSigner;
   verifier: AccessTokenVerifier;
-  providers: Providers;
   vault: KeyVault;
   /** Beside `keys`, which sign access tokens. */
   otherKeySets: readonly KeySet[];

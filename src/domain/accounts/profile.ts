@@ -1,8 +1,8 @@
-import { type Factors, NO_FACTORS } from "../factors/factors.ts";
 import type { Language } from "../language.ts";
 import type { RoleTable } from "../policy.ts";
 import { byteLength, codePointLength } from "../text.ts";
 import { privilegesOf } from "./authorization.ts";
+import { NO_FACTORS, type StoredFactors } from "./stored_factors.ts";
 
 /** What an admin has put into a user's access tokens. The values are JSON. */
 export type Claims = Readonly<Record<string, unknown>>;
@@ -22,7 +22,7 @@ export interface Profile {
   readonly claims: Claims;
   /** Of their mail. */
   readonly language: Language | null;
-  readonly factors: Factors;
+  readonly factors: StoredFactors;
   /** Each member belongs to a feature, or to a later release. The core only keeps them. */
   readonly connections: Readonly<Record<string, unknown>>;
   /** What a later release has stored beside the members above. Every write keeps it. */

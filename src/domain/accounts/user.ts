@@ -71,12 +71,6 @@ export function changedUser(user: User, { endSessions, ...change }: UserChange):
   };
 }
 
-/** The account has no way in yet, so an invitation can give it one. */
-export function isInvitee({ passwordHash, factors, connections }: User): boolean {
-  return passwordHash === NO_PASSWORD && factors.passkeys.length === 0 &&
-    !(connections.links as unknown[] | undefined)?.length;
-}
-
 /** A user as admins and applications see them. Fields are picked by name, so a hash cannot slip in. */
 export type ShownUser =
   & Pick<User, "id" | "username" | "roles" | "enabled" | "createdAt">

@@ -7,7 +7,6 @@ export const AUDIT_TYPES = [
   "session_revoked",
   "user_created",
   "user_updated",
-  "email_verified",
   "user_disabled",
   "user_enabled",
   "user_deleted",
@@ -15,9 +14,6 @@ export const AUDIT_TYPES = [
   "password_changed",
   "password_reset_issued",
   "password_reset",
-  "factors_changed",
-  "recovery_code_used",
-  "link_changed",
   "key_rotated",
   "key_revoked",
 ] as const;

@@ -1,6 +1,6 @@
 import { ADMIN_PERMISSION, permits, privilegesOf } from "../accounts/authorization.ts";
+import { hasFactor } from "../accounts/stored_factors.ts";
 import type { User } from "../accounts/user.ts";
-import { hasFactor } from "../factors/factors.ts";
 import type { Policy } from "../policy.ts";
 import type { Method, Proof } from "./proof.ts";
 

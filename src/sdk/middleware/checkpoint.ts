@@ -1,14 +1,14 @@
-import type { RenewalWriter } from "../../adapters/http/guard/renewal_writer.ts";
 import type { Admission, Guard } from "../../adapters/http/guard/guard.ts";
 import type { Incoming } from "../../adapters/http/guard/incoming.ts";
 import { loginUrl } from "../../adapters/http/guard/login_url.ts";
+import type { RenewalWriter } from "../../adapters/http/guard/renewal_writer.ts";
 import { bearerToken } from "../../adapters/http/guard/token_headers.ts";
 import { hostRefusal } from "../../adapters/http/plumbing/host.ts";
 import { needsLogin, STATUS_OF, toBatonError } from "../../adapters/http/plumbing/problem.ts";
 import { refusalReply, type Site } from "../../adapters/http/plumbing/refusal_page.ts";
 import { empty } from "../../adapters/http/routing/replies.ts";
-import { type ApiOptions, authenticateApp } from "../../application/sessions/authenticate_app.ts";
 import { authenticate } from "../../application/authenticate.ts";
+import { type ApiOptions, authenticateApp } from "../../application/sessions/authenticate_app.ts";
 import type { CheckPorts } from "../../application/sessions/check_access_token.ts";
 import type { BatonError } from "../../domain/errors.ts";
 import type { Principal } from "../../domain/sessions/access_token.ts";

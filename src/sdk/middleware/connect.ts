@@ -1,8 +1,8 @@
 import { SessionCookies } from "../../adapters/http/guard/cookies.ts";
-import { RenewalWriter } from "../../adapters/http/guard/renewal_writer.ts";
 import { Guard } from "../../adapters/http/guard/guard.ts";
 import type { Incoming } from "../../adapters/http/guard/incoming.ts";
 import { Origins } from "../../adapters/http/guard/origins.ts";
+import { RenewalWriter } from "../../adapters/http/guard/renewal_writer.ts";
 import { PublicKeys } from "../../adapters/jose/public_keys.ts";
 import { JoseVerifier } from "../../adapters/jose/verifier.ts";
 import { describeError } from "../../adapters/log/logger.ts";

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import onHeaders from "on-headers";
-import { SHARED_CACHE_HEADERS, SLOW_REPLY_MS } from "../../adapters/http/guard/renewal_writer.ts";
 import type { Incoming } from "../../adapters/http/guard/incoming.ts";
+import { SHARED_CACHE_HEADERS, SLOW_REPLY_MS } from "../../adapters/http/guard/renewal_writer.ts";
 import type { ApiOptions } from "../../application/sessions/authenticate_app.ts";
 import type { AuthenticateOptions, BatonUser, Checkpoint, Passed } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import type { Page } from "playwright-core";
 import { ENGLISH } from "../../../src/adapters/http/pages/text/english.ts";
 import { KOREAN } from "../../../src/adapters/http/pages/text/korean.ts";
+import { MAIL_PAGE_TEXT } from "../../../src/features/mail/adapters/pages/text.ts";
 import { ok, PASSWORD, refused } from "../../support/api.ts";
 import {
   assertUsable,
@@ -22,6 +23,7 @@ const LOGO =
   '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 8 8"><circle cx="4" cy="4" r="4" fill="#fc0"/></svg>';
 
 for (const text of [ENGLISH, KOREAN]) {
+  const own = MAIL_PAGE_TEXT[text.language];
   testWith(["chromium"], `accounts are run by mail on a phone, in the app's look (${text.language})`, async (t) => {
     using folder = tempDirectory();
     Deno.writeTextFileSync(`${folder.path}/logo.svg`, LOGO);
@@ -93,10 +95,10 @@ for (const text of [ENGLISH, KOREAN]) {
       await submit(page, text.signUpButton, { email: "alice@example.com", password: PASSWORD });
       assert.equal(await notice(page), text.notices.check_mail);
       await page.goto(await mailedLink("alice@example.com"));
-      await assertShows(page, text.verifyTitle);
+      await assertShows(page, own.verifyTitle);
       refused(await site.api.login("alice"), 403, "email_unverified");
-      await press(page, text.verifyButton);
-      await assertShows(page, text.verifiedTitle);
+      await press(page, own.verifyButton);
+      await assertShows(page, own.verifiedTitle);
       await follow(page, text.goOn);
       await logIn(page, "Alice@Example.com");
       assert.equal(page.url(), `${app.url}/`);
@@ -114,17 +116,17 @@ for (const text of [ENGLISH, KOREAN]) {
       refused(await site.api.login("new@example.com"), 401, "invalid_credentials");
       await page.goto(await mailedLink("new@example.com"));
       assert.doesNotMatch((await smtp.take("alice@example.com")).text!, /token=/);
-      await press(page, text.verifyButton);
+      await press(page, own.verifyButton);
       assert.equal(ok(await site.api.me(ok(await site.api.login("new@example.com")))).name, "Alice Kim");
     });
 
     await t.step("a forgotten password is reset by a link that works once", async () => {
       await page.context().clearCookies();
       await page.goto(`${account}/login`);
-      await follow(page, text.forgotLink);
-      await assertShows(page, text.forgotTitle);
-      await submit(page, text.forgotButton, { username: "new@example.com" });
-      assert.equal(await notice(page), text.notices.reset_sent);
+      await follow(page, own.forgotLink);
+      await assertShows(page, own.forgotTitle);
+      await submit(page, own.forgotButton, { username: "new@example.com" });
+      assert.equal(await notice(page), own.notices.reset_sent);
       await assertShows(page, text.logIn);
       const link = await mailedLink("new@example.com");
       await page.goto(link);

@@ -3,6 +3,7 @@ import type { Page } from "playwright-core";
 import { ENGLISH } from "../../../src/adapters/http/pages/text/english.ts";
 import { KOREAN } from "../../../src/adapters/http/pages/text/korean.ts";
 import { nameProblem } from "../../../src/domain/accounts/profile.ts";
+import { FACTOR_TEXT } from "../../../src/features/factors/adapters/pages/text.ts";
 import { ok, refused } from "../../support/api.ts";
 import {
   assertUsable,
@@ -93,7 +94,7 @@ testWith(["chromium"], "a passkey is added, logs in by itself or after a passwor
   await t.step("a device that has one makes no second", async () => {
     await follow(page, "Add a passkey");
     await page.getByRole("button", { name: "Create a passkey" }).click();
-    assert.equal(await alert(), ENGLISH.factors.alreadyAdded);
+    assert.equal(await alert(), FACTOR_TEXT.en.alreadyAdded);
   });
 
   await t.step("the username field's autofill is a whole login, also once the passkey is backed up", async () => {
@@ -110,7 +111,7 @@ testWith(["chromium"], "a passkey is added, logs in by itself or after a passwor
     await arrive();
     assert.equal(await page.getAttribute("#username", "autocomplete"), "username webauthn");
     await page.getByRole("button", { name: "Use a passkey" }).click();
-    assert.equal(await alert(), ENGLISH.factors.cancelled);
+    assert.equal(await alert(), FACTOR_TEXT.en.cancelled);
     await authenticator.verifies(true);
     await press(page, "Use a passkey");
     assert.equal(await heading(page), "alice");
@@ -147,7 +148,7 @@ testWith(
   async () => {
     await using site = await startSite({ requireMfa: "all" });
     await using browser = await startBrowser();
-    const { factors: text, problems } = KOREAN;
+    const [text, { problems }] = [FACTOR_TEXT.ko, KOREAN];
     const page = await browser.open({ viewport, locale: "ko-KR", colorScheme: "dark" });
     const complaints = complaintsOf(page);
     await plugIn(page);

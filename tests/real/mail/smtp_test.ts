@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import PostalMime from "postal-mime";
-import { sendBySmtp } from "../../../src/adapters/mail/nodemailer.ts";
+import { sendBySmtp } from "../../../src/features/mail/adapters/sending/nodemailer.ts";
 import { smtpUrl } from "../../../src/adapters/settings/mail_parsers.ts";
 import { type Api, ok, PASSWORD } from "../../support/api.ts";
 import { certificates } from "../../support/certificates.ts";

@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import * as oidc from "openid-client";
 import { ENGLISH } from "../../../src/adapters/http/pages/text/english.ts";
 import { KOREAN } from "../../../src/adapters/http/pages/text/korean.ts";
+import { APP_TEXT } from "../../../src/features/apps/adapters/pages/text.ts";
+import { OUTSIDE_TEXT } from "../../../src/features/outside/adapters/pages/text.ts";
 import {
   assertUsable,
   complaintsOf,
@@ -24,7 +26,7 @@ const SCREENS = [
 ];
 
 for (const { screen, text, options } of SCREENS) {
-  const { apps, links } = text;
+  const [apps, links] = [APP_TEXT, OUTSIDE_TEXT].map((of) => of[text.language]);
 
   testWith(["chromium"], `an admin adds, changes and deletes an app ${screen}`, async () => {
     await using site = await startSite();
@@ -67,7 +69,7 @@ for (const { screen, text, options } of SCREENS) {
 
     await page.click("summary");
     await press(page, apps.delete);
-    assert.equal(await page.getByRole("status").innerText(), text.notices.app_deleted);
+    assert.equal(await page.getByRole("status").innerText(), apps.notices.app_deleted);
     assert.deepEqual(await site.ports.clients.list(), []);
     await assertUsable(page);
     assert.deepEqual(complaints, []);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { decodeProtectedHeader } from "jose";
-import { codeAt } from "../../../src/adapters/otp/otp.ts";
+import { codeAt } from "../../../src/features/factors/adapters/otp.ts";
 import { appAt, CALLBACK, oauthRefused } from "../../apps/support.ts";
 import { ok, PASSWORD, refused } from "../../support/api.ts";
 import { startPostgres } from "../../support/postgres.ts";

@@ -7,8 +7,6 @@ import { issueResetToken } from "../../../application/accounts/password_reset.ts
 import { revokeEveryone } from "../../../application/accounts/revoke_everyone.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/accounts/revoke_sessions.ts";
 import { listAudit } from "../../../application/audit/list_audit.ts";
-import { resetFactors } from "../../../application/factors/change_factors.ts";
-import { unlinkAccount } from "../../../application/outside/link_accounts.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import { decodeCursor } from "../../json/cursor.ts";
@@ -59,30 +57,6 @@ export function adminRoutes({ ports, settings, texts }: Services): Route[] {
       summary: "Show a user",
       reply: USER_REPLY,
     }, async ({ c }) => json(userView(await named(c)))),
-
-    route({
-      access: "admin",
-      method: "DELETE",
-      path: "/admin/users/:username/factors",
-      summary: "Remove a user's second factors, and end their sessions",
-      reply: { status: 204 },
-      errors: ["not_found", "last_way_in"],
-    }, async ({ c, caller }) => {
-      await resetFactors(ports, await named(c), caller);
-      return empty();
-    }),
-
-    route({
-      access: "admin",
-      method: "DELETE",
-      path: "/admin/users/:username/links/:provider",
-      summary: "Unlink a user's account at an outside provider",
-      reply: { status: 204 },
-      errors: ["not_found", "last_way_in"],
-    }, async ({ c, caller }) => {
-      await unlinkAccount(ports, { user: await named(c) }, { provider: parameter(c, "provider"), caller });
-      return empty();
-    }),
 
     route({
       access: "admin",
@@ -157,7 +131,7 @@ export function adminRoutes({ ports, settings, texts }: Services): Route[] {
       summary: "End all of a user's sessions",
       reply: { status: 204 },
     }, async ({ c, caller }) => {
-      await revokeAllSessions(ports, await named(c), caller);
+      await revokeAllSessions(ports, { user: await named(c), caller });
       return empty();
     }),
 
@@ -168,7 +142,7 @@ export function adminRoutes({ ports, settings, texts }: Services): Route[] {
       summary: "End one of a user's sessions",
       reply: { status: 204 },
     }, async ({ c, caller }) => {
-      await revokeSession(ports, await named(c), { sessionId: parameter(c, "id"), caller });
+      await revokeSession(ports, { user: await named(c), caller }, parameter(c, "id"));
       return empty();
     }),
 
@@ -186,7 +160,7 @@ export function adminRoutes({ ports, settings, texts }: Services): Route[] {
       access: "admin",
       summary: "Read the audit trail, newest first",
       query: paging.extend({ username: optionalText, type: z.enum(auditTypes(texts)).optional() }),
-      reply: { status: 200, schema: schemas.audit },
+      reply: { status: 200, schema: schemas.audit(auditTypes(texts)) },
     }, async ({ query }) => json(auditView(await listAudit(ports, { ...query, cursor: decodeCursor(query.cursor) })))),
   ];
 }

@@ -1,9 +1,10 @@
 import * as z from "zod";
-import { changePassword, deleteOwnAccount } from "../../../application/self_service/own_account.ts";
 import { ownUser } from "../../../application/accounts/own_user.ts";
 import { resetPassword } from "../../../application/accounts/password_reset.ts";
+import { revokeOwnSession, revokeOwnSessions } from "../../../application/accounts/revoke_sessions.ts";
+import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
+import { changePassword, deleteOwnAccount, removePassword } from "../../../application/self_service/own_account.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
-import { revokeAllSessions, revokeSession } from "../../../application/accounts/revoke_sessions.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";
 import { sessionView } from "../../json/records.ts";
 import { newPassword, optionalText, text } from "../plumbing/fields.ts";
@@ -12,6 +13,22 @@ import { parameter, type Route, route } from "../routing/route.ts";
 import type { Services } from "../routing/services.ts";
 import * as schemas from "./schemas.ts";
 import { forbidsRenewal, renew } from "./verify_options.ts";
+
+export const NEEDS_PROOF = [
+  "reauthentication_required",
+  "invalid_credentials",
+  "invalid_code",
+  "rate_limited",
+] as const;
+
+export const SENSITIVE = { access: "user", body: z.object({ password: optionalText, code: optionalText }) } as const;
+
+export const REMOVAL = {
+  ...SENSITIVE,
+  method: "DELETE",
+  reply: { status: 204 },
+  errors: [...NEEDS_PROOF, "not_found", "last_way_in"],
+} as const;
 
 export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
   return [
@@ -38,6 +55,14 @@ export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
     }, async ({ body, principal, transport, caller }) => {
       return tokenReply(await changePassword(ports, { ...body, principal, caller }), transport, cookies);
     }),
+
+    route(
+      { ...REMOVAL, path: "/me/password", summary: "Remove the password, and log in another way" },
+      async ({ body, principal, caller }) => {
+        await removePassword(ports, await demandFreshProof(ports, { ...body, principal, caller }));
+        return empty();
+      },
+    ),
 
     route({
       method: "DELETE",
@@ -85,7 +110,7 @@ export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
       errors: ["not_found"],
     }, async ({ c, principal, transport, caller }) => {
       const sessionId = parameter(c, "id");
-      await revokeSession(ports, await ownUser(ports, principal), { sessionId, caller });
+      await revokeOwnSession(ports, { principal, caller }, sessionId);
       return sessionId === principal.sessionId ? sessionEnded(transport, cookies) : empty();
     }),
 
@@ -96,7 +121,7 @@ export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
       summary: "End all of one's own sessions, this one too",
       reply: { status: 204 },
     }, async ({ principal, transport, caller }) => {
-      await revokeAllSessions(ports, await ownUser(ports, principal), caller);
+      await revokeOwnSessions(ports, { principal, caller });
       return sessionEnded(transport, cookies);
     }),
   ];

@@ -32,17 +32,6 @@ export const user: z.ZodObject = account.extend({ enabled: z.boolean(), createdA
 export const profile: z.ZodType = user.extend({ ...details.shape, pendingEmail: maybeText });
 export const users: z.ZodType = z.object({ users: z.array(user), nextCursor: maybeText });
 
-const passkey = z.object({ id: z.string(), name: z.string(), createdAt: time, lastUsedAt: time.nullable() });
-export const newPasskey: z.ZodType = passkey.extend({ recoveryCodes: names });
-export const totpOffer: z.ZodType = z.object({ secret: z.string(), uri: z.string() });
-export const recoveryCodes: z.ZodType = z.object({ recoveryCodes: names });
-export const factors: z.ZodType = z.object({
-  password: z.boolean(),
-  totp: z.boolean(),
-  passkeys: z.array(passkey),
-  recoveryCodesLeft: z.int(),
-});
-
 const session = z.object({
   id: z.string(),
   createdAt: time,
@@ -55,20 +44,21 @@ export const ownSessions: z.ZodType = z.object({ sessions: z.array(session.exten
 
 export const resetLink: z.ZodType = z.object({ url: z.string(), token: z.string(), expiresAt: time });
 
-export const audit: z.ZodType = z.object({
-  events: z.array(z.object({
-    id: z.int(),
-    at: time,
-    type: z.string(),
-    actor: maybeText,
-    address: maybeText,
-    userId: maybeText,
-    username: maybeText,
-    sessionId: maybeText,
-    detail: maybeText,
-  })),
-  nextCursor: maybeText,
-});
+export const audit = (types: string[]): z.ZodType =>
+  z.object({
+    events: z.array(z.object({
+      id: z.int(),
+      at: time,
+      type: z.enum(types),
+      actor: maybeText,
+      address: maybeText,
+      userId: maybeText,
+      username: maybeText,
+      sessionId: maybeText,
+      detail: maybeText,
+    })),
+    nextCursor: maybeText,
+  });
 
 export const status: z.ZodType = z.object({ status: z.string() });
 export const keySet: z.ZodType = z.looseObject({ keys: z.array(z.looseObject({ kid: z.string(), alg: z.string() })) });

@@ -1,47 +1,24 @@
-import type { JSX } from "hono/jsx/jsx-runtime";
 import * as z from "zod";
-import { editOwnProfile } from "../../../application/accounts/edit_profile.ts";
 import { ownUser } from "../../../application/accounts/own_user.ts";
-import { revokeAllSessions, revokeSession } from "../../../application/accounts/revoke_sessions.ts";
+import { revokeAllSessions, revokeOwnSession, revokeSession } from "../../../application/accounts/revoke_sessions.ts";
 import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
 import { login } from "../../../application/login.ts";
-import { changePassword, deleteOwnAccount } from "../../../application/self_service/own_account.ts";
+import { changePassword, deleteOwnAccount, removePassword } from "../../../application/self_service/own_account.ts";
+import { editOwnProfile } from "../../../application/self_service/own_profile.ts";
 import { checkAccessToken } from "../../../application/sessions/check_access_token.ts";
-import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { NO_PASSWORD } from "../../../domain/accounts/user.ts";
 import type { BatonError } from "../../../domain/errors.ts";
-import { isFresh } from "../../../domain/gate/gate.ts";
-import type { IssuedTokens, Principal } from "../../../domain/sessions/access_token.ts";
+import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { optionalText } from "../plumbing/fields.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import { parameter, type Route } from "../routing/route.ts";
+import { accountViewer, ownAction } from "./own_actions.tsx";
 import { field, html, page, redirect, submit, unlessGone } from "./page.tsx";
-import { describeDevices } from "./shell/devices.ts";
-import { demandFilled, type FormErrors, formErrors, renamed } from "./shell/problems.ts";
-import { fill, type PageServices, type Visit } from "./shell/visit.ts";
+import { demandFilled, formErrors, renamed } from "./shell/problems.ts";
+import type { PageServices, Visit } from "./shell/visit.ts";
 import type { Notice } from "./text/english.ts";
-import { AccountPage } from "./views/account.tsx";
-import type { Draft } from "./views/profile.tsx";
 
 const POST = { method: "POST", access: "user" } as const;
-
-/** Renders a user's own page. */
-export function accountViewer(
-  { ports }: PageServices,
-): (visit: Visit, principal: Principal, form?: { errors?: FormErrors; draft?: Draft }) => Promise<JSX.Element> {
-  return async (visit, principal, form) => {
-    const user = await ownUser(ports, principal);
-    const [sessions, accessCards, loginCards] = await Promise.all([
-      liveSessions(ports, user),
-      fill(visit, (part) => part.accessCards?.({ visit, user })),
-      fill(visit, (part) => part.loginCards?.({ visit, user })),
-    ]);
-    const own = sessions.find(({ id }) => id === principal.sessionId);
-    const needsCode = user.factors.totp !== null && !(own && isFresh(own.proof, user, ports.clock.now()));
-    const devices = await describeDevices(sessions, visit.text);
-    return <AccountPage {...{ visit, principal, user, devices, accessCards, loginCards, needsCode, ...form }} />;
-  };
-}
 
 /** A user's own page, and its forms. */
 export function accountPages(services: PageServices): Route[] {
@@ -72,13 +49,12 @@ export function accountPages(services: PageServices): Route[] {
       { ...POST, path: "/sessions/:id/end", summary: "End one session" },
       async ({ c, principal, caller }, visit) => {
         const sessionId = parameter(c, "id");
-        const user = sessionId === principal.sessionId
-          ? await ownUser(ports, principal)
-          : (await demandFreshProof(ports, { principal, caller })).user;
-        await revokeSession(ports, user, { sessionId, caller }).catch(unlessGone);
-        return sessionId === principal.sessionId
-          ? loggedOut(visit, "logged_out")
-          : redirect(visit.link("", { notice: "session_ended" }));
+        if (sessionId === principal.sessionId) {
+          await revokeOwnSession(ports, { principal, caller }, sessionId).catch(unlessGone);
+          return loggedOut(visit, "logged_out");
+        }
+        await revokeSession(ports, await demandFreshProof(ports, { principal, caller }), sessionId).catch(unlessGone);
+        return redirect(visit.link("", { notice: "session_ended" }));
       },
     ),
 
@@ -86,7 +62,7 @@ export function accountPages(services: PageServices): Route[] {
       services,
       { ...POST, path: "/end-sessions", summary: "End all sessions" },
       async ({ principal, caller }, visit) => {
-        await revokeAllSessions(ports, (await demandFreshProof(ports, { principal, caller })).user, caller);
+        await revokeAllSessions(ports, await demandFreshProof(ports, { principal, caller }));
         return loggedOut(visit, "sessions_ended");
       },
     ),
@@ -147,6 +123,12 @@ export function accountPages(services: PageServices): Route[] {
             await changePassword(ports, { currentPassword, code, newPassword, principal, caller }),
           );
         }, (error) => view(visit, principal, { errors: formErrors(error, visit, "currentPassword") })),
+    ),
+
+    ownAction(
+      services,
+      { path: "/factors/password/remove", summary: "Remove the password" },
+      (proof) => removePassword(ports, proof),
     ),
 
     page(services, {

@@ -1,13 +1,10 @@
 import * as z from "zod";
 import { listUsers, setEnabled, setRoles, userNamed } from "../../../application/accounts/manage_users.ts";
 import { issueResetToken } from "../../../application/accounts/password_reset.ts";
-import { revokeEveryone } from "../../../application/accounts/revoke_everyone.ts";
+import { revokeEveryoneWithProof } from "../../../application/accounts/revoke_everyone.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/accounts/revoke_sessions.ts";
 import { listAudit } from "../../../application/audit/list_audit.ts";
-import { resetFactors } from "../../../application/factors/change_factors.ts";
 import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
-import { invite } from "../../../application/mail/queue_mail.ts";
-import { unlinkAccount } from "../../../application/outside/link_accounts.ts";
 import { decodeCursor } from "../../json/cursor.ts";
 import { auditView, resetLinkView, usersView } from "../../json/records.ts";
 import { auditTypes } from "../../texts/feature_texts.ts";
@@ -71,8 +68,7 @@ export function adminPages(services: PageServices): Route[] {
       services,
       { method: "POST", access: "admin", path: "/admin/end-sessions", summary: "End everyone's sessions" },
       async ({ principal, caller }, visit) => {
-        await demandFreshProof(ports, { principal, caller });
-        await revokeEveryone(ports, caller);
+        await revokeEveryoneWithProof(ports, await demandFreshProof(ports, { principal, caller }), caller);
         const response = redirect(visit.link("/login", { notice: "sessions_ended" }));
         services.cookies.clear(response.headers);
         return response;
@@ -98,22 +94,6 @@ export function adminPages(services: PageServices): Route[] {
     ),
     userAction(
       services,
-      { path: "/invite", summary: "Send the invitation again", notice: "invited" },
-      ({ user, caller }) => invite(ports, user, caller),
-    ),
-    userAction(
-      services,
-      { path: "/reset-factors", summary: "Remove a user's second factors", notice: "saved" },
-      ({ user, caller }) => resetFactors(ports, user, caller),
-    ),
-    userAction(
-      services,
-      { path: "/links/:provider/remove", summary: "Unlink a user's outside account", notice: "saved" },
-      ({ c, user, caller }) =>
-        unlinkAccount(ports, { user }, { provider: parameter(c, "provider"), caller }).catch(unlessGone),
-    ),
-    userAction(
-      services,
       { path: "/disable", summary: "Disable a user", notice: "saved" },
       ({ user, caller }) => setEnabled(ports, user, { enabled: false, caller }),
     ),
@@ -125,12 +105,12 @@ export function adminPages(services: PageServices): Route[] {
     userAction(
       services,
       { path: "/end-sessions", summary: "End a user's sessions", notice: "sessions_ended" },
-      ({ user, caller }) => revokeAllSessions(ports, user, caller),
+      ({ user, caller }) => revokeAllSessions(ports, { user, caller }),
     ),
     userAction(
       services,
       { path: "/sessions/:id/end", summary: "End one of a user's sessions", notice: "session_ended" },
-      ({ c, user, caller }) => revokeSession(ports, user, { sessionId: parameter(c, "id"), caller }).catch(unlessGone),
+      ({ c, user, caller }) => revokeSession(ports, { user, caller }, parameter(c, "id")).catch(unlessGone),
     ),
   ];
 }

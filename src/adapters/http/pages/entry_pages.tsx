@@ -1,8 +1,6 @@
 import type { Context } from "hono";
-import type { JSX } from "hono/jsx/jsx-runtime";
 import * as z from "zod";
 import { signup } from "../../../application/accounts/create_user.ts";
-import { finishLogin, loginByPasskey } from "../../../application/gate/second_step.ts";
 import { login } from "../../../application/login.ts";
 import { checkAccessToken } from "../../../application/sessions/check_access_token.ts";
 import { isRedirectLoop } from "../../../application/sessions/redirect_loop.ts";
@@ -14,13 +12,11 @@ import { incomingOf } from "../guard/incoming.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import { cookiesLost } from "../plumbing/refusal_page.ts";
 import type { Route } from "../routing/route.ts";
-import { credentialField, NO_CREDENTIAL } from "./credential_field.ts";
-import { Entrance } from "./entrance.tsx";
+import { enter, loginPage, signupPage } from "./enter.tsx";
 import { field, html, page, redirect, submit } from "./page.tsx";
-import { demandFilled, formErrors, problemText } from "./shell/problems.ts";
+import { demandFilled, formErrors } from "./shell/problems.ts";
 import { safeReturnTo } from "./shell/return_to.ts";
 import { destinationFor, type PageServices, type Visit } from "./shell/visit.ts";
-import { SignupPage } from "./views/entry.tsx";
 import { LostCookiesPage } from "./views/error.tsx";
 
 const query = z.object({ return_to: field });
@@ -36,11 +32,13 @@ export function entryPages(services: PageServices): Route[] {
   const { ports, cookies, origins, guard, renewalWriter, settings } = services;
   const { signupOpen } = ports.policy;
 
-  const entrance = new Entrance(services);
-
-  function enter(request: Request, visit: Visit, form: z.output<typeof body> & { caller: Caller }): Promise<Response> {
+  function enterByPassword(
+    request: Request,
+    visit: Visit,
+    form: z.output<typeof body> & { caller: Caller },
+  ): Promise<Response> {
     const entry = { request, visit, returnTo: form.return_to, caller: form.caller };
-    return entrance.enter(entry, (arrival) => login(ports, { ...form, ...arrival }));
+    return enter(services, entry, { work: (arrival) => login(ports, { ...form, ...arrival }) });
   }
 
   /** Sends a browser with a live session on, renewed if need be. */
@@ -92,7 +90,7 @@ export function entryPages(services: PageServices): Route[] {
       const username = check && check.status === "valid"
         ? check.claims.principal.username
         : destinationFor(services.parts, c.req.raw)?.username;
-      return html(await entrance.loginPage({ visit, returnTo }, { username, anew: prompt === "login" }));
+      return html(await loginPage(services, { visit, returnTo }, { username, anew: prompt === "login" }));
     }),
 
     page(
@@ -105,10 +103,10 @@ export function entryPages(services: PageServices): Route[] {
         return submit(
           () => {
             demandFilled({ username, password });
-            return enter(c.req.raw, visit, { ...body, return_to: returnTo, caller });
+            return enterByPassword(c.req.raw, visit, { ...body, return_to: returnTo, caller });
           },
           (error) =>
-            entrance.loginPage({ visit, returnTo }, {
+            loginPage(services, { visit, returnTo }, {
               username,
               errors: formErrors(error, visit, "password"),
               anew: cookies.read(c.req.raw.headers).accessTokens.length > 0,
@@ -117,45 +115,12 @@ export function entryPages(services: PageServices): Route[] {
       },
     ),
 
-    page(services, {
-      method: "POST",
-      path: "/second-factor",
-      access: "public",
-      summary: "Finish a login or, with no ticket, log in with a passkey",
-      query,
-      body: z.object({ ticket: field, code: field, name: field, credential: credentialField }),
-    }, async ({ c, query, body, caller }, visit) => {
-      const { ticket, code, credential } = body;
-      const entry = { request: c.req.raw, visit, returnTo: query.return_to, caller };
-      const startOver = (error: BatonError): Promise<JSX.Element> =>
-        entrance.loginPage(entry, { errors: { form: problemText(error, visit) } });
-      origins.demandTrusted(c.req.raw);
-      if (!ticket) {
-        return submit(
-          () =>
-            entrance.enter(
-              entry,
-              (arrival) => loginByPasskey(ports, { ...arrival, credential: credential ?? NO_CREDENTIAL }),
-            ),
-          startOver,
-        );
-      }
-      return await submit(() => {
-        if (!credential) demandFilled({ code });
-        const name = body.name.trim() || visit.text.factors.passkey;
-        return entrance.enter(entry, (arrival) => finishLogin(ports, { ...body, name, ...arrival }));
-      }, (error) => entrance.secondStep(entry, ticket, formErrors(error, visit))).catch(async (error: unknown) => {
-        if (!hasCode(error, "invalid_ticket")) throw error;
-        return html(await startOver(error), error);
-      });
-    }),
-
     page(
       services,
       { method: "GET", path: "/signup", access: "public", summary: "The signup page", query },
-      ({ query }, visit) => {
+      async ({ query }, visit) => {
         if (!signupOpen) throw new BatonError("signup_closed", "Signup is closed.");
-        return html(<SignupPage visit={visit} returnTo={query.return_to} />);
+        return html(await signupPage({ visit, returnTo: query.return_to }));
       },
     ),
 
@@ -170,7 +135,7 @@ export function entryPages(services: PageServices): Route[] {
             ? Promise.resolve(
               redirect(visit.link("/login", { notice: "check_mail", prompt: "login", return_to: returnTo })),
             )
-            : enter(c.req.raw, visit, { ...body, return_to: returnTo, caller });
+            : enterByPassword(c.req.raw, visit, { ...body, return_to: returnTo, caller });
         origins.demandTrusted(c.req.raw);
         return submit(async () => {
           demandFilled({ username, ...ports.policy.emailRequired && { email }, password });
@@ -187,7 +152,7 @@ export function entryPages(services: PageServices): Route[] {
             // The account exists, so the signup form would now only say that its name is taken.
             return redirect(visit.link("/login", { notice: "account_created", prompt: "login", return_to: returnTo }));
           });
-        }, (error) => <SignupPage {...{ visit, returnTo, username, email }} errors={formErrors(error, visit)} />);
+        }, (error) => signupPage({ visit, returnTo }, { username, email, errors: formErrors(error, visit) }));
       },
     ),
   ];

@@ -57,10 +57,10 @@ type PageSpec<Body, Query, Who extends Access> =
   };
 
 /** A route under /account that answers people: in HTML, in their language, and with the login page instead of a 401. */
-export function page<Who extends Access, Body = undefined, Query = undefined>(
+export function page<Who extends Access, Verb extends RouteSpec["method"], Body = undefined, Query = undefined>(
   services: PageServices,
-  spec: PageSpec<Body, Query, Who>,
-  handler: (call: Call<Body, Query, Who>, visit: Visit) => Response | Promise<Response>,
+  spec: PageSpec<Body, Query, Who> & { method: Verb },
+  handler: (call: Call<Body, Query, Who, Verb>, visit: Visit) => Response | Promise<Response>,
 ): Route {
   const [staying, leaving] = [securityHeaders(services.settings), securityHeaders()];
   const readBody = spec.body && bodyReader(spec.body, ["form"]);
@@ -74,7 +74,7 @@ export function page<Who extends Access, Body = undefined, Query = undefined>(
     return spec.ifDone && await repeat().catch(() => undefined) || refusal(error, c, visit);
   }
 
-  return route({
+  return route<Who, Verb, Body, Query>({
     ...spec,
     path: spec.atRoot ? spec.path : `/account${spec.path}`,
     isPage: true,

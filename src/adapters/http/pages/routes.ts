@@ -3,10 +3,7 @@ import { accountPages } from "./account_pages.tsx";
 import { adminPages } from "./admin_pages.tsx";
 import { adminUserPages } from "./admin_user_pages.tsx";
 import { entryPages } from "./entry_pages.tsx";
-import { factorPages } from "./factor_pages.tsx";
 import { logoutPages } from "./logout_pages.tsx";
-import { mailPages } from "./mail_pages.tsx";
-import { outsidePages } from "./outside_pages.tsx";
 import { redirect } from "./page.tsx";
 import { resetPages } from "./reset_pages.tsx";
 import { type Asset, assetsFor } from "./shell/assets.ts";
@@ -18,11 +15,8 @@ export function pageRoutes(services: PageServices): Route[] {
     ...resetPages(services),
     ...logoutPages(services),
     ...accountPages(services),
-    ...factorPages(services),
-    ...mailPages(services),
     ...adminPages(services),
     ...adminUserPages(services),
-    ...outsidePages(services),
     ...[...assetsFor(services.settings), ...services.parts.flatMap(({ scripts = [] }) => scripts)].map(assetRoute),
   ];
 }

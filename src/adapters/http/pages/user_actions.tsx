@@ -4,7 +4,7 @@ import { z } from "zod";
 import { userNamed } from "../../../application/accounts/manage_users.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import type { User } from "../../../domain/accounts/user.ts";
-import type { Caller } from "../../../domain/caller.ts";
+import type { AdminCaller } from "../../../domain/caller.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";
 import { text } from "../plumbing/fields.ts";
 import { parameter, type Route } from "../routing/route.ts";
@@ -20,7 +20,7 @@ const userForm = z.object({ roles: z.union([text, z.array(text)]).optional() });
 interface Action {
   c: Context;
   user: User;
-  caller: Caller;
+  caller: AdminCaller;
   roles: string[];
 }
 

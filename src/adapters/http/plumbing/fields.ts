@@ -1,5 +1,4 @@
 import * as z from "zod";
-import type { Credential } from "../../../application/ports/authenticators.ts";
 import { passwordLengthProblem } from "../../../domain/accounts/password.ts";
 import type { Claims } from "../../../domain/accounts/profile.ts";
 import { usernameProblem } from "../../../domain/accounts/username.ts";
@@ -17,7 +16,6 @@ export const text: z.ZodString = z.string().min(1, "is required").superRefine(un
 export const username: z.ZodString = z.string().trim().min(1, "is required").superRefine(unless(textProblem));
 export const newUsername: z.ZodString = username.superRefine(unless(usernameProblem));
 export const newPassword: z.ZodString = text.superRefine(unless(passwordLengthProblem));
-export const credential: z.ZodType<Credential> = z.looseObject({ id: text, response: z.looseObject({}) });
 /** Null or an empty text removes the value. */
 export const removableText: z.ZodOptional<z.ZodNullable<z.ZodString>> = optionalText.unwrap().nullable().optional();
 /** Not parsed as an object, which would quietly drop a member named `__proto__`. The use case vets it. */

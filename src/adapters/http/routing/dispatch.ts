@@ -1,19 +1,20 @@
 import type { Context } from "hono";
 import { demandAdmin } from "../../../application/accounts/own_user.ts";
 import { demandAdminProof } from "../../../application/gate/fresh_proof.ts";
+import { adminKeyHolder } from "../../../domain/caller.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import { incomingOf } from "../guard/incoming.ts";
 import { hasAdminKey } from "../guard/service_key.ts";
-import type { Services } from "./services.ts";
-import { addCorsHeaders, isPreflight } from "./cors.ts";
 import { hostRefusal } from "../plumbing/host.ts";
 import { vetUrl } from "../plumbing/limits.ts";
-import { observe } from "./observe.ts";
 import { peerAddress } from "../plumbing/peer.ts";
 import { toBatonError } from "../plumbing/problem.ts";
 import { refusalReply } from "../plumbing/refusal_page.ts";
+import { addCorsHeaders, isPreflight } from "./cors.ts";
+import { observe } from "./observe.ts";
 import { empty } from "./replies.ts";
 import type { Exchange, Reply, Route } from "./route.ts";
+import type { Services } from "./services.ts";
 
 /**
  * The whole life of a request to one path, in one handler, so that the routes behave the same when they are mounted
@@ -73,7 +74,7 @@ async function admitAndRespond(
 ): Promise<Response> {
   const { c, caller } = exchange;
   if (route.access === "admin" && caller && route.path.startsWith("/admin/") && hasAdminKey(settings, c.req.raw)) {
-    return route.handle(c, { ...caller, actor: "(admin key)" }, undefined);
+    return route.handle(c, adminKeyHolder(caller), undefined);
   }
   const incoming = incomingOf(c);
   const admission = await (route.admit?.(c, incoming) ?? guard.admit(incoming));
@@ -81,10 +82,9 @@ async function admitAndRespond(
   exchange.admission = admission;
   const { principal } = admission;
   const admin = route.access === "admin" && await demandAdmin(ports, principal);
-  if (admin && caller && route.method !== "GET") {
-    await demandAdminProof(ports, admin, { principal, caller, targetName: c.req.param("username") });
-  }
-  return route.handle(c, caller, admission);
+  if (!admin || !caller || route.method === "GET") return route.handle(c, caller, admission);
+  const targetName = c.req.param("username");
+  return route.handle(c, await demandAdminProof(ports, admin, { principal, caller, targetName }), admission);
 }
 
 function refuse({ branding }: Services, exchange: Exchange, thrown: unknown): Reply {

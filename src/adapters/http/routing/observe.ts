@@ -1,7 +1,7 @@
 import { describeError } from "../../log/logger.ts";
-import type { Services } from "./services.ts";
 import { peerAddress } from "../plumbing/peer.ts";
 import type { Exchange } from "./route.ts";
+import type { Services } from "./services.ts";
 
 /** Any other method counts as one, or a client could make series without end. */
 const METHODS = new Set(["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"]);

@@ -1,6 +1,6 @@
 import type { Context } from "hono";
-import type * as z from "zod";
-import type { Caller } from "../../../domain/caller.ts";
+import * as z from "zod";
+import type { AdminCaller, Caller } from "../../../domain/caller.ts";
 import { type BatonError, type ErrorCode, invalidRequest } from "../../../domain/errors.ts";
 import { textProblem } from "../../../domain/text.ts";
 import type { Admission } from "../guard/guard.ts";
@@ -68,13 +68,15 @@ export interface Exchange {
   error: BatonError | undefined;
 }
 
-export type Call<Body, Query, Who extends Access> =
-  & { c: Context; caller: Caller; body: Body; query: Query }
+export type Call<Body, Query, Who extends Access, Verb extends RouteSpec["method"] = "GET"> =
+  & { c: Context; body: Body; query: Query }
+  // Dispatch asks an admin for proof on every method but GET, so only those can call an admin's use cases.
+  & { caller: [Who, Verb] extends ["admin", Exclude<RouteSpec["method"], "GET">] ? AdminCaller : Caller }
   & (Who extends "user" | "admin" ? Omit<Admission, "owed"> : unknown);
 
-export function route<Who extends Access, Body = undefined, Query = undefined>(
-  spec: RouteSpec<Body, Query, Who>,
-  handler: (call: Call<Body, Query, Who>) => Reply,
+export function route<Who extends Access, Verb extends RouteSpec["method"], Body = undefined, Query = undefined>(
+  spec: RouteSpec<Body, Query, Who> & { method: Verb },
+  handler: (call: Call<Body, Query, Who, Verb>) => Reply,
 ): Route {
   const hasParameters = spec.path.includes(":");
   const readQuery = spec.query && queryReader(spec.query);
@@ -90,7 +92,10 @@ export function route<Who extends Access, Body = undefined, Query = undefined>(
         (query) =>
           andThen(
             readBody?.(c),
-            (body) => handler({ c, caller, body, query, principal, transport, renewed } as Call<Body, Query, Who>),
+            (body) => {
+              const call: unknown = { c, caller, body, query, principal, transport, renewed };
+              return handler(call as Call<Body, Query, Who, Verb>);
+            },
           ),
       );
     },

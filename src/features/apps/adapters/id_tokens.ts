@@ -1,7 +1,7 @@
 import { errors, jwtVerify } from "jose";
-import type { IdTokens } from "../application/id_tokens.ts";
-import type { Policy } from "../../../domain/policy.ts";
 import { ActiveKey, type SignerParts } from "../../../adapters/jose/active_key.ts";
+import type { Policy } from "../../../domain/policy.ts";
+import type { IdTokens } from "../application/id_tokens.ts";
 
 /** Back-Channel Logout section 4 advises two minutes. */
 const LOGOUT_LIFETIME_MS = 120_000;

@@ -1,5 +1,6 @@
 import { type ChangePorts, changeUser } from "../../../application/accounts/change_user.ts";
 import { ownSession } from "../../../application/accounts/own_user.ts";
+import { CHANGES } from "../../../domain/accounts/changes.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { hasCode } from "../../../domain/errors.ts";
@@ -107,7 +108,10 @@ async function rememberConsent(
   { client, scopes, caller }: { client: Client; scopes: readonly string[]; caller: Caller },
 ): Promise<void> {
   if (hasConsented(user, client, scopes)) return;
-  await changeUser(ports, user, { caller, decide: (current) => withConsent(current, client.id, scopes) });
+  await changeUser(ports, user, {
+    caller,
+    decide: (current) => ({ kind: CHANGES.bookkeeping, set: withConsent(current, client.id, scopes) }),
+  });
 }
 
 function promptsOf({ parameters }: AuthorizationCall): string[] {

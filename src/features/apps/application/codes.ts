@@ -1,10 +1,10 @@
-import type { AuthorizationRequest } from "../domain/authorization_request.ts";
-import type { Client } from "../domain/client.ts";
+import type { Needs } from "../../../application/ports/ports.ts";
+import { signTicket, spendSignedTicket } from "../../../application/tickets/signed_tickets.ts";
 import { OAuthError } from "../../../domain/oauth_error.ts";
 import type { Session } from "../../../domain/sessions/session.ts";
 import { packSalt } from "../../../domain/sessions/session_codec.ts";
-import type { Needs } from "../../../application/ports/ports.ts";
-import { signTicket, spendSignedTicket } from "../../../application/tickets/signed_tickets.ts";
+import type { AuthorizationRequest } from "../domain/authorization_request.ts";
+import type { Client } from "../domain/client.ts";
 
 /** RFC 6749 section 4.1.2 allows ten minutes. An app redeems its code at once. */
 const LIFETIME_MS = 60_000;

@@ -1,8 +1,8 @@
-import type { Parameters } from "../domain/authorization_request.ts";
-import { LEEWAY_MS } from "../../../domain/policy.ts";
-import type { Session } from "../../../domain/sessions/session.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
 import { isSignedTicket, signTicket } from "../../../application/tickets/signed_tickets.ts";
+import { LEEWAY_MS } from "../../../domain/policy.ts";
+import type { Session } from "../../../domain/sessions/session.ts";
+import type { Parameters } from "../domain/authorization_request.ts";
 
 const LIFETIME_MS = 3600_000;
 

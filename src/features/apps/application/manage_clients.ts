@@ -4,7 +4,7 @@ import { type KeyPorts, prepareKeys } from "../../../application/keys/manage_key
 import type { Needs } from "../../../application/ports/ports.ts";
 import { revoke } from "../../../application/sessions/end_sessions.ts";
 import { usernameKey } from "../../../domain/accounts/username.ts";
-import type { Caller } from "../../../domain/caller.ts";
+import type { AdminCaller } from "../../../domain/caller.ts";
 import { BatonError, invalidRequest } from "../../../domain/errors.ts";
 import { unknownClient } from "../../../domain/oauth_error.ts";
 import { clientRevocationId, tokenRevocation } from "../../../domain/sessions/revocation.ts";
@@ -33,7 +33,7 @@ export interface Registered {
 export async function createClient(
   ports: ClientPorts,
   { public: isPublic, ...terms }: Partial<ClientTerms> & { public?: boolean },
-  caller: Caller,
+  caller: AdminCaller,
 ): Promise<Registered> {
   const { crypto, clock } = ports;
   const secret = isPublic ? undefined : newSecret(ports);
@@ -62,13 +62,13 @@ export async function clientNamed({ clients }: AppNeeds<"clients">, name: string
 export function updateClient(
   ports: ClientPorts,
   name: string,
-  { caller, ...terms }: Partial<ClientTerms> & { caller: Caller },
+  { caller, ...terms }: Partial<ClientTerms> & { caller: AdminCaller },
 ): Promise<Client> {
   return change(ports, name, { caller, what: "changed", decide: (client) => withTerms(ports, client, terms) });
 }
 
 /** The old secret stops working at once. */
-export async function rotateClientSecret(ports: ClientPorts, name: string, caller: Caller): Promise<Registered> {
+export async function rotateClientSecret(ports: ClientPorts, name: string, caller: AdminCaller): Promise<Registered> {
   const secret = newSecret(ports);
   function decide(client: Client): Client {
     if (isPublic(client)) throw invalidRequest([{ field: "client", message: "is public, and so has no secret" }]);
@@ -78,7 +78,7 @@ export async function rotateClientSecret(ports: ClientPorts, name: string, calle
 }
 
 /** Its grants stay stored until they expire, but no one can present them any more. */
-export async function deleteClient(ports: ClientPorts, name: string, caller: Caller): Promise<Client> {
+export async function deleteClient(ports: ClientPorts, name: string, caller: AdminCaller): Promise<Client> {
   const client = await clientNamed(ports, name);
   // Before, for a crash in between, and after, for a token that was signed in between.
   await revokeTokens(ports, client);
@@ -101,7 +101,7 @@ export async function authenticateClient(
 async function change(
   ports: ClientPorts,
   name: string,
-  edit: { caller: Caller; what: string; decide(client: Client): Client },
+  edit: { caller: AdminCaller; what: string; decide(client: Client): Client },
 ): Promise<Client> {
   const client = await clientNamed(ports, name);
   const decided = edit.decide(client);
@@ -152,7 +152,7 @@ function newSecret({ crypto }: Needs<"crypto">): string {
 function record(
   ports: AuditPorts,
   { name }: Client,
-  { caller, what }: { caller: Caller; what: string },
+  { caller, what }: { caller: AdminCaller; what: string },
 ): Promise<void> {
   return recordAudit<AppAuditType>(ports, "client_changed", { caller, detail: `${name}: ${what}` });
 }

@@ -1,9 +1,10 @@
+import type { Authority } from "../../../application/accounts/authority.ts";
 import { type ChangePorts, changeUser } from "../../../application/accounts/change_user.ts";
-import { type AuditPorts, recordAudit } from "../../../application/audit/record_audit.ts";
+import { recordAudit } from "../../../application/audit/record_audit.ts";
 import { endSessions } from "../../../application/sessions/end_sessions.ts";
 import type { LivePorts } from "../../../application/sessions/live_sessions.ts";
+import { CHANGES } from "../../../domain/accounts/changes.ts";
 import type { User } from "../../../domain/accounts/user.ts";
-import type { Caller } from "../../../domain/caller.ts";
 import { isLive, mostRecentFirst } from "../../../domain/sessions/session.ts";
 import { mayEnter } from "../domain/client.ts";
 import { consentsOf, withoutConsent } from "../domain/consents.ts";
@@ -41,12 +42,15 @@ export async function heldApps(ports: LivePorts & AppNeeds<"clients">, user: Use
 
 /** Takes the consent back first, so that a code which is on its way opens no new grant. */
 export async function endApp(
-  ports: AppNeeds<"clients"> & ChangePorts & AuditPorts,
-  user: User,
-  { clientId, caller }: { clientId: string; caller: Caller },
+  ports: AppNeeds<"clients"> & ChangePorts,
+  { user, caller }: Authority,
+  clientId: string,
 ): Promise<void> {
   if (Object.hasOwn(consentsOf(user), clientId)) {
-    await changeUser(ports, user, { caller, decide: (current) => withoutConsent(current, clientId) });
+    await changeUser(ports, user, {
+      caller,
+      decide: (current) => ({ kind: CHANGES.bookkeeping, set: withoutConsent(current, clientId) }),
+    });
   }
   const grants = (await ports.sessions.listByUser(user.id)).filter((one) => one.grant?.clientId === clientId);
   await endSessions(ports, grants);

@@ -1,5 +1,5 @@
-import { audienceOf, type Client } from "./client.ts";
 import { OAuthError } from "../../../domain/oauth_error.ts";
+import { audienceOf, type Client } from "./client.ts";
 import { allowedScopes, spaceSeparated } from "./scopes.ts";
 
 /** A parameter that was sent twice is a list. */

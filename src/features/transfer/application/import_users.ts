@@ -1,9 +1,5 @@
-import {
-  claimIdentity,
-  identityKeys,
-  type IdentityPorts,
-  PASSKEY_PREFIX,
-} from "../../../application/accounts/identities.ts";
+import { claimIdentity, type IdentityPorts } from "../../../application/accounts/identities.ts";
+import { PASSWORD, waysIn } from "../../../application/accounts/ways_in.ts";
 import { type AuditPorts, recordAudit } from "../../../application/audit/record_audit.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
 import { emailKey } from "../../../domain/accounts/email.ts";
@@ -17,7 +13,7 @@ import type { UserFile } from "./user_file.ts";
 import type { ImportDraft, Spool, StagedUser, UserImports, Waiting } from "./user_imports.ts";
 import { type Claim, vetImport } from "./vet_import.ts";
 
-export type ImportPorts = Needs<"policy" | "webauthn"> & IdentityPorts & AuditPorts & {
+export type ImportPorts = Needs<"policy" | "crypto"> & IdentityPorts & AuditPorts & {
   imports: UserImports;
   spool: Spool;
 };
@@ -104,12 +100,9 @@ async function write(ports: ImportPorts, findings: Findings, request: ImportRequ
 
 async function claimIdentities(ports: IdentityPorts, placed: StagedUser[], findings: Findings): Promise<void> {
   for (const { user, line } of placed) {
-    for (const key of identityKeys(ports, user)) {
-      if (!await claimIdentity(ports, key, user.id)) {
-        findings.problem(
-          line,
-          `a ${key.startsWith(PASSKEY_PREFIX) ? "passkey" : "linked account"} already belongs to another user`,
-        );
+    for (const way of waysIn(ports, user)) {
+      if (way !== PASSWORD && !await claimIdentity(ports, way.key, user.id)) {
+        findings.problem(line, `a ${way.noun} already belongs to another user`);
       }
     }
   }

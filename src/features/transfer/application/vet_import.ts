@@ -1,12 +1,13 @@
+import { waysIn } from "../../../application/accounts/ways_in.ts";
+import type { Needs } from "../../../application/ports/ports.ts";
 import { emailKey } from "../../../domain/accounts/email.ts";
 import { tokenBytes, tokenSizeProblem } from "../../../domain/accounts/profile.ts";
+import { hasFactor } from "../../../domain/accounts/stored_factors.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import { usernameKey } from "../../../domain/accounts/username.ts";
-import { hasFactor } from "../../../domain/factors/factors.ts";
 import type { Findings } from "../domain/findings.ts";
 import { FirstLines } from "../domain/first_lines.ts";
 import { userFromImport } from "../domain/imported_user.ts";
-import type { Needs } from "../../../application/ports/ports.ts";
 import type { UserFile, UserRecord } from "./user_file.ts";
 import { IMPORT_BATCH_SIZE } from "./user_imports.ts";
 
@@ -24,7 +25,7 @@ const OTHER_HOST = "a passkey is for another host than that of BATON_ISSUER, and
 
 /** Checks all that can be checked without the store, and gives the claims in batches. */
 export async function* vetImport(
-  { clock, crypto, policy, webauthn }: Needs<"clock" | "crypto" | "policy" | "webauthn">,
+  { clock, crypto, policy, wayInLists }: Needs<"clock" | "crypto" | "policy" | "wayInLists">,
   file: UserFile,
   findings: Findings,
 ): AsyncGenerator<Claim[]> {
@@ -47,7 +48,8 @@ export async function* vetImport(
     const made = user && !keyLine && !idLine ? userFromImport(user, defaults) : undefined;
     const sealed = made && withSealedTotp(made, user?.totpSecret);
     const problem = made && (sealed ? profileProblem(made, line) : OTHER_SECRET);
-    if (made?.factors.passkeys.some(({ rpId }) => rpId !== webauthn.rpId)) findings.note(line, OTHER_HOST);
+    const ways = made ? waysIn({ wayInLists }, made) : [];
+    if (ways.some(({ noun, isUsable }) => noun === "passkey" && !isUsable)) findings.note(line, OTHER_HOST);
     if (problem) findings.problem(line, problem);
     else if (sealed) count(findings, sealed, record);
     return { line, key: keyLine ? undefined : key, id: idLine ? undefined : id, user: problem ? undefined : sealed };
@@ -60,7 +62,7 @@ export async function* vetImport(
         factors: { ...user.factors, totp: { sealedSecret: crypto.seal(secret), lastStep: 0, failures: 0 } },
       };
     }
-    const { totp } = user.factors;
+    const totp = user.factors.totp as { sealedSecret: string } | null;
     if (!totp) return user;
     const sealedSecret = crypto.reseal(totp.sealedSecret);
     return sealedSecret ? { ...user, factors: { ...user.factors, totp: { ...totp, sealedSecret } } } : undefined;

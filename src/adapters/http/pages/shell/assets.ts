@@ -1,6 +1,5 @@
 import { paletteOf } from "../../../branding/branding.ts";
 import type { Settings } from "../../../settings/settings.ts";
-import { FACTORS_SCRIPT } from "./factors_script.ts";
 import { accentRules, STYLESHEET } from "./stylesheet.ts";
 
 export interface Asset {
@@ -24,6 +23,14 @@ for (const button of document.querySelectorAll("button[data-hide]")) {
   // A browser remembers what was sent from a text field.
   input.form.addEventListener("submit", () => reveal(false));
 }
+// A code works once and recovery codes are shown once, so a second click would throw the only reply away.
+for (const form of document.querySelectorAll("form[data-once]")) {
+  let sentAt = -Infinity;
+  form.addEventListener("submit", (event) => {
+    if (event.timeStamp - sentAt < 10000) event.preventDefault();
+    else sentAt = event.timeStamp;
+  });
+}
 // Some browsers restore even a no-store page on "back", which after a logout would show the account.
 addEventListener("pageshow", (event) => event.persisted && location.reload());
 `;
@@ -38,7 +45,6 @@ const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">
 export const ASSETS = {
   style: { path: "/style.css", mediaType: "text/css", content: STYLESHEET },
   script: { path: "/script.js", mediaType: "text/javascript", content: SCRIPT },
-  factors: { path: "/factors.js", mediaType: "text/javascript", content: FACTORS_SCRIPT },
   icon: { path: "/icon.svg", mediaType: "image/svg+xml", content: ICON },
   // Chromium keeps a no-store page for the back button unless a cookie changes after the page was left. A logout
   // changes them too early, so the page that follows it loads this. It needs no JavaScript.

@@ -23,7 +23,7 @@ export function formErrors(error: BatonError, visit: Visit, guessed?: string): F
     return Object.fromEntries(
       error.errors.map((
         { field, message },
-      ) => [field === "credential" ? "form" : field, fieldProblem(error, visit, { field, message })]),
+      ) => [field, fieldProblem(error, visit, { field, message })]),
     );
   }
   if (error.code === "username_taken" || error.code === "account_disabled") {
@@ -46,7 +46,6 @@ function fieldProblem(error: BatonError, visit: Visit, { field, message }: { fie
   // Only admins see this one, and its cause is in the details.
   if (field === "claims") return `${problems.badClaims} (${field} ${message})`;
   if (field === "code") return problems.enterCode;
-  if (field === "credential") return problems.manyPasskeys;
   if (field === "name") return problems.badName;
   if (field === "email") return message === EMPTY ? problems.enterEmail : problems.badEmail;
   if (field === "roles") return problems.badRoles;

@@ -2,8 +2,6 @@ import type { Context } from "hono";
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { basePath } from "hono/route";
-import { canMail } from "../../../../application/mail/queue_mail.ts";
-import type { Provider } from "../../../../application/ports/providers.ts";
 import type { User } from "../../../../domain/accounts/user.ts";
 import type { Caller } from "../../../../domain/caller.ts";
 import { type Language, languageOf } from "../../../../domain/language.ts";
@@ -77,9 +75,6 @@ export interface Visit {
   /** Whether pages may offer what needs mail. */
   canMail: boolean;
   emailRequired: boolean;
-  /** The host that passkeys work at, if they can work at all. */
-  rpId: string | null;
-  providers: readonly Provider[];
   passwordMinLength: number;
   now: number;
   /** A message from the page before. The URL only chooses among fixed ones. */
@@ -106,10 +101,8 @@ export function visitOf({ settings, ports, branding, parts, texts }: PageService
     textsOf,
     branding,
     parts,
-    canMail: canMail(ports),
+    canMail: ports.notifier !== undefined,
     emailRequired: ports.policy.emailRequired,
-    rpId: ports.webauthn.rpId,
-    providers: ports.providers.all,
     base,
     passwordMinLength: settings.passwordMinLength,
     now: ports.clock.now(),

@@ -1,6 +1,4 @@
 import type { AuditType } from "../../../../domain/audit/event.ts";
-import { FACTORS_ENGLISH } from "./factors.ts";
-import { LINKS_ENGLISH } from "./links.ts";
 
 const events: Record<AuditType, string> = {
   login: "Logged in",
@@ -10,7 +8,6 @@ const events: Record<AuditType, string> = {
   session_revoked: "Session ended",
   user_created: "Account created",
   user_updated: "Profile changed",
-  email_verified: "Address confirmed",
   user_disabled: "Account disabled",
   user_enabled: "Account enabled",
   user_deleted: "Account deleted",
@@ -18,9 +15,6 @@ const events: Record<AuditType, string> = {
   password_changed: "Password changed",
   password_reset_issued: "Reset link issued",
   password_reset: "Password reset",
-  factors_changed: "Second factors changed",
-  recovery_code_used: "Recovery code used",
-  link_changed: "Linked accounts changed",
   key_rotated: "Signing key rotated",
   key_revoked: "Signing key revoked",
 };
@@ -112,22 +106,12 @@ export const ENGLISH = {
     }Save with your password to get the link again.`,
   profilePasswordHint: "Only to change your username or address.",
   renamePasswordHint: "Only to change your username.",
-  forgotLink: "Forgot your password?",
-  forgotTitle: "Reset your password",
-  forgotLead: "We will mail a link to the confirmed address of your account.",
-  forgotButton: "Send the link",
   firstPasswordTitle: "Choose a password",
   firstPasswordLead: (name: string): string => `Your username is ${name}.`,
-  verifyTitle: "Confirm your address",
-  verifyLead: (email: string, name: string): string =>
-    `Use ${email} for the account ${name}? If that account is not yours, close this page.`,
-  verifyButton: "Confirm",
-  verifiedTitle: "Your address is confirmed",
   newUser: "New user",
   createUser: "Create user",
   inviteHint: "Leave it empty to invite them by mail. With no address, you get a link to pass on.",
   noPasswordHint: "Leave it empty to get a link with which they choose their own.",
-  inviteAgain: "Send the invitation again",
   markVerified: "The address is confirmed",
   claims: "Claims",
   claimsHint: 'A JSON object that goes into their access tokens, such as {"tenant": "acme"}.',
@@ -136,10 +120,11 @@ export const ENGLISH = {
   errorTitle: "That did not work",
   errorPrefix: "Error",
   backToAccount: "Go to your account",
-  factors: FACTORS_ENGLISH,
-  links: LINKS_ENGLISH,
+  code: "Code",
+  codeHint: "The 6 digits in your authenticator app, or a recovery code.",
+  remove: "Remove",
+  setPassword: "Set a password",
   notices: {
-    scan_again: "That set-up is over. Remove its entry from your app, and scan this code instead.",
     confirm: "Log in again to confirm that it is you, then make your change.",
     logged_out: "You are logged out.",
     password_reset: "Your password is set. Log in with it.",
@@ -149,10 +134,8 @@ export const ENGLISH = {
     session_ended: "The session has ended.",
     sessions_ended: "All sessions have ended.",
     check_mail: "We have sent you a mail. Open its link to confirm your address.",
-    reset_sent: "If that account has a confirmed address, a link is on its way there.",
     invited: "The invitation is on its way.",
     user_deleted: "The user is deleted.",
-    linked: "The account is linked.",
     saved: "Saved.",
   },
   problems: {
@@ -192,7 +175,6 @@ export const ENGLISH = {
     invalid_passkey: "That passkey was not accepted. Try again, or log in another way.",
     last_way_in: "Your account cannot do without this. Add another way to log in first.",
     enterCode: "Enter a code.",
-    manyPasskeys: "This account has as many passkeys as it can. Remove one first.",
     other: "The request could not be completed. Go back and try again.",
   },
 };

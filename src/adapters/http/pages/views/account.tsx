@@ -5,10 +5,8 @@ import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { Device } from "../shell/devices.ts";
 import type { FormErrors } from "../shell/problems.ts";
 import type { Visit } from "../shell/visit.ts";
-import { OwnFactors } from "./factors.tsx";
 import { AccountHint, NewPasswordField, ProofFields, SensitiveForm } from "./fields.tsx";
 import { Card, Layout } from "./layout.tsx";
-import { LinkedAccounts } from "./links.tsx";
 import { Devices, Identity } from "./person.tsx";
 import { type Draft, OwnProfile } from "./profile.tsx";
 
@@ -30,7 +28,7 @@ export function AccountPage(
 ): JSX.Element {
   const { text, link } = visit;
   const proof = { visit, errors, user, needsCode };
-  const passwordTitle = user.passwordHash === NO_PASSWORD ? text.factors.setPassword : text.changePassword;
+  const passwordTitle = user.passwordHash === NO_PASSWORD ? text.setPassword : text.changePassword;
   return (
     <Layout {...{ visit, principal, errors }} title={text.account} section="">
       <Identity visit={visit} user={user} />
@@ -38,8 +36,6 @@ export function AccountPage(
       {accessCards}
       <OwnProfile {...proof} draft={draft} />
       {loginCards}
-      <OwnFactors visit={visit} user={user} />
-      <LinkedAccounts {...{ visit, user }} />
       <Card title={passwordTitle} lead={text.changePasswordLead}>
         <SensitiveForm user={user} action={link("/password")}>
           <AccountHint username={user.username} />

@@ -5,7 +5,6 @@ import type { FormErrors } from "../shell/problems.ts";
 import { destinationAt, type EntryProps, type Visit } from "../shell/visit.ts";
 import { AccountHint, Field, NewPasswordField } from "./fields.tsx";
 import { Layout } from "./layout.tsx";
-import { ProviderButtons } from "./links.tsx";
 
 // The forms are `novalidate`: the server's messages sit beside their fields and stay, unlike a browser's bubbles.
 
@@ -16,11 +15,7 @@ interface FormProps extends EntryProps {
 }
 
 export function LoginPage(
-  { visit, returnTo, username, errors, signupOpen, passkeys, anew }: FormProps & {
-    signupOpen: boolean;
-    passkeys: Child;
-    anew?: boolean;
-  },
+  { visit, returnTo, username, errors, signupOpen, options }: FormProps & { signupOpen: boolean; options: Child },
 ): JSX.Element {
   const { text, link } = visit;
   return (
@@ -37,10 +32,9 @@ export function LoginPage(
         />
         <Field {...{ visit, errors }} name="password" label={text.password} autocomplete="current-password" />
         <button type="submit" class="primary">{text.logIn}</button>
-        <p class="muted">{visit.canMail ? <a href={link("/forgot")}>{text.forgotLink}</a> : text.forgot}</p>
+        <p class="muted">{visit.parts.map((part) => part.passwordHelp?.(visit)).find(Boolean) ?? text.forgot}</p>
       </ReturningForm>
-      {passkeys}
-      <ProviderButtons {...{ visit, returnTo, anew }} />
+      {options}
       {signupOpen && (
         <p class="centred">
           {text.noAccount} <a href={link("/signup", { return_to: returnTo })}>{text.signUp}</a>
@@ -50,7 +44,9 @@ export function LoginPage(
   );
 }
 
-export function SignupPage({ visit, returnTo, username, email, errors }: FormProps): JSX.Element {
+export function SignupPage(
+  { visit, returnTo, username, email, errors, options }: FormProps & { options: Child },
+): JSX.Element {
   const { text, link } = visit;
   return (
     <Layout visit={visit} title={text.signUp} errors={errors}>
@@ -79,7 +75,7 @@ export function SignupPage({ visit, returnTo, username, email, errors }: FormPro
         <NewPasswordField {...{ visit, errors }} name="password" label={text.password} />
         <button type="submit" class="primary">{text.signUpButton}</button>
       </ReturningForm>
-      <ProviderButtons {...{ visit, returnTo }} />
+      {options}
       <p class="centred">
         {text.hasAccount} <a href={link("/login", { return_to: returnTo })}>{text.logIn}</a>
       </p>

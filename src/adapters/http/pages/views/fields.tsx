@@ -1,7 +1,7 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
+import { hasFactor } from "../../../../domain/accounts/stored_factors.ts";
 import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
-import { hasFactor } from "../../../../domain/factors/factors.ts";
 import type { FormErrors } from "../shell/problems.ts";
 import type { Visit } from "../shell/visit.ts";
 
@@ -97,7 +97,7 @@ export function ProofFields(
 ): JSX.Element | null {
   const { visit, errors, name } = props;
   if (user.passwordHash === NO_PASSWORD) return null;
-  const { code, codeHint } = visit.text.factors;
+  const { code, codeHint } = visit.text;
   return (
     <>
       <Field {...props} autocomplete="current-password" />

@@ -31,7 +31,7 @@ export function Layout({ visit, title, principal, section, errors, children }: L
         <link rel="stylesheet" href={link(ASSETS.style.path, { accent: accentColor?.slice(1) })} />
         {notice && !principal && <link rel="stylesheet" href={link(ASSETS.farewell.path)} />}
         <script type="module" src={link(ASSETS.script.path)} />
-        <script type="module" src={link(ASSETS.factors.path)} />
+
         {visit.parts.flatMap(({ scripts = [] }) => scripts).map(({ path }) => (
           <script key={path} type="module" src={link(path)} />
         ))}

@@ -1,15 +1,12 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { isInvitee } from "../../../../domain/accounts/user.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { UserView } from "../../../json/records.ts";
 import type { FormErrors } from "../shell/problems.ts";
 import type { Visit } from "../shell/visit.ts";
 import type { AccountProps } from "./account.tsx";
-import { UserFactors } from "./factors.tsx";
 import { Tick } from "./fields.tsx";
 import { ActionButton, Card, LastResort, Layout } from "./layout.tsx";
-import { LinkedAccounts } from "./links.tsx";
 import { Badges, Devices, Identity } from "./person.tsx";
 import { type Draft, UserDetails } from "./profile.tsx";
 import { day, moment } from "./time.ts";
@@ -117,15 +114,10 @@ export function UserPage(props: AccountProps & UserPageExtras & { allRoles: stri
       <Devices {...{ visit, devices, path }} currentId={principal.sessionId} endAllLabel={text.endUserSessions} />
       {accessCards}
       {loginCards}
-      <UserFactors {...{ visit, user }} action={link(`${path}/reset-factors`)} />
-      <LinkedAccounts {...{ visit, user, path }} />
       <Card title={text.access} lead={text.accessLead}>
         <div class="line">
           <ActionButton action={link(`${path}/reset-link`)}>{text.issueLink}</ActionButton>
           {actions}
-          {visit.canMail && user.email && isInvitee(user) && (
-            <ActionButton action={link(`${path}/invite`)}>{text.inviteAgain}</ActionButton>
-          )}
           {user.enabled
             ? <ActionButton action={link(`${path}/disable`)} danger>{text.disable}</ActionButton>
             : <ActionButton action={link(`${path}/enable`)}>{text.enable}</ActionButton>}

@@ -1,6 +1,6 @@
+import { isoTime } from "../../../../adapters/json/records.ts";
 import type { Registered } from "../../application/manage_clients.ts";
 import { type Client, type ClientTerms, DEFAULT_TERMS, isPublic } from "../../domain/client.ts";
-import { isoTime } from "../../../../adapters/json/records.ts";
 
 export type ClientView = ClientTerms & { clientId: string; public: boolean; createdAt: string };
 

@@ -110,7 +110,7 @@ export function adminAppPages(services: PageServices<AppPorts>): Route[] {
       { path: "/apps/:client/end", summary: "End an app's access for a user", notice: "app_ended" },
       async ({ c, user, caller }) => {
         const clientId = parameter(c, "client");
-        if (isClientId(clientId)) await endApp(ports, user, { clientId, caller });
+        if (isClientId(clientId)) await endApp(ports, { user, caller }, clientId);
       },
     ),
   ];

@@ -1,13 +1,13 @@
 import type { Context } from "hono";
 import * as z from "zod";
 import { incomingOf } from "../../../../adapters/http/guard/incoming.ts";
+import { ownAction } from "../../../../adapters/http/pages/own_actions.tsx";
 import { field, html, page, redirect } from "../../../../adapters/http/pages/page.tsx";
 import { problemText } from "../../../../adapters/http/pages/shell/problems.ts";
 import type { PageServices, Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import { ErrorPage } from "../../../../adapters/http/pages/views/error.tsx";
 import { needsLogin, toBatonError } from "../../../../adapters/http/plumbing/problem.ts";
 import { parameter, type Route } from "../../../../adapters/http/routing/route.ts";
-import { demandFreshProof } from "../../../../application/gate/fresh_proof.ts";
 import type { Caller } from "../../../../domain/caller.ts";
 import { BatonError } from "../../../../domain/errors.ts";
 import { OAuthError } from "../../../../domain/oauth_error.ts";
@@ -115,14 +115,12 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
       origins.demandTrusted(c.req.raw);
       return answerApp(c, visit, { caller, consent: body });
     }),
-    page(
+    ownAction(
       services,
-      { method: "POST", path: "/apps/:client/end", access: "user", summary: "End an app's access" },
-      async ({ c, principal, caller }, visit) => {
+      { path: "/apps/:client/end", summary: "End an app's access", notice: "app_ended" },
+      async (proof, { c }) => {
         const clientId = parameter(c, "client");
-        const { user } = await demandFreshProof(ports, { principal, caller });
-        if (isClientId(clientId)) await endApp(ports, user, { clientId, caller });
-        return redirect(visit.link("", { notice: "app_ended" }));
+        if (isClientId(clientId)) await endApp(ports, proof, clientId);
       },
     ),
   ];

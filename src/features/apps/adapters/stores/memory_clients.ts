@@ -1,5 +1,5 @@
-import type { ClientStore } from "../../application/client_store.ts";
 import { usernameKey } from "../../../../domain/accounts/username.ts";
+import type { ClientStore } from "../../application/client_store.ts";
 import type { Client } from "../../domain/client.ts";
 
 export class MemoryClientStore implements ClientStore {

@@ -1,9 +1,9 @@
 import sql, { type Sql } from "sql-template-tag";
-import type { ClientStore } from "../../application/client_store.ts";
-import { usernameKey } from "../../../../domain/accounts/username.ts";
-import type { Client } from "../../domain/client.ts";
 import { batchById } from "../../../../adapters/sql/batch.ts";
 import type { Database } from "../../../../adapters/sql/database.ts";
+import { usernameKey } from "../../../../domain/accounts/username.ts";
+import type { ClientStore } from "../../application/client_store.ts";
+import type { Client } from "../../domain/client.ts";
 
 export class SqlClientStore implements ClientStore {
   readonly #database: Database;

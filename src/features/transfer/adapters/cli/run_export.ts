@@ -1,10 +1,10 @@
-import { exportUsers } from "../../application/export_users.ts";
-import { EXPORT_FORMATS } from "../files/format_users.ts";
 import { CLI, type CommandContext } from "../../../../adapters/cli/context.ts";
 import { counted } from "../../../../adapters/cli/counted.ts";
 import { interruption } from "../../../../adapters/cli/interruption.ts";
 import type { Output } from "../../../../adapters/cli/output.ts";
 import { privateStdout, type Write, writePrivateFile } from "../../../../adapters/cli/private_file.ts";
+import { exportUsers } from "../../application/export_users.ts";
+import { EXPORT_FORMATS } from "../files/format_users.ts";
 
 export interface ExportOptions {
   format?: keyof typeof EXPORT_FORMATS;

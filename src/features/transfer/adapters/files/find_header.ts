@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
 import { parse } from "csv-parse/sync";
-import { type ColumnRules, layoutOf } from "./records/columns.ts";
 import { holdsHash } from "./fields/hashes.ts";
 import { columnKey } from "./fields/names.ts";
+import { type ColumnRules, layoutOf } from "./records/columns.ts";
 import { unquoted } from "./spreadsheet_text.ts";
 import { FIREBASE_COLUMNS } from "./systems/firebase.ts";
 import { MAX_ROW_BYTES, tooLong, Unreadable } from "./unreadable.ts";

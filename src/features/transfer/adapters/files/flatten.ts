@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
 import { type Cell, jsonIn, type Members, membersOf, textOf } from "./fields/cell.ts";
-import type { ColumnRules } from "./records/columns.ts";
 import { ADMINS_DATA, columnKey, USERS_DATA } from "./fields/names.ts";
+import type { ColumnRules } from "./records/columns.ts";
 import type { FileRow } from "./rows.ts";
 
 /** mongoexport's wrappers for ids, dates and large numbers. */

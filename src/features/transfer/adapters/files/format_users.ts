@@ -1,6 +1,6 @@
 import { stringify } from "csv-stringify/sync";
-import type { User } from "../../../../domain/accounts/user.ts";
 import { isoTime } from "../../../../adapters/json/records.ts";
+import type { User } from "../../../../domain/accounts/user.ts";
 import type { Field } from "./fields/names.ts";
 import { stateOf } from "./fields/profile.ts";
 import { toCell } from "./spreadsheet_text.ts";

@@ -1,7 +1,7 @@
 import type { Members } from "./fields/cell.ts";
-import type { ColumnRules } from "./records/columns.ts";
 import { columnKey } from "./fields/names.ts";
 import { shellWord, suspicionOf } from "./fields/suspicions.ts";
+import type { ColumnRules } from "./records/columns.ts";
 
 const MAX_TABLES = 1000;
 

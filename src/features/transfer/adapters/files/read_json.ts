@@ -1,9 +1,9 @@
 import { LRUCache } from "lru-cache";
 import type { Problem } from "../../domain/findings.ts";
-import type { ColumnRules } from "./records/columns.ts";
 import { aliasesOf, columnKey, type Field } from "./fields/names.ts";
 import { JsonUsers } from "./json_users.ts";
 import { inspector } from "./other_tables.ts";
+import type { ColumnRules } from "./records/columns.ts";
 import type { FileRow, FileRows } from "./rows.ts";
 import { Unreadable } from "./unreadable.ts";
 

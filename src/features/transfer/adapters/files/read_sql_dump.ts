@@ -1,5 +1,5 @@
-import { type ColumnRules, layoutOf } from "./records/columns.ts";
 import { dumpCells, readLines } from "./lines.ts";
+import { type ColumnRules, layoutOf } from "./records/columns.ts";
 import { type FileRows, tableRow } from "./rows.ts";
 import { unquoted } from "./spreadsheet_text.ts";
 import { Unreadable } from "./unreadable.ts";

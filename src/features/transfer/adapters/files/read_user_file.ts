@@ -1,20 +1,20 @@
 import { LRUCache } from "lru-cache";
+import type { Settings } from "../../../../adapters/settings/settings.ts";
 import type { UserFile, UserRecord } from "../../application/user_file.ts";
 import type { Problem } from "../../domain/findings.ts";
-import type { Settings } from "../../../../adapters/settings/settings.ts";
 import { peek } from "./chunks.ts";
 import { decodeFile } from "./decode_file.ts";
-import { type ColumnRules, type Layout, layoutOf } from "./records/columns.ts";
 import type { DateRules } from "./fields/dates.ts";
 import type { HashRules } from "./fields/hashes.ts";
-import { roleReader } from "./records/roles.ts";
-import { Row } from "./records/row.ts";
 import { findHeader } from "./find_header.ts";
 import { flattener } from "./flatten.ts";
 import { jsonShape, readJson } from "./read_json.ts";
 import { readHtpasswd, readShellOutput } from "./read_shell_output.ts";
 import { isSqlDump, readSqlDump } from "./read_sql_dump.ts";
 import { readTable } from "./read_table.ts";
+import { type ColumnRules, type Layout, layoutOf } from "./records/columns.ts";
+import { roleReader } from "./records/roles.ts";
+import { Row } from "./records/row.ts";
 import type { FileRow, FileRows } from "./rows.ts";
 import { MAX_ROW_BYTES, Unreadable } from "./unreadable.ts";
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import sql from "sql-template-tag";
-import { IMPORT_ABANDONED_AFTER_MS } from "../../application/user_imports.ts";
 import type { Database } from "../../../../adapters/sql/database.ts";
+import { IMPORT_ABANDONED_AFTER_MS } from "../../application/user_imports.ts";
 
 const ROWS_PER_STEP = 2000;
 

@@ -1,9 +1,9 @@
 import { DatabaseSync } from "node:sqlite";
-import { IMPORT_BATCH_SIZE, type Spool, type StagedUser } from "../../application/user_imports.ts";
 import { emailKey } from "../../../../domain/accounts/email.ts";
 import { EMPTY_PROFILE, type Profile } from "../../../../domain/accounts/profile.ts";
 import type { User } from "../../../../domain/accounts/user.ts";
 import { usernameKey } from "../../../../domain/accounts/username.ts";
+import { IMPORT_BATCH_SIZE, type Spool, type StagedUser } from "../../application/user_imports.ts";
 
 const SAMPLES = 1000;
 

@@ -1,12 +1,12 @@
 import { clearInterval, setInterval } from "node:timers";
 import { setTimeout as sleep } from "node:timers/promises";
 import sql, { type Sql } from "sql-template-tag";
-import type { Clock } from "../../../../application/ports/clock.ts";
-import type { Holder, ImportDraft, UserImports, Waiting } from "../../application/user_imports.ts";
-import type { User } from "../../../../domain/accounts/user.ts";
-import { clearAbandonedImports, clearImport, WRITE_GAP_MS } from "./abandoned_imports.ts";
 import type { Database } from "../../../../adapters/sql/database.ts";
 import { USER_COLUMNS, USER_FROM_JSON, userValues, VISIBLE_USERS } from "../../../../adapters/sql/user_rows.ts";
+import type { Clock } from "../../../../application/ports/clock.ts";
+import type { User } from "../../../../domain/accounts/user.ts";
+import type { Holder, ImportDraft, UserImports, Waiting } from "../../application/user_imports.ts";
+import { clearAbandonedImports, clearImport, WRITE_GAP_MS } from "./abandoned_imports.ts";
 
 const RETRY_MS = 250;
 const HEARTBEAT_MS = 1000;

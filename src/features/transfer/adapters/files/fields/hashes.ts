@@ -1,9 +1,9 @@
 import { Buffer } from "node:buffer";
-import { NO_PASSWORD } from "../../../../../domain/accounts/user.ts";
-import { costProblem } from "../../../domain/imported_user.ts";
 import { costOf } from "../../../../../adapters/hash_formats/bcrypt_hash.ts";
 import { excessOf } from "../../../../../adapters/hash_formats/limits.ts";
 import { parseOldHash } from "../../../../../adapters/hash_formats/old_hash.ts";
+import { NO_PASSWORD } from "../../../../../domain/accounts/user.ts";
+import { costProblem } from "../../../domain/imported_user.ts";
 import type { Reading } from "./cell.ts";
 
 export interface HashRules {

@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { emailProblem } from "../../../../../domain/accounts/email.ts";
 import { type Claims, claimsProblem, nameProblem, type Profile } from "../../../../../domain/accounts/profile.ts";
+import { hasFactor, NO_FACTORS } from "../../../../../domain/accounts/stored_factors.ts";
 import type { User } from "../../../../../domain/accounts/user.ts";
 import { usernameProblem } from "../../../../../domain/accounts/username.ts";
-import { hasFactor, MAX_PASSKEYS, NO_FACTORS } from "../../../../../domain/factors/factors.ts";
 import { LANGUAGES } from "../../../../../domain/language.ts";
 import { type Cell, jsonIn, type Reading } from "./cell.ts";
 import { holdsHash } from "./hashes.ts";
@@ -24,7 +24,7 @@ const PASSKEY = z.object({
 });
 const FACTORS = z.strictObject({
   totp: z.object({ sealedSecret: base64url, lastStep: z.int(), failures: z.int().min(0) }).nullable(),
-  passkeys: z.array(PASSKEY).max(MAX_PASSKEYS),
+  passkeys: z.array(PASSKEY).max(20),
   recoveryCodeHashes: z.array(base64url),
 }).transform((factors) => ({ ...NO_FACTORS, ...factors }));
 

@@ -1,6 +1,4 @@
 import type { Understood } from "../../../domain/findings.ts";
-import { systemOf } from "../systems/known.ts";
-import type { System } from "../systems/system.ts";
 import { holdsHash } from "../fields/hashes.ts";
 import {
   aliasesOf,
@@ -14,6 +12,8 @@ import {
   WRAPPERS,
 } from "../fields/names.ts";
 import { type Suspicion, suspicionOf } from "../fields/suspicions.ts";
+import { systemOf } from "../systems/known.ts";
+import type { System } from "../systems/system.ts";
 
 /** The operator's choice of a column for a field; an empty name leaves the field unread. */
 export type ColumnChoices = Partial<Record<Field, string>>;

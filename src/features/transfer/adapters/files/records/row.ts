@@ -1,7 +1,6 @@
-import type { UserRecord } from "../../../application/user_file.ts";
 import { DEFAULT_ROLE } from "../../../../../domain/accounts/authorization.ts";
 import type { Profile } from "../../../../../domain/accounts/profile.ts";
-import type { Special } from "../systems/system.ts";
+import type { UserRecord } from "../../../application/user_file.ts";
 import {
   type Cell,
   isBlank,
@@ -12,16 +11,17 @@ import {
   readTruthOrTime,
   textOf,
 } from "../fields/cell.ts";
-import { columnLabel, type Layout } from "./columns.ts";
 import { type DateRules, readDate } from "../fields/dates.ts";
 import { type HashRules, noPassword, type Password, readHash, uncheckable } from "../fields/hashes.ts";
 import { readId } from "../fields/ids.ts";
 import type { Field } from "../fields/names.ts";
 import { fullName, readClaims, readEmail, readName, readState, readUsername } from "../fields/profile.ts";
-import type { RoleReader } from "./roles.ts";
 import { readStatus } from "../fields/status.ts";
 import { objectionTo, shellWord } from "../fields/suspicions.ts";
 import { readTotpSecret } from "../fields/totp.ts";
+import type { Special } from "../systems/system.ts";
+import { columnLabel, type Layout } from "./columns.ts";
+import type { RoleReader } from "./roles.ts";
 
 const UNVERIFIED = "email was taken as unverified, since the file does not say, so it gets no reset mail and apps " +
   "are not told it; --verified-emails takes it as verified";

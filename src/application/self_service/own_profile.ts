@@ -1,0 +1,63 @@
+import { type ChangeKind, CHANGES } from "../../domain/accounts/changes.ts";
+import { isSameEmail } from "../../domain/accounts/email.ts";
+import type { User, UserChange } from "../../domain/accounts/user.ts";
+import type { Caller } from "../../domain/caller.ts";
+import { invalidRequest } from "../../domain/errors.ts";
+import { languageOf } from "../../domain/language.ts";
+import { type ChangePorts, changeUser } from "../accounts/change_user.ts";
+import { profileEdit, unlessKept } from "../accounts/edit_profile.ts";
+import { demandUnchanged, ownUser } from "../accounts/own_user.ts";
+import { countSignup } from "../accounts/throttle.ts";
+import { emailRequired, type ProfileFields, vetProfile } from "../accounts/vet_profile.ts";
+import { demandPassword, type FreshPorts, type SensitiveRequest } from "../gate/fresh_proof.ts";
+import type { Needs } from "../ports/ports.ts";
+
+/** A new username or address needs the password. */
+export type OwnEdit = SensitiveRequest & Pick<ProfileFields, "username" | "email" | "name">;
+
+/** A new address stays pending until its link is opened, so a slip of the finger locks no one out. */
+export async function editOwnProfile(ports: FreshPorts & ChangePorts, request: OwnEdit): Promise<User> {
+  const { caller, principal } = request;
+  const own = await ownUser(ports, principal);
+  const username = unlessKept(request.username, own);
+  const { email, ...names } = vetProfile({ username, email: request.email, name: request.name });
+  const needsLink = typeof email === "string" && !(own.emailVerified && isSameEmail(email, own.email));
+  const isRenaming = (names.username ?? own.username) !== own.username;
+  const isSensitive = needsLink || (email === null && own.email !== null) || isRenaming;
+  const user = isSensitive ? (await demandPassword(ports, request)).user : own;
+  if (email === null && user.email !== null && ports.policy.emailRequired) throw emailRequired();
+  // Like a signup, it shows whether a name is taken.
+  if (isRenaming) await countSignup(ports, caller);
+  if (needsLink) await ports.notifier?.count(caller);
+
+  return await changeUser(ports, user, {
+    caller,
+    decide(current) {
+      demandUnchanged(ports, user, current);
+      const { kind, set } = addressChange(ports, current, { email, caller });
+      const link = needsLink ? { type: "verify", to: email } as const : undefined;
+      return { ...profileEdit(current, { ...names, ...set }, kind), link };
+    },
+  });
+}
+
+function addressChange(
+  { notifier }: Needs<"notifier">,
+  user: User,
+  { email, caller }: { email: string | null | undefined; caller: Caller },
+): { kind: ChangeKind; set: UserChange } {
+  const { profileEdited, addressRequested, addressReplaced } = CHANGES;
+  if (email === undefined) return { kind: profileEdited, set: {} };
+  if (email === null) return { kind: addressReplaced, set: { email, emailVerified: false, pendingEmail: null } };
+  const language = languageOf(caller.acceptLanguage) ?? user.language;
+  if (isSameEmail(email, user.email)) return { kind: profileEdited, set: { pendingEmail: null, language } };
+  if (notifier) {
+    const kind = email === user.pendingEmail ? profileEdited : addressRequested;
+    return { kind, set: { pendingEmail: email, language } };
+  }
+  if (!user.emailVerified) return { kind: addressReplaced, set: { email, pendingEmail: null, language } };
+  throw invalidRequest([{
+    field: "email",
+    message: "can be changed only by an admin, since this server sends no mail",
+  }]);
+}

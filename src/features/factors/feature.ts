@@ -1,0 +1,42 @@
+import type { Feature } from "../feature.ts";
+import { factorRoutes } from "./adapters/api/factor_routes.ts";
+import { stepRoutes } from "./adapters/api/step_routes.ts";
+import { createOtp } from "./adapters/otp.ts";
+import { factorPages } from "./adapters/pages/factor_pages.tsx";
+import { factorPageParts } from "./adapters/pages/parts.tsx";
+import { stepPages } from "./adapters/pages/step_pages.tsx";
+import { FACTOR_TEXT } from "./adapters/pages/text.ts";
+import { addTestTotp } from "./adapters/testing.ts";
+import { createWebAuthn } from "./adapters/webauthn/webauthn.ts";
+import { useCode } from "./application/codes.ts";
+import { passkeysAsWaysIn } from "./application/passkeys.ts";
+import type { AuthenticatorPorts } from "./application/ports.ts";
+import { stepDue } from "./application/second_step.ts";
+import { resealTotpSecrets } from "./application/totp.ts";
+
+/** Authenticator apps, recovery codes and passkeys. */
+export const factors: Feature<AuthenticatorPorts> = {
+  ports: ({ settings }) => ({ otp: createOtp(settings.productName), webauthn: createWebAuthn(settings) }),
+  answers: (ports) => ({
+    wayInLists: [(user) => passkeysAsWaysIn(ports, user)],
+    secondFactors: {
+      stepDue: (user, ticket) => stepDue(ports, user, ticket),
+      takesCode: ({ factors }) => factors.totp !== null,
+      useCode: (holder, attempt) => useCode(ports, holder, attempt),
+    },
+  }),
+  upkeep(ports, { settings, logger, isStopped }) {
+    let hasOldSeals = settings.previousSecret !== undefined;
+    return async () => {
+      if (!hasOldSeals) return;
+      const moved = await resealTotpSecrets(ports, isStopped);
+      if (!isStopped()) logger.log("info", "authenticator secrets are under the current secret", { moved });
+      hasOldSeals = false;
+    };
+  },
+  routes: (services) => [stepRoutes, factorRoutes, stepPages, factorPages].flatMap((of) => of(services)),
+  pages: factorPageParts,
+  texts: FACTOR_TEXT,
+  commands: () => import("./adapters/commands.ts"),
+  testing: (ports, clock) => ({ addTotp: (username: string) => addTestTotp(ports, clock, username) }),
+};

@@ -1,0 +1,57 @@
+import { mayMail } from "../../../application/accounts/address_links.ts";
+import { count, limitBy, type ThrottlePorts } from "../../../application/accounts/throttle.ts";
+import { isInvitee } from "../../../application/accounts/ways_in.ts";
+import { enqueue, messagesFor, type QueuePorts } from "../../../application/outbox/queue.ts";
+import type { Notifier } from "../../../application/ports/answers.ts";
+import type { Needs } from "../../../application/ports/ports.ts";
+import type { User } from "../../../domain/accounts/user.ts";
+import { type AdminCaller, type Caller, networkOf } from "../../../domain/caller.ts";
+import { invalidRequest } from "../../../domain/errors.ts";
+import { languageOf } from "../../../domain/language.ts";
+import type { Message } from "../../../domain/outbox/message.ts";
+import type { QueuedMail, QueuedResetRequest } from "../domain/queued_mail.ts";
+
+const MAILS_PER_NETWORK = 30;
+
+export function mailNotifier(ports: QueuePorts & ThrottlePorts): Notifier {
+  function mailTo(user: User, { type, to }: Pick<QueuedMail, "type" | "to">, caller: Caller): Message[] {
+    const { id: userId, username, securityVersion } = user;
+    const language = user.language ?? languageOf(caller.acceptLanguage) ?? null;
+    return messagesFor(ports, ["mail"], { type, to, userId, username, securityVersion, language } satisfies QueuedMail);
+  }
+  return {
+    link: mailTo,
+    notice: (user, type, caller) =>
+      user.emailVerified && user.email ? mailTo(user, { type, to: user.email }, caller) : [],
+    count: async ({ address }) => void await count(ports, limitBy(networkOf(address), "mail from", MAILS_PER_NETWORK)),
+  };
+}
+
+/** Takes the same steps whoever is named, and whether or not they exist. */
+export async function requestReset(
+  ports: QueuePorts & Needs<"outbox" | "notifier">,
+  { username: name, caller }: { username: string; caller: Caller },
+): Promise<void> {
+  if (!await mayMail(ports, caller)) return;
+  const queued: QueuedResetRequest = {
+    type: "reset_request",
+    name: name.slice(0, 1024),
+    language: languageOf(caller.acceptLanguage) ?? null,
+  };
+  await enqueue(ports, messagesFor(ports, ["mail"], queued));
+}
+
+/** For an account that has an address and no password yet. */
+export async function invite(
+  ports: QueuePorts & Needs<"outbox" | "notifier" | "wayInLists">,
+  user: User,
+  caller: AdminCaller,
+): Promise<void> {
+  if (!ports.notifier || !user.email || !isInvitee(ports, user)) {
+    throw invalidRequest([{
+      field: "email",
+      message: "and mail settings are needed to invite a user who has no password",
+    }]);
+  }
+  await enqueue(ports, ports.notifier.link(user, { type: "invite", to: user.email }, caller));
+}

@@ -1,0 +1,95 @@
+import type { JSX } from "hono/jsx/jsx-runtime";
+import type { CardProps, EntryProps, Visit } from "../../../../adapters/http/pages/shell/visit.ts";
+import { ActionButton, Card, Layout, Row } from "../../../../adapters/http/pages/views/layout.tsx";
+import { day } from "../../../../adapters/http/pages/views/time.ts";
+import { NO_PASSWORD } from "../../../../domain/accounts/user.ts";
+import { withParameters } from "../../../../domain/url.ts";
+import type { Provider } from "../../application/ports.ts";
+import { type LinkedAccount, linkedAccountsOf } from "../../domain/linked_account.ts";
+import { OUTSIDE_TEXT } from "./text.ts";
+
+/** Links and not forms, so that no form-action rule stands in the way. They lead to the host that the callback is on. */
+export function ProviderButtons(
+  { visit: { language, branding }, providers, returnTo, anew }: EntryProps & {
+    providers: readonly Provider[];
+    anew?: boolean;
+  },
+): JSX.Element | null {
+  if (providers.length === 0) return null;
+  return (
+    <div class="card stack">
+      {providers.map(({ name, label }) => (
+        <a
+          key={name}
+          class="button tall"
+          href={withParameters(`${branding.issuer}/account/login/${name}`, {
+            return_to: returnTo || undefined,
+            prompt: anew ? "login" : undefined,
+          })}
+        >
+          {OUTSIDE_TEXT[language].continueWith(label)}
+        </a>
+      ))}
+    </div>
+  );
+}
+
+/** On a user's own page or, with the `path` of that, on an admin's page about them. */
+export function LinkedAccounts(
+  { visit, user, path, providers }: CardProps & { providers: readonly Provider[] },
+): JSX.Element | null {
+  const { link, text: { password, remove } } = visit;
+  const text = OUTSIDE_TEXT[visit.language];
+  const accounts = linkedAccountsOf(user);
+  const providerOf = ({ provider, issuer }: LinkedAccount): Provider | undefined =>
+    providers.find((one) => one.name === provider && one.issuer === issuer);
+  const linked = accounts.map(providerOf);
+  const offered = path ? [] : providers.filter((provider) => !linked.includes(provider));
+  if (accounts.length + offered.length === 0) return null;
+  return (
+    <Card title={text.title} lead={path ? undefined : text.lead}>
+      {accounts.length > 0 && (
+        <ul class="rows">
+          {accounts.map(({ provider, shownAs, linkedAt }, index) => (
+            <Row
+              key={provider}
+              id={`link-${provider}`}
+              name={linked[index]?.label ?? provider}
+              note={[shownAs, linked[index] ? text.since(day(linkedAt, visit)) : text.gone].filter(Boolean).join(" · ")}
+              action={link(`${path ?? ""}/links/${provider}/remove`)}
+              label={text.unlink}
+            />
+          ))}
+          {!path && user.passwordHash !== NO_PASSWORD && linked.some(Boolean) && (
+            <Row
+              id="linked-password"
+              name={password}
+              note={text.passwordOptional}
+              action={link("/factors/password/remove")}
+              label={remove}
+            />
+          )}
+        </ul>
+      )}
+      {offered.length > 0 && (
+        <div class="line">
+          {offered.map(({ name, label }) => (
+            <ActionButton key={name} action={link(`/links/${name}`)}>{text.link(label)}</ActionButton>
+          ))}
+        </div>
+      )}
+    </Card>
+  );
+}
+
+export function OnwardPage({ visit, label, url }: { visit: Visit; label: string; url: string }): JSX.Element {
+  const title = OUTSIDE_TEXT[visit.language].link(label);
+  return (
+    <Layout {...{ visit, title }}>
+      <div class="card stack">
+        <h1>{title}</h1>
+        <a class="button primary" href={url}>{visit.text.goOn}</a>
+      </div>
+    </Layout>
+  );
+}

@@ -1,0 +1,124 @@
+import { mayMail } from "../../../application/accounts/address_links.ts";
+import { type ChangePorts, changeUser, vetTokenSize } from "../../../application/accounts/change_user.ts";
+import { type CreatePorts, register, signupClosed } from "../../../application/accounts/create_user.ts";
+import { claimIdentity, holderOf, type IdentityPorts } from "../../../application/accounts/identities.ts";
+import { countSignup, type ThrottlePorts } from "../../../application/accounts/throttle.ts";
+import { isInvitee } from "../../../application/accounts/ways_in.ts";
+import { type Arrival, completeLogin, type GatePorts } from "../../../application/gate/pass_gate.ts";
+import { DEFAULT_ROLE } from "../../../domain/accounts/authorization.ts";
+import { emailKey, emailProblem, isSameEmail } from "../../../domain/accounts/email.ts";
+import { nameProblem } from "../../../domain/accounts/profile.ts";
+import { hasFactor } from "../../../domain/accounts/stored_factors.ts";
+import { newUser, NO_PASSWORD, type User } from "../../../domain/accounts/user.ts";
+import type { Caller } from "../../../domain/caller.ts";
+import { hasCode } from "../../../domain/errors.ts";
+import { languageOf } from "../../../domain/language.ts";
+import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
+import { OUTSIDE_CHANGES } from "../domain/changes.ts";
+import { type OutsidePerson, OutsideRefusal, suggestedName } from "../domain/linked_account.ts";
+import { linkedAccountKey, linkedAccountOf } from "./link_accounts.ts";
+
+type OutsidePorts = GatePorts & ThrottlePorts & ChangePorts & IdentityPorts & CreatePorts;
+
+const NAME_TRIES = 6;
+
+/** An account is found by its link alone. A name or an address that matches proves nothing about who owns it here. */
+export async function loginFromOutside(
+  ports: OutsidePorts,
+  person: OutsidePerson,
+  { isConfirming, ...arrival }: Arrival & { isConfirming?: boolean },
+): Promise<IssuedTokens> {
+  const { caller } = arrival;
+  const wayIn = linkedAccountKey(ports, person);
+  const holder = await holderOf(ports, wayIn);
+  if (!holder && isConfirming) throw new OutsideRefusal("not_linked");
+  const user = holder ? await correctAddress(ports, holder, { person, caller }) : await signUp(ports, person, caller);
+  const at = person.provedAt && Math.min(person.provedAt, ports.clock.now());
+  // One factor, whatever the provider asked for: Baton cannot tell.
+  return completeLogin(ports, user, { ...arrival, methods: ["fed"], at, wayIn }).catch((error: unknown) => {
+    throw hasCode(error, "email_unverified") ? new OutsideRefusal("unverified") : error;
+  });
+}
+
+/** An account that is still shut out for its address takes whichever the provider has now. */
+async function correctAddress(
+  ports: OutsidePorts,
+  user: User,
+  { person, caller }: { person: OutsidePerson; caller: Caller },
+): Promise<User> {
+  const { emailVerified } = person;
+  const email = addressOf(person);
+  const isWaiting = ports.policy.emailRequired && user.mustVerifyEmail && user.enabled && !hasFactor(user.factors);
+  if (!isWaiting || !email || (!emailVerified && isSameEmail(email, user.email))) return user;
+  return await changeUser(ports, user, {
+    caller,
+    decide: (current) => ({
+      kind: OUTSIDE_CHANGES.addressCorrected,
+      set: current.mustVerifyEmail ? { email, emailVerified, mustVerifyEmail: !emailVerified } : {},
+    }),
+  });
+}
+
+function addressOf({ email }: OutsidePerson): string | null {
+  return email && !emailProblem(email) ? email : null;
+}
+
+async function demandNewcomer(ports: OutsidePorts, person: OutsidePerson): Promise<void> {
+  const { signupOpen, emailRequired } = ports.policy;
+  const email = addressOf(person);
+  const others = email ? await ports.users.findByEmail(emailKey(email), 10) : [];
+  // An address that is not verified may be anyone's, so where it could make no account it learns nothing either.
+  if (others[0]?.emailVerified && (person.emailVerified || signupOpen)) throw new OutsideRefusal("address_taken");
+  if (person.emailVerified && others.some((other) => isInvitee(ports, other))) throw new OutsideRefusal("invited");
+  if (!signupOpen) throw signupClosed();
+  if (!email && emailRequired) throw new OutsideRefusal("no_address");
+}
+
+async function signUp(ports: OutsidePorts, person: OutsidePerson, caller: Caller): Promise<User> {
+  const { policy, crypto } = ports;
+  const email = addressOf(person);
+  await countSignup(ports, caller);
+  await demandNewcomer(ports, person);
+  const [id, key] = [crypto.uuid(), linkedAccountKey(ports, person)];
+  if (!await claimIdentity(ports, key, id)) {
+    // Another tab is making the account.
+    return await holderOf(ports, key) ?? Promise.reject(new OutsideRefusal("expired"));
+  }
+  const emailVerified = email !== null && person.emailVerified;
+  const profile = {
+    email,
+    emailVerified,
+    mustVerifyEmail: policy.emailRequired && !emailVerified,
+    name: person.name?.trim() && !nameProblem(person.name.trim()) ? person.name.trim() : null,
+    language: email && languageOf(caller.acceptLanguage) || null,
+    connections: { links: [linkedAccountOf(ports, person)] },
+  };
+  const draft = newUser({
+    id,
+    username: suggestedName(person),
+    passwordHash: NO_PASSWORD,
+    roles: [DEFAULT_ROLE],
+    profile,
+  }, ports.clock.now());
+  return registerFreely(ports, draft, caller).catch(async (error: unknown) => {
+    // A write that seemed to fail may have happened, and then the link has to stay.
+    if (!hasCode(error, "unavailable")) await ports.identities.release(key, id);
+    throw error;
+  });
+}
+
+/** Under the draft's name or, if that is taken, one with digits after it. */
+async function registerFreely(ports: OutsidePorts, draft: User, caller: Caller): Promise<User> {
+  vetTokenSize(ports, draft);
+  // Where an address is required, the gate is about to send the link.
+  const mails = draft.email !== null && !draft.emailVerified && !draft.mustVerifyEmail && await mayMail(ports, caller);
+  for (let tries = 0;; tries++) {
+    const digits = ports.crypto.uuid().replace(/\D/g, "").slice(0, tries + 1);
+    const user = tries === 0 ? draft : { ...draft, username: `${draft.username}${digits}` };
+    try {
+      return await register(ports, user, { password: undefined, mails, caller });
+    } catch (error) {
+      if (!hasCode(error, "username_taken") || tries === NAME_TRIES) throw error;
+    }
+  }
+}
