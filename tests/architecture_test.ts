@@ -1,66 +1,113 @@
 import assert from "node:assert/strict";
-import { readdirSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
+import { dirname, join } from "node:path";
 import { ROOT } from "./support/service.ts";
+import { code, FILES, importsOf, packagesLoadedBy, reachedFrom } from "./support/source.ts";
 
-const SOURCE = join(ROOT, "src");
-const FILES = readdirSync(SOURCE, { recursive: true, encoding: "utf8" }).filter((file) => /\.tsx?$/.test(file));
+const FEATURE_NAMES = [...new Set(FILES.flatMap((file) => featureOf(file) ?? []))];
 
-function code(file: string) {
-  return Deno.readTextFileSync(join(SOURCE, file)).replace(/\/\*[\s\S]*?\*\/|^\s*\/\/.*$/gm, "");
+function featureOf(file: string) {
+  return /^features\/(\w+)\//.exec(file)?.[1];
 }
 
-const CODE = new Map(FILES.map((file) => [file, code(file)]));
-
-/** Files relative to src/, and packages by name. */
-function importsOf(file: string, { types = true } = {}) {
-  return [...CODE.get(file)!.matchAll(/^(?:import|export) (type )?(?:[^;"]*?from )?"([^"]+)";|\bimport\("([^"]+)"\)/gm)]
-    .filter(([, typeOnly]) => types || !typeOnly)
-    .map(([, , fixed, dynamic]) => fixed ?? dynamic)
-    .map((name) => name.startsWith(".") ? relative(SOURCE, join(SOURCE, dirname(file), name)) : name);
-}
-
-function reachedFrom(entries: string[], options?: { types: boolean }) {
-  const reached = new Set(entries);
-  for (const file of reached) {
-    if (FILES.includes(file)) importsOf(file, options).forEach((name) => reached.add(name));
-  }
-  return [...reached].sort();
-}
-
-function packagesLoadedBy(entry: string) {
-  return reachedFrom([entry], { types: false }).filter((name) => !FILES.includes(name));
-}
-
-function violations(layer: string, allowed: string[]) {
-  const files = FILES.filter((file) => file.startsWith(layer));
+/** The imports of the files that `layer` matches, but for those that are allowed. */
+function violations(layer: RegExp, allowed: RegExp) {
+  const files = FILES.filter((file) => layer.test(file));
   assert.ok(files.length > 10);
   return files.flatMap((file) =>
-    importsOf(file).filter((name) => !allowed.some((prefix) => name.startsWith(prefix))).map((name) =>
-      `${file}: ${name}`
-    )
+    importsOf(file).filter((name) => !allowed.test(name)).map((name) => `${file}: ${name}`)
   );
 }
 
-Deno.test("the domain imports only itself", () => {
-  assert.deepEqual(violations("domain/", ["domain/"]), []);
-});
+/** Peels off whatever imports none of the rest. What is left is in a cycle, or leads to one. */
+function cyclesAmong(edges: [from: string, to: string][]) {
+  for (let before = Infinity; edges.length < before;) {
+    before = edges.length;
+    const importers = new Set(edges.map(([from]) => from));
+    edges = edges.filter(([, to]) => importers.has(to));
+  }
+  return [...new Set(edges.map((edge) => edge.join(" -> ")))];
+}
 
-Deno.test("use cases import only the domain and each other", () => {
-  assert.deepEqual(violations("application/", ["domain/", "application/"]), []);
-  assert.notDeepEqual(violations("application/", ["application/"]), []);
+const EDGES = FILES.flatMap((file) => importsOf(file).map((name): [string, string] => [file, name]));
+const DOMAIN = /^(features\/\w+\/)?domain\//;
+const INNER = /^(features\/\w+\/)?(domain|application)\//;
+
+Deno.test("a domain imports only domains, and use cases only those and each other", () => {
+  assert.deepEqual(violations(DOMAIN, DOMAIN), []);
+  assert.deepEqual(violations(INNER, INNER), []);
+  assert.notDeepEqual(violations(INNER, DOMAIN), []);
 });
 
 Deno.test("neither touches the runtime, the clock or randomness", () => {
   const forbidden =
     /\b(Deno|process|console|performance|globalThis)\.|Date\.now|new Date\(\)|Math\.random|crypto\.(subtle|getRandomValues|randomUUID)|\b(setTimeout|setInterval|fetch)\(/;
-  assert.deepEqual(FILES.filter((file) => /^(domain|application)\//.test(file) && forbidden.test(code(file))), []);
+  assert.deepEqual(FILES.filter((file) => INNER.test(file) && forbidden.test(code(file))), []);
 });
 
-Deno.test("no adapter imports the code that composes it", () => {
-  const outward = FILES.filter((file) => file.startsWith("adapters/")).flatMap((file) => importsOf(file))
-    .filter((name) => FILES.includes(name) && !/^(domain|application|adapters)\//.test(name));
+Deno.test("no adapter of the core imports a feature, or the code that composes it", () => {
+  const outward = EDGES.filter(([from, to]) =>
+    from.startsWith("adapters/") && FILES.includes(to) && !/^(domain|application|adapters)\//.test(to)
+  );
   assert.deepEqual(outward, []);
+});
+
+Deno.test("nothing reaches into a feature's folder but the list, which takes its one object", () => {
+  assert.ok(FEATURE_NAMES.length > 0);
+  assert.deepEqual(
+    EDGES.filter(([from, to]) => featureOf(to) && featureOf(to) !== featureOf(from)).sort(),
+    FEATURE_NAMES.sort().map((name) => ["features.ts", `features/${name}/feature.ts`]),
+  );
+});
+
+Deno.test("no two folders import each other, by however long a way and even for a type", () => {
+  const between = EDGES.filter(([, to]) => FILES.includes(to)).map((edge) => edge.map(dirname) as [string, string]);
+  assert.deepEqual(cyclesAmong(between.filter(([from, to]) => from !== to)), []);
+  assert.equal(cyclesAmong([["a", "b"], ["b", "c"], ["c", "a"], ["c", "d"]]).length, 3);
+});
+
+Deno.test("a server loads no library of a feature's before it is used", () => {
+  const loaded = reachedFrom(["main.ts"], { types: false, dynamic: false });
+  const packagesOf = (files: string[]) =>
+    files.flatMap((file) => importsOf(file, { types: false, dynamic: false })).filter((name) => !FILES.includes(name));
+  const ofCore = packagesOf(loaded.filter((file) => FILES.includes(file) && !featureOf(file)));
+  const ofFeatures = packagesOf(loaded.filter(featureOf));
+  assert.ok(ofFeatures.includes("zod"));
+  assert.deepEqual(ofFeatures.filter((name) => !ofCore.includes(name) && !/^(hono\/|node:)/.test(name)), []);
+});
+
+/** Each step on the way to a session, and the only files that may take it. */
+const WAYS_TO_A_SESSION: [step: RegExp, sample: string, files: string[]][] = [
+  [/\bsessions\W+create\b|\bcreate\b[^;]*\} = [\w.]*sessions\b/, "const { create } = ports.sessions;", [
+    "application/gate/start_session.ts",
+    "features/apps/application/open_grant.ts",
+  ]],
+  [/(?<!function )\bnewSession\b/, "await sessions.create(newSession(fields, terms));", [
+    "application/gate/start_session.ts",
+    "features/apps/application/open_grant.ts",
+  ]],
+  [/(?<!function )\bstartSession\b/, "import { startSession as open }", [
+    "application/gate/pass_gate.ts",
+    "sdk/testing.ts",
+  ]],
+  [/(?<!function )\bopenGrant\b/, "return openGrant(ports, grant);", ["features/apps/application/redeem_code.ts"]],
+];
+
+Deno.test("only the gate opens a person's session, besides the helper for tests, and only a code an app's", () => {
+  for (const [step, sample, files] of WAYS_TO_A_SESSION) {
+    assert.match(sample, step);
+    assert.deepEqual(FILES.filter((file) => step.test(code(file))).sort(), files);
+  }
+});
+
+Deno.test("fresh proof, an admin's authority and a half-finished login are made only by their checks", () => {
+  const makers = (type: string) => FILES.filter((file) => new RegExp(`\\bas ${type}\\b`).test(code(file))).sort();
+  assert.deepEqual(["FreshProof", "AdminCaller", "PendingLogin", "Authority", "MayEnrol"].map(makers), [
+    ["application/gate/fresh_proof.ts"],
+    ["application/gate/fresh_proof.ts", "domain/caller.ts"],
+    ["application/gate/pending_login.ts"],
+    [],
+    [],
+  ]);
 });
 
 Deno.test("the remote middleware loads no server dependency, and the client no dependency at all", () => {
@@ -79,13 +126,7 @@ Deno.test("the browser client imports nothing made for servers, not even a type"
 });
 
 Deno.test("no file imports itself, by however long a way and even for a type", () => {
-  const imported = new Map(FILES.map((file) => [file, importsOf(file)]));
-  // Peels off the files that import none of the rest. What is left is in a cycle, or leads to one.
-  for (let before = Infinity; imported.size < before;) {
-    before = imported.size;
-    for (const [file, names] of imported) if (!names.some((name) => imported.has(name))) imported.delete(file);
-  }
-  assert.deepEqual([...imported.keys()], []);
+  assert.deepEqual(cyclesAmong(EDGES), []);
 });
 
 Deno.test("the four core use cases stand alone, beside a folder for each capability", () => {

@@ -6,7 +6,7 @@ import { openStorage } from "../../src/storage.ts";
 import { tempDirectory } from "../support/process.ts";
 import { SECRET } from "../support/service.ts";
 import { auditLog } from "./audit_log.ts";
-import { clientStore } from "./client_store.ts";
+import { clientStore } from "../features/apps/client_store_contract.ts";
 import { housekeeping } from "./housekeeping.ts";
 import { identityStore } from "./identity_store.ts";
 import { keyStore } from "./key_store.ts";

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { DatabaseSync } from "node:sqlite";
 import { FakeClock } from "../../src/sdk/testing.ts";
-import { appAt, assertEnded } from "../apps/support.ts";
+import { appAt, assertEnded } from "../features/apps/support.ts";
 import { ok, PASSWORD, refused } from "../support/api.ts";
 import { MINUTE } from "../support/instance.ts";
 import { tempDirectory } from "../support/process.ts";

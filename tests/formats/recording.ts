@@ -1,7 +1,7 @@
 import type { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
 import { readSettings } from "../../src/adapters/settings/settings.ts";
 import { openStorage } from "../../src/storage.ts";
-import { withProviders } from "../outside/support.ts";
+import { withProviders } from "../features/outside/support.ts";
 import type { Tokens } from "../support/api.ts";
 import { SECRET } from "../support/service.ts";
 

@@ -5,7 +5,7 @@ import { DatabaseSync } from "node:sqlite";
 import { issueResetToken } from "../../src/application/accounts/password_reset.ts";
 import { operator } from "../../src/domain/caller.ts";
 import { FakeClock } from "../../src/sdk/testing.ts";
-import { addApp } from "../apps/support.ts";
+import { addApp } from "../features/apps/support.ts";
 import { ok } from "../support/api.ts";
 import { tempDirectory } from "../support/process.ts";
 import { startRedis } from "../support/redis.ts";

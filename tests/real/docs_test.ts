@@ -1,26 +1,20 @@
 import assert from "node:assert/strict";
-import { Daemon, freePort, mustRun, run, tempDirectory } from "../support/process.ts";
+import { Daemon, freePort, run, tempDirectory } from "../support/process.ts";
 import { testWith } from "../support/programs.ts";
 import { isolated, listening, ROOT, startService } from "../support/service.ts";
-
-const read = (page: string) => Deno.readTextFileSync(ROOT + page);
+import { assertWalks } from "../support/walk.ts";
 
 testWith(["curl"], "the README's walk goes from signup to logout", async () => {
   using data = tempDirectory();
   await using service = await startService({ BATON_DATA_DIR: data.path });
-  const walk = [...read("README.md").matchAll(/```sh\n(.*?)```/gs)].map(([, script]) => script).find((script) =>
-    script.includes("curl")
-  )!;
-  const output = await mustRun("bash", ["-ec", walk.replaceAll("localhost:8000", new URL(service.url).host)]);
-  const [signup, me, afterLogout] = output.split("\n").filter(Boolean).map((line) => JSON.parse(line));
-  assert.deepEqual([signup.username, me.id, afterLogout.code], ["alice", signup.id, "token_revoked"]);
+  await assertWalks(service.url);
 });
 
 Deno.test("the TypeScript in the manual type-checks", async () => {
   const pages = ["README.md", "docs/integration.md", "docs/openid-connect.md"];
   const { code, stderr } = await run(Deno.execPath(), ["check", "--doc-only", ...pages], { cwd: ROOT });
   assert.equal(code, 0, stderr);
-  assert.ok(pages.every((page) => read(page).includes("```ts\n")));
+  assert.ok(pages.every((page) => Deno.readTextFileSync(ROOT + page).includes("```ts\n")));
 });
 
 Deno.test("the benchmarks that the manual names still find all that they import", async () => {

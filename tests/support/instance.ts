@@ -6,6 +6,7 @@ import { readSettings } from "../../src/adapters/settings/settings.ts";
 import type { Passwords } from "../../src/application/ports/passwords.ts";
 import type { Stores } from "../../src/application/ports/ports.ts";
 import { compose } from "../../src/compose.ts";
+import type { Feature } from "../../src/features/feature.ts";
 import { allMemoryStores } from "../../src/memory_storage.ts";
 import { embed } from "../../src/sdk/embedding/embedded.ts";
 import { openStorage } from "../../src/storage.ts";
@@ -33,7 +34,10 @@ function quickHashes(real: Passwords): Passwords {
  * A Baton in process, on memory stores and a fake clock, with its ports and its log laid open. It uses bcrypt only if
  * given a `bcryptCost`.
  */
-export async function instance(options: SettingOptions = {}, shared: { clock?: FakeClock; stores?: Stores } = {}) {
+export async function instance(
+  options: SettingOptions = {},
+  shared: { clock?: FakeClock; stores?: Stores; features?: readonly Feature[] } = {},
+) {
   const clock = shared.clock ?? new FakeClock();
   const stores = shared.stores ?? allMemoryStores(clock);
   const settings = readSettings({}, { bcryptCost: 4, secret: SECRET, ...options });
@@ -46,7 +50,7 @@ export async function instance(options: SettingOptions = {}, shared: { clock?: F
     warnings: () => Promise.resolve([]),
     close: () => Promise.resolve(),
   };
-  const composition = await compose(settings, storage, { clock, logger });
+  const composition = await compose(settings, storage, { clock, logger, features: shared.features });
   if (!options.bcryptCost) composition.ports.passwords = quickHashes(composition.ports.passwords);
   await composition.checkReady();
   const baton = embed(composition);
@@ -66,6 +70,11 @@ export async function instance(options: SettingOptions = {}, shared: { clock?: F
     admin,
     flush: () => composition.outboxWorker.flush(),
   };
+}
+
+/** The same with no feature. */
+export function coreInstance(...[options, shared]: Parameters<typeof instance>) {
+  return instance(options, { ...shared, features: [] });
 }
 
 /** A Baton in process on real stores. */

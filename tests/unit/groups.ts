@@ -2,12 +2,17 @@ import { readdirSync } from "node:fs";
 
 const ROOT = new URL("../../", import.meta.url);
 
-/** Of about equal length. The first waits on timers more than it computes, so two cores carry all three. */
-const GROUPS = [/^tests\/(contracts|sdk|keys|mail|outside)\//, /^tests\/(sessions|http|outbox|transfer)\//, /./];
+/** Of about equal length. The first two are the core's. */
+const GROUPS = [
+  /^tests\/core\/sessions\//,
+  /^tests\/core\//,
+  /^tests\/(contracts|sdk|adapters)\//,
+  /./,
+];
 
 /**
  * Registers one group of the tests that need no server, browser or subprocess. Deno loads Baton anew for each file that
- * it is given, which takes longer than most files' tests, so it is given three.
+ * it is given, which takes longer than most files' tests, so it is given four.
  */
 export async function loadGroup(group: number) {
   const files = ["tests", "examples"].flatMap((folder) =>

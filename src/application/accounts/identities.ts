@@ -1,6 +1,6 @@
 import type { User } from "../../domain/accounts/user.ts";
 import type { Needs } from "../ports/ports.ts";
-import { lostWaysIn, PASSWORD, waysIn } from "./ways_in.ts";
+import { BY_PASSWORD, lostWaysIn, waysIn } from "./ways_in.ts";
 
 export type IdentityPorts = Needs<"identities" | "users" | "wayInLists" | "clock">;
 
@@ -30,6 +30,6 @@ export async function releaseIdentities(
   after: User | null,
 ): Promise<void> {
   for (const way of lostWaysIn(ports, before, after)) {
-    if (way !== PASSWORD) await ports.identities.release(way.key, before.id);
+    if (way !== BY_PASSWORD) await ports.identities.release(way.key, before.id);
   }
 }

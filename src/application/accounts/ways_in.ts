@@ -5,11 +5,11 @@ import type { Needs } from "../ports/ports.ts";
 
 export type WayInPorts = Needs<"wayInLists">;
 
-export const PASSWORD: WayIn = Object.freeze({ key: "password", noun: "password", method: "pwd", isUsable: true });
+export const BY_PASSWORD: WayIn = Object.freeze({ key: "password", noun: "password", method: "pwd", isUsable: true });
 
 /** The one list of what a user can begin a login with. */
 export function waysIn({ wayInLists }: WayInPorts, user: User): WayIn[] {
-  return [...user.passwordHash === NO_PASSWORD ? [] : [PASSWORD], ...wayInLists.flatMap((listOf) => listOf(user))];
+  return [...user.passwordHash === NO_PASSWORD ? [] : [BY_PASSWORD], ...wayInLists.flatMap((listOf) => listOf(user))];
 }
 
 /** The account has no way in yet, so an invitation can give it one. */

@@ -163,12 +163,12 @@ testWith(
     await assertUsable(page);
 
     await page.getByRole("listitem").filter({ hasText: text.passwordOptional }).getByRole("button").click();
-    await page.getByRole("heading", { name: text.setPassword }).waitFor();
+    await page.getByRole("heading", { name: KOREAN.setPassword }).waitFor();
     refused(await site.api.login("alice"), 401, "invalid_credentials");
     await press(page, KOREAN.logOut);
     await assertUsable(page);
     await press(page, text.usePasskey);
-    await press(page, text.remove);
+    await press(page, KOREAN.remove);
     assert.equal(await page.getByRole("alert").innerText(), problems.last_way_in);
     assert.deepEqual(complaints, []);
   },

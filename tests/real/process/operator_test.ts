@@ -4,7 +4,7 @@ import { DatabaseSync } from "node:sqlite";
 import { ok } from "../../support/api.ts";
 import { freePort, mustRun, tempDirectory } from "../../support/process.ts";
 import { baton, isolated, ROOT, SECRET, startService } from "../../support/service.ts";
-import { HASH, manyUsers } from "../../transfer/support.ts";
+import { HASH, manyUsers } from "../../features/transfer/support.ts";
 
 Deno.test("only a command that adds something makes a store, and each says where", async () => {
   using data = tempDirectory();

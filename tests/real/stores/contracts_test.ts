@@ -1,5 +1,5 @@
 import { runOn } from "../../contracts/run.ts";
-import { runImportContract } from "../../contracts/user_imports.ts";
+import { runImportContract } from "../../features/transfer/import_contract.ts";
 import { startPgBouncer, startPostgres } from "../../support/postgres.ts";
 import { testWith } from "../../support/programs.ts";
 import { startCluster, startRedis, startSentinelSet } from "../../support/redis.ts";

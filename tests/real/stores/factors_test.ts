@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { guarded } from "../../factors/support.ts";
+import { guarded } from "../../features/factors/support.ts";
 import { ok } from "../../support/api.ts";
 import { instanceOn, MINUTE } from "../../support/instance.ts";
 import { startPostgres } from "../../support/postgres.ts";

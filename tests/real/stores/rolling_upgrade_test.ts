@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { decodeProtectedHeader } from "jose";
 import { codeAt } from "../../../src/features/factors/adapters/otp.ts";
-import { appAt, CALLBACK, oauthRefused } from "../../apps/support.ts";
+import { appAt, CALLBACK, oauthRefused } from "../../features/apps/support.ts";
 import { ok, PASSWORD, refused } from "../../support/api.ts";
 import { startPostgres } from "../../support/postgres.ts";
 import { Daemon, eventually, mustRun, tempDirectory } from "../../support/process.ts";

@@ -9,7 +9,7 @@ import { ok, PASSWORD, refused } from "../../support/api.ts";
 import { eventually, mustRun, run, tempDirectory } from "../../support/process.ts";
 import { findProgram } from "../../support/programs.ts";
 import { baton, isolated, startService, taskArguments } from "../../support/service.ts";
-import { HASH, manyUsers } from "../../transfer/support.ts";
+import { HASH, manyUsers } from "../../features/transfer/support.ts";
 
 const COMMAND = [Deno.execPath(), ...taskArguments("baton")].map((word) => `'${word}'`).join(" ");
 

@@ -4,7 +4,7 @@ import { startPostgres } from "../../support/postgres.ts";
 import { mustRun } from "../../support/process.ts";
 import { findProgram, testWith } from "../../support/programs.ts";
 import { ROOT } from "../../support/service.ts";
-import { problemsOf, site } from "../../transfer/support.ts";
+import { problemsOf, site } from "../../features/transfer/support.ts";
 
 const [SUPABASE, BETTER_AUTH, SPRING] = [
   ...Deno.readTextFileSync(`${ROOT}/docs/migration.md`).matchAll(/```sql\n(.*?)```/gs),

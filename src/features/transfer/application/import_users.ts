@@ -1,5 +1,5 @@
 import { claimIdentity, type IdentityPorts } from "../../../application/accounts/identities.ts";
-import { PASSWORD, waysIn } from "../../../application/accounts/ways_in.ts";
+import { BY_PASSWORD, waysIn } from "../../../application/accounts/ways_in.ts";
 import { type AuditPorts, recordAudit } from "../../../application/audit/record_audit.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
 import { emailKey } from "../../../domain/accounts/email.ts";
@@ -101,7 +101,7 @@ async function write(ports: ImportPorts, findings: Findings, request: ImportRequ
 async function claimIdentities(ports: IdentityPorts, placed: StagedUser[], findings: Findings): Promise<void> {
   for (const { user, line } of placed) {
     for (const way of waysIn(ports, user)) {
-      if (way !== PASSWORD && !await claimIdentity(ports, way.key, user.id)) {
+      if (way !== BY_PASSWORD && !await claimIdentity(ports, way.key, user.id)) {
         findings.problem(line, `a ${way.noun} already belongs to another user`);
       }
     }
