@@ -3,6 +3,7 @@ import { createCipheriv, createHmac, hash as digest, scrypt, timingSafeEqual } f
 import { setImmediate } from "node:timers/promises";
 import { isSameText } from "../crypto/cryptography.ts";
 import type { ParsedHash } from "./bcrypt_hash.ts";
+import { maxPhpassPasswordBytes } from "./limits.ts";
 import { type OldHash, PHPASS_DIGITS } from "./old_hash.ts";
 
 /** Gives bcrypt's digest of the input, under that hash's salt and cost. */
@@ -35,7 +36,8 @@ async function matches(password: string, hash: OldHash, bcrypt: Bcrypt): Promise
     case "Argon2":
       return (await import("@node-rs/argon2")).verify(hash.text, password).catch(unlessMalformed);
     case "phpass":
-      return isSameText(await phpassKey(password, hash), hash.key);
+      return Buffer.byteLength(password) <= maxPhpassPasswordBytes(hash.log2Rounds) &&
+        isSameText(await phpassKey(password, hash), hash.key);
     case "Django's bcrypt":
       return isSameText(await bcrypt(digest("sha256", password), hash.bcrypt), hash.bcrypt.digest);
     case "WordPress's bcrypt": {
@@ -78,9 +80,10 @@ async function scryptKey(password: string, hash: OldHash & { scheme: "scrypt" })
 /** Nothing does these rounds on another thread, so they make way for requests about once a millisecond. */
 async function phpassKey(password: string, { log2Rounds, salt }: OldHash & { scheme: "phpass" }): Promise<string> {
   const input = Buffer.concat([digest("md5", salt + password, "buffer"), Buffer.from(password)]);
-  for (let round = 0; round < 2 ** log2Rounds; round++) {
+  const roundsAtOnce = input.length > 256 ? 16 : 256;
+  for (let round = 1; round <= 2 ** log2Rounds; round++) {
     digest("md5", input, "buffer").copy(input);
-    if (round % 256 === 255) await setImmediate();
+    if (round % roundsAtOnce === 0) await setImmediate();
   }
   const bits = BigInt(`0x${input.subarray(0, 16).reverse().toString("hex")}`);
   return Array.from({ length: 22 }, (_, at) => PHPASS_DIGITS[Number(bits >> BigInt(6 * at) & 63n)]).join("");

@@ -86,6 +86,28 @@ const BROKEN: Record<string, [string, RegExp, Options?]> = {
   "JSON Lines cut short": [`${user("al")}\n${user("bo").slice(0, -1)}`, /^2: the JSON is not valid/],
   "bad JSON": [`[\n${user("?")},\n{"password": hunter2}]`, /^2: username.*\n3: the JSON is not valid/],
   "a comment above JSON": [`// users\n${user("al")}`, /^1: the JSON is not valid; look for a comment[^\n]*$/],
+  "brackets without end": ["[".repeat(400_000), /^1: the JSON is nested deeper than the limit of 64 levels/],
+  "objects without end": ['{"a":[\n'.repeat(50_000), /^33: the JSON is nested deeper/],
+  "a YAML list": ["# users\n- username: al\n  password: hunter2\n", /^1: the file is YAML, which is not read/],
+  "a YAML map": ["accounts:\n  al:\n    password: hunter2\n", /^1: the file is YAML, which is not read/],
+  "a YAML list of users": [
+    "users:\n  - username: al\n    password: hunter2\n",
+    /^1: the file is YAML, which is not read/,
+  ],
+  "XML": [
+    '<?xml version="1.0"?>\n<user>\n<username>al</username>\n<password>hunter2</password>\n</user>',
+    /^1: the file is XML/,
+  ],
+  "a web page": ["<!DOCTYPE html>\n<title>Log in</title>", /^1: the file is HTML/],
+  "LDIF": ["dn: uid=al,dc=example\nuid: al\nuserPassword: hunter2\n", /^1: the file is LDIF/],
+  "TOML": ['[[users]]\nname = "al"\npassword = "hunter2"\n', /^1: the file is TOML/],
+  "broken YAML": ["users:\n  al:\n    password: 'hunter2\n  bo: x\n", /^\d: the YAML is not valid/],
+  "a user in YAML with no fields": ["users:\n  al: hunter2\n", /^2: a user must be a name/],
+  "a user in YAML twice": [
+    `users:\n  al:\n    password: ${HASH}\n  al:\n    password: ${HASH}\n`,
+    /^4: username al is the same as on line 2/,
+  ],
+  "too much YAML": [`users:\n  al:\n${"    # a comment\n".repeat(300_000)}`, /^1: the YAML is over the limit of 4 MiB/],
   "a list of lists": [`[["al","${HASH}"]]`, /^1: a user must be a JSON object/],
 };
 

@@ -1,5 +1,9 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { hash } from "node:crypto";
 import { BcryptPasswords } from "../../../src/adapters/bcrypt/passwords.ts";
+import { maxPhpassPasswordBytes } from "../../../src/adapters/hash_formats/limits.ts";
+import { PHPASS_DIGITS } from "../../../src/adapters/hash_formats/old_hash.ts";
 import { EXPORT_FORMATS } from "../../../src/features/transfer/adapters/files/format_users.ts";
 import { ok, refused } from "../../support/api.ts";
 import { OLD_HASHES, PASSWORD } from "./old_hashes.ts";
@@ -48,6 +52,11 @@ Deno.test("a hash beyond the limits, or with a short or misspelt key, is refused
     ["PBKDF2 as a PHC string", "i=10", "i=5000001", /4 seconds/],
     ["passlib's scrypt", "ln=4", "ln=19", /256 MiB/],
     ["passlib's scrypt", "ln=4,r=8,p=1", "ln=16,r=8,p=9", /4 seconds/],
+    ["passlib's scrypt", "ln=4,r=8,p=1", "ln=1,r=1048576,p=2", /r or p over the limit of 64/],
+    ["passlib's scrypt", /[^$]+$/, "A".repeat(800), /key over the limit of 512 bytes/],
+    ["PBKDF2 as a PHC string", /[^$]+$/, "A".repeat(800), /key over the limit of 512 bytes/],
+    ["Django's Argon2", /[^$]+$/, "A".repeat(800), /key over the limit of 512 bytes/],
+    ["passlib's scrypt", /[^$]+$/, "A".repeat(60_000), /limit of 2500 characters/],
     ["Django's Argon2", "m=8", "m=262145", /256 MiB/],
     ["Django's Argon2", "m=8,t=1", "m=65536,t=65", /4 seconds/],
     ["WordPress's phpass", "$7", "$I", /4 seconds/],
@@ -92,4 +101,19 @@ Deno.test("Better Auth takes a password in any of its Unicode forms, and no othe
     true,
     false,
   ]);
+});
+
+Deno.test("a password that phpass would take long over is refused unhashed, from WordPress's own limit on", async () => {
+  /** As phpass computes it, at its least number of rounds. */
+  function phpass(password: string) {
+    let sum = hash("md5", `saltsalt${password}`, "buffer");
+    for (let round = 0; round < 128; round++) sum = hash("md5", Buffer.concat([sum, Buffer.from(password)]), "buffer");
+    const bits = BigInt(`0x${sum.reverse().toString("hex")}`);
+    return `$P$5saltsalt${
+      Array.from({ length: 22 }, (_, at) => PHPASS_DIGITS[Number(bits >> BigInt(6 * at) & 63n)]).join("")
+    }`;
+  }
+  const [longest, longer] = ["a".repeat(4096), "a".repeat(4097)];
+  assert.deepEqual([await verify(longest, phpass(longest)), await verify(longer, phpass(longer))], [true, false]);
+  assert.deepEqual([13, 15, 19].map(maxPhpassPasswordBytes), [4096, 1024, 256]);
 });

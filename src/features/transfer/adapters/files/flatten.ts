@@ -45,7 +45,7 @@ export function flattener({ columns = {} }: ColumnRules): (row: FileRow) => File
       cells.push(cell);
     }
     row.names.forEach((name, position) => add(name, row.cells[position], 0));
-    return { line: row.line, names, cells };
+    return { ...row, names, cells };
   };
 }
 

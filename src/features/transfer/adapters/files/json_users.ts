@@ -8,6 +8,8 @@ import { MAX_ROW_BYTES, tooLong, Unreadable } from "./unreadable.ts";
 
 /** Users with no password that may stand before the first with one, in a list that is not called `users`. */
 const MAX_WAITING = 5000;
+/** Each level costs a look at all those above it. */
+const MAX_DEPTH = 64;
 
 type Found = FileRow | Problem;
 
@@ -119,6 +121,9 @@ export class JsonUsers {
   }
 
   #open(isArray: boolean): void {
+    if (this.#stack.length === MAX_DEPTH) {
+      throw new Unreadable(this.#line, `the JSON is nested deeper than the limit of ${MAX_DEPTH} levels`);
+    }
     const parent = this.#stack.at(-1);
     const isCalledUsers = parent?.key?.toLowerCase() === "users";
     // A user's own lists, such as their accounts at other providers, hold no further users.

@@ -8,6 +8,7 @@ import type { DateRules } from "./fields/dates.ts";
 import type { HashRules } from "./fields/hashes.ts";
 import { findHeader } from "./find_header.ts";
 import { flattener } from "./flatten.ts";
+import { isAuthelia, notRead, otherFormat } from "./other_formats.ts";
 import { jsonShape, readJson } from "./read_json.ts";
 import { readHtpasswd, readShellOutput } from "./read_shell_output.ts";
 import { isSqlDump, readSqlDump } from "./read_sql_dump.ts";
@@ -43,12 +44,12 @@ export async function* readUserFile(
   /** The columns that no row has had so far. */
   let lacking: { line: number; missing: string[] } | undefined;
 
-  function layoutFor({ names, line }: FileRow): Layout {
+  function layoutFor({ names, line, system }: FileRow): Layout {
     if (latest?.names === names) return latest;
     const key = names.join("\n");
     latest = layouts.get(key);
     if (latest) return latest;
-    const layout = latest = layoutOf(names, options);
+    const layout = latest = layoutOf(names, withSystemColumns(options, { names, system }), system);
     layouts.set(key, layout);
     lacking = {
       line: lacking?.line ?? line,
@@ -79,17 +80,35 @@ async function* readRows(bytes: AsyncIterable<Uint8Array>, options: FileOptions)
       throw new Unreadable(1, "the file is empty; check the command that made it");
     }
     const shape = jsonShape(head);
-    if (shape) return yield* readJson(all, shape, options);
+    if (shape && !otherFormat(head)) return yield* readJson(all, shape, options);
     if (isSqlDump(head)) return yield* readSqlDump(all, options);
     if (/^-\[ RECORD 1 \]/m.test(head)) {
       throw new Unreadable(1, "this is psql's expanded display; export with psql --csv instead");
     }
+    if (isAuthelia(head)) return yield* (await import("./read_authelia.ts")).readAuthelia(all);
     const htpasswd = readHtpasswd(all, head);
     if (htpasswd) return yield* htpasswd;
-    const header = findHeader(head, options);
+    const header = headerOrFormat(head, options);
     yield* readShellOutput(all, head, header) ?? readTable(all, header);
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
     yield [{ line: error.line, message: `${error.message}. Reading stopped here.` }];
+  }
+}
+
+/** A system's own column for the roles is read as such, unless the operator has said otherwise. */
+function withSystemColumns(rules: ColumnRules, { names, system }: Pick<FileRow, "names" | "system">): ColumnRules {
+  const roles = system?.rolesColumn;
+  const isSpokenFor = [...Object.values(rules.columns ?? {}), ...rules.ignore ?? []].includes(roles ?? "");
+  return roles && names.includes(roles) && !isSpokenFor ? { ...rules, columns: { roles, ...rules.columns } } : rules;
+}
+
+/** A table's title can look like the start of another format, so one is named only where there is no table. */
+function headerOrFormat(head: string, options: FileOptions): ReturnType<typeof findHeader> {
+  try {
+    return findHeader(head, options);
+  } catch (error) {
+    const format = error instanceof Unreadable && otherFormat(head);
+    throw format ? notRead(format) : error;
   }
 }

@@ -1,6 +1,7 @@
 import type { Problem } from "../../domain/findings.ts";
 import type { Cell } from "./fields/cell.ts";
 import { fromCell } from "./spreadsheet_text.ts";
+import type { System } from "./systems/system.ts";
 
 export interface FileRow {
   /** Where the row starts, counting from 1. */
@@ -8,6 +9,8 @@ export interface FileRow {
   /** Rows with the same columns should share one array, which is then matched to fields only once. */
   names: readonly string[];
   cells: readonly Cell[];
+  /** Where the format alone tells whose export it is. */
+  system?: System;
 }
 
 /** What a table or a JSON document holds, before any column has a meaning. */

@@ -22,6 +22,8 @@ export interface Password {
   scheme: string;
 }
 
+const MAX_HASH_LENGTH = 2500;
+
 const OTHER_SCHEMES: [RegExp, string][] = [
   [/^\{pbkdf2/i, "Spring's PBKDF2 with other than its default parameters, which --spring-pbkdf2 takes"],
   [/^\$argon2/i, "an Argon2 hash that is cut short, damaged or keyed"],
@@ -42,6 +44,9 @@ const LABEL = /^(\{bcrypt\}|\{argon2(@\w+)?\}|bcrypt\$(?=\$)|argon2(?=\$argon2))
 /** No problem repeats any part of the text, which may be a password. */
 export function readHash(text: string, rules: HashRules): Reading<Password> {
   const written = text.trim();
+  if (written.length > MAX_HASH_LENGTH) {
+    return uncheckable(`is longer than the limit of ${MAX_HASH_LENGTH} characters`, rules);
+  }
   if (/^\{noop\}/i.test(written)) return noPassword("is plain text");
   if (/^(!|\*+$)/.test(written)) return noPassword("is marked as unusable");
   const hash = fromSpring(written, rules) ?? canonical(written.replace(LABEL, ""));

@@ -46,13 +46,16 @@ export interface Layout {
 
 const FLAG_FIELDS = ["admin", "enabled", "disabled"] as const;
 
-export function layoutOf(names: readonly string[], { columns = {}, ignore = [] }: ColumnRules): Layout {
+export function layoutOf(
+  names: readonly string[],
+  { columns = {}, ignore = [] }: ColumnRules,
+  system: System | undefined = systemOf(names),
+): Layout {
   const aside = ignore.map(columnKey);
   const paths = names.map(columnKey).map((path) =>
     aside.some((key) => [path, path.replace(WRAPPERS, "")].some((form) => `${form}.`.startsWith(`${key}.`))) ? "" : path
   );
   const keys = paths.map((path) => path.replace(WRAPPERS, ""));
-  const system = systemOf(names);
   const { positions, problem, missing } = findFields({ paths, keys }, columns, system);
   const taken = Object.values(positions);
   const isFree = (position: number): boolean => paths[position] !== "" && !taken.includes(position);

@@ -33,6 +33,8 @@ export interface System {
   meanings?: Readonly<Record<string, string>>;
   /** Columns that must be read neither by their usual sense nor as suspect. */
   columns?: RegExp;
+  /** Holds its roles, under a name that would not be taken for that. */
+  rolesColumn?: string;
   /** Roles that all its users have. They become `user`. */
   stockRoles?: RegExp;
   /** It leaves out what a user does not have, even a name or a password. */
