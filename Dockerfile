@@ -3,10 +3,11 @@ WORKDIR /app
 COPY deno.json deno.lock package.json ./
 COPY src src
 # `deno install --prod` (2.9.6) installs devDependencies all the same, so they are taken out once the lock file has been
-# checked. The rest keep their locked versions.
+# checked. The rest keep their locked versions. The cache goes to the user deno, or every start would compile the source anew.
 RUN deno install --frozen --lockfile-only \
   && deno eval --no-config --node-modules-dir=none 'const { devDependencies, ...rest } = JSON.parse(Deno.readTextFileSync("package.json")); Deno.writeTextFileSync("package.json", JSON.stringify(rest))' \
-  && deno install
+  && deno install \
+  && chown -R deno:deno "$DENO_DIR"
 RUN mkdir /data && chown deno /data
 # For the health check and `docker exec`. It installs nothing, since /app is read-only for the user deno.
 RUN printf '#!/bin/sh\nexec deno run --node-modules-dir=manual --allow-net --allow-env --allow-read --allow-write --allow-ffi --allow-sys /app/src/cli.ts "$@"\n' > /usr/local/bin/baton && chmod 755 /usr/local/bin/baton

@@ -16,6 +16,8 @@ services:
       PORT: "8000"
       DATABASE_URL: postgres://baton:${POSTGRES_PASSWORD:?}@postgres/baton
       REDIS_URL: redis://redis
+      # A proxy on the host arrives from the gateway below. Nothing else can, while the port is on 127.0.0.1.
+      BATON_TRUSTED_PROXIES: ${DOCKER_SUBNET:-172.29.84}.1${BATON_TRUSTED_PROXIES:+,}${BATON_TRUSTED_PROXIES:-}
     depends_on:
       postgres: { condition: service_healthy }
       redis: { condition: service_healthy }
@@ -46,6 +48,12 @@ services:
       interval: 5s
       start_period: 60s
     restart: unless-stopped
+networks:
+  default:
+    ipam:
+      config:
+        - subnet: ${DOCKER_SUBNET:-172.29.84}.0/24
+          gateway: ${DOCKER_SUBNET:-172.29.84}.1
 volumes:
   postgres:
   redis:

@@ -19,7 +19,7 @@ interface Expected {
   algorithms: number[];
 }
 
-// Both also fail by throwing.
+// Both fail by throwing, with the reason.
 
 export async function verifyCreation(
   credential: Credential,
@@ -37,7 +37,8 @@ export async function verifyCreation(
     expectedRPID: rpId,
     supportedAlgorithmIDs: algorithms,
   });
-  if (!info || Buffer.byteLength(info.credential.id, "base64url") > MAX_ID_BYTES) return null;
+  if (!info) throw new Error("it is not verified");
+  if (Buffer.byteLength(info.credential.id, "base64url") > MAX_ID_BYTES) throw new Error("its id is too long");
   return {
     challenge,
     id: info.credential.id,
@@ -58,17 +59,19 @@ export async function verifyAssertion(
   const response = credential as AuthenticationResponseJSON;
   const { userHandle, clientDataJSON } = response.response;
   // Section 7.2, which the library leaves to its caller.
-  if (userHandle && userHandle !== passkey.userHandle) return null;
+  if (userHandle && userHandle !== passkey.userHandle) throw new Error("it names another user");
   const { challenge, encodedChallenge } = clientData(clientDataJSON);
+  // A counter tells of a clone only where there should be one copy. A synced passkey has many, each with its own or none.
+  const counter = passkey.syncable ? 0 : passkey.counter;
   const { verified, authenticationInfo: info } = await verifyAuthenticationResponse({
     response,
-    credential: { id: passkey.id, publicKey: isoBase64URL.toBuffer(passkey.publicKey), counter: passkey.counter },
+    credential: { id: passkey.id, publicKey: isoBase64URL.toBuffer(passkey.publicKey), counter },
     expectedChallenge: encodedChallenge,
     expectedOrigin: origins,
     expectedRPID: rpId,
     requireUserVerification: false,
   });
-  if (!verified) return null;
+  if (!verified) throw new Error("its signature is wrong");
   return {
     challenge,
     counter: info.newCounter,

@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import { isIP } from "node:net";
+import { describeError, type Logger } from "../../../../adapters/log/logger.ts";
 import type { Settings } from "../../../../adapters/settings/settings.ts";
 import type { WebAuthn } from "../../application/ports.ts";
 import type { Passkey } from "../../domain/factors.ts";
@@ -11,7 +12,15 @@ const TIMEOUT_MS = 5 * 60_000;
 /** The library takes 200 ms to load, so only a credential that has to be verified loads it. */
 export function createWebAuthn(
   { issuer, productName, allowedOrigins }: Pick<Settings, "issuer" | "productName" | "allowedOrigins">,
+  logger: Logger,
 ): WebAuthn {
+  function refused(error: unknown): null {
+    // A JSON parser quotes what it could not read.
+    logger.log("info", "passkey refused", {
+      cause: error instanceof SyntaxError ? "it is malformed" : describeError(error).slice(0, 200),
+    });
+    return null;
+  }
   const { hostname, origin, protocol } = new URL(issuer);
   const isSecure = protocol === "https:" || /(^|\.)localhost$/.test(hostname);
   const rpId = isSecure && !isIP(hostname.replace(/[[\]]/g, "")) ? hostname : null;
@@ -39,8 +48,8 @@ export function createWebAuthn(
       timeout: TIMEOUT_MS,
     }),
     verifyCreation: async (credential) =>
-      (await import("./verify.ts")).verifyCreation(credential, expected).catch(() => null),
+      (await import("./verify.ts")).verifyCreation(credential, expected).catch(refused),
     verifyAssertion: async (credential, passkey) =>
-      (await import("./verify.ts")).verifyAssertion(credential, passkey, expected).catch(() => null),
+      (await import("./verify.ts")).verifyAssertion(credential, passkey, expected).catch(refused),
   };
 }

@@ -12,6 +12,8 @@ export interface Answer {
   /** Empty if the provider has no such endpoint. */
   userInfo(): Promise<Json>;
   get<Body>(url: string): Promise<Body>;
+  /** A list, with all the pages that its `Link` headers lead on to. */
+  getAll(url: string): Promise<Json[]>;
 }
 
 /** Where one provider differs from the next. */
@@ -70,7 +72,8 @@ function microsoft(provider: ProviderSettings): Dialect {
     ...standard(provider),
     server: new URL(`${provider.issuer}/${provider.tenant ?? "common"}/v2.0`),
     secretInBody: true,
-    // A tenant's admin can give a user any address. `xms_edov` says that the tenant owns its domain.
+    // A tenant's admin can give a user any address. `xms_edov` says that the tenant owns its domain. That and
+    // `auth_time` are optional claims. A tenant's guests have its `tid`, like its members.
     describe: ({ claims }) =>
       fromClaims({
         ...claims,
@@ -92,24 +95,26 @@ function github({ issuer }: ProviderSettings): Dialect {
     scope: "user:email",
     anew: { prompt: "select_account" },
     secretInBody: true,
-    async describe({ get }) {
+    async describe({ get, getAll }) {
       const [user, emails] = await Promise.all([
         get<Json>(`${api}/user`),
         // A GitHub App may lack the permission.
-        get<Json[]>(`${api}/user/emails`).catch((error: unknown) => {
+        getAll(`${api}/user/emails`).catch((error: unknown) => {
           if (error instanceof OutsideRefusal && error.reason === "refused") return [];
           throw error;
         }),
       ]);
       const verified = emails.filter((one) => one.verified === true);
-      const email = textOf((verified.find((one) => one.primary) ?? verified[0])?.email);
+      // Managed users, and those of an Enterprise Server, have only an address that GitHub has not verified.
+      const chosen = verified.find((one) => one.primary) ?? verified[0] ?? emails.find((one) => one.primary);
+      const email = textOf(chosen?.email);
       return {
         // A login can be given up and taken by someone else.
         subject: Number.isSafeInteger(user.id) ? String(user.id) : "",
         username: textOf(user.login),
         name: textOf(user.name),
         email,
-        emailVerified: email !== undefined,
+        emailVerified: email !== undefined && chosen?.verified === true,
         domains: verified.flatMap((one) => domainsOf(textOf(one.email))),
       };
     },
@@ -131,7 +136,11 @@ function naver({ issuer }: ProviderSettings): Dialect {
     stateInBody: true,
     async describe({ get }) {
       const { resultcode, response = {} } = await get<{ resultcode?: string; response?: Json }>(`${api}/v1/nid/me`);
-      const { id, email, name, nickname } = response;
+      const { id, email } = response;
+      // Someone who has chosen no nickname gets the start of their id, such as hong***.
+      const [name, nickname] = [response.name, response.nickname].map((text) =>
+        String(text).includes("*") ? undefined : text
+      );
       return fromClaims({ sub: resultcode === "00" && id, email, name, nickname });
     },
   };

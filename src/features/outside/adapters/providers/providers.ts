@@ -35,7 +35,7 @@ export function createProviders(
   };
 }
 
-type Failure = Error & { error?: unknown; cause?: { body?: { error?: unknown } } };
+type Failure = Error & { error?: unknown; error_description?: unknown; cause?: { body?: { error?: unknown } } };
 
 /** The library hangs whole replies on its errors, tokens and all, so only its messages and OAuth's code go to the log. */
 function refusalOf(error: unknown): OutsideRefusal {
@@ -48,11 +48,14 @@ function refusalOf(error: unknown): OutsideRefusal {
   const messages = chain.filter((link) => !(link instanceof SyntaxError)).map(({ message, cause }) =>
     cause instanceof Response ? `${message} (${cause.status} from ${cause.url})` : message
   );
+  // Microsoft's own code says far more than OAuth's.
+  const entraCode = chain.map((link) => /^AADSTS\d+/.exec(String(link.error_description))?.[0]).find(Boolean);
+  const advice = entraCode === "AADSTS50194" && "a single-tenant app needs `tenant` in BATON_PROVIDERS";
   const isDown = chain.some((link) =>
     link instanceof DeadlineError || link.name === "TimeoutError" || hasCode(link, "unavailable")
   );
   const reason = isDown ? "down" : code === "access_denied" ? "cancelled" : "refused";
-  return new OutsideRefusal(reason, new Error([...messages, ...code ? [code] : []].join(": ")));
+  return new OutsideRefusal(reason, new Error([...messages, code, entraCode, advice].filter(Boolean).join(": ")));
 }
 
 /** Each provider has its own, so that one's answer cannot pass for another's (RFC 9700 section 4.4.2). */
