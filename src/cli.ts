@@ -38,7 +38,7 @@ async function open(intent: Intent): Promise<CommandContext> {
     (await storage.warnings()).forEach(tell);
     return version;
   }
-  return { ports, settings, migrate, close: () => close({ timeoutMs: 3000 }) };
+  return { ports, settings, migrate, close };
 }
 
 /** Run in the wrong directory, a command must not succeed on an empty database without a word. */

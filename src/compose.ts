@@ -12,8 +12,10 @@ import { createMonitor } from "./adapters/log/monitor.ts";
 import { createBreaches } from "./adapters/password_lists/breaches.ts";
 import { policyOf, type Settings } from "./adapters/settings/settings.ts";
 import { BackgroundWorker } from "./adapters/time/background_worker.ts";
+import { DeadlineError, withDeadline } from "./adapters/time/deadline.ts";
 import { untilSuccess } from "./adapters/time/until_success.ts";
 import { callbackSender, webhookSender } from "./adapters/webhooks/senders.ts";
+import { followUpSender } from "./application/accounts/follow_up_sender.ts";
 import { keySets, portsFor } from "./application/keys/key_sets.ts";
 import { type KeyPorts, listKeys, prepareKeys } from "./application/keys/manage_keys.ts";
 import type { Senders } from "./application/outbox/deliver.ts";
@@ -21,18 +23,22 @@ import { combineAnswers } from "./application/ports/answers.ts";
 import type { Clock } from "./application/ports/clock.ts";
 import type { KeySet } from "./application/ports/key_store.ts";
 import type { Ports } from "./application/ports/ports.ts";
+import type { RevocationFeed } from "./application/ports/revocation_log.ts";
 import { RevocationCopy } from "./application/sessions/revocation_copy.ts";
 import { SetupError } from "./domain/errors.ts";
+import { FOLLOW_UP } from "./domain/outbox/follow_up.ts";
 import { FEATURES } from "./features.ts";
 import { type Feature, textsOf } from "./features/feature.ts";
 import type { Storage } from "./storage.ts";
 
 // Puts the core and the features together, and chooses every adapter of the core's but the stores.
 
+const FLUSH_MS = 25_000;
+
 export interface Composition extends Backend {
   features: readonly Feature[];
   outboxWorker: BackgroundWorker;
-  /** Waits for background reads, then closes the stores. */
+  /** Works the outbox off for up to `timeoutMs`, waits for background reads, and closes the stores. */
   close(options?: { timeoutMs: number }): Promise<void>;
 }
 
@@ -45,11 +51,18 @@ export async function compose(
   const secrets: Secrets = settings.previousSecret ? [storage.secret, settings.previousSecret] : [storage.secret];
   const vault = new JoseKeyVault(secrets);
   const passwords = new BcryptPasswords({ cost: settings.bcryptCost, maxWaiting: settings.hashQueue });
-  const revocations = new RevocationCopy(stores.revocationLog, clock, { stalenessMs: settings.revocationStaleness });
   const outboxWorker = new BackgroundWorker({
     ports: () => ports,
     onError: (error) => logger.log("warn", "the outbox cannot be read", { cause: describeError(error) }),
   });
+  // Whatever checks a token reads the log, so that tells of requests at no cost to them.
+  const feed: RevocationFeed = {
+    read(cursor) {
+      outboxWorker.noteActivity();
+      return stores.revocationLog.read(cursor);
+    },
+  };
+  const revocations = new RevocationCopy(feed, clock, { stalenessMs: settings.revocationStaleness });
   const metrics = settings.serviceKey === undefined
     ? undefined
     : (await import("./adapters/prometheus/metrics.ts")).createMetrics({
@@ -94,13 +107,16 @@ export async function compose(
     outboxWorker,
   };
   const texts = textsOf(features);
-  for (const feature of features) Object.assign(ports, feature.ports?.({ settings, stores, texts, addKeySet }));
+  for (const feature of features) Object.assign(ports, feature.ports?.({ settings, logger, stores, texts, addKeySet }));
   Object.assign(ports, combineAnswers(features.map((feature) => feature.answers?.(ports) ?? {})));
   if (ports.policy.emailRequired && !ports.notifier) {
     throw new SetupError("BATON_EMAIL=required needs the mail feature, or no one could verify an address.");
   }
+  if (ports.policy.requireMfa !== "off" && !ports.secondFactors) {
+    throw new SetupError("BATON_REQUIRE_MFA needs the factors feature, or no one could set a second factor up.");
+  }
   for (const feature of features) outboxWorker.add(feature.senders?.(ports) ?? {});
-  outboxWorker.add(eventSenders(settings, clock));
+  outboxWorker.add({ ...eventSenders(settings, clock), [FOLLOW_UP]: followUpSender(ports) });
 
   const copies = [...allPublicKeys, revocations];
   // The route is public, so callers share a probe.
@@ -115,11 +131,15 @@ export async function compose(
     texts,
     features,
     outboxWorker,
+    flushOutbox: () =>
+      withDeadline(outboxWorker.flush(), FLUSH_MS).catch((error: unknown) => {
+        if (!(error instanceof DeadlineError)) throw error;
+      }),
     async checkReady() {
       await (probing ??= Promise.all([...copies.map((copy) => copy.ensureFresh()), stores.housekeeping.probe()])
         .finally(() => probing = undefined));
     },
-    async close({ timeoutMs } = { timeoutMs: 250 }) {
+    async close({ timeoutMs } = { timeoutMs: 3000 }) {
       await outboxWorker.stop(timeoutMs);
       await Promise.all(copies.map(({ freshness }) => freshness.settle()));
       await storage.close();

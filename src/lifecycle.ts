@@ -1,19 +1,16 @@
 import process from "node:process";
-import { setInterval } from "node:timers";
-import { createLogger, describeError, type Logger } from "./adapters/log/logger.ts";
+import { createLogger, describeError } from "./adapters/log/logger.ts";
 import type { Configuration } from "./adapters/settings/configuration.ts";
 import { runtimeWarnings } from "./adapters/settings/runtime.ts";
 import { settingWarnings } from "./adapters/settings/settings.ts";
 import { storePlace } from "./adapters/settings/store_place.ts";
 import type { MigratedDatabase } from "./adapters/sql/migrate.ts";
 import { systemClock } from "./adapters/time/system_clock.ts";
-import { sweep } from "./application/sessions/sweep.ts";
 import { compose, type Composition } from "./compose.ts";
 import { hasCode } from "./domain/errors.ts";
 import { FEATURES } from "./features.ts";
-import { openStorage, type Storage } from "./storage.ts";
-
-const SWEEP_EVERY_MS = 60_000;
+import { openStorage } from "./storage.ts";
+import { startUpkeep } from "./upkeep.ts";
 
 export interface Instance extends Composition {
   storesDescription: string;
@@ -44,12 +41,12 @@ export async function startInstance({ settings, warnings }: Configuration): Prom
     logger.log("warn", "a store is unavailable; answering 503 until it is back", { cause: describeError(error.cause) });
   }
   composition.outboxWorker.keepPolling();
-  const stopUpkeep = startUpkeep(composition, storage, logger);
+  const stopUpkeep = startUpkeep(composition, storage);
   return {
     ...composition,
     storesDescription: storage.description,
-    async close() {
-      await stopUpkeep();
+    async close(options) {
+      await Promise.all([stopUpkeep(), composition.outboxWorker.stop(options?.timeoutMs ?? 3000)]);
       await composition.close();
     },
   };
@@ -59,39 +56,4 @@ export async function startInstance({ settings, warnings }: Configuration): Prom
 export function whenCreated(storage: { isNew: boolean; database: MigratedDatabase }, announce: () => void): void {
   if (storage.isNew) announce();
   else storage.database.onMigration(({ version }) => version === 1 && announce());
-}
-
-/** Sweeps now and every minute. Correctness needs neither, so an instance that sleeps loses nothing. */
-function startUpkeep(
-  { ports, settings, features }: Composition,
-  storage: Storage,
-  logger: Logger,
-): () => Promise<void> {
-  let cursor: string | null = null;
-  let running: Promise<void> | undefined;
-  let stopped = false;
-  const chores = features.flatMap((feature) =>
-    feature.upkeep?.(ports, { settings, logger, isStopped: () => stopped }) ?? []
-  );
-
-  async function tend(): Promise<void> {
-    const isFirst = cursor === null;
-    cursor = await sweep(ports, cursor);
-    if (isFirst) { for (const warning of await storage.warnings()) logger.log("warn", warning); }
-    for (const chore of chores) await chore();
-  }
-
-  function tick(): void {
-    running ??= tend().catch((error: unknown) => {
-      if (!stopped) logger.log("warn", "sweep failed", { cause: describeError(error) });
-    }).finally(() => running = undefined);
-  }
-
-  tick();
-  const timer = setInterval(tick, SWEEP_EVERY_MS).unref();
-  return async () => {
-    stopped = true;
-    clearInterval(timer);
-    await running;
-  };
 }

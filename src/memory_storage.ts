@@ -5,5 +5,6 @@ import { FEATURES } from "./features.ts";
 
 /** The core's stores and every feature's, with no I/O. Give one set to several instances to model a cluster. */
 export function allMemoryStores(clock: Clock): Stores {
-  return Object.assign(createMemoryStores(clock), ...FEATURES.map(({ stores }) => stores?.memory?.()));
+  const core = createMemoryStores(clock);
+  return Object.assign(core, ...FEATURES.map(({ stores }) => stores?.memory?.(core)));
 }

@@ -8,8 +8,10 @@ import { SetupError } from "./domain/errors.ts";
 import { startInstance } from "./lifecycle.ts";
 
 /** Deno Deploy follows SIGINT with SIGKILL after 5 s. */
+const STOP_MS = 4600;
 const DRAIN_MS = 3300;
-const CLOSE_MS = 400;
+/** For giving leases back and closing the stores. The outbox has the time until then. */
+const CLOSE_MS = 600;
 
 type Handler = (request: Request, info: Deno.ServeHandlerInfo) => Response | Promise<Response>;
 
@@ -44,11 +46,15 @@ export async function serve(environment: Environment): Promise<void> {
   }
 
   await stopping.promise;
+  const endsAt = performance.now() + STOP_MS;
   logger.log("info", "stopping");
   await withDeadline(drain.finish().then(() => server.shutdown()), DRAIN_MS).catch(() =>
     logger.log("warn", "stopped with requests unfinished")
   );
-  await withDeadline(instance.close(), CLOSE_MS).catch(() => logger.log("warn", "stopped with a store still busy"));
+  const leftMs = endsAt - performance.now();
+  await withDeadline(instance.close({ timeoutMs: leftMs - CLOSE_MS }), leftMs).catch(() =>
+    logger.log("warn", "stopped with a store still busy")
+  );
 }
 
 function listen({ host, port }: Settings, handler: Handler): Deno.HttpServer<Deno.NetAddr> {

@@ -35,7 +35,7 @@ export async function openStorage(
   clock: Clock,
   timeouts: StoreTimeouts = {},
 ): Promise<Storage & OpenedDatabase> {
-  const opened = await openDatabase(settings, clock, timeouts);
+  const opened = await openDatabase(settings, timeouts);
   const { database, description: name } = opened;
   const stores = sqlStores(database, clock);
   const storage = { ...opened, stores, close: database.close };
@@ -57,7 +57,7 @@ export async function openStorage(
   };
 }
 
-async function openDatabase(settings: Settings, clock: Clock, timeouts: StoreTimeouts): Promise<OpenedDatabase> {
+async function openDatabase(settings: Settings, timeouts: StoreTimeouts): Promise<OpenedDatabase> {
   if (settings.databaseUrl && settings.secret) {
     const { PostgresDatabase } = await import("./adapters/postgres/database.ts");
     const { PostgresMigrationHooks } = await import("./adapters/postgres/migration_hooks.ts");

@@ -78,6 +78,9 @@ Deno.test("a server loads no library of a feature's before it is used", () => {
 /** Each step on the way to a session, and the only files that may take it. */
 const WAYS_TO_A_SESSION: [step: RegExp, sample: string, files: string[]][] = [
   [/\bsessions\W+create\b|\bcreate\b[^;]*\} = [\w.]*sessions\b/, "const { create } = ports.sessions;", [
+    "application/sessions/tentative_session.ts",
+  ]],
+  [/(?<!function )\btryStoring\b/, "await tryStoring(ports, session, vet);", [
     "application/gate/start_session.ts",
     "features/apps/application/open_grant.ts",
   ]],

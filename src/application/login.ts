@@ -1,11 +1,10 @@
 import { changedUser, type User } from "../domain/accounts/user.ts";
 import { usernameKey } from "../domain/accounts/username.ts";
 import { hasCode } from "../domain/errors.ts";
-import { PASSWORD_ALONE } from "../domain/gate/proof.ts";
+import { NO_WAY_IDS, PASSWORD_ALONE } from "../domain/gate/proof.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
 import { checkPassword, type PasswordPorts } from "./accounts/check_password.ts";
 import { userWithEmail } from "./accounts/find_user.ts";
-import { BY_PASSWORD } from "./accounts/ways_in.ts";
 import { type Arrival, completeLogin, type GatePorts } from "./gate/pass_gate.ts";
 import type { Needs } from "./ports/ports.ts";
 
@@ -25,7 +24,7 @@ export async function login(
   const guess = named ? { user: named, otherwise: byEmail } : { user: await byEmail() };
   const user = await checkPassword(ports, { ...guess, username, password, caller });
   await upgradeHash(ports, user, { password, caller });
-  return completeLogin(ports, user, { methods: PASSWORD_ALONE, wayIn: BY_PASSWORD.key, earlierRefreshTokens, caller });
+  return completeLogin(ports, user, { methods: PASSWORD_ALONE, wayIds: NO_WAY_IDS, earlierRefreshTokens, caller });
 }
 
 /** If the hash queue is full or the user has changed meanwhile, the next login tries again. */

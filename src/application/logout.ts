@@ -1,7 +1,7 @@
 import type { Caller } from "../domain/caller.ts";
 import { invalidRefreshToken } from "../domain/sessions/refresh_token.ts";
 import { checkAccessToken, refusalFor, type TokenCheck } from "./sessions/check_access_token.ts";
-import { dropSessions } from "./sessions/end_sessions.ts";
+import { dropSession } from "./sessions/end_sessions.ts";
 import { findTokenSession } from "./sessions/find_token_session.ts";
 import { endOwnSession, type LogoutPorts } from "./sessions/log_out_session.ts";
 
@@ -41,6 +41,6 @@ async function endByAccessToken(ports: LogoutPorts, check: GenuineToken, caller:
     await endOwnSession(ports, session, caller);
   } else if (check.status === "valid" || check.status === "premature") {
     // The store has lost the session, but this token would still be let in.
-    await dropSessions(ports, [{ id: principal.sessionId, accessTtlMs: expiresAt - issuedAt }]);
+    await dropSession(ports, { id: principal.sessionId, accessTtlMs: expiresAt - issuedAt });
   }
 }

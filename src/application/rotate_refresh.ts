@@ -5,14 +5,14 @@ import { invalidRefreshToken } from "../domain/sessions/refresh_token.ts";
 import type { RetryProof } from "../domain/sessions/retry.ts";
 import { decideRotation } from "../domain/sessions/rotation.ts";
 import type { Session } from "../domain/sessions/session.ts";
-import { type AuditPorts, recordAudit } from "./audit/record_audit.ts";
 import type { RotationOutcome } from "./ports/monitor.ts";
 import type { Needs } from "./ports/ports.ts";
 import { type EndPorts, endSessions } from "./sessions/end_sessions.ts";
 import { type FindPorts, findTokenSession } from "./sessions/find_token_session.ts";
 import { type IssuePorts, issueTokens, type PresentingApp } from "./sessions/issue_tokens.ts";
+import { endStolenSession } from "./sessions/log_out_session.ts";
 
-export type RotatePorts = Needs<"users"> & FindPorts & IssuePorts & EndPorts & AuditPorts;
+export type RotatePorts = Needs<"users" | "monitor"> & FindPorts & IssuePorts & EndPorts;
 
 export interface RefreshRequest {
   refreshToken: string;
@@ -55,8 +55,7 @@ export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest)
       ports.monitor.rotation(decision.outcome);
       return issue(ports, { session, user: decision.user, now });
     case "reused":
-      await endSessions(ports, [session], "theft");
-      await recordAudit(ports, "token_reused", { caller: request.caller, user: decision.user, sessionId: session.id });
+      await endStolenSession(ports, session, { user: decision.user, caller: request.caller });
       throw refuse(ports, decision.outcome);
     case "withdrawn":
       await endSessions(ports, [session]);

@@ -10,11 +10,12 @@ import type { Senders } from "../application/outbox/deliver.ts";
 import type { Answers } from "../application/ports/answers.ts";
 import type { Clock } from "../application/ports/clock.ts";
 import type { KeySet } from "../application/ports/key_store.ts";
-import type { Ports } from "../application/ports/ports.ts";
+import type { Ports, Stores } from "../application/ports/ports.ts";
 
 /** What a feature is given to make its ports from. */
 export interface FeatureParts<OwnStores> {
   settings: Settings;
+  logger: Logger;
   stores: OwnStores;
   /** Every feature's. */
   texts: readonly FeatureTexts[];
@@ -24,7 +25,7 @@ export interface FeatureParts<OwnStores> {
 
 /** Everything that a feature adds. `Own` is its ports, `OwnStores` among them, which join the core's in one object. */
 export interface Feature<Own = unknown, OwnStores = unknown> extends HttpFeature<Own> {
-  stores?: { sql(database: Database, clock: Clock): OwnStores; memory?(): OwnStores };
+  stores?: { sql(database: Database, clock: Clock): OwnStores; memory?(core: Stores): OwnStores };
   ports?(parts: FeatureParts<OwnStores>): Omit<Own, keyof OwnStores>;
   /** To the questions that the core's use cases ask. */
   answers?(ports: Ports & Own): Partial<Answers>;

@@ -11,6 +11,7 @@ import type { Stores } from "../application/ports/ports.ts";
 import { rotateRefresh } from "../application/rotate_refresh.ts";
 import { compose } from "../compose.ts";
 import { hasFactor } from "../domain/accounts/stored_factors.ts";
+import { NO_PASSWORD } from "../domain/accounts/user.ts";
 import { usernameKey } from "../domain/accounts/username.ts";
 import { operator } from "../domain/caller.ts";
 import { needsMfa } from "../domain/gate/gate.ts";
@@ -86,7 +87,9 @@ export async function createTestBaton(
         await createUser(ports, { ...options, emailVerified: Boolean(options.email), username, password, caller });
       const withFactor = mfa ?? (hasFactor(user.factors) || needsMfa(user, ports.policy));
       const methods: readonly Method[] = withFactor ? ["pwd", "otp", "mfa"] : PASSWORD_ALONE;
-      return toTestSession(await startSession(ports, user, { proof: { methods }, caller }));
+      // No real way in opens it, so the password that was removed must not be taken for one.
+      const wayIds = user.passwordHash === NO_PASSWORD ? ["test"] : [];
+      return toTestSession(await startSession(ports, user, { proof: { methods, wayIds }, caller }));
     },
     addTotp: () => Promise.reject(new Error("This Baton was built without second factors.")),
     refresh: async (refreshToken, { retryKey } = {}) =>

@@ -9,9 +9,10 @@ export const identityStore: Contract = {
     assert.equal(winners(await atOnce(6, (n) => identities.claim(key, claimOf(`first${n}`), null))), 1);
     const first = await identities.find(key);
     assert.equal(winners(await atOnce(6, (n) => identities.claim(key, claimOf(`second${n}`), first))), 1);
-    await identities.release(key, first!.userId);
+    await identities.release(key, first!);
+    await identities.release(key, { ...(await identities.find(key))!, claimedAt: clock.now() - 1 });
     assert.deepEqual([await identities.hasAny(prefix), await identities.hasAny(`${prefix}b`)], [true, false]);
-    await identities.release(key, (await identities.find(key))!.userId);
+    await identities.release(key, (await identities.find(key))!);
     assert.deepEqual([await identities.find(key), await identities.hasAny(prefix)], [null, false]);
   },
 };

@@ -5,10 +5,13 @@ import { KEEP_FAILED_MS, type Message } from "../../src/domain/outbox/message.ts
 import { MINUTE } from "../support/instance.ts";
 import { atOnce, aUser, type Contract, unique } from "./fixtures.ts";
 
+const QUEUE = { kind: "webhook", receiver: "" };
+
 function aMessage(now: number, fields: Partial<Message> = {}): Message {
   return {
     id: unique(),
     kind: "webhook",
+    receiver: "",
     sealedPayload: "x",
     createdAt: now,
     dueAt: now,
@@ -20,8 +23,8 @@ function aMessage(now: number, fields: Partial<Message> = {}): Message {
 
 /** Empties it for the next case, and gives the ids that it held. */
 async function drain(outbox: OutboxStore) {
-  const ids = (await outbox.list(99)).map(({ id }) => id);
-  for (const id of ids) await outbox.remove(id);
+  const ids = (await outbox.list(999)).map(({ id }) => id);
+  await Promise.all(ids.map((id) => outbox.remove(id)));
   return ids.sort();
 }
 
@@ -31,12 +34,27 @@ export const outboxStore: Contract = {
     const due = Array.from({ length: 12 }, () => aMessage(now));
     await outbox.add([...due, aMessage(now, { kind: "mail" }), aMessage(now, { dueAt: now + 9 * MINUTE })]);
     const terms = { now, leaseUntil: now + MINUTE, limit: 5 };
-    const claimed = (await atOnce(3, () => outbox.claim("webhook", terms))).flat();
-    for (const _ of [1, 2, 3]) claimed.push(...await outbox.claim("webhook", terms));
+    const claimed = (await atOnce(3, () => outbox.claim(QUEUE, terms))).flat();
+    for (const _ of [1, 2, 3]) claimed.push(...await outbox.claim(QUEUE, terms));
     assert.deepEqual(claimed.map(({ id, tries }) => [id, tries]).sort(), due.map(({ id }) => [id, 1]).sort());
-    const again = await outbox.claim("webhook", { now: now + MINUTE, leaseUntil: now + 2 * MINUTE, limit: 99 });
+    const again = await outbox.claim(QUEUE, { now: now + MINUTE, leaseUntil: now + 2 * MINUTE, limit: 99 });
     assert.deepEqual(again.map(({ tries }) => tries), due.map(() => 2));
     await drain(outbox);
+  },
+
+  async "each receiver has a queue of its own, however many messages are added at once"({ outbox }, clock) {
+    const now = clock.now();
+    const many = Array.from({ length: 520 }, (_, index) => aMessage(now - index, { receiver: "hung" }));
+    const [one, givenUp] = [aMessage(now + 5, { receiver: "healthy" }), aMessage(now, { dueAt: null })];
+    await outbox.add([...many, one, givenUp]);
+    assert.deepEqual((await outbox.queues()).sort((a, b) => a.dueAt - b.dueAt), [
+      { kind: "webhook", receiver: "hung", dueAt: now - 519 },
+      { kind: "webhook", receiver: "healthy", dueAt: now + 5 },
+    ]);
+    await outbox.renew(one.id, { sealedPayload: "further", dueAt: now });
+    const claimed = await outbox.claim(one, { now, leaseUntil: now + MINUTE, limit: 10 });
+    assert.deepEqual(claimed, [{ ...one, sealedPayload: "further", dueAt: now + MINUTE, tries: 1 }]);
+    assert.equal((await drain(outbox)).length, 522);
   },
 
   async "a message that was given up is counted, can be retried, and is swept in the end"(

@@ -15,7 +15,7 @@ export const sessionStore: Contract = {
       userAgent: USER_AGENT,
     };
     const later = {
-      proof: { methods: ["pwd", "otp", "mfa"] as const, at: now - 5 },
+      proof: { methods: ["pwd", "otp", "mfa"] as const, at: now - 5, wayIds: ["password", unique()] },
       browserId: unique(),
       retry: { networkHash: unique(), lateRun: 1, isRecovered: true },
     };
@@ -104,6 +104,18 @@ export const sessionStore: Contract = {
     await sessions.delete([own[0].id, own[1].id, unique()]);
     await sessions.delete([]);
     assert.deepEqual(new Set(await sessions.listByUser(userId)), new Set(own.slice(2)));
+  },
+
+  async "a list can leave grants out, or be of several users"({ sessions }, clock) {
+    const [ada, bob] = [unique(), unique()];
+    const grant = { clientId: "app_x", scopes: [] };
+    const all = [{ userId: ada }, { userId: ada }, { userId: ada, grant }, { userId: bob }, {}].map((fields) =>
+      aSession(clock.now(), fields)
+    );
+    await Promise.all(all.map((session) => sessions.create(session)));
+    assert.deepEqual(new Set(await sessions.listByUser(ada, { withGrants: false })), new Set(all.slice(0, 2)));
+    assert.deepEqual(new Set(await sessions.listByUsers([ada, bob, unique()])), new Set(all.slice(0, 4)));
+    assert.deepEqual(await sessions.listByUsers([]), []);
   },
 
   async "a session at the very end of its life can still be written"({ sessions }, clock) {

@@ -58,4 +58,9 @@ export async function opensWhole(recording: Recording, redisUrl = "") {
   ]);
   ok(await api.post("/logout", { refreshToken: browser }), 204);
   await assertEnded(app, renewed);
+  if (!recording.orphan) return;
+
+  refused(await api.me(recording.orphan), 401, "token_revoked");
+  refused(await api.refresh(recording.orphan), 401, "invalid_refresh_token");
+  assert.equal((await baton.stores.users.findByKey("grace"))!.removals.count, 1);
 }

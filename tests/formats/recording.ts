@@ -20,6 +20,8 @@ export interface Recording {
   ada?: { session: Tokens; secret: string; recoveryCode: string; ticket: string };
   /** From version 3 on: an app with a grant, and a user who came by an outside provider. */
   wiki?: { clientId: string; clientSecret: string; tokens: Record<string, string>; browser: string; linkedId: string };
+  /** From version 4 on: a session whose passkey was removed just as the instance died. */
+  orphan?: Tokens;
   sql: string[];
   rows: Record<string, Record<string, string | number | null>[]>;
   redis: string[][];

@@ -4,9 +4,10 @@
 import { DatabaseSync } from "node:sqlite";
 import { issueResetToken } from "../../src/application/accounts/password_reset.ts";
 import { operator } from "../../src/domain/caller.ts";
+import { unavailable } from "../../src/domain/errors.ts";
 import { FakeClock } from "../../src/sdk/testing.ts";
 import { addApp } from "../features/apps/support.ts";
-import { ok } from "../support/api.ts";
+import { ok, refused } from "../support/api.ts";
 import { tempDirectory } from "../support/process.ts";
 import { startRedis } from "../support/redis.ts";
 import { openRecorded, type Recording, RETRY_KEY, USER_AGENT } from "./recording.ts";
@@ -37,6 +38,11 @@ async function record(withRedis: boolean): Promise<Recording> {
     linkedId,
   };
   await baton.flush();
+  const passkey = await baton.addPasskey(await api.session("grace"));
+  const [orphan, kept] = [ok(await baton.usePasskey(passkey)), ok(await baton.usePasskey(passkey))];
+  ports.sessions.listByUser = () => Promise.reject(unavailable("A store"));
+  ports.outbox.release = () => Promise.resolve();
+  refused(await baton.as(kept, "DELETE", `/me/passkeys/${passkey.added.id}`), 503, "unavailable");
   await baton.askReset("ada");
 
   using database = new DatabaseSync(`${data.path}/baton.db`);
@@ -66,6 +72,7 @@ async function record(withRedis: boolean): Promise<Recording> {
     resetToken,
     ada,
     wiki,
+    orphan,
     sql,
     rows: Object.fromEntries(tables),
     redis: commands,

@@ -57,7 +57,11 @@ Deno.test("an event that one instance died holding is sent by another", async ()
   const second = await listening(first);
   await first.api.signup("alice");
   const now = first.clock.now();
-  assert.equal((await first.stores.outbox.claim("event", { now, leaseUntil: now + MINUTE, limit: 1 })).length, 1);
+  assert.equal(
+    (await first.stores.outbox.claim({ kind: "event", receiver: "" }, { now, leaseUntil: now + MINUTE, limit: 1 }))
+      .length,
+    1,
+  );
   await second.flush();
   assert.equal(second.receiver.events.length, 0);
   first.clock.advance(MINUTE);

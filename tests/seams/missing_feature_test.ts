@@ -3,16 +3,18 @@ import { FEATURES } from "../../src/features.ts";
 import { apps } from "../../src/features/apps/feature.ts";
 import { factors } from "../../src/features/factors/feature.ts";
 import { mail } from "../../src/features/mail/feature.ts";
+import { outside } from "../../src/features/outside/feature.ts";
 import { assertEnded, withApp } from "../features/apps/support.ts";
 import { guarded } from "../features/factors/support.ts";
-import { ADMIN_KEY, AS_ADMIN } from "../features/mail/support.ts";
+import { ADA, ADMIN_KEY, AS_ADMIN, mailing } from "../features/mail/support.ts";
+import { withProviders } from "../features/outside/support.ts";
 import { ok, PASSWORD, refused } from "../support/api.ts";
 import { instance, SECOND } from "../support/instance.ts";
-import { Visitor } from "../support/visitor.ts";
+import { alertOf, Visitor } from "../support/visitor.ts";
 
 const without = (feature: unknown) => FEATURES.filter((one) => one !== feature);
 
-Deno.test("without the factors feature, whoever has or needs a factor is refused, and keeps it", async () => {
+Deno.test("without the factors feature, whoever has a factor is refused, and keeps it", async () => {
   const whole = await guarded();
   const session = await whole.api.session();
   const app = await whole.addTotp(session);
@@ -22,11 +24,12 @@ Deno.test("without the factors feature, whoever has or needs a factor is refused
   const { api } = await instance({ adminKey: ADMIN_KEY }, shared);
   assert.match(refused(await api.login("alice"), 403, "mfa_required").detail, /can check none/);
   const visitor = new Visitor(api);
-  assert.deepEqual([(await visitor.logIn()).status, await visitor.me()], [403, undefined]);
+  assert.match(alertOf(await visitor.logIn()), /second factor, which this site cannot check/);
+  assert.equal(await visitor.me(), undefined);
   const json = { password: PASSWORD, code: app.recoveryCodes[0] };
   refused(await api.call("DELETE", "/me", { json, token: session.accessToken }), 403, "reauthentication_required");
   ok(await api.login("bob"));
-  refused(await (await instance({ requireMfa: "all" }, shared)).api.login("bob"), 403, "mfa_required");
+  await assert.rejects(instance({ requireMfa: "admins" }, shared), /needs the factors feature/);
 
   ok(await api.call("PATCH", "/admin/users/alice", { json: { name: "Alice" }, ...AS_ADMIN }));
   await app.logIn();
@@ -61,4 +64,12 @@ Deno.test("the token endpoint serves just the grant types that discovery lists",
     }
   }
   assert.deepEqual([served, served.length], [listed, 3]);
+});
+
+Deno.test("without the outside feature, a user who has only a linked account is still no invitee", async () => {
+  const { enter, clock, stores } = await withProviders();
+  const { user } = await enter();
+  const { patch, mails } = await mailing({}, { clock, stores, features: without(outside) });
+  ok(await patch(user.username, { email: ADA }));
+  assert.deepEqual((await mails()).map(({ subject }) => subject), ["Confirm your address for Baton"]);
 });

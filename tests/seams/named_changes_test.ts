@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
+import { authenticator } from "../features/factors/authenticator.ts";
 import { AS_ADMIN } from "../features/mail/support.ts";
 import { CORP, withProviders } from "../features/outside/support.ts";
-import { ok, refused } from "../support/api.ts";
+import { ok, PASSWORD, refused, type Reply } from "../support/api.ts";
 import { Visitor } from "../support/visitor.ts";
 
-const PROVIDERS = { corp: { issuer: CORP }, other: { issuer: "https://other.test" } };
+const PROVIDERS = { corp: { issuer: CORP } };
 
 async function adaWithLink() {
   const baton = await withProviders(PROVIDERS);
@@ -34,17 +35,26 @@ Deno.test("unlinking an account mails just that, and is no change of the second 
   assert.equal((await stored()).factors.version, 0);
 });
 
-Deno.test("a half-finished login dies with the way in that it began with, and with no other", async () => {
-  const { api, session, visitor, wayBack, addTotp, enter, ticket, finish, nextCode } = await adaWithLink();
-  const onward = (await visitor.go("/account/links/other", {})).headers.get("Refresh")!.replace("0; url=", "");
-  await visitor.go(wayBack(new URL(onward)));
+Deno.test("a half-finished login dies when a way in is removed, even if that is added again", async () => {
+  const { api, session, addTotp, enter, finish, nextCode, linkTo } = await adaWithLink();
   const { secret } = await addTotp(session);
-  const ticketBy = async (name: string) =>
-    /name="ticket" value="(.*?)"/.exec((await enter({}, { name })).page.text)![1];
-  const [byCorp, byOther, byPassword] = [await ticketBy("corp"), await ticketBy("other"), await ticket("ada")];
+  const ticketOf = ({ text }: Reply) => /name="ticket" value="(.*?)"/.exec(text)![1];
+  const early = ticketOf((await enter()).page);
 
   ok(await api.call("DELETE", "/admin/users/ada/links/corp", AS_ADMIN), 204);
-  refused(await finish(byCorp, await nextCode(secret)), 401, "invalid_ticket");
-  ok(await finish(byOther, await nextCode(secret)));
-  ok(await finish(byPassword, await nextCode(secret)));
+  const visitor = new Visitor(api);
+  await visitor.submit(await visitor.logIn("ada"), { code: await nextCode(secret) });
+  await linkTo(visitor);
+  refused(await finish(early, await nextCode(secret)), 401, "invalid_ticket");
+  ok(await api.refresh(ok(await finish(ticketOf((await enter()).page), await nextCode(secret)))));
+});
+
+Deno.test("a set-up that was begun with the password cannot finish once that is removed", async () => {
+  const { as, session, enter, nextCode } = await adaWithLink();
+  const other = { accessToken: (await enter()).visitor.cookies.get("baton_access")!, refreshToken: "" };
+  const { secret } = ok(await as(other, "POST", "/me/totp", { password: PASSWORD }));
+  const credential = authenticator().create(ok(await as(other, "POST", "/me/passkey/options", { password: PASSWORD })));
+  ok(await as(session, "DELETE", "/me/password"), 204);
+  refused(await as(other, "POST", "/me/totp/confirm", { code: await nextCode(secret) }), 404, "not_found");
+  refused(await as(other, "POST", "/me/passkeys", { credential }), 401, "invalid_passkey");
 });

@@ -31,8 +31,11 @@ export async function startSmtp({ tls = "", implicitTls = false } = {}) {
       const next = smtp.refusals.shift();
       done(next && refusal(...next));
     },
-    async onData(stream, { secure, envelope }, done) {
+    async onData(stream, { secure, envelope, hostNameAppearsAs }, done) {
+      smtp.greetedAs = hostNameAppearsAs;
       const mail = await PostalMime.parse(await buffer(stream) as Buffer<ArrayBuffer>);
+      const next = smtp.dataRefusals.shift();
+      if (next) return done(refusal(...next));
       smtp.mails.push({ ...mail, secure, recipients: envelope.rcptTo.map(({ address }) => address) });
       done();
     },
@@ -41,6 +44,9 @@ export async function startSmtp({ tls = "", implicitTls = false } = {}) {
     mails: [] as (Email & { secure: boolean; recipients: string[] })[],
     /** The replies to the next recipients. */
     refusals: [] as [code: number, text: string][],
+    /** The replies to the next mails, once they have been read. */
+    dataRefusals: [] as [code: number, text: string][],
+    greetedAs: "",
     /** It takes connections and never greets. */
     isSilent: false,
     connections: 0,

@@ -1,7 +1,14 @@
 import type { Command } from "commander";
 import { createUser } from "../../application/accounts/create_user.ts";
 import { editUser } from "../../application/accounts/edit_profile.ts";
-import { deleteUser, listUsers, setEnabled, setRoles, userNamed } from "../../application/accounts/manage_users.ts";
+import {
+  deleteUser,
+  listUsers,
+  type RoleChange,
+  setEnabled,
+  setRoles,
+  userNamed,
+} from "../../application/accounts/manage_users.ts";
 import { issueResetToken } from "../../application/accounts/password_reset.ts";
 import type { ProfileFields } from "../../application/accounts/vet_profile.ts";
 import type { User } from "../../domain/accounts/user.ts";
@@ -14,11 +21,6 @@ import { moreLines, type Output, shortTime, table } from "./output.ts";
 import { readPassword } from "./read_password.ts";
 
 type Details = Pick<ProfileFields, "email" | "name" | "claims"> & { verified?: boolean };
-
-interface RoleChanges {
-  add?: string[];
-  remove?: string[];
-}
 
 export function addUserCommands(user: Command, run: Run): void {
   user.command("create <name>").description("create a user; the password comes from a prompt or standard input")
@@ -73,15 +75,14 @@ export function addUserCommands(user: Command, run: Run): void {
   user.command("roles <name> [roles...]").description("show or replace a user's roles; losing one ends their sessions")
     .option("--add <roles>", "keep the others and add these", collectList)
     .option("--remove <roles>", "keep the others and remove these", collectList)
-    .action((name: string, given: string[], { add, remove }: RoleChanges) =>
+    .action((name: string, given: string[], { add, remove }: RoleChange) =>
       run(async ({ ports }) => {
         const named = await userNamed(ports, name);
         if (given.length === 0 && !add && !remove) return oneUser(named);
-        const base = given.length > 0 ? collectList(given.join(",")) : named.roles;
-        const unknown = remove?.find((role) => !base.includes(role) && !ports.policy.roles.has(role));
+        const roles = given.length > 0 ? collectList(given.join(",")) : undefined;
+        const unknown = remove?.find((role) => !(roles ?? named.roles).includes(role) && !ports.policy.roles.has(role));
         if (unknown) throw new Error(`There is no role ${unknown} to remove. Check the spelling.`);
-        const roles = [...base, ...add ?? []].filter((role) => !remove?.includes(role));
-        return oneUser(await setRoles(ports, named, { roles, caller: CLI }));
+        return oneUser(await setRoles(ports, named, { roles, add, remove, caller: CLI }));
       })
     );
 

@@ -6,8 +6,10 @@ export class MemoryAuditLog implements AuditLog {
   #records: AuditRecord[] = [];
   #lastId = 0;
 
-  append(event: AuditEvent): Promise<void> {
-    this.#records.push({ id: ++this.#lastId, ...event });
+  append(event: AuditEvent, { isRepeat = false } = {}): Promise<void> {
+    const fields = ["at", "type", "userId", "sessionId", "detail"] as const;
+    const isThere = isRepeat && this.#records.some((record) => fields.every((field) => record[field] === event[field]));
+    if (!isThere) this.#records.push({ id: ++this.#lastId, ...event });
     return Promise.resolve();
   }
 

@@ -14,8 +14,9 @@ export class MemoryIdentityStore implements IdentityStore {
     return Promise.resolve(isFree);
   }
 
-  release(key: string, userId: string): Promise<void> {
-    if (this.#byKey.get(key)?.userId === userId) this.#byKey.delete(key);
+  release(key: string, { userId, claimedAt }: IdentityClaim): Promise<void> {
+    const held = this.#byKey.get(key);
+    if (held?.userId === userId && held.claimedAt <= claimedAt) this.#byKey.delete(key);
     return Promise.resolve();
   }
 

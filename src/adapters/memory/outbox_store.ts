@@ -1,5 +1,5 @@
-import type { Backlog, OutboxStore } from "../../application/ports/outbox_store.ts";
-import { KEEP_FAILED_MS, type Message, type MessageKind } from "../../domain/outbox/message.ts";
+import type { Backlog, OutboxStore, Queue } from "../../application/ports/outbox_store.ts";
+import { KEEP_FAILED_MS, type Message } from "../../domain/outbox/message.ts";
 
 export class MemoryOutboxStore implements OutboxStore {
   readonly #byId = new Map<string, Message>();
@@ -9,8 +9,21 @@ export class MemoryOutboxStore implements OutboxStore {
     return Promise.resolve();
   }
 
-  claim(kind: MessageKind, { now, leaseUntil, limit }: Parameters<OutboxStore["claim"]>[1]): Promise<Message[]> {
-    const claimed = this.#all().filter((message) => message.kind === kind && (message.dueAt ?? Infinity) <= now)
+  queues(): Promise<(Queue & { dueAt: number })[]> {
+    const waiting = this.#all().flatMap(({ kind, receiver, dueAt }) =>
+      dueAt === null ? [] : [{ kind, receiver, dueAt }]
+    );
+    const latestFirst = waiting.sort((a, b) => b.dueAt - a.dueAt);
+    return Promise.resolve([...new Map(latestFirst.map((one) => [`${one.kind} ${one.receiver}`, one])).values()]);
+  }
+
+  claim(
+    { kind, receiver }: Queue,
+    { now, leaseUntil, limit }: Parameters<OutboxStore["claim"]>[1],
+  ): Promise<Message[]> {
+    const claimed = this.#all().filter((message) =>
+      message.kind === kind && message.receiver === receiver && (message.dueAt ?? Infinity) <= now
+    )
       .slice(0, limit).map((message) => ({ ...message, dueAt: leaseUntil, tries: message.tries + 1 }));
     return this.add(claimed).then(() => claimed);
   }
@@ -20,9 +33,12 @@ export class MemoryOutboxStore implements OutboxStore {
     return Promise.resolve();
   }
 
+  renew(id: string, progress: Pick<Message, "sealedPayload" | "dueAt">): Promise<void> {
+    return this.#update(id, progress);
+  }
+
   release(id: string, outcome: Pick<Message, "dueAt" | "lastError">): Promise<void> {
-    const message = this.#byId.get(id);
-    return this.add(message ? [{ ...message, ...outcome }] : []);
+    return this.#update(id, outcome);
   }
 
   retryAll(now: number): Promise<number> {
@@ -48,6 +64,11 @@ export class MemoryOutboxStore implements OutboxStore {
 
   sweep(now: number): void {
     for (const { id, createdAt } of this.#all()) if (createdAt <= now - KEEP_FAILED_MS) this.#byId.delete(id);
+  }
+
+  #update(id: string, fields: Partial<Message>): Promise<void> {
+    const message = this.#byId.get(id);
+    return this.add(message ? [{ ...message, ...fields }] : []);
   }
 
   #all(): Message[] {

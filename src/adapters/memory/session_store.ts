@@ -24,8 +24,12 @@ export class MemorySessionStore implements SessionStore {
     return Promise.resolve();
   }
 
-  listByUser(userId: string): Promise<Session[]> {
-    return Promise.resolve([...this.#byId.values()].filter((session) => session.userId === userId));
+  async listByUser(userId: string, { withGrants = true } = {}): Promise<Session[]> {
+    return (await this.listByUsers([userId])).filter(({ grant }) => withGrants || !grant);
+  }
+
+  listByUsers(userIds: readonly string[]): Promise<Session[]> {
+    return Promise.resolve([...this.#byId.values()].filter(({ userId }) => userIds.includes(userId)));
   }
 
   sweep(now: number): void {

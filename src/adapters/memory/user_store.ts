@@ -38,7 +38,7 @@ export class MemoryUserStore implements UserStore {
   }
 
   delete(user: User, condition?: WriteCondition): Promise<boolean> {
-    return this.#holds(user) ? this.#write(user.id, null, condition) : Promise.resolve(false);
+    return this.#holds(user, condition) ? this.#write(user.id, null, condition) : Promise.resolve(false);
   }
 
   raiseVersions(ids: readonly string[]): Promise<void> {
@@ -57,6 +57,11 @@ export class MemoryUserStore implements UserStore {
     const entries = [...this.#idByKey].filter(([key]) => key.startsWith(prefix) && key > after)
       .sort(([a], [b]) => a < b ? -1 : 1).slice(0, limit);
     return Promise.resolve(entries.flatMap(([, id]) => this.#byId.get(id) ?? []));
+  }
+
+  listById({ after, limit }: { after: string; limit: number }): Promise<User[]> {
+    const users = [...this.#byId.values()].filter(({ id }) => id > after);
+    return Promise.resolve(users.sort((a, b) => a.id < b.id ? -1 : 1).slice(0, limit));
   }
 
   findEnabledWithRole(roles: readonly string[], exceptId: string): Promise<User | null> {

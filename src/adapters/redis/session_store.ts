@@ -3,11 +3,14 @@ import type { SessionStore } from "../../application/ports/session_store.ts";
 import { unavailable } from "../../domain/errors.ts";
 import type { Session } from "../../domain/sessions/session.ts";
 import { type RedisConnection, script } from "./connection.ts";
+import { isDenial } from "./probe.ts";
 import { decodeSession, encodeSession, generationPrefix } from "./session_value.ts";
 
 /** An index entry without its session is left alone this long: the session may be about to be written. */
 const CREATION_MARGIN_MS = 60_000;
 
+/** Added to a grant's time in the index, so that a user's own sessions can be read without their grants. */
+const GRANT_MARK = 0.5;
 /** The year 2248, in milliseconds. */
 const FAR_FUTURE = 2 ** 43;
 
@@ -49,7 +52,11 @@ export class RedisSessionStore implements SessionStore {
   async create(session: Session): Promise<void> {
     const { id, userId, createdAt, expiresAt, deadline } = session;
     // The index lasts until the absolute limit, so that a rotation need not touch it.
-    await this.#redis.run(INDEX, this.#indexKey(userId), [String(createdAt), id, this.#ttlUntil(deadline)]);
+    await this.#redis.run(INDEX, this.#indexKey(userId), [
+      String(createdAt + (session.grant ? GRANT_MARK : 0)),
+      id,
+      this.#ttlUntil(deadline),
+    ]);
     await this.#redis.send(["SET", this.#sessionKey(id), encodeSession(session), "PX", this.#ttlUntil(expiresAt)]);
   }
 
@@ -80,15 +87,48 @@ export class RedisSessionStore implements SessionStore {
     }));
   }
 
-  async listByUser(userId: string): Promise<Session[]> {
+  async listByUser(userId: string, { withGrants = true } = {}): Promise<Session[]> {
     const key = this.#indexKey(userId);
     const idsAndTimes = await this.#redis.send<string[]>(["ZRANGE", key, "0", "-1", "WITHSCORES"]);
-    const ids = idsAndTimes.filter((_, position) => position % 2 === 0);
-    const sessions = await Promise.all(ids.map((id) => this.find(id)));
+    const entries = idsAndTimes.flatMap((id, at) => at % 2 === 0 ? [{ id, time: Number(idsAndTimes[at + 1]) }] : [])
+      .filter(({ time }) => withGrants || time % 1 !== GRANT_MARK);
+    const sessions = await this.#findAll(entries.map(({ id }) => id));
+
     const settledBefore = this.#clock.now() - CREATION_MARGIN_MS;
-    const gone = ids.filter((_, index) => !sessions[index] && Number(idsAndTimes[index * 2 + 1]) < settledBefore);
+    const gone = entries.filter(({ time }, index) => !sessions[index] && time < settledBefore).map(({ id }) => id);
     if (gone.length > 0) await this.#redis.send(["ZREM", key, ...gone]);
-    return sessions.filter((session) => session !== null);
+    // A grant from before format 4 has no mark.
+    return sessions.filter((session) => session !== null).filter(({ grant }) => withGrants || !grant);
+  }
+
+  async listByUsers(userIds: readonly string[]): Promise<Session[]> {
+    const keys = userIds.map((userId) => this.#indexKey(userId));
+    const ids = await this.#readMany<string>(keys, {
+      together: ["ZUNION", String(keys.length), ...keys],
+      alone: (key) => this.#redis.send(["ZRANGE", key, "0", "-1"]),
+    });
+    return (await this.#findAll(ids)).filter((session) => session !== null);
+  }
+
+  async #findAll(ids: readonly string[]): Promise<(Session | null)[]> {
+    const keys = ids.map((id) => this.#sessionKey(id));
+    const values = await this.#readMany<string | null>(keys, {
+      together: ["MGET", ...keys],
+      alone: async (key) => [await this.#redis.send(["GET", key])],
+    });
+    return ids.map((id, index) => decode(id, values[index]));
+  }
+
+  /** In one command, unless the keys lie all over a Cluster, or an ACL that names each command lacks this one. */
+  async #readMany<Item>(
+    keys: readonly string[],
+    { together, alone }: { together: string[]; alone(key: string): Promise<Item[]> },
+  ): Promise<Item[]> {
+    const oneByOne = async (): Promise<Item[]> => (await Promise.all(keys.map(alone))).flat();
+    if (keys.length < 2 || this.#redis.isCluster) return await oneByOne();
+    return await this.#redis.sendToMasterOf<Item[]>(keys[0], together).catch((error: unknown) =>
+      isDenial(error) ? oneByOne() : Promise.reject(error)
+    );
   }
 
   #sessionKey(id: string): string {

@@ -25,8 +25,10 @@ export class SqlIdentityStore implements IdentityStore {
     return rows.length === 1;
   }
 
-  async release(key: string, userId: string): Promise<void> {
-    await this.#database.write(sql`delete from baton_identities where id = ${key} and user_id = ${userId}`);
+  async release(key: string, { userId, claimedAt }: IdentityClaim): Promise<void> {
+    await this.#database.write(
+      sql`delete from baton_identities where id = ${key} and user_id = ${userId} and claimed_at <= ${claimedAt}`,
+    );
   }
 
   async hasAny(keyPrefix: string): Promise<boolean> {

@@ -3,7 +3,7 @@ import type { Dialect } from "./database.ts";
 export interface Migration {
   /** For the log. */
   adds: string;
-  /** The oldest schema version whose release can go on using the database afterwards. */
+  /** The oldest schema version whose release may start on the database afterwards, and enforces all that is in it. */
   oldestVersion: number;
   statements: string[];
 }
@@ -104,7 +104,7 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): Migr
     ],
   }, {
     adds: "profiles, tickets and the outbox",
-    oldestVersion: 1,
+    oldestVersion: 2,
     statements: [
       // `profile` is JSON. Version 1 names the columns that it writes, so it leaves these as they are.
       `alter table baton_users add column profile text`,
@@ -140,7 +140,7 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): Migr
     ],
   }, {
     adds: "apps and linked accounts",
-    oldestVersion: 1,
+    oldestVersion: 3,
     statements: [
       // JSON, like `profile`, of which version 2 writes back only the members that it knows.
       `alter table baton_users add column connections text`,
@@ -163,6 +163,15 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): Migr
       activates_at bigint not null,
       revoked_at bigint
     )`,
+    ],
+  }, {
+    adds: "removed ways in, and a queue for each receiver",
+    oldestVersion: 3,
+    statements: [
+      // JSON.
+      `alter table baton_users add column removals text`,
+      `alter table baton_outbox add column receiver text not null default ''`,
+      `create index baton_outbox_by_receiver on baton_outbox (kind, receiver, due_at)`,
     ],
   }];
 }

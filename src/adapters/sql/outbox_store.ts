@@ -1,19 +1,26 @@
 import sql, { join, raw, type Sql } from "sql-template-tag";
-import type { Backlog, OutboxStore } from "../../application/ports/outbox_store.ts";
-import type { Message, MessageKind } from "../../domain/outbox/message.ts";
-import type { Database } from "./database.ts";
+import type { Backlog, OutboxStore, Queue } from "../../application/ports/outbox_store.ts";
+import type { Message } from "../../domain/outbox/message.ts";
+import type { Database, Surroundings } from "./database.ts";
 
 const COLUMNS = raw(
-  `id, kind, sealed_payload as "sealedPayload", created_at as "createdAt", due_at as "dueAt", tries, last_error as "lastError"`,
+  `id, kind, receiver, sealed_payload as "sealedPayload", created_at as "createdAt", due_at as "dueAt", tries, last_error as "lastError"`,
 );
 
-export function insertMessages(messages: readonly Message[], condition: Sql): Sql {
-  const rows = messages.map(({ id, kind, sealedPayload, createdAt, dueAt }) =>
-    sql`select ${id}, ${kind}, ${sealedPayload}, cast(${createdAt} as bigint), cast(${dueAt} as bigint), 0 where ${condition}`
+const ROWS_PER_WRITE = 500;
+
+/** For `Surroundings.after`. */
+export function withMessages(messages: readonly Message[]): Surroundings["after"] {
+  return messages.length > 0 ? (ifChanged) => insertMessages(messages, ifChanged) : undefined;
+}
+
+/** Not a union of selects, of which SQLite takes only 500. */
+function insertMessages(messages: readonly Message[], condition: Sql): Sql {
+  const rows = messages.map(({ id, kind, receiver, sealedPayload, createdAt, dueAt }) =>
+    sql`(${id}, ${kind}, ${receiver}, ${sealedPayload}, cast(${createdAt} as bigint), cast(${dueAt} as bigint), 0)`
   );
-  return sql`insert into baton_outbox (id, kind, sealed_payload, created_at, due_at, tries) ${
-    join(rows, " union all ")
-  }`;
+  return sql`insert into baton_outbox (id, kind, receiver, sealed_payload, created_at, due_at, tries)
+    select * from (values ${join(rows)}) as given where ${condition}`;
 }
 
 export class SqlOutboxStore implements OutboxStore {
@@ -24,14 +31,24 @@ export class SqlOutboxStore implements OutboxStore {
   }
 
   async add(messages: readonly Message[]): Promise<void> {
-    await this.#database.write(insertMessages(messages, sql`true`));
+    for (let start = 0; start < messages.length; start += ROWS_PER_WRITE) {
+      await this.#database.write(insertMessages(messages.slice(start, start + ROWS_PER_WRITE), sql`true`));
+    }
   }
 
-  async claim(kind: MessageKind, { now, leaseUntil, limit }: Parameters<OutboxStore["claim"]>[1]): Promise<Message[]> {
-    const due =
-      sql`select id from baton_outbox where kind = ${kind} and due_at <= ${now} order by due_at limit ${limit}`;
-    // Looked at first, so that an idle instance writes nothing.
-    if ((await this.#database.read(due)).length === 0) return [];
+  async queues(): Promise<(Queue & { dueAt: number })[]> {
+    const rows = await this.#database.read<Queue & { dueAt: number }>(
+      sql`select kind, receiver, min(due_at) as "dueAt" from baton_outbox where due_at is not null group by kind, receiver`,
+    );
+    return rows.map((row) => ({ ...row }));
+  }
+
+  async claim(
+    { kind, receiver }: Queue,
+    { now, leaseUntil, limit }: Parameters<OutboxStore["claim"]>[1],
+  ): Promise<Message[]> {
+    const due = sql`select id from baton_outbox where kind = ${kind} and receiver = ${receiver} and due_at <= ${now}
+      order by due_at limit ${limit}`;
     const rows = await this.#database.write<Message>(
       sql`with due as materialized (${due} ${this.#database.dialect.skipLocked})
         update baton_outbox set due_at = ${leaseUntil}, tries = tries + 1 where id in (select id from due) returning ${COLUMNS}`,
@@ -41,6 +58,12 @@ export class SqlOutboxStore implements OutboxStore {
 
   async remove(id: string): Promise<void> {
     await this.#database.write(sql`delete from baton_outbox where id = ${id}`);
+  }
+
+  async renew(id: string, { sealedPayload, dueAt }: Pick<Message, "sealedPayload" | "dueAt">): Promise<void> {
+    await this.#database.write(
+      sql`update baton_outbox set sealed_payload = ${sealedPayload}, due_at = ${dueAt} where id = ${id}`,
+    );
   }
 
   async release(id: string, { dueAt, lastError }: Pick<Message, "dueAt" | "lastError">): Promise<void> {

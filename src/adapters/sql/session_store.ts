@@ -62,8 +62,12 @@ export class SqlSessionStore implements SessionStore {
     await deletion;
   }
 
-  listByUser(userId: string): Promise<Session[]> {
-    return this.#select(sql`user_id = ${userId}`);
+  async listByUser(userId: string, { withGrants = true } = {}): Promise<Session[]> {
+    return (await this.#select(sql`user_id = ${userId}`)).filter(({ grant }) => withGrants || !grant);
+  }
+
+  listByUsers(userIds: readonly string[]): Promise<Session[]> {
+    return this.#select(sql`user_id ${this.#database.dialect.isAnyOf(userIds)}`);
   }
 
   /** False is no verdict: that swap has yet to be tried alone. */

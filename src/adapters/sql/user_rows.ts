@@ -17,10 +17,11 @@ export interface UserRow {
   reset_expires_at: number | null;
   profile: string | null;
   connections: string | null;
+  removals: string | null;
 }
 
 const COLUMNS =
-  "id, username, password_hash, roles, enabled, security_version, revision, created_at, reset_token_hash, reset_expires_at, profile, connections";
+  "id, username, password_hash, roles, enabled, security_version, revision, created_at, reset_token_hash, reset_expires_at, profile, connections, removals";
 
 /** As the view `baton_visible_users`, which keeps the columns of schema version 1. */
 export const VISIBLE_USERS: Sql = raw(
@@ -49,7 +50,7 @@ export function userValues(user: User): (string | number | null)[] {
 }
 
 const PROFILE_FIELDS = (Object.keys(EMPTY_PROFILE) as (keyof Profile)[])
-  .filter((field) => field !== "connections" && field !== "unknownMembers");
+  .filter((field) => !["connections", "removals", "unknownMembers"].includes(field));
 
 /** Holds only what is set. */
 function profileJson(user: User): string | null {
@@ -74,11 +75,12 @@ function readProfile(json: string): Partial<Profile> {
 
 export function derivedColumns(
   user: User,
-): Record<"profile" | "connections" | "key" | "emailKey" | "verifiedEmailKey", string | null> {
+): Record<"profile" | "connections" | "removals" | "key" | "emailKey" | "verifiedEmailKey", string | null> {
   const key = user.email && emailKey(user.email);
   return {
     profile: profileJson(user),
     connections: jsonOf(user.connections),
+    removals: user.removals.count > 0 ? JSON.stringify(user.removals) : null,
     key: usernameKey(user.username),
     emailKey: key,
     verifiedEmailKey: user.emailVerified ? key : null,
@@ -87,7 +89,7 @@ export function derivedColumns(
 
 /** `USER_COLUMNS` out of a column `value` that holds `userValues` as JSON. */
 export const USER_FROM_JSON: Sql = raw(
-  "text text text text integer bigint bigint bigint text bigint text text text text text".split(" ")
+  "text text text text integer bigint bigint bigint text bigint text text text text text text".split(" ")
     .map((type, index) => `cast(value ->> ${index} as ${type})`).join(", "),
 );
 
@@ -96,6 +98,7 @@ export function toUser(row: UserRow): User {
     ...EMPTY_PROFILE,
     ...row.profile && readProfile(row.profile),
     ...row.connections && { connections: JSON.parse(row.connections) },
+    ...row.removals && { removals: JSON.parse(row.removals) },
     id: row.id,
     username: row.username,
     passwordHash: row.password_hash,

@@ -4,7 +4,7 @@ import { emailTaken, type User, usernameTaken } from "../../domain/accounts/user
 import { describeError } from "../log/logger.ts";
 import { batchById } from "./batch.ts";
 import type { Database } from "./database.ts";
-import { insertMessages } from "./outbox_store.ts";
+import { withMessages } from "./outbox_store.ts";
 import { derivedColumns, SELECT_USERS, toUser, USER_COLUMNS, type UserRow, userValues } from "./user_rows.ts";
 
 export class SqlUserStore implements UserStore {
@@ -36,10 +36,11 @@ export class SqlUserStore implements UserStore {
   }
 
   replace(next: User, condition?: WriteCondition): Promise<boolean> {
-    const { profile, connections, key, emailKey, verifiedEmailKey } = derivedColumns(next);
+    const { profile, connections, removals, key, emailKey, verifiedEmailKey } = derivedColumns(next);
     return this.#writeIf(
       sql`update baton_users set username = ${next.username}, username_key = ${key}, profile = ${profile},
-        connections = ${connections}, email_key = ${emailKey}, verified_email_key = ${verifiedEmailKey},
+        connections = ${connections}, removals = ${removals},
+        email_key = ${emailKey}, verified_email_key = ${verifiedEmailKey},
         password_hash = ${next.passwordHash}, roles = ${JSON.stringify(next.roles)},
         enabled = ${Number(next.enabled)}, security_version = ${next.securityVersion}, revision = ${next.revision},
         reset_token_hash = ${next.passwordReset?.tokenHash ?? null},
@@ -71,6 +72,10 @@ export class SqlUserStore implements UserStore {
     );
   }
 
+  listById({ after, limit }: { after: string; limit: number }): Promise<User[]> {
+    return this.#select(sql`where id > ${after} order by id limit ${limit}`);
+  }
+
   async findEnabledWithRole(roles: readonly string[], exceptId: string): Promise<User | null> {
     // The partial index leaves out the users who have only the default role, which is nearly all of them.
     const stored = await this.#database.read<{ roles: string }>(
@@ -100,7 +105,7 @@ export class SqlUserStore implements UserStore {
       // Takes turns with other guarded writes. In Postgres, two that witness each other would otherwise both pass.
       lock: witness &&
         { table: "baton_counters", set: sql`value = value + 1`, where: sql`name = 'guarded_user_writes'` },
-      after: messages.length > 0 ? (ifChanged) => insertMessages(messages, ifChanged) : undefined,
+      after: withMessages(messages),
     }));
     return rows.length === 1;
   }

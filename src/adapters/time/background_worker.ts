@@ -1,24 +1,28 @@
-import { clearInterval, clearTimeout, setInterval, setTimeout } from "node:timers";
-import { deliverBatch, type DeliverPorts, type Senders } from "../../application/outbox/deliver.ts";
-import type { OutboxWorker } from "../../application/ports/outbox_store.ts";
+import { clearTimeout, setTimeout } from "node:timers";
+import type { DeliverPorts, Sender, Senders } from "../../application/outbox/deliver.ts";
+import type { OutboxWorker, Queue } from "../../application/ports/outbox_store.ts";
 import type { MessageKind } from "../../domain/outbox/message.ts";
 import { withDeadline } from "./deadline.ts";
+import { Lane } from "./lane.ts";
 
 /** Long enough for the reply to have left. */
 const WAKE_MS = 10;
-/** For retries, and for what the CLI or an instance that has died left behind. */
-const POLL_MS = 2000;
+/** How often a server looks for what the CLI or an instance that has died left behind. */
+const POLL_MS = { busy: 2000, quiet: 60_000 };
+/** Some hosts charge for each statement. This leaves time for the last sweep to fall within a minute. */
+const QUIET_AFTER_MS = 45_000;
+const GIVE_BACK_MS = 300;
 
-/** Works the outbox off in the background, one lane for each kind. With no sender it does nothing at all. */
+/** Works the outbox off in the background, in a lane for each receiver. */
 export class BackgroundWorker implements OutboxWorker {
   readonly kinds: Set<MessageKind> = new Set();
   readonly #senders: Senders = {};
   readonly #parts: { ports: () => DeliverPorts; onError(error: unknown): void };
-  readonly #lanes = new Map<MessageKind, Promise<void>>();
-  #waking: ReturnType<typeof setTimeout> | undefined;
-  #polling: ReturnType<typeof setInterval> | undefined;
-  #isServer = false;
-  #stopped = false;
+  readonly #lanes = new Map<string, Lane>();
+  readonly #looks = new Set<Promise<void>>();
+  #next: { at: number; timer: ReturnType<typeof setTimeout> } | undefined;
+  #activeAt = performance.now();
+  #state: "on demand" | "polling" | "stopping" | "stopped" = "on demand";
 
   constructor(parts: { ports: () => DeliverPorts; onError(error: unknown): void }) {
     this.#parts = parts;
@@ -29,59 +33,103 @@ export class BackgroundWorker implements OutboxWorker {
     return Object.keys(this.#senders);
   }
 
-  add(senders: Senders): void {
-    Object.assign(this.#senders, senders);
-    for (const [kind, sender] of Object.entries(senders)) if (sender && !sender.isDormant) this.kinds.add(kind);
+  /** No request has come for a while. */
+  get isQuiet(): boolean {
+    return performance.now() - this.#activeAt >= QUIET_AFTER_MS;
   }
 
-  open(kind: MessageKind): void {
-    this.kinds.add(kind);
-    if (this.#isServer) this.keepPolling();
+  add(senders: Senders): void {
+    Object.assign(this.#senders, senders);
+    for (const [kind, sender] of Object.entries(senders)) if (sender) this.kinds.add(kind);
+  }
+
+  noteActivity(): void {
+    if (this.#state === "polling" && this.isQuiet) this.#lookIn(WAKE_MS);
+    this.#activeAt = performance.now();
   }
 
   wake(): void {
-    if (this.kinds.size > 0 && !this.#stopped) this.#waking ??= setTimeout(() => this.#start(), WAKE_MS);
+    this.#activeAt = performance.now();
+    this.#lookIn(WAKE_MS);
   }
 
   keepPolling(): void {
-    this.#isServer = true;
-    if (this.kinds.size > 0) this.#polling ??= setInterval(() => this.#start(), POLL_MS).unref();
+    this.#state = "polling";
     this.wake();
   }
 
-  /** Tries everything that is due, and waits for the outcome. */
+  /** Tries everything that is due, and what that queues, and waits for the outcome. Fails if the outbox cannot be read. */
   async flush(): Promise<void> {
-    await Promise.all(this.#lanes.values());
-    await this.#start();
+    await this.#settle();
+    do {
+      await this.#look();
+      await this.#settle();
+    } while (this.#isWoken());
   }
 
-  /** Sends what this process has just queued, if the receiver is quick. The rest stays for the next. */
+  /** Uses the time to send what is due, if this is a server or has just queued some. The rest is left to the next. */
   async stop(timeoutMs: number): Promise<void> {
-    this.#isServer = false;
-    clearInterval(this.#polling);
-    await withDeadline<unknown>(this.#waking ? this.flush() : Promise.all(this.#lanes.values()), timeoutMs).catch(
-      () => {},
-    );
-    clearTimeout(this.#waking);
-    this.#stopped = true;
+    if (this.#state === "stopped") return;
+    const mayHaveWork = this.#state === "polling" || this.#next !== undefined;
+    this.#state = "stopping";
+    const last = mayHaveWork ? this.#look().then(() => this.#settle()) : this.#settle();
+    await withDeadline(last.then(() => this.#isWoken() ? this.flush() : undefined), timeoutMs).catch(() => {});
+    this.#state = "stopped";
+    clearTimeout(this.#next?.timer);
+    await withDeadline(Promise.all([...this.#lanes.values()].map((lane) => lane.stop())), GIVE_BACK_MS).catch(() => {});
   }
 
-  async #start(): Promise<void> {
-    clearTimeout(this.#waking);
-    this.#waking = undefined;
-    for (const kind of this.kinds) {
-      if (!this.#lanes.has(kind)) this.#lanes.set(kind, this.#work(kind).finally(() => this.#lanes.delete(kind)));
-    }
-    await Promise.all(this.#lanes.values());
+  #isWoken(): boolean {
+    return this.#state !== "stopped" && this.#next !== undefined && this.#next.at <= performance.now() + WAKE_MS;
   }
 
-  async #work(kind: MessageKind): Promise<void> {
-    try {
-      for (let tried = 1; tried > 0 && !this.#stopped;) {
-        tried = await deliverBatch(this.#parts.ports(), kind, this.#senders[kind]!);
-      }
-    } catch (error) {
-      if (!this.#stopped) this.#parts.onError(error);
+  async #settle(): Promise<void> {
+    await Promise.all(this.#looks);
+    await Promise.all([...this.#lanes.values()].map((lane) => lane.settle()));
+  }
+
+  /** Unless a look is due sooner. */
+  #lookIn(delayMs: number): void {
+    const at = performance.now() + delayMs;
+    if (this.#state === "stopped" || (this.#next && this.#next.at <= at)) return;
+    clearTimeout(this.#next?.timer);
+    const timer = setTimeout(() => {
+      const look: Promise<void> = this.#look().catch(this.#report).finally(() => this.#looks.delete(look));
+      this.#looks.add(look);
+    }, delayMs);
+    this.#next = { at, timer: delayMs > WAKE_MS ? timer.unref() : timer };
+  }
+
+  /** One statement, however many kinds and receivers there are. */
+  async #look(): Promise<void> {
+    clearTimeout(this.#next?.timer);
+    this.#next = undefined;
+    this.#pollIn(this.isQuiet ? POLL_MS.quiet : POLL_MS.busy);
+
+    const ports = this.#parts.ports();
+    const queues = await ports.outbox.queues();
+    for (const [name, lane] of this.#lanes) if (lane.isIdle) this.#lanes.delete(name);
+    for (const { dueAt, ...queue } of this.#state === "stopped" ? [] : queues) {
+      const sender = this.#senders[queue.kind];
+      if (sender && dueAt > ports.clock.now()) this.#pollIn(dueAt - ports.clock.now());
+      else if (sender) this.#laneFor(queue, sender).start();
     }
   }
+
+  #pollIn(delayMs: number): void {
+    if (this.#state === "polling") this.#lookIn(Math.max(delayMs, 10 * WAKE_MS));
+  }
+
+  #laneFor(queue: Queue, sender: Sender): Lane {
+    const name = `${queue.kind} ${queue.receiver}`;
+    const onRetry = (): void => this.#pollIn(sender.retryAfterMs ?? POLL_MS.busy);
+    const lane = this.#lanes.get(name) ??
+      new Lane(queue, { ports: this.#parts.ports(), sender, onRetry, onError: this.#report });
+    this.#lanes.set(name, lane);
+    return lane;
+  }
+
+  readonly #report = (error: unknown): void => {
+    if (this.#state !== "stopped") this.#parts.onError(error);
+  };
 }

@@ -4,10 +4,8 @@ import type { Sender } from "../../application/outbox/deliver.ts";
 import type { Clock } from "../../application/ports/clock.ts";
 import type { UserEventPayload } from "../../domain/outbox/user_event.ts";
 import { isoTime, type UserView } from "../json/records.ts";
-import { describeError } from "../log/logger.ts";
 import { withDeadline } from "../time/deadline.ts";
-
-export const TIMEOUT_MS = 10_000;
+import { post, TIMEOUT_MS } from "./post.ts";
 
 /** What an application is told. `id` stays the same when an event is sent again. */
 export interface UserEvent {
@@ -30,12 +28,13 @@ export function webhookSender({ url, secret }: { url: string; secret: string }, 
       const body = JSON.stringify(bodyOf(payload));
       const seconds = String(Math.floor(clock.now() / 1000));
       const signature = createHmac("sha256", key).update(`${id}.${seconds}.${body}`).digest("base64");
-      return post(url, body, {
+      const headers = {
         "Content-Type": "application/json",
         "webhook-id": id,
         "webhook-timestamp": seconds,
         "webhook-signature": `v1,${signature}`,
-      });
+      };
+      return post(url, body, { headers, clock });
     },
   };
 }
@@ -47,14 +46,4 @@ export function callbackSender(onEvent: (event: UserEvent) => unknown): Sender {
       await withDeadline(Promise.resolve(onEvent({ id, ...bodyOf(payload) })), TIMEOUT_MS);
     },
   };
-}
-
-/** Follows no redirect. No error repeats the URL, which may hold a key. */
-export async function post(url: string, body: string, headers: Record<string, string>): Promise<void> {
-  const init = { method: "POST", body, headers, redirect: "manual", signal: AbortSignal.timeout(TIMEOUT_MS) } as const;
-  const response = await fetch(url, init).catch((error: unknown) => {
-    throw new Error(describeError(error).replace(/https?:\/\/[^\s)]+/g, "the receiver"));
-  });
-  await response.body?.cancel();
-  if (!response.ok) throw new Error(`the receiver answered ${response.status}`);
 }

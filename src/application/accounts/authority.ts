@@ -9,8 +9,9 @@ declare const PROVED: unique symbol;
 export interface FreshProof extends Enrolment {
   readonly [PROVED]: true;
   proof: NewProof;
+  browserId: string;
   caller: Caller;
 }
 
 /** What a sensitive change of `user` takes if an admin may make it too. */
-export type Authority = FreshProof | { user: User; caller: AdminCaller; by?: undefined };
+export type Authority = FreshProof | { user: User; caller: AdminCaller; by?: undefined; browserId?: undefined };

@@ -1,17 +1,21 @@
 import { adminRoles } from "../../domain/accounts/authorization.ts";
 import { type Change, CHANGES } from "../../domain/accounts/changes.ts";
 import { EMPTY_PROFILE, tokenBytes, tokenSizeProblem } from "../../domain/accounts/profile.ts";
-import { changedUser, type User } from "../../domain/accounts/user.ts";
+import type { User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError, invalidRequest } from "../../domain/errors.ts";
+import type { FollowUp } from "../../domain/outbox/follow_up.ts";
 import type { Message } from "../../domain/outbox/message.ts";
-import { tokenRevocation, userRevocationId } from "../../domain/sessions/revocation.ts";
-import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
+import type { AuditPorts } from "../audit/record_audit.ts";
+import { finishNow, plan } from "../outbox/follow_ups.ts";
 import { eventMessages, type QueuePorts } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { WriteCondition } from "../ports/user_store.ts";
-import { type EndPorts, endSessions, revoke } from "../sessions/end_sessions.ts";
+import { carryOutEnding } from "../sessions/carry_out_ending.ts";
+import type { EndPorts } from "../sessions/end_sessions.ts";
+import { consequences } from "./consequences.ts";
 import { releaseIdentities } from "./identities.ts";
+import { inTurn } from "./in_turn.ts";
 
 export type ChangePorts =
   & Needs<"users" | "identities" | "wayInLists" | "notifier">
@@ -26,67 +30,67 @@ export interface Edit {
 }
 
 /**
- * The one way in which a user is changed. The user store is written first: after a crash no outdated
- * session can be refreshed, and any later change clears such sessions away.
+ * The one way in which a user is changed. What follows from the change is stored in the same step, so a failure means
+ * that nothing has happened or that all of it will.
  */
-export async function changeUser(ports: ChangePorts, user: User, edit: Edit): Promise<User> {
-  const { users } = ports;
-  const { caller } = edit;
-  const change = edit.decide(user);
-  const next = changedUser(user, change.set);
-  const condition = caller.operator ? {} : await keepAnAdmin(ports, user, next);
-  vetTokenSize(ports, next, user);
-  const messages = messagesOf(ports, change, { user, next, caller });
-  if (!await users.replace(next, { ...condition, messages })) {
-    const current = await users.findById(user.id);
-    if (!current) throw noSuchUser();
-    return changeUser(ports, current, edit);
-  }
-
-  if (messages.length > 0) ports.outboxWorker.wake();
-  if (next.securityVersion !== user.securityVersion) {
-    const lifetime = { now: ports.clock.now(), accessTtlMs: ports.policy.accessTtlMs };
-    await revoke(ports, [tokenRevocation(userRevocationId(user.id, user.securityVersion), lifetime)]);
-  }
-  const stored = await ports.sessions.listByUser(user.id);
-  await endSessions(ports, stored.filter((session) => session.securityVersion < next.securityVersion));
-  await releaseIdentities(ports, user, next);
-
-  const { kind: { audit }, detail = change.kind.detail } = change;
-  if (audit) await recordAudit<string>(ports, audit, { caller, user: next, bySelf: true, detail });
-  return next;
+export async function changeUser(ports: ChangePorts, user: User, { caller, decide }: Edit): Promise<User> {
+  return await write(ports, user, async (current) => {
+    const change = decide(current);
+    const { next, followUp } = consequences(ports, current, { change, caller });
+    const condition = caller.operator ? {} : await keepAnAdmin(ports, current, next);
+    vetTokenSize(ports, next, current);
+    const { kind: { notice }, link } = change;
+    const messages = [
+      ...eventMessages(ports, current, next),
+      ...link && ports.notifier?.link(next, link, caller) || [],
+      ...notice && ports.notifier?.notice(current, notice, caller) || [],
+    ];
+    return { next, followUp, messages, store: (messages) => ports.users.replace(next, { ...condition, messages }) };
+  });
 }
 
-/** Disables first and deletes last: after a crash in between, the user is still there for a repeat to find. */
 export async function removeUser(
   ports: ChangePorts,
   user: User,
   { caller, vet }: { caller: Caller; vet?: (current: User) => void },
 ): Promise<void> {
-  const disabled = await changeUser(ports, user, {
-    caller,
-    decide(current) {
-      vet?.(current);
-      return { kind: CHANGES.disabledForDeletion, set: { enabled: false, endSessions: true } };
-    },
+  await write(ports, user, async (current) => {
+    vet?.(current);
+    const change = { kind: CHANGES.deleted, set: { enabled: false, endSessions: true } };
+    const { next, followUp } = consequences(ports, current, { change, caller, isDeletion: true });
+    const condition = caller.operator ? {} : await keepAnAdmin(ports, current, next);
+    const messages = eventMessages(ports, current, null);
+    return { next, followUp, messages, store: (messages) => ports.users.delete(current, { ...condition, messages }) };
   });
-  const messages = eventMessages(ports, user, null);
-  if (!await ports.users.delete(disabled, { messages })) return removeUser(ports, disabled, { caller });
-  ports.outboxWorker.wake();
-  await releaseIdentities(ports, disabled, null);
-  await recordAudit(ports, "user_deleted", { caller, user });
 }
 
-function messagesOf(
-  ports: ChangePorts,
-  { kind, link }: Change,
-  { user, next, caller }: { user: User; next: User; caller: Caller },
-): Message[] {
-  return [
-    ...kind.isSilent ? [] : eventMessages(ports, user, next),
-    ...link && ports.notifier?.link(next, link, caller) || [],
-    ...kind.notice && ports.notifier?.notice(user, kind.notice, caller) || [],
-  ];
+interface Write {
+  next: User;
+  followUp: Partial<FollowUp> | undefined;
+  messages: Message[];
+  /** False if another write came first. */
+  store(messages: Message[]): Promise<boolean>;
+}
+
+async function write(ports: ChangePorts, user: User, prepare: (current: User) => Promise<Write>): Promise<User> {
+  const { next, planned } = await inTurn(ports.users, user.id, async (hasWaited) => {
+    for (let isStale = hasWaited;; isStale = true) {
+      const current = isStale ? await ports.users.findById(user.id) : user;
+      if (!current) throw noSuchUser();
+      const { next, followUp, messages, store } = await prepare(current);
+      const planned = followUp && plan(ports, followUp);
+      if (!await store(planned ? [...messages, planned.message] : messages)) continue;
+      if (messages.length > 0) ports.outboxWorker.wake();
+      return { next, planned };
+    }
+  });
+  if (planned) {
+    await finishNow(ports, planned, {
+      ending: () => carryOutEnding(ports, planned.followUp),
+      tidying: () => releaseIdentities(ports, planned.followUp),
+    });
+  }
+  return next;
 }
 
 /** A user who is already too large, because BATON_ROLES has grown, may still be changed in other ways. */

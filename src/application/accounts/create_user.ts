@@ -4,7 +4,8 @@ import type { AdminCaller, Caller } from "../../domain/caller.ts";
 import { BatonError, hasCode, invalidRequest } from "../../domain/errors.ts";
 import { languageOf } from "../../domain/language.ts";
 import type { RoleTable } from "../../domain/policy.ts";
-import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
+import { auditEvent, type AuditPorts } from "../audit/record_audit.ts";
+import { finishNow, plan } from "../outbox/follow_ups.ts";
 import { eventMessages, type QueuePorts } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
 import { mayMail } from "./address_links.ts";
@@ -94,11 +95,12 @@ export async function register(
     : { ...draft, passwordHash: await ports.passwords.hash(password, caller) };
   const type = isInvitee(ports, user) ? "invite" : !user.emailVerified && "verify";
   const messages = mails && type && user.email && ports.notifier?.link(user, { type, to: user.email }, caller) || [];
-  if (!await ports.users.create(user, { messages: [...eventMessages(ports, null, user), ...messages] })) {
-    throw usernameTaken();
-  }
-  ports.outboxWorker.wake();
-  await recordAudit(ports, "user_created", { caller, user, bySelf: true, detail: user.roles.join(", ") });
+  const sent = [...eventMessages(ports, null, user), ...messages];
+  const record = auditEvent(ports, "user_created", { caller, user, bySelf: true, detail: user.roles.join(", ") });
+  const planned = plan(ports, { records: [record] });
+  if (!await ports.users.create(user, { messages: [...sent, planned.message] })) throw usernameTaken();
+  if (sent.length > 0) ports.outboxWorker.wake();
+  await finishNow(ports, planned);
   return user;
 }
 

@@ -1,6 +1,7 @@
 import type { User } from "../../domain/accounts/user.ts";
+import type { FollowUp } from "../../domain/outbox/follow_up.ts";
 import type { Needs } from "../ports/ports.ts";
-import { BY_PASSWORD, lostWaysIn, waysIn } from "./ways_in.ts";
+import { waysIn } from "./ways_in.ts";
 
 export type IdentityPorts = Needs<"identities" | "users" | "wayInLists" | "clock">;
 
@@ -23,13 +24,10 @@ export async function claimIdentity(ports: IdentityPorts, key: string, userId: s
   return await ports.identities.claim(key, { userId, claimedAt }, earlier) || claimIdentity(ports, key, userId);
 }
 
-/** Goes after the write that takes them away. */
+/** The part of a follow-up that frees what a user has lost. A claim that they have made since then stays. */
 export async function releaseIdentities(
-  ports: Needs<"identities" | "wayInLists">,
-  before: User,
-  after: User | null,
+  { identities }: Needs<"identities">,
+  { released, at }: FollowUp,
 ): Promise<void> {
-  for (const way of lostWaysIn(ports, before, after)) {
-    if (way !== BY_PASSWORD) await ports.identities.release(way.key, before.id);
-  }
+  for (const key of released?.keys ?? []) await identities.release(key, { userId: released!.userId, claimedAt: at });
 }

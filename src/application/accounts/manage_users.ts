@@ -31,20 +31,29 @@ export async function listUsers(
   return pageOf(found, limit, (user) => usernameKey(user.username));
 }
 
+export interface RoleChange {
+  /** By default, those that the user has at the moment of the write. */
+  roles?: readonly string[];
+  add?: readonly string[];
+  remove?: readonly string[];
+}
+
 /** An added role shows at the next refresh. A removed one is inside tokens already issued, so sessions end. */
 export async function setRoles(
   ports: ChangePorts,
   user: User,
-  request: { roles: readonly string[]; caller: AdminCaller },
+  { roles: given, add = [], remove = [], caller }: RoleChange & { caller: AdminCaller },
 ): Promise<User> {
-  const roles = vetRoles(request.roles, ports.policy.roles);
   return await changeUser(ports, user, {
-    caller: request.caller,
-    decide: ({ roles: had }) => ({
-      kind: CHANGES.rolesSet,
-      set: { roles, endSessions: had.some((role) => !roles.includes(role)) },
-      detail: `${had.join(", ") || "none"} -> ${roles.join(", ") || "none"}`,
-    }),
+    caller,
+    decide({ roles: had }) {
+      const roles = vetRoles([...given ?? had, ...add].filter((role) => !remove.includes(role)), ports.policy.roles);
+      return {
+        kind: CHANGES.rolesSet,
+        set: { roles, endSessions: had.some((role) => !roles.includes(role)) },
+        detail: `${had.join(", ") || "none"} -> ${roles.join(", ") || "none"}`,
+      };
+    },
   });
 }
 

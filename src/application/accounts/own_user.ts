@@ -1,12 +1,11 @@
 import { ADMIN_PERMISSION, demandPermission, privilegesOf } from "../../domain/accounts/authorization.ts";
-import type { User } from "../../domain/accounts/user.ts";
+import { proofVersion, type User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
 import type { Principal } from "../../domain/sessions/access_token.ts";
 import { mayUse, type Session } from "../../domain/sessions/session.ts";
 import type { Needs } from "../ports/ports.ts";
 import { refusalFor } from "../sessions/check_access_token.ts";
-import { lostWaysIn, type WayInPorts } from "./ways_in.ts";
 
 export interface OwnRequest {
   principal: Principal;
@@ -39,9 +38,9 @@ export async function ownSession(
 }
 
 /** What was confirmed may have been reset, or have become too little, while a password was being hashed. */
-export function demandUnchanged(ports: WayInPorts, confirmed: User, current: User): void {
+export function demandUnchanged(confirmed: User, current: User, begunAt: number = proofVersion(confirmed)): void {
   if (current.securityVersion !== confirmed.securityVersion) throw refusalFor("revoked");
-  if (current.factors.version !== confirmed.factors.version || lostWaysIn(ports, confirmed, current).length > 0) {
+  if (proofVersion(current) !== begunAt) {
     throw new BatonError("reauthentication_required", "The account's ways to log in have just changed. Log in again.");
   }
 }

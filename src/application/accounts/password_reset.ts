@@ -2,6 +2,7 @@ import { CHANGES } from "../../domain/accounts/changes.ts";
 import type { User } from "../../domain/accounts/user.ts";
 import type { AdminCaller, Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
+import { Unfinished } from "../../domain/outbox/follow_up.ts";
 import { isTicketToken } from "../../domain/tickets/ticket.ts";
 import type { Needs } from "../ports/ports.ts";
 import { isOwner, readTicket, readUserTicket, type TicketPorts } from "../tickets/tickets.ts";
@@ -69,6 +70,9 @@ export async function resetPassword(
       const verified = verifiesEmail && !isTaken && { emailVerified: true, mustVerifyEmail: false };
       return { kind: CHANGES.passwordReset, set: { passwordHash, passwordReset, endSessions: true, ...verified } };
     },
+  }).catch((error: unknown) => {
+    // The password is in force and the link is spent, so a refusal would only send its reader round to a dead link.
+    if (!(error instanceof Unfinished)) throw error;
   });
 }
 

@@ -2,13 +2,13 @@ import { CHANGES } from "../../domain/accounts/changes.ts";
 import type { User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
-import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
+import { auditEvent } from "../audit/record_audit.ts";
 import { type EndPorts, endSessions } from "../sessions/end_sessions.ts";
 import type { Authority } from "./authority.ts";
 import { type ChangePorts, changeUser } from "./change_user.ts";
 import { type OwnRequest, ownUser } from "./own_user.ts";
 
-export function revokeSession(ports: EndPorts & AuditPorts, authority: Authority, sessionId: string): Promise<void> {
+export function revokeSession(ports: EndPorts, authority: Authority, sessionId: string): Promise<void> {
   return endOne(ports, authority, sessionId);
 }
 
@@ -30,14 +30,15 @@ export async function revokeOwnSessions(ports: ChangePorts, { principal, caller 
 }
 
 async function endOne(
-  ports: EndPorts & AuditPorts,
+  ports: EndPorts,
   { user, caller }: { user: User; caller: Caller },
   sessionId: string,
 ): Promise<void> {
-  const session = (await ports.sessions.listByUser(user.id)).find(({ id }) => id === sessionId);
-  if (!session) throw new BatonError("not_found", "This user has no such session. List the sessions again.");
-  await endSessions(ports, [session]);
-  await recordAudit(ports, "session_revoked", { caller, user, sessionId });
+  const session = await ports.sessions.find(sessionId);
+  if (session?.userId !== user.id) {
+    throw new BatonError("not_found", "This user has no such session. List the sessions again.");
+  }
+  await endSessions(ports, [session], { record: auditEvent(ports, "session_revoked", { caller, user, sessionId }) });
 }
 
 /** Raises the security version, so that it also reaches a session that is being created or that a snapshot revives. */

@@ -12,19 +12,14 @@ export function waysIn({ wayInLists }: WayInPorts, user: User): WayIn[] {
   return [...user.passwordHash === NO_PASSWORD ? [] : [BY_PASSWORD], ...wayInLists.flatMap((listOf) => listOf(user))];
 }
 
-/** The account has no way in yet, so an invitation can give it one. */
+/** The account has no way in, so an invitation can give it one. A stored one counts even if its feature is gone. */
 export function isInvitee(ports: WayInPorts, user: User): boolean {
-  return waysIn(ports, user).length === 0;
+  const { factors: { passkeys }, connections: { links } } = user;
+  return waysIn(ports, user).length === 0 && passkeys.length === 0 && !(Array.isArray(links) && links.length > 0);
 }
 
 /** For a user as a change would leave them. */
 export function demandWayIn(ports: WayInPorts, user: User): void {
   if (waysIn(ports, user).some(({ isUsable }) => isUsable)) return;
   throw new BatonError("last_way_in", "This is the account's last way to log in. Add a password or a passkey first.");
-}
-
-export function lostWaysIn(ports: WayInPorts, before: User, after: User | null): WayIn[] {
-  if (before === after) return [];
-  const kept = new Set(after ? waysIn(ports, after).map(({ key }) => key) : []);
-  return waysIn(ports, before).filter(({ key }) => !kept.has(key));
 }

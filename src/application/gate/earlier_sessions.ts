@@ -3,10 +3,8 @@ import type { Caller } from "../../domain/caller.ts";
 import { parseRefreshToken } from "../../domain/sessions/refresh_token.ts";
 import { decideRotation } from "../../domain/sessions/rotation.ts";
 import type { Session } from "../../domain/sessions/session.ts";
-import { recordAudit } from "../audit/record_audit.ts";
-import { endSessions } from "../sessions/end_sessions.ts";
 import { findTokenSession } from "../sessions/find_token_session.ts";
-import { endOwnSession, type LogoutPorts } from "../sessions/log_out_session.ts";
+import { endOwnSession, endStolenSession, type LogoutPorts } from "../sessions/log_out_session.ts";
 import type { Replaced } from "./start_session.ts";
 
 /**
@@ -25,10 +23,8 @@ export async function endEarlierSessions(
     if (found.status !== "found" || found.session.id === replaced?.session.id) continue;
     const { session } = found;
     if (session.userId !== user.id) await endOwnSession(ports, session, caller);
-    else if (showsTheft(ports, user, found)) {
-      await endSessions(ports, [session], "theft");
-      await recordAudit(ports, "token_reused", { caller, user, sessionId: session.id });
-    } else if (replaced) await endOwnSession(ports, session, caller);
+    else if (showsTheft(ports, user, found)) await endStolenSession(ports, session, { user, caller });
+    else if (replaced) await endOwnSession(ports, session, caller);
     else replaced = { id: session.id, session };
   }
   return replaced;

@@ -26,8 +26,8 @@ export interface SensitiveRequest extends OwnRequest {
  */
 export async function demandFreshProof(ports: FreshPorts, request: SensitiveRequest): Promise<FreshProof> {
   const { password, code, caller } = request;
-  const { user, session: { id: by, proof } } = await ownSession(ports, request.principal);
-  const proved = (user: User, proof: NewProof): FreshProof => ({ user, by, proof, caller }) as FreshProof;
+  const { user, session: { id: by, proof, browserId } } = await ownSession(ports, request.principal);
+  const proved = (user: User, proof: NewProof): FreshProof => ({ user, by, proof, browserId, caller }) as FreshProof;
   if (password) await confirmPassword(ports, user, { ...request, password });
   if (password && !hasFactor(user.factors)) return proved(user, { methods: PASSWORD_ALONE });
   if (isFresh(proof, user, ports.clock.now())) return proved(user, proof);

@@ -2,7 +2,7 @@ import { accountDisabled, type User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
 import { decideLogin } from "../../domain/gate/gate.ts";
-import { isPasswordAlone, type NewProof } from "../../domain/gate/proof.ts";
+import { isPasswordAlone, type NewProof, type Proof } from "../../domain/gate/proof.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import { mayMail } from "../accounts/address_links.ts";
 import { recordAudit } from "../audit/record_audit.ts";
@@ -31,7 +31,7 @@ export interface Arrival {
 export async function passGate(
   ports: GatePorts,
   user: User,
-  { proof, wayIn, ...arrival }: Arrival & { proof: NewProof; wayIn?: string },
+  { proof, ...arrival }: Arrival & { proof: NewProof },
 ): Promise<IssuedTokens> {
   const { caller } = arrival;
   const verdict = decideLogin(user, proof.methods, ports.policy);
@@ -39,7 +39,7 @@ export async function passGate(
   if (verdict === "unverified") throw await unverifiedRefusal(ports, user, caller);
   if (verdict !== "open") {
     if (!ports.secondFactors) throw uncheckable();
-    const ticket = await holdLogin(ports, user, { purpose: verdict, methods: proof.methods, wayIn });
+    const ticket = await holdLogin(ports, user, { purpose: verdict, methods: proof.methods, wayIds: proof.wayIds });
     throw ports.secondFactors.stepDue(user, ticket);
   }
 
@@ -47,13 +47,13 @@ export async function passGate(
   return startSession(ports, user, { proof, replaced, caller });
 }
 
-/** The same for a login that has just been proved, which the audit trail records. `wayIn` is the key of what it began with. */
+/** The same for a login that has just been proved, which the audit trail records. */
 export async function completeLogin(
   ports: GatePorts,
   user: User,
-  { methods, at, ...arrival }: Arrival & NewProof & { wayIn?: string },
+  { methods, at, wayIds, ...arrival }: Arrival & NewProof & Pick<Proof, "wayIds">,
 ): Promise<IssuedTokens> {
-  const tokens = await passGate(ports, user, { ...arrival, proof: { methods, at } });
+  const tokens = await passGate(ports, user, { ...arrival, proof: { methods, at, wayIds } });
   const detail = isPasswordAlone(methods) ? undefined : methods.join(", ");
   const { sessionId } = tokens.principal;
   await recordAudit(ports, "login", { caller: arrival.caller, user, bySelf: true, sessionId, detail });

@@ -1,7 +1,6 @@
-import type { User } from "../../domain/accounts/user.ts";
+import { proofVersion, type User } from "../../domain/accounts/user.ts";
 import { BatonError } from "../../domain/errors.ts";
 import type { Method } from "../../domain/gate/proof.ts";
-import { type WayInPorts, waysIn } from "../accounts/ways_in.ts";
 import type { Enrolment } from "../ports/answers.ts";
 import { issueTicket, readUserTicket, type TicketPorts } from "../tickets/tickets.ts";
 
@@ -10,9 +9,9 @@ const LIFETIME_MS = { second_factor: 5 * 60_000, set_up: 15 * 60_000 };
 /** What a half-finished login's ticket remembers. */
 interface Payload {
   methods: readonly Method[];
+  wayIds?: readonly string[];
+  /** The user's `proofVersion`, under the name that is stored. */
   factorsVersion: number;
-  /** The key of what it began with. Tickets of format 3 have none. */
-  wayIn?: string;
 }
 
 declare const PENDING: unique symbol;
@@ -20,7 +19,7 @@ declare const PENDING: unique symbol;
 /** A login that has passed its first step. With `isSetUp`, the account has no factor and the policy demands one. */
 export type PendingLogin =
   & Enrolment
-  & { readonly [PENDING]: true; methods: readonly Method[] }
+  & { readonly [PENDING]: true; methods: readonly Method[]; wayIds: readonly string[] }
   & ({ isSetUp: true } | { isSetUp: false });
 
 /** Gives its ticket. */
@@ -29,18 +28,17 @@ export function holdLogin(
   user: User,
   { purpose, ...begun }: Omit<Payload, "factorsVersion"> & { purpose: keyof typeof LIFETIME_MS },
 ): Promise<string> {
-  const payload: Payload = { ...begun, factorsVersion: user.factors.version };
+  const payload: Payload = { ...begun, factorsVersion: proofVersion(user) };
   return issueTicket(ports, { purpose, lifetimeMs: LIFETIME_MS[purpose], user, payload });
 }
 
-/** Does not spend the ticket. It dies when a factor is added or removed, and with the way in that it began with. */
-export async function readPendingLogin(ports: TicketPorts & WayInPorts, ticket: string): Promise<PendingLogin> {
+/** Does not spend the ticket. It dies when a factor is added or removed, or a way in is removed. */
+export async function readPendingLogin(ports: TicketPorts, ticket: string): Promise<PendingLogin> {
   const found = await readUserTicket<Payload>(ports, ticket, Object.keys(LIFETIME_MS));
   if (!found) throw invalidTicket();
-  const { user, ticket: { hash: by, purpose, payload: { methods, factorsVersion, wayIn } } } = found;
-  const isHeld = waysIn(ports, user).some(({ key, method }) => wayIn ? key === wayIn : method === methods[0]);
-  if (!isHeld || user.factors.version !== factorsVersion) throw invalidTicket();
-  return { user, by, methods, isSetUp: purpose === "set_up" } as PendingLogin;
+  const { user, ticket: { hash: by, purpose, payload: { methods, factorsVersion, wayIds = [] } } } = found;
+  if (proofVersion(user) !== factorsVersion) throw invalidTicket();
+  return { user, by, methods, wayIds, isSetUp: purpose === "set_up" } as PendingLogin;
 }
 
 export function invalidTicket(): BatonError {

@@ -3,11 +3,12 @@ import type { Caller } from "../../domain/caller.ts";
 import type { NewProof } from "../../domain/gate/proof.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import { mayUse, newSession, type Session } from "../../domain/sessions/session.ts";
-import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
+import { auditEvent, type AuditPorts } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
-import { dropSessions, type EndPorts, endSessions } from "../sessions/end_sessions.ts";
+import { type EndPorts, makeRoom } from "../sessions/end_sessions.ts";
 import { type IssuePorts, issueTokens } from "../sessions/issue_tokens.ts";
 import { liveSessions } from "../sessions/live_sessions.ts";
+import { tryStoring } from "../sessions/tentative_session.ts";
 
 export type StartPorts = Needs<"users"> & IssuePorts & EndPorts & AuditPorts;
 
@@ -25,43 +26,33 @@ export async function startSession(
 ): Promise<IssuedTokens> {
   const { users, sessions, crypto, policy } = ports;
   await ports.revocations.ensureFresh();
-  const earlier = await sessions.listByUser(user.id);
+  const earlier = await sessions.listByUser(user.id, { withGrants: false });
   const now = ports.clock.now();
   const stay = replaced && { browserId: replaced.session.browserId, replacedId: replaced.id };
   const fields = { ...caller, ...stay, id: crypto.randomId(), salt: crypto.randomId() };
   const session = newSession(fields, { user, now, policy, proof });
-  await sessions.create(session);
+  const { tokens, live } = await tryStoring(ports, session, async () => {
+    // A change of the user either comes after this read and finds the session, or comes before and shows here.
+    const current = await users.findById(user.id);
+    if (!current || !mayUse(current, session, policy)) {
+      throw current?.enabled === false ? accountDisabled() : invalidCredentials();
+    }
+    return {
+      tokens: await issueTokens(ports, { session, user: current, now }),
+      live: await liveSessions(ports, current),
+    };
+  });
 
-  // A password change or disabling either comes after this read and finds the session, or comes before and shows here.
-  const current = await users.findById(user.id);
-  if (!current || !mayUse(current, session, policy)) {
-    await sessions.delete([session.id]);
-    throw current?.enabled === false ? accountDisabled() : invalidCredentials();
-  }
-
-  const tokens = await issueTokens(ports, { session, user: current, now });
-  if (replaced) {
-    await dropSessions(ports, [replaced.session]);
-    await recordAudit(ports, "logout", { caller, user, sessionId: replaced.session.id, bySelf: true });
-  }
-  await enforceSessionLimit(ports, current, { earlier, caller });
-  return tokens;
-}
-
-/** Sessions that existed before this login go first, so that a new login never loses to an old one. */
-async function enforceSessionLimit(
-  ports: StartPorts,
-  user: User,
-  { earlier, caller }: { earlier: Session[]; caller: Caller },
-): Promise<void> {
+  // Sessions that existed before this login go first, so that a new login never loses to an old one.
   const earlierIds = new Set(earlier.map(({ id }) => id));
-  const excess = (await liveSessions(ports, user))
-    .sort((a, b) => Number(earlierIds.has(a.id)) - Number(earlierIds.has(b.id)))
-    .slice(ports.policy.maxSessions);
-  await endSessions(ports, excess);
-  await Promise.all(
-    excess.map(({ id }) =>
-      recordAudit(ports, "session_revoked", { caller, user, bySelf: true, sessionId: id, detail: "session limit" })
-    ),
-  );
+  const excess = live.filter(({ id }) => id !== replaced?.session.id)
+    .sort((a, b) => Number(earlierIds.has(a.id)) - Number(earlierIds.has(b.id))).slice(policy.maxSessions);
+  const dropped = replaced ? [replaced.session] : [];
+  const by = { caller, user, bySelf: true };
+  const records = [
+    ...dropped.map(({ id }) => auditEvent(ports, "logout", { ...by, sessionId: id })),
+    ...excess.map(({ id }) => auditEvent(ports, "session_revoked", { ...by, sessionId: id, detail: "session limit" })),
+  ];
+  await makeRoom(ports, { ended: excess, dropped, records });
+  return tokens;
 }

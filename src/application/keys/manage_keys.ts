@@ -3,9 +3,8 @@ import { BatonError } from "../../domain/errors.ts";
 import { activeKey, type KeyState, keyState, type SigningKey } from "../../domain/keys/signing_key.ts";
 import { LEEWAY_MS } from "../../domain/policy.ts";
 import { keyRevocation } from "../../domain/sessions/revocation.ts";
-import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
+import { auditEvent, type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
-import { revoke } from "../sessions/end_sessions.ts";
 
 export type KeyPorts = Needs<"keys" | "vault" | "policy"> & AuditPorts;
 type RevokePorts = KeyPorts & Needs<"revocationLog" | "revocations">;
@@ -45,26 +44,30 @@ export async function revokeKey(
 ): Promise<void> {
   const keys = await ports.keys.list();
   const now = ports.clock.now();
-  if (!keys.some(({ id }) => id === keyId)) {
+  const key = keys.find(({ id }) => id === keyId);
+  if (!key) {
     throw new BatonError("not_found", "No key has that id. See: baton key list");
   }
   // Instances whose clocks differ may each be signing with another key around a handover.
   const signing = [now - LEEWAY_MS, now, now + LEEWAY_MS].some((time) => activeKey(keys, time)?.id === keyId);
   if (signing && !await addKey(ports, keys, { delayMs: -LEEWAY_MS, caller })) return revokeKey(ports, keyId, caller);
-  await withdraw(ports, keyId, caller);
+  await withdraw(ports, key, caller);
 }
 
 /** Revokes every key and makes a new one. It opens none of the old, so it works when the secret is lost. */
 export async function resetKeys(ports: RevokePorts, caller: Caller): Promise<void> {
-  for (const { id, revokedAt } of await ports.keys.list()) if (revokedAt === null) await withdraw(ports, id, caller);
+  for (const key of await ports.keys.list()) if (key.revokedAt === null) await withdraw(ports, key, caller);
   await rotateKey(ports, caller);
 }
 
-async function withdraw(ports: RevokePorts, keyId: string, caller: Caller): Promise<void> {
-  const now = ports.clock.now();
-  await ports.keys.revoke(keyId, now);
-  await revoke(ports, [keyRevocation(keyId, now)]);
-  await recordAudit(ports, "key_revoked", { caller, detail: keyId });
+/** It can be repeated. The store comes first: with no entry in the log, instances still learn of it within seconds. */
+async function withdraw(ports: RevokePorts, { id, revokedAt }: SigningKey, caller: Caller): Promise<void> {
+  const at = revokedAt ?? ports.clock.now();
+  await ports.keys.revoke(id, at);
+  const entries = [keyRevocation(id, ports.clock.now())];
+  await ports.revocationLog.append(entries);
+  ports.revocations.add(entries);
+  await ports.audit.append({ ...auditEvent(ports, "key_revoked", { caller, detail: id }), at }, { isRepeat: true });
 }
 
 /** Null if someone else added a key after `keys` were read. */

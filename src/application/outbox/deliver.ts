@@ -1,50 +1,73 @@
-import { type Message, type MessageKind, nextTry, Undeliverable } from "../../domain/outbox/message.ts";
+import {
+  type Message,
+  type MessageKind,
+  nextTry,
+  Postponed,
+  RETRY_FOR_MS,
+  Undeliverable,
+} from "../../domain/outbox/message.ts";
 import { escapeControls } from "../../domain/text.ts";
+import type { Queue } from "../ports/outbox_store.ts";
 import type { Needs } from "../ports/ports.ts";
 
-const BATCH_SIZE = 10;
 const LEASE_MARGIN_MS = 2000;
 
 /** Sends one kind of message. */
 export interface Sender {
   /** `send` settles within this time. */
   timeoutMs: number;
-  /** Its kind is not looked for until it has been opened. */
-  isDormant?: boolean;
+  /** In place of a wait that grows with each try. */
+  retryAfterMs?: number;
   send(payload: never, message: Message): Promise<void>;
 }
 
 export type DeliverPorts = Needs<"outbox" | "crypto" | "clock" | "monitor">;
 
-/** Tries a batch of what is due, and gives its size. If this instance dies, the lease runs out and another goes on. */
-export async function deliverBatch(ports: DeliverPorts, kind: MessageKind, sender: Sender): Promise<number> {
-  const now = ports.clock.now();
-  const leaseUntil = now + sender.timeoutMs + LEASE_MARGIN_MS;
-  const messages = await ports.outbox.claim(kind, { now, leaseUntil, limit: BATCH_SIZE });
-  await Promise.all(messages.map((message) => deliver(ports, message, sender)));
-  return messages.length;
+/** Takes messages that are due. If this instance dies, the lease runs out and another goes on. */
+export function lease(
+  { outbox, clock }: DeliverPorts,
+  queue: Queue,
+  { sender, limit }: { sender: Sender; limit: number },
+): Promise<Message[]> {
+  const now = clock.now();
+  return outbox.claim(queue, { now, leaseUntil: now + sender.timeoutMs + LEASE_MARGIN_MS, limit });
 }
 
-async function deliver(
+/** Tries a message that was leased. False if that has failed. */
+export async function deliver(
   { outbox, crypto, clock, monitor }: DeliverPorts,
   message: Message,
   sender: Sender,
-): Promise<void> {
+): Promise<boolean> {
   try {
     const payload = crypto.unseal(message.sealedPayload);
     // An instance that has the other secret may yet come by.
     if (payload === null) throw new Error("it was sealed under another BATON_SECRET");
     await sender.send(JSON.parse(payload) as never, message);
   } catch (error) {
-    const dueAt = error instanceof Undeliverable ? null : nextTry(message, clock.now());
+    const dueAt = retryTime(message, { error, sender, now: clock.now() });
     const outcome = {
       dueAt,
       lastError: escapeControls(error instanceof Error ? error.message : String(error)).slice(0, 300),
     };
     monitor.deliveryFailed({ ...message, ...outcome });
-    return outbox.release(message.id, outcome);
+    await outbox.release(message.id, outcome);
+    return false;
   }
   await outbox.remove(message.id);
+  return true;
+}
+
+function retryTime(
+  message: Message,
+  { error, sender, now }: { error: unknown; sender: Sender; now: number },
+): number | null {
+  const usual = error instanceof Undeliverable ? null : nextTry(message, now);
+  if (usual === null) return null;
+  if (sender.retryAfterMs !== undefined) return now + sender.retryAfterMs;
+  return error instanceof Postponed
+    ? Math.max(usual, Math.min(error.notBefore, message.createdAt + RETRY_FOR_MS))
+    : usual;
 }
 
 /** By kind. One that is not set up is undefined. */

@@ -6,27 +6,30 @@ import type { Needs } from "../ports/ports.ts";
 export type QueuePorts = Needs<"outboxWorker" | "crypto" | "clock">;
 
 /** A row for each of these kinds that someone receives. Give them to the write that they are about. */
-export function messagesFor(
-  { outboxWorker, crypto, clock }: QueuePorts,
-  kinds: MessageKind[],
-  payload: object | undefined,
-): Message[] {
+export function messagesFor(ports: QueuePorts, kinds: MessageKind[], payload: object | undefined): Message[] {
+  return payload
+    ? kinds.filter((kind) => ports.outboxWorker.kinds.has(kind)).map((kind) => newMessage(ports, kind, payload))
+    : [];
+}
+
+/** Due at once. */
+export function newMessage({ crypto, clock }: Needs<"crypto" | "clock">, kind: MessageKind, payload: object): Message {
   const now = clock.now();
-  return kinds.filter((kind) => payload && outboxWorker.kinds.has(kind)).map((kind) => ({
+  const sealedPayload = crypto.seal(JSON.stringify(payload));
+  return {
     id: `msg_${crypto.randomId()}`,
     kind,
-    sealedPayload: crypto.seal(JSON.stringify(payload)),
+    receiver: "",
+    sealedPayload,
     createdAt: now,
     dueAt: now,
     tries: 0,
     lastError: null,
-  }));
+  };
 }
 
 export function eventMessages(ports: QueuePorts, before: User | null, after: User | null): Message[] {
-  return ports.outboxWorker.kinds.size === 0
-    ? []
-    : messagesFor(ports, ["webhook", "event"], userEvent(before, after, ports.clock.now()));
+  return messagesFor(ports, ["webhook", "event"], userEvent(before, after, ports.clock.now()));
 }
 
 /** For messages that are about no write. */

@@ -3,8 +3,9 @@ import type { User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import type { BatonError } from "../../domain/errors.ts";
 import type { Method } from "../../domain/gate/proof.ts";
+import type { EndedSession } from "../../domain/outbox/follow_up.ts";
 import type { Message } from "../../domain/outbox/message.ts";
-import type { Grant, Session } from "../../domain/sessions/session.ts";
+import type { Grant } from "../../domain/sessions/session.ts";
 
 /** All that the core asks of features. Add a question only for a feature that needs it. */
 export interface Answers {
@@ -58,7 +59,7 @@ export interface SessionDependents {
   /** Whether this grant stays when its browser's session ends in peace. Otherwise it ends too. */
   outlivesBrowser(grant: Grant): boolean;
   /** These grants have ended, or their browser has. It is called before they are deleted, and may be called again. */
-  loggedOut(grants: readonly Session[]): Promise<void>;
+  loggedOut(grants: readonly EndedSession[]): Promise<void>;
   /** Every session that these users had, as they are given here, has ended. */
   usersLoggedOut(users: readonly User[]): Promise<void>;
 }

@@ -11,7 +11,8 @@ export interface AuditQuery {
 
 /** Every method fails with `unavailable`. */
 export interface AuditLog {
-  append(event: AuditEvent): Promise<void>;
+  /** With `isRepeat`, an event that is there already is not stored again. */
+  append(event: AuditEvent, options?: { isRepeat: boolean }): Promise<void>;
   /** Newest first. */
   list(query: AuditQuery): Promise<AuditRecord[]>;
 }

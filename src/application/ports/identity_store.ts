@@ -11,7 +11,7 @@ export interface IdentityStore {
   find(key: string): Promise<IdentityClaim | null>;
   /** Atomic: stores it only if the key is free or has the claim `replacing`. */
   claim(key: string, claim: IdentityClaim, replacing: IdentityClaim | null): Promise<boolean>;
-  /** Leaves a key that another user has claimed. */
-  release(key: string, userId: string): Promise<void>;
+  /** Leaves a key that another user has claimed, or this one later than `claimedAt`. */
+  release(key: string, claim: IdentityClaim): Promise<void>;
   hasAny(keyPrefix: string): Promise<boolean>;
 }

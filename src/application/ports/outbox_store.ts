@@ -6,12 +6,19 @@ export interface Backlog {
   failed: number;
 }
 
+/** The messages of one kind for one receiver. */
+export type Queue = Pick<Message, "kind" | "receiver">;
+
 /** Every method fails with `unavailable`. */
 export interface OutboxStore {
   add(messages: readonly Message[]): Promise<void>;
+  /** Each that has a message waiting, with the time when the first is due. One cheap read. */
+  queues(): Promise<(Queue & { dueAt: number })[]>;
   /** Atomic: takes the messages that are due, counts a try on each, and hides them from others until `leaseUntil`. */
-  claim(kind: MessageKind, terms: { now: number; leaseUntil: number; limit: number }): Promise<Message[]>;
+  claim(queue: Queue, terms: { now: number; leaseUntil: number; limit: number }): Promise<Message[]>;
   remove(id: string): Promise<void>;
+  /** For long work: stores how far it has got, and extends its lease. */
+  renew(id: string, progress: Pick<Message, "sealedPayload" | "dueAt">): Promise<void>;
   /** Ends a try that failed. A `dueAt` of null gives the message up. */
   release(id: string, outcome: Pick<Message, "dueAt" | "lastError">): Promise<void>;
   /** Makes every message that has failed so far due now, with its three days anew, and gives their number. */
@@ -25,8 +32,8 @@ export interface OutboxStore {
 export interface OutboxWorker {
   /** Those that someone is set up to receive. */
   readonly kinds: ReadonlySet<MessageKind>;
-  /** Adds a kind whose receivers are not in the settings, once there is one. */
-  open(kind: MessageKind): void;
+  /** Says that requests are coming in, so that the outbox is worth looking at often. */
+  noteActivity(): void;
   /** Has what is due tried soon, but after the reply. */
   wake(): void;
 }

@@ -15,5 +15,7 @@ export interface SessionStore {
   /** Unknown ids are ignored. */
   delete(ids: readonly string[]): Promise<void>;
   /** Includes every session whose `create` has returned. */
-  listByUser(userId: string): Promise<Session[]>;
+  listByUser(userId: string, options?: { withGrants: boolean }): Promise<Session[]>;
+  /** The same for up to a few hundred users, in about as few calls. */
+  listByUsers(userIds: readonly string[]): Promise<Session[]>;
 }

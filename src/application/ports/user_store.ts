@@ -30,11 +30,13 @@ export interface UserStore {
    */
   replace(next: User, condition?: WriteCondition): Promise<boolean>;
   /** Atomic: deletes only if the user is still at this revision. */
-  delete(user: User, condition?: Pick<WriteCondition, "messages">): Promise<boolean>;
+  delete(user: User, condition?: WriteCondition): Promise<boolean>;
   /** Raises the security version and the revision of each of these that still exists, and drops their reset link. */
   raiseVersions(ids: readonly string[]): Promise<void>;
   /** In the order of `usernameKey`. */
   list(query: UserQuery): Promise<User[]>;
+  /** In the order of their ids, for going through everyone: a rename meanwhile can neither hide nor repeat a user. */
+  listById(page: { after: string; limit: number }): Promise<User[]>;
   /** Any enabled user but `exceptId` who has one of the roles. */
   findEnabledWithRole(roles: readonly string[], exceptId: string): Promise<User | null>;
 }

@@ -8,7 +8,6 @@ import { vetPassword, type VetPorts } from "../accounts/vet_password.ts";
 import { demandWayIn } from "../accounts/ways_in.ts";
 import { demandPassword, type FreshPorts, type SensitiveRequest } from "../gate/fresh_proof.ts";
 import { type GatePorts, passGate } from "../gate/pass_gate.ts";
-import { endOthersBy } from "../sessions/end_sessions.ts";
 
 /** Ends every session, and opens a new one for the caller. An account with no password gets its first this way. */
 export async function changePassword(
@@ -22,7 +21,7 @@ export async function changePassword(
   const changed = await changeUser(ports, user, {
     caller,
     decide(current) {
-      demandUnchanged(ports, user, current);
+      demandUnchanged(user, current);
       return { kind: CHANGES.passwordChanged, set: { passwordHash, passwordReset: null, endSessions: true } };
     },
   });
@@ -30,21 +29,24 @@ export async function changePassword(
 }
 
 /** For an account that can log in another way. Other sessions and half-finished logins that came by it end. */
-export async function removePassword(ports: ChangePorts, { user, by: ownId, caller }: FreshProof): Promise<void> {
+export async function removePassword(ports: ChangePorts, { user, browserId, caller }: FreshProof): Promise<void> {
   if (user.passwordHash === NO_PASSWORD) return;
   await changeUser(ports, user, {
     caller,
     decide(current) {
-      demandUnchanged(ports, user, current);
+      demandUnchanged(user, current);
       demandWayIn(ports, { ...current, passwordHash: NO_PASSWORD });
-      return { kind: CHANGES.passwordRemoved, set: { passwordHash: NO_PASSWORD, passwordReset: null } };
+      return {
+        kind: CHANGES.passwordRemoved,
+        set: { passwordHash: NO_PASSWORD, passwordReset: null },
+        keptBrowserId: browserId,
+      };
     },
   });
-  await endOthersBy(ports, user, { method: "pwd", ownId });
 }
 
 export async function deleteOwnAccount(ports: FreshPorts & ChangePorts, request: SensitiveRequest): Promise<void> {
   const { caller } = request;
   const { user } = await demandPassword(ports, request);
-  await removeUser(ports, user, { caller, vet: (current) => demandUnchanged(ports, user, current) });
+  await removeUser(ports, user, { caller, vet: (current) => demandUnchanged(user, current) });
 }

@@ -33,7 +33,7 @@ export async function editOwnProfile(ports: FreshPorts & ChangePorts, request: O
   return await changeUser(ports, user, {
     caller,
     decide(current) {
-      demandUnchanged(ports, user, current);
+      demandUnchanged(user, current);
       const { kind, set } = addressChange(ports, current, { email, caller });
       const link = needsLink ? { type: "verify", to: email } as const : undefined;
       return { ...profileEdit(current, { ...names, ...set }, kind), link };

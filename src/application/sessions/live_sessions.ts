@@ -6,8 +6,8 @@ export type LivePorts = Needs<"sessions" | "clock" | "policy">;
 
 /** The user's own sessions that could still be refreshed, most recently used first. Apps' grants are left out. */
 export async function liveSessions({ sessions, clock, policy }: LivePorts, user: User): Promise<Session[]> {
-  const stored = await sessions.listByUser(user.id);
+  const stored = await sessions.listByUser(user.id, { withGrants: false });
   const now = clock.now();
-  return stored.filter((session) => !session.grant && isLive(session, user, { now, policy }))
+  return stored.filter((session) => isLive(session, user, { now, policy }))
     .sort(mostRecentFirst);
 }

@@ -1,15 +1,25 @@
+import type { User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import type { Session } from "../../domain/sessions/session.ts";
-import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
+import { auditEvent } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { CheckPorts } from "./check_access_token.ts";
 import { type EndPorts, endSessions } from "./end_sessions.ts";
 import type { FindPorts } from "./find_token_session.ts";
 
-export type LogoutPorts = Needs<"users"> & CheckPorts & FindPorts & EndPorts & AuditPorts;
+export type LogoutPorts = Needs<"users"> & CheckPorts & FindPorts & EndPorts;
 
 export async function endOwnSession(ports: LogoutPorts, session: Session, caller: Caller): Promise<void> {
   const user = await ports.users.findById(session.userId);
-  await endSessions(ports, [session], "logout");
-  await recordAudit(ports, "logout", { caller, user, sessionId: session.id, bySelf: true });
+  const record = auditEvent(ports, "logout", { caller, user, sessionId: session.id, bySelf: true });
+  await endSessions(ports, [session], { cause: "logout", record });
+}
+
+export function endStolenSession(
+  ports: EndPorts,
+  session: Session,
+  { user, caller }: { user: User; caller: Caller },
+): Promise<void> {
+  const record = auditEvent(ports, "token_reused", { caller, user, sessionId: session.id });
+  return endSessions(ports, [session], { cause: "theft", record });
 }

@@ -14,6 +14,11 @@ export function isSignedTicket({ crypto, clock }: Needs<"crypto" | "clock">, tic
   return head !== undefined && clock.now() < Number(expiry) && crypto.isMacOf(`ticket ${head} ${scope}`, mac);
 }
 
+/** Of a ticket that is known to be genuine. */
+export function expiryOf(ticket: string): number {
+  return Number(ticket.split(".")[1]);
+}
+
 /** Of two racing calls, one gets true. */
 export async function spendSignedTicket(
   ports: Needs<"tickets" | "crypto" | "clock">,

@@ -8,12 +8,10 @@ export interface ChangeKind<FeatureType extends string = never> {
   readonly detail?: string;
   /** The owner hears, at the address that they had, of whatever could take the account from them. */
   readonly notice?: string;
-  /** Not even the application is told. */
-  readonly isSilent?: boolean;
 }
 
 export const CHANGES = {
-  /** A counter, a time of last use, or a form that was saved as it stood. */
+  /** Nothing that the owner or an auditor has to hear of, such as a counter, a consent or a set-up that is only begun. */
   bookkeeping: {},
   profileEdited: { audit: "user_updated" },
   addressRequested: { audit: "user_updated", notice: "email_change_requested" },
@@ -21,7 +19,7 @@ export const CHANGES = {
   rolesSet: { audit: "roles_changed" },
   enabled: { audit: "user_enabled" },
   disabled: { audit: "user_disabled" },
-  disabledForDeletion: { isSilent: true },
+  deleted: { audit: "user_deleted" },
   passwordChanged: { audit: "password_changed", notice: "password_changed" },
   passwordRemoved: { audit: "password_changed", detail: "removed", notice: "password_removed" },
   passwordReset: { audit: "password_reset", notice: "password_changed" },
@@ -35,6 +33,10 @@ export interface Change {
   readonly set: UserChange;
   readonly detail?: string;
   readonly link?: AddressLink;
+  /** If it removes a way in: the browser whose sessions stay all the same. */
+  readonly keptBrowserId?: string;
+  /** An app whose grants from this user end. */
+  readonly endedClientId?: string;
 }
 
 /** A link to be sent, which proves the address and, as an invitation, also sets the first password. */

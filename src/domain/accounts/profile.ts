@@ -2,6 +2,7 @@ import type { Language } from "../language.ts";
 import type { RoleTable } from "../policy.ts";
 import { byteLength, codePointLength } from "../text.ts";
 import { privilegesOf } from "./authorization.ts";
+import { NO_REMOVALS, type Removals } from "./removals.ts";
 import { NO_FACTORS, type StoredFactors } from "./stored_factors.ts";
 
 /** What an admin has put into a user's access tokens. The values are JSON. */
@@ -23,6 +24,7 @@ export interface Profile {
   /** Of their mail. */
   readonly language: Language | null;
   readonly factors: StoredFactors;
+  readonly removals: Removals;
   /** Each member belongs to a feature, or to a later release. The core only keeps them. */
   readonly connections: Readonly<Record<string, unknown>>;
   /** What a later release has stored beside the members above. Every write keeps it. */
@@ -39,6 +41,7 @@ export const EMPTY_PROFILE: Profile = Object.freeze({
   claims: Object.freeze({}),
   language: null,
   factors: NO_FACTORS,
+  removals: NO_REMOVALS,
   connections: Object.freeze({}),
   unknownMembers: Object.freeze({}),
 });

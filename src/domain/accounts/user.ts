@@ -71,6 +71,11 @@ export function changedUser(user: User, { endSessions, ...change }: UserChange):
   };
 }
 
+/** Rises when a factor is added or removed, or a way in is removed. What was begun on proof from before cannot finish. */
+export function proofVersion({ factors, removals }: User): number {
+  return factors.version + removals.count;
+}
+
 /** A user as admins and applications see them. Fields are picked by name, so a hash cannot slip in. */
 export type ShownUser =
   & Pick<User, "id" | "username" | "roles" | "enabled" | "createdAt">

@@ -24,11 +24,12 @@ export function usernameKey(username: string): string {
 /** Why a name cannot be registered, worded to follow the field's name. */
 export function usernameProblem(username: string, { minLength = MIN_LENGTH } = {}): string | undefined {
   const name = username.trim();
+  const wrongLength = `must be ${minLength} to ${MAX_LENGTH} characters long`;
+  // Before it is normalised, which is slow on a long text.
+  if (byteLength(name) > MAX_BYTES) return wrongLength;
   const key = usernameKey(name);
   const length = codePointLength(name.normalize("NFC"));
-  if (length < minLength || length > MAX_LENGTH || Math.max(byteLength(name), byteLength(key)) > MAX_BYTES) {
-    return `must be ${minLength} to ${MAX_LENGTH} characters long`;
-  }
+  if (length < minLength || length > MAX_LENGTH || byteLength(key) > MAX_BYTES) return wrongLength;
   const hidesSpaces = key.split(" ").length !== name.split(" ").length;
   if (!ALLOWED.test(name) || !ALLOWED.test(key) || hidesSpaces || INVISIBLE.test(name)) {
     return "may hold only letters, digits, single spaces and . _ - @ + '";

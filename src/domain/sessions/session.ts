@@ -1,7 +1,8 @@
+import type { RemovedWayIn } from "../accounts/removals.ts";
 import type { User } from "../accounts/user.ts";
 import { type MfaPolicy, needsMfa } from "../gate/gate.ts";
-import type { NewProof, Proof } from "../gate/proof.ts";
-import type { Policy } from "../policy.ts";
+import { type Method, type NewProof, NO_WAY_IDS, type Proof } from "../gate/proof.ts";
+import { LEEWAY_MS, type Policy } from "../policy.ts";
 import type { RetryMark } from "./retry.ts";
 
 /** Times are milliseconds since the epoch. Nothing here grows with the number of rotations. */
@@ -56,7 +57,7 @@ export function newSession(
     userId: user.id,
     securityVersion: user.securityVersion,
     salt: fields.salt,
-    proof: { methods: proof.methods, at: proof.at ?? now },
+    proof: { methods: proof.methods, at: proof.at ?? now, wayIds: proof.wayIds ?? NO_WAY_IDS },
     browserId: fields.browserId ?? fields.id,
     replacedId: fields.replacedId ?? null,
     grant: fields.grant ?? null,
@@ -80,7 +81,17 @@ export function sessionExpiry(session: Session, policy: Lifetimes): number {
 
 export function mayUse(user: User, session: Session, policy: MfaPolicy): boolean {
   return user.enabled && user.securityVersion === session.securityVersion && isReadable(session) &&
+    !user.removals.recent.some((removed) => wasOpenedBy(session, removed)) &&
     (!needsMfa(user, policy) || session.proof.methods.includes("mfa"));
+}
+
+/** A session that does not say which of a kind opened it may have been by any that there was then. */
+export function wasOpenedBy(session: Session, removed: RemovedWayIn): boolean {
+  const { proof: { methods, wayIds }, securityVersion, browserId, createdAt } = session;
+  if (securityVersion !== removed.securityVersion || browserId === removed.keptBrowserId) return false;
+  if (wayIds.length > 0) return wayIds.includes(removed.id);
+  return methods.includes(removed.method as Method) &&
+    (removed.method === "pwd" || createdAt <= removed.at + LEEWAY_MS);
 }
 
 /** Whether it could still be refreshed. */

@@ -1,4 +1,4 @@
-import { isPasswordAlone, type Method, PASSWORD_ALONE } from "../gate/proof.ts";
+import { isPasswordAlone, type Method, NO_WAY_IDS, PASSWORD_ALONE } from "../gate/proof.ts";
 import type { RetryMark } from "./retry.ts";
 import type { Session } from "./session.ts";
 
@@ -11,8 +11,10 @@ type SaltContext = Pick<Session, "id" | "createdAt">;
 /**
  * `<salt>` for a login by password at the session's start, and otherwise `<salt>.<methods>.<the proof's age>`. A
  * browser's later session adds `.<browser id>~<replaced id>`, and a grant `.<browser id>.<client id>.<scopes>`.
+ *
+ * `;ways=<ids>` may follow `<salt>`. Earlier releases take it for part of the salt, so they keep it and accept the session.
  */
-const SALT = /^([\w-]+)\.([a-z+]+)\.(-?\d+)(?:\.([\w-]+)(?:~([\w-]+)|\.([\w-]+)\.([!-~ ]*)))?$/;
+const SALT = /^([\w-]+)(?:;ways=([\w+-]+))?\.([a-z+]+)\.(-?\d+)(?:\.([\w-]+)(?:~([\w-]+)|\.([\w-]+)\.([!-~ ]*)))?$/;
 
 /**
  * `<network hash>~<late run>`, and `!` once recovered. No key's hash has a `~`, so a key cannot pass for a network,
@@ -23,7 +25,8 @@ const BY_COOKIE = /^([\w-]*)~(\d)(!?)$/;
 /** Fails on a value that would be read back as something else. */
 export function packSalt({ salt, proof, browserId, replacedId, grant, createdAt }: SaltFields & SaltContext): string {
   const ageMs = createdAt - proof.at;
-  const isUsual = ageMs === 0 && isPasswordAlone(proof.methods) && !grant && replacedId === null;
+  const isUsual = ageMs === 0 && isPasswordAlone(proof.methods) && !grant && replacedId === null &&
+    proof.wayIds.length === 0;
   if (isUsual && !salt.includes(".")) return salt;
 
   const origin = grant
@@ -31,8 +34,9 @@ export function packSalt({ salt, proof, browserId, replacedId, grant, createdAt 
     : replacedId === null
     ? ""
     : `.${browserId}~${replacedId}`;
-  const packed = `${salt}.${proof.methods.join("+")}.${ageMs}${origin}`;
-  const [, readSalt, , readAge, readBrowserId = browserId, readReplacedId = null, readClientId] = SALT.exec(packed) ??
+  const ways = proof.wayIds.length > 0 ? `;ways=${proof.wayIds.join("+")}` : "";
+  const packed = `${salt}${ways}.${proof.methods.join("+")}.${ageMs}${origin}`;
+  const [, readSalt, , , readAge, readBrowserId = browserId, readReplacedId = null, readClientId] = SALT.exec(packed) ??
     [];
   const isExact = readSalt === salt && Number(readAge) === ageMs && readBrowserId === browserId &&
     readReplacedId === replacedId &&
@@ -44,14 +48,18 @@ export function packSalt({ salt, proof, browserId, replacedId, grant, createdAt 
 /** A form that this release does not know gives a session with no proof, which `isReadable` tells. */
 export function unpackSalt(packed: string, { id, createdAt }: SaltContext): SaltFields {
   if (!packed.includes(".")) {
-    const proof = { methods: PASSWORD_ALONE, at: createdAt };
+    const proof = { methods: PASSWORD_ALONE, at: createdAt, wayIds: NO_WAY_IDS };
     return { salt: packed, proof, browserId: id, replacedId: null, grant: null };
   }
-  const [, salt = packed, methods, ageMs = createdAt, browserId = id, replacedId = null, clientId, scopes] =
+  const [, salt = packed, ways, methods, ageMs = createdAt, browserId = id, replacedId = null, clientId, scopes] =
     SALT.exec(packed) ?? [];
   return {
     salt,
-    proof: { methods: (methods?.split("+") ?? []) as Method[], at: createdAt - Number(ageMs) },
+    proof: {
+      methods: (methods?.split("+") ?? []) as Method[],
+      at: createdAt - Number(ageMs),
+      wayIds: ways?.split("+") ?? NO_WAY_IDS,
+    },
     browserId,
     replacedId,
     grant: clientId === undefined ? null : { clientId, scopes: scopes.split(" ").filter(Boolean) },

@@ -14,21 +14,20 @@ import { appPageParts } from "./adapters/pages/parts.tsx";
 import { APP_TEXT } from "./adapters/pages/text.ts";
 import { MemoryClientStore } from "./adapters/stores/memory_clients.ts";
 import { SqlClientStore } from "./adapters/stores/sql_clients.ts";
-import { appsAsDependents, watchForNotices } from "./application/logout_notices.ts";
+import { appsAsDependents } from "./application/logout_notices.ts";
 import { type AppPorts, type AppStores, idKeySet } from "./application/ports.ts";
 
 /** OpenID Connect: apps that log their users in with Baton. */
 export const apps: Feature<AppPorts, AppStores> = {
   stores: {
     sql: (database) => ({ clients: new SqlClientStore(database), idKeys: new SqlKeyStore(database, "baton_id_keys") }),
-    memory: () => ({ clients: new MemoryClientStore(), idKeys: new MemoryKeyStore() }),
+    memory: ({ outbox }) => ({ clients: new MemoryClientStore(outbox), idKeys: new MemoryKeyStore() }),
   },
   ports: ({ settings, stores, addKeySet }) => ({
     idTokens: createIdTokens(addKeySet(idKeySet(stores)), policyOf(settings)),
   }),
   answers: (ports) => ({ dependents: [appsAsDependents(ports)] }),
   senders: (ports) => ({ logout: logoutSender(ports) }),
-  upkeep: (ports) => () => watchForNotices(ports),
   routes: (services) =>
     [clientRoutes, userInfoRoutes, appPages, appLogoutPages, adminAppPages].flatMap((of) => of(services)),
   apps: appRegistry,

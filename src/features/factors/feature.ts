@@ -16,7 +16,10 @@ import { resealTotpSecrets } from "./application/totp.ts";
 
 /** Authenticator apps, recovery codes and passkeys. */
 export const factors: Feature<AuthenticatorPorts> = {
-  ports: ({ settings }) => ({ otp: createOtp(settings.productName), webauthn: createWebAuthn(settings) }),
+  ports: ({ settings, logger }) => ({
+    otp: createOtp(settings.productName),
+    webauthn: createWebAuthn(settings, logger),
+  }),
   answers: (ports) => ({
     wayInLists: [(user) => passkeysAsWaysIn(ports, user)],
     secondFactors: {

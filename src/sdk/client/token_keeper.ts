@@ -55,15 +55,15 @@ export class TokenKeeper {
    * `MAX_WAIT_MS` the work goes ahead without its turn, so it must check what it is about to replace.
    */
   async exclusively<Result>(work: () => Promise<Result>): Promise<Result> {
-    const timeouts = new AbortController();
-    const timer = setTimeout(() => timeouts.abort(), MAX_WAIT_MS);
+    const timeout = new AbortController();
+    const timer = setTimeout(() => timeout.abort(), MAX_WAIT_MS);
     let working: Promise<Result> | undefined;
     function begin(): Promise<Result> {
       clearTimeout(timer);
       return working ??= work();
     }
     const { navigator } = globalThis as { navigator?: { locks?: Locks } };
-    const { signal } = timeouts;
+    const { signal } = timeout;
     const turn = unlessAborted(this.#queue, signal)
       .then(() => navigator?.locks ? navigator.locks.request(this.#key, { signal }, begin) : begin())
       // If the work itself has failed, this gives that failure again.

@@ -23,7 +23,9 @@ export interface Baton extends Protector {
    * With an address and no password, the user is invited.
    */
   createUser(account: Omit<NewAccount, "caller">): Promise<Account>;
-  /** Closes the stores. */
+  /** Tries the mail and events that are due, and waits up to 25 s for them. For a host that stops idle instances. */
+  flushOutbox(): Promise<void>;
+  /** Gives what is due a few seconds to leave, and closes the stores. */
   close(): Promise<void>;
 }
 
@@ -48,6 +50,7 @@ export function embed(composition: Composition): Baton {
       const { id, username, roles } = await createUser(ports, { ...account, caller: operator("app") });
       return { id, username, roles };
     },
+    flushOutbox: composition.flushOutbox,
     close: () => composition.close(),
   };
 }

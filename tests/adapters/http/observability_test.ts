@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { createLogger } from "../../../src/adapters/log/logger.ts";
 import { unavailable } from "../../../src/domain/errors.ts";
-import { ok, refused } from "../../support/api.ts";
+import { ok, PASSWORD, refused } from "../../support/api.ts";
 import { coreInstance, MINUTE } from "../../support/instance.ts";
 import { SERVICE_KEY } from "../../support/service.ts";
 
@@ -103,4 +103,15 @@ Deno.test("text cannot break out of a log line, for programs or on a terminal", 
     if (pretty) assert.match(lines[0], /^\d\d:\d\d:\d\d INFO {2}seen value=/);
     else assert.equal(JSON.parse(lines[0]).value, value);
   }
+});
+
+Deno.test("an untrusted peer that sends X-Forwarded-For is warned of once, and a trusted one never", async () => {
+  const { api, log } = await coreInstance({ trustedProxies: ["10.0.0.1"] });
+  for (const from of ["10.0.0.1", "172.18.0.1", "172.18.0.1", "172.18.0.2"]) {
+    await api.login("alice", PASSWORD, { from, headers: { "X-Forwarded-For": "203.0.113.9" } });
+  }
+  const warnings = log.map((line) => JSON.parse(line)).filter(({ level }) => level === "warn");
+  assert.deepEqual(warnings.map(({ message }) => /^\S+ sent X-Forwarded-For/.exec(message)?.[0]), [
+    "172.18.0.1 sent X-Forwarded-For",
+  ]);
 });

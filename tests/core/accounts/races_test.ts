@@ -99,7 +99,7 @@ Deno.test("a hash upgrade never overwrites a new password", async () => {
   ok(await plain.api.login("alice", newPassword));
 });
 
-Deno.test("an admin whose removal crashed half-way has no power, and a repeat finishes the job", async () => {
+Deno.test("an admin whose removal crashed half-way has no power, and another instance finishes the job", async () => {
   const removals = [["DELETE", "", undefined], ["POST", "/disable", undefined], ["PUT", "/roles", {
     roles: [],
   }]] as const;
@@ -112,7 +112,7 @@ Deno.test("an admin whose removal crashed half-way has no power, and a repeat fi
       api.call(method, `/admin/users/removed${path}`, { json, token: sessions.root.accessToken });
     refused(await remove(tampered.api), 503, "unavailable");
     assert.ok([401, 403].includes((await plain.api.get("/admin/users", { token: removed.accessToken })).status));
-    assert.ok((await remove(plain.api)).status < 300);
+    await plain.flush();
     refused(await plain.api.me(removed), 401, "token_revoked");
   }
 });

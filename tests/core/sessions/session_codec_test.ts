@@ -7,13 +7,14 @@ import { aSession } from "../../contracts/fixtures.ts";
 
 const NOW = 1_800_000_000_000;
 const usual = aSession(NOW, { salt: "s" });
-const proof = { methods: ["fed", "otp", "mfa"], at: NOW - 1500 } as const;
+const proof = { methods: ["fed", "otp", "mfa"], at: NOW - 1500, wayIds: [] } as const;
 
 const SALTS: [string, Partial<Session>][] = [
   ["s", {}],
-  ["s.pwd.7", { proof: { methods: ["pwd"], at: NOW - 7 } }],
-  ["s.pwd.-7", { proof: { methods: ["pwd"], at: NOW + 7 } }],
+  ["s.pwd.7", { proof: { methods: ["pwd"], at: NOW - 7, wayIds: [] } }],
+  ["s.pwd.-7", { proof: { methods: ["pwd"], at: NOW + 7, wayIds: [] } }],
   ["s.fed+otp+mfa.1500", { proof }],
+  ["s;ways=a-1+b_2.fed+otp+mfa.1500", { proof: { ...proof, wayIds: ["a-1", "b_2"] } }],
   ["s.pwd.0.first~last", { browserId: "first", replacedId: "last" }],
   ["s.pwd.0.first.app_1.", { browserId: "first", grant: { clientId: "app_1", scopes: [] } }],
   [
@@ -22,7 +23,7 @@ const SALTS: [string, Partial<Session>][] = [
   ],
 ];
 
-Deno.test("each kind of session is packed as the releases before have packed it, and unpacks to itself", () => {
+Deno.test("each kind of session is packed in its stored form, and unpacks to itself", () => {
   for (const [packed, fields] of SALTS) {
     const session = { ...usual, ...fields };
     assert.equal(packSalt(session), packed);
@@ -40,7 +41,7 @@ Deno.test("each kind of retry mark is packed as before, and a key never passes f
   for (const [packed, mark] of marks) assert.deepEqual([packRetry(mark), unpackRetry(packed)], [packed, mark]);
 });
 
-Deno.test("no value turns one kind of session into another: it comes back as it was, or is refused", () => {
+Deno.test("no value turns one kind of session into another: it comes back as it was, or is refused", async () => {
   const word = fc.string({ unit: fc.constantFrom("a", "a", "a", "1", ".", "~"), minLength: 1, maxLength: 4 });
   const origin = fc.oneof(
     fc.constant({}),
@@ -49,9 +50,9 @@ Deno.test("no value turns one kind of session into another: it comes back as it 
       .map(([browserId, clientId, scopes]) => ({ browserId, grant: { clientId, scopes } })),
   );
   const outcomes = new Set();
-  fc.assert(
+  await fc.assert(
     fc.property(word, fc.constantFrom(0, 3, 0.5), origin, (salt, ageMs, fields) => {
-      const session = { ...usual, salt, proof: { methods: ["pwd" as const], at: NOW - ageMs }, ...fields };
+      const session = { ...usual, salt, proof: { methods: ["pwd" as const], at: NOW - ageMs, wayIds: [] }, ...fields };
       let packed;
       try {
         packed = packSalt(session);

@@ -24,12 +24,14 @@ const digest = (text: string) => hash("sha256", text, "base64url");
 export async function loggedIn() {
   const clock = new FakeClock();
   const revocationLog = new MemoryRevocationLog();
+  const outbox = new MemoryOutboxStore();
   const signed = new Map<string, VerifiedToken>();
   const outcomes: string[] = [];
   let count = 0;
   const fakes = {
     clock,
-    users: new MemoryUserStore(new MemoryOutboxStore()),
+    outbox,
+    users: new MemoryUserStore(outbox),
     sessions: new MemorySessionStore(),
     audit: new MemoryAuditLog(),
     revocationLog,
@@ -38,6 +40,8 @@ export async function loggedIn() {
     monitor: { rotation: (outcome: string) => outcomes.push(outcome) },
     crypto: {
       uuid: () => String(++count),
+      randomId: () => String(++count),
+      seal: String,
       digest,
       mac: digest,
       isMacOf: (text: string, mac: string) => digest(text) === mac,

@@ -40,6 +40,15 @@ Deno.test("an assertion is refused for any one thing that is wrong with it", asy
   ok(await usePasskey(key, { counter: 6, flags: FLAGS.present | FLAGS.verified | FLAGS.syncable | FLAGS.backedUp }));
 });
 
+Deno.test("a synced passkey logs in whatever its counter says, and the reason for refusing another is logged", async () => {
+  const { usePasskey, key, log } = await enrolled();
+  ok(await usePasskey(key, { counter: 1 }));
+  refused(await usePasskey(key, { counter: 0 }), 401, "invalid_passkey");
+  assert.match(log.join("\n"), /"passkey refused".*counter value 0 was lower/);
+  const flags = FLAGS.present | FLAGS.verified | FLAGS.syncable | FLAGS.backedUp;
+  for (const counter of [2, 0, 7, 3]) ok(await usePasskey(key, { counter, flags }));
+});
+
 Deno.test("a challenge works once, in time, and only for what it was given for", async () => {
   const { api, key, ticket, clock, usePasskey, addPasskey } = await enrolled();
   const answer = async (ticket?: string) => key.get(ok(await api.post("/login/passkey/options", { ticket })));

@@ -1,10 +1,10 @@
 // The replies have the shapes that each provider documents.
 import assert from "node:assert/strict";
 import { readSettings } from "../../../src/adapters/settings/settings.ts";
-import { ADA, AS_ADMIN } from "../mail/support.ts";
 import { ok } from "../../support/api.ts";
 import { alertOf } from "../../support/visitor.ts";
-import { CORP, CREDENTIALS, withProviders } from "./support.ts";
+import { ADA, AS_ADMIN } from "../mail/support.ts";
+import { CORP, CREDENTIALS, OTHER_JWK, withProviders } from "./support.ts";
 
 const GITHUB = {
   query: { iss: "https://github.com/login/oauth" },
@@ -37,6 +37,50 @@ Deno.test("GitHub: an error that comes as 200 is logged by its code, and an unve
   await enter(gitHubWith("https://github.com/login/oauth/access_token", { error: "incorrect_client_credentials" }));
   assert.match(log.join(), /incorrect_client_credentials/);
   assert.match(alertOf((await enter(GITHUB)).page), /not allowed here/);
+});
+
+Deno.test("GitHub: every page of addresses is read, and a primary one that is not verified comes as that", async () => {
+  const url = "https://api.github.com/user/emails";
+  const page = (emails: object[], next: string) =>
+    Response.json(emails, { headers: { Link: `<${url}?page=9>; rel="last", <${next}>; rel="next"` } });
+  const first = [{ email: "other@else.test", primary: false, verified: true }];
+  const paged = gitHubWith(url, page(first, `${url}?page=2`));
+  const limited = await withProviders({ github: { domains: ["example.com"] } });
+  const second = page([{ email: ADA, primary: true, verified: true }], "https://else.test/emails");
+  assert.equal(
+    (await limited.enter({ ...paged, replies: { ...paged.replies, [`${url}?page=2`]: second } })).user.email,
+    ADA,
+  );
+  assert.ok(!limited.mock.calls.some(({ url }) => url.includes("else.test")));
+
+  const { enter, api } = await withProviders({ github: {} });
+  await enter(gitHubWith(url, [{ email: ADA, primary: true, verified: false }]));
+  assert.partialDeepStrictEqual(ok(await api.get("/admin/users/octocat", AS_ADMIN)), {
+    email: ADA,
+    emailVerified: false,
+  });
+});
+
+Deno.test("a login works just after the issuer has changed its key, and a known key is not read again", async () => {
+  const { enter, mock } = await withProviders();
+  for (const _ of [1, 2]) assert.ok((await enter()).user);
+  const changed = {
+    signing: "other key",
+    replies: { [`${CORP}/jwks`]: { keys: [{ ...OTHER_JWK, kid: "one" }] } },
+  } as const;
+  assert.ok((await enter(changed)).user);
+  assert.equal(mock.calls.filter(({ url }) => url.endsWith("/jwks")).length, 2);
+  assert.equal((await enter({ ...changed, signing: undefined })).user, undefined);
+});
+
+Deno.test("Microsoft: the refusal of a single-tenant app is logged with what to set", async () => {
+  const { enter, log } = await withProviders({ microsoft: {} });
+  const metadata = { issuer: "https://login.microsoftonline.com/{tenantid}/v2.0" };
+  await enter({
+    metadata,
+    query: { error: "invalid_request", error_description: "AADSTS50194: Application is not multi-tenant" },
+  });
+  assert.match(log.join(), /AADSTS50194: a single-tenant app needs `tenant`/);
 });
 
 Deno.test("Kakao: the secret goes in the body, no scope is named, and userinfo says whether the address is verified", async () => {
@@ -72,6 +116,10 @@ Deno.test("Naver: the state goes with the code, the profile is unwrapped, and it
     email: response.email,
     emailVerified: false,
   });
+  const masked = await enter(
+    naver({ resultcode: "00", response: { id: "2", nickname: "hong***", email: "gildong@naver.com" } }),
+  );
+  assert.deepEqual([masked.user.username, masked.user.name], ["gildong", undefined]);
   assert.equal((await enter(naver({ resultcode: "024", message: "Authentication failed", response }))).user, undefined);
 });
 

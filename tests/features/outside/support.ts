@@ -62,8 +62,8 @@ export async function withProviders(
 
   async function answer(url: string, form: URLSearchParams): Promise<unknown> {
     const { replies = {}, metadata, claims, userInfo, moreKeys = [] } = mock.twist;
-    const [, issuer, endpoint] = /^(.*?)\/(\.well-known\/openid-configuration|\w+)$/.exec(url)!;
     if (url in replies) return replies[url];
+    const [, issuer, endpoint] = /^(.*?)\/(\.well-known\/openid-configuration|\w+)$/.exec(url)!;
     if (endpoint === "jwks") return { keys: [JWK, ...moreKeys] };
     if (endpoint === "userinfo") return { sub: claims?.sub ?? "s-1", ...userInfo };
     if (endpoint === "token") {

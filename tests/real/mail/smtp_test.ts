@@ -160,3 +160,31 @@ Deno.test("nodemailer is loaded by the first mail, and never without mail settin
     assert.equal(service.output.includes("nodemailer is loaded"), folder !== "");
   }
 });
+
+Deno.test("a mail server is greeted with the issuer's host, and a refusal of the sender is not final", async () => {
+  await using smtp = await startSmtp();
+  const send = (issuer = "https://login.example.com/auth") => sendBySmtp(MAIL, smtpUrl(smtp.url()), issuer);
+  const names = {
+    "https://login.example.com:8443/auth": "login.example.com",
+    "http://192.0.2.7": "[192.0.2.7]",
+    "http://[::1]:8000": "[ipv6:::1]",
+  };
+  for (const [issuer, name] of Object.entries(names)) {
+    await send(issuer);
+    assert.equal(smtp.greetedAs, name);
+  }
+  const refusals: [number, string, string][] = [
+    [554, "Message rejected: Email address is not verified. The following identities failed the check", "Error"],
+    [550, "5.4.5 Daily user sending limit exceeded.", "Error"],
+    [550, "5.7.26 Unauthenticated email is not accepted", "Error"],
+    [554, "5.2.252 SendAsDenied", "Error"],
+    [550, "The from address does not match a verified Sender Identity", "Error"],
+    [550, "5.1.1 No such user", "Undeliverable"],
+    [554, "5.7.1 Message rejected as spam", "Undeliverable"],
+    [552, "5.3.4 Message size exceeds fixed limit", "Undeliverable"],
+  ];
+  for (const [code, text, name] of refusals) {
+    smtp.dataRefusals.push([code, text]);
+    await assert.rejects(send(), { name }, text);
+  }
+});

@@ -32,7 +32,9 @@ async function beginLogin(url: string, headers: string) {
 Deno.test("with no settings it serves on SQLite, in files that only the owner can read", async () => {
   using cwd = tempDirectory();
   await using service = await startService({ BATON_ISSUER: "", BATON_BCRYPT_COST: "" }, { cwd: cwd.path });
-  const [created, listening, ...rest] = service.output.trim().split("\n").map((line) => JSON.parse(line));
+  const lines = service.output.trim().split("\n").map((line) => JSON.parse(line));
+  const [created, listening, ...rest] = lines.filter(({ message }) => message !== "migrated the database");
+  assert.deepEqual(lines.flatMap(({ version }) => version ?? []), [1, 2, 3, 4]);
   assert.equal(created.message, `made a new database: SQLite (${Deno.realPathSync(cwd.path)}/data/baton.db)`);
   assert.deepEqual([listening.issuer, rest], [service.url.replace("127.0.0.1", "localhost"), []]);
   assert.match(service.output, /SQLite \(.*data.baton\.db\)/);

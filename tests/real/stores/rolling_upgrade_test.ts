@@ -2,12 +2,14 @@ import assert from "node:assert/strict";
 import { decodeProtectedHeader } from "jose";
 import { codeAt } from "../../../src/features/factors/adapters/otp.ts";
 import { appAt, CALLBACK, oauthRefused } from "../../features/apps/support.ts";
-import { ok, PASSWORD, refused } from "../../support/api.ts";
+import { authenticator } from "../../features/factors/authenticator.ts";
+import { type Api, ok, PASSWORD, refused } from "../../support/api.ts";
 import { startPostgres } from "../../support/postgres.ts";
-import { Daemon, eventually, mustRun, tempDirectory } from "../../support/process.ts";
+import { eventually, tempDirectory } from "../../support/process.ts";
 import { type Program, testWith } from "../../support/programs.ts";
 import { startRedis } from "../../support/redis.ts";
-import { isolated, listening, ROOT, SECRET, startService, type Variables } from "../../support/service.ts";
+import { startRelease } from "../../support/release.ts";
+import { SECRET, startService } from "../../support/service.ts";
 import { Visitor } from "../../support/visitor.ts";
 
 /** Knows only schema version 1. */
@@ -16,26 +18,6 @@ const ADMIN_KEY = "an-admin-key-for-the-tests";
 const NEW_PASSWORD = "an entirely different password";
 const PROFILE = { email: "alice@example.com", emailVerified: true, name: "Alice Kim", claims: { tenant: "acme" } };
 
-/** For the release's one dependency that is not installed here. All it does there is make hashes take turns. */
-const P_LIMIT = "export default () => Object.assign((work) => work(), { activeCount: 0, pendingCount: 0 });";
-
-async function startRelease(folder: string, variables: Variables) {
-  await mustRun("git", ["archive", "-o", `${folder}/release.tar`, RELEASE, "src", "package.json"], { cwd: ROOT });
-  await mustRun("tar", ["-xf", "release.tar"], { cwd: folder });
-  Deno.symlinkSync(`${ROOT}/node_modules`, `${folder}/node_modules`);
-  Deno.writeTextFileSync(`${folder}/p_limit.js`, P_LIMIT);
-  Deno.writeTextFileSync(
-    `${folder}/deno.json`,
-    JSON.stringify({
-      nodeModulesDir: "manual",
-      compilerOptions: { jsx: "react-jsx", jsxImportSource: "hono/jsx" },
-      imports: { "p-limit": "./p_limit.js" },
-    }),
-  );
-  const args = ["run", "-A", "--cached-only", "--no-lock", "src/main.ts"];
-  return await listening(new Daemon(Deno.execPath(), args, isolated(variables, folder)));
-}
-
 const SETUPS: Record<string, Program[]> = {
   "SQLite": [],
   "Postgres": ["postgres"],
@@ -43,7 +25,7 @@ const SETUPS: Record<string, Program[]> = {
 };
 
 for (const [name, programs] of Object.entries(SETUPS)) {
-  testWith(["git", ...programs], `the last release keeps serving beside this one, on ${name}`, async (t) => {
+  testWith(["git", ...programs], `the first release keeps serving beside this one, on ${name}`, async (t) => {
     await using stack = new AsyncDisposableStack();
     const { path } = stack.use(tempDirectory());
     const variables = {
@@ -55,7 +37,7 @@ for (const [name, programs] of Object.entries(SETUPS)) {
       DATABASE_URL: programs.includes("postgres") ? stack.use(await startPostgres()).url : "",
       REDIS_URL: programs.includes("redis-server") ? stack.use(await startRedis()).url : "",
     };
-    const { api: old } = stack.use(await startRelease(path, variables));
+    const { api: old } = stack.use(await startRelease(RELEASE, path, variables));
     await old.session("root");
     let tokens = await old.session();
 
@@ -144,3 +126,54 @@ for (const [name, programs] of Object.entries(SETUPS)) {
     });
   });
 }
+
+testWith(
+  ["git", "postgres", "redis-server"],
+  "the release of format 3 serves a passkey's session beside this one",
+  async () => {
+    using folder = tempDirectory();
+    await using postgres = await startPostgres();
+    await using redis = await startRedis();
+    const variables = {
+      PORT: "0",
+      BATON_BCRYPT_COST: "4",
+      BATON_ISSUER: "http://localhost:8000",
+      BATON_SECRET: SECRET,
+      BATON_ADMIN_KEY: ADMIN_KEY,
+      DATABASE_URL: postgres.url,
+      REDIS_URL: redis.url,
+    };
+    await using release = await startRelease("171791d", folder.path, variables);
+    const { accessToken: token } = await release.api.session();
+    await using service = await startService(variables);
+    const [old, next] = [release.api, service.api];
+
+    const key = authenticator();
+    const credential = key.create(ok(await next.post("/me/passkey/options", {}, { token })));
+    const { id } = ok(await next.post("/me/passkeys", { credential }, { token }), 201);
+    const logIn = async (api: Api) =>
+      ok(await api.post("/login/passkey", { credential: key.get(ok(await api.post("/login/passkey/options", {}))) }));
+    const [fromNext, fromOld, own] = [
+      ok(await old.refresh(await logIn(next))),
+      ok(await next.refresh(await logIn(old))),
+      await logIn(next),
+    ];
+    assert.deepEqual(ok(await old.me(fromNext)).amr, ["hwk", "mfa"]);
+
+    const app = appAt(
+      next,
+      ok(await old.post("/admin/clients", { name: "Wiki", redirectUris: [CALLBACK] }, { token: ADMIN_KEY }), 201),
+    );
+    const visitor = new Visitor(next);
+    visitor.cookies.set("baton_access", own.accessToken);
+    const grant = ok(await appAt(old, app).refresh(await app.logIn(visitor)));
+    assert.equal(ok(await old.get("/sessions", { token })).sessions.length, 4);
+
+    ok(await next.call("DELETE", `/me/passkeys/${id}`, { token: own.accessToken }), 204);
+    for (const tokens of [fromNext, fromOld]) refused(await old.refresh(tokens), 401, "invalid_refresh_token");
+    ok(await old.call("PATCH", "/admin/users/alice", { json: { name: "Alice" }, token: ADMIN_KEY }));
+    assert.match((await postgres.query("select removals from baton_users"))[0].removals, /"count":1/);
+    ok(await next.refresh(own));
+    ok(await app.refresh(grant));
+  },
+);

@@ -60,6 +60,9 @@ export const audit = (types: string[]): z.ZodType =>
     nextCursor: maybeText,
   });
 
+export const backlog: z.ZodType = z.object({
+  backlog: z.array(z.object({ kind: z.string(), waiting: z.int(), failed: z.int() })),
+});
 export const status: z.ZodType = z.object({ status: z.string() });
 export const keySet: z.ZodType = z.looseObject({ keys: z.array(z.looseObject({ kid: z.string(), alg: z.string() })) });
 export const anyObject: z.ZodType = z.looseObject({});

@@ -11,7 +11,9 @@ import * as schemas from "./schemas.ts";
 const KEY_SET_MAX_AGE_SECONDS = 15;
 
 /** What other programs ask: verifiers, load balancers and Prometheus. */
-export function serviceRoutes({ ports, settings, publicKeys, allPublicKeys, metrics, checkReady }: Services): Route[] {
+export function serviceRoutes(
+  { ports, settings, publicKeys, allPublicKeys, metrics, checkReady, flushOutbox }: Services,
+): Route[] {
   return [
     route({
       method: "GET",
@@ -40,7 +42,22 @@ export function serviceRoutes({ ports, settings, publicKeys, allPublicKeys, metr
       query: z.object({ cursor: optionalText }),
       reply: { status: 200, schema: schemas.revocations },
       quiet: true,
-    }, async ({ query }) => json(await ports.revocationLog.read(query.cursor || null))),
+    }, async ({ query }) => {
+      ports.outboxWorker.noteActivity();
+      return json(await ports.revocationLog.read(query.cursor || null));
+    }),
+
+    route({
+      method: "POST",
+      path: "/outbox/flush",
+      access: "service",
+      summary: "Try whatever is due in the outbox, and wait for the outcome. For a host that stops idle instances",
+      reply: { status: 200, schema: schemas.backlog },
+      quiet: true,
+    }, async () => {
+      await flushOutbox();
+      return json({ backlog: await ports.outbox.backlog() });
+    }),
 
     route({
       method: "GET",

@@ -15,8 +15,14 @@ export type CallerReader = (
   options?: { vouched: boolean },
 ) => Caller;
 
-/** Tells who is calling, believing `X-Forwarded-For` only as far as trusted proxies wrote it. */
-export function callerReader(trustedProxies: readonly AddressRange[]): CallerReader {
+/**
+ * Tells who is calling, believing `X-Forwarded-For` only as far as trusted proxies wrote it. `onUntrusted` hears of the
+ * first other peer that sends one.
+ */
+export function callerReader(
+  trustedProxies: readonly AddressRange[],
+  onUntrusted?: (peer: string) => void,
+): CallerReader {
   const hops = new LRUCache<string, Hop>({ max: 1000 });
 
   function hopOf(text: string | undefined): Hop | undefined {
@@ -29,6 +35,10 @@ export function callerReader(trustedProxies: readonly AddressRange[]): CallerRea
 
   return ({ request: { headers }, peer }, options) => {
     let hop = options?.vouched ? { address: null, trusted: true } : hopOf(peer);
+    if (onUntrusted && hop && !hop.trusted && headers.has("X-Forwarded-For")) {
+      onUntrusted(hop.address ?? LOCAL_SOCKET);
+      onUntrusted = undefined;
+    }
     // From the right: each trusted proxy appends its peer, and all that is further left came from the client.
     for (const text of hop?.trusted ? headers.get("X-Forwarded-For")?.split(",").reverse() ?? [] : []) {
       const next = hop?.trusted ? hopOf(text.trim()) : undefined;

@@ -27,6 +27,8 @@ export interface Backend {
   texts: readonly FeatureTexts[];
   /** Fails unless requests can be served. */
   checkReady(): Promise<void>;
+  /** Tries whatever is due, and waits for the outcome, though not for longer than a caller would. */
+  flushOutbox(): Promise<void>;
 }
 
 /** What routes work with. `Own` is the ports of the feature that they belong to. */
@@ -45,7 +47,15 @@ export function createServices(backend: Backend): Services {
   const { ports, settings } = backend;
   const cookies = new SessionCookies(settings);
   const origins = new Origins(settings);
-  const callerOf = callerReader(settings.trustedProxies);
+  const callerOf = callerReader(
+    settings.trustedProxies,
+    (peer) =>
+      backend.logger.log(
+        "warn",
+        `${peer} sent X-Forwarded-For, which is ignored. If it is your proxy, add it to BATON_TRUSTED_PROXIES: ` +
+          "until then all visitors share its address, and its limits.",
+      ),
+  );
   const guard = new Guard({
     ports,
     cookies,

@@ -1,7 +1,7 @@
 import { ownUser } from "../../../application/accounts/own_user.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
 import { checkAccessToken, type CheckPorts, refusalFor } from "../../../application/sessions/check_access_token.ts";
-import { dropSessions, type EndPorts } from "../../../application/sessions/end_sessions.ts";
+import { dropSession, type EndPorts } from "../../../application/sessions/end_sessions.ts";
 import { type FindPorts, findTokenSession } from "../../../application/sessions/find_token_session.ts";
 import {
   type IssuePorts,
@@ -65,12 +65,12 @@ export function presentingApp(
 ): PresentingApp {
   return {
     clientId: client.id,
-    async admits(grant, user) {
+    async admits({ grant, browserId }, user) {
       if (!mayEnter(client, user, ports.policy.roles)) return false;
       const hasBrowser = async (): Promise<boolean> =>
-        (await liveSessions(ports, user)).some((session) => session.browserId === grant.browserId);
+        (await liveSessions(ports, user)).some((one) => one.browserId === browserId);
       // Twice, since a list that is read while a login replaces the browser's session may have neither.
-      return outlivesBrowser(grant.grant!) || await hasBrowser() || await hasBrowser();
+      return outlivesBrowser(grant!) || await hasBrowser() || await hasBrowser();
     },
     issue: (_, terms) =>
       issueAppTokens(ports, terms, { client, scopes, idToken: client.idTokenOnRefresh ? {} : undefined }),
@@ -108,11 +108,13 @@ export async function revokeAppToken(
   token: string,
 ): Promise<void> {
   const found = await findTokenSession(ports, token, client.id);
-  if (found.status === "found") return dropSessions(ports, [found.session]);
+  if (found.status === "found") return dropSession(ports, found.session);
   const check = await checkAccessToken(ports, token, ({ principal }) => principal.clientId === client.id);
   if (!("claims" in check) || check.status === "key_revoked") return;
   const { principal: { sessionId: id }, issuedAt, expiresAt } = check.claims;
-  await dropSessions(ports, [await ports.sessions.find(id) ?? { id, accessTtlMs: expiresAt - issuedAt }]);
+  const session = await ports.sessions.find(id);
+  const isAlive = check.status === "valid" || check.status === "premature";
+  if (session || isAlive) await dropSession(ports, session ?? { id, accessTtlMs: expiresAt - issuedAt });
 }
 
 /** OpenID Connect Core section 5.3. It reads the user store, so it shows a change before the next refresh does. */

@@ -1,5 +1,5 @@
 import type { Needs } from "../../../application/ports/ports.ts";
-import { signTicket, spendSignedTicket } from "../../../application/tickets/signed_tickets.ts";
+import { expiryOf, signTicket, spendSignedTicket } from "../../../application/tickets/signed_tickets.ts";
 import { OAuthError } from "../../../domain/oauth_error.ts";
 import type { Session } from "../../../domain/sessions/session.ts";
 import { packSalt } from "../../../domain/sessions/session_codec.ts";
@@ -61,6 +61,11 @@ export function spendCode(
   session: Session,
 ): Promise<boolean> {
   return spendSignedTicket(ports, code.ticket, scopeOf(session));
+}
+
+/** Whether a use of it may still be opening its grant. */
+export function mayBeUnderWay({ clock }: Needs<"clock">, { ticket }: Code): boolean {
+  return clock.now() < expiryOf(ticket) + LIFETIME_MS;
 }
 
 /** Known from the code alone, so that a second use can end what the first has opened. */

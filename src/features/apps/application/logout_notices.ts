@@ -1,7 +1,7 @@
-import { enqueue, messagesFor, type QueuePorts } from "../../../application/outbox/queue.ts";
+import { enqueue, newMessage, type QueuePorts } from "../../../application/outbox/queue.ts";
 import type { SessionDependents } from "../../../application/ports/answers.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
-import type { Session } from "../../../domain/sessions/session.ts";
+import type { EndedSession } from "../../../domain/outbox/follow_up.ts";
 import { outlivesBrowser } from "../domain/scopes.ts";
 import type { AppLogin } from "./id_tokens.ts";
 import type { AppNeeds } from "./ports.ts";
@@ -16,29 +16,26 @@ export function appsAsDependents(ports: NoticePorts & Needs<"sessions">): Sessio
     outlivesBrowser,
     loggedOut: (grants) => tellApps(ports, grants),
     async usersLoggedOut(users) {
-      for (const user of await hasListeners(ports) ? users : []) {
-        const stored = await ports.sessions.listByUser(user.id);
-        await tellApps(ports, stored.filter((one) => one.grant && one.securityVersion <= user.securityVersion));
-      }
+      if (!await hasListeners(ports)) return;
+      const versions = new Map(users.map(({ id, securityVersion }) => [id, securityVersion]));
+      const stored = await ports.sessions.listByUsers([...versions.keys()]);
+      await tellApps(ports, stored.filter((one) => one.grant && one.securityVersion <= versions.get(one.userId)!));
     },
   };
 }
 
 /** Queues one notice for each app and browser, if the app takes them. */
-async function tellApps(ports: NoticePorts, grants: readonly Session[]): Promise<void> {
-  const logins = new Map<string, AppLogin>(grants.map((grant) => {
-    const login = { clientId: grant.grant!.clientId, userId: grant.userId, browserId: grant.browserId };
-    return [`${login.clientId} ${login.browserId}`, login];
-  }));
-  const clients = await Promise.all([...logins.values()].map(({ clientId }) => ports.clients.find(clientId)));
-  const due = [...logins.values()].filter((_, index) => clients[index]?.backchannelLogoutUri);
-  if (due.length > 0) ports.outboxWorker.open("logout");
-  await enqueue(ports, due.flatMap((login) => messagesFor(ports, ["logout"], login)));
-}
-
-/** Has this instance deliver the notices that another has left. A Baton with no such app never looks for any. */
-export async function watchForNotices(ports: AppNeeds<"clients" | "outboxWorker">): Promise<void> {
-  if (!ports.outboxWorker.kinds.has("logout") && await hasListeners(ports)) ports.outboxWorker.open("logout");
+async function tellApps(ports: NoticePorts, sessions: readonly EndedSession[]): Promise<void> {
+  const logins = new Map<string, AppLogin>(
+    sessions.map((
+      { grant, userId, browserId },
+    ) => [`${grant!.clientId} ${browserId}`, { clientId: grant!.clientId, userId, browserId }]),
+  );
+  const clientIds = [...new Set([...logins.values()].map(({ clientId }) => clientId))];
+  const clients = await Promise.all(clientIds.map((id) => ports.clients.find(id)));
+  const listening = new Set(clients.map((client) => client?.backchannelLogoutUri && client.id));
+  const due = [...logins.values()].filter(({ clientId }) => listening.has(clientId));
+  await enqueue(ports, due.map((login) => ({ ...newMessage(ports, "logout", login), receiver: login.clientId })));
 }
 
 async function hasListeners({ clients }: AppNeeds<"clients">): Promise<boolean> {

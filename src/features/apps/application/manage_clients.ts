@@ -1,13 +1,15 @@
-import { type AuditPorts, recordAudit } from "../../../application/audit/record_audit.ts";
+import { inTurn } from "../../../application/accounts/in_turn.ts";
+import { auditEvent } from "../../../application/audit/record_audit.ts";
 import { portsFor } from "../../../application/keys/key_sets.ts";
 import { type KeyPorts, prepareKeys } from "../../../application/keys/manage_keys.ts";
+import { plan, type Planned } from "../../../application/outbox/follow_ups.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
-import { revoke } from "../../../application/sessions/end_sessions.ts";
+import { type EndPorts, finishEnding } from "../../../application/sessions/end_sessions.ts";
 import { usernameKey } from "../../../domain/accounts/username.ts";
 import type { AdminCaller } from "../../../domain/caller.ts";
 import { BatonError, invalidRequest } from "../../../domain/errors.ts";
 import { unknownClient } from "../../../domain/oauth_error.ts";
-import { clientRevocationId, tokenRevocation } from "../../../domain/sessions/revocation.ts";
+import { clientRevocationId } from "../../../domain/sessions/revocation.ts";
 import type { AppAuditType } from "../domain/audit_types.ts";
 import {
   type Client,
@@ -20,7 +22,7 @@ import {
 } from "../domain/client.ts";
 import { type AppNeeds, idKeySet } from "./ports.ts";
 
-export type ClientPorts = AppNeeds<"clients" | "idKeys" | "crypto" | "revocationLog" | "revocations"> & KeyPorts;
+export type ClientPorts = AppNeeds<"clients" | "idKeys"> & KeyPorts & EndPorts;
 
 export const SECRET_PREFIX = "bcs1_";
 
@@ -47,8 +49,9 @@ export async function createClient(
   }, terms);
   // Now, so that the key is in the key set before the app first reads that.
   await prepareKeys(portsFor(ports, idKeySet(ports)));
-  if (!await ports.clients.create(client)) throw nameTaken();
-  await record(ports, client, { caller, what: "created" });
+  const planned = followUpOf(ports, client, { caller, what: "created" });
+  if (!await ports.clients.create(client, [planned.message])) throw nameTaken();
+  await finishEnding(ports, planned);
   return { client, secret };
 }
 
@@ -80,11 +83,9 @@ export async function rotateClientSecret(ports: ClientPorts, name: string, calle
 /** Its grants stay stored until they expire, but no one can present them any more. */
 export async function deleteClient(ports: ClientPorts, name: string, caller: AdminCaller): Promise<Client> {
   const client = await clientNamed(ports, name);
-  // Before, for a crash in between, and after, for a token that was signed in between.
-  await revokeTokens(ports, client);
-  if (!await ports.clients.delete(client)) return deleteClient(ports, client.id, caller);
-  await revokeTokens(ports, client);
-  await record(ports, client, { caller, what: "deleted" });
+  const planned = followUpOf(ports, client, { caller, what: "deleted", outdated: client });
+  if (!await ports.clients.delete(client, [planned.message])) return deleteClient(ports, client.id, caller);
+  await finishEnding(ports, planned);
   return client;
 }
 
@@ -103,20 +104,23 @@ async function change(
   name: string,
   edit: { caller: AdminCaller; what: string; decide(client: Client): Client },
 ): Promise<Client> {
-  const client = await clientNamed(ports, name);
-  const decided = edit.decide(client);
-  const isOutdating = outdatesTokens(client, decided);
-  const next = {
-    ...decided,
-    securityVersion: client.securityVersion + Number(isOutdating),
-    revision: client.revision + 1,
-  };
-  if (!await ports.clients.replace(next)) {
-    if (((await namesake(ports, next.name)) ?? client).id !== client.id) throw nameTaken();
-    return change(ports, client.id, edit);
-  }
-  if (isOutdating) await revokeTokens(ports, client);
-  await record(ports, next, edit);
+  const { id } = await clientNamed(ports, name);
+  const { next, planned } = await inTurn(ports.clients, id, async () => {
+    while (true) {
+      const client = await clientNamed(ports, id);
+      const decided = edit.decide(client);
+      const outdated = outdatesTokens(client, decided) ? client : undefined;
+      const next = {
+        ...decided,
+        securityVersion: client.securityVersion + (outdated ? 1 : 0),
+        revision: client.revision + 1,
+      };
+      const planned = followUpOf(ports, next, { ...edit, outdated });
+      if (await ports.clients.replace(next, [planned.message])) return { next, planned };
+      if (((await namesake(ports, next.name)) ?? client).id !== id) throw nameTaken();
+    }
+  });
+  await finishEnding(ports, planned);
   return next;
 }
 
@@ -140,21 +144,20 @@ async function namesake({ clients }: AppNeeds<"clients">, name: string): Promise
   return (await clients.list()).find((client) => usernameKey(client.name) === usernameKey(name));
 }
 
-function revokeTokens(ports: ClientPorts, { id, securityVersion }: Client): Promise<void> {
-  const lifetime = { now: ports.clock.now(), accessTtlMs: ports.policy.accessTtlMs };
-  return revoke(ports, [tokenRevocation(clientRevocationId(id, securityVersion), lifetime)]);
-}
-
 function newSecret({ crypto }: Needs<"crypto">): string {
   return `${SECRET_PREFIX}${crypto.randomId()}${crypto.randomId()}`;
 }
 
-function record(
-  ports: AuditPorts,
+/** The audit record and, if its tokens die, the revocation of the version that the app had. */
+function followUpOf(
+  ports: ClientPorts,
   { name }: Client,
-  { caller, what }: { caller: AdminCaller; what: string },
-): Promise<void> {
-  return recordAudit<AppAuditType>(ports, "client_changed", { caller, detail: `${name}: ${what}` });
+  { caller, what, outdated }: { caller: AdminCaller; what: string; outdated?: Client },
+): Planned {
+  return plan(ports, {
+    revoked: outdated && [clientRevocationId(outdated.id, outdated.securityVersion)],
+    records: [auditEvent<AppAuditType>(ports, "client_changed", { caller, detail: `${name}: ${what}` })],
+  });
 }
 
 function nameTaken(): BatonError {

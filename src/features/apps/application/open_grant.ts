@@ -1,8 +1,10 @@
 import { type AuditPorts, recordAudit } from "../../../application/audit/record_audit.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
-import { dropSessions, type EndPorts } from "../../../application/sessions/end_sessions.ts";
+import { type EndPorts, makeRoom } from "../../../application/sessions/end_sessions.ts";
+import { tryStoring } from "../../../application/sessions/tentative_session.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import type { Caller } from "../../../domain/caller.ts";
+import { OAuthError } from "../../../domain/oauth_error.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { isLive, mostRecentFirst, newSession, type Session } from "../../../domain/sessions/session.ts";
 import type { AppAuditType } from "../domain/audit_types.ts";
@@ -25,40 +27,43 @@ export interface NewGrant {
 }
 
 /**
- * Opens a session of the app's own, with the proof of the one that it comes from. Null if that one is over, or its user
- * no longer may or wants to let the app in.
+ * Opens a session of the app's own, with the proof of the one that it comes from. Fails with `invalid_grant` if that one is
+ * over, or its user no longer may or wants to let the app in.
  */
-export async function openGrant(ports: GrantPorts, request: NewGrant): Promise<IssuedTokens | null> {
+export async function openGrant(ports: GrantPorts, request: NewGrant): Promise<IssuedTokens> {
   const { sessions, users, crypto, policy } = ports;
   const { id, origin, now, client, scopes, nonce, caller } = request;
   const owner = await users.findById(origin.userId);
   const holds = (user: User | null): user is User =>
     user !== null && isLive(origin, user, { now, policy }) && mayEnter(client, user, policy.roles) &&
     (!isPublic(client) || hasConsented(user, client, scopes));
-  if (!holds(owner)) return null;
+  if (!holds(owner)) throw notGranted();
 
   const grant = { clientId: client.id, scopes };
   const fields = { id, salt: crypto.randomId(), browserId: origin.browserId, grant, address: null, userAgent: null };
   const session = newSession(fields, { user: owner, now, policy, proof: origin.proof });
-  await sessions.create(session);
+  const { tokens, user, stored } = await tryStoring(ports, session, async () => {
+    // Signed first, so that logging everyone out either revokes this key or shows below.
+    const tokens = await issueAppTokens(ports, { session, user: owner, now }, { client, idToken: { nonce } });
+    // A logout or a change of the user either comes after these reads and finds the grant, or came before and shows here.
+    const [user, stored] = await Promise.all([
+      users.findById(owner.id),
+      sessions.listByUser(owner.id),
+      ports.revocations.freshness.reloadNow(),
+    ]);
+    if (!holds(user) || ports.revocations.has(origin.id) || ports.revocations.has(id)) throw notGranted();
+    return { user, stored, tokens };
+  });
 
-  // A logout or a change of the user either comes after these reads and finds the grant, or came before and shows here.
-  const [user, stored] = await Promise.all([
-    users.findById(owner.id),
-    sessions.listByUser(owner.id),
-    ports.revocations.freshness.reloadNow(),
-  ]);
-  if (!holds(user) || ports.revocations.has(origin.id) || ports.revocations.has(id)) {
-    await sessions.delete([id]);
-    return null;
-  }
-
-  const [tokens] = await Promise.all([
-    issueAppTokens(ports, { session, user, now }, { client, idToken: { nonce } }),
-    dropSessions(ports, excessGrants(session, stored, policy.maxSessions)),
+  await Promise.all([
+    makeRoom(ports, { ended: [], dropped: excessGrants(session, stored, policy.maxSessions) }),
     recordAudit<AppAuditType>(ports, "app_login", { caller, user, bySelf: true, sessionId: id, detail: client.name }),
   ]);
   return tokens;
+}
+
+function notGranted(): OAuthError {
+  return new OAuthError("invalid_grant", "The user has logged out, or no longer lets this app in.");
 }
 
 /**

@@ -1,15 +1,15 @@
 import type { Authority } from "../../../application/accounts/authority.ts";
 import { type ChangePorts, changeUser } from "../../../application/accounts/change_user.ts";
-import { recordAudit } from "../../../application/audit/record_audit.ts";
-import { endSessions } from "../../../application/sessions/end_sessions.ts";
 import type { LivePorts } from "../../../application/sessions/live_sessions.ts";
-import { CHANGES } from "../../../domain/accounts/changes.ts";
+import { type ChangeKind, CHANGES } from "../../../domain/accounts/changes.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import { isLive, mostRecentFirst } from "../../../domain/sessions/session.ts";
 import { mayEnter } from "../domain/client.ts";
 import { consentsOf, withoutConsent } from "../domain/consents.ts";
 import { outlivesBrowser } from "../domain/scopes.ts";
 import type { AppNeeds } from "./ports.ts";
+
+const ACCESS_ENDED: ChangeKind = { audit: "session_revoked" };
 
 /** An app that a user is logged in to, or has agreed to. */
 export interface HeldApp {
@@ -40,20 +40,16 @@ export async function heldApps(ports: LivePorts & AppNeeds<"clients">, user: Use
   );
 }
 
-/** Takes the consent back first, so that a code which is on its way opens no new grant. */
+/** Takes the consent back too, so that a code which is on its way opens no new grant. */
 export async function endApp(
   ports: AppNeeds<"clients"> & ChangePorts,
   { user, caller }: Authority,
   clientId: string,
 ): Promise<void> {
-  if (Object.hasOwn(consentsOf(user), clientId)) {
-    await changeUser(ports, user, {
-      caller,
-      decide: (current) => ({ kind: CHANGES.bookkeeping, set: withoutConsent(current, clientId) }),
-    });
-  }
-  const grants = (await ports.sessions.listByUser(user.id)).filter((one) => one.grant?.clientId === clientId);
-  await endSessions(ports, grants);
   const detail = (await ports.clients.find(clientId))?.name;
-  if (detail) await recordAudit(ports, "session_revoked", { caller, user, detail });
+  const kind = detail ? ACCESS_ENDED : CHANGES.bookkeeping;
+  await changeUser(ports, user, {
+    caller,
+    decide: (current) => ({ kind, detail, set: withoutConsent(current, clientId), endedClientId: clientId }),
+  });
 }

@@ -1,9 +1,9 @@
 import type { Needs } from "../../../application/ports/ports.ts";
-import { dropSessions } from "../../../application/sessions/end_sessions.ts";
+import { dropSession } from "../../../application/sessions/end_sessions.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { isReadable } from "../../../domain/sessions/session.ts";
-import { grantIdOf, invalidCode, openCode, type Redemption, spendCode } from "./codes.ts";
+import { grantIdOf, invalidCode, mayBeUnderWay, openCode, type Redemption, spendCode } from "./codes.ts";
 import { type GrantPorts, openGrant } from "./open_grant.ts";
 
 /** RFC 6749 section 4.1.3. */
@@ -18,11 +18,13 @@ export async function redeemCode(
   const origin = await ports.sessions.find(code.sessionId);
   if (!origin || !isReadable(origin) || !await spendCode(ports, code, origin)) {
     // RFC 6749 section 4.1.2. The first use may still be under way, so its grant is revoked unseen.
-    await dropSessions(ports, [{ id, accessTtlMs: ports.policy.accessTtlMs }]);
+    if (mayBeUnderWay(ports, code) || await ports.sessions.find(id)) {
+      await dropSession(ports, { id, accessTtlMs: ports.policy.accessTtlMs });
+    }
     throw invalidCode();
   }
 
-  const tokens = await openGrant(ports, {
+  return openGrant(ports, {
     id,
     origin,
     now,
@@ -31,6 +33,4 @@ export async function redeemCode(
     scopes: code.scopes,
     nonce: code.nonce ?? undefined,
   });
-  if (!tokens) throw invalidCode();
-  return tokens;
 }

@@ -21,6 +21,7 @@ export function withConsent(user: User, clientId: string, scopes: readonly strin
 }
 
 export function withoutConsent(user: User, clientId: string): UserChange {
+  if (!Object.hasOwn(consentsOf(user), clientId)) return {};
   const { [clientId]: _, ...consents } = consentsOf(user);
   return { connections: { ...user.connections, consents } };
 }

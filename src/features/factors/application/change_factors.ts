@@ -8,7 +8,7 @@ import type { AuditPorts } from "../../../application/audit/record_audit.ts";
 import type { PendingLogin } from "../../../application/gate/pending_login.ts";
 import type { Enrolment } from "../../../application/ports/answers.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
-import type { ChangeKind } from "../../../domain/accounts/changes.ts";
+import type { Change, ChangeKind } from "../../../domain/accounts/changes.ts";
 import { hasFactor, NO_FACTORS } from "../../../domain/accounts/stored_factors.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import type { AdminCaller, Caller } from "../../../domain/caller.ts";
@@ -40,7 +40,7 @@ export async function ownEnrolment(
   return { user, by: session.id };
 }
 
-interface FactorChange {
+interface FactorChange extends Pick<Change, "keptBrowserId"> {
   caller: Caller;
   kind: ChangeKind<FactorAuditType>;
   change: Partial<Factors> | ((current: Factors) => Partial<Factors>);
@@ -50,12 +50,12 @@ interface FactorChange {
 export function changeFactors(
   ports: FactorPorts,
   user: User,
-  { caller, kind, change }: FactorChange,
+  { caller, kind, change, keptBrowserId }: FactorChange,
 ): Promise<User> {
   return changeUser(ports, user, {
     caller,
     decide(current) {
-      demandUnchanged(ports, user, current);
+      demandUnchanged(user, current);
       const factors = withFactors(
         factorsOf(current),
         typeof change === "function" ? change(factorsOf(current)) : change,
@@ -64,7 +64,7 @@ export function changeFactors(
       if (!hasFactor(factors) && needsMfa(current, ports.policy)) {
         throw new BatonError("last_way_in", "This account has to have a second factor. Add another first.");
       }
-      return { kind, set: { factors } };
+      return { kind, set: { factors }, keptBrowserId };
     },
   });
 }
@@ -94,14 +94,14 @@ export async function renewRecoveryCodes(ports: FactorPorts, { user, caller }: F
 
 /** The way back for someone who has lost them all. It ends their sessions. */
 export async function resetFactors(ports: FactorPorts, user: User, caller: AdminCaller): Promise<User> {
-  // Anyone else can be given a reset link by the admin who did this.
-  if (caller.actor === user.username) demandWayIn(ports, { ...user, factors: NO_FACTORS });
   return await changeUser(ports, user, {
     caller,
-    decide: (current) => ({
-      kind: FACTOR_CHANGES.allRemoved,
-      set: { factors: withFactors(factorsOf(current), NO_FACTORS), endSessions: true },
-    }),
+    decide(current) {
+      const factors = withFactors(factorsOf(current), NO_FACTORS);
+      // Anyone else can be given a reset link by the admin who did this.
+      if (caller.actor === user.username) demandWayIn(ports, { ...current, factors });
+      return { kind: FACTOR_CHANGES.allRemoved, set: { factors, endSessions: true } };
+    },
   });
 }
 

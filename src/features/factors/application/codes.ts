@@ -36,7 +36,7 @@ export async function useCode(
   const changed = await changeUser(ports, user, {
     caller,
     decide(current) {
-      demandUnchanged(ports, user, current);
+      demandUnchanged(user, current);
       const before = factorsOf(current);
       const judged = isTotp ? judgeStep(before, step) : judgeRecoveryCode(before, ports.crypto.digest(code));
       const { factors } = judged;

@@ -6,11 +6,11 @@ import { count, isWithinLimit, limitBy } from "../../../application/accounts/thr
 import { recordAudit } from "../../../application/audit/record_audit.ts";
 import type { Enrolment, WayIn } from "../../../application/ports/answers.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
-import { endOthersBy } from "../../../application/sessions/end_sessions.ts";
 import { signTicket, spendSignedTicket } from "../../../application/tickets/signed_tickets.ts";
 import { CHANGES } from "../../../domain/accounts/changes.ts";
 import { nameProblem } from "../../../domain/accounts/profile.ts";
-import type { User } from "../../../domain/accounts/user.ts";
+import { wayInId } from "../../../domain/accounts/removals.ts";
+import { proofVersion, type User } from "../../../domain/accounts/user.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { BatonError, invalidRequest } from "../../../domain/errors.ts";
 import type { Method } from "../../../domain/gate/proof.ts";
@@ -94,7 +94,7 @@ export async function usePasskey(
   ports: FactorPorts,
   credential: Credential,
   { holder, caller }: { holder?: Enrolment; caller: Caller },
-): Promise<{ user: User; method: Method }> {
+): Promise<{ user: User; method: Method; wayId: string }> {
   const user = holder?.user ?? await holderOf(ports, passkeyKey(ports, credential.id));
   const passkey = user && usablePasskeys(factorsOf(user), demandRpId(ports)).find(({ id }) => id === credential.id);
   if (!user || !passkey) throw invalidPasskey();
@@ -112,34 +112,39 @@ export async function usePasskey(
   const changed = await changeUser(ports, user, {
     caller,
     decide(current) {
-      demandUnchanged(ports, user, current);
+      demandUnchanged(user, current);
       const passkeys = factorsOf(current).passkeys.map((one) =>
         one.id === passkey.id
-          ? { ...one, counter: Math.max(counter, one.counter), syncable, backedUp, lastUsedAt: ports.clock.now() }
+          ? {
+            ...one,
+            counter: syncable ? counter : Math.max(counter, one.counter),
+            syncable,
+            backedUp,
+            lastUsedAt: ports.clock.now(),
+          }
           : one
       );
       return { kind: CHANGES.bookkeeping, set: { factors: { ...forgiven(factorsOf(current)), passkeys } } };
     },
   });
-  return { user: changed, method: methodOf(signed) };
+  return { user: changed, method: methodOf(signed), wayId: wayInId(passkeyKey(ports, passkey.id)) };
 }
 
-/** Other sessions that a passkey of its kind has opened end, since it may be in a thief's hands. */
+/** The sessions that it opened in other browsers end, since it may be in a thief's hands. */
 export async function removePasskey(
   ports: FactorPorts,
-  { user, by: ownId, caller }: FreshProof,
+  { user, browserId, caller }: FreshProof,
   id: string,
 ): Promise<void> {
   const passkey = factorsOf(user).passkeys.find((one) => one.id === id);
   if (!passkey) throw new BatonError("not_found", "You have no such passkey.");
   const change = ({ passkeys }: Factors): Partial<Factors> => ({ passkeys: passkeys.filter((one) => one.id !== id) });
-  await changeFactors(ports, user, { caller, kind: FACTOR_CHANGES.passkeyRemoved, change });
-  await endOthersBy(ports, user, { method: methodOf(passkey), ownId });
+  await changeFactors(ports, user, { caller, kind: FACTOR_CHANGES.passkeyRemoved, change, keptBrowserId: browserId });
 }
 
 /** A challenge that was given on an account's earlier strength does not verify. */
 function scopeOf(ceremony: "create" | "get", enrolment: Enrolment | undefined): string {
-  return `passkey ${ceremony} ${enrolment ? `${enrolment.by} ${enrolment.user.factors.version}` : "login"}`;
+  return `passkey ${ceremony} ${enrolment ? `${enrolment.by} ${proofVersion(enrolment.user)}` : "login"}`;
 }
 
 /** It tells an authenticator nothing about the user, whose id may be anything (WebAuthn section 14.6.1). */

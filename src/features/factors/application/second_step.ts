@@ -1,6 +1,8 @@
+import { BY_PASSWORD } from "../../../application/accounts/ways_in.ts";
 import { type Arrival, completeLogin, type GatePorts } from "../../../application/gate/pass_gate.ts";
 import { invalidTicket, type PendingLogin, readPendingLogin } from "../../../application/gate/pending_login.ts";
 import { spendTicket } from "../../../application/tickets/tickets.ts";
+import { wayInId } from "../../../domain/accounts/removals.ts";
 import { hasFactor } from "../../../domain/accounts/stored_factors.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import type { Caller } from "../../../domain/caller.ts";
@@ -10,7 +12,7 @@ import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { factorsOf, methodOf, usableKinds } from "../domain/factors.ts";
 import type { FactorPorts } from "./change_factors.ts";
 import { useCode } from "./codes.ts";
-import { addPasskey, creationOptions, requestOptions, usePasskey } from "./passkeys.ts";
+import { addPasskey, creationOptions, passkeyKey, requestOptions, usePasskey } from "./passkeys.ts";
 import type { Credential, FactorNeeds } from "./ports.ts";
 import { beginTotp, confirmTotp, pendingOffer, type TotpOffer } from "./totp.ts";
 
@@ -43,10 +45,12 @@ export function passkeyOptionsFor(ports: FactorPorts, pending: PendingLogin): ob
 export async function finishLogin(ports: StepPorts, step: SecondStep): Promise<FinishedLogin> {
   const { ticket, earlierRefreshTokens, caller } = step;
   const pending = await readPendingLogin(ports, ticket);
-  const { user, method, recoveryCodes } = await (pending.isSetUp ? setUp : prove)(ports, pending, step);
+  const { user, method, wayId, recoveryCodes } = await (pending.isSetUp ? setUp : prove)(ports, pending, step);
   if (!await spendTicket(ports, ticket)) throw invalidTicket();
   const methods: Method[] = [...pending.methods, method, "mfa"];
-  return { ...await completeLogin(ports, user, { methods, earlierRefreshTokens, caller }), recoveryCodes };
+  const first = pending.methods[0] === "pwd" ? [wayInId(BY_PASSWORD.key)] : pending.wayIds;
+  const wayIds = wayId && first.length > 0 ? [...first, wayId] : pending.wayIds;
+  return { ...await completeLogin(ports, user, { methods, wayIds, earlierRefreshTokens, caller }), recoveryCodes };
 }
 
 /** A passkey that verifies its user is two factors in one. */
@@ -54,11 +58,11 @@ export async function loginByPasskey(
   ports: StepPorts,
   { credential, ...arrival }: Arrival & { credential: Credential },
 ): Promise<IssuedTokens> {
-  const { user, method } = await usePasskey(ports, credential, { caller: arrival.caller });
-  return completeLogin(ports, user, { ...arrival, methods: [method, "mfa"] });
+  const { user, method, wayId } = await usePasskey(ports, credential, { caller: arrival.caller });
+  return completeLogin(ports, user, { ...arrival, methods: [method, "mfa"], wayIds: [wayId] });
 }
 
-type Proved = { user: User; method: Method; recoveryCodes?: string[] };
+type Proved = { user: User; method: Method; wayId?: string; recoveryCodes?: string[] };
 
 async function prove(
   ports: StepPorts,
@@ -79,7 +83,7 @@ async function setUp(ports: StepPorts, pending: PendingLogin, step: SecondStep):
   }
   if (!credential) return { ...await confirmTotp(ports, pending, { code, caller }), method: "otp" };
   const added = await addPasskey(ports, pending, { credential, name, caller });
-  return { ...added, method: methodOf(added.passkey) };
+  return { ...added, method: methodOf(added.passkey), wayId: wayInId(passkeyKey(ports, added.passkey.id)) };
 }
 
 export function stepDue({ webauthn: { rpId } }: FactorNeeds<"webauthn">, user: User, ticket: string): BatonError {

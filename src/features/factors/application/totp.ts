@@ -5,7 +5,6 @@ import type { Enrolment } from "../../../application/ports/answers.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
 import { CHANGES } from "../../../domain/accounts/changes.ts";
 import { changedUser, type User } from "../../../domain/accounts/user.ts";
-import { usernameKey } from "../../../domain/accounts/username.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import { FACTOR_CHANGES } from "../domain/changes.ts";
@@ -23,11 +22,16 @@ export interface TotpOffer {
 /** Not in force until a code confirms it. Asking again gives the same secret, so a reloaded page shows the same. */
 export async function beginTotp(ports: FactorPorts, { user, by }: MayEnrol, caller: Caller): Promise<TotpOffer> {
   const fresh = await ports.otp.newSecret();
-  const pendingTotp = { sealedSecret: ports.crypto.seal(fresh), by, expiresAt: ports.clock.now() + SET_UP_MS };
+  const pendingTotp = {
+    sealedSecret: ports.crypto.seal(fresh),
+    by,
+    expiresAt: ports.clock.now() + SET_UP_MS,
+    removals: user.removals.count,
+  };
   const changed = await changeUser(ports, user, {
     caller,
     decide(current) {
-      demandUnchanged(ports, user, current);
+      demandUnchanged(user, current);
       const set = pendingOffer(ports, { user: current, by }) ? {} : { factors: { ...factorsOf(current), pendingTotp } };
       return { kind: CHANGES.bookkeeping, set };
     },
@@ -37,7 +41,8 @@ export async function beginTotp(ports: FactorPorts, { user, by }: MayEnrol, call
 
 export function pendingOffer({ crypto, clock, otp }: FactorPorts, { user, by }: Enrolment): TotpOffer | undefined {
   const pending = factorsOf(user).pendingTotp;
-  const secret = pending?.by === by && clock.now() < pending.expiresAt && crypto.unseal(pending.sealedSecret);
+  const secret = pending?.by === by && clock.now() < pending.expiresAt &&
+    (pending.removals ?? 0) === user.removals.count && crypto.unseal(pending.sealedSecret);
   return secret ? { secret, uri: otp.uriOf(secret, user.username) } : undefined;
 }
 
@@ -75,9 +80,9 @@ export async function removeTotp(ports: FactorPorts, { user, caller }: FreshProo
 export async function resealTotpSecrets(ports: Needs<"users" | "crypto">, isStopped: () => boolean): Promise<number> {
   let moved = 0;
   for (let after: string | undefined = ""; after !== undefined && !isStopped();) {
-    const users: User[] = await ports.users.list({ prefix: "", after, limit: 500 });
+    const users: User[] = await ports.users.listById({ after, limit: 500 });
     for (const user of users) if (await reseal(ports, user)) moved++;
-    after = users.map(({ username }) => usernameKey(username)).at(-1);
+    after = users.at(-1)?.id;
   }
   return moved;
 }

@@ -29,8 +29,16 @@ export interface Passkey {
 
 export interface Factors extends StoredFactors {
   readonly totp: Totp | null;
-  /** Shown, but not yet confirmed. `by` is the session or the login that may confirm it. */
-  readonly pendingTotp: { readonly sealedSecret: string; readonly by: string; readonly expiresAt: number } | null;
+  /**
+   * Shown, but not yet confirmed. `by` is the session or the login that may confirm it, while the count of the
+   * user's removals is `removals`.
+   */
+  readonly pendingTotp: {
+    readonly sealedSecret: string;
+    readonly by: string;
+    readonly expiresAt: number;
+    readonly removals?: number;
+  } | null;
   readonly passkeys: readonly Passkey[];
 }
 

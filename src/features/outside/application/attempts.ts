@@ -1,6 +1,7 @@
 import type { FreshProof } from "../../../application/accounts/authority.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
 import { isSignedTicket, signTicket, spendSignedTicket } from "../../../application/tickets/signed_tickets.ts";
+import { proofVersion } from "../../../domain/accounts/user.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import { type OutsidePerson, OutsideRefusal } from "../domain/linked_account.ts";
 import type { Binding, OutsideNeeds, Provider } from "./ports.ts";
@@ -15,7 +16,7 @@ export interface LoginAttempt {
   returnTo: string;
   /** The browser is logged in, and its user is only showing that it is still them. */
   isConfirming?: boolean;
-  /** Set if it is to link the account to the session that began it. */
+  /** Set if it is to link the account to the session that began it, at the user's `proofVersion` then. */
   linking?: { id: string; sessionId: string; factorsVersion: number };
 }
 
@@ -40,7 +41,7 @@ export function beginLinking(
   provider: Provider,
   { user, by }: FreshProof,
 ): Promise<{ url: string; attempt: LoginAttempt }> {
-  const linking = { id: user.id, sessionId: by, factorsVersion: user.factors.version };
+  const linking = { id: user.id, sessionId: by, factorsVersion: proofVersion(user) };
   return begin(ports, provider, { returnTo: "", linking, anew: true });
 }
 

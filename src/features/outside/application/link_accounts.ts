@@ -5,7 +5,6 @@ import { demandUnchanged, ownSession } from "../../../application/accounts/own_u
 import { demandWayIn } from "../../../application/accounts/ways_in.ts";
 import type { WayIn } from "../../../application/ports/answers.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
-import { endOthersBy } from "../../../application/sessions/end_sessions.ts";
 import type { Change } from "../../../domain/accounts/changes.ts";
 import { nameProblem } from "../../../domain/accounts/profile.ts";
 import type { User } from "../../../domain/accounts/user.ts";
@@ -57,18 +56,18 @@ export async function linkAccount(
   person: OutsidePerson,
   { linking, caller }: { linking: NonNullable<LoginAttempt["linking"]>; caller: Caller },
 ): Promise<void> {
-  const { user } = await ownSession(ports, linking);
+  const { user, session } = await ownSession(ports, linking);
   const key = linkedAccountKey(ports, person);
   if (accountsAsWaysIn(ports, user).some((way) => way.key === key)) return;
   function decide(current: User): Change {
-    demandUnchanged(ports, { ...user, factors: { ...user.factors, version: linking.factorsVersion } }, current);
+    demandUnchanged(user, current, linking.factorsVersion);
     const accounts = linkedAccountsOf(current);
     if (accounts.some((one) => one.provider === person.provider && isOffered(ports, one))) {
       throw new OutsideRefusal("already_linked");
     }
     const others = accounts.filter(({ provider }) => provider !== person.provider);
     const set = withLinkedAccounts(current, [...others, linkedAccountOf(ports, person)]);
-    return { kind: OUTSIDE_CHANGES.linked, set, detail: `${person.provider} linked` };
+    return { kind: OUTSIDE_CHANGES.linked, set, detail: `${person.provider} linked`, keptBrowserId: session.browserId };
   }
   decide(user);
   if (!await claimIdentity(ports, key, user.id)) throw new OutsideRefusal("linked_elsewhere");
@@ -76,25 +75,24 @@ export async function linkAccount(
 }
 
 /**
- * Sessions and half-finished logins that came by an outside provider end, except in the browser of session `by`.
+ * The sessions that it opened end, except in the browser that removes it.
  * An admin may remove someone else's last way in, since they can give them a reset link.
  */
 export async function unlinkAccount(
   ports: LinkPorts,
-  { user, by, caller }: Authority,
+  { user, by, browserId, caller }: Authority,
   provider: string,
 ): Promise<void> {
   await changeUser(ports, user, {
     caller,
     decide(current) {
-      demandUnchanged(ports, user, current);
+      demandUnchanged(user, current);
       const accounts = linkedAccountsOf(current);
       const kept = accounts.filter((one) => one.provider !== provider);
       if (kept.length === accounts.length) throw new BatonError("not_found", "This user has no such link.");
       const set = withLinkedAccounts(current, kept);
       if (by !== undefined || caller.actor === user.username) demandWayIn(ports, { ...current, ...set });
-      return { kind: OUTSIDE_CHANGES.unlinked, set, detail: `${provider} unlinked` };
+      return { kind: OUTSIDE_CHANGES.unlinked, set, detail: `${provider} unlinked`, keptBrowserId: browserId };
     },
   });
-  await endOthersBy(ports, user, { method: "fed", ownId: by });
 }

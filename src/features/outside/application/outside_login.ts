@@ -8,6 +8,7 @@ import { type Arrival, completeLogin, type GatePorts } from "../../../applicatio
 import { DEFAULT_ROLE } from "../../../domain/accounts/authorization.ts";
 import { emailKey, emailProblem, isSameEmail } from "../../../domain/accounts/email.ts";
 import { nameProblem } from "../../../domain/accounts/profile.ts";
+import { wayInId } from "../../../domain/accounts/removals.ts";
 import { hasFactor } from "../../../domain/accounts/stored_factors.ts";
 import { newUser, NO_PASSWORD, type User } from "../../../domain/accounts/user.ts";
 import type { Caller } from "../../../domain/caller.ts";
@@ -29,15 +30,17 @@ export async function loginFromOutside(
   { isConfirming, ...arrival }: Arrival & { isConfirming?: boolean },
 ): Promise<IssuedTokens> {
   const { caller } = arrival;
-  const wayIn = linkedAccountKey(ports, person);
-  const holder = await holderOf(ports, wayIn);
+  const key = linkedAccountKey(ports, person);
+  const holder = await holderOf(ports, key);
   if (!holder && isConfirming) throw new OutsideRefusal("not_linked");
   const user = holder ? await correctAddress(ports, holder, { person, caller }) : await signUp(ports, person, caller);
   const at = person.provedAt && Math.min(person.provedAt, ports.clock.now());
   // One factor, whatever the provider asked for: Baton cannot tell.
-  return completeLogin(ports, user, { ...arrival, methods: ["fed"], at, wayIn }).catch((error: unknown) => {
-    throw hasCode(error, "email_unverified") ? new OutsideRefusal("unverified") : error;
-  });
+  return completeLogin(ports, user, { ...arrival, methods: ["fed"], at, wayIds: [wayInId(key)] }).catch(
+    (error: unknown) => {
+      throw hasCode(error, "email_unverified") ? new OutsideRefusal("unverified") : error;
+    },
+  );
 }
 
 /** An account that is still shut out for its address takes whichever the provider has now. */
@@ -102,7 +105,9 @@ async function signUp(ports: OutsidePorts, person: OutsidePerson, caller: Caller
   }, ports.clock.now());
   return registerFreely(ports, draft, caller).catch(async (error: unknown) => {
     // A write that seemed to fail may have happened, and then the link has to stay.
-    if (!hasCode(error, "unavailable")) await ports.identities.release(key, id);
+    if (!hasCode(error, "unavailable")) {
+      await ports.identities.release(key, { userId: id, claimedAt: ports.clock.now() });
+    }
     throw error;
   });
 }

@@ -1,14 +1,12 @@
-import { listUsers } from "../../../application/accounts/manage_users.ts";
 import { type AuditPorts, recordAudit } from "../../../application/audit/record_audit.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import type { Caller } from "../../../domain/caller.ts";
-import type { Page } from "../../../domain/page.ts";
 import type { TransferAuditType } from "../domain/audit_types.ts";
 
 const PAGE_SIZE = 1000;
 
-/** Hands every user to `write`, a page at a time in the order of their names, and gives their number. */
+/** Hands every user to `write`, a page at a time in the order of their ids, and gives their number. */
 export async function exportUsers(
   ports: Needs<"users"> & AuditPorts,
   write: (users: readonly User[]) => Promise<void>,
@@ -18,10 +16,10 @@ export async function exportUsers(
   let cursor: string | null = "";
   try {
     while (cursor !== null) {
-      const page: Page<User> = await listUsers(ports, { cursor, limit: PAGE_SIZE });
-      count += page.items.length;
-      await write(page.items);
-      cursor = page.nextCursor;
+      const users: User[] = await ports.users.listById({ after: cursor, limit: PAGE_SIZE });
+      count += users.length;
+      await write(users);
+      cursor = users.length === PAGE_SIZE ? users[PAGE_SIZE - 1].id : null;
     }
   } finally {
     // Hashes have left the store even if the export broke off.

@@ -36,6 +36,7 @@ export class World {
         revocations: new RevocationCopy(stores.revocationLog, this.clock, { stalenessMs: 1000 }),
         signer: { sign: (claims) => Promise.resolve(JSON.stringify(claims)) },
         verifier: { verify: (token) => Promise.resolve(unsigned(token)), recall: unsigned },
+        outboxWorker: { kinds: new Set<string>(), wake() {}, noteActivity() {} },
         monitor: { rotation() {}, auditFailed() {}, deliveryFailed() {} },
       } satisfies Partial<Ports> as unknown as Ports;
       return { ...ports, ...sabotage(ports, stores) };

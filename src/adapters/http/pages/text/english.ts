@@ -174,6 +174,7 @@ export const ENGLISH = {
     invalid_ticket: "That login has expired. Log in again.",
     invalid_passkey: "That passkey was not accepted. Try again, or log in another way.",
     last_way_in: "Your account cannot do without this. Add another way to log in first.",
+    mfa_required: "This account has a second factor, which this site cannot check at present. Ask an admin.",
     enterCode: "Enter a code.",
     other: "The request could not be completed. Go back and try again.",
   },

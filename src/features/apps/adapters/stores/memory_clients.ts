@@ -1,12 +1,19 @@
+import type { OutboxStore } from "../../../../application/ports/outbox_store.ts";
 import { usernameKey } from "../../../../domain/accounts/username.ts";
+import type { Message } from "../../../../domain/outbox/message.ts";
 import type { ClientStore } from "../../application/client_store.ts";
 import type { Client } from "../../domain/client.ts";
 
 export class MemoryClientStore implements ClientStore {
   readonly #byId = new Map<string, Client>();
+  readonly #outbox: OutboxStore;
 
-  create(client: Client): Promise<boolean> {
-    return this.#storeIf(client, !this.#byId.has(client.id));
+  constructor(outbox: OutboxStore) {
+    this.#outbox = outbox;
+  }
+
+  create(client: Client, messages: readonly Message[] = []): Promise<boolean> {
+    return this.#storeIf(client, !this.#byId.has(client.id), messages);
   }
 
   find(id: string): Promise<Client | null> {
@@ -17,19 +24,23 @@ export class MemoryClientStore implements ClientStore {
     return Promise.resolve([...this.#byId.values()].sort((a, b) => usernameKey(a.name) < usernameKey(b.name) ? -1 : 1));
   }
 
-  replace(next: Client): Promise<boolean> {
-    return this.#storeIf(next, this.#byId.get(next.id)?.revision === next.revision - 1);
+  replace(next: Client, messages: readonly Message[] = []): Promise<boolean> {
+    return this.#storeIf(next, this.#byId.get(next.id)?.revision === next.revision - 1, messages);
   }
 
-  delete({ id, revision }: Client): Promise<boolean> {
-    return Promise.resolve(this.#byId.get(id)?.revision === revision && this.#byId.delete(id));
+  delete({ id, revision }: Client, messages: readonly Message[] = []): Promise<boolean> {
+    return this.#written(this.#byId.get(id)?.revision === revision && this.#byId.delete(id), messages);
   }
 
-  #storeIf(client: Client, condition: boolean): Promise<boolean> {
+  #storeIf(client: Client, condition: boolean, messages: readonly Message[]): Promise<boolean> {
     const isFree = [...this.#byId.values()].every(({ id, name }) =>
       id === client.id || usernameKey(name) !== usernameKey(client.name)
     );
     if (condition && isFree) this.#byId.set(client.id, client);
-    return Promise.resolve(condition && isFree);
+    return this.#written(condition && isFree, messages);
+  }
+
+  #written(isWritten: boolean, messages: readonly Message[]): Promise<boolean> {
+    return this.#outbox.add(isWritten ? messages : []).then(() => isWritten);
   }
 }

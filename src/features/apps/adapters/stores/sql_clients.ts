@@ -1,7 +1,9 @@
 import sql, { type Sql } from "sql-template-tag";
 import { batchById } from "../../../../adapters/sql/batch.ts";
 import type { Database } from "../../../../adapters/sql/database.ts";
+import { withMessages } from "../../../../adapters/sql/outbox_store.ts";
 import { usernameKey } from "../../../../domain/accounts/username.ts";
+import type { Message } from "../../../../domain/outbox/message.ts";
 import type { ClientStore } from "../../application/client_store.ts";
 import type { Client } from "../../domain/client.ts";
 
@@ -14,10 +16,11 @@ export class SqlClientStore implements ClientStore {
     this.find = batchById((ids) => this.#select(sql`where id ${database.dialect.isAnyOf(ids)}`));
   }
 
-  create({ id, revision, ...terms }: Client): Promise<boolean> {
+  create({ id, revision, ...terms }: Client, messages?: readonly Message[]): Promise<boolean> {
     return this.#writeIf(
       sql`insert into baton_clients (id, name_key, revision, terms)
         values (${id}, ${usernameKey(terms.name)}, ${revision}, ${JSON.stringify(terms)}) on conflict do nothing`,
+      messages,
     );
   }
 
@@ -25,17 +28,18 @@ export class SqlClientStore implements ClientStore {
     return this.#select(sql`order by name_key`);
   }
 
-  replace({ id, revision, ...terms }: Client): Promise<boolean> {
+  replace({ id, revision, ...terms }: Client, messages?: readonly Message[]): Promise<boolean> {
     const key = usernameKey(terms.name);
     return this.#writeIf(
       sql`update baton_clients set name_key = ${key}, revision = ${revision}, terms = ${JSON.stringify(terms)}
         where id = ${id} and revision = ${revision - 1}
           and not exists (select 1 from baton_clients where name_key = ${key} and id <> ${id})`,
+      messages,
     );
   }
 
-  delete({ id, revision }: Client): Promise<boolean> {
-    return this.#writeIf(sql`delete from baton_clients where id = ${id} and revision = ${revision}`);
+  delete({ id, revision }: Client, messages?: readonly Message[]): Promise<boolean> {
+    return this.#writeIf(sql`delete from baton_clients where id = ${id} and revision = ${revision}`, messages);
   }
 
   async #select(clauses: Sql): Promise<Client[]> {
@@ -45,7 +49,11 @@ export class SqlClientStore implements ClientStore {
     return rows.map(({ id, revision, terms }) => ({ ...JSON.parse(terms), id, revision }));
   }
 
-  async #writeIf(statement: Sql): Promise<boolean> {
-    return (await this.#database.write(sql`${statement} returning id`)).length === 1;
+  async #writeIf(statement: Sql, messages: readonly Message[] = []): Promise<boolean> {
+    const after = withMessages(messages);
+    const rows = await this.#database.write(
+      ...this.#database.dialect.compound(() => sql`${statement} returning id`, { after }),
+    );
+    return rows.length === 1;
   }
 }

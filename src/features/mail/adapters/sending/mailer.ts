@@ -20,7 +20,7 @@ export function createMailer(settings: Settings, texts: readonly FeatureTexts[])
   const from = { name: branding.productName, ...mailFrom };
   const transport: SendMail = sendMail ?? (async (mail) => {
     const { sendBySmtp, saveAsFile } = await import("./nodemailer.ts");
-    await (smtpUrl ? sendBySmtp({ ...mail, from }, smtpUrl) : saveAsFile({ ...mail, from }, mailDir!));
+    await (smtpUrl ? sendBySmtp({ ...mail, from }, smtpUrl, settings.issuer) : saveAsFile({ ...mail, from }, mailDir!));
   });
   return {
     isUnlimited: (type) => wordingOf(type, "en", texts).isUnlimited === true,

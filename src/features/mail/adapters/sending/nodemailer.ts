@@ -12,9 +12,18 @@ const STEP_TIMEOUT_MS = 10_000;
 
 type Addressed = Mail & { from: { name: string; address: string } };
 
-export async function sendBySmtp(mail: Addressed, target: SmtpTarget): Promise<void> {
+/**
+ * What a refusal says when it is about the sender or their account, which may yet be mended: a status of RFC 3463 for a
+ * bad sender, a sending limit or failed authentication, or the words of those who give none, as Amazon SES does.
+ */
+const ABOUT_SENDER =
+  /\b5\.(1\.[78]|4\.5|2\.252|7\.(0|8|2[0-7]|60|515))\b|not verified|unverified|\b(sender|from)[ -](address|domain|identity)|(daily|sending|relay)\b.{0,30}\b(quota|limit|paused|suspended)|access denied: user|not authori[sz]ed to (send|perform)/i;
+
+/** `issuer` gives the name to greet with. nodemailer's own, in a container, is [127.0.0.1], which some relays refuse. */
+export async function sendBySmtp(mail: Addressed, target: SmtpTarget, issuer?: string): Promise<void> {
   const { host, port, implicitTls: secure, isLoopback, auth, caFile } = target;
   const transport = createTransport({
+    name: issuer && greetingName(new URL(issuer).hostname),
     host,
     port,
     secure,
@@ -29,13 +38,19 @@ export async function sendBySmtp(mail: Addressed, target: SmtpTarget): Promise<v
   });
   await transport.sendMail(optionsOf(mail)).catch((error: Error & { responseCode?: number; command?: string }) => {
     // A 5xx to the login or the sender is about the settings, which may yet be mended. Postfix gives those at RCPT TO.
-    const isAboutSettings = error.responseCode === 530 ||
+    const isAboutSettings = error.responseCode === 530 || ABOUT_SENDER.test(error.message) ||
       (error.command === "RCPT TO" && /\b5\.7\.\d/.test(error.message));
     const isForGood = !isAboutSettings && (error.responseCode ?? 0) >= 500 &&
       /^(RCPT TO|DATA)$/.test(error.command ?? "");
     const message = withoutPassword(describeError(error), auth);
     throw isForGood ? new Undeliverable(message) : new Error(message);
   });
+}
+
+/** RFC 5321 section 4.1.3. */
+function greetingName(hostname: string): string {
+  if (hostname.startsWith("[")) return `[IPv6:${hostname.slice(1)}`;
+  return /^[\d.]+$/.test(hostname) ? `[${hostname}]` : hostname;
 }
 
 /** A server may quote the login that it refuses, decoded or as AUTH PLAIN and AUTH LOGIN sent it. */

@@ -38,6 +38,7 @@ export const MAIL_TEXT: Record<Language, MailText> = {
         lead: (product, name) => `The password of ${name} at ${product} has been changed.`,
       },
       password_removed: {
+        isUnlimited: true,
         subject: (product) => `The password of your ${product} account was removed`,
         lead: (product, name) =>
           `${name} at ${product} no longer has a password, and logs in another way. Your account page lists the ways.`,
@@ -86,6 +87,7 @@ export const MAIL_TEXT: Record<Language, MailText> = {
         lead: (product, name) => `${product}에서 ${name} 님의 비밀번호가 변경되었습니다.`,
       },
       password_removed: {
+        isUnlimited: true,
         subject: (product) => `${product} 계정의 비밀번호가 삭제되었습니다`,
         lead: (product, name) =>
           `${product}에서 ${name} 님의 비밀번호가 삭제되었습니다. 로그인할 수 있는 다른 방법은 계정 페이지에서 확인하세요.`,

@@ -1,0 +1,53 @@
+import { clearInterval, setInterval } from "node:timers";
+import { describeError } from "./adapters/log/logger.ts";
+import { deleteRevoked, sweep } from "./application/sessions/sweep.ts";
+import type { Composition } from "./compose.ts";
+import type { Storage } from "./storage.ts";
+
+const SWEEP_EVERY_MS = 60_000;
+/** How soon a sweep that was put off follows the next request. */
+const TICK_MS = 10_000;
+
+/**
+ * Sweeps now, and every minute while requests come in. A quiet instance only reads the revocation log. Correctness needs
+ * neither, so an instance that sleeps loses nothing. Gives the function that stops it.
+ */
+export function startUpkeep(
+  { ports, settings, features, logger, outboxWorker }: Composition,
+  storage: Storage,
+): () => Promise<void> {
+  let cursor: string | null = null;
+  let [sweptAt, readAt] = [-Infinity, -Infinity];
+  let running: Promise<void> | undefined;
+  let stopped = false;
+  const chores = features.flatMap((feature) =>
+    feature.upkeep?.(ports, { settings, logger, isStopped: () => stopped }) ?? []
+  );
+
+  async function tend(): Promise<void> {
+    const [now, isFirst] = [performance.now(), cursor === null];
+    if (now - sweptAt >= SWEEP_EVERY_MS && !outboxWorker.isQuiet) {
+      sweptAt = readAt = now;
+      cursor = await sweep(ports, cursor);
+      if (isFirst) { for (const warning of await storage.warnings()) logger.log("warn", warning); }
+      await Promise.all(chores.map((chore) => chore().catch(warn)));
+    } else if (now - readAt >= SWEEP_EVERY_MS && !isFirst) {
+      readAt = now;
+      cursor = await deleteRevoked(ports, cursor);
+    }
+  }
+  function warn(error: unknown): void {
+    if (!stopped) logger.log("warn", "sweep failed", { cause: describeError(error) });
+  }
+  function tick(): void {
+    running ??= tend().catch(warn).finally(() => running = undefined);
+  }
+
+  tick();
+  const timer = setInterval(tick, TICK_MS).unref();
+  return async () => {
+    stopped = true;
+    clearInterval(timer);
+    await running;
+  };
+}
