@@ -25,11 +25,13 @@ export interface RefreshRequest {
 }
 
 export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest): Promise<IssuedTokens> {
-  const { users, sessions, revocations, policy } = ports;
+  const { users, sessions, revocations, signer, policy } = ports;
   const { app } = request;
   const issue = app?.issue ?? issueTokens;
   await revocations.ensureFresh();
   const now = ports.clock.now();
+  // "Log everyone out" replaces the key after it has changed the users, so a new key must not sign for an older read.
+  const { keyId } = signer;
 
   const found = await findTokenSession(ports, request.refreshToken, app?.clientId);
   if (found.status !== "found") throw refuse(ports, "invalid");
@@ -46,14 +48,18 @@ export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest)
     case "recovered_late": {
       // Signed first: once the old token is spent, nothing may fail.
       const tokens = await issue(ports, { session: decision.next, user: decision.user, now });
+      if (signer.keyId !== keyId) return rotateRefresh(ports, request);
       const won = isUnchanged(session, decision.next) || await sessions.replace(decision.next, session.generation);
       if (!won) return rotateRefresh(ports, request);
       ports.monitor.rotation(decision.outcome);
       return tokens;
     }
-    case "replayed":
+    case "replayed": {
+      const tokens = await issue(ports, { session, user: decision.user, now });
+      if (signer.keyId !== keyId) return rotateRefresh(ports, request);
       ports.monitor.rotation(decision.outcome);
-      return issue(ports, { session, user: decision.user, now });
+      return tokens;
+    }
     case "reused":
       await endStolenSession(ports, session, { user: decision.user, caller: request.caller });
       throw refuse(ports, decision.outcome);

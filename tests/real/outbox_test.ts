@@ -6,7 +6,7 @@ import { ok, PASSWORD, refused } from "../support/api.ts";
 import { DAY, MINUTE, SECOND } from "../support/instance.ts";
 import { startSmtp } from "../support/mail.ts";
 import { startPostgres } from "../support/postgres.ts";
-import { eventually, tempDirectory } from "../support/process.ts";
+import { eventually, sleep, tempDirectory } from "../support/process.ts";
 import { testWith } from "../support/programs.ts";
 import { baton, SECRET, SERVICE_KEY, startService } from "../support/service.ts";
 import { Visitor } from "../support/visitor.ts";

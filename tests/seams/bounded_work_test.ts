@@ -4,9 +4,10 @@ import { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
 import { SqlAuditLog } from "../../src/adapters/sql/audit_log.ts";
 import { editUser } from "../../src/application/accounts/edit_profile.ts";
 import { setRoles, userNamed } from "../../src/application/accounts/manage_users.ts";
-import { changedUser } from "../../src/domain/accounts/user.ts";
+import { changedUser, type User } from "../../src/domain/accounts/user.ts";
 import { operator } from "../../src/domain/caller.ts";
 import { unavailable } from "../../src/domain/errors.ts";
+import { SqliteNameSorter } from "../../src/features/transfer/adapters/stores/name_sorter.ts";
 import { exportUsers } from "../../src/features/transfer/application/export_users.ts";
 import { allMemoryStores } from "../../src/memory_storage.ts";
 import { aSession, atOnce, aUser } from "../contracts/fixtures.ts";
@@ -143,11 +144,21 @@ Deno.test("an export has each user once, though they are renamed meanwhile", asy
   const { ports, stores } = await instance();
   const users = Array.from({ length: 1500 }, (_, index) => aUser({ username: `m${String(index).padStart(4, "0")}` }));
   for (const user of users) await stores.users.create(user);
-  const seen: string[] = [];
-  await exportUsers(ports, async (page) => {
-    seen.push(...page.map(({ id }) => id));
+  const seen: User[] = [];
+  const listById = stores.users.listById.bind(stores.users);
+  stores.users.listById = async (query) => {
+    const page = await listById(query);
     await stores.users.replace(changedUser(users[0], { username: "zz" }));
     await stores.users.replace(changedUser(users[1499], { username: "aa" }));
-  }, operator("cli"));
-  assert.deepEqual(seen.sort(), users.map(({ id }) => id).sort());
+    return page;
+  };
+  using sorter = new SqliteNameSorter(new AbortController().signal);
+  await exportUsers(
+    { ...ports, users: stores.users, sorter },
+    (page) => Promise.resolve(void seen.push(...page)),
+    operator("cli"),
+  );
+  assert.deepEqual(seen.map(({ id }) => id).sort(), users.map(({ id }) => id).sort());
+  const names = seen.map(({ username }) => username);
+  assert.deepEqual(names, names.toSorted());
 });

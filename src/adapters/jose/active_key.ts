@@ -20,6 +20,10 @@ export class ActiveKey {
     this.#parts = parts;
   }
 
+  get id(): string | undefined {
+    return this.#opened?.id;
+  }
+
   async sign(type: string, payload: object): Promise<string> {
     const { keys } = this.#parts;
     if (!keys.freshness.isWithin(SIGNER_STALENESS_MS)) await keys.freshness.ensure(SIGNER_STALENESS_MS);

@@ -12,6 +12,10 @@ export class JoseSigner implements AccessTokenSigner {
     this.#scope = scope;
   }
 
+  get keyId(): string | undefined {
+    return this.#key.id;
+  }
+
   sign(claims: AccessClaims): Promise<string> {
     return this.#key.sign(TOKEN_TYPE, toPayload(claims, this.#scope));
   }

@@ -1,4 +1,5 @@
 import type { Backlog, OutboxStore, Queue } from "../../application/ports/outbox_store.ts";
+import { FOLLOW_UP } from "../../domain/outbox/follow_up.ts";
 import { KEEP_FAILED_MS, type Message } from "../../domain/outbox/message.ts";
 
 export class MemoryOutboxStore implements OutboxStore {
@@ -63,7 +64,9 @@ export class MemoryOutboxStore implements OutboxStore {
   }
 
   sweep(now: number): void {
-    for (const { id, createdAt } of this.#all()) if (createdAt <= now - KEEP_FAILED_MS) this.#byId.delete(id);
+    for (const { id, kind, createdAt } of this.#all()) {
+      if (kind !== FOLLOW_UP && createdAt <= now - KEEP_FAILED_MS) this.#byId.delete(id);
+    }
   }
 
   #update(id: string, fields: Partial<Message>): Promise<void> {

@@ -1,6 +1,7 @@
 import sql, { raw, type Sql } from "sql-template-tag";
 import type { Housekeeping, SweepTimes } from "../../application/ports/housekeeping.ts";
 import { unavailable } from "../../domain/errors.ts";
+import { FOLLOW_UP } from "../../domain/outbox/follow_up.ts";
 import { KEEP_FAILED_MS } from "../../domain/outbox/message.ts";
 import type { Database } from "./database.ts";
 
@@ -23,7 +24,7 @@ export class SqlHousekeeping implements Housekeeping {
     await this.#deleteWhere("baton_throttles", sql`ends_at <= ${now}`);
     await this.#deleteWhere("baton_audit", sql`at < ${auditBefore}`);
     await this.#deleteWhere("baton_tickets", sql`expires_at <= ${now}`);
-    await this.#deleteWhere("baton_outbox", sql`created_at <= ${now - KEEP_FAILED_MS}`);
+    await this.#deleteWhere("baton_outbox", sql`created_at <= ${now - KEEP_FAILED_MS} and kind <> ${FOLLOW_UP}`);
   }
 
   /** Only a real commit meets a full disk or a standby that never answers. /readyz is public, so those are spaced. */

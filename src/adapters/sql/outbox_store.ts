@@ -38,7 +38,16 @@ export class SqlOutboxStore implements OutboxStore {
 
   async queues(): Promise<(Queue & { dueAt: number })[]> {
     const rows = await this.#database.read<Queue & { dueAt: number }>(
-      sql`select kind, receiver, min(due_at) as "dueAt" from baton_outbox where due_at is not null group by kind, receiver`,
+      // One seek in the index for each queue, however long it is.
+      sql`with recursive queues (kind, receiver) as (
+          select * from (select kind, receiver from baton_outbox order by kind, receiver limit 1) as head
+          union all
+          select o.kind, o.receiver from queues q join baton_outbox o on o.id = coalesce(
+            (select id from baton_outbox where kind = q.kind and receiver > q.receiver order by kind, receiver limit 1),
+            (select id from baton_outbox where kind > q.kind order by kind, receiver limit 1)))
+        select * from (select kind, receiver,
+          (select min(due_at) from baton_outbox where kind = q.kind and receiver = q.receiver) as "dueAt" from queues q
+        ) as found where "dueAt" is not null`,
     );
     return rows.map((row) => ({ ...row }));
   }

@@ -32,15 +32,14 @@ export async function startSession(
   const fields = { ...caller, ...stay, id: crypto.randomId(), salt: crypto.randomId() };
   const session = newSession(fields, { user, now, policy, proof });
   const { tokens, live } = await tryStoring(ports, session, async () => {
+    // Signed first, so that the key which "log everyone out" makes cannot sign for a version that it has ended.
+    const tokens = await issueTokens(ports, { session, user, now });
     // A change of the user either comes after this read and finds the session, or comes before and shows here.
     const current = await users.findById(user.id);
     if (!current || !mayUse(current, session, policy)) {
       throw current?.enabled === false ? accountDisabled() : invalidCredentials();
     }
-    return {
-      tokens: await issueTokens(ports, { session, user: current, now }),
-      live: await liveSessions(ports, current),
-    };
+    return { tokens, live: await liveSessions(ports, current) };
   });
 
   // Sessions that existed before this login go first, so that a new login never loses to an old one.

@@ -16,7 +16,7 @@ const LEASE_MARGIN_MS = 2000;
 export interface Sender {
   /** `send` settles within this time. */
   timeoutMs: number;
-  /** In place of a wait that grows with each try. */
+  /** In place of a wait that grows with each try. Such a message is never given up. */
   retryAfterMs?: number;
   send(payload: never, message: Message): Promise<void>;
 }
@@ -62,9 +62,9 @@ function retryTime(
   message: Message,
   { error, sender, now }: { error: unknown; sender: Sender; now: number },
 ): number | null {
+  if (sender.retryAfterMs !== undefined) return now + sender.retryAfterMs;
   const usual = error instanceof Undeliverable ? null : nextTry(message, now);
   if (usual === null) return null;
-  if (sender.retryAfterMs !== undefined) return now + sender.retryAfterMs;
   return error instanceof Postponed
     ? Math.max(usual, Math.min(error.notBefore, message.createdAt + RETRY_FOR_MS))
     : usual;

@@ -3,6 +3,8 @@ import type { AccessClaims } from "../../domain/sessions/access_token.ts";
 import type { RevocationIds } from "../../domain/sessions/revocation.ts";
 
 export interface AccessTokenSigner {
+  /** Of the key that has signed last. */
+  readonly keyId: string | undefined;
   /** Fails with `unavailable` if it cannot tell which key is active. */
   sign(claims: AccessClaims): Promise<string>;
 }

@@ -60,7 +60,7 @@ export interface SessionDependents {
   outlivesBrowser(grant: Grant): boolean;
   /** These grants have ended, or their browser has. It is called before they are deleted, and may be called again. */
   loggedOut(grants: readonly EndedSession[]): Promise<void>;
-  /** Every session that these users had, as they are given here, has ended. */
+  /** Every session from before these users' security versions has ended. */
   usersLoggedOut(users: readonly User[]): Promise<void>;
 }
 

@@ -1,4 +1,4 @@
-import { type Cause, type EndedSession, type FollowUp, isOutdated } from "../../domain/outbox/follow_up.ts";
+import { type EndedSession, type FollowUp, isOutdated } from "../../domain/outbox/follow_up.ts";
 import { tokenRevocation } from "../../domain/sessions/revocation.ts";
 import type { Session } from "../../domain/sessions/session.ts";
 import type { Needs } from "../ports/ports.ts";
@@ -16,7 +16,7 @@ export async function carryOutEnding(ports: EndingPorts, followUp: FollowUp): Pr
   const userId = outdated?.userId ?? named.find(({ grant }) => !grant)?.userId;
   const stored = userId === undefined ? [] : await ports.sessions.listByUser(userId);
   const found = outdated ? stored.filter((session) => isOutdated(session, outdated, at)) : [];
-  const following = sessionsFollowing([...named, ...found], stored, cause);
+  const following = sessionsFollowing([...named, ...found], stored, followUp);
 
   // Before these are revoked, since the sweep may delete them from then on.
   const grants = [...following, ...named, ...found].filter(({ grant }) => grant);
@@ -38,11 +38,15 @@ export async function carryOutEnding(ports: EndingPorts, followUp: FollowUp): Pr
 function sessionsFollowing(
   ended: readonly EndedSession[],
   stored: readonly Session[],
-  cause: Cause | undefined,
+  { cause, at }: FollowUp,
 ): Session[] {
   const endedIds = new Set(ended.map(({ id }) => id));
   const browsers = browsersOf(ended);
-  const related = stored.filter(({ id, browserId }) => browsers.has(browserId) && !endedIds.has(id));
+  // A browser that was answered 503 may have logged in again before this is carried out.
+  const isLater = ({ createdAt }: Session): boolean => cause !== undefined && createdAt > at;
+  const returned = browsersOf(stored.filter(isLater));
+  const related = stored.filter((one) => browsers.has(one.browserId) && !endedIds.has(one.id))
+    .filter((one) => !isLater(one) || !returned.has(one.browserId));
   const withTwin = browsersOf(related);
   return related.filter(({ browserId }) => cause || !withTwin.has(browserId));
 }

@@ -30,8 +30,17 @@ export interface FollowUp {
   /** Keys of the identity store that a user no longer holds. */
   readonly released?: { readonly userId: string; readonly keys: readonly string[] };
   readonly records?: readonly AuditEvent[];
-  /** Logging everyone out has got as far as the user with this id. */
-  readonly everyone?: { readonly after: string; readonly caller: Caller };
+  readonly everyone?: EveryoneProgress;
+}
+
+/** How far logging everyone out has got. */
+export interface EveryoneProgress {
+  readonly step: "versions" | "keys" | "sessions";
+  /** The id of the last user whom this step has dealt with. */
+  readonly after: string;
+  /** The signing keys that were in use once every version had been raised. */
+  readonly keyIds?: readonly string[];
+  readonly caller: Caller;
 }
 
 /** Which of a user's sessions a change has ended. */

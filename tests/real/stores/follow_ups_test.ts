@@ -6,7 +6,7 @@ import { addApp } from "../../features/apps/support.ts";
 import { ADMIN_KEY, AS_ADMIN, NEW_PASSWORD } from "../../features/mail/support.ts";
 import { ok, refused } from "../../support/api.ts";
 import { instanceOn } from "../../support/instance.ts";
-import { eventually, tempDirectory } from "../../support/process.ts";
+import { eventually, sleep, tempDirectory } from "../../support/process.ts";
 import { testWith } from "../../support/programs.ts";
 import { startRedis } from "../../support/redis.ts";
 import { startService } from "../../support/service.ts";

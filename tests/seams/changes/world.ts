@@ -64,6 +64,13 @@ export class World {
       const { claims, keyId } = JSON.parse(token);
       return { claims, notBefore: 0, revokedBy: revocationIds(claims, keyId), keyState: "active" };
     };
+    const signer = {
+      keyId: undefined as string | undefined,
+      sign: async (claims: object) => {
+        signer.keyId = activeKey(await this.stores.keys.list(), clock.now())!.id;
+        return JSON.stringify({ claims, keyId: signer.keyId });
+      },
+    };
     const ports: AllPorts = {
       ...composed,
       ...stores,
@@ -71,10 +78,7 @@ export class World {
       revocations: new RevocationCopy(stores.revocationLog, clock, { stalenessMs: 1000 }),
       outboxWorker: { kinds: composed.outboxWorker.kinds, wake() {}, noteActivity() {} },
       monitor: { rotation() {}, auditFailed() {}, deliveryFailed() {} },
-      signer: {
-        sign: async (claims: object) =>
-          JSON.stringify({ claims, keyId: activeKey(await this.stores.keys.list(), clock.now())!.id }),
-      },
+      signer,
       verifier: { verify: (token: string) => Promise.resolve(token.startsWith("{") ? verify(token) : null) },
       idTokens: { sign: () => Promise.resolve("an ID token") },
       vault: {

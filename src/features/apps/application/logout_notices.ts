@@ -19,7 +19,7 @@ export function appsAsDependents(ports: NoticePorts & Needs<"sessions">): Sessio
       if (!await hasListeners(ports)) return;
       const versions = new Map(users.map(({ id, securityVersion }) => [id, securityVersion]));
       const stored = await ports.sessions.listByUsers([...versions.keys()]);
-      await tellApps(ports, stored.filter((one) => one.grant && one.securityVersion <= versions.get(one.userId)!));
+      await tellApps(ports, stored.filter((one) => one.grant && one.securityVersion < versions.get(one.userId)!));
     },
   };
 }

@@ -6,25 +6,39 @@ import type { TransferAuditType } from "../domain/audit_types.ts";
 
 const PAGE_SIZE = 1000;
 
-/** Hands every user to `write`, a page at a time in the order of their ids, and gives their number. */
+/** Keeps users outside memory. */
+export interface NameSorter {
+  add(users: readonly User[]): void;
+  /** In the order of `usernameKey`. */
+  pages(size: number): Iterable<User[]>;
+}
+
+/**
+ * Hands every user to `write`, a page at a time in the order of their names, and gives their number. They are read by id,
+ * so that a rename meanwhile can neither hide nor repeat one.
+ */
 export async function exportUsers(
-  ports: Needs<"users"> & AuditPorts,
+  ports: Needs<"users"> & AuditPorts & { sorter: NameSorter },
   write: (users: readonly User[]) => Promise<void>,
   caller: Caller,
 ): Promise<number> {
+  for (let after: string | undefined = ""; after !== undefined;) {
+    const users: User[] = await ports.users.listById({ after, limit: PAGE_SIZE });
+    ports.sorter.add(users);
+    after = users[PAGE_SIZE - 1]?.id;
+  }
   let count = 0;
-  let cursor: string | null = "";
+  let isWhole = false;
   try {
-    while (cursor !== null) {
-      const users: User[] = await ports.users.listById({ after: cursor, limit: PAGE_SIZE });
+    for (const users of ports.sorter.pages(PAGE_SIZE)) {
       count += users.length;
       await write(users);
-      cursor = users.length === PAGE_SIZE ? users[PAGE_SIZE - 1].id : null;
     }
+    isWhole = true;
   } finally {
     // Hashes have left the store even if the export broke off.
-    const detail = cursor === null ? `${count} exported` : `broke off after at most ${count}`;
-    if (cursor === null || count > 0) await recordAudit<TransferAuditType>(ports, "users_exported", { caller, detail });
+    const detail = isWhole ? `${count} exported` : `broke off after at most ${count}`;
+    if (isWhole || count > 0) await recordAudit<TransferAuditType>(ports, "users_exported", { caller, detail });
   }
   return count;
 }

@@ -5,6 +5,7 @@ import type { Output } from "../../../../adapters/cli/output.ts";
 import { privateStdout, type Write, writePrivateFile } from "../../../../adapters/cli/private_file.ts";
 import { exportUsers } from "../../application/export_users.ts";
 import { EXPORT_FORMATS } from "../files/format_users.ts";
+import { SqliteNameSorter } from "../stores/name_sorter.ts";
 
 export interface ExportOptions {
   format?: keyof typeof EXPORT_FORMATS;
@@ -20,9 +21,10 @@ export async function runExport(
   const format = EXPORT_FORMATS[options.format ?? (/\.csv$/i.test(path) ? "csv" : "jsonl")];
   using stop = interruption("Interrupted. The export is not complete.");
 
+  using sorter = new SqliteNameSorter(stop.signal);
   async function fill(write: Write): Promise<number> {
     await write(format.header);
-    return exportUsers(ports, (users) => {
+    return exportUsers({ ...ports, sorter }, (users) => {
       stop.signal.throwIfAborted();
       return write(format.rows(users));
     }, CLI);

@@ -1,9 +1,9 @@
 import { DatabaseSync } from "node:sqlite";
 import { emailKey } from "../../../../domain/accounts/email.ts";
-import { EMPTY_PROFILE, type Profile } from "../../../../domain/accounts/profile.ts";
-import type { User } from "../../../../domain/accounts/user.ts";
+import { EMPTY_PROFILE } from "../../../../domain/accounts/profile.ts";
 import { usernameKey } from "../../../../domain/accounts/username.ts";
 import { IMPORT_BATCH_SIZE, type Spool, type StagedUser } from "../../application/user_imports.ts";
+import { guarded, withoutDefaults } from "./temporary_file.ts";
 
 const SAMPLES = 1000;
 
@@ -71,23 +71,5 @@ export class SqliteSpool implements Spool, Disposable {
       { length: slices - 1 },
       (_, index) => String(sample[Math.floor(sample.length * (index + 1) / slices)].value),
     );
-  }
-}
-
-function withoutDefaults(user: User): Partial<User> {
-  const set: Record<string, unknown> = {};
-  for (const field in user) {
-    if (user[field as keyof User] !== EMPTY_PROFILE[field as keyof Profile]) set[field] = user[field as keyof User];
-  }
-  return set;
-}
-
-function guarded(work: () => void): void {
-  try {
-    work();
-  } catch (cause) {
-    throw new Error("The import's temporary file cannot be written. Set SQLITE_TMPDIR to a folder with room for it.", {
-      cause,
-    });
   }
 }
