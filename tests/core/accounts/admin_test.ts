@@ -125,14 +125,14 @@ Deno.test("two admins cannot remove each other at once", async () => {
   const bothChecked = Promise.withResolvers<void>();
   let writers = 0;
   const held = intercepted(stores, (call) => {
-    if (call === "users.replace") return ++writers === 2 ? bothChecked.resolve() : bothChecked.promise;
+    if (call === "users.delete") return ++writers === 2 ? bothChecked.resolve() : bothChecked.promise;
   });
   const { api } = await coreInstance({ roles }, { clock, stores: held });
   const replies = await Promise.all([
     api.call("DELETE", "/admin/users/other", { token: root.accessToken }),
     api.call("DELETE", "/admin/users/root", { token: other.accessToken }),
   ]);
-  assert.deepEqual(replies.map(({ status }) => status).sort(), [204, 409]);
+  assert.deepEqual([writers, ...replies.map(({ status }) => status).sort()], [2, 204, 409]);
 });
 
 Deno.test("users are searched, paged and addressed by name, and show no hash", async () => {
