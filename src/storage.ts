@@ -1,5 +1,6 @@
 import type { Settings } from "./adapters/settings/settings.ts";
 import type { Database } from "./adapters/sql/database.ts";
+import { addressClashes } from "./adapters/sql/email_keys.ts";
 import { type MigratedDatabase, migrateOnFirstUse } from "./adapters/sql/migrate.ts";
 import { createSqlStores } from "./adapters/sql/stores.ts";
 import type { Clock } from "./application/ports/clock.ts";
@@ -38,7 +39,8 @@ export async function openStorage(
   const opened = await openDatabase(settings, timeouts);
   const { database, description: name } = opened;
   const stores = sqlStores(database, clock);
-  const storage = { ...opened, stores, close: database.close };
+  const warnings = async (): Promise<string[]> => [...await opened.warnings(), ...await addressClashes(database)];
+  const storage = { ...opened, stores, warnings, close: database.close };
   if (!settings.redisUrl) return storage;
 
   const { RedisConnection } = await import("./adapters/redis/connection.ts");
@@ -49,7 +51,7 @@ export async function openStorage(
     ...storage,
     stores: withRedis(stores, redis, { clock, prefix: settings.redisPrefix }),
     description: `${name} for users, Redis (${settings.redisUrl.mode}) for sessions`,
-    warnings: async () => [...await opened.warnings(), ...await redisWarnings(redis, settings.redisPrefix)],
+    warnings: async () => [...await warnings(), ...await redisWarnings(redis, settings.redisPrefix)],
     close() {
       redis.close();
       return database.close();

@@ -1,4 +1,5 @@
-import type { IssuedTokens, Principal } from "../domain/sessions/access_token.ts";
+import { BatonError } from "../domain/errors.ts";
+import type { AccessClaims, IssuedTokens, Principal } from "../domain/sessions/access_token.ts";
 import { parseRefreshToken } from "../domain/sessions/refresh_token.ts";
 import { checkAccessToken, type CheckPorts, refusalFor, type TokenCheck } from "./sessions/check_access_token.ts";
 
@@ -12,6 +13,8 @@ export interface Renewal {
   refreshToken: string;
   /** Browsers drop the access cookie when it expires, so there the refresh token has to do alone. */
   standsAlone: boolean;
+  /** The new access token will take the old one's place, so it is worth getting before that expires. */
+  isEager?: boolean;
   /** Spends the refresh token, in this process or at a remote Baton. */
   rotate(): Promise<IssuedTokens>;
 }
@@ -23,9 +26,13 @@ export interface Authenticated {
 }
 
 export async function authenticate(ports: CheckPorts, { accessToken, renewal }: Credentials): Promise<Authenticated> {
-  // 1. A valid access token is let in.
+  // 1. A valid access token is let in. One that is outdated is renewed if that works, and is still valid if not.
   const check = await checkAccessToken(ports, accessToken);
-  if (check.status === "valid") return { principal: check.claims.principal };
+  if (check.status === "valid") {
+    const isDue = renewal?.isEager && ports.revocations.isOutdated(check.claims) && isOfSession(renewal, check.claims);
+    const renewed = isDue ? await renewal.rotate().catch(unlessEnded) : undefined;
+    return renewed ? { principal: renewed.principal, renewed } : { principal: check.claims.principal };
+  }
 
   // 2. An expired one is renewed in passing.
   if (renewal && mayRenew(check, renewal)) {
@@ -37,9 +44,17 @@ export async function authenticate(ports: CheckPorts, { accessToken, renewal }: 
   throw refusalFor(check.status);
 }
 
-function mayRenew(check: TokenCheck, { refreshToken, standsAlone }: Renewal): boolean {
-  if (check.status === "missing") return standsAlone;
+function mayRenew(check: TokenCheck, renewal: Renewal): boolean {
+  if (check.status === "missing") return renewal.standsAlone;
   // Revoking a key logs no one out: it is the refresh token that vouches for the renewal.
   if (check.status !== "expired" && check.status !== "premature" && check.status !== "key_revoked") return false;
-  return parseRefreshToken(refreshToken)?.sessionId === check.claims.principal.sessionId;
+  return isOfSession(renewal, check.claims);
+}
+
+function isOfSession({ refreshToken }: Renewal, { principal }: AccessClaims): boolean {
+  return parseRefreshToken(refreshToken)?.sessionId === principal.sessionId;
+}
+
+function unlessEnded(error: unknown): undefined {
+  if (!(error instanceof BatonError) || error.code === "refresh_token_reused") throw error;
 }

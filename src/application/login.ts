@@ -1,10 +1,11 @@
-import { changedUser, type User } from "../domain/accounts/user.ts";
+import { changedUser, UnverifiedAddress, type User } from "../domain/accounts/user.ts";
 import { usernameKey } from "../domain/accounts/username.ts";
 import { hasCode } from "../domain/errors.ts";
+import { isWaiting } from "../domain/gate/gate.ts";
 import { NO_WAY_IDS, PASSWORD_ALONE } from "../domain/gate/proof.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
 import { checkPassword, type PasswordPorts } from "./accounts/check_password.ts";
-import { userWithEmail } from "./accounts/find_user.ts";
+import { usersWithEmail, userWithEmail } from "./accounts/find_user.ts";
 import { type Arrival, completeLogin, type GatePorts } from "./gate/pass_gate.ts";
 import type { Needs } from "./ports/ports.ts";
 
@@ -15,16 +16,19 @@ export interface LoginRequest extends Arrival {
 
 export async function login(
   ports: PasswordPorts & GatePorts,
-  { username, password, earlierRefreshTokens, caller }: LoginRequest,
+  { username, password, ...arrival }: LoginRequest,
 ): Promise<IssuedTokens> {
+  const { caller } = arrival;
   const named = await ports.users.findByKey(usernameKey(username));
-  const byEmail = (): Promise<User | null> => userWithEmail(ports, username);
   // A name comes first, but registering someone's address as a name must not lock them out. Guesses are counted by what
   // was typed, since a count that a name shared with its address would show that they belong together.
-  const guess = named ? { user: named, otherwise: byEmail } : { user: await byEmail() };
-  const user = await checkPassword(ports, { ...guess, username, password, caller });
+  const [first = null, second = null] = named ? [named] : await usersWithEmail(ports, username);
+  const otherwise = async (): Promise<User | null> => named ? await userWithEmail(ports, username) : second;
+  const user = await checkPassword(ports, { user: first, otherwise, username, password, caller });
+  // An account that waits for its link goes on to the gate, which sends it again.
+  if (!named && !user.emailVerified && !isWaiting(user, ports.policy)) throw new UnverifiedAddress();
   await upgradeHash(ports, user, { password, caller });
-  return completeLogin(ports, user, { methods: PASSWORD_ALONE, wayIds: NO_WAY_IDS, earlierRefreshTokens, caller });
+  return completeLogin(ports, user, { ...arrival, methods: PASSWORD_ALONE, wayIds: NO_WAY_IDS });
 }
 
 /** If the hash queue is full or the user has changed meanwhile, the next login tries again. */

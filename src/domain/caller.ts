@@ -5,10 +5,18 @@ export interface Caller {
   readonly userAgent: string | null;
   /** As the header has it. */
   readonly acceptLanguage?: string | null;
+  /** Of a visitor to the pages, for a link that is mailed to them on the way. */
+  readonly purpose?: LinkPurpose;
   /** For the audit trail; see `AuditEvent.actor`. */
   readonly actor: string | null;
   /** Someone with the server's own settings, who may do what HTTP refuses, such as removing the last admin. */
   readonly operator: boolean;
+}
+
+/** Where a visit was going, and the languages that it asked for beyond its browser's. */
+export interface LinkPurpose {
+  readonly returnTo?: string;
+  readonly languages?: string;
 }
 
 declare const ADMINISTERS: unique symbol;

@@ -9,6 +9,7 @@ import { guarded } from "../features/factors/support.ts";
 import { ADA, AS_ADMIN, NEW_PASSWORD } from "../features/mail/support.ts";
 import { ok, PASSWORD, refused, type Reply } from "../support/api.ts";
 import { intercepted, MINUTE } from "../support/instance.ts";
+import { Visitor } from "../support/visitor.ts";
 
 const FORM = { Origin: "http://localhost:8000" };
 
@@ -54,8 +55,8 @@ Deno.test("no way in opens a session on too little proof, under any policy and i
     await expect(byPassword, () => api.login(name));
     await expect(byPassword, () => api.login(email));
     await expect(byPassword, () => form("login", credentials));
-    await expect(byPassword, () => form("signup", { ...credentials, email }));
-    await expect(byPassword, () => form("password", { username: name, newPassword: PASSWORD }));
+    await expect(false, () => form("signup", { ...credentials, email }));
+    await expect(false, () => form("password", { username: name, newPassword: PASSWORD }));
     await expect(enabled && hasPasskey, () => usePasskey(key));
     await expect(false, () => usePasskey(key, { flags: FLAGS.present }));
     await expect(false, () => form("second-factor", { code: "123456" }));
@@ -223,11 +224,11 @@ Deno.test("a page whose secret is no longer good says so, and shows a new one", 
   const form = { username: "alice", password: PASSWORD };
   const demanding = await guarded({ requireMfa: "all" });
   await demanding.api.signup("alice");
-  const post = (path: string, form: Record<string, string>) =>
-    demanding.api.call("POST", path, { form, headers: FORM });
-  const ticket = /bt1\.[\w-]+/.exec((await post("/account/login", form)).text)![0];
-  await post("/account/login", form);
-  assert.match((await post("/account/second-factor", { ticket, code: "123456" })).text, /scan this code instead/);
+  const [first, second] = [new Visitor(demanding.api), new Visitor(demanding.api)];
+  const page = await first.go("/account/login", form);
+  await second.go("/account/login", form);
+  const ticket = /bt1\.[\w-]+/.exec(page.text)![0];
+  assert.match((await first.go("/account/second-factor", { ticket, code: "123456" })).text, /scan this code instead/);
 
   const { api } = await guarded();
   const headers = { ...await api.cookieSession(), ...FORM };

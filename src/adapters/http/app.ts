@@ -10,7 +10,7 @@ import { profileRoutes } from "./api/profile.ts";
 import { serviceRoutes } from "./api/service.ts";
 import { tokenRoutes } from "./api/tokens.ts";
 import { verifyRoutes } from "./api/verify.ts";
-import { homeRoute, pageRoutes } from "./pages/routes.ts";
+import { homeRoute, pageRoutes, slashRoute } from "./pages/routes.ts";
 import type { PageParts, PageServices } from "./pages/shell/visit.ts";
 import { groupBy } from "./plumbing/group_by.ts";
 import { dispatcher } from "./routing/dispatch.ts";
@@ -51,5 +51,8 @@ export function createApp(
   for (const [path, group] of groupBy([...routes, openApiRoute(services, routes)], ({ path }) => path)) {
     app.all(path, dispatcher(services, path, group));
   }
-  return app.notFound(dispatcher(services, "(unknown)", []));
+  const unknown = dispatcher(services, "(unknown)", []);
+  const slashed = dispatcher(services, "(slash)", [slashRoute(services)]);
+  const pages = new Set(routes.filter(({ isPage }) => isPage).map(({ path }) => `${path}/`));
+  return app.notFound((c) => (pages.has(c.req.path) ? slashed : unknown)(c));
 }

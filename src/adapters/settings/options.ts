@@ -40,6 +40,7 @@ export interface SettingOptions extends Callbacks {
   signup?: "open" | "closed";
   signupLimit?: number;
   roles?: Readonly<Record<string, readonly string[]>>;
+  roleLabels?: Readonly<Record<string, string | { en?: string; ko?: string }>>;
   rateLimit?: "on" | "off";
   trustedProxies?: readonly string[];
   allowedOrigins?: readonly string[];

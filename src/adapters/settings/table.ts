@@ -15,6 +15,7 @@ import {
   origin,
   type Parser,
   publicUrl,
+  roleLabels,
   roleTable,
 } from "./parsers.ts";
 import { providerList } from "./providers.ts";
@@ -84,6 +85,7 @@ export const SETTINGS = {
   signup: setting("BATON_SIGNUP", oneOf(["open", "closed"]), "open"),
   signupLimit: setting("BATON_SIGNUP_LIMIT", integer(1, 1_000_000), "20"),
   roles: setting("BATON_ROLES", roleTable, '{"admin":["*"],"user":[]}'),
+  roleLabels: setting("BATON_ROLE_LABELS", roleLabels, "{}"),
   rateLimit: setting("BATON_RATE_LIMIT", oneOf(["on", "off"]), "on"),
   trustedProxies: setting("BATON_TRUSTED_PROXIES", listOf(addressRange), ""),
   allowedOrigins: setting("BATON_ALLOWED_ORIGINS", listOf(origin), ""),

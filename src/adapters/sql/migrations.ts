@@ -172,6 +172,7 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): Migr
       `alter table baton_users add column removals text`,
       `alter table baton_outbox add column receiver text not null default ''`,
       `create index baton_outbox_by_receiver on baton_outbox (kind, receiver, due_at)`,
+      `create index baton_users_by_punycode on baton_users (verified_email_key) where verified_email_key like '%xn--%'`,
     ],
   }];
 }

@@ -1,9 +1,11 @@
 import sql, { empty, join, type Sql } from "sql-template-tag";
 import type { UserQuery, UserStore, WriteCondition } from "../../application/ports/user_store.ts";
+import { emailKey } from "../../domain/accounts/email.ts";
 import { emailTaken, type User, usernameTaken } from "../../domain/accounts/user.ts";
 import { describeError } from "../log/logger.ts";
 import { batchById } from "./batch.ts";
 import type { Database } from "./database.ts";
+import { storedEmailKeys } from "./email_keys.ts";
 import { withMessages } from "./outbox_store.ts";
 import { derivedColumns, SELECT_USERS, toUser, USER_COLUMNS, type UserRow, userValues } from "./user_rows.ts";
 
@@ -16,7 +18,8 @@ export class SqlUserStore implements UserStore {
     this.findById = batchById((ids) => this.#select(sql`where id ${database.dialect.isAnyOf(ids)}`));
   }
 
-  create(user: User, condition?: WriteCondition): Promise<boolean> {
+  async create(user: User, condition?: WriteCondition): Promise<boolean> {
+    if ((await this.#ownersOfAddress(user)).length > 0) return false;
     const values = join(userValues(user));
     return this.#writeIf(
       sql`insert into baton_users (${USER_COLUMNS}) values (${values}) on conflict do nothing`,
@@ -25,9 +28,10 @@ export class SqlUserStore implements UserStore {
   }
 
   async findByEmail(key: string, limit: number): Promise<User[]> {
-    const verified = await this.#select(sql`where verified_email_key = ${key}`);
-    if (limit === 1 && verified.length === 1) return verified;
-    const others = await this.#select(sql`where email_key = ${key} and verified_email_key is null limit ${limit}`);
+    const keys = join(storedEmailKeys(key));
+    const verified = await this.#select(sql`where verified_email_key in (${keys})`);
+    if (verified.length >= limit) return verified.slice(0, limit);
+    const others = await this.#select(sql`where email_key in (${keys}) and verified_email_key is null limit ${limit}`);
     return [...verified, ...others].slice(0, limit);
   }
 
@@ -35,12 +39,15 @@ export class SqlUserStore implements UserStore {
     return (await this.#select(sql`where username_key = ${key}`))[0] ?? null;
   }
 
-  replace(next: User, condition?: WriteCondition): Promise<boolean> {
+  async replace(next: User, condition?: WriteCondition): Promise<boolean> {
     const { profile, connections, removals, key, emailKey, verifiedEmailKey } = derivedColumns(next);
+    const owners = await this.#ownersOfAddress(next);
+    const heldKey = owners.find(({ id }) => id === next.id)?.key;
+    if (owners.length > 0 && !heldKey) throw emailTaken();
     return this.#writeIf(
       sql`update baton_users set username = ${next.username}, username_key = ${key}, profile = ${profile},
         connections = ${connections}, removals = ${removals},
-        email_key = ${emailKey}, verified_email_key = ${verifiedEmailKey},
+        email_key = ${emailKey}, verified_email_key = ${heldKey ?? verifiedEmailKey},
         password_hash = ${next.passwordHash}, roles = ${JSON.stringify(next.roles)},
         enabled = ${Number(next.enabled)}, security_version = ${next.securityVersion}, revision = ${next.revision},
         reset_token_hash = ${next.passwordReset?.tokenHash ?? null},
@@ -90,6 +97,15 @@ export class SqlUserStore implements UserStore {
       if (user) return user;
     }
     return null;
+  }
+
+  /** Only for an address that has two keys, which the unique index cannot hold together. No one newly gets the older. */
+  async #ownersOfAddress({ email, emailVerified }: User): Promise<{ id: string; key: string }[]> {
+    const keys = email && emailVerified ? storedEmailKeys(emailKey(email)) : [];
+    if (keys.length < 2) return [];
+    return await this.#database.read(
+      sql`select id, verified_email_key as key from baton_users where verified_email_key in (${join(keys)})`,
+    );
   }
 
   async #select(clauses: Sql): Promise<User[]> {

@@ -7,6 +7,8 @@ export interface SharedText {
   notices?: Readonly<Record<string, string>>;
   /** A label for each type of audit record that it writes. */
   events?: Readonly<Record<string, string>>;
+  /** The details of those records, which are stored in English. `*` stands for any text. */
+  details?: Readonly<Record<string, string>>;
   /** What the owner is mailed, for each notice that its changes name. */
   mails?: Readonly<Record<string, MailWording>>;
 }

@@ -11,7 +11,7 @@ import { finishNow, plan } from "../outbox/follow_ups.ts";
 import { eventMessages, type QueuePorts } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { WriteCondition } from "../ports/user_store.ts";
-import { carryOutEnding } from "../sessions/carry_out_ending.ts";
+import { carryOutEnding, markOutdated } from "../sessions/carry_out_ending.ts";
 import type { EndPorts } from "../sessions/end_sessions.ts";
 import { consequences } from "./consequences.ts";
 import { releaseIdentities } from "./identities.ts";
@@ -59,7 +59,8 @@ export async function removeUser(
     const change = { kind: CHANGES.deleted, set: { enabled: false, endSessions: true } };
     const { next, followUp } = consequences(ports, current, { change, caller, isDeletion: true });
     const condition = caller.operator ? {} : await keepAnAdmin(ports, current, next);
-    const messages = eventMessages(ports, current, null);
+    const notices = ports.notifier?.notice(current, change.kind.notice, caller) ?? [];
+    const messages = [...eventMessages(ports, current, null), ...notices];
     return { next, followUp, messages, store: (messages) => ports.users.delete(current, { ...condition, messages }) };
   });
 }
@@ -87,7 +88,8 @@ async function write(ports: ChangePorts, user: User, prepare: (current: User) =>
   if (planned) {
     await finishNow(ports, planned, {
       ending: () => carryOutEnding(ports, planned.followUp),
-      tidying: () => releaseIdentities(ports, planned.followUp),
+      tidying: async () =>
+        void await Promise.all([releaseIdentities(ports, planned.followUp), markOutdated(ports, planned.followUp)]),
     });
   }
   return next;

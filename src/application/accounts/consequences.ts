@@ -3,6 +3,7 @@ import { wayInId, withRemoved } from "../../domain/accounts/removals.ts";
 import { changedUser, type User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import type { FollowUp } from "../../domain/outbox/follow_up.ts";
+import { outdatedMarkId } from "../../domain/sessions/outdated.ts";
 import { userRevocationId } from "../../domain/sessions/revocation.ts";
 import { auditEvent } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
@@ -10,7 +11,7 @@ import { BY_PASSWORD, type WayInPorts, waysIn } from "./ways_in.ts";
 
 /** The user as a change leaves them, and what has to follow from it, if anything. */
 export function consequences(
-  ports: Needs<"clock"> & WayInPorts,
+  ports: Needs<"clock" | "policy"> & WayInPorts,
   user: User,
   { change, caller, isDeletion }: { change: Change; caller: Caller; isDeletion?: boolean },
 ): { next: User; followUp: Partial<FollowUp> | undefined } {
@@ -35,7 +36,9 @@ export function consequences(
 
   const endsAll = securityVersion !== user.securityVersion;
   const keys = lost.filter((way) => way !== BY_PASSWORD).map(({ key }) => key);
+  const mark = outdatedMarkId(user, next, { now: at, table: ports.policy.roles });
   const followUp = {
+    ...mark && { mark },
     ...endsAll && { revoked: [userRevocationId(userId, user.securityVersion)] },
     ...(endsAll || removed.length > 0 || clientId !== undefined) &&
       { outdated: { userId, securityVersion, removed, clientId } },

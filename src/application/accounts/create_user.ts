@@ -1,5 +1,6 @@
 import { DEFAULT_ROLE, rolesProblem } from "../../domain/accounts/authorization.ts";
-import { emailTaken, newUser, NO_PASSWORD, type User, usernameTaken } from "../../domain/accounts/user.ts";
+import type { AddressLink } from "../../domain/accounts/changes.ts";
+import { newUser, NO_PASSWORD, type User, usernameTaken } from "../../domain/accounts/user.ts";
 import type { AdminCaller, Caller } from "../../domain/caller.ts";
 import { BatonError, hasCode, invalidRequest } from "../../domain/errors.ts";
 import { languageOf } from "../../domain/language.ts";
@@ -8,26 +9,27 @@ import { auditEvent, type AuditPorts } from "../audit/record_audit.ts";
 import { finishNow, plan } from "../outbox/follow_ups.ts";
 import { eventMessages, type QueuePorts } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
-import { mayMail } from "./address_links.ts";
+import { withLinkIfAllowed } from "./address_links.ts";
 import { type ChangePorts, vetTokenSize } from "./change_user.ts";
 import type { PasswordPorts } from "./check_password.ts";
-import { correctEmail } from "./correct_email.ts";
-import { userWithEmail } from "./find_user.ts";
+import { correctEmail, type SignedUp } from "./correct_email.ts";
+import { demandFreeAddress } from "./find_user.ts";
 import { countSignup } from "./throttle.ts";
 import { vetPassword, type VetPorts } from "./vet_password.ts";
 import { emailRequired, type ProfileFields, vetProfile } from "./vet_profile.ts";
-import { isInvitee } from "./ways_in.ts";
 
 export type CreatePorts = Needs<"users" | "wayInLists" | "notifier"> & VetPorts & QueuePorts & AuditPorts;
 
 export interface Signup extends Pick<ProfileFields, "email" | "name"> {
   username: string;
   password: string;
+  /** Whether the very same signup, for an account that waits for its link, sends that again instead of being refused. */
+  resends?: boolean;
   caller: Caller;
 }
 
 export interface NewAccount
-  extends Omit<Signup, "password" | "caller">, Pick<ProfileFields, "emailVerified" | "claims"> {
+  extends Omit<Signup, "password" | "resends" | "caller">, Pick<ProfileFields, "emailVerified" | "claims"> {
   /** Without one, the user is invited by mail if that can be done. A reset link sets one too. */
   password?: string;
   roles?: readonly string[];
@@ -35,15 +37,16 @@ export interface NewAccount
 }
 
 /** A visitor makes their own account. Whether the address is someone else's shows only to whoever reads its mail. */
-export async function signup(ports: CreatePorts & PasswordPorts & ChangePorts, request: Signup): Promise<User> {
+export async function signup(ports: CreatePorts & PasswordPorts & ChangePorts, request: Signup): Promise<SignedUp> {
   if (!ports.policy.signupOpen) throw signupClosed();
   const { username, password, email, name, caller } = request;
   const draft = await draftUser(ports, { username, password, email, name, caller });
   const refund = await countSignup(ports, caller);
   const user = { ...draft, language: draft.email && languageOf(caller.acceptLanguage) || null };
-  const mails = user.email !== null && await mayMail(ports, caller);
-  return register(ports, user, { password, mails, caller }).catch(async (error: unknown) => {
-    const corrected = hasCode(error, "username_taken") && await correctEmail(ports, user, { password, mails, caller });
+  return withLinkIfAllowed(ports, { user, to: user.email, caller }, async (link) => (
+    { user: await register(ports, user, { password, link, caller }), isMailed: link !== undefined }
+  )).catch(async (error: unknown) => {
+    const corrected = hasCode(error, "username_taken") && await correctEmail(ports, user, request);
     if (corrected) return corrected;
     // A full hash queue is not the visitor's doing. A store that failed is not asked again: the reply is due.
     if (hasCode(error, "unavailable") && error.cause === undefined) await refund();
@@ -54,9 +57,12 @@ export async function signup(ports: CreatePorts & PasswordPorts & ChangePorts, r
 /** An admin or operator makes an account, whether or not signup is open. */
 export async function createUser(ports: CreatePorts, account: NewAccount): Promise<User> {
   const user = await draftUser(ports, account);
-  const willVerify = user.emailVerified || account.password === undefined;
-  if (willVerify && await userWithEmail(ports, user.email ?? "")) throw emailTaken();
-  return register(ports, user, { password: account.password, mails: true, caller: account.caller });
+  const { password, caller } = account;
+  if (user.emailVerified || password === undefined) {
+    await demandFreeAddress(ports, user, { isInvitation: !user.emailVerified });
+  }
+  const type = password === undefined ? "invite" : !user.emailVerified && "verify";
+  return register(ports, user, { password, link: type && user.email ? { type, to: user.email } : undefined, caller });
 }
 
 /** The roles without repeats, if one user may hold them all. */
@@ -88,13 +94,12 @@ async function draftUser(ports: CreatePorts, account: Omit<NewAccount, "caller">
 export async function register(
   ports: CreatePorts,
   draft: User,
-  { password, mails, caller }: { password: string | undefined; mails: boolean; caller: Caller },
+  { password, link, caller }: { password: string | undefined; link: AddressLink | undefined; caller: Caller },
 ): Promise<User> {
   const user = password === undefined
     ? draft
     : { ...draft, passwordHash: await ports.passwords.hash(password, caller) };
-  const type = isInvitee(ports, user) ? "invite" : !user.emailVerified && "verify";
-  const messages = mails && type && user.email && ports.notifier?.link(user, { type, to: user.email }, caller) || [];
+  const messages = link && ports.notifier?.link(user, link, caller) || [];
   const sent = [...eventMessages(ports, null, user), ...messages];
   const record = auditEvent(ports, "user_created", { caller, user, bySelf: true, detail: user.roles.join(", ") });
   const planned = plan(ports, { records: [record] });

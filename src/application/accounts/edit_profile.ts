@@ -3,6 +3,7 @@ import { isSameEmail } from "../../domain/accounts/email.ts";
 import type { User, UserChange } from "../../domain/accounts/user.ts";
 import type { AdminCaller } from "../../domain/caller.ts";
 import { type ChangePorts, changeUser } from "./change_user.ts";
+import { demandFreeAddress } from "./find_user.ts";
 import { emailRequired, type ProfileFields, vetProfile } from "./vet_profile.ts";
 import { isInvitee } from "./ways_in.ts";
 
@@ -13,6 +14,9 @@ export async function editUser(
   { caller, ...given }: ProfileFields & { caller: AdminCaller },
 ): Promise<User> {
   const fields = vetProfile({ ...given, username: unlessKept(given.username, user) });
+  if (fields.email && !isSameEmail(fields.email, user.email) && isInvitee(ports, user)) {
+    await demandFreeAddress(ports, { id: user.id, email: fields.email }, { isInvitation: true });
+  }
   return await changeUser(ports, user, {
     caller,
     decide(current) {

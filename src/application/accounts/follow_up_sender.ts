@@ -3,7 +3,7 @@ import type { KeyPorts } from "../keys/manage_keys.ts";
 import type { Sender } from "../outbox/deliver.ts";
 import { FOLLOW_UP_LEASE_MS, writeRecords } from "../outbox/follow_ups.ts";
 import type { Needs } from "../ports/ports.ts";
-import { carryOutEnding } from "../sessions/carry_out_ending.ts";
+import { carryOutEnding, markOutdated } from "../sessions/carry_out_ending.ts";
 import type { ChangePorts } from "./change_user.ts";
 import { releaseIdentities } from "./identities.ts";
 import { carryOutEveryone } from "./revoke_everyone.ts";
@@ -16,11 +16,13 @@ export function followUpSender(ports: ChangePorts & KeyPorts & Needs<"housekeepi
     retryAfterMs: 1000,
     async send(followUp: FollowUp, message) {
       // While a store takes no writes, each try would otherwise leave a row in the durable log, and tell the apps again.
-      if (followUp.revoked ?? followUp.ended ?? followUp.dropped ?? followUp.outdated) await ports.housekeeping.probe();
+      const { revoked, ended, dropped, outdated, mark } = followUp;
+      if (revoked ?? ended ?? dropped ?? outdated ?? mark) await ports.housekeeping.probe();
       await carryOutEnding(ports, followUp);
       await carryOutEveryone(ports, { followUp, message });
       await releaseIdentities(ports, followUp);
       await writeRecords(ports, followUp, { isRepeat: true });
+      await markOutdated(ports, followUp);
     },
   };
 }

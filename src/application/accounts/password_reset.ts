@@ -5,10 +5,10 @@ import { BatonError } from "../../domain/errors.ts";
 import { Unfinished } from "../../domain/outbox/follow_up.ts";
 import { isTicketToken } from "../../domain/tickets/ticket.ts";
 import type { Needs } from "../ports/ports.ts";
-import { isOwner, readTicket, readUserTicket, type TicketPorts } from "../tickets/tickets.ts";
+import { recallLink } from "../tickets/link_records.ts";
+import { isOwner, readUserTicket, type TicketPorts } from "../tickets/tickets.ts";
 import { awaitsLink, type LinkPayload } from "./address_links.ts";
 import { type ChangePorts, changeUser } from "./change_user.ts";
-import { checkPassword, type PasswordPorts } from "./check_password.ts";
 import { userWithEmail } from "./find_user.ts";
 import { vetPassword, type VetPorts } from "./vet_password.ts";
 import type { WayInPorts } from "./ways_in.ts";
@@ -19,9 +19,6 @@ type ResetPorts = VetPorts & Needs<"crypto" | "passwords"> & TicketPorts & Chang
 const FORMAT = /^bpr1\.[\w-]{44}\.([\x20-\x7e]{1,64})$/;
 
 const MAILED = ["reset", "invite"];
-
-/** How long a spent token is recognised, for a form that is sent twice. */
-const REMEMBERED_MS = 60_000;
 
 export interface ResetToken {
   token: string;
@@ -66,9 +63,11 @@ export async function resetPassword(
     caller,
     decide(current) {
       if (!holds(current)) throw invalidResetToken();
-      const passwordReset = { tokenHash: spentHash(ports, token), expiresAt: ports.clock.now() + REMEMBERED_MS };
-      const verified = verifiesEmail && !isTaken && { emailVerified: true, mustVerifyEmail: false };
-      return { kind: CHANGES.passwordReset, set: { passwordHash, passwordReset, endSessions: true, ...verified } };
+      const passwordReset = { tokenHash: spentHash(ports, token), expiresAt: ports.clock.now() };
+      // An invitee whose address has become someone else's meanwhile gets in all the same, and can give another.
+      const verified = verifiesEmail && { emailVerified: !isTaken, mustVerifyEmail: false };
+      const set = { passwordHash, passwordReset, unlockCount: current.unlockCount + 1, endSessions: true, ...verified };
+      return { kind: CHANGES.passwordReset, set };
     },
   }).catch((error: unknown) => {
     // The password is in force and the link is spent, so a refusal would only send its reader round to a dead link.
@@ -76,16 +75,11 @@ export async function resetPassword(
   });
 }
 
-/** Whether this token has just set this password. That is a guess like a login's, and is throttled as one. */
-export async function wasResetTo(
-  ports: TicketPorts & PasswordPorts,
-  { token, newPassword: password, caller }: { token: string; newPassword: string; caller: Caller },
-): Promise<boolean> {
-  const userId = FORMAT.exec(token)?.[1] ?? (await readTicket(ports, token, MAILED))?.owner?.userId;
+/** Whether the password that its user has now was set with this token. */
+export async function hasReset(ports: TicketPorts, token: string): Promise<boolean> {
+  const userId = FORMAT.exec(token)?.[1] ?? (await recallLink(ports, token))?.userId;
   const user = userId === undefined ? null : await ports.users.findById(userId);
-  const reset = user?.passwordReset;
-  if (!user || reset?.tokenHash !== spentHash(ports, token) || ports.clock.now() >= reset.expiresAt) return false;
-  return checkPassword(ports, { username: user.username, user, password, caller }).then(() => true, () => false);
+  return user?.passwordReset?.tokenHash === spentHash(ports, token);
 }
 
 async function adminsLink({ users, crypto, clock }: TicketPorts, token: string): Promise<ResetLink | null> {

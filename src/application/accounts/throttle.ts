@@ -35,13 +35,14 @@ export interface Attempt {
 /** Counts a guess as failed before it is checked, so that parallel guesses cannot slip through. */
 export function countGuess(ports: ThrottlePorts & LivePorts, attempt: Attempt): Promise<Refund> {
   const account = usernameKey(attempt.username);
+  const round = attempt.user?.unlockCount ? `${attempt.user.unlockCount} ` : "";
   const network = networkOf(attempt.caller.address);
   const isExempt = (): Promise<boolean> => looksLikeOwner(ports, attempt);
   return count(ports, [
     ...limitBy(network, "guess", FAILURES_PER_NETWORK).map((limit) => ({ ...limit, isExempt })),
-    ...limitBy(network, `guess at ${account} from`, FAILURES_PER_ACCOUNT_AND_NETWORK),
+    ...limitBy(network, `${round}guess at ${account} from`, FAILURES_PER_ACCOUNT_AND_NETWORK),
     ...limitBy(attempt.sessionId, "confirmation", FAILURES_PER_SESSION),
-    { subject: `account ${account}`, limit: FAILURES_PER_ACCOUNT, isExempt },
+    { subject: `${round}account ${account}`, limit: FAILURES_PER_ACCOUNT, isExempt },
   ]);
 }
 
@@ -83,5 +84,11 @@ export async function count({ throttles, crypto, clock, policy }: ThrottlePorts,
 }
 
 export function isWithinLimit(counting: Promise<unknown>): Promise<boolean> {
-  return counting.then(() => true, (error: unknown) => hasCode(error, "rate_limited") ? false : Promise.reject(error));
+  return counting.then(() => true, (error: unknown) => !onlyLimit(error));
+}
+
+/** For a `catch` that takes a limit's refusal and nothing else. */
+export function onlyLimit(error: unknown): BatonError {
+  if (hasCode(error, "rate_limited")) return error;
+  throw error;
 }

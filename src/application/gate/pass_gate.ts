@@ -4,9 +4,9 @@ import { BatonError } from "../../domain/errors.ts";
 import { decideLogin } from "../../domain/gate/gate.ts";
 import { isPasswordAlone, type NewProof, type Proof } from "../../domain/gate/proof.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
-import { mayMail } from "../accounts/address_links.ts";
+import { resendLink } from "../accounts/address_links.ts";
+import { onlyLimit } from "../accounts/throttle.ts";
 import { recordAudit } from "../audit/record_audit.ts";
-import { enqueue } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { LogoutPorts } from "../sessions/log_out_session.ts";
 import type { TicketPorts } from "../tickets/tickets.ts";
@@ -24,7 +24,15 @@ export type GatePorts =
 export interface Arrival {
   /** Of the sessions that this client held before. The client is about to forget them, so they end. */
   earlierRefreshTokens?: readonly string[];
+  /** Of a user who is only confirming that it is still them. No one else gets through. */
+  expectedUserId?: string;
   caller: Caller;
+}
+
+export class OtherAccount extends BatonError {
+  constructor() {
+    super("invalid_credentials", "That login belongs to another account than the one that is being confirmed.");
+  }
 }
 
 /** Every way in ends here, and nothing else opens a session for a person. Too little proof gets only a ticket. */
@@ -33,7 +41,8 @@ export async function passGate(
   user: User,
   { proof, ...arrival }: Arrival & { proof: NewProof },
 ): Promise<IssuedTokens> {
-  const { caller } = arrival;
+  const { caller, expectedUserId = user.id } = arrival;
+  if (user.id !== expectedUserId) throw new OtherAccount();
   const verdict = decideLogin(user, proof.methods, ports.policy);
   if (verdict === "disabled") throw accountDisabled();
   if (verdict === "unverified") throw await unverifiedRefusal(ports, user, caller);
@@ -60,14 +69,13 @@ export async function completeLogin(
   return tokens;
 }
 
-/** Sends the link again. */
+/** Sends the link again or, past the limits on mail, says how soon it could. */
 async function unverifiedRefusal(ports: GatePorts, user: User, caller: Caller): Promise<BatonError> {
-  if (user.email && ports.notifier && await mayMail(ports, caller)) {
-    await enqueue(ports, ports.notifier.link(user, { type: "verify", to: user.email }, caller));
-  }
+  const limit = await resendLink(ports, user, caller).catch(onlyLimit);
   return new BatonError(
     "email_unverified",
     "Open the link that was mailed to you, then log in. If the address was wrong, sign up again with the right one.",
+    { retryAfterSeconds: limit?.retryAfterSeconds },
   );
 }
 

@@ -50,8 +50,8 @@ export interface Notifier {
   /** None unless the user has a verified address. */
   notice(user: User, type: string, caller: Caller): Message[];
   link(user: User, link: AddressLink, caller: Caller): Message[];
-  /** Counts a message that a visitor causes, or fails with `rate_limited`. */
-  count(caller: Caller): Promise<void>;
+  /** Counts a link that a visitor asks for against every limit, or fails with `rate_limited`. Gives the undoing. */
+  count(link: AddressLink & { userId: string }, caller: Caller): Promise<() => Promise<void>>;
 }
 
 /** What a feature keeps for as long as a browser is logged in. */

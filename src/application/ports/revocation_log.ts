@@ -1,3 +1,4 @@
+import type { AccessClaims } from "../../domain/sessions/access_token.ts";
 import type { Revocation } from "../../domain/sessions/revocation.ts";
 
 export interface RevocationPage {
@@ -34,5 +35,7 @@ export interface Revocations {
   ensureFresh(): Promise<void> | undefined;
   isFresh(): boolean;
   has(id: string): boolean;
+  /** Whether a new token of the same session would say something else. */
+  isOutdated(claims: AccessClaims): boolean;
   add(entries: readonly Revocation[]): void;
 }

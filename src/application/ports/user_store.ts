@@ -22,7 +22,7 @@ export interface UserStore {
   create(user: User, condition?: Pick<WriteCondition, "messages">): Promise<boolean>;
   findById(id: string): Promise<User | null>;
   findByKey(usernameKey: string): Promise<User | null>;
-  /** Up to `limit` users with this address. The one who has verified it, if any, comes first. */
+  /** Up to `limit` users with this address. Whoever has verified it comes first; see `spellingOf` for how two can have. */
   findByEmail(emailKey: string, limit: number): Promise<User[]>;
   /**
    * Atomic: stores `next` only if the user is at the revision before it. Never re-creates a deleted user. Fails with

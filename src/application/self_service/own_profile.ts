@@ -1,9 +1,10 @@
 import { type ChangeKind, CHANGES } from "../../domain/accounts/changes.ts";
-import { isSameEmail } from "../../domain/accounts/email.ts";
+import { isSameRecipient } from "../../domain/accounts/email.ts";
 import type { User, UserChange } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { invalidRequest } from "../../domain/errors.ts";
 import { languageOf } from "../../domain/language.ts";
+import { withLink } from "../accounts/address_links.ts";
 import { type ChangePorts, changeUser } from "../accounts/change_user.ts";
 import { profileEdit, unlessKept } from "../accounts/edit_profile.ts";
 import { demandUnchanged, ownUser } from "../accounts/own_user.ts";
@@ -15,30 +16,28 @@ import type { Needs } from "../ports/ports.ts";
 /** A new username or address needs the password. */
 export type OwnEdit = SensitiveRequest & Pick<ProfileFields, "username" | "email" | "name">;
 
-/** A new address stays pending until its link is opened, so a slip of the finger locks no one out. */
+/** A verified address stays until the link to the new one is opened, so a slip of the finger locks no one out. */
 export async function editOwnProfile(ports: FreshPorts & ChangePorts, request: OwnEdit): Promise<User> {
   const { caller, principal } = request;
   const own = await ownUser(ports, principal);
   const username = unlessKept(request.username, own);
   const { email, ...names } = vetProfile({ username, email: request.email, name: request.name });
-  const needsLink = typeof email === "string" && !(own.emailVerified && isSameEmail(email, own.email));
+  const needsLink = typeof email === "string" && !(own.emailVerified && isSameRecipient(email, own.email));
   const isRenaming = (names.username ?? own.username) !== own.username;
   const isSensitive = needsLink || (email === null && own.email !== null) || isRenaming;
   const user = isSensitive ? (await demandPassword(ports, request)).user : own;
   if (email === null && user.email !== null && ports.policy.emailRequired) throw emailRequired();
   // Like a signup, it shows whether a name is taken.
   if (isRenaming) await countSignup(ports, caller);
-  if (needsLink) await ports.notifier?.count(caller);
-
-  return await changeUser(ports, user, {
-    caller,
-    decide(current) {
-      demandUnchanged(user, current);
-      const { kind, set } = addressChange(ports, current, { email, caller });
-      const link = needsLink ? { type: "verify", to: email } as const : undefined;
-      return { ...profileEdit(current, { ...names, ...set }, kind), link };
-    },
-  });
+  return await withLink(ports, { user, to: needsLink ? email : null, caller }, (link) =>
+    changeUser(ports, user, {
+      caller,
+      decide(current) {
+        demandUnchanged(user, current);
+        const { kind, set } = addressChange(ports, current, { email, caller });
+        return { ...profileEdit(current, { ...names, ...set }, kind), link };
+      },
+    }));
 }
 
 function addressChange(
@@ -50,12 +49,14 @@ function addressChange(
   if (email === undefined) return { kind: profileEdited, set: {} };
   if (email === null) return { kind: addressReplaced, set: { email, emailVerified: false, pendingEmail: null } };
   const language = languageOf(caller.acceptLanguage) ?? user.language;
-  if (isSameEmail(email, user.email)) return { kind: profileEdited, set: { pendingEmail: null, language } };
+  const atOnce = { email, pendingEmail: null, language };
+  if (isSameRecipient(email, user.email)) return { kind: profileEdited, set: atOnce };
+  // One that was never verified may be a stranger's, whose link has to die now.
+  if (!user.emailVerified && (user.email !== null || !notifier)) return { kind: addressReplaced, set: atOnce };
   if (notifier) {
     const kind = email === user.pendingEmail ? profileEdited : addressRequested;
     return { kind, set: { pendingEmail: email, language } };
   }
-  if (!user.emailVerified) return { kind: addressReplaced, set: { email, pendingEmail: null, language } };
   throw invalidRequest([{
     field: "email",
     message: "can be changed only by an admin, since this server sends no mail",

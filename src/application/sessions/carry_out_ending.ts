@@ -31,6 +31,10 @@ export async function carryOutEnding(ports: EndingPorts, followUp: FollowUp): Pr
   if (ids.length > 0) await ports.sessions.delete(ids);
 }
 
+export function markOutdated(ports: EndingPorts, { mark }: FollowUp): Promise<void> {
+  return revokeNow(ports, mark ? [{ id: mark, accessTtlMs: 0 }] : []);
+}
+
 /**
  * The other sessions of the browsers that have ended. Racing logins leave a browser with twin sessions: a logout ends
  * both, and the end of the unused one touches no grant.

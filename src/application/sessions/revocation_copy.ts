@@ -1,3 +1,5 @@
+import type { AccessClaims } from "../../domain/sessions/access_token.ts";
+import { isMarked, type OutdatedMark, readOutdatedMark } from "../../domain/sessions/outdated.ts";
 import type { Revocation } from "../../domain/sessions/revocation.ts";
 import type { Clock } from "../ports/clock.ts";
 import type { RevocationFeed, Revocations } from "../ports/revocation_log.ts";
@@ -11,6 +13,7 @@ export class RevocationCopy implements Revocations {
   readonly #clock: Clock;
   readonly #stalenessMs: number;
   readonly #until = new Map<string, number>();
+  readonly #marks = new Map<string, OutdatedMark & { until: number }>();
   #cursor: string | null = null;
   #prunedAt = 0;
 
@@ -37,8 +40,19 @@ export class RevocationCopy implements Revocations {
     return this.#until.has(id);
   }
 
+  isOutdated(claims: AccessClaims): boolean {
+    const mark = this.#marks.size > 0 && this.#marks.get(claims.principal.id);
+    return mark ? isMarked(claims, mark) : false;
+  }
+
   add(entries: readonly Revocation[]): void {
-    for (const { id, until } of entries) this.#until.set(id, Math.max(until, this.#until.get(id) ?? 0));
+    for (const { id, until } of entries) {
+      const mark = readOutdatedMark(id);
+      if (!mark) this.#until.set(id, Math.max(until, this.#until.get(id) ?? 0));
+      else if (mark.revision >= (this.#marks.get(mark.userId)?.revision ?? 0)) {
+        this.#marks.set(mark.userId, { ...mark, until });
+      }
+    }
   }
 
   async #catchUp(): Promise<number> {
@@ -56,5 +70,6 @@ export class RevocationCopy implements Revocations {
   #prune(now: number): void {
     this.#prunedAt = now;
     for (const [id, until] of this.#until) if (until <= now) this.#until.delete(id);
+    for (const [userId, { until }] of this.#marks) if (until <= now) this.#marks.delete(userId);
   }
 }

@@ -19,7 +19,7 @@ export const CHANGES = {
   rolesSet: { audit: "roles_changed" },
   enabled: { audit: "user_enabled" },
   disabled: { audit: "user_disabled" },
-  deleted: { audit: "user_deleted" },
+  deleted: { audit: "user_deleted", notice: "account_deleted" },
   passwordChanged: { audit: "password_changed", notice: "password_changed" },
   passwordRemoved: { audit: "password_changed", detail: "removed", notice: "password_removed" },
   passwordReset: { audit: "password_reset", notice: "password_changed" },
@@ -43,4 +43,6 @@ export interface Change {
 export interface AddressLink {
   readonly type: "verify" | "invite";
   readonly to: string;
+  /** It has been counted against the limits on mail already, so it is sure to be sent. */
+  readonly isCounted?: boolean;
 }

@@ -15,9 +15,25 @@ export function emailProblem(email: string): string | undefined {
   return isPlain ? undefined : "must be one plain address, such as ada@example.com";
 }
 
-/** The form in which addresses are compared. It is stored. Mail always goes to the address as it was verified. */
+/**
+ * The form in which addresses are compared, with the domain as DNS has it (RFC 5891). It is stored. Mail always goes to
+ * the address as it was verified.
+ */
 export function emailKey(email: string): string {
+  return spellingOf(email).replace(
+    /(?<=@)[\p{L}\p{M}\p{Nd}.-]{1,254}$/u,
+    (domain) => /^[ -~]*$/.test(domain) ? domain : URL.parse(`http://${domain}`)?.hostname ?? domain,
+  );
+}
+
+/** Tells a domain in Unicode from the same in Punycode. Up to format 3 it was the key, so each may have an owner. */
+export function spellingOf(email: string): string {
   return email.trim().normalize("NFC").toLowerCase().replace(/[’‘]/g, "'");
+}
+
+/** Whether the two differ in the domain's spelling at most. A mail server may tell the rest apart by its case. */
+export function isSameRecipient(a: string, b: string | null): boolean {
+  return b !== null && isSameEmail(a, b) && a.split("@")[0] === b.split("@")[0];
 }
 
 export function isSameEmail(a: string | null, b: string | null): boolean {
@@ -27,5 +43,5 @@ export function isSameEmail(a: string | null, b: string | null): boolean {
 /** What counts as one recipient for limits: most providers deliver `a.b+tag@` to the same box as `ab@`. */
 export function mailboxOf(email: string): string {
   const [local, domain] = emailKey(email).split("@");
-  return `${local.replace(/\+.*|\./g, "")}@${URL.parse(`http://${domain}`)?.hostname ?? domain}`;
+  return `${local.replace(/\+.*|\./g, "")}@${domain}`;
 }

@@ -23,6 +23,8 @@ export interface Profile {
   readonly claims: Claims;
   /** Of their mail. */
   readonly language: Language | null;
+  /** Failed logins are counted anew each time that this rises. */
+  readonly unlockCount: number;
   readonly factors: StoredFactors;
   readonly removals: Removals;
   /** Each member belongs to a feature, or to a later release. The core only keeps them. */
@@ -40,6 +42,7 @@ export const EMPTY_PROFILE: Profile = Object.freeze({
   name: null,
   claims: Object.freeze({}),
   language: null,
+  unlockCount: 0,
   factors: NO_FACTORS,
   removals: NO_REMOVALS,
   connections: Object.freeze({}),

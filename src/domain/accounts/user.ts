@@ -102,6 +102,13 @@ export function invalidCredentials(): BatonError {
   return new BatonError("invalid_credentials", "The username or password is wrong. Check both and try again.");
 }
 
+/** The password is right, so its owner may be told why that is not enough. */
+export class UnverifiedAddress extends BatonError {
+  constructor() {
+    super("invalid_credentials", "This address is not verified yet, and so does not log in. Use the username.");
+  }
+}
+
 export function accountDisabled(): BatonError {
   return new BatonError("account_disabled", "This account is disabled. Ask an admin to enable it.");
 }

@@ -17,10 +17,15 @@ export function decideLogin(
   policy: MfaPolicy & Pick<Policy, "emailRequired">,
 ): Verdict {
   if (!user.enabled) return "disabled";
-  if (policy.emailRequired && user.mustVerifyEmail) return "unverified";
+  if (isWaiting(user, policy)) return "unverified";
   if (methods.includes("mfa")) return "open";
   if (hasFactor(user.factors)) return "second_factor";
   return needsMfa(user, policy) ? "set_up" : "open";
+}
+
+/** Whether the account cannot log in until its address is verified. */
+export function isWaiting({ mustVerifyEmail }: User, { emailRequired }: Pick<Policy, "emailRequired">): boolean {
+  return emailRequired && mustVerifyEmail;
 }
 
 export function needsMfa({ roles }: User, { requireMfa, roles: table }: MfaPolicy): boolean {

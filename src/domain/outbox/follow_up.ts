@@ -27,6 +27,8 @@ export interface FollowUp {
   /** Sessions that end alone, and of which no app is told. */
   readonly dropped?: readonly Pick<Session, "id" | "accessTtlMs">[];
   readonly outdated?: Outdated;
+  /** The id of an `OutdatedMark`. */
+  readonly mark?: string;
   /** Keys of the identity store that a user no longer holds. */
   readonly released?: { readonly userId: string; readonly keys: readonly string[] };
   readonly records?: readonly AuditEvent[];

@@ -3,7 +3,7 @@ import type { AccessClaims } from "./access_token.ts";
 
 /** An entry of the revocation log: access tokens that match `id` are dead, and all have expired by `until`. */
 export interface Revocation {
-  /** A session id, `user:<security version>:<user id>`, the same with `client`, or `key:<kid>`. */
+  /** A session id, `user:<security version>:<user id>`, the same with `client`, or `key:<kid>`. An `OutdatedMark` kills none. */
   readonly id: string;
   readonly until: number;
 }

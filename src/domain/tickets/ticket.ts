@@ -5,7 +5,7 @@ export interface Ticket<Payload = unknown> {
   readonly expiresAt: number;
   /** A user's ticket dies with their security version. */
   readonly owner: { readonly userId: string; readonly securityVersion: number } | null;
-  /** JSON, and nothing that would log anyone in. */
+  /** JSON. What could log anyone in is sealed. */
   readonly payload: Payload;
 }
 

@@ -74,7 +74,7 @@ Deno.test("opening a link spends nothing, and its button does", async () => {
   const token = await link();
   for (const method of ["GET", "HEAD", "GET"]) ok(await api.call(method, `/account/verify?token=${token}`));
   refused(await api.login(ADA), 401, "invalid_credentials");
-  for (const _ of [1, 2]) ok(await api.call("POST", "/account/verify", { form: { token } }));
+  for (const _ of [1, 2]) ok(await api.call("POST", "/account/verify", { form: { token } }), 303);
   ok(await api.login(ADA));
 });
 

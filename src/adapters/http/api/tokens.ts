@@ -35,7 +35,7 @@ export function tokenRoutes(services: Services): Route[] {
       reply: { status: 201, schema: schemas.account },
       errors: ["weak_password", "signup_closed", "username_taken", "rate_limited"],
     }, async ({ body, caller }) => {
-      const { id, username, roles } = await signup(ports, { ...body, caller });
+      const { user: { id, username, roles } } = await signup(ports, { ...body, caller });
       return json({ id, username, roles }, 201);
     }),
 

@@ -54,7 +54,7 @@ export class Guard {
     const bearer = bearerToken(request.headers);
     const token = bearer ?? soleAccessToken(cookies.read(request.headers));
     const check = token === undefined ? undefined : checkKnownToken(ports, token);
-    if (check?.status !== "valid") return undefined;
+    if (check?.status !== "valid" || ports.revocations.isOutdated(check.claims)) return undefined;
     if (bearer === undefined) origins.demandTrusted(request, judgedMethod?.(request));
     return {
       principal: check.claims.principal,
@@ -73,7 +73,12 @@ export class Guard {
 
     const standsAlone = fromHeader === undefined;
     const renewals = (options.verifyOnly ? [] : standsAlone ? jar.refreshTokens : [fromHeader]).map((refreshToken) => (
-      { refreshToken, standsAlone, rotate: () => this.#renewOnce(incoming, { refreshToken, byCookie: standsAlone }) }
+      {
+        refreshToken,
+        standsAlone,
+        isEager: byCookie === standsAlone,
+        rotate: () => this.#renewOnce(incoming, { refreshToken, byCookie: standsAlone }),
+      }
     ));
     const accessTokens = bearer !== undefined ? [bearer] : options.forceRenewal ? [] : jar.accessTokens;
     const { principal, renewed } = await firstAccepted(

@@ -14,18 +14,17 @@ export class Origins {
     return this.#allowed.has(origin);
   }
 
-  /**
-   * Refuses a state-changing request that a page of another origin made the browser send. SameSite alone would let
-   * sibling subdomains and other ports through. A request with neither header is not from a browser.
-   */
-  demandTrusted(request: Request, method: string = request.method): void {
-    if (SAFE_METHODS.has(method)) return;
+  /** SameSite alone would let sibling subdomains and other ports through. A request with neither header is not from a browser. */
+  trusts(request: Request): boolean {
     const origin = request.headers.get("Origin");
     const site = request.headers.get("Sec-Fetch-Site");
-    if (origin !== null && this.allows(origin)) return;
-    if (site === null ? origin === null || isOwnHost(origin, request) : site === "same-origin" || site === "none") {
-      return;
-    }
+    if (origin !== null && this.allows(origin)) return true;
+    return site === null ? origin === null || isOwnHost(origin, request) : site === "same-origin" || site === "none";
+  }
+
+  /** Refuses a state-changing request that a page of another origin made the browser send. */
+  demandTrusted(request: Request, method: string = request.method): void {
+    if (SAFE_METHODS.has(method) || this.trusts(request)) return;
     throw new BatonError(
       "cross_site_request",
       "This request comes from another site. If that site is yours, add its origin to BATON_ALLOWED_ORIGINS, and restart Baton and any app that uses its middleware.",

@@ -1,62 +1,71 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { Arrival } from "../../../application/gate/pass_gate.ts";
+import { findTokenSession } from "../../../application/sessions/find_token_session.ts";
+import type { User } from "../../../domain/accounts/user.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
+import { isLive } from "../../../domain/sessions/session.ts";
 import { isFromBrowser } from "../plumbing/browser.ts";
-import { html, redirect } from "./page.tsx";
+import { redirect } from "./shell/html.ts";
 import type { FormErrors } from "./shell/problems.ts";
 import { safeReturnTo } from "./shell/return_to.ts";
-import { type Entry, type EntryProps, fill, type PageServices } from "./shell/visit.ts";
-import { LoginPage, SignupPage } from "./views/entry.tsx";
+import { type Entry, fill, type PageServices, type Visit } from "./shell/visit.ts";
+import { LoginPage } from "./views/entry.tsx";
 
-/** What the pages do at the login gate, whichever way in led there: set the cookies and go on, or show the second step. */
+/** What the pages do at the login gate, whichever way in led there: set the cookies and go on, or go to the second step. */
 export async function enter<Tokens extends IssuedTokens>(
-  { cookies, origins, settings, parts }: PageServices,
+  services: PageServices,
   entry: Entry,
   { work, interlude }: {
     work(arrival: Arrival): Promise<Tokens>;
-    /** A page to be seen before going `onward`. */
-    interlude?(tokens: Tokens, onward: string): JSX.Element | undefined;
+    /** Leads to a page that has to be seen first, and that then links to `onwardUrl`. */
+    interlude?(tokens: Tokens, visit: Visit): Response | undefined;
   },
 ): Promise<Response> {
+  const { cookies, origins, parts } = services;
   const { request, visit, caller } = entry;
-  const returnTo = safeReturnTo(entry.returnTo, request, origins);
+  const earlierRefreshTokens = cookies.read(request.headers).refreshTokens;
   let tokens;
   try {
-    tokens = await work({ caller, earlierRefreshTokens: cookies.read(request.headers).refreshTokens });
+    tokens = await work({ caller, earlierRefreshTokens, expectedUserId: visit.purpose.confirmingId });
   } catch (error) {
     const ticket = error instanceof BatonError && error.ticket;
     const step = ticket && parts.find(({ secondStep }) => secondStep)?.secondStep?.(entry, ticket);
-    if (step) return html(await step);
+    if (step) return step;
     throw error;
   }
-
-  // By way of the login page, which can tell a browser that has not kept the cookies why it is not logged in.
-  const onward = isFromBrowser(request)
-    ? visit.link("/login", { return_to: returnTo, entered: "true" })
-    : returnTo ?? settings.appUrl ?? visit.link();
-  const view = interlude?.(tokens, onward);
-  const response = view ? html(view) : redirect(onward);
+  const returnTo = safeReturnTo(visit.purpose.returnTo, request, origins);
+  const entered = visit.with({ returnTo, prompt: undefined, confirmingId: undefined });
+  const response = interlude?.(tokens, entered) ??
+    redirect(isFromBrowser(request) ? onwardUrl(entered) : returnTo ?? homeUrl(entered));
   cookies.write(response.headers, tokens);
   return response;
 }
 
-export async function loginPage(
-  { ports }: PageServices,
-  { visit, returnTo }: EntryProps,
-  form: { username?: string; errors?: FormErrors; anew?: boolean } = {},
-): Promise<JSX.Element> {
-  const { username, errors, anew } = form;
-  const options = await fill(
-    visit,
-    (part) => part.loginOptions?.({ visit, returnTo, anew, hasErrors: Boolean(errors) }),
-  );
-  return <LoginPage {...{ visit, returnTo, options, username, errors }} signupOpen={ports.policy.signupOpen} />;
+/** After a login. The login page can tell a browser that has not kept the cookies why it is not logged in. */
+export function onwardUrl(visit: Visit): string {
+  return visit.link("/login", { entered: "true" });
 }
 
-export async function signupPage(
-  entry: EntryProps,
-  form: { username?: string; email?: string; errors?: FormErrors } = {},
+/** Where a login ends that has no destination. */
+export function homeUrl(visit: Visit): string {
+  return visit.branding.appUrl ?? visit.link();
+}
+
+/** Whose session the browser holds, by the refresh cookie, which outlasts the other. It is no proof of anything. */
+export async function userInBrowser({ ports, cookies }: PageServices, request: Request): Promise<User | undefined> {
+  for (const token of cookies.read(request.headers).refreshTokens) {
+    const found = await findTokenSession(ports, token);
+    const user = found.status === "found" && await ports.users.findById(found.session.userId);
+    if (user && isLive(found.session, user, { now: ports.clock.now(), policy: ports.policy })) return user;
+  }
+}
+
+export async function loginPage(
+  { ports }: PageServices,
+  visit: Visit,
+  { username, errors, anew }: { username?: string; errors?: FormErrors; anew?: boolean } = {},
 ): Promise<JSX.Element> {
-  return <SignupPage {...entry} {...form} options={await fill(entry.visit, (part) => part.signupOptions?.(entry))} />;
+  const options = await fill(visit, (part) => part.loginOptions?.({ visit, anew }));
+  return <LoginPage {...{ visit, options, username, errors }} signupOpen={ports.policy.signupOpen} />;
 }

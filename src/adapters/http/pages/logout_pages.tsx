@@ -3,7 +3,8 @@ import type { Caller } from "../../../domain/caller.ts";
 import { logoutByCookies } from "../guard/cookie_logout.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import type { Route } from "../routing/route.ts";
-import { field, html, page, redirect } from "./page.tsx";
+import { field, page } from "./page.tsx";
+import { html, redirect } from "./shell/html.ts";
 import { safeReturnTo } from "./shell/return_to.ts";
 import type { PageServices, Visit } from "./shell/visit.ts";
 import { LogoutPage } from "./views/entry.tsx";
@@ -18,16 +19,16 @@ export function logoutPages(services: PageServices): Route[] {
     page(
       services,
       { ...spec, method: "GET", summary: "A button that logs out" },
-      ({ query }, visit) => html(<LogoutPage visit={visit} returnTo={query.return_to} />),
+      (_, visit) => html(<LogoutPage visit={visit} />),
     ),
 
     page(
       services,
-      { ...spec, method: "POST", summary: "Log out, and go to `return_to`", body: returning },
-      ({ c, query, body, caller }, visit) => {
+      { ...spec, method: "POST", summary: "Log out, and go to `return_to`", body: returning, repeat: "anew" },
+      ({ c, caller }, visit) => {
         const request = c.req.raw;
         origins.demandTrusted(request);
-        const returnTo = safeReturnTo(body.return_to || query.return_to, request, origins);
+        const returnTo = safeReturnTo(visit.purpose.returnTo, request, origins);
         return leave(services, request, { visit, returnTo, caller });
       },
     ),
@@ -44,7 +45,7 @@ export async function leave(
     // With no session to end, the visitor has what they asked for.
     if (!needsLogin(error)) throw error;
   });
-  const response = redirect(returnTo ?? visit.link("/login", { notice: "logged_out" }));
+  const response = redirect(returnTo ?? visit.link("/login", { return_to: "", notice: "logged_out" }));
   cookies.clear(response.headers);
   return response;
 }

@@ -4,50 +4,82 @@ import type { FreshProof } from "../../../application/accounts/authority.ts";
 import { ownUser } from "../../../application/accounts/own_user.ts";
 import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
+import type { User } from "../../../domain/accounts/user.ts";
 import { isFresh } from "../../../domain/gate/gate.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";
 import type { Route } from "../routing/route.ts";
-import { page, redirect, submit } from "./page.tsx";
+import { action } from "./forms.tsx";
+import { submit } from "./page.tsx";
 import { describeDevices } from "./shell/devices.ts";
-import { type FormErrors, formErrors } from "./shell/problems.ts";
+import { redirect } from "./shell/html.ts";
+import { formErrors } from "./shell/problems.ts";
 import { fill, type PageServices, type Visit } from "./shell/visit.ts";
-import { AccountPage } from "./views/account.tsx";
-import type { Draft } from "./views/profile.tsx";
+import type { Notice } from "./text/english.ts";
+import { AccountPage, type AccountProps } from "./views/account.tsx";
+import type { Question } from "./views/question.tsx";
+
+type AccountState = Pick<AccountProps, "errors" | "draft" | "only">;
 
 /** Renders a user's own page. */
 export function accountViewer(
   { ports }: PageServices,
-): (visit: Visit, principal: Principal, form?: { errors?: FormErrors; draft?: Draft }) => Promise<JSX.Element> {
-  return async (visit, principal, form) => {
+): (visit: Visit, principal: Principal, state?: AccountState) => Promise<JSX.Element> {
+  return async (visit, principal, state) => {
     const user = await ownUser(ports, principal);
-    const [sessions, accessCards, loginCards] = await Promise.all([
+    const [sessions, warnings, accessCards, loginCards] = await Promise.all([
       liveSessions(ports, user),
+      fill(visit, (part) => part.warnings?.({ visit, user })),
       fill(visit, (part) => part.accessCards?.({ visit, user })),
       fill(visit, (part) => part.loginCards?.({ visit, user })),
     ]);
     const own = sessions.find(({ id }) => id === principal.sessionId);
     const needsCode = ports.secondFactors?.takesCode(user) && !(own && isFresh(own.proof, user, ports.clock.now()));
     const devices = await describeDevices(sessions, visit.text);
-    return <AccountPage {...{ visit, principal, user, devices, accessCards, loginCards, needsCode, ...form }} />;
+    return (
+      <AccountPage {...{ visit, principal, user, devices, warnings, accessCards, loginCards, needsCode, ...state }} />
+    );
   };
 }
 
+/** What to ask before an action on `user`. Nothing, if what it is about is gone. */
+export type Asker = (
+  user: User,
+  request: { c: Context; visit: Visit },
+) => Omit<Question, "back"> | undefined | Promise<Omit<Question, "back"> | undefined>;
+
 /**
- * A button on a user's own page that needs fresh proof, and without it leads through the login page. Unless `work`
- * gives a reply, the page comes back with `notice`.
+ * A button on a user's own page that needs fresh proof. Without that, it leads through the login page to its question.
+ * Unless `work` gives a reply, the page comes back with `notice`.
  */
 export function ownAction(
   services: PageServices,
-  { notice = "saved", ...spec }: { path: string; summary: string; notice?: string },
+  { notice = "saved", ask, ...spec }: { path: string; summary: string; notice?: string; ask: Asker },
   work: (proof: FreshProof, request: { c: Context; visit: Visit }) => Promise<Response | void>,
-): Route {
-  return page(
-    services,
-    { ...spec, method: "POST", access: "user" },
-    ({ c, principal, caller }, visit) =>
+): Route[] {
+  const { ports } = services;
+  return action(services, { ...spec, access: "user" }, {
+    async ask({ c, principal, caller }, visit) {
+      const question = await ask(await ownUser(ports, principal), { c, visit });
+      if (!question) return redirect(visit.link());
+      // Before the question, which would otherwise be asked twice.
+      if (question.button) await demandFreshProof(ports, { principal, caller });
+      return { ...question, back: visit.link() };
+    },
+    act: ({ c, principal, caller }, visit) =>
       submit(async () => {
-        const proof = await demandFreshProof(services.ports, { principal, caller });
+        const proof = await demandFreshProof(ports, { principal, caller });
         return await work(proof, { c, visit }) ?? redirect(visit.link("", { notice }));
       }, (error) => accountViewer(services)(visit, principal, { errors: formErrors(error, visit) })),
-  );
+  });
+}
+
+/** For a change that ends all sessions, and with them a change of address that is waiting. */
+export function withDropped(notice: Notice, { pendingEmail }: User): string {
+  return pendingEmail ? `${notice},address_dropped` : notice;
+}
+
+export function loggedOut({ cookies }: PageServices, visit: Visit, notice: string): Response {
+  const response = redirect(visit.link("/login", { notice }));
+  cookies.clear(response.headers);
+  return response;
 }

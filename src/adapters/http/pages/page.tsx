@@ -3,16 +3,18 @@ import type { JSX } from "hono/jsx/jsx-runtime";
 import * as z from "zod";
 import type { Caller } from "../../../domain/caller.ts";
 import { BatonError, type ErrorCode, hasCode } from "../../../domain/errors.ts";
+import type { Principal } from "../../../domain/sessions/access_token.ts";
 import type { Settings } from "../../settings/settings.ts";
 import { optionalText } from "../plumbing/fields.ts";
-import { peerAddress } from "../plumbing/peer.ts";
-import { errorHeaders, STATUS_OF } from "../plumbing/problem.ts";
-import { bodyReader } from "../plumbing/validation.ts";
-import { empty } from "../routing/replies.ts";
 import { type Access, type Call, type Route, route, type RouteSpec } from "../routing/route.ts";
-import { problemText } from "./shell/problems.ts";
-import { destinationFor, type PageServices, type Visit, visitOf } from "./shell/visit.ts";
-import { ErrorPage } from "./views/error.tsx";
+import { othersForm, postedVisit, refusal } from "./refusals.tsx";
+import { FORM_ID, isOthersForm } from "./shell/form_id.ts";
+import { html } from "./shell/html.ts";
+import { postedFields } from "./shell/posted_fields.ts";
+import type { Purpose } from "./shell/purpose.ts";
+import { answerOnce } from "./shell/repeats.ts";
+import { safeReturnTo } from "./shell/return_to.ts";
+import { destinationAt, destinationFor, type PageServices, type Visit, visitOf } from "./shell/visit.ts";
 
 /** A form field or query parameter. One that is missing counts as empty. */
 export const field: z.ZodType<string, string | undefined> = optionalText.transform((value) => value ?? "");
@@ -45,64 +47,60 @@ type PageSpec<Body, Query, Who extends Access> =
     atRoot?: boolean;
     /** Its forms may end at an app, although its URL does not show that. */
     mayLeave?: boolean;
+    /** For a page whose URL someone else writes, and so cannot carry it. */
+    purposeOf?(c: Context): Purpose;
     /**
-     * A double click sends a form twice, and the browser drops the first reply. Given the refusal of a form, this gives
-     * that reply again if the work turns out to be done.
+     * What a second press gets. By default it is the first's reply. `anew` is for a form that is better carried out again,
+     * and `first` for one whose repeat would be refused, so that it holds even for a form that was sent with no id.
      */
-    ifDone?(
-      error: BatonError,
-      call: { c: Context; body: Body; caller: Caller },
-      visit: Visit,
-    ): Promise<Response | undefined>;
+    repeat?: "anew" | "first";
   };
 
-/** A route under /account that answers people: in HTML, in their language, and with the login page instead of a 401. */
+/**
+ * A route under /account that answers people: in HTML, in their language, and with the login page instead of a 401.
+ * Every POST has a GET at the same path, to which a login or a reload comes back.
+ */
 export function page<Who extends Access, Verb extends RouteSpec["method"], Body = undefined, Query = undefined>(
   services: PageServices,
   spec: PageSpec<Body, Query, Who> & { method: Verb },
   handler: (call: Call<Body, Query, Who, Verb>, visit: Visit) => Response | Promise<Response>,
 ): Route {
   const [staying, leaving] = [securityHeaders(services.settings), securityHeaders()];
-  const readBody = spec.body && bodyReader(spec.body, ["form"]);
-
-  async function refuse(error: BatonError, c: Context): Promise<Response> {
-    const visit = visitOf(services, c);
-    const caller = services.callerOf({ request: c.req.raw, peer: peerAddress(c) });
-    const repeat = async (): Promise<Response | undefined> =>
-      spec.ifDone?.(error, { c, body: await readBody?.(c) as Body, caller }, visit);
-    // If that cannot be shown, for whatever reason, the refusal stands.
-    return spec.ifDone && await repeat().catch(() => undefined) || refusal(error, c, visit);
-  }
+  const isForm = spec.method === "POST";
 
   return route<Who, Verb, Body, Query>({
     ...spec,
     path: spec.atRoot ? spec.path : `/account${spec.path}`,
     isPage: true,
     formats: ["form"],
-    reply: spec.method === "GET" ? { status: 200, mediaType: "text/html" } : { status: 303 },
-    refuse,
+    reply: isForm ? { status: 303 } : { status: 200, mediaType: "text/html" },
+    around: isForm && spec.repeat !== "anew" ? answerOnce(services, { withoutId: spec.repeat === "first" }) : undefined,
+    refuse: (error, c) => refusal(services, c, { error, purpose: spec.purposeOf?.(c) }),
     amend(response, request) {
       const headers = spec.mayLeave || destinationFor(services.parts, request) ? leaving : staying;
       for (const [name, value] of Object.entries(headers)) response.headers.set(name, value);
       spec.amend?.(response, request);
     },
-  }, (call) => handler(call, visitOf(services, call.c)));
-}
-
-export function html(view: JSX.Element, error?: BatonError): Response {
-  return new Response(`<!DOCTYPE html>${view}`, {
-    status: error ? STATUS_OF[error.code] : 200,
-    headers: {
-      "Content-Type": "text/html; charset=utf-8",
-      "Cache-Control": "no-store",
-      "Vary": "Accept-Language",
-      ...error && errorHeaders(error),
-    },
+  }, async (call) => {
+    const { c, caller } = call;
+    const userId = (call as { principal?: Principal }).principal?.id;
+    const fields = isForm ? await postedFields(c) : {};
+    const visit = postedVisit(visitOf(services, c, { userId, purpose: spec.purposeOf?.(c) }), fields);
+    if (userId && isOthersForm(services.ports, fields[FORM_ID], userId)) return othersForm(visit);
+    // What an admin has mailed is for someone else's visit.
+    const mailing = spec.access !== "admin" && forMail(services, c.req.raw, visit);
+    return handler({ ...call, caller: { ...caller, ...mailing } }, visit);
   });
 }
 
-export function redirect(location: string): Response {
-  return empty(303, { Location: location });
+/** So that a link which is mailed on the way speaks the visit's language, and leads on to its destination. */
+function forMail({ origins, parts }: PageServices, request: Request, { purpose, language }: Visit): Partial<Caller> {
+  const isAsked = purpose.languages ?? destinationAt(parts, purpose.returnTo ?? "")?.languages;
+  const returnTo = safeReturnTo(purpose.returnTo, request, origins);
+  return {
+    purpose: { returnTo, languages: purpose.languages && language },
+    ...isAsked && { acceptLanguage: language },
+  };
 }
 
 /** For a page whose URL holds a token. */
@@ -127,18 +125,6 @@ export async function submit(
     if (!(error instanceof BatonError) || !MENDABLE.has(error.code) || error.cause !== undefined) throw error;
     return html(await again(error), error);
   }
-}
-
-function refusal(error: BatonError, c: Context, visit: Visit): Response {
-  const needsProof = error.code === "reauthentication_required";
-  if (STATUS_OF[error.code] !== 401 && !needsProof) {
-    return html(<ErrorPage visit={visit} message={problemText(error, visit)} />, error);
-  }
-  const { pathname, search } = new URL(c.req.url);
-  const path = c.req.method === "GET" ? /\/account(\/(?:admin|factors).*)/.exec(pathname)?.[1] : undefined;
-  const returnTo = path && visit.link(path) + search;
-  if (!needsProof) return redirect(visit.link("/login", { return_to: returnTo }));
-  return redirect(visit.link("/login", { return_to: returnTo ?? visit.link(), prompt: "login", notice: "confirm" }));
 }
 
 /**

@@ -1,10 +1,15 @@
 import * as z from "zod";
-import { readResetLink, resetPassword, wasResetTo } from "../../../application/accounts/password_reset.ts";
+import { hasReset, readResetLink, resetPassword } from "../../../application/accounts/password_reset.ts";
+import type { User } from "../../../domain/accounts/user.ts";
+import { hasCode } from "../../../domain/errors.ts";
 import type { Route } from "../routing/route.ts";
-import { field, html, page, redirect, sendNoReferrer, submit } from "./page.tsx";
+import { withDropped } from "./own_actions.tsx";
+import { field, page, sendNoReferrer, submit } from "./page.tsx";
+import { html, redirect } from "./shell/html.ts";
+import { linkVisit } from "./shell/mailed_link.ts";
 import { formErrors } from "./shell/problems.ts";
 import type { PageServices, Visit } from "./shell/visit.ts";
-import { ResetPage } from "./views/entry.tsx";
+import { DeadResetPage, ResetPage } from "./views/entry.tsx";
 
 /** The token is the credential here, not a cookie, so these need no cross-site check and can send no Referer at all. */
 export function resetPages(services: PageServices): Route[] {
@@ -14,35 +19,47 @@ export function resetPages(services: PageServices): Route[] {
     access: "public",
     amend: sendNoReferrer,
   } as const;
+  /** Shows a live link's page by `show`. */
+  async function open(
+    given: Visit,
+    token: string,
+    show: (visit: Visit, user: User) => Promise<Response> | Response,
+  ): Promise<Response> {
+    const resumed = await linkVisit(services, given, token);
+    const visit = { ...resumed, here: resumed.link("/reset", { token }) };
+    try {
+      return await show(visit, (await readResetLink(ports, token)).user);
+    } catch (error) {
+      if (!hasCode(error, "invalid_reset_token")) throw error;
+      return html(<DeadResetPage visit={visit} hasWorked={await hasReset(ports, token)} />, error);
+    }
+  }
+
   return [
-    page(services, {
-      ...spec,
-      method: "GET",
-      summary: "The page that a reset link opens",
-      query: z.object({ token: field }),
-    }, async ({ query: { token } }, visit) => {
-      const { user } = await readResetLink(ports, token);
-      return html(<ResetPage {...{ visit, token, user }} />);
-    }),
+    page(
+      services,
+      {
+        ...spec,
+        method: "GET",
+        summary: "The page that a reset link opens",
+        query: z.object({ token: field }),
+      },
+      ({ query: { token } }, given) =>
+        open(given, token, (visit, user) => html(<ResetPage {...{ visit, token, user }} />)),
+    ),
 
     page(services, {
       ...spec,
       method: "POST",
       summary: "Set a new password",
       body: z.object({ token: field, newPassword: field }),
-      ifDone: async ({ code }, { body, caller }, visit) =>
-        code === "invalid_reset_token" && await wasResetTo(ports, { ...body, caller }) ? done(visit) : undefined,
-    }, async ({ body, caller }, visit) => {
-      const { user } = await readResetLink(ports, body.token);
-      return submit(async () => {
-        await resetPassword(ports, { ...body, caller });
-        return done(visit);
-      }, (error) => <ResetPage {...{ visit, user }} token={body.token} errors={formErrors(error, visit)} />);
-    }),
+      repeat: "first",
+    }, ({ body, caller }, given) =>
+      open(given, body.token, (visit, user) =>
+        submit(async () => {
+          await resetPassword(ports, { ...body, caller });
+          // The form is shown even to a browser that is logged in, since that may be as someone else.
+          return redirect(visit.link("/login", { notice: withDropped("password_reset", user), prompt: "login" }));
+        }, (error) => <ResetPage {...{ visit, user }} token={body.token} errors={formErrors(error, visit)} />))),
   ];
-}
-
-/** The form is shown even to a browser that is logged in, since that may be as someone else. */
-function done(visit: Visit): Response {
-  return redirect(visit.link("/login", { notice: "password_reset", prompt: "login" }));
 }

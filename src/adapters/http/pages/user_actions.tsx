@@ -1,28 +1,19 @@
 import type { Context } from "hono";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { z } from "zod";
 import { userNamed } from "../../../application/accounts/manage_users.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import type { AdminCaller } from "../../../domain/caller.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";
-import { text } from "../plumbing/fields.ts";
 import { parameter, type Route } from "../routing/route.ts";
-import { page, redirect, submit } from "./page.tsx";
+import { action } from "./forms.tsx";
+import type { Asker } from "./own_actions.tsx";
+import { submit } from "./page.tsx";
 import { describeDevices } from "./shell/devices.ts";
+import { redirect } from "./shell/html.ts";
 import { formErrors } from "./shell/problems.ts";
 import { fill, type PageServices, type Visit } from "./shell/visit.ts";
 import { UserPage, type UserPageExtras, userPath } from "./views/users.tsx";
-
-// A browser sends one field for each ticked box, and none if none is ticked.
-const userForm = z.object({ roles: z.union([text, z.array(text)]).optional() });
-
-interface Action {
-  c: Context;
-  user: User;
-  caller: AdminCaller;
-  roles: string[];
-}
 
 /** Renders an admin's page about one user. */
 export function userViewer(
@@ -46,22 +37,38 @@ export function userViewer(
   };
 }
 
-/** A button on an admin's page about a user. `notice` is shown there afterwards. */
+/** The user whom an admin's page is about. */
+export function userAt({ ports }: PageServices, c: Context): Promise<User> {
+  return userNamed(ports, parameter(c, "username"));
+}
+
+/** A button on an admin's page about a user. Unless `work` gives a reply, the page comes back with `notice`. */
 export function userAction(
   services: PageServices,
-  spec: { path: string; summary: string; notice: string },
-  work: (action: Action) => Promise<unknown>,
-): Route {
-  const path = `/admin/users/:username${spec.path}`;
-  return page(
-    services,
-    { method: "POST", access: "admin", path, summary: spec.summary, body: userForm },
-    async ({ c, body, principal, caller }, visit) => {
-      const user = await userNamed(services.ports, parameter(c, "username"));
+  { path, summary, notice = "saved", ask }: { path: string; summary: string; notice?: string; ask: Asker },
+  work: (
+    action: { c: Context; visit: Visit; user: User; principal: Principal; caller: AdminCaller },
+  ) => Promise<unknown>,
+): Route[] {
+  return action(services, { access: "admin", path: `/admin/users/:username${path}`, summary }, {
+    async ask({ c }, visit) {
+      const user = await userAt(services, c);
+      const [question, back] = [await ask(user, { c, visit }), visit.link(userPath(user.username))];
+      return question
+        ? { ...question, lines: [visit.text.forUser(user.username), ...question.lines], back }
+        : redirect(back);
+    },
+    async act({ c, principal, caller }, visit) {
+      const user = await userAt(services, c);
       return submit(async () => {
-        await work({ c, user, caller, roles: [body.roles ?? []].flat() });
-        return redirect(visit.link(userPath(user.username), { notice: spec.notice }));
+        const result = await work({ c, visit, user, principal, caller });
+        return result instanceof Response ? result : redirect(visit.link(userPath(user.username), { notice }));
       }, (error) => userViewer(services)(visit, { principal, user, errors: formErrors(error, visit) }));
     },
-  );
+  });
+}
+
+/** For a button whose label says all that it does. */
+export function askAs(label: (visit: Visit) => string): Asker {
+  return (_, { visit }) => ({ title: label(visit), lines: [], button: label(visit) });
 }

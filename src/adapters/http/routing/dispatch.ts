@@ -42,6 +42,11 @@ export function dispatcher(services: Services, path: string, routes: readonly Ro
       admission: undefined,
       error: undefined,
     };
+    if (route?.around) {
+      return route.around(c, () => answer(services, route, exchange)).then((reply) =>
+        finish(services, exchange, reply)
+      );
+    }
     let reply: Reply;
     try {
       reply = route ? respond(services, route, exchange) : noRoute(services, request, [...byMethod.keys()]);
@@ -53,6 +58,24 @@ export function dispatcher(services: Services, path: string, routes: readonly Ro
       (response) => deliver(services, exchange, response),
       async (thrown: unknown) => deliver(services, exchange, await refuse(services, exchange, thrown)),
     );
+  };
+}
+
+async function answer(
+  services: Services,
+  route: Route,
+  exchange: Exchange,
+): Promise<{ response: Response; isRefusal: boolean }> {
+  let response: Response;
+  try {
+    response = await respond(services, route, exchange);
+  } catch (thrown) {
+    response = await refuse(services, exchange, thrown);
+  }
+  const { admission, error } = exchange;
+  return {
+    response: admission ? await services.renewalWriter.deliver(response, admission) : response,
+    isRefusal: error !== undefined,
   };
 }
 

@@ -44,6 +44,8 @@ export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access =
   judgedMethod?(request: Request): string;
   /** Takes the guard's place for a token that is not known at once. It may answer instead. */
   admit?(c: Context, incoming: Incoming): Promise<Admission | Response>;
+  /** Goes round the guard and the handler, and may answer without them. It must not fail. */
+  around?(c: Context, answer: () => Promise<{ response: Response; isRefusal: boolean }>): Promise<Response>;
   /** Has the last word on a reply, refusals and renewed tokens included. */
   amend?(response: Response, request: Request): void;
   /** Answers a refusal in another way than usual. */

@@ -43,14 +43,15 @@ export function passkeyOptionsFor(ports: FactorPorts, pending: PendingLogin): ob
 }
 
 export async function finishLogin(ports: StepPorts, step: SecondStep): Promise<FinishedLogin> {
-  const { ticket, earlierRefreshTokens, caller } = step;
+  const { ticket, earlierRefreshTokens, expectedUserId, caller } = step;
   const pending = await readPendingLogin(ports, ticket);
   const { user, method, wayId, recoveryCodes } = await (pending.isSetUp ? setUp : prove)(ports, pending, step);
   if (!await spendTicket(ports, ticket)) throw invalidTicket();
   const methods: Method[] = [...pending.methods, method, "mfa"];
   const first = pending.methods[0] === "pwd" ? [wayInId(BY_PASSWORD.key)] : pending.wayIds;
   const wayIds = wayId && first.length > 0 ? [...first, wayId] : pending.wayIds;
-  return { ...await completeLogin(ports, user, { methods, wayIds, earlierRefreshTokens, caller }), recoveryCodes };
+  const arrival = { earlierRefreshTokens, expectedUserId, caller };
+  return { ...await completeLogin(ports, user, { ...arrival, methods, wayIds }), recoveryCodes };
 }
 
 /** A passkey that verifies its user is two factors in one. */

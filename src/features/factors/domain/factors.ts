@@ -53,6 +53,10 @@ export const MAX_WRONG_CODES = 100;
 /** What a login can go on with. */
 export type FactorKind = "totp" | "passkey" | "recovery_code";
 
+export function hasFewCodes(factors: Factors): boolean {
+  return hasFactor(factors) && factors.recoveryCodeHashes.length <= 3;
+}
+
 export function usablePasskeys({ passkeys }: Factors, rpId: string | null): Passkey[] {
   return passkeys.filter((passkey) => passkey.rpId === rpId);
 }

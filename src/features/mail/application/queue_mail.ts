@@ -1,42 +1,46 @@
-import { mayMail } from "../../../application/accounts/address_links.ts";
-import { count, limitBy, type ThrottlePorts } from "../../../application/accounts/throttle.ts";
+import { count, type ThrottlePorts } from "../../../application/accounts/throttle.ts";
 import { isInvitee } from "../../../application/accounts/ways_in.ts";
 import { enqueue, messagesFor, type QueuePorts } from "../../../application/outbox/queue.ts";
 import type { Notifier } from "../../../application/ports/answers.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
 import type { User } from "../../../domain/accounts/user.ts";
-import { type AdminCaller, type Caller, networkOf } from "../../../domain/caller.ts";
+import type { AdminCaller, Caller } from "../../../domain/caller.ts";
 import { invalidRequest } from "../../../domain/errors.ts";
 import { languageOf } from "../../../domain/language.ts";
 import type { Message } from "../../../domain/outbox/message.ts";
 import type { QueuedMail, QueuedResetRequest } from "../domain/queued_mail.ts";
-
-const MAILS_PER_NETWORK = 30;
+import { recipientLimits, senderLimits } from "./mail_limits.ts";
 
 export function mailNotifier(ports: QueuePorts & ThrottlePorts): Notifier {
-  function mailTo(user: User, { type, to }: Pick<QueuedMail, "type" | "to">, caller: Caller): Message[] {
+  function mailTo(
+    user: User,
+    mail: Pick<QueuedMail, "type" | "to" | "isCounted" | "purpose">,
+    caller: Caller,
+  ): Message[] {
     const { id: userId, username, securityVersion } = user;
-    const language = user.language ?? languageOf(caller.acceptLanguage) ?? null;
-    return messagesFor(ports, ["mail"], { type, to, userId, username, securityVersion, language } satisfies QueuedMail);
+    const language = languageOf(mail.purpose?.languages) ?? user.language ?? languageOf(caller.acceptLanguage) ?? null;
+    return messagesFor(ports, ["mail"], { ...mail, userId, username, securityVersion, language } satisfies QueuedMail);
   }
   return {
-    link: mailTo,
+    link: (user, link, caller) => mailTo(user, { ...link, purpose: caller.purpose }, caller),
     notice: (user, type, caller) =>
       user.emailVerified && user.email ? mailTo(user, { type, to: user.email }, caller) : [],
-    count: async ({ address }) => void await count(ports, limitBy(networkOf(address), "mail from", MAILS_PER_NETWORK)),
+    count: (link, caller) => count(ports, [...recipientLimits(link), ...senderLimits(caller)]),
   };
 }
 
-/** Takes the same steps whoever is named, and whether or not they exist. */
+/** Takes the same steps whoever is named, and whether or not they exist. Fails if the caller has asked too often. */
 export async function requestReset(
-  ports: QueuePorts & Needs<"outbox" | "notifier">,
+  ports: QueuePorts & ThrottlePorts & Needs<"outbox" | "notifier">,
   { username: name, caller }: { username: string; caller: Caller },
 ): Promise<void> {
-  if (!await mayMail(ports, caller)) return;
+  if (!ports.notifier) return;
+  await count(ports, senderLimits(caller));
   const queued: QueuedResetRequest = {
     type: "reset_request",
     name: name.slice(0, 1024),
     language: languageOf(caller.acceptLanguage) ?? null,
+    purpose: caller.purpose,
   };
   await enqueue(ports, messagesFor(ports, ["mail"], queued));
 }

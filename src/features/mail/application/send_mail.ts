@@ -1,24 +1,22 @@
 import { awaitsLink, type LinkPayload } from "../../../application/accounts/address_links.ts";
-import { userWithEmail } from "../../../application/accounts/find_user.ts";
-import { count, isWithinLimit, type ThrottlePorts } from "../../../application/accounts/throttle.ts";
-import type { WayInPorts } from "../../../application/accounts/ways_in.ts";
+import { usersWithEmail } from "../../../application/accounts/find_user.ts";
+import type { ThrottlePorts } from "../../../application/accounts/throttle.ts";
+import { isInvitee, type WayInPorts } from "../../../application/accounts/ways_in.ts";
 import { type AuditPorts, recordAudit } from "../../../application/audit/record_audit.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
+import { recordLink } from "../../../application/tickets/link_records.ts";
 import { issueTicket, type TicketPorts } from "../../../application/tickets/tickets.ts";
-import { mailboxOf } from "../../../domain/accounts/email.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import { usernameKey } from "../../../domain/accounts/username.ts";
 import { operator } from "../../../domain/caller.ts";
-import type { QueuedMail, QueuedResetRequest } from "../domain/queued_mail.ts";
+import { isWaiting } from "../../../domain/gate/gate.ts";
+import type { LinkType, QueuedMail, QueuedResetRequest } from "../domain/queued_mail.ts";
+import { isWithinQuota } from "./mail_limits.ts";
 import type { Mailer } from "./ports.ts";
 
 const HOUR_MS = 3600_000;
 const VERIFY_LIFETIME_MS = 24 * HOUR_MS;
 const INVITATION_LIFETIME_MS = 7 * 24 * HOUR_MS;
-
-const MAILBOX_QUOTAS = [{ limit: 5, windowMs: HOUR_MS }, { limit: 15, windowMs: 24 * HOUR_MS }];
-/** So that one stranger's account cannot use up a mailbox's quota for the day. */
-const ACCOUNT_QUOTA = { limit: 5, windowMs: 24 * HOUR_MS };
 
 export type SendPorts = TicketPorts & WayInPorts & ThrottlePorts & AuditPorts & { mailer: Mailer };
 
@@ -30,11 +28,10 @@ export async function sendQueuedMail(
 ): Promise<void> {
   if ("name" in queued) {
     for (const user of await usersCalled(ports, queued.name)) {
-      const { id: userId, username, securityVersion, email: to, emailVerified } = user;
-      const language = queued.language ?? user.language;
-      if (to && emailVerified) {
-        await sendQueuedMail(ports, { type: "reset", to, userId, username, securityVersion, language }, { isRetry });
-      }
+      const { id: userId, username, securityVersion, email: to } = user;
+      const [type, language] = [wayBackOf(ports, user), queued.language ?? user.language];
+      const mail = { userId, username, securityVersion, language, purpose: queued.purpose };
+      if (to && type) await sendQueuedMail(ports, { ...mail, type, to }, { isRetry });
     }
     return;
   }
@@ -51,6 +48,7 @@ export async function sendQueuedMail(
   const lifetimeMs =
     { verify: VERIFY_LIFETIME_MS, invite: INVITATION_LIFETIME_MS, reset: ports.policy.resetTtlMs }[type];
   const token = await issueTicket<LinkPayload>(ports, { purpose: type, lifetimeMs, user, payload });
+  await recordLink(ports, token, { userId: user.id, email: to, purpose: queued.purpose, lifetimeMs });
   await ports.mailer.send({
     type,
     to,
@@ -63,19 +61,15 @@ export async function sendQueuedMail(
   }
 }
 
-/** Each type is counted apart, so that a flood of one cannot keep another from its owner. */
-async function isWithinQuota(ports: SendPorts, { type, to, userId }: QueuedMail): Promise<boolean> {
-  if (ports.mailer.isUnlimited(type)) return true;
-  const subject = `${type} mail to ${mailboxOf(to)}`;
-  const limits = MAILBOX_QUOTAS.map((quota) => ({ ...quota, subject: `${quota.limit} ${subject}` }));
-  if (type === "verify") limits.push({ ...ACCOUNT_QUOTA, subject: `${subject} for ${userId}` });
-  // Past that, one more goes whenever the last has expired: the owner always has a reset link that works.
-  const spare = { subject: `spare ${subject}`, limit: 1, windowMs: ports.policy.resetTtlMs };
-  return await isWithinLimit(count(ports, limits)) || (type === "reset" && await isWithinLimit(count(ports, [spare])));
+/** What a request for a reset gets. Any other unverified address may be a stranger's, and its account in use. */
+function wayBackOf(ports: SendPorts, user: User): LinkType | undefined {
+  if (user.emailVerified) return "reset";
+  if (isInvitee(ports, user)) return "invite";
+  if (isWaiting(user, ports.policy)) return "verify";
 }
 
-/** Both, where one user's name is another's address: registering such a name must not block that one's resets. */
+/** All of them, where one user's name is another's address: registering such a name must not block that one's resets. */
 async function usersCalled(ports: Needs<"users">, name: string): Promise<User[]> {
-  const [byName, byEmail] = [await ports.users.findByKey(usernameKey(name)), await userWithEmail(ports, name)];
-  return [byName, byEmail?.id === byName?.id ? null : byEmail].filter((user) => user !== null);
+  const [byName, byEmail] = [await ports.users.findByKey(usernameKey(name)), await usersWithEmail(ports, name)];
+  return [...byName ? [byName] : [], ...byEmail.filter(({ id }) => id !== byName?.id)];
 }

@@ -1,8 +1,9 @@
 import { awaitsLink, type LinkPayload } from "../../../application/accounts/address_links.ts";
 import { type ChangePorts, changeUser } from "../../../application/accounts/change_user.ts";
 import type { WayInPorts } from "../../../application/accounts/ways_in.ts";
+import { recallLink, recordLink } from "../../../application/tickets/link_records.ts";
 import { isOwner, readUserTicket, spendTicket, type TicketPorts } from "../../../application/tickets/tickets.ts";
-import { isSameEmail } from "../../../domain/accounts/email.ts";
+import { isSameEmail, isSameRecipient } from "../../../domain/accounts/email.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { BatonError } from "../../../domain/errors.ts";
@@ -24,6 +25,8 @@ export async function verifyEmail(
   { token, caller }: { token: string; caller: Caller },
 ): Promise<void> {
   const { user, email, ticket } = await readVerifyLink(ports, token);
+  // So that its page can tell afterwards that it has worked, also of a link from before format 4.
+  await recordLink(ports, token, { userId: user.id, email, lifetimeMs: 0 });
   // The write is the step that only one request wins, so a failure before it costs no link.
   await changeUser(ports, user, {
     caller,
@@ -37,18 +40,16 @@ export async function verifyEmail(
       };
     },
   });
-  // Kept a moment longer under another purpose, for a button that is pressed twice.
-  if (await spendTicket(ports, token)) {
-    await ports.tickets.add({ ...ticket, purpose: "verified", expiresAt: ports.clock.now() + 60_000 });
-  }
+  await spendTicket(ports, token);
 }
 
-/** Whether this link has just done its work. */
-export async function hasVerified(ports: TicketPorts, token: string): Promise<boolean> {
-  const found = await readUserTicket<LinkPayload>(ports, token, ["verify", "verified"]);
-  return found !== null && found.user.emailVerified && isSameEmail(found.user.email, found.ticket.payload.email);
+/** The user, if the address that this link was sent to is verified as theirs, whichever link did it. */
+export async function verifiedBy(ports: TicketPorts, token: string): Promise<User | null> {
+  const link = await recallLink(ports, token);
+  const user = link && await ports.users.findById(link.userId);
+  return link && user?.emailVerified && isSameRecipient(link.email, user.email) ? user : null;
 }
 
-function invalidLink(): BatonError {
+export function invalidLink(): BatonError {
   return new BatonError("invalid_link", "This link is wrong, used or expired. Ask for a new one.");
 }

@@ -1,3 +1,4 @@
+import type { LinkPurpose } from "../../../domain/caller.ts";
 import type { Language } from "../../../domain/language.ts";
 
 /** Each carries a link that works once. */
@@ -11,6 +12,9 @@ export interface QueuedMail {
   username: string;
   securityVersion: number;
   language: Language | null;
+  purpose?: LinkPurpose;
+  /** See `AddressLink`. */
+  isCounted?: boolean;
 }
 
 /** What a stranger typed. Whose it is, if anyone's, is found out after the reply. */
@@ -18,6 +22,7 @@ export interface QueuedResetRequest {
   type: "reset_request";
   name: string;
   language: Language | null;
+  purpose?: LinkPurpose;
 }
 
 export interface MailDraft {

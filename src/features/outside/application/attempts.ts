@@ -6,7 +6,7 @@ import { BatonError } from "../../../domain/errors.ts";
 import { type OutsidePerson, OutsideRefusal } from "../domain/linked_account.ts";
 import type { Binding, OutsideNeeds, Provider } from "./ports.ts";
 
-export const ATTEMPT_LIFETIME_MS = 15 * 60_000;
+const ATTEMPT_LIFETIME_MS = 15 * 60_000;
 
 /** A login at an outside provider that is under way. The browser keeps it, sealed, so a stranger's costs no write. */
 export interface LoginAttempt {
@@ -14,7 +14,11 @@ export interface LoginAttempt {
   state: string;
   startedAt: number;
   returnTo: string;
-  /** The browser is logged in, and its user is only showing that it is still them. */
+  /** The rest of the visit's purpose. */
+  languages?: string;
+  prompt?: "login" | "select_account";
+  confirmingId?: string;
+  /** The browser is logged in, and has been asked to log in anew, so this makes no account. */
   isConfirming?: boolean;
   /** Set if it is to link the account to the session that began it, at the user's `proofVersion` then. */
   linking?: { id: string; sessionId: string; factorsVersion: number };
@@ -31,7 +35,7 @@ export function providerNamed({ providers }: OutsideNeeds<"providers">, name: st
 export function beginLogin(
   ports: AttemptPorts,
   provider: Provider,
-  purpose: Pick<LoginAttempt, "returnTo" | "isConfirming"> & { anew: boolean },
+  purpose: Omit<LoginAttempt, "state" | "startedAt" | "linking"> & { anew: boolean },
 ): Promise<{ url: string; attempt: LoginAttempt }> {
   return begin(ports, provider, purpose);
 }
@@ -48,7 +52,7 @@ export function beginLinking(
 async function begin(
   ports: AttemptPorts,
   provider: Provider,
-  { anew, ...purpose }: Pick<LoginAttempt, "returnTo" | "linking" | "isConfirming"> & { anew: boolean },
+  { anew, ...purpose }: Omit<LoginAttempt, "state" | "startedAt"> & { anew: boolean },
 ): Promise<{ url: string; attempt: LoginAttempt }> {
   const state = signTicket(ports, scopeOf(provider), ATTEMPT_LIFETIME_MS);
   const url = await ports.providers.loginUrl(provider, { ...bindingOf(ports, state), anew });

@@ -1,4 +1,4 @@
-import { mayMail } from "../../../application/accounts/address_links.ts";
+import { withLinkIfAllowed } from "../../../application/accounts/address_links.ts";
 import { type ChangePorts, changeUser, vetTokenSize } from "../../../application/accounts/change_user.ts";
 import { type CreatePorts, register, signupClosed } from "../../../application/accounts/create_user.ts";
 import { claimIdentity, holderOf, type IdentityPorts } from "../../../application/accounts/identities.ts";
@@ -13,6 +13,7 @@ import { hasFactor } from "../../../domain/accounts/stored_factors.ts";
 import { newUser, NO_PASSWORD, type User } from "../../../domain/accounts/user.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { hasCode } from "../../../domain/errors.ts";
+import { isWaiting } from "../../../domain/gate/gate.ts";
 import { languageOf } from "../../../domain/language.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { OUTSIDE_CHANGES } from "../domain/changes.ts";
@@ -32,7 +33,8 @@ export async function loginFromOutside(
   const { caller } = arrival;
   const key = linkedAccountKey(ports, person);
   const holder = await holderOf(ports, key);
-  if (!holder && isConfirming) throw new OutsideRefusal("not_linked");
+  const isOther = arrival.expectedUserId !== undefined && holder?.id !== arrival.expectedUserId;
+  if (isOther || (!holder && isConfirming)) throw new OutsideRefusal("not_linked");
   const user = holder ? await correctAddress(ports, holder, { person, caller }) : await signUp(ports, person, caller);
   const at = person.provedAt && Math.min(person.provedAt, ports.clock.now());
   // One factor, whatever the provider asked for: Baton cannot tell.
@@ -51,8 +53,8 @@ async function correctAddress(
 ): Promise<User> {
   const { emailVerified } = person;
   const email = addressOf(person);
-  const isWaiting = ports.policy.emailRequired && user.mustVerifyEmail && user.enabled && !hasFactor(user.factors);
-  if (!isWaiting || !email || (!emailVerified && isSameEmail(email, user.email))) return user;
+  const isShutOut = isWaiting(user, ports.policy) && user.enabled && !hasFactor(user.factors);
+  if (!isShutOut || !email || (!emailVerified && isSameEmail(email, user.email))) return user;
   return await changeUser(ports, user, {
     caller,
     decide: (current) => ({
@@ -116,12 +118,16 @@ async function signUp(ports: OutsidePorts, person: OutsidePerson, caller: Caller
 async function registerFreely(ports: OutsidePorts, draft: User, caller: Caller): Promise<User> {
   vetTokenSize(ports, draft);
   // Where an address is required, the gate is about to send the link.
-  const mails = draft.email !== null && !draft.emailVerified && !draft.mustVerifyEmail && await mayMail(ports, caller);
+  const to = draft.emailVerified || draft.mustVerifyEmail ? null : draft.email;
   for (let tries = 0;; tries++) {
     const digits = ports.crypto.uuid().replace(/\D/g, "").slice(0, tries + 1);
     const user = tries === 0 ? draft : { ...draft, username: `${draft.username}${digits}` };
     try {
-      return await register(ports, user, { password: undefined, mails, caller });
+      return await withLinkIfAllowed(
+        ports,
+        { user, to, caller },
+        (link) => register(ports, user, { password: undefined, link, caller }),
+      );
     } catch (error) {
       if (!hasCode(error, "username_taken") || tries === NAME_TRIES) throw error;
     }

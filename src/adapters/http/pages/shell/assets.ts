@@ -23,14 +23,8 @@ for (const button of document.querySelectorAll("button[data-hide]")) {
   // A browser remembers what was sent from a text field.
   input.form.addEventListener("submit", () => reveal(false));
 }
-// A code works once and recovery codes are shown once, so a second click would throw the only reply away.
-for (const form of document.querySelectorAll("form[data-once]")) {
-  let sentAt = -Infinity;
-  form.addEventListener("submit", (event) => {
-    if (event.timeStamp - sentAt < 10000) event.preventDefault();
-    else sentAt = event.timeStamp;
-  });
-}
+// This page answers a form. Reload and Back should show it, not offer to send the form again.
+if (document.body.dataset.url) history.replaceState(null, "", document.body.dataset.url);
 // Some browsers restore even a no-store page on "back", which after a logout would show the account.
 addEventListener("pageshow", (event) => event.persisted && location.reload());
 `;

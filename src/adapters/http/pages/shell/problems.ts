@@ -1,5 +1,10 @@
+import { NoMoreMail } from "../../../../application/accounts/address_links.ts";
+import { AlreadyInvited } from "../../../../application/accounts/find_user.ts";
+import { OtherAccount } from "../../../../application/gate/pass_gate.ts";
 import { WeakPassword } from "../../../../domain/accounts/password.ts";
+import { UnverifiedAddress } from "../../../../domain/accounts/user.ts";
 import { type BatonError, invalidRequest } from "../../../../domain/errors.ts";
+import { Unfinished } from "../../../../domain/outbox/follow_up.ts";
 import type { Visit } from "./visit.ts";
 
 /** Messages by field name. The one under `form` concerns no single field. */
@@ -26,6 +31,10 @@ export function formErrors(error: BatonError, visit: Visit, guessed?: string): F
       ) => [field, fieldProblem(error, visit, { field, message })]),
     );
   }
+  if (error instanceof UnverifiedAddress || error instanceof OtherAccount) {
+    return { username: problemText(error, visit) };
+  }
+  if (error instanceof NoMoreMail) return { form: problemText(error, visit) };
   if (error.code === "username_taken" || error.code === "account_disabled") {
     return { username: problemText(error, visit) };
   }
@@ -43,8 +52,7 @@ function fieldProblem(error: BatonError, visit: Visit, { field, message }: { fie
   if (error instanceof WeakPassword) {
     return error.weakness === "short" ? problems.short(visit.passwordMinLength) : problems[error.weakness];
   }
-  // Only admins see this one, and its cause is in the details.
-  if (field === "claims") return `${problems.badClaims} (${field} ${message})`;
+  if (field === "claims") return problems.badClaims(message);
   if (field === "code") return problems.enterCode;
   if (field === "name") return problems.badName;
   if (field === "email") return message === EMPTY ? problems.enterEmail : problems.badEmail;
@@ -53,8 +61,16 @@ function fieldProblem(error: BatonError, visit: Visit, { field, message }: { fie
   return message === EMPTY ? problems.enterPassword : problems.longPassword;
 }
 
-export function problemText({ code, retryAfterSeconds = 0 }: BatonError, { text: { problems } }: Visit): string {
-  if (code === "rate_limited") return problems.rateLimited(Math.ceil(retryAfterSeconds / 60));
+export function problemText(error: BatonError, { text: { problems } }: Visit): string {
+  const { code, retryAfterSeconds = 0 } = error;
+  const minutes = Math.ceil(retryAfterSeconds / 60);
+  if (error instanceof NoMoreMail) return problems.noMoreMail(minutes);
+  if (error instanceof UnverifiedAddress) return problems.unverifiedAddress;
+  if (error instanceof OtherAccount) return problems.otherAccount;
+  if (error instanceof AlreadyInvited) return problems.alreadyInvited(error.username);
+  if (error instanceof Unfinished) return problems.unfinished;
+  if (code === "rate_limited") return problems.rateLimited(minutes);
+  if (code === "email_unverified" && minutes > 0) return `${problems.email_unverified} ${problems.noMoreMail(minutes)}`;
   const known: unknown = Object.hasOwn(problems, code) && problems[code as keyof typeof problems];
   return typeof known === "string" ? known : problems.other;
 }

@@ -55,11 +55,13 @@ nav a[aria-current] { background: var(--accent-tint); color: var(--accent); }
   font-size: .8125rem; font-weight: 600;
 }
 .banner { padding: .75rem 1rem; border-radius: .5rem; background: var(--accent-tint); }
+.banner.line { justify-content: space-between; }
 .badge.bad, .banner.bad { background: var(--danger-tint); color: var(--danger); }
 .rows { padding: 0; list-style: none; }
 .rows li { display: flex; align-items: center; justify-content: space-between; gap: 1rem; padding: .75rem 0; }
 .rows li + li { border-top: 1px solid var(--line); }
 .rows form, .rows li > time { flex: none; }
+.rows .buttons { flex: none; justify-content: end; max-width: 50%; }
 .rows li.alarm {
   margin: 0 -.75rem; padding: .75rem; border: 0; border-radius: .5rem;
   background: var(--danger-tint); box-shadow: inset 4px 0 var(--danger);

@@ -1,6 +1,5 @@
 import type { Context } from "hono";
 import type { Child } from "hono/jsx";
-import type { JSX } from "hono/jsx/jsx-runtime";
 import { basePath } from "hono/route";
 import type { User } from "../../../../domain/accounts/user.ts";
 import type { Caller } from "../../../../domain/caller.ts";
@@ -10,6 +9,8 @@ import type { Services } from "../../routing/services.ts";
 import { ENGLISH, type Text } from "../text/english.ts";
 import { KOREAN } from "../text/korean.ts";
 import type { Asset } from "./assets.ts";
+import { newFormId } from "./form_id.ts";
+import { type Purpose, purposeIn, type Query, queryFor, searchOf } from "./purpose.ts";
 
 /** What pages work with. */
 export interface PageServices<Own = unknown> extends Services<Own> {
@@ -24,29 +25,27 @@ export interface PageParts {
   menu?(visit: Visit): [path: string, label: string][];
   /** What a URL of its own asks of the pages on the way there, if it is one that then leaves Baton. */
   destinationOf?(url: string): Destination | undefined;
-  /** Under the password on the login page. */
-  passwordHelp?(visit: Visit): Child;
+  /** A link to the way back from a lost password. */
+  passwordHelp?(visit: Visit, label?: string): Child;
   /** Other ways in, under the login form and the signup form. */
-  loginOptions?: Slot<EntryProps & { anew?: boolean; hasErrors: boolean }>;
-  signupOptions?: Slot<EntryProps>;
+  loginOptions?: Slot<{ visit: Visit; anew?: boolean }>;
+  signupOptions?: Slot<{ visit: Visit }>;
+  /** At the top of a user's own page: what they should see to. */
+  warnings?: Slot<CardProps>;
   /** Cards about a user: who else holds access, then their ways to log in. */
   accessCards?: Slot<CardProps>;
   loginCards?: Slot<CardProps>;
   /** Buttons on an admin's page about a user. */
   adminActions?: Slot<Required<CardProps>>;
-  /** The page for a login that the gate has answered with a ticket. */
-  secondStep?(entry: Entry, ticket: string): Promise<JSX.Element>;
+  /** Leads on a login that the gate has answered with a ticket. */
+  secondStep?(entry: Entry, ticket: string): Response;
 }
 
 type Slot<Props> = (props: Props) => Child | Promise<Child>;
 
-export interface EntryProps {
-  visit: Visit;
-  returnTo: string;
-}
-
 /** One request of a browser on its way in. */
-export interface Entry extends EntryProps {
+export interface Entry {
+  visit: Visit;
   request: Request;
   caller: Caller;
 }
@@ -59,7 +58,9 @@ export interface CardProps {
 }
 
 export interface Destination {
-  /** As Accept-Language has them. */
+  /** Where to take it up again after a detour, unless it is over then. */
+  resumeAt?: string;
+  /** As `ui_locales` has them. */
   languages?: string;
   username?: string;
 }
@@ -69,7 +70,8 @@ export interface Visit {
   language: Language;
   text: Text;
   /** The core's and every feature's, by name. */
-  textsOf(kind: "notices" | "events"): Record<string, string>;
+  textsOf(kind: "notices" | "events" | "details"): Record<string, string>;
+  roleLabel(role: string): string;
   branding: Branding;
   parts: readonly PageParts[];
   /** Whether pages may offer what needs mail. */
@@ -77,28 +79,52 @@ export interface Visit {
   emailRequired: boolean;
   passwordMinLength: number;
   now: number;
-  /** A message from the page before. The URL only chooses among fixed ones. */
-  notice: string | undefined;
+  /** Messages from the page before. The URL only chooses among fixed ones. */
+  notices: string[];
+  purpose: Purpose;
+  /** The same visit, with some of its purpose replaced. */
+  with(purpose: Purpose): Visit;
+  /** The URL that shows this page by GET. */
+  here: string;
+  /** The page answers a form, which the browser would offer to send again. */
+  isPosted: boolean;
+  /** Goes into each form of this page; see `form_id.ts`. */
+  formId: string;
   /** What comes before each of Baton's paths. */
   base: string;
-  /** A link to a path under /account. */
-  link(path?: string, query?: Record<string, string | undefined>): string;
+  /** A link to a path under /account, which carries the purpose on. `query` can replace or remove parts of that. */
+  link(path?: string, query?: Query): string;
 }
 
-export function visitOf({ settings, ports, branding, parts, texts }: PageServices, c: Context): Visit {
-  const asked = destinationFor(parts, c.req.raw)?.languages;
-  const language = branding.language ?? languageOf(asked) ?? languageOf(c.req.header("Accept-Language")) ?? "en";
+export function visitOf(
+  services: PageServices,
+  c: Context,
+  { userId, purpose: given }: { userId?: string; purpose?: Purpose } = {},
+): Visit {
+  const { settings, ports, branding, parts, texts } = services;
+  // Not Hono's reader, which is slow on the very queries that this page may be refusing.
+  const { pathname, search, searchParams: query } = new URL(c.req.url);
+  const mount = basePath(c).replace(/\/$/, "");
+  // Where an app mounted the routes, or else the prefix that a proxy strips on the way here.
+  const base = mount || new URL(settings.issuer).pathname.replace(/\/$/, "");
+  const [path, asked] = [base + pathname.slice(mount.length), purposeIn(query)];
+  const own = destinationAt(parts, path + search);
+  // The query of an app's request is the app's, whatever its parameters are called.
+  const purpose = {
+    ...own ? { returnTo: own.resumeAt, languages: own.resumeAt ? undefined : asked.languages } : asked,
+    ...given,
+  };
+  const wishes = [purpose.languages, destinationAt(parts, purpose.returnTo ?? "")?.languages];
+  const language = branding.language ?? languageOf(wishes.join(",").replaceAll(" ", ",")) ??
+    languageOf(c.req.header("Accept-Language")) ?? "en";
   const text = language === "ko" ? KOREAN : ENGLISH;
   const textsOf: Visit["textsOf"] = (kind) => Object.assign({}, text[kind], ...texts.map((one) => one[language][kind]));
-  // Where an app mounted the routes, or else the prefix that a proxy strips on the way here.
-  const base = basePath(c).replace(/\/$/, "") || new URL(settings.issuer).pathname.replace(/\/$/, "");
-  // Not Hono's reader, which is slow on the very queries that this page may be refusing.
-  const notice = new URL(c.req.url).searchParams.get("notice") ?? "";
   const notices = textsOf("notices");
   return {
     language,
     text,
     textsOf,
+    roleLabel: (role) => settings.roleLabels.get(role)?.[language] ?? text.roleLabels.get(role) ?? role,
     branding,
     parts,
     canMail: ports.notifier !== undefined,
@@ -106,11 +132,15 @@ export function visitOf({ settings, ports, branding, parts, texts }: PageService
     base,
     passwordMinLength: settings.passwordMinLength,
     now: ports.clock.now(),
-    notice: Object.hasOwn(notices, notice) ? notices[notice] : undefined,
-    link(path = "", query = {}) {
-      const given = Object.entries(query).filter((entry): entry is [string, string] => Boolean(entry[1]));
-      return `${base}/account${path}${given.length > 0 ? `?${new URLSearchParams(given)}` : ""}`;
-    },
+    notices: (query.get("notice") ?? "").split(",", 3).filter((name) => Object.hasOwn(notices, name)).map((name) =>
+      notices[name]
+    ),
+    purpose,
+    with: (more) => visitOf(services, c, { userId, purpose: { ...given, ...more } }),
+    here: path + (own || !given ? search : searchOf({ ...Object.fromEntries(query), ...queryFor(purpose, pathname) })),
+    isPosted: c.req.method === "POST",
+    formId: newFormId(ports, userId),
+    link: (path = "", query = {}) => `${base}/account${path}${searchOf({ ...queryFor(purpose, path), ...query })}`,
   };
 }
 

@@ -19,6 +19,10 @@ const events: Record<AuditType, string> = {
   key_revoked: "Signing key revoked",
 };
 
+function spell(minutes: number): string {
+  return minutes > 90 ? `${Math.ceil(minutes / 60)} hours` : `${minutes} minute${minutes === 1 ? "" : "s"}`;
+}
+
 export const ENGLISH = {
   language: "en",
   navigation: "Main",
@@ -55,7 +59,22 @@ export const ENGLISH = {
   lastUsed: "Last used",
   justNow: "just now",
   endSession: "End session",
+  endSessionLead: (device: string): string => `This logs out ${device}.`,
   endAll: "Log out everywhere",
+  endAllLead:
+    "Every device is logged out, this one too, and links that were mailed to you stop working. Apps lose their access, though some keep you logged in until you log out there.",
+  removePassword: "Remove your password?",
+  removePasswordLead:
+    "You will log in with a passkey or a linked account. Other devices that logged in with the password are logged out.",
+  cancel: "Cancel",
+  tryAgain: "Try again",
+  loggedInAs: (name: string): string => `Logged in as ${name}.`,
+  switchUser: "Use another account",
+  forUser: (name: string): string => `For the user ${name}.`,
+  deadLinkTitle: "This link no longer works",
+  newLink: "Get a new link",
+  usedResetTitle: "Your password is set",
+  usedResetLead: "This link has done its work. Log in with the password that you chose.",
   changePassword: "Change password",
   changePasswordLead: "Your other devices will be logged out.",
   deleteAccount: "Delete account",
@@ -75,11 +94,11 @@ export const ENGLISH = {
   enable: "Enable account",
   issueLink: "Issue a reset link",
   resetLink: "Reset link",
-  resetLinkLead: (time: string): string => `Copy it now; it is not shown again. It works once, until ${time}.`,
+  resetLinkLead: (time: string): string => `Copy it now; it is not shown later. It works once, until ${time}.`,
   endUserSessions: "End all sessions",
   endEveryone: "Log everyone out",
   endEveryoneLead:
-    "Every user, you included, has to log in again on every device and in every app. Mailed links stop working, except invitations, and the signing key is replaced.",
+    "Every user, you included, has to log in again on every device, and apps lose their tokens. Mailed links stop working, except invitations, and the signing key is replaced.",
   userAudit: "This user in the audit trail",
   event: "Event",
   allEvents: "All events",
@@ -87,8 +106,10 @@ export const ENGLISH = {
   noEvents: "No events match.",
   by: (actor: string): string => `by ${actor}`,
   events,
-  /** The audit trail stores its details in English. */
-  details: new Map<string | null, string>(),
+  /** See `SharedText`. */
+  details: {} as Record<string, string>,
+  /** Of the default roles, unless BATON_ROLE_LABELS has one. */
+  roleLabels: new Map<string, string>(),
   backTo: (product: string): string => `Back to ${product}`,
   goOn: "Continue",
   profile: "Profile",
@@ -97,13 +118,11 @@ export const ENGLISH = {
   email: "Email address",
   usernameOrEmail: "Username or email address",
   emailHint: "We will send a link to confirm it.",
-  optionalEmailHint: "Optional. It lets you reset a forgotten password.",
+  optionalEmailHint: "Optional. We will send a link to confirm it, and it then lets you reset a forgotten password.",
   emailIsVerified: "Confirmed.",
-  emailIsUnverified: "Not confirmed yet. Save with your password to get the link again.",
+  emailIsUnverified: "Not confirmed yet.",
   emailPending: (current: string | null): string =>
-    `Waiting for you to open its link. ${
-      current ? `Until then, ${current} stays in use. ` : ""
-    }Save with your password to get the link again.`,
+    `Waiting for you to open its link.${current ? ` Until then, ${current} stays in use.` : ""}`,
   profilePasswordHint: "Only to change your username or address.",
   renamePasswordHint: "Only to change your username.",
   firstPasswordTitle: "Choose a password",
@@ -125,7 +144,12 @@ export const ENGLISH = {
   remove: "Remove",
   setPassword: "Set a password",
   notices: {
-    confirm: "Log in again to confirm that it is you, then make your change.",
+    confirm: "Log in again to confirm that it is you. You will be brought back to your change.",
+    resume: "You are logged in again. Your change has not been made yet: confirm it below.",
+    not_mailed: "Your account is made, but its link could not be mailed: too many mails have been asked for.",
+    log_in_for_mail: "Log in later, and it will be sent.",
+    address_dropped:
+      "The new address that was waiting for its link has been dropped. Enter it again if you still want it.",
     logged_out: "You are logged out.",
     password_reset: "Your password is set. Log in with it.",
     password_changed: "Your password is changed, and your other devices are logged out.",
@@ -150,13 +174,22 @@ export const ENGLISH = {
     common: "That password is too common. Choose another.",
     wrongPassword: "That password is wrong.",
     badRoles: "These roles are unknown, or too large together for a token.",
-    rateLimited: (minutes: number): string =>
-      `Too many attempts. Try again in ${minutes} minute${minutes === 1 ? "" : "s"}.`,
+    rateLimited: (minutes: number): string => `Too many attempts. Try again in ${spell(minutes)}.`,
+    noMoreMail: (minutes: number): string =>
+      `Too many mails have been asked for, so no other can be sent for ${spell(minutes)}.`,
+    unverifiedAddress:
+      "This address is not confirmed yet. Log in with your username, and get its link from your account page.",
+    otherAccount: "That is another account than the one that you are confirming.",
+    othersForm: "That page belonged to another account than the one that is logged in now, so nothing was done.",
+    alreadyInvited: (name: string): string =>
+      `That address is already invited, as ${name}. Send that invitation again, or delete that user.`,
+    unfinished:
+      "Your change is saved, but part of the service is unavailable. The rest will be done as soon as it is back.",
     invalid_credentials: "The username or password is wrong.",
     username_taken: "That username is taken. Choose another.",
     account_disabled: "This account is disabled. Ask an admin to enable it.",
     signup_closed: "Signup is closed. Ask an admin for an account.",
-    invalid_reset_token: "This reset link is wrong, used or expired. Ask for a new one.",
+    invalid_reset_token: "This reset link is wrong, used or expired.",
     last_admin: "This is the last admin. Make someone else an admin first.",
     forbidden: "This page is for admins.",
     not_found: "That does not exist, or not any more.",
@@ -165,8 +198,8 @@ export const ENGLISH = {
     enterEmail: "Enter an email address.",
     badEmail: "Enter one plain address, such as ada@example.com.",
     badName: "Use one line of at most 100 characters, or fewer if this account's token is nearly full.",
-    badClaims: "These claims cannot be saved.",
-    invalid_link: "This link is wrong, used or expired. Log in to get a new one.",
+    badClaims: (problem: string): string => `These claims cannot be saved. (claims ${problem})`,
+    invalid_link: "This link is wrong or expired, or its address has been replaced.",
     email_taken: "Another account has already confirmed that address.",
     email_unverified:
       "Open the link that we mailed you first. If your address was mistyped, sign up again with the same username and password.",

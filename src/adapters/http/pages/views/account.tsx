@@ -5,7 +5,8 @@ import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { Device } from "../shell/devices.ts";
 import type { FormErrors } from "../shell/problems.ts";
 import type { Visit } from "../shell/visit.ts";
-import { AccountHint, NewPasswordField, ProofFields, SensitiveForm } from "./fields.tsx";
+import { AccountHint, NewPasswordField, ProofFields } from "./fields.tsx";
+import { Form } from "./form.tsx";
 import { Card, Layout } from "./layout.tsx";
 import { Devices, Identity } from "./person.tsx";
 import { type Draft, OwnProfile } from "./profile.tsx";
@@ -15,50 +16,75 @@ export interface AccountProps {
   principal: Principal;
   user: User;
   devices: Device[];
+  warnings?: Child;
   accessCards: Child;
   loginCards: Child;
   /** The login is too old to vouch for a change, and the account has an authenticator app. */
   needsCode?: boolean;
+  /** The one form to show, when the user comes back to it. */
+  only?: "profile" | "password" | "delete";
   draft?: Draft;
   errors?: FormErrors;
 }
 
-export function AccountPage(
-  { visit, principal, user, devices, accessCards, loginCards, draft, errors, needsCode }: AccountProps,
-): JSX.Element {
+export function AccountPage(props: AccountProps): JSX.Element {
+  const { visit, principal, user, devices, warnings, accessCards, loginCards, draft, errors, needsCode, only } = props;
   const { text, link } = visit;
   const proof = { visit, errors, user, needsCode };
   const passwordTitle = user.passwordHash === NO_PASSWORD ? text.setPassword : text.changePassword;
-  return (
-    <Layout {...{ visit, principal, errors }} title={text.account} section="">
-      <Identity visit={visit} user={user} />
-      <Devices {...{ visit, devices }} currentId={principal.sessionId} path="" endAllLabel={text.endAll} />
-      {accessCards}
-      <OwnProfile {...proof} draft={draft} />
-      {loginCards}
+  const forms = {
+    profile: <OwnProfile {...proof} draft={draft} />,
+    password: (
       <Card title={passwordTitle} lead={text.changePasswordLead}>
-        <SensitiveForm user={user} action={link("/password")}>
+        <Form class="stack short" action={link("/password")} novalidate>
           <AccountHint username={user.username} />
           <ProofFields {...proof} name="currentPassword" label={text.currentPassword} />
           <NewPasswordField {...{ visit, errors }} name="newPassword" label={text.newPassword} />
           <div>
             <button type="submit" class="primary">{passwordTitle}</button>
           </div>
-        </SensitiveForm>
+        </Form>
       </Card>
-      <details class="card" open={(errors?.confirmPassword ?? errors?.confirmPasswordCode) !== undefined}>
+    ),
+    delete: (
+      <details class="card" open={only === "delete"}>
         <summary>
           <h2>{text.deleteAccount}</h2>
         </summary>
-        <SensitiveForm user={user} action={link("/delete")}>
+        <Form class="stack short" action={link("/delete")} novalidate>
           <p class="muted">{text.deleteLead}</p>
           <AccountHint username={user.username} />
           <ProofFields {...proof} name="confirmPassword" label={text.password} />
           <div>
             <button type="submit" class="danger">{text.deleteButton}</button>
           </div>
-        </SensitiveForm>
+        </Form>
       </details>
+    ),
+  };
+  return (
+    <Layout {...{ visit, principal, errors }} title={text.account} section="">
+      <Identity visit={visit} user={user} />
+      {only
+        ? (
+          <>
+            {forms[only]}
+            <p>
+              <a href={link()}>{text.backToAccount}</a>
+            </p>
+          </>
+        )
+        : (
+          <>
+            {warnings}
+            <Devices {...{ visit, devices }} currentId={principal.sessionId} path="" endAllLabel={text.endAll} />
+            {accessCards}
+            {forms.profile}
+            {loginCards}
+            {forms.password}
+            {forms.delete}
+          </>
+        )}
     </Layout>
   );
 }

@@ -2,6 +2,7 @@ import type { JSX } from "hono/jsx/jsx-runtime";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { AuditView } from "../../../json/records.ts";
 import type { Visit } from "../shell/visit.ts";
+import { SearchForm } from "./form.tsx";
 import { Layout } from "./layout.tsx";
 import { moment } from "./time.ts";
 import { userPath } from "./users.tsx";
@@ -21,7 +22,7 @@ export function AuditPage({ visit, principal, filter, events, nextCursor }: Audi
     <Layout {...{ visit, principal }} title={text.audit} section="/admin/audit">
       <h1>{text.audit}</h1>
       <div class="card stack">
-        <form class="filters" action={link("/admin/audit")} role="search">
+        <SearchForm visit={visit} path="/admin/audit">
           <div class="stack tight">
             <label for="username">{text.username}</label>
             <input
@@ -43,7 +44,7 @@ export function AuditPage({ visit, principal, filter, events, nextCursor }: Audi
             </select>
           </div>
           <button type="submit" class="primary">{text.filter}</button>
-        </form>
+        </SearchForm>
         {events.length === 0 ? <p class="muted">{text.noEvents}</p> : (
           <ul class="rows events">
             {events.map((event) => (
@@ -62,8 +63,9 @@ export function AuditPage({ visit, principal, filter, events, nextCursor }: Audi
 }
 
 function Event(
-  { visit: { text, link }, event, label }: { visit: Visit; event: AuditView; label: string },
+  { visit, event, label }: { visit: Visit; event: AuditView; label: string },
 ): JSX.Element {
+  const { text, link } = visit;
   const { type, username, actor, address, detail, at } = event;
   return (
     <li class={type === "token_reused" ? "alarm" : undefined}>
@@ -73,11 +75,30 @@ function Event(
           {username && <a href={link(userPath(username))}>{username}</a>}
         </p>
         <p class="muted">
-          {[actor && actor !== username && text.by(actor), address, text.details.get(detail) ?? detail].filter(Boolean)
+          {[actor && actor !== username && text.by(actor), address, detail && detailText(visit, { type, detail })]
+            .filter(Boolean)
             .join(" · ")}
         </p>
       </div>
       <time class="muted" datetime={at}>{moment(at)}</time>
     </li>
   );
+}
+
+/** The trail stores its details in English. */
+function detailText(visit: Visit, { type, detail }: { type: string; detail: string }): string {
+  const known = visit.textsOf("details");
+  const word = (name: string): string | undefined => Object.hasOwn(known, name) ? known[name] : undefined;
+  if (type === "user_created" || type === "roles_changed") {
+    return detail.replace(
+      /(?<=^| )\w[\w.:-]*/g,
+      (role) => role === "none" ? word(role) ?? role : visit.roleLabel(role),
+    );
+  }
+  if (type === "user_updated") return detail.split(", ").map((field) => word(field) ?? field).join(", ");
+  for (const [pattern, wording] of Object.entries(known).filter(([pattern]) => pattern.includes("*"))) {
+    const parts = new RegExp(`^${pattern.replaceAll("*", "(.+)")}$`).exec(detail)?.slice(1);
+    if (parts) return wording.replaceAll("*", () => parts.shift() ?? "");
+  }
+  return word(detail) ?? detail;
 }

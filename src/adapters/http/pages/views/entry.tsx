@@ -2,25 +2,28 @@ import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
 import type { FormErrors } from "../shell/problems.ts";
-import { destinationAt, type EntryProps, type Visit } from "../shell/visit.ts";
+import { destinationAt, type Visit } from "../shell/visit.ts";
+import { MessagePage } from "./error.tsx";
 import { AccountHint, Field, NewPasswordField } from "./fields.tsx";
+import { Form } from "./form.tsx";
 import { Layout } from "./layout.tsx";
 
 // The forms are `novalidate`: the server's messages sit beside their fields and stay, unlike a browser's bubbles.
 
-interface FormProps extends EntryProps {
+interface FormProps {
+  visit: Visit;
   username?: string;
   email?: string;
   errors?: FormErrors;
 }
 
 export function LoginPage(
-  { visit, returnTo, username, errors, signupOpen, options }: FormProps & { signupOpen: boolean; options: Child },
+  { visit, username, errors, signupOpen, options }: FormProps & { signupOpen: boolean; options: Child },
 ): JSX.Element {
-  const { text, link } = visit;
+  const { text, link, purpose: { confirmingId } } = visit;
   return (
     <Layout visit={visit} title={text.logIn} errors={errors}>
-      <ReturningForm {...{ visit, returnTo }} path="/login">
+      <ReturningForm visit={visit} path="/login">
         <h1>{text.logIn}</h1>
         <Field
           {...{ visit, errors }}
@@ -32,12 +35,17 @@ export function LoginPage(
         />
         <Field {...{ visit, errors }} name="password" label={text.password} autocomplete="current-password" />
         <button type="submit" class="primary">{text.logIn}</button>
-        <p class="muted">{visit.parts.map((part) => part.passwordHelp?.(visit)).find(Boolean) ?? text.forgot}</p>
+        <p class="muted">{passwordHelp(visit) ?? text.forgot}</p>
       </ReturningForm>
       {options}
-      {signupOpen && (
+      {confirmingId && (
         <p class="centred">
-          {text.noAccount} <a href={link("/signup", { return_to: returnTo })}>{text.signUp}</a>
+          <a href={link("/login", { return_to: "", confirm: "", prompt: "select_account" })}>{text.switchUser}</a>
+        </p>
+      )}
+      {signupOpen && !confirmingId && (
+        <p class="centred">
+          {text.noAccount} <a href={link("/signup")}>{text.signUp}</a>
         </p>
       )}
     </Layout>
@@ -45,12 +53,12 @@ export function LoginPage(
 }
 
 export function SignupPage(
-  { visit, returnTo, username, email, errors, options }: FormProps & { options: Child },
+  { visit, username, email, errors, options }: FormProps & { options: Child },
 ): JSX.Element {
   const { text, link } = visit;
   return (
     <Layout visit={visit} title={text.signUp} errors={errors}>
-      <ReturningForm {...{ visit, returnTo }} path="/signup">
+      <ReturningForm visit={visit} path="/signup">
         <h1>{text.signUp}</h1>
         <Field
           {...{ visit, errors }}
@@ -77,17 +85,17 @@ export function SignupPage(
       </ReturningForm>
       {options}
       <p class="centred">
-        {text.hasAccount} <a href={link("/login", { return_to: returnTo })}>{text.logIn}</a>
+        {text.hasAccount} <a href={link("/login")}>{text.logIn}</a>
       </p>
     </Layout>
   );
 }
 
-export function LogoutPage({ visit, returnTo }: FormProps): JSX.Element {
+export function LogoutPage({ visit }: FormProps): JSX.Element {
   const { text } = visit;
   return (
     <Layout visit={visit} title={text.logOut}>
-      <ReturningForm {...{ visit, returnTo }} path="/logout">
+      <ReturningForm visit={visit} path="/logout">
         <h1>{text.logOut}</h1>
         <p>{text.logOutLead}</p>
         <button type="submit" class="primary" autofocus>{text.logOut}</button>
@@ -98,14 +106,15 @@ export function LogoutPage({ visit, returnTo }: FormProps): JSX.Element {
 
 /** A long `returnTo` goes in the URL: encoded, it could be more than a body may hold. So does an app's, for `destinationFor`. */
 function ReturningForm(
-  { visit, returnTo, path, children }: FormProps & { path: string; children: Child },
+  { visit, path, children }: FormProps & { path: string; children: Child },
 ): JSX.Element {
+  const { returnTo = "" } = visit.purpose;
   const isInUrl = returnTo.length > 1000 || destinationAt(visit.parts, returnTo) !== undefined;
   return (
-    <form class="card stack" method="post" action={visit.link(path, isInUrl ? { return_to: returnTo } : {})} novalidate>
+    <Form class="card stack" action={visit.link(path, isInUrl ? {} : { return_to: "" })} novalidate>
       {!isInUrl && <input type="hidden" name="return_to" value={returnTo} />}
       {children}
-    </form>
+    </Form>
   );
 }
 
@@ -122,7 +131,7 @@ export function ResetPage(
   const title = isFirst ? text.firstPasswordTitle : text.resetTitle;
   return (
     <Layout visit={visit} title={title} errors={errors}>
-      <form class="card stack" method="post" action={link("/reset")} novalidate>
+      <Form class="card stack" action={link("/reset")} novalidate>
         <div class="stack tight">
           <h1>{title}</h1>
           <p class="muted">{(isFirst ? text.firstPasswordLead : text.resetLead)(username)}</p>
@@ -131,7 +140,25 @@ export function ResetPage(
         <AccountHint username={username} />
         <NewPasswordField {...{ visit, errors }} name="newPassword" label={text.newPassword} first />
         <button type="submit" class="primary">{text.resetButton}</button>
-      </form>
+      </Form>
     </Layout>
   );
+}
+
+/** For a reset link that is spent, or never was good. */
+export function DeadResetPage({ visit, hasWorked }: { visit: Visit; hasWorked: boolean }): JSX.Element {
+  const { text, link } = visit;
+  return (
+    <MessagePage visit={visit} title={hasWorked ? text.usedResetTitle : text.deadLinkTitle}>
+      <p>{hasWorked ? text.usedResetLead : text.problems.invalid_reset_token}</p>
+      <a class={hasWorked ? "button primary" : "button tall"} href={link("/login", { prompt: "select_account" })}>
+        {text.logIn}
+      </a>
+      <p>{passwordHelp(visit, text.newLink) ?? text.forgot}</p>
+    </MessagePage>
+  );
+}
+
+function passwordHelp(visit: Visit, label?: string): Child {
+  return visit.parts.map((part) => part.passwordHelp?.(visit, label)).find(Boolean);
 }

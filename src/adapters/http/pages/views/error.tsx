@@ -21,19 +21,31 @@ export function LostCookiesPage({ visit, returnTo }: { visit: Visit; returnTo: s
   );
 }
 
+/** It always has a way on: towards the visit's destination if there is one, and to the account. */
 export function ErrorPage(
-  { visit, message, children }: { visit: Visit; message: string; children?: Child },
+  { visit, message, retry, children }: { visit: Visit; message: string; retry?: string; children?: Child },
 ): JSX.Element {
-  const { text, link } = visit;
+  const { text, link, purpose } = visit;
   return (
-    <Layout visit={visit} title={text.errorTitle}>
+    <MessagePage visit={visit} title={text.errorTitle}>
+      <p>{message}</p>
+      {children}
+      {retry
+        ? <a class="button primary" href={retry}>{text.tryAgain}</a>
+        : purpose.returnTo && <a class="button tall" href={link("/login")}>{text.goOn}</a>}
+      <p>
+        <a href={link()}>{text.backToAccount}</a>
+      </p>
+    </MessagePage>
+  );
+}
+
+export function MessagePage({ visit, title, children }: { visit: Visit; title: string; children: Child }): JSX.Element {
+  return (
+    <Layout {...{ visit, title }}>
       <div class="card stack">
-        <h1>{text.errorTitle}</h1>
-        <p>{message}</p>
+        <h1>{title}</h1>
         {children}
-        <p>
-          <a href={link()}>{text.backToAccount}</a>
-        </p>
       </div>
     </Layout>
   );

@@ -1,6 +1,5 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { hasFactor } from "../../../../domain/accounts/stored_factors.ts";
 import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
 import type { FormErrors } from "../shell/problems.ts";
 import type { Visit } from "../shell/visit.ts";
@@ -72,23 +71,6 @@ export function NewPasswordField(props: Omit<FieldProps, "autocomplete" | "hint"
 /** Tells a password manager whose password the form is about. */
 export function AccountHint({ username }: { username: string }): JSX.Element {
   return <input type="text" name="username" autocomplete="username" value={username} readonly hidden />;
-}
-
-/** With a second factor, a repeat of the form could neither use its code again nor log in by the password alone. */
-export function SensitiveForm(
-  { user, action, children }: { user: User; action: string; children: Child },
-): JSX.Element {
-  return (
-    <form
-      class="stack short"
-      method="post"
-      action={action}
-      novalidate
-      data-once={hasFactor(user.factors) ? "" : undefined}
-    >
-      {children}
-    </form>
-  );
 }
 
 /** What a sensitive form asks for: the password, if the account has one, and a code if the login is no longer fresh. */

@@ -4,7 +4,9 @@ import { ADMIN_PERMISSION, permits } from "../../../../domain/accounts/authoriza
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import { ASSETS } from "../shell/assets.ts";
 import type { FormErrors } from "../shell/problems.ts";
+import { searchOf } from "../shell/purpose.ts";
 import type { Visit } from "../shell/visit.ts";
+import { ActionButton, Form, FormId } from "./form.tsx";
 
 export interface LayoutProps {
   visit: Visit;
@@ -18,8 +20,9 @@ export interface LayoutProps {
 }
 
 export function Layout({ visit, title, principal, section, errors, children }: LayoutProps): JSX.Element {
-  const { text, link, notice, branding: { productName, hasLogo, appUrl, accentColor } } = visit;
-  const logo = link(hasLogo ? "/logo" : ASSETS.icon.path);
+  const { text, link, notices, branding: { productName, hasLogo, appUrl, accentColor } } = visit;
+  const asset = (path: string): string => `${visit.base}/account${path}`;
+  const logo = asset(hasLogo ? "/logo" : ASSETS.icon.path);
   return (
     <html lang={text.language}>
       <head>
@@ -28,39 +31,41 @@ export function Layout({ visit, title, principal, section, errors, children }: L
         <meta name="robots" content="noindex" />
         <title>{`${errors ? `${text.errorPrefix}: ` : ""}${title} · ${productName}`}</title>
         <link rel="icon" href={logo} />
-        <link rel="stylesheet" href={link(ASSETS.style.path, { accent: accentColor?.slice(1) })} />
-        {notice && !principal && <link rel="stylesheet" href={link(ASSETS.farewell.path)} />}
-        <script type="module" src={link(ASSETS.script.path)} />
+        <link rel="stylesheet" href={asset(ASSETS.style.path + searchOf({ accent: accentColor?.slice(1) }))} />
+        {notices.length > 0 && !principal && <link rel="stylesheet" href={asset(ASSETS.farewell.path)} />}
+        <script type="module" src={asset(ASSETS.script.path)} />
 
         {visit.parts.flatMap(({ scripts = [] }) => scripts).map(({ path }) => (
-          <script key={path} type="module" src={link(path)} />
+          <script key={path} type="module" src={asset(path)} />
         ))}
       </head>
-      <body class={principal ? undefined : "narrow"}>
-        <header>
-          <div class="brand">
-            <img src={logo} alt="" height={30} />
-            {productName}
-          </div>
-          {principal && permits(principal.permissions, ADMIN_PERMISSION) && (
-            <nav aria-label={text.navigation}>
-              {menuOf(visit).map(([path, label]) => (
-                <a key={path} href={link(path)} aria-current={path === section ? "page" : undefined}>{label}</a>
-              ))}
-            </nav>
-          )}
-          {principal && <ActionButton action={link("/logout")}>{text.logOut}</ActionButton>}
-        </header>
-        <main>
-          {notice && <p class="banner" role="status">{notice}</p>}
-          {errors?.form && <p class="banner bad" role="alert">{errors.form}</p>}
-          {children}
-          {appUrl && (
-            <p class={principal ? undefined : "centred"}>
-              <a href={appUrl}>{text.backTo(productName)}</a>
-            </p>
-          )}
-        </main>
+      <body class={principal ? undefined : "narrow"} data-url={visit.isPosted ? visit.here : undefined}>
+        <FormId.Provider value={visit.formId}>
+          <header>
+            <div class="brand">
+              <img src={logo} alt="" height={30} />
+              {productName}
+            </div>
+            {principal && permits(principal.permissions, ADMIN_PERMISSION) && (
+              <nav aria-label={text.navigation}>
+                {menuOf(visit).map(([path, label]) => (
+                  <a key={path} href={link(path)} aria-current={path === section ? "page" : undefined}>{label}</a>
+                ))}
+              </nav>
+            )}
+            {principal && <ActionButton action={link("/logout")}>{text.logOut}</ActionButton>}
+          </header>
+          <main>
+            {notices.map((notice) => <p key={notice} class="banner" role="status">{notice}</p>)}
+            {errors?.form && <p class="banner bad" role="alert">{errors.form}</p>}
+            {children}
+            {appUrl && (
+              <p class={principal ? undefined : "centred"}>
+                <a href={appUrl}>{text.backTo(productName)}</a>
+              </p>
+            )}
+          </main>
+        </FormId.Provider>
       </body>
     </html>
   );
@@ -70,18 +75,6 @@ function menuOf(visit: Visit): [path: string, label: string][] {
   const { text, parts } = visit;
   const added = parts.flatMap((part) => part.menu?.(visit) ?? []);
   return [["", text.account], ["/admin", text.users], ...added, ["/admin/audit", text.audit]];
-}
-
-export function ActionButton(
-  props: { action: string; danger?: boolean; describedBy?: string; children: Child },
-): JSX.Element {
-  return (
-    <form method="post" action={props.action}>
-      <button type="submit" class={props.danger ? "danger" : undefined} aria-describedby={props.describedBy}>
-        {props.children}
-      </button>
-    </form>
-  );
 }
 
 export function Card({ title, lead, children }: { title: string; lead?: string; children: Child }): JSX.Element {
@@ -96,9 +89,12 @@ export function Card({ title, lead, children }: { title: string; lead?: string; 
   );
 }
 
-/** A line of a list, with one button. */
+/** A line of a list, with its button and any links beside that. */
 export function Row(
-  { id, name, note, action, label }: Record<"id" | "name" | "note" | "action" | "label", string>,
+  { id, name, note, action, label, ask, children }: Record<"id" | "name" | "note" | "action" | "label", string> & {
+    ask?: boolean;
+    children?: Child;
+  },
 ): JSX.Element {
   return (
     <li>
@@ -110,9 +106,10 @@ export function Row(
         </p>
         <p class="muted">{note}</p>
       </div>
-      <form method="post" action={action} data-once>
-        <button type="submit" aria-describedby={`row-${id}`}>{label}</button>
-      </form>
+      <div class="line buttons">
+        {children}
+        <ActionButton {...{ action, ask }} describedBy={`row-${id}`}>{label}</ActionButton>
+      </div>
     </li>
   );
 }
@@ -120,11 +117,11 @@ export function Row(
 /** A button that cannot be undone, under the words that say so. */
 export function LastResort({ action, lead, label }: Record<"action" | "lead" | "label", string>): JSX.Element {
   return (
-    <form class="stack" method="post" action={action} data-once>
+    <Form class="stack" action={action}>
       <p class="muted">{lead}</p>
       <div>
         <button type="submit" class="danger">{label}</button>
       </div>
-    </form>
+    </Form>
   );
 }

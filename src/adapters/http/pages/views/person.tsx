@@ -3,7 +3,8 @@ import type { User } from "../../../../domain/accounts/user.ts";
 import { isoTime } from "../../../json/records.ts";
 import type { Device } from "../shell/devices.ts";
 import type { Visit } from "../shell/visit.ts";
-import { ActionButton, Card } from "./layout.tsx";
+import { ActionButton } from "./form.tsx";
+import { Card } from "./layout.tsx";
 import { ago, day } from "./time.ts";
 
 // The parts that a user's own page and an admin's page about them share.
@@ -20,7 +21,12 @@ export function Identity({ visit, user }: { visit: Visit; user: User }): JSX.Ele
         </h1>
         {(user.name ?? user.email) && (
           <p>
-            <bdi>{[user.name, user.email].filter(Boolean).join(" · ")}</bdi>
+            <bdi>
+              {[
+                user.name,
+                user.email && (user.emailVerified || !visit.canMail ? user.email : visit.text.unverified(user.email)),
+              ].filter(Boolean).join(" · ")}
+            </bdi>
           </p>
         )}
         <p class="line">
@@ -33,12 +39,12 @@ export function Identity({ visit, user }: { visit: Visit; user: User }): JSX.Ele
 }
 
 export function Badges(
-  { visit: { text }, user }: { visit: Visit; user: Pick<User, "roles" | "enabled"> },
+  { visit: { text, roleLabel }, user }: { visit: Visit; user: Pick<User, "roles" | "enabled"> },
 ): JSX.Element {
   return (
     <>
       {!user.enabled && <span class="badge bad">{text.disabled}</span>}
-      {user.roles.map((role) => <span key={role} class="badge">{role}</span>)}
+      {user.roles.map((role) => <span key={role} class="badge">{roleLabel(role)}</span>)}
       {user.roles.length === 0 && <span class="muted">{text.noRoles}</span>}
     </>
   );

@@ -3,11 +3,17 @@ import type { User } from "../../../../domain/accounts/user.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { FormErrors } from "../shell/problems.ts";
 import type { Visit } from "../shell/visit.ts";
-import { Field, ProofFields, SensitiveForm, TextArea, Tick } from "./fields.tsx";
+import { Field, ProofFields, TextArea, Tick } from "./fields.tsx";
+import { Form } from "./form.tsx";
 import { Card, Layout } from "./layout.tsx";
 
 /** What was typed into a form that is being shown again. */
-export type Draft = Partial<Record<"name" | "newUsername" | "email" | "emailVerified" | "claims", string>>;
+export type Draft = Partial<
+  Record<
+    "name" | "newUsername" | "email" | "emailVerified" | "claims" | `shown${"Name" | "Username" | "Email"}`,
+    string
+  >
+>;
 
 interface ProfileProps {
   visit: Visit;
@@ -26,7 +32,10 @@ export function OwnProfile(
     : email && (emailVerified ? text.emailIsVerified : text.emailIsUnverified);
   return (
     <Card title={text.profile}>
-      <SensitiveForm user={user} action={link("/profile")}>
+      <Form class="stack short" action={link("/profile")} novalidate>
+        <input type="hidden" name="shownName" value={draft?.shownName ?? user.name ?? ""} />
+        <input type="hidden" name="shownUsername" value={draft?.shownUsername ?? user.username} />
+        <input type="hidden" name="shownEmail" value={draft?.shownEmail ?? pendingEmail ?? email ?? ""} />
         <Field
           {...{ visit, errors }}
           name="name"
@@ -63,7 +72,7 @@ export function OwnProfile(
         <div>
           <button type="submit" class="primary">{text.saveProfile}</button>
         </div>
-      </SensitiveForm>
+      </Form>
     </Card>
   );
 }
@@ -75,7 +84,7 @@ export function UserDetails({ visit, user, draft, errors, action }: ProfileProps
   const isTicked = draft ? draft.emailVerified !== undefined : user.emailVerified;
   return (
     <Card title={text.profile} lead={`ID ${user.id}`}>
-      <form class="stack" method="post" action={action} novalidate>
+      <Form class="stack" action={action} novalidate>
         <DetailFields
           {...{ visit, errors }}
           draft={draft ?? { newUsername: user.username, name: user.name ?? "", email: user.email ?? "" }}
@@ -93,7 +102,7 @@ export function UserDetails({ visit, user, draft, errors, action }: ProfileProps
         <div>
           <button type="submit" class="primary">{text.saveProfile}</button>
         </div>
-      </form>
+      </Form>
     </Card>
   );
 }
@@ -105,7 +114,7 @@ export function NewUserPage(
   return (
     <Layout {...{ visit, principal, errors }} title={text.newUser} section="/admin">
       <h1>{text.newUser}</h1>
-      <form class="card stack" method="post" action={link("/admin/new")} novalidate>
+      <Form class="card stack" action={link("/admin/new")} novalidate>
         <DetailFields {...{ visit, errors, draft }} />
         <div class="short">
           <Field
@@ -120,7 +129,7 @@ export function NewUserPage(
         <div>
           <button type="submit" class="primary">{text.createUser}</button>
         </div>
-      </form>
+      </Form>
     </Layout>
   );
 }

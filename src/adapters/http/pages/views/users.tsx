@@ -6,7 +6,8 @@ import type { FormErrors } from "../shell/problems.ts";
 import type { Visit } from "../shell/visit.ts";
 import type { AccountProps } from "./account.tsx";
 import { Tick } from "./fields.tsx";
-import { ActionButton, Card, LastResort, Layout } from "./layout.tsx";
+import { ActionButton, Form, SearchForm } from "./form.tsx";
+import { Card, LastResort, Layout } from "./layout.tsx";
 import { Badges, Devices, Identity } from "./person.tsx";
 import { type Draft, UserDetails } from "./profile.tsx";
 import { day, moment } from "./time.ts";
@@ -32,13 +33,13 @@ export function UsersPage({ visit, principal, search, users, nextCursor }: Users
         <a href={link("/admin/new")}>{text.newUser}</a>
       </div>
       <div class="card stack">
-        <form class="filters" action={link("/admin")} role="search">
+        <SearchForm visit={visit} path="/admin">
           <div class="stack tight">
             <label for="search">{text.searchLabel}</label>
             <input id="search" name="search" type="search" value={search} autocapitalize="none" />
           </div>
           <button type="submit" class="primary">{text.search}</button>
-        </form>
+        </SearchForm>
         {users.length === 0 ? <p class="muted">{text.noUsers}</p> : (
           <ul class="rows">
             {users.map((user) => (
@@ -81,6 +82,7 @@ export function UsersPage({ visit, principal, search, users, nextCursor }: Users
 export interface UserPageExtras {
   errors?: FormErrors;
   draft?: Draft;
+  tickedRoles?: readonly string[];
   resetLink?: { url: string; expiresAt: string };
 }
 
@@ -99,17 +101,19 @@ export function UserPage(props: AccountProps & UserPageExtras & { allRoles: stri
       )}
       <UserDetails {...{ visit, user, draft, errors }} action={link(`${path}/details`)} />
       <Card title={text.roles} lead={text.rolesLead}>
-        <form class="stack" method="post" action={link(`${path}/roles`)}>
+        <Form class="stack" action={link(`${path}/roles`)}>
           <fieldset class="line" aria-label={text.roles}>
             {allRoles.map((role) => (
-              <Tick key={role} name="roles" value={role} checked={user.roles.includes(role)}>{role}</Tick>
+              <Tick key={role} name="roles" value={role} checked={(props.tickedRoles ?? user.roles).includes(role)}>
+                {visit.roleLabel(role)}
+              </Tick>
             ))}
           </fieldset>
           {errors?.roles && <p class="error" role="alert">{errors.roles}</p>}
           <div>
             <button type="submit" class="primary">{text.saveRoles}</button>
           </div>
-        </form>
+        </Form>
       </Card>
       <Devices {...{ visit, devices, path }} currentId={principal.sessionId} endAllLabel={text.endUserSessions} />
       {accessCards}

@@ -1,16 +1,21 @@
 import type { Context } from "hono";
 import * as z from "zod";
-import { field, html, page, redirect, submit, unlessGone } from "../../../../adapters/http/pages/page.tsx";
+import { action, form } from "../../../../adapters/http/pages/forms.tsx";
+import { field, page, unlessGone } from "../../../../adapters/http/pages/page.tsx";
+import { Flash } from "../../../../adapters/http/pages/shell/flash.ts";
+import { html, redirect } from "../../../../adapters/http/pages/shell/html.ts";
 import { type FormErrors, formErrors } from "../../../../adapters/http/pages/shell/problems.ts";
 import type { PageServices, Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import { userAction } from "../../../../adapters/http/pages/user_actions.tsx";
 import { optionalText, text } from "../../../../adapters/http/plumbing/fields.ts";
 import { parameter, type Route } from "../../../../adapters/http/routing/route.ts";
 import type { BatonError } from "../../../../domain/errors.ts";
+import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import {
   clientNamed,
   createClient,
   deleteClient,
+  type Registered,
   rotateClientSecret,
   updateClient,
 } from "../../application/manage_clients.ts";
@@ -18,10 +23,10 @@ import { endApp } from "../../application/own_apps.ts";
 import type { AppPorts } from "../../application/ports.ts";
 import { type Client, DEFAULT_TERMS, isClientId } from "../../domain/client.ts";
 import { AppPage, AppsPage, NewAppPage } from "./admin_views.tsx";
+import { appAsker } from "./app_pages.tsx";
 import { APP_TEXT } from "./text.ts";
 
 const GET = { method: "GET", access: "admin" } as const;
-const POST = { method: "POST", access: "admin" } as const;
 
 const list = field.transform((lines) => lines.split(/\s+/).filter(Boolean));
 const ticked = optionalText.transform((value) => value !== undefined);
@@ -39,17 +44,38 @@ const appForm = z.object({
   idTokenOnRefresh: ticked,
 });
 
-/** An admin adds, changes and deletes apps. A secret is shown in the reply itself, and never again. */
+/** An admin adds, changes and deletes apps. A secret is shown on the page that follows, and never later. */
 export function adminAppPages(services: PageServices<AppPorts>): Route[] {
   const { ports } = services;
   const allRoles = [...ports.policy.roles.keys()];
   const named = (c: Context): Promise<Client> => clientNamed(ports, parameter(c, "client"));
 
+  const secrets = new Flash<string>(services);
+
+  function showSecret(
+    { c, principal }: { c: Context; principal: Principal },
+    visit: Visit,
+    { client, secret }: Registered,
+  ): Response {
+    const response = redirect(
+      visit.link(`/admin/apps/${client.id}`, secret ? { show: "secret" } : { notice: "saved" }),
+    );
+    return secret
+      ? secrets.keep(c.req.raw, response, { key: `secret ${principal.id} ${client.id}`, value: secret })
+      : response;
+  }
+
+  /** Only while it works. */
+  function shownSecret({ c, principal }: { c: Context; principal: Principal }, client: Client): string | undefined {
+    const secret = c.req.query("show") === "secret" && secrets.read(c.req.raw, `secret ${principal.id} ${client.id}`);
+    return secret && ports.crypto.digest(secret) === client.secretHash ? secret : undefined;
+  }
+
   function errorsOf(error: BatonError, visit: Visit): FormErrors {
     const { badValue, nameTaken } = APP_TEXT[visit.language];
     if (error.code === "client_name_taken") return { name: nameTaken };
     if (!error.errors) return formErrors(error, visit);
-    return Object.fromEntries(error.errors.map(({ field, message }) => [field, badValue(message)]));
+    return Object.fromEntries(error.errors.map((problem) => [problem.field, badValue(problem)]));
   }
 
   return [
@@ -58,56 +84,57 @@ export function adminAppPages(services: PageServices<AppPorts>): Route[] {
       { ...GET, path: "/admin/apps", summary: "List the apps" },
       async ({ principal }, visit) => html(<AppsPage {...{ visit, principal }} clients={await ports.clients.list()} />),
     ),
-    page(
-      services,
-      { ...GET, path: "/admin/new-app", summary: "The form for a new app" },
-      ({ principal }, visit) => html(<NewAppPage {...{ visit, principal, allRoles }} draft={DEFAULT_TERMS} />),
-    ),
-    page(
-      services,
-      { ...POST, path: "/admin/new-app", summary: "Add an app", body: appForm },
-      ({ body: draft, principal, caller }, visit) =>
-        submit(
-          async () =>
-            html(<AppPage {...{ visit, principal, allRoles, ...await createClient(ports, draft, caller) }} />),
-          (error) => <NewAppPage {...{ visit, principal, allRoles, draft }} errors={errorsOf(error, visit)} />,
-        ),
-    ),
-    page(
-      services,
-      { ...GET, path: "/admin/apps/:client", summary: "An app's page" },
-      async ({ c, principal }, visit) => html(<AppPage {...{ visit, principal, allRoles }} client={await named(c)} />),
-    ),
-    page(
-      services,
-      { ...POST, path: "/admin/apps/:client", summary: "Change an app", body: appForm },
-      async ({ c, body: draft, principal, caller }, visit) => {
-        const client = await named(c);
-        return submit(async () => {
-          await updateClient(ports, client.id, { ...draft, caller });
-          return redirect(visit.link(`/admin/apps/${client.id}`, { notice: "saved" }));
-        }, (error) => <AppPage {...{ visit, principal, allRoles, client, draft }} errors={errorsOf(error, visit)} />);
+    ...form(services, { access: "admin", path: "/admin/new-app", summary: "Add an app", body: appForm }, {
+      show: ({ principal }, visit, { draft, errors }) => (
+        <NewAppPage {...{ visit, principal, allRoles, errors }} draft={draft ?? DEFAULT_TERMS} />
+      ),
+      send: async (call, visit) => showSecret(call, visit, await createClient(ports, call.body, call.caller)),
+      errorsOf,
+    }),
+    ...form(services, { access: "admin", path: "/admin/apps/:client", summary: "Change an app", body: appForm }, {
+      async show(call, visit, state) {
+        const client = await named(call.c);
+        return (
+          <AppPage
+            {...{ visit, allRoles, client, ...state }}
+            principal={call.principal}
+            secret={shownSecret(call, client)}
+          />
+        );
       },
-    ),
-    page(
-      services,
-      { ...POST, path: "/admin/apps/:client/secret", summary: "Replace an app's secret" },
-      async ({ c, principal, caller }, visit) => {
-        const rotated = await rotateClientSecret(ports, parameter(c, "client"), caller);
-        return html(<AppPage {...{ visit, principal, allRoles, ...rotated }} />);
+      async send({ c, body, caller }, visit) {
+        const { id } = await named(c);
+        await updateClient(ports, id, { ...body, caller });
+        return redirect(visit.link(`/admin/apps/${id}`, { notice: "saved" }));
       },
-    ),
-    page(
-      services,
-      { ...POST, path: "/admin/apps/:client/delete", summary: "Delete an app" },
-      async ({ c, caller }, visit) => {
+      errorsOf,
+    }),
+    ...action(services, { access: "admin", path: "/admin/apps/:client/secret", summary: "Replace an app's secret" }, {
+      async ask({ c }, { language, link }) {
+        const [{ id, name }, text] = [await named(c), APP_TEXT[language]];
+        return { title: name, lines: [text.newSecretLead], button: text.newSecret, back: link(`/admin/apps/${id}`) };
+      },
+      act: async (call, visit) =>
+        showSecret(call, visit, await rotateClientSecret(ports, parameter(call.c, "client"), call.caller)),
+    }),
+    ...action(services, { access: "admin", path: "/admin/apps/:client/delete", summary: "Delete an app" }, {
+      async ask({ c }, { language, link }) {
+        const [{ id, name }, text] = [await named(c), APP_TEXT[language]];
+        return { title: name, lines: [text.deleteLead], button: text.delete, back: link(`/admin/apps/${id}`) };
+      },
+      async act({ c, caller }, visit) {
         await deleteClient(ports, parameter(c, "client"), caller).catch(unlessGone);
         return redirect(visit.link("/admin/apps", { notice: "app_deleted" }));
       },
-    ),
-    userAction(
+    }),
+    ...userAction(
       services,
-      { path: "/apps/:client/end", summary: "End an app's access for a user", notice: "app_ended" },
+      {
+        path: "/apps/:client/end",
+        summary: "End an app's access for a user",
+        notice: "app_ended",
+        ask: appAsker(services),
+      },
       async ({ c, user, caller }) => {
         const clientId = parameter(c, "client");
         if (isClientId(clientId)) await endApp(ports, { user, caller }, clientId);

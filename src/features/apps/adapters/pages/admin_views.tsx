@@ -2,6 +2,7 @@ import type { JSX } from "hono/jsx/jsx-runtime";
 import type { FormErrors } from "../../../../adapters/http/pages/shell/problems.ts";
 import type { Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import { Field, type FieldProps, TextArea, Tick } from "../../../../adapters/http/pages/views/fields.tsx";
+import { Form } from "../../../../adapters/http/pages/views/form.tsx";
 import { Card, LastResort, Layout } from "../../../../adapters/http/pages/views/layout.tsx";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { Registered } from "../../application/manage_clients.ts";
@@ -40,7 +41,7 @@ export function AppsPage({ visit, principal, clients }: AdminProps & { clients: 
                     <a href={link(`/admin/apps/${id}`)}>
                       <strong>{name}</strong>
                     </a>
-                    {roles.map((role) => <span key={role} class="badge">{role}</span>)}
+                    {roles.map((role) => <span key={role} class="badge">{visit.roleLabel(role)}</span>)}
                   </p>
                   <p class="muted">{redirectUris.join(" · ")}</p>
                 </div>
@@ -67,7 +68,7 @@ export function NewAppPage(props: FormProps): JSX.Element {
 export function AppPage(props: Omit<FormProps, "draft"> & Partial<Pick<FormProps, "draft">> & Registered): JSX.Element {
   const { visit, principal, errors, client, secret, draft = client } = props;
   const text = APP_TEXT[visit.language];
-  const path = visit.link(`/admin/apps/${client.id}`);
+  const link = (path = ""): string => visit.link(`/admin/apps/${client.id}${path}`);
   return (
     <Layout {...{ visit, principal, errors }} title={client.name} section="/admin/apps">
       <h1>{client.name}</h1>
@@ -84,13 +85,13 @@ export function AppPage(props: Omit<FormProps, "draft"> & Partial<Pick<FormProps
           ))}
         </dl>
       </Card>
-      <AppForm {...props} draft={draft} action={path} label={text.save} />
+      <AppForm {...props} draft={draft} action={link()} label={text.save} />
       <details class="card">
         <summary>
           <h2>{isPublic(client) ? text.delete : text.secretOrDelete}</h2>
         </summary>
-        {!isPublic(client) && <LastResort action={`${path}/secret`} lead={text.newSecretLead} label={text.newSecret} />}
-        <LastResort action={`${path}/delete`} lead={text.deleteLead} label={text.delete} />
+        {!isPublic(client) && <LastResort action={link("/secret")} lead={text.newSecretLead} label={text.newSecret} />}
+        <LastResort action={link("/delete")} lead={text.deleteLead} label={text.delete} />
       </details>
     </Layout>
   );
@@ -109,7 +110,7 @@ function AppForm(
   );
   const flags = [...isNew ? ["public" as const] : [], "pkce", "clientCredentials", "idTokenOnRefresh"] as const;
   return (
-    <form class="card stack" method="post" action={action} novalidate data-once>
+    <Form class="card stack" action={action} novalidate>
       <Field {...about("name")} value={draft.name} optional={false} first={isNew} />
       <TextArea {...about("redirectUris")} value={draft.redirectUris.join("\n")} />
       <fieldset class="stack tight">
@@ -117,7 +118,9 @@ function AppForm(
         <div class="line">
           {/* A role that is no longer configured stays ticked, or saving would let everyone in. */}
           {[...new Set([...allRoles, ...draft.roles])].map((role) => (
-            <Tick key={role} name="roles" value={role} checked={draft.roles.includes(role)}>{role}</Tick>
+            <Tick key={role} name="roles" value={role} checked={draft.roles.includes(role)}>
+              {visit.roleLabel(role)}
+            </Tick>
           ))}
         </div>
         <p class={errors?.roles ? "error" : "muted"}>{errors?.roles ?? hints.roles}</p>
@@ -133,6 +136,6 @@ function AppForm(
       <div>
         <button type="submit" class="primary">{label}</button>
       </div>
-    </form>
+    </Form>
   );
 }

@@ -1,6 +1,7 @@
 import type { Context } from "hono";
 import { leave } from "../../../../adapters/http/pages/logout_pages.tsx";
-import { html, page } from "../../../../adapters/http/pages/page.tsx";
+import { page } from "../../../../adapters/http/pages/page.tsx";
+import { html } from "../../../../adapters/http/pages/shell/html.ts";
 import type { PageServices, Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import type { Route } from "../../../../adapters/http/routing/route.ts";
 import type { Caller } from "../../../../domain/caller.ts";
@@ -24,7 +25,7 @@ export function appLogoutPages(services: PageServices<AppPorts>): Route[] {
     const { refreshTokens } = cookies.read(c.req.raw.headers);
     const { problem, mustAsk, returnTo } = await judgeAppLogout(ports, parametersOf(query), refreshTokens);
     if (!isConfirmed && (mustAsk || c.req.raw.method === "HEAD")) {
-      const view = <AppLogoutPage {...{ visit, problem }} action={`${visit.link("/app-logout")}?${query}`} />;
+      const view = <AppLogoutPage {...{ visit, problem }} action={`${visit.base}/account/app-logout?${query}`} />;
       return html(view, problem && new OAuthError("invalid_request", problem));
     }
     return await leave(services, c.req.raw, { visit, returnTo, caller });
@@ -45,7 +46,18 @@ export function appLogoutPages(services: PageServices<AppPorts>): Route[] {
     postAsGet(services, "/oauth/logout"),
     page(
       services,
-      { method: "POST", path: "/app-logout", access: "public", summary: "Confirm a logout that an app asked for" },
+      { method: "GET", path: "/app-logout", access: "public", summary: "The same as /oauth/logout" },
+      ({ c, caller }, visit) => logOutFor(c, visit, { caller, isConfirmed: false }),
+    ),
+    page(
+      services,
+      {
+        method: "POST",
+        path: "/app-logout",
+        access: "public",
+        repeat: "anew",
+        summary: "Confirm a logout that an app asked for",
+      },
       ({ c, caller }, visit) => {
         origins.demandTrusted(c.req.raw);
         return logOutFor(c, visit, { caller, isConfirmed: true });

@@ -1,9 +1,11 @@
 import type { Context } from "hono";
 import * as z from "zod";
 import { incomingOf } from "../../../../adapters/http/guard/incoming.ts";
-import { ownAction } from "../../../../adapters/http/pages/own_actions.tsx";
-import { field, html, page, redirect } from "../../../../adapters/http/pages/page.tsx";
+import { type Asker, ownAction } from "../../../../adapters/http/pages/own_actions.tsx";
+import { field, page } from "../../../../adapters/http/pages/page.tsx";
+import { html, redirect } from "../../../../adapters/http/pages/shell/html.ts";
 import { problemText } from "../../../../adapters/http/pages/shell/problems.ts";
+import type { Purpose } from "../../../../adapters/http/pages/shell/purpose.ts";
 import type { PageServices, Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import { ErrorPage } from "../../../../adapters/http/pages/views/error.tsx";
 import { needsLogin, toBatonError } from "../../../../adapters/http/plumbing/problem.ts";
@@ -14,12 +16,13 @@ import { OAuthError } from "../../../../domain/oauth_error.ts";
 import { withParameters } from "../../../../domain/url.ts";
 import { authorize, findDestination, type Outcome } from "../../application/authorize.ts";
 import { loginMark } from "../../application/login_marks.ts";
-import { endApp } from "../../application/own_apps.ts";
+import { endApp, heldApps } from "../../application/own_apps.ts";
 import type { AppPorts } from "../../application/ports.ts";
 import { single } from "../../domain/authorization_request.ts";
 import { isClientId } from "../../domain/client.ts";
 import { parametersOf } from "./app_request.ts";
 import { postAsGet } from "./post_as_get.ts";
+import { APP_TEXT } from "./text.ts";
 import { BadRequestPage, ConsentPage, NoRolePage } from "./views.tsx";
 
 /** The parameter that holds a `loginMark`. */
@@ -40,7 +43,7 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
     const destination = await findDestination(ports, parameters);
     if (typeof destination === "string") {
       const uri = destination === "unknown_redirect" ? single(parameters, "redirect_uri") : undefined;
-      const view = <BadRequestPage {...{ visit, uri }} problem={destination} />;
+      const view = <BadRequestPage visit={visit.with({ returnTo: undefined })} uri={uri} problem={destination} />;
       return html(view, new OAuthError("invalid_request", destination));
     }
     const admission = await guard.admit(incoming, { ignoreHeaders: true }).catch((error: unknown) => {
@@ -57,19 +60,19 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
         state: single(parameters, "state"),
         iss: settings.issuer,
       });
-    function toLogin(isForced: boolean): string {
+    function toLogin(prompt: Purpose["prompt"]): string {
       const marked = new URLSearchParams(query);
       marked.set(MARK, loginMark(ports, parameters, principal?.sessionId));
       const returnTo = `${visit.base}/oauth/authorize?${marked}`;
-      return visit.link("/login", { return_to: returnTo, prompt: isForced ? "login" : undefined });
+      return visit.link("/login", { return_to: returnTo, prompt });
     }
     function show(outcome: Outcome): Response {
       if (outcome.next === "return") return redirect(backToApp(outcome.result));
       // With cookies that look good, the login page would only send the browser back.
-      if (outcome.next === "log_in") return redirect(toLogin(outcome.isForced || principal !== undefined));
-      const props = { ...outcome, client, visit, switchUser: toLogin(true) };
+      if (outcome.next === "log_in") return redirect(toLogin(outcome.isForced || principal ? "login" : undefined));
+      const props = { ...outcome, client, visit, switchUser: toLogin("select_account") };
       if (outcome.next === "consent") {
-        return html(<ConsentPage {...props} action={`${visit.link("/consent")}?${query}`} />);
+        return html(<ConsentPage {...props} action={`${visit.base}/account/consent?${query}`} />);
       }
       const back = backToApp(new OAuthError("access_denied", "The user lacks the role that this app asks for."));
       return html(<NoRolePage {...props} back={back} />, new BatonError("forbidden", "no role"));
@@ -105,8 +108,15 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
       ({ c, caller }, visit) => answerApp(c, visit, { caller }),
     ),
     postAsGet(services, "/oauth/authorize"),
+    page(
+      services,
+      { method: "GET", path: "/consent", access: "public", summary: "The same as /oauth/authorize" },
+      ({ c, caller }, visit) => answerApp(c, visit, { caller }),
+    ),
     page(services, {
       method: "POST",
+      // The first's code may have been redeemed, and a second use would end its grant.
+      repeat: "anew",
       path: "/consent",
       access: "public",
       summary: "Allow or deny an app",
@@ -115,13 +125,21 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
       origins.demandTrusted(c.req.raw);
       return answerApp(c, visit, { caller, consent: body });
     }),
-    ownAction(
+    ...ownAction(
       services,
-      { path: "/apps/:client/end", summary: "End an app's access", notice: "app_ended" },
+      { path: "/apps/:client/end", summary: "End an app's access", notice: "app_ended", ask: appAsker(services) },
       async (proof, { c }) => {
         const clientId = parameter(c, "client");
         if (isClientId(clientId)) await endApp(ports, proof, clientId);
       },
     ),
   ];
+}
+
+export function appAsker({ ports }: PageServices<AppPorts>): Asker {
+  return async (user, { c, visit }) => {
+    const { end, endLead } = APP_TEXT[visit.language];
+    const app = (await heldApps(ports, user)).find(({ clientId }) => clientId === parameter(c, "client"));
+    return app && { title: end, lines: [endLead(app.name)], button: end };
+  };
 }

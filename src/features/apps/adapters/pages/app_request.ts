@@ -2,13 +2,18 @@ import type { Destination } from "../../../../adapters/http/pages/shell/visit.ts
 import { groupBy } from "../../../../adapters/http/plumbing/group_by.ts";
 import type { Parameters } from "../../domain/authorization_request.ts";
 
-const APP_PAGE = /^[^?]*\/(oauth\/(authorize|logout)|account\/(consent|app-logout))\?/;
+const APP_PAGE = /^([^?]*)\/(oauth\/(?:authorize|logout)|account\/(?:consent|app-logout))\?(.*)/s;
 
 /** What an app has asked of the pages, if this is the URL of its request. */
 export function appDestinationOf(url: string): Destination | undefined {
-  if (!APP_PAGE.test(url)) return undefined;
-  const query = new URLSearchParams(url.replace(APP_PAGE, ""));
-  return { languages: query.get("ui_locales")?.replaceAll(" ", ","), username: query.get("login_hint") ?? undefined };
+  const [, base, path, search] = APP_PAGE.exec(url) ?? [];
+  if (!path) return undefined;
+  const query = new URLSearchParams(search);
+  return {
+    resumeAt: path.endsWith("logout") ? undefined : `${base}/oauth/authorize?${search}`,
+    languages: query.get("ui_locales")?.replaceAll(" ", ","),
+    username: query.get("login_hint") ?? undefined,
+  };
 }
 
 export function parametersOf(query: URLSearchParams): Parameters {

@@ -1,3 +1,4 @@
+import type { FieldError } from "../../../../domain/errors.ts";
 import type { Language } from "../../../../domain/language.ts";
 import type { AppAuditType } from "../../domain/audit_types.ts";
 
@@ -5,6 +6,7 @@ const ENGLISH = {
   title: "Apps",
   ownLead: "You have logged in to these with this account.",
   end: "End access",
+  endLead: (app: string): string => `${app} loses its tokens for this account, and has to ask for a login again.`,
   consentTitle: (app: string): string => `Log in to ${app}?`,
   consentLead: "Allow this only if you have just opened that app yourself. It will get:",
   allow: "Allow",
@@ -15,12 +17,10 @@ const ENGLISH = {
     email: "Your email address",
     offline_access: "Access after you log out",
   },
-  loggedInAs: (name: string): string => `Logged in as ${name}.`,
-  switchUser: "Use another account",
   noRoleTitle: (app: string): string => `You cannot use ${app}`,
   noRole: (roles: string): string =>
     `Your account lacks the role that this app asks for (${roles}). Ask an admin for it.`,
-  logOutLead: "Log out in this browser? This also logs you out of the apps that you opened with this account.",
+  logOutLead: "Log out in this browser? Some apps keep you logged in until you log out there too.",
   stay: "Stay logged in",
   problems: {
     unknown_client: "The app that sent you here is not registered. Its admin should check its client ID.",
@@ -34,14 +34,15 @@ const ENGLISH = {
   add: "Add app",
   save: "Save app",
   settings: "For the app's settings",
-  copySecret: "Copy the client secret now. It is not shown again.",
+  copySecret: "Copy the client secret now. It is not shown later.",
   secretOrDelete: "Replace the secret or delete the app",
   newSecret: "Replace the secret",
   newSecretLead: "The old secret stops working at once.",
   delete: "Delete this app",
   deleteLead: "Its tokens stop working at once. This cannot be undone.",
   nameTaken: "Another app has that name.",
-  badValue: (problem: string): string => `This ${problem}.`,
+  badValue: ({ message }: FieldError): string => `This ${message}.`,
+  details: {} as Record<string, string>,
   fields: {
     name: "Name",
     redirectUris: "Redirect URIs",
@@ -74,10 +75,24 @@ const ENGLISH = {
   } satisfies Record<AppAuditType, string>,
 };
 
+const URI_RULE =
+  "https 주소, localhost의 http 주소, 또는 com.example.app:/done 같은 앱 주소를 ASCII로 20개까지 입력하세요. *, #, 사용자 정보는 쓸 수 없습니다.";
+const KOREAN_RULES: Record<string, string> = {
+  name: "100자 이하의 한 줄로 입력하세요. 클라이언트 ID처럼 보이는 이름은 쓸 수 없습니다.",
+  redirectUris: `${URI_RULE} 공개 클라이언트에는 하나 이상 필요합니다.`,
+  logoutUris: URI_RULE,
+  backchannelLogoutUri: "http 또는 https 주소 전체를 ASCII로 입력하세요. *, #, 사용자 정보는 쓸 수 없습니다.",
+  roles: "BATON_ROLES에 없는 역할입니다.",
+  audience: "공백 없는 ASCII 200자 이하로, BATON_AUDIENCE와 다르게 입력하세요.",
+  scopes: "영문자, 숫자와 _ . : / - 로 64자 이하씩 20개까지 입력하세요. openid 같은 표준 스코프는 넣지 않습니다.",
+  pkce: "공개 클라이언트에서는 끌 수 없습니다.",
+};
+
 const KOREAN: typeof ENGLISH = {
   title: "앱",
   ownLead: "이 계정으로 로그인한 앱입니다.",
   end: "접근 해제",
+  endLead: (app) => `${app} 앱이 이 계정의 토큰을 잃고, 다시 로그인을 요청해야 합니다.`,
   consentTitle: (app) => `${app}에 로그인할까요?`,
   consentLead: "방금 직접 연 앱일 때만 허용하세요. 앱에 다음이 제공됩니다.",
   allow: "허용",
@@ -88,11 +103,9 @@ const KOREAN: typeof ENGLISH = {
     email: "이메일 주소",
     offline_access: "로그아웃한 뒤에도 접근",
   },
-  loggedInAs: (name) => `${name} 계정으로 로그인 중입니다.`,
-  switchUser: "다른 계정 사용",
   noRoleTitle: (app) => `${app} 앱을 쓸 수 없습니다`,
   noRole: (roles) => `이 앱에 필요한 역할(${roles})이 계정에 없습니다. 관리자에게 요청하세요.`,
-  logOutLead: "이 브라우저에서 로그아웃할까요? 이 계정으로 연 앱에서도 로그아웃됩니다.",
+  logOutLead: "이 브라우저에서 로그아웃할까요? 직접 로그아웃할 때까지 로그인이 유지되는 앱도 있습니다.",
   stay: "로그인 유지",
   problems: {
     unknown_client: "등록되지 않은 앱에서 온 요청입니다. 앱 관리자가 클라이언트 ID를 확인해야 합니다.",
@@ -105,14 +118,20 @@ const KOREAN: typeof ENGLISH = {
   add: "앱 추가",
   save: "앱 저장",
   settings: "앱 설정에 넣을 값",
-  copySecret: "클라이언트 시크릿을 지금 복사하세요. 다시 볼 수 없습니다.",
+  copySecret: "클라이언트 시크릿을 지금 복사하세요. 나중에는 볼 수 없습니다.",
   secretOrDelete: "시크릿 교체 또는 앱 삭제",
   newSecret: "시크릿 교체",
   newSecretLead: "이전 시크릿은 바로 쓸 수 없게 됩니다.",
   delete: "이 앱 삭제",
   deleteLead: "앱의 토큰은 바로 쓸 수 없게 됩니다. 되돌릴 수 없습니다.",
   nameTaken: "같은 이름의 앱이 있습니다.",
-  badValue: (problem) => `이 값은 저장할 수 없습니다. (${problem})`,
+  badValue: ({ field }) => KOREAN_RULES[field] ?? "이 값은 저장할 수 없습니다.",
+  details: {
+    "*: created": "*: 추가",
+    "*: changed": "*: 변경",
+    "*: given a new secret": "*: 시크릿 교체",
+    "*: deleted": "*: 삭제",
+  },
   fields: {
     name: "이름",
     redirectUris: "리디렉션 URI",

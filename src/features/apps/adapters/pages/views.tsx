@@ -1,6 +1,7 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import { ErrorPage } from "../../../../adapters/http/pages/views/error.tsx";
+import { Form } from "../../../../adapters/http/pages/views/form.tsx";
 import { Card, Layout, Row } from "../../../../adapters/http/pages/views/layout.tsx";
 import { ago } from "../../../../adapters/http/pages/views/time.ts";
 import type { User } from "../../../../domain/accounts/user.ts";
@@ -24,14 +25,14 @@ export function ConsentPage(
   const title = text.consentTitle(client.name);
   return (
     <Layout {...{ visit, title }}>
-      <form class="card stack" method="post" action={action}>
+      <Form class="card stack" action={action}>
         <h1>{title}</h1>
         <p>{text.consentLead}</p>
         <ul>{describeScopes(scopes, visit).map((line) => <li key={line}>{line}</li>)}</ul>
         <input type="hidden" name="user" value={user.id} />
         <button type="submit" name="answer" value="allow" class="primary">{text.allow}</button>
         <button type="submit" name="answer" value="deny" class="tall">{text.deny}</button>
-      </form>
+      </Form>
       <WhoIsThere {...{ visit, client, user, switchUser }} />
     </Layout>
   );
@@ -44,7 +45,7 @@ export function NoRolePage({ back, ...props }: AppProps & { back: string }): JSX
     <Layout {...{ visit, title }}>
       <div class="card stack">
         <h1>{title}</h1>
-        <p>{APP_TEXT[visit.language].noRole(client.roles.join(", "))}</p>
+        <p>{APP_TEXT[visit.language].noRole(client.roles.map(visit.roleLabel).join(", "))}</p>
         <p>
           <a href={back}>{visit.text.backTo(client.name)}</a>
         </p>
@@ -55,7 +56,7 @@ export function NoRolePage({ back, ...props }: AppProps & { back: string }): JSX
 }
 
 function WhoIsThere({ visit, user, switchUser }: AppProps): JSX.Element {
-  const text = APP_TEXT[visit.language];
+  const { text } = visit;
   return (
     <p class="centred">
       {text.loggedInAs(user.username)} <a href={switchUser}>{text.switchUser}</a>
@@ -80,11 +81,11 @@ export function AppLogoutPage(
   const { text } = visit;
   return (
     <Layout visit={visit} title={text.logOut} errors={problem && { form: APP_TEXT[visit.language].problems[problem] }}>
-      <form class="card stack" method="post" action={action}>
+      <Form class="card stack" action={action}>
         <h1>{text.logOut}</h1>
         <p>{APP_TEXT[visit.language].logOutLead}</p>
         <button type="submit" class="primary">{text.logOut}</button>
-      </form>
+      </Form>
       <p class="centred">
         <a href={visit.link()}>{APP_TEXT[visit.language].stay}</a>
       </p>

@@ -2,11 +2,12 @@ import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { FormErrors } from "../../../../adapters/http/pages/shell/problems.ts";
 import type { Visit } from "../../../../adapters/http/pages/shell/visit.ts";
-import { ActionButton, Card, Layout, Row } from "../../../../adapters/http/pages/views/layout.tsx";
+import { ActionButton } from "../../../../adapters/http/pages/views/form.tsx";
+import { Card, Layout, Row } from "../../../../adapters/http/pages/views/layout.tsx";
 import { ago } from "../../../../adapters/http/pages/views/time.ts";
 import { hasFactor } from "../../../../domain/accounts/stored_factors.ts";
 import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
-import { factorsOf, MAX_PASSKEYS, MAX_WRONG_CODES, usablePasskeys } from "../../domain/factors.ts";
+import { factorsOf, hasFewCodes, MAX_PASSKEYS, MAX_WRONG_CODES, usablePasskeys } from "../../domain/factors.ts";
 import { FACTOR_TEXT } from "./text.ts";
 
 /** The card on a user's own page. */
@@ -14,7 +15,8 @@ export function OwnFactors({ visit, user, rpId }: { visit: Visit; user: User; rp
   const { link, text: { password, lastUsed, remove } } = visit;
   const [text, factors] = [FACTOR_TEXT[visit.language], factorsOf(user)];
   const { totp, passkeys, recoveryCodeHashes } = factors;
-  const removal = (path: string): { action: string; label: string } => ({
+  const removal = (path: string): { action: string; label: string; ask: true } => ({
+    ask: true,
     action: link(`/factors/${path}/remove`),
     label: remove,
   });
@@ -28,7 +30,9 @@ export function OwnFactors({ visit, user, rpId }: { visit: Visit; user: User; rp
               name={text.app}
               note={totp.failures < MAX_WRONG_CODES ? text.appOn : text.appBlocked}
               {...removal("totp")}
-            />
+            >
+              <a class="button" href={link("/factors/totp")} aria-describedby="row-totp">{text.replace}</a>
+            </Row>
           )}
           {passkeys.map((one, index) => (
             <Row
@@ -51,6 +55,7 @@ export function OwnFactors({ visit, user, rpId }: { visit: Visit; user: User; rp
             note={text.codesLeft(recoveryCodeHashes.length)}
             action={link("/factors/recovery-codes")}
             label={text.newCodes}
+            ask
           />
           {user.passwordHash !== NO_PASSWORD && usablePasskeys(factors, rpId).length > 0 && (
             <Row id="password" name={password} note={text.passwordOptional} {...removal("password")} />
@@ -68,7 +73,18 @@ export function OwnFactors({ visit, user, rpId }: { visit: Visit; user: User; rp
   );
 }
 
-/** The same on an admin's page about them. */
+export function FewCodes({ visit, user }: { visit: Visit; user: User }): JSX.Element | null {
+  const [text, factors] = [FACTOR_TEXT[visit.language], factorsOf(user)];
+  if (!hasFewCodes(factors)) return null;
+  return (
+    <div class="banner bad line">
+      <p>{text.fewCodes(factors.recoveryCodeHashes.length)}</p>
+      <a class="button" href={visit.link("/factors/recovery-codes")}>{text.newCodes}</a>
+    </div>
+  );
+}
+
+/** The card on an admin's page about them. */
 export function UserFactors(
   { visit, user, action }: { visit: Visit; user: User; action: string },
 ): JSX.Element | null {
@@ -79,7 +95,7 @@ export function UserFactors(
   return (
     <Card title={text.title} lead={text.resetLead}>
       <p class="line">{names.map((name) => <bdi key={name} class="badge">{name}</bdi>)}</p>
-      <ActionButton action={action} danger>{text.reset}</ActionButton>
+      <ActionButton action={action} ask danger>{text.reset}</ActionButton>
     </Card>
   );
 }

@@ -20,7 +20,8 @@ export const credentialField: z.ZodType<Credential | undefined, string | undefin
 export const NO_CREDENTIAL: Credential = { id: "", response: {} };
 
 /** The field is hidden, so what is wrong with it goes above the form. */
-export function factorErrors(error: BatonError, visit: Visit): FormErrors {
-  const isOneTooMany = error.errors?.some(({ field }) => field === "credential");
-  return isOneTooMany ? { form: FACTOR_TEXT[visit.language].manyPasskeys } : formErrors(error, visit);
+export function factorErrors(error: BatonError, visit: Visit, { isNew }: { isNew: boolean }): FormErrors {
+  const text = FACTOR_TEXT[visit.language];
+  if (error.errors?.some(({ field }) => field === "credential")) return { form: text.manyPasskeys };
+  return isNew && error.code === "invalid_passkey" ? { form: text.notices.passkey_late } : formErrors(error, visit);
 }

@@ -3,7 +3,9 @@ import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { FormErrors } from "../../../../adapters/http/pages/shell/problems.ts";
 import type { Visit } from "../../../../adapters/http/pages/shell/visit.ts";
+import { MessagePage } from "../../../../adapters/http/pages/views/error.tsx";
 import { Field } from "../../../../adapters/http/pages/views/fields.tsx";
+import { Form } from "../../../../adapters/http/pages/views/form.tsx";
 import { Layout } from "../../../../adapters/http/pages/views/layout.tsx";
 import { MAX_NAME_LENGTH } from "../../../../domain/accounts/profile.ts";
 import type { TotpOffer } from "../../application/totp.ts";
@@ -38,7 +40,7 @@ export function CodeForm(
 ): JSX.Element {
   const text = FACTOR_TEXT[visit.language];
   return (
-    <form class="stack" method="post" action={target.action} novalidate data-once>
+    <Form class="stack" action={target.action} novalidate>
       <Hidden {...target} />
       {children}
       <Field
@@ -48,7 +50,7 @@ export function CodeForm(
         autocomplete="one-time-code"
       />
       <button type="submit" class={secondary ? "tall" : "primary"}>{text.confirm}</button>
-    </form>
+    </Form>
   );
 }
 
@@ -85,13 +87,13 @@ export function PasskeyForm({ visit, target, rpId, options, errors, primary, log
   if (!rpId || !options) return <p class="muted">{text.noHost}</p>;
   const isNew = "user" in options;
   return (
-    <form
+    <Form
       class="stack"
-      method="post"
       action={target.action}
       hidden={login?.shown === false}
       data-options={JSON.stringify(options)}
       data-autofill={login && ""}
+      data-too-old={isNew ? text.pageTooOld : undefined}
       data-host={rpId}
       data-other-host={text.otherHost(rpId)}
       data-no-support={text.noSupport}
@@ -116,10 +118,11 @@ export function PasskeyForm({ visit, target, rpId, options, errors, primary, log
         </button>
       </div>
       <p class="error" role="alert" hidden></p>
+      {login && <LostPasskey visit={visit} />}
       <noscript>
         <p class="muted">{text.noScript}</p>
       </noscript>
-    </form>
+    </Form>
   );
 }
 
@@ -149,8 +152,30 @@ export function RecoveryCodesPage(
   );
 }
 
+export function CodesGonePage({ visit, onward }: { visit: Visit; onward: string }): JSX.Element {
+  const text = FACTOR_TEXT[visit.language];
+  return (
+    <MessagePage visit={visit} title={text.recoveryCodes}>
+      <p>{text.codesGone}</p>
+      <a class="button primary" href={onward}>{visit.text.goOn}</a>
+      <a class="button tall" href={visit.link("/factors/recovery-codes")}>{text.newCodes}</a>
+    </MessagePage>
+  );
+}
+
 function Hidden({ hidden = {} }: Pick<Target, "hidden">): JSX.Element {
   return (
     <>{Object.entries(hidden).map(([name, value]) => <input key={name} type="hidden" name={name} value={value} />)}</>
+  );
+}
+
+/** A recovery code is a second step, so whoever has no password has to get one first. */
+function LostPasskey({ visit }: { visit: Visit }): JSX.Element {
+  const text = FACTOR_TEXT[visit.language];
+  return (
+    <details class="muted">
+      <summary>{text.lostPasskey}</summary>
+      <p>{text.lostPasskeyHelp(visit.canMail)}</p>
+    </details>
   );
 }

@@ -19,6 +19,7 @@ async function ask(json, more) {
 
 for (const form of document.querySelectorAll("form[data-options]")) {
   const { options, host, autofill, ...says } = form.dataset;
+  const shownAt = Date.now();
   const [button, note] = [form.querySelector("button"), form.querySelector("[role=alert]")];
   const say = (text) => Object.assign(note, { textContent: text, hidden: false });
   const obstacle = location.hostname !== host ? says.otherHost : !window.PublicKeyCredential && says.noSupport;
@@ -38,6 +39,11 @@ for (const form of document.querySelectorAll("form[data-options]")) {
   }
   form.addEventListener("submit", (event) => {
     event.preventDefault();
+    // The server would refuse a passkey for this page's challenge, and the device would keep it all the same.
+    if (says.tooOld && Date.now() - shownAt > 8 * 60000) {
+      sessionStorage.batonTooOld = "true";
+      return location.reload();
+    }
     offer?.abort();
     button.disabled = true;
     ask(options).then(send, (error) => {
@@ -46,6 +52,10 @@ for (const form of document.querySelectorAll("form[data-options]")) {
       offerInAutofill();
     });
   });
+  if (says.tooOld && sessionStorage.batonTooOld) {
+    delete sessionStorage.batonTooOld;
+    say(says.tooOld);
+  }
   form.querySelector("[data-controls]").hidden = false;
   offerInAutofill();
 }

@@ -1,55 +1,89 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { z } from "zod";
 import { enter, loginPage } from "../../../../adapters/http/pages/enter.tsx";
-import { field, html, page, submit } from "../../../../adapters/http/pages/page.tsx";
+import { field, page, submit } from "../../../../adapters/http/pages/page.tsx";
+import { Flash } from "../../../../adapters/http/pages/shell/flash.ts";
+import { html, redirect } from "../../../../adapters/http/pages/shell/html.ts";
 import { demandFilled, type FormErrors, problemText } from "../../../../adapters/http/pages/shell/problems.ts";
-import type { Entry, EntryProps, PageServices } from "../../../../adapters/http/pages/shell/visit.ts";
+import type { Entry, PageServices } from "../../../../adapters/http/pages/shell/visit.ts";
 import type { Route } from "../../../../adapters/http/routing/route.ts";
+import type { Services } from "../../../../adapters/http/routing/services.ts";
+import type { Arrival } from "../../../../application/gate/pass_gate.ts";
 import { readPendingLogin } from "../../../../application/gate/pending_login.ts";
 import { type BatonError, hasCode } from "../../../../domain/errors.ts";
+import type { IssuedTokens } from "../../../../domain/sessions/access_token.ts";
 import type { FactorPorts } from "../../application/change_factors.ts";
 import type { AuthenticatorPorts } from "../../application/ports.ts";
 import { finishLogin, loginByPasskey, passkeyOptionsFor } from "../../application/second_step.ts";
 import { beginTotp, pendingOffer } from "../../application/totp.ts";
 import { factorsOf, usablePasskeys } from "../../domain/factors.ts";
 import { credentialField, factorErrors, NO_CREDENTIAL } from "./credential_field.ts";
-import { RecoveryCodesPage, type Target, withQrCode } from "./forms.tsx";
+import { withQrCode } from "./forms.tsx";
+import { showCodes } from "./shown_codes.tsx";
 import { SecondStepPage, SetUpPage } from "./step_views.tsx";
 import { FACTOR_TEXT } from "./text.ts";
 
+const FLASH_KEY = "login";
+
+/** Leads a login that has passed its first step to the page for its second. */
+export function toSecondStep(services: Services, { request, visit }: Entry, ticket: string): Response {
+  return new Flash<string>(services).keep(request, redirect(visit.link("/second-factor")), {
+    key: FLASH_KEY,
+    value: ticket,
+  });
+}
+
 export function stepPages(services: PageServices<AuthenticatorPorts>): Route[] {
   const { ports, origins } = services;
+  const flash = new Flash<string>(services);
+  const spec = { path: "/second-factor", access: "public", query: z.object({ return_to: field }) } as const;
+
   return [
+    page(
+      services,
+      { ...spec, method: "GET", summary: "The second step of the login that this browser has begun" },
+      async ({ c, caller }, visit) => {
+        const ticket = flash.read(c.req.raw, FLASH_KEY) ?? "";
+        try {
+          return html(await secondStepPage(ports, { visit, caller }, { ticket }));
+        } catch (error) {
+          if (!hasCode(error, "invalid_ticket")) throw error;
+          // If it is over because it has succeeded, the login page sends the browser on.
+          return redirect(visit.link("/login", { notice: ticket && "login_expired" }));
+        }
+      },
+    ),
+
     page(services, {
+      ...spec,
       method: "POST",
-      path: "/second-factor",
-      access: "public",
       summary: "Finish a login or, with no ticket, log in with a passkey",
-      query: z.object({ return_to: field }),
       body: z.object({ ticket: field, code: field, name: field, credential: credentialField }),
-    }, async ({ c, query, body, caller }, visit) => {
+    }, async ({ c, body, caller }, visit) => {
       const { ticket, code, credential } = body;
-      const entry = { request: c.req.raw, visit, returnTo: query.return_to, caller };
-      const startOver = (error: BatonError): Promise<JSX.Element> =>
-        loginPage(services, entry, { errors: { form: problemText(error, visit) } });
-      origins.demandTrusted(c.req.raw);
-      if (!ticket) {
-        return submit(
-          () =>
-            enter(services, entry, {
-              work: (arrival) => loginByPasskey(ports, { ...arrival, credential: credential ?? NO_CREDENTIAL }),
-            }),
-          startOver,
-        );
+      const [request, text] = [c.req.raw, FACTOR_TEXT[visit.language]];
+      const entry = { request, visit, caller };
+      const isNew = credential !== undefined && "attestationObject" in credential.response;
+      function startOver(error: BatonError): Promise<JSX.Element> {
+        const form = [problemText(error, visit), ...isNew ? [text.notices.passkey_late] : []].join(" ");
+        return loginPage(services, { ...visit, here: visit.link("/login") }, { errors: { form } });
       }
-      return await submit(() => {
+      origins.demandTrusted(request);
+      if (!ticket) {
+        const work = (arrival: Arrival): Promise<IssuedTokens> =>
+          loginByPasskey(ports, { ...arrival, credential: credential ?? NO_CREDENTIAL });
+        return submit(() => enter(services, entry, { work }), startOver);
+      }
+      return await submit(async () => {
         if (!credential) demandFilled({ code });
-        const name = body.name.trim() || FACTOR_TEXT[visit.language].passkey;
-        return enter(services, entry, {
-          work: (arrival) => finishLogin(ports, { ...body, name, ...arrival }),
-          interlude: ({ recoveryCodes: codes }, onward) => codes && <RecoveryCodesPage {...{ visit, codes, onward }} />,
+        const response = await enter(services, entry, {
+          work: (arrival) => finishLogin(ports, { ...body, name: body.name.trim() || text.passkey, ...arrival }),
+          interlude: ({ recoveryCodes: codes, principal: { id: userId } }, { link }) =>
+            codes &&
+            showCodes(services, { request, url: link("/factors/codes", { entered: "true" }) }, { userId, codes }),
         });
-      }, (error) => secondStepPage(ports, entry, { ticket, errors: factorErrors(error, visit) })).catch(
+        return flash.forget(request, response, FLASH_KEY);
+      }, (error) => secondStepPage(ports, entry, { ticket, errors: factorErrors(error, visit, { isNew }) })).catch(
         async (error: unknown) => {
           if (!hasCode(error, "invalid_ticket")) throw error;
           return html(await startOver(error), error);
@@ -59,12 +93,11 @@ export function stepPages(services: PageServices<AuthenticatorPorts>): Route[] {
   ];
 }
 
-export async function secondStepPage(
+async function secondStepPage(
   ports: FactorPorts,
-  entry: Entry,
+  { visit, caller }: Pick<Entry, "visit" | "caller">,
   { ticket, errors }: { ticket: string; errors?: FormErrors },
 ): Promise<JSX.Element> {
-  const { visit, returnTo, caller } = entry;
   const { rpId } = ports.webauthn;
   const pending = await readPendingLogin(ports, ticket);
   const factors = factorsOf(pending.user);
@@ -73,24 +106,15 @@ export async function secondStepPage(
     visit,
     errors,
     rpId,
-    target: stepTarget(entry, { ticket }),
+    target: { action: visit.link("/second-factor"), hidden: { ticket } },
     options: canUsePasskey ? passkeyOptionsFor(ports, pending) : undefined,
-    back: visit.link("/login", { return_to: returnTo, prompt: "login" }),
+    back: visit.link("/login", { prompt: visit.purpose.prompt ?? "login" }),
   };
   if (!pending.isSetUp) return <SecondStepPage {...props} factors={factors} />;
   const shown = pendingOffer(ports, pending);
-  const isReplaced = errors && !shown;
+  // Another login's key may have been scanned, or this one's before that replaced it.
+  const isReplaced = !shown && (errors !== undefined || factors.pendingTotp !== null);
   const offer = await withQrCode(shown ?? await beginTotp(ports, pending, caller));
-  return (
-    <SetUpPage
-      {...props}
-      offer={offer}
-      errors={isReplaced ? { form: FACTOR_TEXT[visit.language].notices.scan_again } : errors}
-    />
-  );
-}
-
-/** `returnTo` goes in the URL: encoded, it could be more than a body may hold. */
-export function stepTarget({ visit, returnTo }: EntryProps, hidden?: Record<string, string>): Target {
-  return { action: visit.link("/second-factor", { return_to: returnTo }), hidden };
+  const { scan_again: form } = FACTOR_TEXT[visit.language].notices;
+  return <SetUpPage {...props} offer={offer} errors={isReplaced ? { form } : errors} />;
 }

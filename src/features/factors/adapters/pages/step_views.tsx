@@ -2,7 +2,7 @@ import type { JSX } from "hono/jsx/jsx-runtime";
 import type { FormErrors } from "../../../../adapters/http/pages/shell/problems.ts";
 import type { Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import { Card, Layout } from "../../../../adapters/http/pages/views/layout.tsx";
-import { type Factors, usableKinds } from "../../domain/factors.ts";
+import { type Factors, hasFewCodes, usableKinds } from "../../domain/factors.ts";
 import { CodeForm, PasskeyForm, type ShownOffer, type Target, TotpForm } from "./forms.tsx";
 import { FACTOR_TEXT } from "./text.ts";
 
@@ -38,6 +38,7 @@ export function SecondStepPage({ back, factors, ...props }: StepProps & { factor
             secondary={options !== undefined}
           />
         )}
+        {hasFewCodes(factors) && <p class="muted">{text.fewCodes(factors.recoveryCodeHashes.length)}</p>}
         <p class="muted">{text.lost}</p>
       </div>
       <p class="centred">

@@ -33,9 +33,29 @@ const ENGLISH = {
   recoveryCodes: "Recovery codes",
   codesLeft: (count: number): string => `${count} left`,
   newCodes: "Get new codes",
+  newCodesLead: (count: number): string => `The recovery codes that you have now (${count} left) stop working.`,
+  fewCodes: (count: number): string =>
+    count === 0
+      ? "You have no recovery codes left."
+      : `You have only ${count} recovery code${count === 1 ? "" : "s"} left.`,
+  codesGone: "Your recovery codes are no longer shown. If you have not saved them, get new ones.",
+  replace: "Replace",
+  replaceApp: "Replace the authenticator app",
+  replaceLead: "Your present app works until you confirm the new one.",
+  removeApp: "Remove the authenticator app?",
+  removeAppLead: "Its codes stop working.",
+  removePasskey: (name: string): string => `Remove the passkey “${name}”?`,
+  removePasskeyLead: "Other devices that logged in with it are logged out.",
+  lastFactor: "It is your last second factor. Your recovery codes go with it, and a login will take one step only.",
+  pageTooOld: "The page had been open for too long, so no passkey was created. Try again now.",
+  lostPasskey: "Lost your passkey?",
+  lostPasskeyHelp: (canMail: boolean): string =>
+    `Log in with your password or a linked account, then enter a recovery code. If you have no password, ${
+      canMail ? "set one with “Forgot your password?”" : "ask an admin for a reset link"
+    }. If you have no code, an admin can reset your second factors.`,
   codesTitle: "Save your recovery codes",
   codesLead:
-    "Each works once, in place of your app or passkey. They are not shown again, and replace any earlier ones.",
+    "Each works once, in place of your app or passkey. They are not shown later, and replace any earlier ones.",
   copy: "Copy",
   copied: "Copied",
   download: "Download",
@@ -51,7 +71,11 @@ const ENGLISH = {
   manyPasskeys: "This account has as many passkeys as it can. Remove one first.",
   notices: {
     scan_again: "That set-up is over. Remove its entry from your app, and scan this code instead.",
+    passkey_late:
+      "The passkey was not saved, as happens when the page has been open for over ten minutes. Delete it from your device, and create another.",
+    login_expired: "That login has expired. Log in again.",
   },
+  details: {} as Record<string, string>,
   events: {
     factors_changed: "Second factors changed",
     recovery_code_used: "Recovery code used",
@@ -109,9 +133,26 @@ const KOREAN: typeof ENGLISH = {
   recoveryCodes: "복구 코드",
   codesLeft: (count) => `${count}개 남음`,
   newCodes: "새 코드 받기",
+  newCodesLead: (count) => `지금 가진 복구 코드(${count}개 남음)는 더 이상 쓸 수 없게 됩니다.`,
+  fewCodes: (count) => count === 0 ? "남은 복구 코드가 없습니다." : `복구 코드가 ${count}개밖에 남지 않았습니다.`,
+  codesGone: "복구 코드는 더 이상 표시되지 않습니다. 보관하지 않았다면 새 코드를 받으세요.",
+  replace: "교체",
+  replaceApp: "인증 앱 교체",
+  replaceLead: "새 앱을 확인할 때까지는 지금 쓰는 앱을 그대로 쓸 수 있습니다.",
+  removeApp: "인증 앱을 삭제할까요?",
+  removeAppLead: "이 앱의 코드는 더 이상 쓸 수 없게 됩니다.",
+  removePasskey: (name) => `“${name}” 패스키를 삭제할까요?`,
+  removePasskeyLead: "이 패스키로 로그인한 다른 기기는 로그아웃됩니다.",
+  lastFactor: "마지막 2단계 인증 수단입니다. 복구 코드도 함께 삭제되고, 앞으로는 한 단계만으로 로그인하게 됩니다.",
+  pageTooOld: "페이지를 너무 오래 열어 두어 패스키를 만들지 않았습니다. 지금 다시 시도하세요.",
+  lostPasskey: "패스키를 잃어버리셨나요?",
+  lostPasskeyHelp: (canMail) =>
+    `비밀번호나 연결된 계정으로 로그인한 뒤 복구 코드를 입력하세요. 비밀번호가 없다면 ${
+      canMail ? "“비밀번호를 잊으셨나요?”에서 새로 정하세요" : "관리자에게 재설정 링크를 요청하세요"
+    }. 복구 코드도 없다면 관리자에게 2단계 인증 초기화를 요청하세요.`,
   codesTitle: "복구 코드를 보관하세요",
   codesLead:
-    "코드마다 한 번씩 인증 앱이나 패스키 대신 쓸 수 있습니다. 다시 볼 수 없으며 이전 코드는 더 이상 쓸 수 없습니다.",
+    "코드마다 한 번씩 인증 앱이나 패스키 대신 쓸 수 있습니다. 나중에는 볼 수 없으며 이전 코드는 더 이상 쓸 수 없습니다.",
   copy: "복사",
   copied: "복사됨",
   download: "다운로드",
@@ -128,6 +169,20 @@ const KOREAN: typeof ENGLISH = {
   manyPasskeys: "패스키를 더 추가할 수 없습니다. 먼저 하나를 삭제하세요.",
   notices: {
     scan_again: "이전 설정은 만료되었습니다. 앱에서 그 항목을 지우고 이 코드를 새로 스캔하세요.",
+    passkey_late:
+      "패스키를 저장하지 못했습니다. 페이지를 연 지 10분이 넘으면 저장되지 않습니다. 기기에서 그 패스키를 지우고 새로 만드세요.",
+    login_expired: "로그인이 만료되었습니다. 다시 로그인하세요.",
+  },
+  details: {
+    "* left": "*개 남음",
+    "wrong code": "잘못된 코드",
+    "passkey refused": "패스키 거부",
+    "authenticator app added": "인증 앱 추가",
+    "authenticator app removed": "인증 앱 삭제",
+    "passkey added": "패스키 추가",
+    "passkey removed": "패스키 삭제",
+    "new recovery codes": "복구 코드 재발급",
+    "all removed": "모두 삭제",
   },
   events: {
     factors_changed: "2단계 인증 변경",

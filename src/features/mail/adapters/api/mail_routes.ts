@@ -3,6 +3,7 @@ import { text, username } from "../../../../adapters/http/plumbing/fields.ts";
 import { empty } from "../../../../adapters/http/routing/replies.ts";
 import { type Route, route } from "../../../../adapters/http/routing/route.ts";
 import type { Services } from "../../../../adapters/http/routing/services.ts";
+import { onlyLimit } from "../../../../application/accounts/throttle.ts";
 import { requestReset } from "../../application/queue_mail.ts";
 import { verifyEmail } from "../../application/verify_email.ts";
 
@@ -26,6 +27,6 @@ export function mailRoutes({ ports }: Services): Route[] {
       summary: "Mail a reset link to the verified address of a name, or to a verified address. The reply never tells",
       body: z.object({ username }),
       reply: { status: 202 },
-    }, ({ body, caller }) => requestReset(ports, { ...body, caller }).then(() => empty(202))),
+    }, ({ body, caller }) => requestReset(ports, { ...body, caller }).catch(onlyLimit).then(() => empty(202))),
   ];
 }

@@ -1,27 +1,34 @@
 import * as z from "zod";
-import { field, html, page, redirect, sendNoReferrer, submit } from "../../../../adapters/http/pages/page.tsx";
+import { action } from "../../../../adapters/http/pages/forms.tsx";
+import { accountViewer } from "../../../../adapters/http/pages/own_actions.tsx";
+import { field, page, submit } from "../../../../adapters/http/pages/page.tsx";
+import { html, redirect } from "../../../../adapters/http/pages/shell/html.ts";
 import { demandFilled, formErrors } from "../../../../adapters/http/pages/shell/problems.ts";
 import type { PageServices } from "../../../../adapters/http/pages/shell/visit.ts";
-import { userAction } from "../../../../adapters/http/pages/user_actions.tsx";
+import { askAs, userAction } from "../../../../adapters/http/pages/user_actions.tsx";
 import type { Route } from "../../../../adapters/http/routing/route.ts";
+import { resendLink, unverifiedAddress } from "../../../../application/accounts/address_links.ts";
+import { ownUser } from "../../../../application/accounts/own_user.ts";
 import { invite, requestReset } from "../../application/queue_mail.ts";
-import { hasVerified, readVerifyLink, verifyEmail } from "../../application/verify_email.ts";
-import { ForgotPage, VerifiedPage, VerifyPage } from "./views.tsx";
+import { MAIL_PAGE_TEXT } from "./text.ts";
+import { verifyPages } from "./verify_pages.tsx";
+import { ForgotPage } from "./views.tsx";
 
-/** The pages that ask for a mail, or that its link opens. Without mail settings there is only the admin's button, which says so. */
+/** The pages that ask for a mail. Without mail settings there is only the admin's button, which says so. */
 export function mailPages(services: PageServices): Route[] {
   const { ports, origins } = services;
-  const invitation = userAction(
-    services,
-    { path: "/invite", summary: "Send the invitation again", notice: "invited" },
-    ({ user, caller }) => invite(ports, user, caller),
-  );
-  if (!ports.notifier) return [invitation];
+  const invitation = userAction(services, {
+    path: "/invite",
+    summary: "Send the invitation again",
+    notice: "invited",
+    ask: askAs(({ language }) => MAIL_PAGE_TEXT[language].inviteAgain),
+  }, ({ user, caller }) => invite(ports, user, caller));
+  if (!ports.notifier) return invitation;
   const forgot = { path: "/forgot", access: "public" } as const;
-  const verify = { path: "/verify", access: "public", amend: sendNoReferrer } as const;
-  const link = z.object({ token: field });
+
   return [
-    invitation,
+    ...invitation,
+    ...verifyPages(services),
     page(
       services,
       { ...forgot, method: "GET", summary: "Ask for a reset link" },
@@ -37,32 +44,23 @@ export function mailPages(services: PageServices): Route[] {
           demandFilled(body);
           await requestReset(ports, { ...body, caller });
           return redirect(visit.link("/login", { notice: "reset_sent", prompt: "login" }));
-        }, (error) => <ForgotPage visit={visit} errors={formErrors(error, visit)} />);
+        }, (error) => <ForgotPage visit={visit} username={body.username} errors={formErrors(error, visit)} />);
       },
     ),
 
-    // Mail scanners open links, so only the button spends this one.
-    page(
-      services,
-      { ...verify, method: "GET", summary: "The page that an address's link opens", query: link },
-      async ({ query: { token } }, visit) => {
-        const { user: { username }, email } = await readVerifyLink(ports, token);
-        return html(<VerifyPage {...{ visit, token, username, email }} />);
+    ...action(services, { path: "/resend", access: "user", summary: "Mail the link to an unverified address again" }, {
+      async ask({ principal }, { language, link }) {
+        const [email, text] = [unverifiedAddress(await ownUser(ports, principal)), MAIL_PAGE_TEXT[language]];
+        return email
+          ? { title: text.resend, lines: [text.unconfirmed(email)], button: text.resend, back: link() }
+          : redirect(link());
       },
-    ),
-
-    page(services, {
-      ...verify,
-      method: "POST",
-      summary: "Verify an address",
-      body: link,
-      ifDone: async ({ code }, { body }, visit) =>
-        code === "invalid_link" && await hasVerified(ports, body.token)
-          ? html(<VerifiedPage visit={visit} />)
-          : undefined,
-    }, async ({ body, caller }, visit) => {
-      await verifyEmail(ports, { ...body, caller });
-      return html(<VerifiedPage visit={visit} />);
+      act: ({ principal, caller }, visit) =>
+        submit(async () => {
+          const user = await ownUser(ports, principal);
+          await resendLink(ports, user, caller);
+          return redirect(visit.link("", { notice: unverifiedAddress(user) ? "check_mail" : "" }));
+        }, (error) => accountViewer(services)(visit, principal, { errors: formErrors(error, visit) })),
     }),
   ];
 }

@@ -1,13 +1,21 @@
 import type { PageParts } from "../../../../adapters/http/pages/shell/visit.ts";
-import { ActionButton } from "../../../../adapters/http/pages/views/layout.tsx";
+import { ActionButton } from "../../../../adapters/http/pages/views/form.tsx";
 import type { Services } from "../../../../adapters/http/routing/services.ts";
+import { unverifiedAddress } from "../../../../application/accounts/address_links.ts";
 import { isInvitee } from "../../../../application/accounts/ways_in.ts";
 import { MAIL_PAGE_TEXT } from "./text.ts";
+import { UnconfirmedBanner } from "./views.tsx";
 
 export function mailPageParts({ ports }: Services): PageParts {
   if (!ports.notifier) return {};
   return {
-    passwordHelp: ({ link, language }) => <a href={link("/forgot")}>{MAIL_PAGE_TEXT[language].forgotLink}</a>,
+    passwordHelp: ({ link, language }, label) => (
+      <a href={link("/forgot")}>{label ?? MAIL_PAGE_TEXT[language].forgotLink}</a>
+    ),
+    warnings({ visit, user }) {
+      const email = unverifiedAddress(user);
+      return email && <UnconfirmedBanner {...{ visit, email }} />;
+    },
     adminActions: ({ visit, user, path }) =>
       user.email && isInvitee(ports, user) && (
         <ActionButton action={visit.link(`${path}/invite`)}>{MAIL_PAGE_TEXT[visit.language].inviteAgain}</ActionButton>

@@ -6,6 +6,20 @@ const ENGLISH = {
   forgotTitle: "Reset your password",
   forgotLead: "We will mail a link to the confirmed address of your account.",
   forgotButton: "Send the link",
+  forgotHelp:
+    "An invitation that is still open is sent again. If your account has no confirmed address, ask an admin for a link.",
+  otherIsHere: (name: string, other: string): string =>
+    `It belongs to the account ${name}, but this browser is logged in as ${other}.`,
+  logInAs: (name: string): string => `Log in as ${name}`,
+  stayAs: (name: string): string => `Stay logged in as ${name}`,
+  takenTitle: "You already have an account",
+  takenLead: (email: string, owner: string): string =>
+    `${email} is already confirmed for the account ${owner}, and only one account can have it.`,
+  takenHelp: (name: string): string =>
+    `To keep ${name} as well, give it another address: on its account page or, if it cannot log in yet, by signing up again with its username and password.`,
+  logInForLink: "Log in to get a new link",
+  unconfirmed: (email: string): string => `${email} is not confirmed yet.`,
+  resend: "Send the link again",
   verifyTitle: "Confirm your address",
   verifyLead: (email: string, name: string): string =>
     `Use ${email} for the account ${name}? If that account is not yours, close this page.`,
@@ -13,7 +27,7 @@ const ENGLISH = {
   verifiedTitle: "Your address is confirmed",
   inviteAgain: "Send the invitation again",
   notices: {
-    reset_sent: "If that account has a confirmed address, a link is on its way there.",
+    reset_sent: "If that account has a confirmed address, or is waiting for a link, one is on its way there.",
   },
   events: {
     email_verified: "Address confirmed",
@@ -25,13 +39,25 @@ const KOREAN: typeof ENGLISH = {
   forgotTitle: "비밀번호 재설정",
   forgotLead: "계정의 확인된 주소로 링크를 보내 드립니다.",
   forgotButton: "링크 보내기",
+  forgotHelp: "아직 수락하지 않은 초대는 다시 보내 드립니다. 계정에 확인된 주소가 없다면 관리자에게 링크를 요청하세요.",
+  otherIsHere: (name, other) => `${name} 계정의 주소입니다. 이 브라우저는 ${other} 계정으로 로그인되어 있습니다.`,
+  logInAs: (name) => `${name} 계정으로 로그인`,
+  stayAs: (name) => `${name} 계정으로 계속하기`,
+  takenTitle: "이미 계정이 있습니다",
+  takenLead: (email, owner) =>
+    `${email} 주소는 이미 ${owner} 계정에서 확인되었습니다. 한 주소는 한 계정에만 쓸 수 있습니다.`,
+  takenHelp: (name) =>
+    `${name} 계정도 쓰려면 계정 페이지에서 다른 주소를 입력하세요. 아직 로그인할 수 없다면 같은 아이디와 비밀번호로 다시 가입하면서 다른 주소를 입력하세요.`,
+  logInForLink: "로그인하고 새 링크 받기",
+  unconfirmed: (email) => `${email} 주소는 아직 확인되지 않았습니다.`,
+  resend: "링크 다시 보내기",
   verifyTitle: "이메일 주소 확인",
   verifyLead: (email, name) => `${name} 계정에 ${email} 주소를 쓸까요? 본인의 계정이 아니라면 이 페이지를 닫으세요.`,
   verifyButton: "확인",
   verifiedTitle: "주소가 확인되었습니다",
   inviteAgain: "초대 다시 보내기",
   notices: {
-    reset_sent: "해당 계정에 확인된 주소가 있다면 그 주소로 링크를 보냅니다.",
+    reset_sent: "해당 계정에 확인된 주소가 있거나 링크를 기다리는 중이라면 그 주소로 링크를 보냅니다.",
   },
   events: {
     email_verified: "주소 확인",

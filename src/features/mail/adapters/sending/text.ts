@@ -53,6 +53,11 @@ export const MAIL_TEXT: Record<Language, MailText> = {
         lead: (product, name) => `This is no longer the address of ${name} at ${product}.`,
         closing: "If you did not want this, tell an admin at once.",
       },
+      account_deleted: {
+        subject: (product) => `Your ${product} account was deleted`,
+        lead: (product, name) => `The account ${name} at ${product} has been deleted.`,
+        closing: "If you did not want this, tell an admin at once.",
+      },
       test: {
         subject: (product) => `A test from ${product}`,
         lead: (product) => `${product} can send mail to this address.`,
@@ -101,6 +106,11 @@ export const MAIL_TEXT: Record<Language, MailText> = {
         subject: (product) => `${product} 이메일 주소가 변경되었습니다`,
         lead: (product, name) => `${product}에서 ${name} 님의 계정은 이제 이 주소를 쓰지 않습니다.`,
         closing: "원하지 않은 변경이라면 바로 관리자에게 알려 주세요.",
+      },
+      account_deleted: {
+        subject: (product) => `${product} 계정이 삭제되었습니다`,
+        lead: (product, name) => `${product}에서 ${name} 님의 계정이 삭제되었습니다.`,
+        closing: "원하지 않은 삭제라면 바로 관리자에게 알려 주세요.",
       },
       test: {
         subject: (product) => `${product} 테스트 메일`,

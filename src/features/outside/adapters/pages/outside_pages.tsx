@@ -1,23 +1,24 @@
 import type { Context } from "hono";
 import * as z from "zod";
-import { enter, loginPage } from "../../../../adapters/http/pages/enter.tsx";
-import { ownAction } from "../../../../adapters/http/pages/own_actions.tsx";
-import { field, html, page, redirect, unlessGone } from "../../../../adapters/http/pages/page.tsx";
+import { enter, loginPage, userInBrowser } from "../../../../adapters/http/pages/enter.tsx";
+import { type Asker, ownAction } from "../../../../adapters/http/pages/own_actions.tsx";
+import { field, page, unlessGone } from "../../../../adapters/http/pages/page.tsx";
+import { Flash } from "../../../../adapters/http/pages/shell/flash.ts";
+import { html, redirect } from "../../../../adapters/http/pages/shell/html.ts";
 import { problemText } from "../../../../adapters/http/pages/shell/problems.ts";
+import type { Purpose } from "../../../../adapters/http/pages/shell/purpose.ts";
 import type { PageServices, Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import { userAction } from "../../../../adapters/http/pages/user_actions.tsx";
 import { ErrorPage } from "../../../../adapters/http/pages/views/error.tsx";
 import { needsLogin } from "../../../../adapters/http/plumbing/problem.ts";
 import { parameter, type Route } from "../../../../adapters/http/routing/route.ts";
 import { describeError } from "../../../../adapters/log/logger.ts";
-import { demandFreshProof } from "../../../../application/gate/fresh_proof.ts";
-import { checkAccessToken } from "../../../../application/sessions/check_access_token.ts";
 import { BatonError } from "../../../../domain/errors.ts";
 import { beginLinking, beginLogin, finishAttempt, providerNamed } from "../../application/attempts.ts";
 import { linkAccount, unlinkAccount } from "../../application/link_accounts.ts";
 import { loginFromOutside } from "../../application/outside_login.ts";
 import type { Provider, ProviderPorts } from "../../application/ports.ts";
-import { OutsideRefusal } from "../../domain/linked_account.ts";
+import { linkedAccountsOf, OutsideRefusal } from "../../domain/linked_account.ts";
 import { AttemptCookies } from "./attempt_cookies.ts";
 import { OUTSIDE_TEXT } from "./text.ts";
 import { OnwardPage } from "./views.tsx";
@@ -25,112 +26,148 @@ import { OnwardPage } from "./views.tsx";
 const GET = { method: "GET", access: "public" } as const;
 /** Logging in with an outside provider, and linking and unlinking one. */
 export function outsidePages(services: PageServices<ProviderPorts>): Route[] {
-  const { ports, settings, logger, cookies } = services;
+  const { ports, settings, logger } = services;
   const attempts = new AttemptCookies(ports.crypto, settings.issuer);
+  const onwardUrls = new Flash<string>(services);
   const issuerHost = new URL(settings.issuer).hostname;
   const providerOf = (c: Context): Provider => providerNamed(ports, parameter(c, "provider"));
 
   /** A refusal ends on a page that says why and has a way on: the login page, or one that leads to the account. */
   async function explain(
     error: unknown,
-    { visit, provider, returnTo }: { visit: Visit; provider: Provider; returnTo?: string },
+    { visit, provider, isLinking }: { visit: Visit; provider: Provider; isLinking?: boolean },
   ): Promise<Response> {
     const isOutside = error instanceof OutsideRefusal;
-    if (!(error instanceof BatonError) || needsLogin(error) || (!isOutside && error.cause !== undefined)) throw error;
+    if (
+      !(error instanceof BatonError) || (isLinking && needsLogin(error)) || (!isOutside && error.cause !== undefined)
+    ) throw error;
     if (error.cause !== undefined) {
       logger.log("warn", "outside login failed", { provider: provider.name, cause: describeError(error.cause) });
     }
     const message = isOutside
       ? OUTSIDE_TEXT[visit.language].problems[error.reason](provider.label)
       : problemText(error, visit);
-    if (returnTo === undefined) return html(<ErrorPage {...{ visit, message }} />, error);
+    if (isLinking) return html(<ErrorPage {...{ visit, message }} />, error);
     // Anew, or the provider would answer with the same account at once.
-    return html(await loginPage(services, { visit, returnTo }, { errors: { form: message }, anew: true }), error);
+    return html(await loginPage(services, visit, { errors: { form: message }, anew: true }), error);
   }
+
+  /** The callback's URL is the provider's to write, so the purpose comes from the attempt. */
+  function purposeOf(c: Context): Purpose {
+    const { returnTo, languages, prompt, confirmingId } = attempts.find(c.req.raw, c.req.query("state") ?? "") ?? {};
+    return { returnTo: returnTo || undefined, languages, prompt, confirmingId };
+  }
+
+  const ask: Asker = (user, { c, visit }) => {
+    const [name, text] = [parameter(c, "provider"), OUTSIDE_TEXT[visit.language]];
+    const label = ports.providers.all.find((one) => one.name === name)?.label ?? name;
+    if (!linkedAccountsOf(user).some(({ provider }) => provider === name)) return undefined;
+    return { title: text.unlinkTitle(label), lines: [text.unlinkLead], button: text.unlink };
+  };
 
   return [
     page(services, {
       ...GET,
       path: "/login/:provider",
       summary: "Log in with an outside provider",
-      query: z.object({ return_to: field, prompt: field }),
-    }, async ({ c, query: { return_to: returnTo, prompt } }, visit) => {
-      const [provider, anew] = [providerOf(c), prompt === "login"];
-      const [accessToken] = cookies.read(c.req.raw.headers).accessTokens;
-      const isConfirming = anew && (await checkAccessToken(ports, accessToken)).status === "valid";
+      query: z.object({ return_to: field, prompt: field, ui_locales: field }),
+    }, async ({ c }, visit) => {
+      const [provider, request] = [providerOf(c), c.req.raw];
+      const { prompt, returnTo = "" } = visit.purpose;
+      const isConfirming = prompt === "login" && await userInBrowser(services, request) !== undefined;
       try {
-        const { url, attempt } = await beginLogin(ports, provider, { returnTo, anew, isConfirming });
-        const response = redirect(url);
-        attempts.keep(c.req.raw, response, attempt);
-        return response;
+        const { url, attempt } = await beginLogin(ports, provider, {
+          ...visit.purpose,
+          returnTo,
+          anew: Boolean(prompt),
+          isConfirming,
+        });
+        return attempts.keep(request, redirect(url), attempt);
       } catch (error) {
-        return explain(error, { visit, provider, returnTo });
+        return explain(error, { visit, provider });
       }
     }),
 
+    page(services, {
+      ...GET,
+      path: "/callback/:provider",
+      summary: "Where an outside provider sends the browser back",
+      mayLeave: true,
+      purposeOf,
+    }, async ({ c, caller }, visit) => {
+      const [provider, request] = [providerOf(c), c.req.raw];
+      const attempt = attempts.find(request, c.req.query("state") ?? "");
+      if (!attempt) return explain(new OutsideRefusal("expired"), { visit, provider });
+      const { linking, isConfirming } = attempt;
+      try {
+        const person = await finishAttempt(ports, provider, { attempt, query: new URL(request.url).search.slice(1) });
+        if (linking) await linkAccount(ports, person, { linking, caller });
+        const response = linking
+          ? redirect(visit.link("", { notice: "linked" }))
+          : await enter(services, { request, visit, caller }, {
+            work: (arrival) => loginFromOutside(ports, person, { ...arrival, isConfirming }),
+          });
+        return attempts.forget(request, response, attempt);
+      } catch (error) {
+        return explain(error, { visit, provider, isLinking: Boolean(linking) });
+      }
+    }),
+
+    ...ownAction(services, {
+      path: "/links/:provider",
+      summary: "Link an outside account",
+      ask(_, { c, visit }) {
+        const { link, linkLead } = OUTSIDE_TEXT[visit.language];
+        const { label } = providerOf(c);
+        return { title: link(label), lines: [linkLead(label)], button: visit.text.goOn };
+      },
+    }, async (proof, { c, visit }) => {
+      const [provider, request] = [providerOf(c), c.req.raw];
+      const onward = (value: string): Response =>
+        onwardUrls.keep(request, redirect(visit.link(`/links/${provider.name}/onward`)), {
+          key: `onward ${proof.user.id} ${provider.name}`,
+          value,
+        });
+      // The callback is on the issuer's host, which another host's cookie does not reach.
+      const host = URL.parse(c.req.header("Origin") ?? "")?.hostname ?? issuerHost;
+      if (host !== issuerHost) return onward(`${settings.issuer}/account`);
+      try {
+        const { url, attempt } = await beginLinking(ports, provider, proof);
+        return attempts.keep(request, onward(url), { ...attempt, languages: visit.purpose.languages });
+      } catch (error) {
+        return explain(error, { visit, provider, isLinking: true });
+      }
+    }),
+
+    // A page and not a redirect, which the account page's form-action rule would stop.
     page(
       services,
       {
-        ...GET,
-        path: "/callback/:provider",
-        summary: "Where an outside provider sends the browser back",
-        mayLeave: true,
+        method: "GET",
+        access: "user",
+        path: "/links/:provider/onward",
+        summary: "Go on to the provider, to link an account",
       },
-      async ({ c, caller }, visit) => {
-        const [provider, request] = [providerOf(c), c.req.raw];
-        const attempt = attempts.find(request, c.req.query("state") ?? "");
-        if (!attempt) return explain(new OutsideRefusal("expired"), { visit, provider, returnTo: "" });
-        const { linking, returnTo, isConfirming } = attempt;
-        const query = new URL(request.url).search.slice(1);
-        const response = await finishAttempt(ports, provider, { attempt, query }).then((person) =>
-          linking
-            ? linkAccount(ports, person, { linking, caller }).then(() => redirect(visit.link("", { notice: "linked" })))
-            : enter(services, { request, visit, returnTo, caller }, {
-              work: (arrival) => loginFromOutside(ports, person, { ...arrival, isConfirming }),
-            })
-        ).catch((error: unknown) => explain(error, { visit, provider, returnTo: linking ? undefined : returnTo }));
-        attempts.forget(response, attempt);
-        return response;
+      ({ c, principal }, visit) => {
+        const { name, label } = providerOf(c);
+        const key = `onward ${principal.id} ${name}`;
+        const url = onwardUrls.read(c.req.raw, key);
+        if (!url) return redirect(visit.link());
+        const response = html(<OnwardPage {...{ visit, url, label }} />);
+        response.headers.set("Refresh", `0; url=${url}`);
+        return onwardUrls.forget(c.req.raw, response, key);
       },
     ),
 
-    page(
+    ...ownAction(
       services,
-      { method: "POST", access: "user", path: "/links/:provider", summary: "Link an outside account" },
-      async ({ c, principal, caller }, visit) => {
-        const provider = providerOf(c);
-        const proof = await demandFreshProof(ports, { principal, caller });
-        // The callback is on the issuer's host, which another host's cookie does not reach.
-        const host = URL.parse(c.req.header("Origin") ?? "")?.hostname ?? issuerHost;
-        if (host !== issuerHost) return onward(visit, provider, `${settings.issuer}/account`);
-        try {
-          const { url, attempt } = await beginLinking(ports, provider, proof);
-          const response = onward(visit, provider, url);
-          attempts.keep(c.req.raw, response, attempt);
-          return response;
-        } catch (error) {
-          return explain(error, { visit, provider });
-        }
-      },
-    ),
-
-    ownAction(
-      services,
-      { path: "/links/:provider/remove", summary: "Unlink an outside account" },
+      { path: "/links/:provider/remove", summary: "Unlink an outside account", ask },
       (proof, { c }) => unlinkAccount(ports, proof, parameter(c, "provider")).catch(unlessGone),
     ),
-
-    userAction(
+    ...userAction(
       services,
-      { path: "/links/:provider/remove", summary: "Unlink a user's outside account", notice: "saved" },
+      { path: "/links/:provider/remove", summary: "Unlink a user's outside account", ask },
       ({ c, user, caller }) => unlinkAccount(ports, { user, caller }, parameter(c, "provider")).catch(unlessGone),
     ),
   ];
-}
-
-/** Not a redirect, which the account page's form-action rule would stop. */
-function onward(visit: Visit, { label }: Provider, url: string): Response {
-  const response = html(<OnwardPage {...{ visit, url, label }} />);
-  response.headers.set("Refresh", `0; url=${url}`);
-  return response;
 }

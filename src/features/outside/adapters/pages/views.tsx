@@ -1,31 +1,31 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { CardProps, EntryProps, Visit } from "../../../../adapters/http/pages/shell/visit.ts";
-import { ActionButton, Card, Layout, Row } from "../../../../adapters/http/pages/views/layout.tsx";
+import { queryFor, searchOf } from "../../../../adapters/http/pages/shell/purpose.ts";
+import type { CardProps, Visit } from "../../../../adapters/http/pages/shell/visit.ts";
+import { ActionButton } from "../../../../adapters/http/pages/views/form.tsx";
+import { Card, Layout, Row } from "../../../../adapters/http/pages/views/layout.tsx";
 import { day } from "../../../../adapters/http/pages/views/time.ts";
 import { NO_PASSWORD } from "../../../../domain/accounts/user.ts";
-import { withParameters } from "../../../../domain/url.ts";
 import type { Provider } from "../../application/ports.ts";
 import { type LinkedAccount, linkedAccountsOf } from "../../domain/linked_account.ts";
 import { OUTSIDE_TEXT } from "./text.ts";
 
 /** Links and not forms, so that no form-action rule stands in the way. They lead to the host that the callback is on. */
 export function ProviderButtons(
-  { visit: { language, branding }, providers, returnTo, anew }: EntryProps & {
+  { visit: { language, branding, purpose }, providers, anew }: {
+    visit: Visit;
     providers: readonly Provider[];
     anew?: boolean;
   },
 ): JSX.Element | null {
   if (providers.length === 0) return null;
+  const search = searchOf({ ...queryFor(purpose, "/login"), prompt: purpose.prompt ?? (anew ? "login" : undefined) });
   return (
     <div class="card stack">
       {providers.map(({ name, label }) => (
         <a
           key={name}
           class="button tall"
-          href={withParameters(`${branding.issuer}/account/login/${name}`, {
-            return_to: returnTo || undefined,
-            prompt: anew ? "login" : undefined,
-          })}
+          href={`${branding.issuer}/account/login/${name}${search}`}
         >
           {OUTSIDE_TEXT[language].continueWith(label)}
         </a>
@@ -58,6 +58,7 @@ export function LinkedAccounts(
               note={[shownAs, linked[index] ? text.since(day(linkedAt, visit)) : text.gone].filter(Boolean).join(" · ")}
               action={link(`${path ?? ""}/links/${provider}/remove`)}
               label={text.unlink}
+              ask
             />
           ))}
           {!path && user.passwordHash !== NO_PASSWORD && linked.some(Boolean) && (
@@ -67,6 +68,7 @@ export function LinkedAccounts(
               note={text.passwordOptional}
               action={link("/factors/password/remove")}
               label={remove}
+              ask
             />
           )}
         </ul>

@@ -2,8 +2,10 @@ import { clearInterval, setInterval } from "node:timers";
 import { setTimeout as sleep } from "node:timers/promises";
 import sql, { type Sql } from "sql-template-tag";
 import type { Database } from "../../../../adapters/sql/database.ts";
+import { storedEmailKeys } from "../../../../adapters/sql/email_keys.ts";
 import { USER_COLUMNS, USER_FROM_JSON, userValues, VISIBLE_USERS } from "../../../../adapters/sql/user_rows.ts";
 import type { Clock } from "../../../../application/ports/clock.ts";
+import { emailKey } from "../../../../domain/accounts/email.ts";
 import type { User } from "../../../../domain/accounts/user.ts";
 import type { Holder, ImportDraft, UserImports, Waiting } from "../../application/user_imports.ts";
 import { clearAbandonedImports, clearImport, WRITE_GAP_MS } from "./abandoned_imports.ts";
@@ -45,13 +47,16 @@ export class SqlUserImports implements UserImports {
     }
   }
 
-  findHolders({ ids, keys, emailKeys }: Parameters<UserImports["findHolders"]>[0]): Promise<Holder[]> {
+  async findHolders({ ids, keys, emailKeys }: Parameters<UserImports["findHolders"]>[0]): Promise<Holder[]> {
     const { isAnyOf } = this.#database.dialect;
     const holders = sql`select id, username, verified_email_key as "verifiedEmailKey" from ${VISIBLE_USERS}`;
-    return this.#database.read<Holder>(
+    const found = await this.#database.read<Holder>(
       sql`${holders} where id ${isAnyOf(ids)} union ${holders} where username_key ${isAnyOf(keys)}
-        union ${holders} where verified_email_key is not null and verified_email_key ${isAnyOf(emailKeys)}`,
+        union ${holders} where verified_email_key is not null and verified_email_key ${
+        isAnyOf(emailKeys.flatMap(storedEmailKeys))
+      }`,
     );
+    return found.map((one) => ({ ...one, verifiedEmailKey: one.verifiedEmailKey && emailKey(one.verifiedEmailKey) }));
   }
 }
 

@@ -1,0 +1,53 @@
+import { ownUser } from "../../../application/accounts/own_user.ts";
+import { revokeAllSessions, revokeOwnSession, revokeSession } from "../../../application/accounts/revoke_sessions.ts";
+import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
+import { liveSessions } from "../../../application/sessions/live_sessions.ts";
+import { parameter, type Route } from "../routing/route.ts";
+import { action } from "./forms.tsx";
+import { type Asker, loggedOut, ownAction, withDropped } from "./own_actions.tsx";
+import { unlessGone } from "./page.tsx";
+import { describeDevices } from "./shell/devices.ts";
+import { redirect } from "./shell/html.ts";
+import type { PageServices } from "./shell/visit.ts";
+
+/** A user ends their own sessions. */
+export function sessionPages(services: PageServices): Route[] {
+  const { ports } = services;
+  const askOne = sessionAsker(services);
+  return [
+    ...action(services, { path: "/sessions/:id/end", access: "user", summary: "End one session" }, {
+      async ask({ c, principal, caller }, visit) {
+        const question = await askOne(await ownUser(ports, principal), { c, visit });
+        if (!question) return redirect(visit.link());
+        await demandFreshProof(ports, { principal, caller });
+        return { ...question, back: visit.link() };
+      },
+      async act({ c, principal, caller }, visit) {
+        const sessionId = parameter(c, "id");
+        if (sessionId === principal.sessionId) {
+          await revokeOwnSession(ports, { principal, caller }, sessionId).catch(unlessGone);
+          return loggedOut(services, visit, "logged_out");
+        }
+        await revokeSession(ports, await demandFreshProof(ports, { principal, caller }), sessionId).catch(unlessGone);
+        return redirect(visit.link("", { notice: "session_ended" }));
+      },
+    }),
+
+    ...ownAction(services, {
+      path: "/end-sessions",
+      summary: "End all sessions",
+      ask: (_, { visit: { text } }) => ({ title: text.endAll, lines: [text.endAllLead], button: text.endAll }),
+    }, async (proof, { visit }) => {
+      await revokeAllSessions(ports, proof);
+      return loggedOut(services, visit, withDropped("sessions_ended", proof.user));
+    }),
+  ];
+}
+
+export function sessionAsker({ ports }: PageServices): Asker {
+  return async (user, { c, visit: { text } }) => {
+    const named = (await liveSessions(ports, user)).filter(({ id }) => id === parameter(c, "id"));
+    const [device] = await describeDevices(named, text);
+    return device && { title: text.endSession, lines: [text.endSessionLead(device.name)], button: text.endSession };
+  };
+}

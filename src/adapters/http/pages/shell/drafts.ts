@@ -1,0 +1,37 @@
+import type { Context } from "hono";
+import type { Needs } from "../../../../application/ports/ports.ts";
+import type { Services } from "../../routing/services.ts";
+import { Flash } from "./flash.ts";
+import { FORM_ID, isOthersForm } from "./form_id.ts";
+import type { Fields } from "./posted_fields.ts";
+
+const SECRET_FIELD = /password|code|token|ticket|credential$/i;
+
+/** What was typed into a form that had to wait for a login, but for its secrets. */
+export class Drafts {
+  readonly #ports: Needs<"crypto">;
+  readonly #flash: Flash<Fields>;
+
+  constructor(services: Services) {
+    this.#ports = services.ports;
+    this.#flash = new Flash(services);
+  }
+
+  keep(c: Context, response: Response, fields: Fields): Response {
+    const typed = Object.entries(fields).filter(([name]) => !SECRET_FIELD.test(name));
+    return this.#flash.keep(c.req.raw, response, { key: keyOf(c), value: Object.fromEntries(typed) });
+  }
+
+  read(c: Context, userId: string): Fields | undefined {
+    const fields = this.#flash.read(c.req.raw, keyOf(c));
+    return fields && !isOthersForm(this.#ports, fields[FORM_ID], userId) ? fields : undefined;
+  }
+
+  forget(c: Context, response: Response): Response {
+    return this.#flash.forget(c.req.raw, response, keyOf(c));
+  }
+}
+
+function keyOf(c: Context): string {
+  return `draft ${c.req.path}`;
+}

@@ -1,0 +1,80 @@
+import type { JSX } from "hono/jsx/jsx-runtime";
+import { z } from "zod";
+import { type Signup, signup, signupClosed } from "../../../application/accounts/create_user.ts";
+import { signupFaults } from "../../../application/accounts/signup_faults.ts";
+import { login } from "../../../application/login.ts";
+import { BatonError } from "../../../domain/errors.ts";
+import type { Route } from "../routing/route.ts";
+import { enter } from "./enter.tsx";
+import { field, page, submit } from "./page.tsx";
+import { html, redirect } from "./shell/html.ts";
+import { demandFilled, type FormErrors, formErrors } from "./shell/problems.ts";
+import { fill, type PageServices, type Visit } from "./shell/visit.ts";
+import { SignupPage } from "./views/entry.tsx";
+
+export function signupPages(services: PageServices): Route[] {
+  const { ports, origins } = services;
+  const query = z.object({ return_to: field });
+  const spec = { path: "/signup", access: "public", query } as const;
+
+  async function view(
+    visit: Visit,
+    form: { username?: string; email?: string; errors?: FormErrors } = {},
+  ): Promise<JSX.Element> {
+    return (
+      <SignupPage
+        visit={visit}
+        {...form}
+        options={await fill(visit, (part) => part.signupOptions?.({ visit }))}
+      />
+    );
+  }
+
+  /** Of every field, so that the form has to be mended only once. */
+  async function errorsOf(error: BatonError, visit: Visit, typed: Signup): Promise<FormErrors> {
+    const isOfField = error.errors !== undefined;
+    const faults = [...isOfField ? await signupFaults(ports, typed) : [], error];
+    const all = Object.assign({}, ...faults.map((fault) => formErrors(fault, visit)));
+    // The first of them takes the focus.
+    return Object.fromEntries(
+      ["username", "email", "password", "form"].filter((name) => all[name]).map((name) => [name, all[name]]),
+    );
+  }
+
+  return [
+    page(services, { ...spec, method: "GET", summary: "The signup page" }, async (_, visit) => {
+      if (!ports.policy.signupOpen) throw signupClosed();
+      return html(await view(visit));
+    }),
+
+    page(services, {
+      ...spec,
+      method: "POST",
+      summary: "Sign up and log in",
+      body: query.extend({ username: field, password: field, email: field }),
+      repeat: "first",
+    }, ({ c, body: { username, password, email }, caller }, visit) => {
+      const request = c.req.raw;
+      const toLogin = (notice: string): Response => redirect(visit.link("/login", { notice, prompt: "login" }));
+      origins.demandTrusted(request);
+      return submit(
+        async () => {
+          demandFilled({ username, ...ports.policy.emailRequired && { email }, password });
+          const { user, isMailed } = await signup(ports, { username, password, email, resends: true, caller });
+          const notice = isMailed ? "check_mail" : user.email && visit.canMail ? "not_mailed" : undefined;
+          if (ports.policy.emailRequired) return toLogin(isMailed ? "check_mail" : "not_mailed,log_in_for_mail");
+          const returnTo = caller.purpose?.returnTo ??
+            (notice && !visit.branding.appUrl ? visit.link("", { notice }) : undefined);
+          return enter(services, { request, visit: visit.with({ returnTo, confirmingId: undefined }), caller }, {
+            work: (arrival) => login(ports, { username, password, ...arrival }),
+            // The account exists, so the signup form would now only say that its name is taken.
+          }).catch((error: unknown) =>
+            error instanceof BatonError ? toLogin("account_created") : Promise.reject(error)
+          );
+        },
+        async (error) =>
+          view(visit, { username, email, errors: await errorsOf(error, visit, { username, password, email, caller }) }),
+      );
+    }),
+  ];
+}
