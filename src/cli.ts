@@ -31,7 +31,7 @@ async function open(intent: Intent): Promise<CommandContext> {
   const settings = await loadSettings();
   const storage = await storageFor(settings, intent);
   const logger = createLogger({ level: "warn", pretty: true, write: console.error });
-  const { ports, close } = await compose(settings, storage, { clock, logger });
+  const { ports, close } = await compose(settings, storage, { clock, logger, isCommand: true });
   async function migrate(): Promise<number> {
     const version = await storage.database.migrate();
     await prepareKeys(ports);

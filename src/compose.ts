@@ -45,7 +45,13 @@ export interface Composition extends Backend {
 export async function compose(
   settings: Settings,
   storage: Storage,
-  { clock, logger, features = FEATURES }: { clock: Clock; logger: Logger; features?: readonly Feature[] },
+  { clock, logger, features = FEATURES, isCommand }: {
+    clock: Clock;
+    logger: Logger;
+    features?: readonly Feature[];
+    /** It may have been run without the servers' REDIS_URL, so it leaves their follow-ups to them. */
+    isCommand?: boolean;
+  },
 ): Promise<Composition> {
   const { stores } = storage;
   const secrets: Secrets = settings.previousSecret ? [storage.secret, settings.previousSecret] : [storage.secret];
@@ -116,7 +122,7 @@ export async function compose(
     throw new SetupError("BATON_REQUIRE_MFA needs the factors feature, or no one could set a second factor up.");
   }
   for (const feature of features) outboxWorker.add(feature.senders?.(ports) ?? {});
-  outboxWorker.add({ ...eventSenders(settings, clock), [FOLLOW_UP]: followUpSender(ports) });
+  outboxWorker.add({ ...eventSenders(settings, clock), [FOLLOW_UP]: isCommand ? undefined : followUpSender(ports) });
 
   const copies = [...allPublicKeys, revocations];
   // The route is public, so callers share a probe.

@@ -68,6 +68,7 @@ export const outboxStore: Contract = {
     await outbox.release(failed.id, outcome);
     assert.deepEqual(await outbox.list(9), [{ ...failed, ...outcome }, waiting]);
     assert.deepEqual(await outbox.backlog(), [{ kind: "webhook", waiting: 1, failed: 1 }]);
+    assert.equal(await outbox.retryAll(now, ["webhook"]), 0);
     assert.equal(await outbox.retryAll(now), 1);
     assert.deepEqual(await outbox.backlog(), [{ kind: "webhook", waiting: 2, failed: 0 }]);
     await outbox.add([aMessage(now - KEEP_FAILED_MS - 1, outcome)]);

@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { BackgroundWorker } from "../../src/adapters/time/background_worker.ts";
+import { newMessage } from "../../src/application/outbox/queue.ts";
 import { addApp, type App } from "../features/apps/support.ts";
 import { type Guarded, guarded } from "../features/factors/support.ts";
 import { ADA, mailing } from "../features/mail/support.ts";
@@ -81,6 +83,7 @@ Deno.test("an app's 400 is final, and its Retry-After is honoured in both forms"
     waits.push(dueAt && dueAt - clock.now());
     clock.advance(waits.at(-1) ?? DAY);
   }
+  assert.equal(await stores.outbox.retryAll(clock.now(), here.ports.outboxWorker.finalKinds), 0);
   await here.flush();
   assert.deepEqual([waits, app.received.length], [[120_000, 600_000, 18_000, null], 4]);
 });
@@ -149,3 +152,14 @@ testWith(
     await smtp.take(ADA);
   },
 );
+
+Deno.test("a worker that is stopping begins nothing that it cannot finish", async () => {
+  const here = await guarded();
+  const worker = new BackgroundWorker({ ports: () => here.ports, onError: assert.ifError });
+  let begun = 0;
+  worker.add({ slow: { timeoutMs: 5000, send: () => (begun++, sleep(1000)) } });
+  await here.stores.outbox.add(Array.from({ length: 20 }, () => newMessage(here.ports, "slow", {})));
+  worker.keepPolling();
+  await worker.stop(1900);
+  assert.deepEqual([begun, (await here.stores.outbox.list(99)).map(({ tries }) => tries)], [10, Array(10).fill(0)]);
+});

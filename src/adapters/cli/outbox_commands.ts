@@ -13,7 +13,7 @@ export function addOutboxCommands(outbox: Command, run: Run): void {
 
   outbox.command("retry").description("have everything that has failed tried again now").action(() =>
     run(async ({ ports }) => {
-      const retried = await ports.outbox.retryAll(ports.clock.now());
+      const retried = await ports.outbox.retryAll(ports.clock.now(), ports.outboxWorker.finalKinds);
       ports.outboxWorker.wake();
       return { json: { retried }, lines: [`${counted(retried, "message")} will be tried again.`] };
     })
@@ -22,12 +22,27 @@ export function addOutboxCommands(outbox: Command, run: Run): void {
 
 async function describeOutbox({ outbox }: Needs<"outbox">): Promise<Output> {
   const backlog = await outbox.backlog();
-  const messages = (await outbox.list(LISTED)).map(({ id, kind, createdAt, dueAt, tries, lastError }) => (
-    { id, kind, createdAt: isoTime(createdAt), nextTryAt: dueAt === null ? null : isoTime(dueAt), tries, lastError }
+  const messages = (await outbox.list(LISTED)).map(({ id, kind, receiver, createdAt, dueAt, tries, lastError }) => (
+    {
+      id,
+      kind,
+      receiver: receiver || undefined,
+      createdAt: isoTime(createdAt),
+      nextTryAt: dueAt === null ? null : isoTime(dueAt),
+      tries,
+      lastError,
+    }
   ));
   const rows = messages.map((
     one,
-  ) => [one.id, one.kind, shortTime(one.createdAt), one.tries, shortTime(one.nextTryAt ?? "given up"), one.lastError]);
+  ) => [
+    one.id,
+    [one.kind, one.receiver].filter(Boolean).join(" "),
+    shortTime(one.createdAt),
+    one.tries,
+    shortTime(one.nextTryAt ?? "given up"),
+    one.lastError,
+  ]);
   const totals = backlog.map(({ kind, waiting, failed }) => `${kind}: ${waiting} waiting, ${failed} given up`);
   return {
     json: { backlog, messages },

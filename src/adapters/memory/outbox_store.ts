@@ -42,8 +42,10 @@ export class MemoryOutboxStore implements OutboxStore {
     return this.#update(id, outcome);
   }
 
-  retryAll(now: number): Promise<number> {
-    const failed = this.#all().filter(({ lastError }) => lastError !== null);
+  retryAll(now: number, finalKinds: readonly string[] = []): Promise<number> {
+    const failed = this.#all().filter(({ lastError, dueAt, kind }) =>
+      lastError !== null && !(dueAt === null && finalKinds.includes(kind))
+    );
     return this.add(failed.map((message) => ({ ...message, dueAt: now, createdAt: now, tries: 1 }))).then(() =>
       failed.length
     );

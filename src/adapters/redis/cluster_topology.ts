@@ -1,10 +1,10 @@
 import { type ConnectionPool, labelOf } from "./connection_pool.ts";
 import { ErrorReply } from "./driver.ts";
-import { SLOT_COUNT, slotOf } from "./key_slot.ts";
+import { SLOT_COUNT, slotOf, tagOf } from "./key_slot.ts";
 import { type Address, nameOf, type ServerConnection } from "./server_connection.ts";
 import type { Redirection, Topology } from "./topology.ts";
 
-const SAMPLED_KEYS = 512;
+const SAMPLE_STEP = 32;
 const DISCOVERY_SPACING_MS = 200;
 
 type SlotsReply = [from: number, to: number, ...nodes: [host: string | null, port: number][]][];
@@ -74,18 +74,23 @@ async function listRanges(server: ServerConnection, asked: Address): Promise<Ran
 
 /**
  * `CLUSTER SLOTS` is in none of the usual ACL categories, but any read is answered with its key's owner. Slots come in
- * long runs, so a sample places nearly all, and a redirection corrects each of the rest.
+ * long runs, so a sample finds the runs. Their ends are asked for slot by slot: a node that is down corrects no guess.
  */
-function sampleRanges(server: ServerConnection, asked: Address, key: string): Promise<Range[]> {
-  return Promise.all(Array.from({ length: SAMPLED_KEYS }, async (_, index) => {
-    const sample = `${key}:${index}`;
-    const owner = await server.send(["EXISTS", sample]).then(() => asked, (error: unknown) => {
-      const redirection = parseRedirection(error, asked);
-      if (!redirection) throw error;
-      return redirection.asking ? asked : redirection.address;
-    });
-    return { from: slotOf(sample), nodes: [owner] };
-  }));
+async function sampleRanges(server: ServerConnection, asked: Address, key: string): Promise<Range[]> {
+  const ask = (slots: number[]): Promise<Range[]> =>
+    Promise.all(slots.map(async (slot) => {
+      const sample = `${key}:{${tagOf(slot)}}`;
+      const owner = await server.send(["EXISTS", sample]).then(() => asked, (error: unknown) => {
+        const redirection = parseRedirection(error, asked);
+        if (!redirection) throw error;
+        return redirection.asking ? asked : redirection.address;
+      });
+      return { from: slotOf(sample), nodes: [owner] };
+    }));
+  const coarse = await ask(Array.from({ length: SLOT_COUNT / SAMPLE_STEP }, (_, index) => index * SAMPLE_STEP));
+  const ends = coarse.filter(({ nodes }, i) => !coarse[i + 1] || labelOf(coarse[i + 1].nodes[0]) !== labelOf(nodes[0]));
+  const between = ends.flatMap(({ from }) => Array.from({ length: SAMPLE_STEP - 1 }, (_, index) => from + index + 1));
+  return [...coarse, ...await ask(between.filter((slot) => slot < SLOT_COUNT))];
 }
 
 function parseRedirection(error: unknown, from: Address): (Redirection & { slot: number }) | undefined {

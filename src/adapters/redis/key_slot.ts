@@ -11,3 +11,17 @@ export function slotOf(key: string): number {
   }
   return crc % SLOT_COUNT;
 }
+
+let tags: Uint32Array | undefined;
+
+/** A hash tag that puts a key into this slot. */
+export function tagOf(slot: number): number {
+  if (!tags) {
+    tags = new Uint32Array(SLOT_COUNT);
+    for (let [tag, found] = [1, 0]; found < SLOT_COUNT; tag++) {
+      const hit = slotOf(String(tag));
+      if (tags[hit] === 0) [tags[hit], found] = [tag, found + 1];
+    }
+  }
+  return tags[slot];
+}

@@ -81,9 +81,10 @@ export class SqlOutboxStore implements OutboxStore {
     );
   }
 
-  async retryAll(now: number): Promise<number> {
+  async retryAll(now: number, finalKinds: readonly string[] = []): Promise<number> {
     const rows = await this.#database.write(
-      sql`update baton_outbox set due_at = ${now}, created_at = ${now}, tries = 1 where last_error is not null returning id`,
+      sql`update baton_outbox set due_at = ${now}, created_at = ${now}, tries = 1 where last_error is not null
+        and not (due_at is null and kind ${this.#database.dialect.isAnyOf(finalKinds)}) returning id`,
     );
     return rows.length;
   }

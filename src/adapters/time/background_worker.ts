@@ -22,6 +22,7 @@ export class BackgroundWorker implements OutboxWorker {
   readonly #looks = new Set<Promise<void>>();
   #next: { at: number; timer: ReturnType<typeof setTimeout> } | undefined;
   #activeAt = performance.now();
+  #stopsAt = Infinity;
   #state: "on demand" | "polling" | "stopping" | "stopped" = "on demand";
 
   constructor(parts: { ports: () => DeliverPorts; onError(error: unknown): void }) {
@@ -31,6 +32,10 @@ export class BackgroundWorker implements OutboxWorker {
   /** Those that could be in the outbox, whether or not anyone receives them at present. */
   get knownKinds(): MessageKind[] {
     return Object.keys(this.#senders);
+  }
+
+  get finalKinds(): MessageKind[] {
+    return this.knownKinds.filter((kind) => this.#senders[kind]?.staysGivenUp);
   }
 
   /** No request has come for a while. */
@@ -72,6 +77,7 @@ export class BackgroundWorker implements OutboxWorker {
     if (this.#state === "stopped") return;
     const mayHaveWork = this.#state === "polling" || this.#next !== undefined;
     this.#state = "stopping";
+    this.#stopsAt = performance.now() + timeoutMs;
     const last = mayHaveWork ? this.#look().then(() => this.#settle()) : this.#settle();
     await withDeadline(last.then(() => this.#isWoken() ? this.flush() : undefined), timeoutMs).catch(() => {});
     this.#state = "stopped";
@@ -124,7 +130,13 @@ export class BackgroundWorker implements OutboxWorker {
     const name = `${queue.kind} ${queue.receiver}`;
     const onRetry = (): void => this.#pollIn(sender.retryAfterMs ?? POLL_MS.busy);
     const lane = this.#lanes.get(name) ??
-      new Lane(queue, { ports: this.#parts.ports(), sender, onRetry, onError: this.#report });
+      new Lane(queue, {
+        ports: this.#parts.ports(),
+        sender,
+        onRetry,
+        onError: this.#report,
+        stopsAt: () => this.#stopsAt,
+      });
     this.#lanes.set(name, lane);
     return lane;
   }

@@ -11,6 +11,8 @@ interface LaneParts {
   onError(error: unknown): void;
   /** A message is back in the outbox, for a later try. */
   onRetry(): void;
+  /** When whatever is still under way will be cut off, on the clock of `performance`. */
+  stopsAt(): number;
 }
 
 /** Works off one queue of the outbox. */
@@ -21,6 +23,7 @@ export class Lane {
   #leasing: Promise<void> | undefined;
   #mayHaveMore = false;
   #isStopped = false;
+  #lastTookMs = 0;
 
   constructor(queue: Queue, parts: LaneParts) {
     this.#queue = queue;
@@ -51,6 +54,8 @@ export class Lane {
   #fill(): void {
     const limit = MAX_UNDER_WAY - this.#underWay.size;
     if (this.#leasing || !this.#mayHaveMore || this.#isStopped || limit === 0) return;
+    // One that is cut off may have arrived, and would be sent again.
+    if (performance.now() + 1.5 * this.#lastTookMs > this.#parts.stopsAt()) return;
     this.#mayHaveMore = false;
     this.#leasing = this.#lease(limit).catch(this.#parts.onError).finally(() => {
       this.#leasing = undefined;
@@ -63,11 +68,13 @@ export class Lane {
     const messages = await lease(ports, this.#queue, { sender, limit });
     if (this.#isStopped) return void await Promise.all(messages.map((message) => this.#giveBack(message)));
     this.#mayHaveMore ||= messages.length === limit;
+    const startedAt = performance.now();
     for (const message of messages) {
       const delivery = deliver(ports, message, sender).then((isDone) => isDone ? undefined : onRetry(), onError);
       this.#underWay.set(
         message,
         delivery.finally(() => {
+          this.#lastTookMs = performance.now() - startedAt;
           this.#underWay.delete(message);
           this.#fill();
         }),

@@ -18,6 +18,8 @@ export interface Sender {
   timeoutMs: number;
   /** In place of a wait that grows with each try. Such a message is never given up. */
   retryAfterMs?: number;
+  /** One that was given up could do harm later, and is not sent again even on request. */
+  staysGivenUp?: boolean;
   send(payload: never, message: Message): Promise<void>;
 }
 

@@ -21,8 +21,8 @@ export interface OutboxStore {
   renew(id: string, progress: Pick<Message, "sealedPayload" | "dueAt">): Promise<void>;
   /** Ends a try that failed. A `dueAt` of null gives the message up. */
   release(id: string, outcome: Pick<Message, "dueAt" | "lastError">): Promise<void>;
-  /** Makes every message that has failed so far due now, with its three days anew, and gives their number. */
-  retryAll(now: number): Promise<number>;
+  /** Makes every message that has failed so far due now, with its three days anew, and gives their number. Of the `finalKinds`, those that were given up stay so. */
+  retryAll(now: number, finalKinds?: readonly MessageKind[]): Promise<number>;
   /** The oldest first. */
   list(limit: number): Promise<Message[]>;
   backlog(): Promise<Backlog[]>;
@@ -32,6 +32,8 @@ export interface OutboxStore {
 export interface OutboxWorker {
   /** Those that someone is set up to receive. */
   readonly kinds: ReadonlySet<MessageKind>;
+  /** Those whose sender has `staysGivenUp`. */
+  readonly finalKinds: readonly MessageKind[];
   /** Says that requests are coming in, so that the outbox is worth looking at often. */
   noteActivity(): void;
   /** Has what is due tried soon, but after the reply. */

@@ -1,7 +1,7 @@
 import type { RemovedWayIn } from "../accounts/removals.ts";
 import type { AuditEvent } from "../audit/event.ts";
 import type { Caller } from "../caller.ts";
-import { BatonError } from "../errors.ts";
+import { BatonError, hasCode } from "../errors.ts";
 import { LEEWAY_MS } from "../policy.ts";
 import { type Session, wasOpenedBy } from "../sessions/session.ts";
 
@@ -70,6 +70,10 @@ export function endedSession({ id, userId, browserId, grant, accessTtlMs }: Sess
 export class Unfinished extends BatonError {
   constructor(cause: unknown) {
     const detail = "This is saved, but a store is unavailable. The rest will be done by itself as soon as it is back.";
-    super("unavailable", detail, { retryAfterSeconds: 1, cause });
+    // A store's own refusal would go on to say that the change should be tried again.
+    super("unavailable", detail, {
+      retryAfterSeconds: 1,
+      cause: hasCode(cause, "unavailable") && cause.cause || cause,
+    });
   }
 }

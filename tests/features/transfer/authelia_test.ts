@@ -50,3 +50,15 @@ Deno.test("a table under a title that looks like YAML is still a table", async (
   await using baton = await site();
   assert.equal((await baton.import(`users:\nexported: today\nusername,password\nal,${HASH}\n`)).imported, 1);
 });
+
+Deno.test("an empty list of groups is none, and a mistyped status, a bare heading and deep nesting are each named", async () => {
+  await using baton = await site();
+  const user = (more: string) => `users:\n  bob:\n    password: "${HASH}"\n    ${more}\n`;
+  for (const name of ["disable", "disabeld"]) {
+    assert.match(problemsOf(await baton.import(user(`${name}: true`))), new RegExp(`--column disabled=${name} `));
+  }
+  assert.match(problemsOf(await baton.import("users:\n")), /YAML/);
+  assert.match(problemsOf(await baton.import(user(`a: ${"[".repeat(400_000)}`))), /^4: .*limit of 256/);
+  await baton.import(user("groups: []"));
+  assert.deepEqual((await baton.users()).map(({ roles }) => roles), [["user"]]);
+});

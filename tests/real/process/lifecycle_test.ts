@@ -141,9 +141,9 @@ Deno.test("on the wire, a chunked body is read, an oversized one is 413, and a b
     ["Content-Length: 99999999", "{", 413],
   ] as const;
   for (const [header, body, status] of cases) {
-    using login = await beginLogin(service.url, header);
-    // Deno itself hangs up on a broken chunk that arrives together with the headers.
-    await service.api.get("/healthz");
+    // Deno itself hangs up on a broken chunk that arrives before the body is asked for.
+    using login = await beginLogin(service.url, status === 400 ? `${header}\r\nExpect: 100-continue` : header);
+    if (status === 400) assert.match(await login.reply(), /^HTTP\/1.1 100/);
     await login.send(body);
     assert.match(await login.reply(), new RegExp(`^HTTP/1.1 ${status}`), header);
   }

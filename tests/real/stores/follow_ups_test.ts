@@ -9,7 +9,7 @@ import { instanceOn } from "../../support/instance.ts";
 import { eventually, sleep, tempDirectory } from "../../support/process.ts";
 import { testWith } from "../../support/programs.ts";
 import { startRedis } from "../../support/redis.ts";
-import { startService } from "../../support/service.ts";
+import { baton, startService } from "../../support/service.ts";
 import { Visitor } from "../../support/visitor.ts";
 import { PAST_STALENESS_MS } from "./faults.ts";
 
@@ -33,6 +33,7 @@ testWith(
       /is saved/,
     );
     await first.kill();
+    assert.equal((await baton({ BATON_DATA_DIR: data.path }, ["outbox", "retry"])).code, 0);
     await redis.start();
 
     await eventually(

@@ -9,6 +9,7 @@ import type { AppNeeds } from "../application/ports.ts";
 export function logoutSender(ports: AppNeeds<"clients" | "idTokens" | "crypto" | "clock">): Sender {
   return {
     timeoutMs: TIMEOUT_MS + 2 * STORE_DEADLINE_MS,
+    staysGivenUp: true,
     async send(login: AppLogin) {
       const notice = await logoutNotice(ports, login);
       if (!notice) return;

@@ -52,6 +52,8 @@ export async function* readAuthelia(chunks: AsyncIterable<string>): FileRows {
     }
     try {
       const fields: Record<string, Cell> = value.toJS(document);
+      // To Authelia, an empty list is the same as none.
+      if (Array.isArray(fields.groups) && fields.groups.length === 0) delete fields.groups;
       if (JSON.stringify(fields).length > MAX_ROW_BYTES) return { line, message: tooLong(line).message };
       return {
         line,
@@ -76,5 +78,7 @@ async function wholeText(chunks: AsyncIterable<string>): Promise<string> {
   }
   const deep = text.split("\n").findIndex((line) => /^[ -]{257}/.test(line));
   if (deep >= 0) throw new Unreadable(deep + 1, "the YAML is indented by more than the limit of 256 characters");
+  const nested = text.split("\n").findIndex((line) => /[[{]{257}/.test(line.replaceAll(" ", "")));
+  if (nested >= 0) throw new Unreadable(nested + 1, "the YAML is nested deeper than the limit of 256 levels");
   return text;
 }

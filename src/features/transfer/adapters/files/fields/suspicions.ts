@@ -14,7 +14,7 @@ const SUSPECTS: [Suspicion, RegExp][] = [
   ],
   [
     "a status",
-    /\b(status|state|standing|ban(s|ned)?|(black|deny)list(ed)?|withdrawn|dormant|destroyed|erased|anonymi[sz]ed|removed|denied|rejected|use yn|(un)?(b?lock(ed)?|lockout)|suspen\w+|del|delet\w+|(dis|en)abl\w+|(in|de)?activ(e|ated)|deactivation|archiv\w+|approved?|frozen|revoked|terminated|closed|trashed|spam|(can|allow|no|deny) ?log ?in|log ?in allowed|(has|no) access|is valid|(account|user|is) expir\w+)\b|(?<![가-힣])(회원|계정)?(상태|탈퇴|정지|차단|삭제)|^(expir\w+( at| on| date)?|valid (until|to))$/,
+    /\b(status|state|standing|ban(s|ned)?|(black|deny)list(ed)?|withdrawn|dormant|destroyed|erased|anonymi[sz]ed|removed|denied|rejected|use yn|(un)?(b?lock(ed)?|lockout)|suspen\w+|del|delet\w+|(dis|en)ab\w+|(in|de)?activ(e|ated)|deactivation|archiv\w+|approved?|frozen|revoked|terminated|closed|trashed|spam|(can|allow|no|deny) ?log ?in|log ?in allowed|(has|no) access|is valid|(account|user|is) expir\w+)\b|(?<![가-힣])(회원|계정)?(상태|탈퇴|정지|차단|삭제)|^(expir\w+( at| on| date)?|valid (until|to))$/,
   ],
 ];
 /** These only tell a status's story, or stand beside a factor that has a column of its own. */
@@ -38,8 +38,14 @@ export function suspicionOf(name: string): Suspicion | undefined {
 const MEMBER =
   /"(?:roles?|(?:is_?)?(?:admin|banned|blocked|suspended)|(?:totp|mfa|two_?factor)\w*)":(?!\s*(?:"?(?:false|null|0\b)|""|\[\]|\{\}))|"totp"[,}\]]/i;
 
+const SHUT_OUT =
+  /(?<!un)(disab|b?lock|ban|suspen|del(et|_|$))|(in|de)activ|archiv|frozen|revoked|terminated|closed|정지|차단|삭제|탈퇴/i;
+
 const MENDS: Record<Suspicion, (column: string) => string> = {
-  "a status": (column) => `--column enabled=${column} (or disabled=, if true means shut out)`,
+  "a status": (column) =>
+    SHUT_OUT.test(column)
+      ? `--column disabled=${column} (or --column enabled=${column}, if true means let in)`
+      : `--column enabled=${column} (or disabled=, if true means shut out)`,
   "a role": (column) => `--column roles=${column} (or admin=, if it is a flag)`,
   "a second factor": (column) => `--column totp_secret=${column} (or totp_enabled=, if it is a flag)`,
 };
