@@ -105,7 +105,7 @@ testWith(PROGRAMS, "a user lives with an authenticator app, from its QR code to 
   await t.step("return_to survives the second step, a wrong code and a double click", async () => {
     await page.context().clearCookies();
     await logInAgain(`&return_to=${encodeURIComponent("/account?a=1&b=2")}`);
-    assert.deepEqual(await page.context().cookies(), []);
+    assert.deepEqual(await sessionCookies(page), []);
     await enter(page, "");
     assert.deepEqual(await fieldErrors(page), { code: "Enter a code." });
     await enter(page, "12345");
@@ -138,8 +138,14 @@ testWith(PROGRAMS, "a user lives with an authenticator app, from its QR code to 
     }
     await logIn(page);
     await enter(page, codes[1]);
+    assert.equal(await heading(page), "Log out everywhere");
+    await follow(page, "Cancel");
+    await press(page, "Get new codes");
+    await assertUsable(page);
     await pressTwice(page, "Get new codes", site);
-    assert.equal(await heading(page), "Save your recovery codes");
+    const shown = await page.getByRole("listitem").allInnerTexts();
+    await page.reload();
+    assert.deepEqual([shown.length, await page.getByRole("listitem").allInnerTexts()], [10, shown]);
     await follow(page, "Continue");
   });
 
@@ -159,7 +165,7 @@ testWith(PROGRAMS, "a user lives with an authenticator app, from its QR code to 
     await admin.goto(`${site.url}/account/admin/users/alice`);
     await logIn(admin, "root");
     await assertUsable(admin);
-    await press(admin, "Reset second factors");
+    for (const _ of ["the button", "its question"]) await press(admin, "Reset second factors");
     assert.equal(await admin.getByText("Reset second factors").count(), 0);
     await page.reload();
     await logIn(page, "alice", `new ${PASSWORD}`);
@@ -175,7 +181,7 @@ testWith(PROGRAMS, "where all need a factor, signup leads through its set-up, ev
   const page = await browser.open({ javaScriptEnabled: false });
   await page.goto(`${site.url}/account/signup?return_to=${encodeURIComponent("/account?welcome")}`);
   await logIn(page);
-  assert.deepEqual([await heading(page), await page.context().cookies()], ["Set up a second factor", []]);
+  assert.deepEqual([await heading(page), await sessionCookies(page)], ["Set up a second factor", []]);
   assert.match(await page.innerText("main"), /Passkeys need JavaScript\./);
   assert.equal(await page.getByLabel("Name of the passkey").isVisible(), false);
   const nextCode = await scan(page, site);
@@ -187,6 +193,7 @@ testWith(PROGRAMS, "where all need a factor, signup leads through its set-up, ev
   assert.equal(page.url(), `${site.url}/account?welcome`);
   await press(page, "Remove");
   assert.match(await page.getByRole("alert").innerText(), /cannot do without this/);
+  await follow(page, "Cancel");
   await press(page, "Log out");
   await logIn(page);
   await enter(page, await nextCode());
@@ -210,3 +217,7 @@ testWith(PROGRAMS, "at an IP address the page says why there are no passkeys, an
   await enter(page, await (await scan(page, site))());
   refused(await site.api.login("alice"), 401, "second_factor_required");
 });
+
+async function sessionCookies(page: Page) {
+  return (await page.context().cookies()).filter(({ name }) => /access|refresh/.test(name));
+}

@@ -133,7 +133,7 @@ for (const text of [ENGLISH, KOREAN]) {
       await submit(page, text.resetButton, { newPassword: NEW_PASSWORD });
       ok(await site.api.login("alice", NEW_PASSWORD));
       await page.goto(link);
-      await page.getByText(text.problems.invalid_reset_token).waitFor();
+      await page.getByText(text.usedResetLead).waitFor();
       await assertShows(page, await heading(page));
     });
 

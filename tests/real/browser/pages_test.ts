@@ -46,7 +46,9 @@ for (const javaScriptEnabled of [true, false]) {
       await page.getByText("Log in again to confirm that it is you").waitFor();
       ok(await site.api.me(firefox));
       await logIn(page);
-      await row.getByRole("button").click();
+      await page.getByText("This logs out Firefox on Windows.").waitFor();
+      await assertUsable(page);
+      await press(page, "End session");
       await page.getByText("The session has ended.").waitFor();
       refused(await site.api.me(firefox), 401, "token_revoked");
     });

@@ -131,6 +131,8 @@ testWith(["chromium"], "a passkey is added, logs in by itself or after a passwor
 
   await t.step("once removed it is refused, and the password is enough again", async () => {
     await press(page, "Remove");
+    assert.match(await page.innerText("main"), /Your recovery codes go with it/);
+    await press(page, "Remove");
     assert.equal(await row.count(), 0);
     await arrive();
     await press(page, "Use a passkey");
@@ -163,6 +165,8 @@ testWith(
     await assertUsable(page);
 
     await page.getByRole("listitem").filter({ hasText: text.passwordOptional }).getByRole("button").click();
+    await page.getByRole("heading", { name: KOREAN.removePassword }).waitFor();
+    await press(page, KOREAN.remove);
     await page.getByRole("heading", { name: KOREAN.setPassword }).waitFor();
     refused(await site.api.login("alice"), 401, "invalid_credentials");
     await press(page, KOREAN.logOut);
@@ -188,12 +192,16 @@ testWith(
     await page.goto(`${site.url}/account/login?prompt=login`);
     await press(page, "Use a passkey");
     await page.getByRole("listitem").filter({ hasText: "by passkey alone" }).getByRole("button").click();
+    await page.getByRole("heading", { name: "Remove your password?" }).waitFor();
+    await press(page, "Remove");
     await page.getByRole("heading", { name: "Set a password" }).waitFor();
     await press(page, "Remove");
     assert.equal(await page.getByRole("alert").innerText(), ENGLISH.problems.last_way_in);
+    await follow(page, "Set a password");
     await page.fill("#newPassword", "an entirely different password");
     await press(page, "Set a password");
-    await press(page, "Remove");
+    for (const _ of ["the button", "its question"]) await press(page, "Remove");
+    assert.equal(await page.getByText("Recovery codes").count(), 0);
     ok(await site.api.login("alice", "an entirely different password"));
   },
 );

@@ -119,7 +119,7 @@ for (const { screen, text, options } of SCREENS) {
       await follow(page, text.backTo("Wiki"));
       await assert.rejects(wiki.tokensOf(page), { error: "access_denied" });
       await page.goto(await wiki.loginUrl());
-      await follow(page, apps.switchUser);
+      await follow(page, text.switchUser);
       await logIn(page, "root");
       assert.equal((await wiki.tokensOf(page)).claims()!.preferred_username, "root");
     });

@@ -24,7 +24,7 @@ export function QuestionPage(
     <Layout {...{ visit, title }}>
       <div class="card stack">
         <h1>{title}</h1>
-        {lines.map((line) => line && <p key={line}>{line}</p>)}
+        {lines.map((line) => line && <p key={line} role={button ? undefined : "alert"}>{line}</p>)}
         {button && (
           <Form class="stack" action={action}>
             <button type="submit" class="primary">{button}</button>

@@ -58,7 +58,6 @@ export function LinkedAccounts(
               note={[shownAs, linked[index] ? text.since(day(linkedAt, visit)) : text.gone].filter(Boolean).join(" · ")}
               action={link(`${path ?? ""}/links/${provider}/remove`)}
               label={text.unlink}
-              ask
             />
           ))}
           {!path && user.passwordHash !== NO_PASSWORD && linked.some(Boolean) && (
