@@ -140,7 +140,12 @@ export function visitOf(
     here: path + (own || !given ? search : searchOf({ ...Object.fromEntries(query), ...queryFor(purpose, pathname) })),
     isPosted: c.req.method === "POST",
     formId: newFormId(ports, userId),
-    link: (path = "", query = {}) => `${base}/account${path}${searchOf({ ...queryFor(purpose, path), ...query })}`,
+    link(path = "", replaced = {}) {
+      const query = { ...queryFor(purpose, path), ...replaced };
+      // An app's wish is in its request, which this link may be leaving behind.
+      if (wishes[1] && !destinationAt(parts, query.return_to ?? "")) query.ui_locales ??= language;
+      return `${base}/account${path}${searchOf(query)}`;
+    },
   };
 }
 

@@ -49,11 +49,11 @@ export function mailPages(services: PageServices): Route[] {
     ),
 
     ...action(services, { path: "/resend", access: "user", summary: "Mail the link to an unverified address again" }, {
-      async ask({ principal }, { language, link }) {
+      async ask({ principal }, { language, link, purpose }) {
         const [email, text] = [unverifiedAddress(await ownUser(ports, principal)), MAIL_PAGE_TEXT[language]];
         return email
           ? { title: text.resend, lines: [text.unconfirmed(email)], button: text.resend, back: link() }
-          : redirect(link());
+          : redirect(link(purpose.returnTo ? "/login" : ""));
       },
       act: ({ principal, caller }, visit) =>
         submit(async () => {
