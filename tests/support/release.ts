@@ -5,8 +5,10 @@ import { isolated, listening, ROOT, type Variables } from "./service.ts";
 const P_LIMIT = "export default () => Object.assign((work) => work(), { activeCount: 0, pendingCount: 0 });";
 
 /** An earlier release, out of the git history. */
-export async function startRelease(commit: string, folder: string, variables: Variables) {
-  await mustRun("git", ["archive", "-o", `${folder}/release.tar`, commit, "src", "package.json"], { cwd: ROOT });
+export async function unpackRelease(commit: string, folder: string) {
+  await mustRun("git", ["archive", "-o", `${folder}/release.tar`, commit, "src", "tests", "package.json"], {
+    cwd: ROOT,
+  });
   await mustRun("tar", ["-xf", "release.tar"], { cwd: folder });
   Deno.symlinkSync(`${ROOT}/node_modules`, `${folder}/node_modules`);
   Deno.writeTextFileSync(`${folder}/p_limit.js`, P_LIMIT);
@@ -18,6 +20,10 @@ export async function startRelease(commit: string, folder: string, variables: Va
       imports: { "p-limit": "./p_limit.js" },
     }),
   );
+}
+
+export async function startRelease(commit: string, folder: string, variables: Variables) {
+  await unpackRelease(commit, folder);
   const args = ["run", "-A", "--cached-only", "--no-lock", "src/main.ts"];
   return await listening(new Daemon(Deno.execPath(), args, isolated(variables, folder)));
 }

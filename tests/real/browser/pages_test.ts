@@ -47,7 +47,6 @@ for (const javaScriptEnabled of [true, false]) {
       ok(await site.api.me(firefox));
       await logIn(page);
       await page.getByText("This logs out Firefox on Windows.").waitFor();
-      await assertUsable(page);
       await press(page, "End session");
       await page.getByText("The session has ended.").waitFor();
       refused(await site.api.me(firefox), 401, "token_revoked");

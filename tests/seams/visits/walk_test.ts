@@ -1,19 +1,16 @@
 import assert from "node:assert/strict";
-import { codeAt } from "../../../src/features/factors/adapters/otp.ts";
-import { addApp } from "../../features/apps/support.ts";
-import { authenticator } from "../../features/factors/authenticator.ts";
-import { withProviders } from "../../features/outside/support.ts";
 import { MIXES } from "./site.ts";
+import { HELPERS } from "./support.ts";
 import { walk } from "./walk.ts";
 
-const SEEDS = Number(Deno.env.get("WALK_SEEDS") ?? 4);
+const SEEDS = Deno.env.get("BATON_TEST_ALL") ? 100 : 4;
 
 Deno.test("every visit ends where it was going, and its pages tell the truth", async () => {
   const seen = new Set<string>();
   for (const [index, mix] of MIXES.entries()) {
     for (let round = 0; round < SEEDS; round++) {
       const seed = 1000 * round + index;
-      const paths = await walk({ withProviders, addApp, authenticator, codeAt }, mix, seed).catch((error) => {
+      const paths = await walk(HELPERS, mix, seed).catch((error) => {
         throw new Error(`seed ${seed}, ${Object.keys(mix)}: ${error.message}`, { cause: error });
       });
       for (const path of paths) seen.add(path.replace("/account/", ""));
