@@ -16,7 +16,7 @@ export interface Renewal {
   /** The new access token will take the old one's place, so it is worth getting before that expires. */
   isEager?: boolean;
   /** Spends the refresh token, in this process or at a remote Baton. */
-  rotate(): Promise<IssuedTokens>;
+  rotate(options?: { isEarly: boolean }): Promise<IssuedTokens>;
 }
 
 export interface Authenticated {
@@ -30,7 +30,7 @@ export async function authenticate(ports: CheckPorts, { accessToken, renewal }: 
   const check = await checkAccessToken(ports, accessToken);
   if (check.status === "valid") {
     const isDue = renewal?.isEager && ports.revocations.isOutdated(check.claims) && isOfSession(renewal, check.claims);
-    const renewed = isDue ? await renewal.rotate().catch(unlessEnded) : undefined;
+    const renewed = isDue ? await renewal.rotate({ isEarly: true }).catch(unlessBug) : undefined;
     return renewed ? { principal: renewed.principal, renewed } : { principal: check.claims.principal };
   }
 
@@ -55,6 +55,6 @@ function isOfSession({ refreshToken }: Renewal, { principal }: AccessClaims): bo
   return parseRefreshToken(refreshToken)?.sessionId === principal.sessionId;
 }
 
-function unlessEnded(error: unknown): undefined {
-  if (!(error instanceof BatonError) || error.code === "refresh_token_reused") throw error;
+function unlessBug(error: unknown): undefined {
+  if (!(error instanceof BatonError)) throw error;
 }

@@ -5,7 +5,7 @@ import { isWaiting } from "../domain/gate/gate.ts";
 import { NO_WAY_IDS, PASSWORD_ALONE } from "../domain/gate/proof.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
 import { checkPassword, type PasswordPorts } from "./accounts/check_password.ts";
-import { usersWithEmail, userWithEmail } from "./accounts/find_user.ts";
+import { holdersOf } from "./accounts/find_user.ts";
 import { type Arrival, completeLogin, type GatePorts } from "./gate/pass_gate.ts";
 import type { Needs } from "./ports/ports.ts";
 
@@ -19,14 +19,17 @@ export async function login(
   { username, password, ...arrival }: LoginRequest,
 ): Promise<IssuedTokens> {
   const { caller } = arrival;
-  const named = await ports.users.findByKey(usernameKey(username));
+  const [named, { owners, claimants }] = await Promise.all([
+    ports.users.findByKey(usernameKey(username)),
+    holdersOf(ports, username),
+  ]);
   // A name comes first, but registering someone's address as a name must not lock them out. Guesses are counted by what
   // was typed, since a count that a name shared with its address would show that they belong together.
-  const [first = null, second = null] = named ? [named] : await usersWithEmail(ports, username);
-  const otherwise = async (): Promise<User | null> => named ? await userWithEmail(ports, username) : second;
-  const user = await checkPassword(ports, { user: first, otherwise, username, password, caller });
+  const byAddress = [...owners, ...claimants.slice(0, 2)].filter(({ id }) => id !== named?.id);
+  const [first = null, ...others] = named ? [named, ...byAddress] : byAddress;
+  const user = await checkPassword(ports, { user: first, others, username, password, caller });
   // An account that waits for its link goes on to the gate, which sends it again.
-  if (!named && !user.emailVerified && !isWaiting(user, ports.policy)) throw new UnverifiedAddress();
+  if (user !== named && !user.emailVerified && !isWaiting(user, ports.policy)) throw new UnverifiedAddress();
   await upgradeHash(ports, user, { password, caller });
   return completeLogin(ports, user, { ...arrival, methods: PASSWORD_ALONE, wayIds: NO_WAY_IDS });
 }

@@ -19,6 +19,8 @@ export interface RefreshRequest {
   retryKey?: string;
   /** The token came in a cookie. */
   byCookie?: boolean;
+  /** It came with a valid access token, and its holder did not ask for it to be spent. So it proves no theft. */
+  isEarly?: boolean;
   caller: Caller;
   /** The registered app that presents it, if any. */
   app?: PresentingApp;
@@ -61,6 +63,7 @@ export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest)
       return tokens;
     }
     case "reused":
+      if (request.isEarly) throw invalidRefreshToken();
       await endStolenSession(ports, session, { user: decision.user, caller: request.caller });
       throw refuse(ports, decision.outcome);
     case "withdrawn":

@@ -18,8 +18,8 @@ export class MemoryUserStore implements UserStore {
     return this.#write(user.id, user, condition);
   }
 
-  findByEmail(key: string, limit: number): Promise<User[]> {
-    const found = [...this.#byId.values()].filter(({ email }) => isSameEmail(email, key));
+  findByEmail(wanted: string, limit: number): Promise<User[]> {
+    const found = [...this.#byId.values()].filter(({ email }) => isSameEmail(email, wanted));
     return Promise.resolve(found.sort((a, b) => Number(b.emailVerified) - Number(a.emailVerified)).slice(0, limit));
   }
 

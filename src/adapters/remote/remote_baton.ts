@@ -3,7 +3,7 @@ import type { RevocationFeed, RevocationPage } from "../../application/ports/rev
 import { BatonError, unavailable } from "../../domain/errors.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import type { Branding } from "../branding/branding.ts";
-import { SOURCE_HEADER } from "../http/guard/token_headers.ts";
+import { EARLY_HEADER, SOURCE_HEADER } from "../http/guard/token_headers.ts";
 import { fromPayload, type Payload, type TokenScope } from "../jose/claims.ts";
 import { fromKeySet, type JwkSet } from "../jose/key_set.ts";
 import type { PublicKey } from "../jose/public_keys.ts";
@@ -21,6 +21,7 @@ export interface RemoteRefresh {
   refreshToken: string;
   retryKey?: string;
   byCookie?: boolean;
+  isEarly?: boolean;
   forwardedFor?: string;
 }
 
@@ -59,7 +60,7 @@ export class RemoteBaton implements RevocationFeed {
     return (await this.#ask<RevocationPage>(path, this.#asService)).body;
   }
 
-  async refresh({ refreshToken, retryKey, byCookie, forwardedFor }: RemoteRefresh): Promise<IssuedTokens> {
+  async refresh({ refreshToken, retryKey, byCookie, isEarly, forwardedFor }: RemoteRefresh): Promise<IssuedTokens> {
     const { body, headers } = await this.#ask<{ accessToken: string; refreshToken: string; expiresIn: number }>(
       "/refresh",
       {
@@ -68,6 +69,7 @@ export class RemoteBaton implements RevocationFeed {
           "X-Refresh-Token": refreshToken,
           ...retryKey && { "X-Refresh-Retry-Key": retryKey },
           ...byCookie && { ...this.#asService.headers, [SOURCE_HEADER]: "cookie" },
+          ...isEarly && { ...this.#asService.headers, [EARLY_HEADER]: "true" },
           ...forwardedFor && { "X-Forwarded-For": forwardedFor },
         },
       },

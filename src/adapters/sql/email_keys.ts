@@ -1,13 +1,14 @@
 import { domainToUnicode } from "node:url";
 import sql from "sql-template-tag";
-import { emailKey } from "../../domain/accounts/email.ts";
+import { emailKey, spellingOf } from "../../domain/accounts/email.ts";
 import type { Database } from "./database.ts";
 
-/** The keys that an address may be stored under: its `emailKey` and, from before format 4, that in Unicode. */
-export function storedEmailKeys(key: string): string[] {
+/** The keys that an address may be stored under: its `emailKey` and, from before format 4, another spelling. */
+export function storedEmailKeys(email: string): string[] {
+  const key = emailKey(email);
   const [local, domain = ""] = key.split("@");
   const unicode = domain.includes("xn--") && domainToUnicode(domain);
-  return unicode && unicode !== domain ? [key, `${local}@${unicode}`] : [key];
+  return [...new Set([key, spellingOf(email), ...unicode ? [`${local}@${unicode}`] : []])];
 }
 
 /** A line for each address that two users verified while its two spellings counted as two addresses. */

@@ -27,8 +27,8 @@ export class SqlUserStore implements UserStore {
     );
   }
 
-  async findByEmail(key: string, limit: number): Promise<User[]> {
-    const keys = join(storedEmailKeys(key));
+  async findByEmail(email: string, limit: number): Promise<User[]> {
+    const keys = join(storedEmailKeys(email));
     const verified = await this.#select(sql`where verified_email_key in (${keys})`);
     if (verified.length >= limit) return verified.slice(0, limit);
     const others = await this.#select(sql`where email_key in (${keys}) and verified_email_key is null limit ${limit}`);
@@ -101,7 +101,7 @@ export class SqlUserStore implements UserStore {
 
   /** Only for an address that has two keys, which the unique index cannot hold together. No one newly gets the older. */
   async #ownersOfAddress({ email, emailVerified }: User): Promise<{ id: string; key: string }[]> {
-    const keys = email && emailVerified ? storedEmailKeys(emailKey(email)) : [];
+    const keys = email && emailVerified ? storedEmailKeys(email) : [];
     if (keys.length < 2) return [];
     return await this.#database.read(
       sql`select id, verified_email_key as key from baton_users where verified_email_key in (${join(keys)})`,

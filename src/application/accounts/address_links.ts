@@ -26,6 +26,7 @@ export function awaitsLink(
   const isCurrent = isSameEmail(user.email, email);
   // An unverified address that is being replaced may well be a stranger's.
   if (type === "verify") return isSameEmail(unverifiedAddress(user), email);
+  if (type === "claim") return isCurrent && user.mustVerifyEmail;
   return isCurrent && (type === "invite" ? isInvitee(ports, user) : user.emailVerified);
 }
 

@@ -11,14 +11,15 @@ import { finishNow, plan } from "../outbox/follow_ups.ts";
 import { eventMessages, type QueuePorts } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { WriteCondition } from "../ports/user_store.ts";
-import { carryOutEnding, markOutdated } from "../sessions/carry_out_ending.ts";
+import { carryOutEnding } from "../sessions/carry_out_ending.ts";
 import type { EndPorts } from "../sessions/end_sessions.ts";
 import { consequences } from "./consequences.ts";
 import { releaseIdentities } from "./identities.ts";
 import { inTurn } from "./in_turn.ts";
+import { markOutdated } from "./mark_outdated.ts";
 
 export type ChangePorts =
-  & Needs<"users" | "identities" | "wayInLists" | "notifier">
+  & Needs<"users" | "identities" | "wayInLists" | "notifier" | "throttles">
   & EndPorts
   & QueuePorts
   & AuditPorts;

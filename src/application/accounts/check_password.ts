@@ -8,8 +8,6 @@ export type PasswordPorts = Needs<"passwords"> & ThrottlePorts & LivePorts & Aud
 
 export interface Guess extends Attempt {
   password: string;
-  /** Who else may be meant, if the password is not `user`'s. */
-  otherwise?(): Promise<User | null>;
 }
 
 /** Every route that checks a password comes through here, and so is throttled. */
@@ -33,9 +31,12 @@ export async function checkPassword(ports: PasswordPorts, guess: Guess): Promise
   return user;
 }
 
-async function matchOf(ports: Needs<"passwords">, { user, password, caller, otherwise }: Guess): Promise<User | null> {
-  if (await ports.passwords.verify(password, user?.passwordHash ?? null, caller)) return user;
-  const other = await otherwise?.();
-  const isOther = other && other.id !== user?.id && await ports.passwords.verify(password, other.passwordHash, caller);
-  return isOther ? other : null;
+async function matchOf(
+  ports: Needs<"passwords">,
+  { user, others = [], password, caller }: Guess,
+): Promise<User | null> {
+  for (const one of [user, ...others]) {
+    if (await ports.passwords.verify(password, one?.passwordHash ?? null, caller)) return one;
+  }
+  return null;
 }

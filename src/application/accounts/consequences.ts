@@ -16,12 +16,12 @@ export function consequences(
   { change, caller, isDeletion }: { change: Change; caller: Caller; isDeletion?: boolean },
 ): { next: User; followUp: Partial<FollowUp> | undefined } {
   const { kind, set, detail = kind.detail, keptBrowserId, endedClientId: clientId } = change;
-  const changed = changedUser(user, set);
+  const at = ports.clock.now();
+  const changed = changedUser(user, change.link?.type === "invite" ? { ...set, invitedAt: at } : set);
   const { id: userId, securityVersion } = changed;
 
   const heldIds = isDeletion ? [] : waysIn(ports, changed).map(({ key }) => wayInId(key));
   const lost = waysIn(ports, user).filter(({ key }) => !heldIds.includes(wayInId(key)));
-  const at = ports.clock.now();
   const removed = lost.map(({ key, method }) => ({
     id: wayInId(key),
     method,

@@ -62,7 +62,9 @@ export async function createUser(ports: CreatePorts, account: NewAccount): Promi
     await demandFreeAddress(ports, user, { isInvitation: !user.emailVerified });
   }
   const type = password === undefined ? "invite" : !user.emailVerified && "verify";
-  return register(ports, user, { password, link: type && user.email ? { type, to: user.email } : undefined, caller });
+  const link: AddressLink | undefined = type && user.email && ports.notifier ? { type, to: user.email } : undefined;
+  const invitedAt = link?.type === "invite" ? user.createdAt : null;
+  return register(ports, { ...user, invitedAt }, { password, link, caller });
 }
 
 /** The roles without repeats, if one user may hold them all. */

@@ -3,9 +3,10 @@ import type { KeyPorts } from "../keys/manage_keys.ts";
 import type { Sender } from "../outbox/deliver.ts";
 import { FOLLOW_UP_LEASE_MS, writeRecords } from "../outbox/follow_ups.ts";
 import type { Needs } from "../ports/ports.ts";
-import { carryOutEnding, markOutdated } from "../sessions/carry_out_ending.ts";
+import { carryOutEnding } from "../sessions/carry_out_ending.ts";
 import type { ChangePorts } from "./change_user.ts";
 import { releaseIdentities } from "./identities.ts";
+import { markOutdated } from "./mark_outdated.ts";
 import { carryOutEveryone } from "./revoke_everyone.ts";
 
 /** Finishes what a request has left undone, because a store failed or its instance died. */

@@ -1,5 +1,5 @@
 import { CHANGES } from "../../domain/accounts/changes.ts";
-import { emailKey, isSameEmail } from "../../domain/accounts/email.ts";
+import { isSameEmail } from "../../domain/accounts/email.ts";
 import type { User } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
 import type { AdminCaller } from "../../domain/caller.ts";
@@ -20,7 +20,7 @@ export async function listUsers(
   { search = "", id, email, cursor = "", limit }: PageRequest & { search?: string; id?: string; email?: string },
 ): Promise<Page<User>> {
   if (id !== undefined || email !== undefined) {
-    const found = id === undefined ? await users.findByEmail(emailKey(email ?? ""), limit) : [await users.findById(id)];
+    const found = id === undefined ? await users.findByEmail(email ?? "", limit) : [await users.findById(id)];
     const items = found.filter((user) => user !== null).filter((user) =>
       usernameKey(user.username).startsWith(usernameKey(search)) &&
       (email === undefined || isSameEmail(user.email, email))

@@ -11,14 +11,14 @@ import { awaitsLink, type LinkPayload } from "./address_links.ts";
 import { type ChangePorts, changeUser } from "./change_user.ts";
 import { userWithEmail } from "./find_user.ts";
 import { vetPassword, type VetPorts } from "./vet_password.ts";
-import type { WayInPorts } from "./ways_in.ts";
+import { isInvitee, type WayInPorts } from "./ways_in.ts";
 
 type ResetPorts = VetPorts & Needs<"crypto" | "passwords"> & TicketPorts & ChangePorts;
 
 /** `bpr1.<random>.<user id>`. Only its hash is stored, on the user, so a new token replaces the one before. */
 const FORMAT = /^bpr1\.[\w-]{44}\.([\x20-\x7e]{1,64})$/;
 
-const MAILED = ["reset", "invite"];
+const MAILED = ["reset", "invite", "claim"];
 
 export interface ResetToken {
   token: string;
@@ -39,7 +39,7 @@ interface ResetLink {
   user: User;
   /** Whether it is still good for the user as they now are. */
   holds(current: User): boolean;
-  /** It was an invitation, so opening it has proved the address. */
+  /** It went to an unverified address, which opening it has proved. */
   verifiesEmail: boolean;
 }
 
@@ -65,7 +65,8 @@ export async function resetPassword(
       if (!holds(current)) throw invalidResetToken();
       const passwordReset = { tokenHash: spentHash(ports, token), expiresAt: ports.clock.now() };
       // An invitee whose address has become someone else's meanwhile gets in all the same, and can give another.
-      const verified = verifiesEmail && { emailVerified: !isTaken, mustVerifyEmail: false };
+      const verified = verifiesEmail &&
+        { emailVerified: !isTaken, mustVerifyEmail: isTaken && current.mustVerifyEmail && !isInvitee(ports, current) };
       const set = { passwordHash, passwordReset, unlockCount: current.unlockCount + 1, endSessions: true, ...verified };
       return { kind: CHANGES.passwordReset, set };
     },
@@ -95,7 +96,7 @@ async function mailedLink(ports: TicketPorts & WayInPorts, token: string): Promi
   if (!found) return null;
   const { user, ticket } = found;
   const holds = (current: User): boolean => isOwner(current, ticket) && awaitsLink(ports, current, ticket);
-  return { user, holds, verifiesEmail: ticket.purpose === "invite" };
+  return { user, holds, verifiesEmail: ticket.purpose !== "reset" };
 }
 
 /** Of a text that is no token, so it resets nothing. */

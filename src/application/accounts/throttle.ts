@@ -27,6 +27,8 @@ export interface Attempt {
   username: string;
   /** Null for a name that nobody has, which takes the same steps and as long as a wrong password. */
   user: User | null;
+  /** Who else may be meant, if the password is not `user`'s. */
+  others?: readonly User[];
   caller: Caller;
   /** Of a caller who is logged in and confirms their password. */
   sessionId?: string;
@@ -35,7 +37,9 @@ export interface Attempt {
 /** Counts a guess as failed before it is checked, so that parallel guesses cannot slip through. */
 export function countGuess(ports: ThrottlePorts & LivePorts, attempt: Attempt): Promise<Refund> {
   const account = usernameKey(attempt.username);
-  const round = attempt.user?.unlockCount ? `${attempt.user.unlockCount} ` : "";
+  // The lowest, or one user's reset would give them new guesses at another's password.
+  const unlocks = Math.min(...[attempt.user, ...attempt.others ?? []].map((user) => user?.unlockCount ?? 0));
+  const round = unlocks > 0 ? `${unlocks} ` : "";
   const network = networkOf(attempt.caller.address);
   const isExempt = (): Promise<boolean> => looksLikeOwner(ports, attempt);
   return count(ports, [

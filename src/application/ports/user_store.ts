@@ -23,7 +23,7 @@ export interface UserStore {
   findById(id: string): Promise<User | null>;
   findByKey(usernameKey: string): Promise<User | null>;
   /** Up to `limit` users with this address. Whoever has verified it comes first; see `spellingOf` for how two can have. */
-  findByEmail(emailKey: string, limit: number): Promise<User[]>;
+  findByEmail(email: string, limit: number): Promise<User[]>;
   /**
    * Atomic: stores `next` only if the user is at the revision before it. Never re-creates a deleted user. Fails with
    * `username_taken` or `email_taken`.

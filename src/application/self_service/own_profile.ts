@@ -1,5 +1,5 @@
 import { type ChangeKind, CHANGES } from "../../domain/accounts/changes.ts";
-import { isSameRecipient } from "../../domain/accounts/email.ts";
+import { isSameEmail, isSameRecipient } from "../../domain/accounts/email.ts";
 import type { User, UserChange } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { invalidRequest } from "../../domain/errors.ts";
@@ -14,14 +14,19 @@ import { demandPassword, type FreshPorts, type SensitiveRequest } from "../gate/
 import type { Needs } from "../ports/ports.ts";
 
 /** A new username or address needs the password. */
-export type OwnEdit = SensitiveRequest & Pick<ProfileFields, "username" | "email" | "name">;
+export type OwnEdit = SensitiveRequest & Pick<ProfileFields, "username" | "email" | "name"> & {
+  /** A person has typed the address. From a program, another letter case with no password is no change. */
+  isTyped?: boolean;
+};
 
 /** A verified address stays until the link to the new one is opened, so a slip of the finger locks no one out. */
 export async function editOwnProfile(ports: FreshPorts & ChangePorts, request: OwnEdit): Promise<User> {
   const { caller, principal } = request;
   const own = await ownUser(ports, principal);
   const username = unlessKept(request.username, own);
-  const { email, ...names } = vetProfile({ username, email: request.email, name: request.name });
+  const isKept = !request.isTyped && !request.password && own.emailVerified &&
+    isSameEmail(request.email ?? null, own.email);
+  const { email, ...names } = vetProfile({ username, email: isKept ? own.email : request.email, name: request.name });
   const needsLink = typeof email === "string" && !(own.emailVerified && isSameRecipient(email, own.email));
   const isRenaming = (names.username ?? own.username) !== own.username;
   const isSensitive = needsLink || (email === null && own.email !== null) || isRenaming;

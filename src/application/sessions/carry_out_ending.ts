@@ -31,10 +31,6 @@ export async function carryOutEnding(ports: EndingPorts, followUp: FollowUp): Pr
   if (ids.length > 0) await ports.sessions.delete(ids);
 }
 
-export function markOutdated(ports: EndingPorts, { mark }: FollowUp): Promise<void> {
-  return revokeNow(ports, mark ? [{ id: mark, accessTtlMs: 0 }] : []);
-}
-
 /**
  * The other sessions of the browsers that have ended. Racing logins leave a browser with twin sessions: a logout ends
  * both, and the end of the unused one touches no grant.
@@ -60,7 +56,10 @@ function browsersOf(sessions: readonly EndedSession[]): Set<string> {
 }
 
 /** This instance does not wait for the log, since the follow-up will get them there. The others learn at their next catch-up. */
-async function revokeNow(ports: EndingPorts, ending: readonly Pick<Session, "id" | "accessTtlMs">[]): Promise<void> {
+export async function revokeNow(
+  ports: EndingPorts,
+  ending: readonly Pick<Session, "id" | "accessTtlMs">[],
+): Promise<void> {
   if (ending.length === 0) return;
   const now = ports.clock.now();
   const entries = ending.map(({ id, accessTtlMs }) =>

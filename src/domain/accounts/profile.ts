@@ -23,6 +23,8 @@ export interface Profile {
   readonly claims: Claims;
   /** Of their mail. */
   readonly language: Language | null;
+  /** When an admin last had an invitation sent. Unknown for one from before format 4. */
+  readonly invitedAt: number | null;
   /** Failed logins are counted anew each time that this rises. */
   readonly unlockCount: number;
   readonly factors: StoredFactors;
@@ -42,6 +44,7 @@ export const EMPTY_PROFILE: Profile = Object.freeze({
   name: null,
   claims: Object.freeze({}),
   language: null,
+  invitedAt: null,
   unlockCount: 0,
   factors: NO_FACTORS,
   removals: NO_REMOVALS,

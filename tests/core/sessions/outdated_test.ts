@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { unavailable } from "../../../src/domain/errors.ts";
-import { both, jarOf, ok, tokensOn } from "../../support/api.ts";
-import { coreInstance, SECOND } from "../../support/instance.ts";
+import { both, jarOf, ok, refused, tokensOn } from "../../support/api.ts";
+import { coreInstance, MINUTE, SECOND } from "../../support/instance.ts";
 
 const AS_KEY = { token: "an-admin-key-for-the-tests" };
 
@@ -40,4 +40,22 @@ Deno.test("of several changes within one second, the last is the one that shows"
     held = tokensOn(reply);
     assert.deepEqual([reply.body.username, reply.body.name ?? null, reply.body.claims ?? {}], [username, name, claims]);
   }
+});
+
+Deno.test("a spent refresh token beside an outdated access token is not taken for theft", async () => {
+  const { api, tokens, clock } = await promoted();
+  const current = ok(await api.refresh(tokens));
+  clock.advance(5 * MINUTE);
+  ok(await api.get("/me", both(tokens)));
+  ok(await api.refresh(current));
+  refused(await api.post("/refresh", tokens, { headers: { "X-Refresh-Early": "true" } }), 404, "not_found");
+});
+
+Deno.test("a user who keeps changing their name adds a bounded number of entries to the log", async () => {
+  const { api, stores } = await coreInstance();
+  const { accessToken: token } = await api.session();
+  for (let edit = 0; edit < 50; edit++) {
+    ok(await api.call("PATCH", "/me/profile", { json: { name: `${edit}` }, token }));
+  }
+  assert.equal((await stores.revocationLog.read(null)).entries.length, 30);
 });

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { ADA, AS_ADMIN, mailing, NEW_PASSWORD } from "../../features/mail/support.ts";
+import { aUser } from "../../contracts/fixtures.ts";
+import { ADA, AS_ADMIN, mailing, NEW_PASSWORD, tokenIn } from "../../features/mail/support.ts";
 import { ok, PASSWORD, refused } from "../../support/api.ts";
 import { visiting } from "./support.ts";
 
@@ -118,9 +119,10 @@ Deno.test("whoever waits for a link gets it by asking for a reset, and no other 
   refused(await api.post("/admin/users", { username: "bob2", email: "Bob@example.com" }, AS_ADMIN), 409, "email_taken");
   await signup("ada", ADA);
   await mails();
-  for (const name of ["bob@example.com", "ada", "eve"]) await askReset(name);
+  await open.stores.users.create(aUser({ username: "old", passwordHash: "", email: "typo@example.com" }));
+  for (const name of ["bob@example.com", "ada", "eve", "typo@example.com"]) await askReset(name);
   assert.deepEqual((await mails()).map(({ subject }) => subject).sort(), [
-    "Confirm your address for Baton",
+    "Choose your Baton password",
     "You are invited to Baton",
   ]);
   refused(await api.login(ADA), 403, "email_unverified");
@@ -132,4 +134,36 @@ Deno.test("the owner of a deleted account is told", async () => {
   const { api, verified, mails } = await mailing();
   ok(await api.call("DELETE", "/me", { token: (await verified()).accessToken, json: { password: PASSWORD } }), 204);
   assert.deepEqual((await mails()).map(({ to, subject }) => [to, subject]), [[ADA, "Your Baton account was deleted"]]);
+});
+
+Deno.test("a reset of an account that a stranger made with one's address leaves the stranger no way in", async () => {
+  const { api, signup, mails, askReset, reset } = await mailing({ email: "required" });
+  await signup("stranger", ADA);
+  await mails();
+  await askReset(ADA);
+  const [mail] = await mails();
+  assert.doesNotMatch(mail.text, /stranger/);
+  ok(await reset(tokenIn(mail)), 204);
+  refused(await api.login("stranger"), 401, "invalid_credentials");
+  assert.equal(ok(await api.me(ok(await api.login(ADA, NEW_PASSWORD)))).email, ADA);
+});
+
+Deno.test("a login by an unconfirmed address does not show whether someone else has confirmed it", async () => {
+  const { api, verified } = await mailing();
+  await verified();
+  const details = [];
+  for (const email of [ADA, "nobody@example.com"]) {
+    await api.post("/signup", { username: `eve ${email}`, email, password: NEW_PASSWORD });
+    details.push(refused(await api.login(email, NEW_PASSWORD), 401, "invalid_credentials").detail);
+  }
+  assert.equal(details[0], details[1]);
+});
+
+Deno.test("one's own reset gives no new guesses at the owner of the address that is one's name", async () => {
+  const { api, verified, reset } = await mailing();
+  await verified();
+  await api.signup(ADA, NEW_PASSWORD);
+  for (let guess = 0; guess < 10; guess++) await api.login(ADA, "wrong");
+  ok(await reset(ok(await api.post(`/admin/users/${ADA}/reset-link`, undefined, AS_ADMIN)).token), 204);
+  refused(await api.login(ADA), 429, "rate_limited");
 });

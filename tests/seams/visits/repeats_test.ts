@@ -61,3 +61,23 @@ Deno.test("an admin's link and an app's secret survive a reload in that browser,
     assert.equal(await shownTo(one), undefined);
   }
 });
+
+Deno.test("a repeat without the first's cookies gets none of its reply", async () => {
+  const { api, admin, clock } = await visiting();
+  await admin();
+  for (const form of [{ newUsername: "bob" }, { newUsername: "eve", form_id: "chosen" }] as Record<string, string>[]) {
+    const headers = await api.cookieSession("root");
+    clock.advance(20 * MINUTE);
+    assert.ok(tokenIn(await api.call("POST", "/account/admin/new", { form, headers })));
+    const again = await api.call("POST", "/account/admin/new", { form });
+    assert.deepEqual([tokenIn(again), again.headers.get("Location")!.split("?")[0]], [undefined, "/account/login"]);
+  }
+});
+
+Deno.test("a logout leaves no half-finished login in the browser", async () => {
+  const { tab } = await visiting({ requireMfa: "all" });
+  const browser = tab();
+  assert.ok((await browser.enter()).key);
+  await browser.open("/account/logout", {});
+  assert.equal((await browser.open("/account/second-factor")).url.pathname, "/account/login");
+});

@@ -5,7 +5,13 @@ import { type RefreshRequest, rotateRefresh } from "../../../application/rotate_
 import { invalidRequest } from "../../../domain/errors.ts";
 import { logoutByCookies } from "../guard/cookie_logout.ts";
 import { firstAccepted } from "../guard/guard.ts";
-import { bearerToken, refreshTokenHeader, retryKeyHeader, SOURCE_HEADER } from "../guard/token_headers.ts";
+import {
+  bearerToken,
+  EARLY_HEADER,
+  refreshTokenHeader,
+  retryKeyHeader,
+  SOURCE_HEADER,
+} from "../guard/token_headers.ts";
 import { newPassword, newUsername, removableText, text } from "../plumbing/fields.ts";
 import { json, sessionEnded, tokenReply } from "../routing/replies.ts";
 import { type Route, route } from "../routing/route.ts";
@@ -19,10 +25,16 @@ export function tokenRoutes(services: Services): Route[] {
   const { ports, cookies, origins } = services;
 
   /** The remote middleware, with the service key, speaks for the browser whose cookie it passes on. */
-  function relayed(request: Request): Pick<RefreshRequest, "byCookie" | "caller"> | undefined {
-    if (request.headers.get(SOURCE_HEADER) !== "cookie") return undefined;
-    services.demandServiceKey(request);
-    return { byCookie: true, caller: services.callerOf({ request, peer: undefined }, { vouched: true }) };
+  function relayed(request: Request): Partial<RefreshRequest> {
+    const [byCookie, isEarly] = [
+      request.headers.get(SOURCE_HEADER) === "cookie",
+      request.headers.get(EARLY_HEADER) === "true",
+    ];
+    if (byCookie || isEarly) services.demandServiceKey(request);
+    return {
+      isEarly,
+      ...byCookie && { byCookie, caller: services.callerOf({ request, peer: undefined }, { vouched: true }) },
+    };
   }
 
   return [
@@ -49,6 +61,7 @@ export function tokenRoutes(services: Services): Route[] {
         "X-Refresh-Token": "In place of the body.",
         "X-Refresh-Retry-Key": "22 or more random characters, saved before sending, that make a late retry safe.",
         [SOURCE_HEADER]: "`cookie`, beside the service key, from a middleware that passes on a browser's cookie.",
+        [EARLY_HEADER]: "`true`, beside the service key, from a middleware that renews a token which is still valid.",
       },
       reply: { status: 200, schema: schemas.tokens },
       errors: ["invalid_refresh_token", "refresh_token_reused", "cross_site_request"],

@@ -77,7 +77,8 @@ export class Guard {
         refreshToken,
         standsAlone,
         isEager: byCookie === standsAlone,
-        rotate: () => this.#renewOnce(incoming, { refreshToken, byCookie: standsAlone }),
+        rotate: (how?: { isEarly: boolean }) =>
+          this.#renewOnce(incoming, { refreshToken, byCookie: standsAlone, ...how }),
       }
     ));
     const accessTokens = bearer !== undefined ? [bearer] : options.forceRenewal ? [] : jar.accessTokens;
@@ -106,7 +107,7 @@ export class Guard {
     return () => this.#onTheWay.delete(key);
   }
 
-  async #renew(incoming: Incoming, request: { refreshToken: string; byCookie: boolean }): Promise<IssuedTokens> {
+  async #renew(incoming: Incoming, request: Omit<RefreshRequest, "caller">): Promise<IssuedTokens> {
     const { revocations, clock } = this.#parts.ports;
     const shared = request.byCookie && this.#onTheWay.get(visitorKey(incoming, request.refreshToken));
     if (shared && clock.now() < shared.staleAt) {
@@ -116,7 +117,7 @@ export class Guard {
     return this.#parts.rotate(incoming, { ...request, retryKey: retryKeyHeader(incoming.request.headers) });
   }
 
-  #renewOnce(incoming: Incoming, request: { refreshToken: string; byCookie: boolean }): Promise<IssuedTokens> {
+  #renewOnce(incoming: Incoming, request: Omit<RefreshRequest, "caller">): Promise<IssuedTokens> {
     const renewals = this.#renewals.get(incoming.identity) ?? new Map();
     const renewal = renewals.get(request.refreshToken) ?? this.#renew(incoming, request);
     this.#renewals.set(incoming.identity, renewals.set(request.refreshToken, renewal));

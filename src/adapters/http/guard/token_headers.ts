@@ -32,3 +32,6 @@ export function tokenHeaders(tokens: IssuedTokens): Record<string, string> {
     "X-Refresh-Expires-In": String(tokens.refreshExpiresInSeconds),
   };
 }
+
+/** With the value `true`, it says that the token came with a valid access token; see `RefreshRequest.isEarly`. */
+export const EARLY_HEADER = "X-Refresh-Early";

@@ -42,7 +42,7 @@ export function accountPages(services: PageServices): Route[] {
     const resends = (password || user.passwordHash === NO_PASSWORD) && name === undefined && username === undefined &&
       body.email === unverifiedAddress(user);
     const email = resends ? body.email : edited(body.email, body.shownEmail ?? user.pendingEmail ?? user.email);
-    const changed = await editOwnProfile(ports, { name, username, email, password, code, ...request });
+    const changed = await editOwnProfile(ports, { name, username, email, password, code, isTyped: true, ...request });
     return email && ports.notifier && unverifiedAddress(changed) ? "check_mail" : "saved";
   }
 

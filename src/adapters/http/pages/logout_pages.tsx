@@ -4,6 +4,7 @@ import { logoutByCookies } from "../guard/cookie_logout.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import type { Route } from "../routing/route.ts";
 import { field, page } from "./page.tsx";
+import { Flash } from "./shell/flash.ts";
 import { html, redirect } from "./shell/html.ts";
 import { safeReturnTo } from "./shell/return_to.ts";
 import type { PageServices, Visit } from "./shell/visit.ts";
@@ -37,7 +38,7 @@ export function logoutPages(services: PageServices): Route[] {
 
 /** Logs the browser out, and sends it on. */
 export async function leave(
-  { ports, cookies }: PageServices,
+  { ports, cookies, settings }: PageServices,
   request: Request,
   { visit, returnTo, caller }: { visit: Visit; returnTo: string | undefined; caller: Caller },
 ): Promise<Response> {
@@ -47,5 +48,5 @@ export async function leave(
   });
   const response = redirect(returnTo ?? visit.link("/login", { return_to: "", notice: "logged_out" }));
   cookies.clear(response.headers);
-  return response;
+  return new Flash({ ports, settings }).forgetAll(request, response);
 }

@@ -1,8 +1,10 @@
+import { type ChangePorts, changeUser } from "../../../application/accounts/change_user.ts";
 import { count, type ThrottlePorts } from "../../../application/accounts/throttle.ts";
 import { isInvitee } from "../../../application/accounts/ways_in.ts";
 import { enqueue, messagesFor, type QueuePorts } from "../../../application/outbox/queue.ts";
 import type { Notifier } from "../../../application/ports/answers.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
+import { CHANGES } from "../../../domain/accounts/changes.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import type { AdminCaller, Caller } from "../../../domain/caller.ts";
 import { invalidRequest } from "../../../domain/errors.ts";
@@ -46,16 +48,17 @@ export async function requestReset(
 }
 
 /** For an account that has an address and no password yet. */
-export async function invite(
-  ports: QueuePorts & Needs<"outbox" | "notifier" | "wayInLists">,
-  user: User,
-  caller: AdminCaller,
-): Promise<void> {
-  if (!ports.notifier || !user.email || !isInvitee(ports, user)) {
-    throw invalidRequest([{
-      field: "email",
-      message: "and mail settings are needed to invite a user who has no password",
-    }]);
-  }
-  await enqueue(ports, ports.notifier.link(user, { type: "invite", to: user.email }, caller));
+export async function invite(ports: ChangePorts, user: User, caller: AdminCaller): Promise<void> {
+  await changeUser(ports, user, {
+    caller,
+    decide(current) {
+      if (ports.notifier && current.email && isInvitee(ports, current)) {
+        return { kind: CHANGES.bookkeeping, set: {}, link: { type: "invite", to: current.email } };
+      }
+      throw invalidRequest([{
+        field: "email",
+        message: "and mail settings are needed to invite a user who has no password",
+      }]);
+    },
+  });
 }

@@ -1,12 +1,12 @@
 import { awaitsLink, type LinkPayload } from "../../../application/accounts/address_links.ts";
-import { usersWithEmail } from "../../../application/accounts/find_user.ts";
+import { holdersOf } from "../../../application/accounts/find_user.ts";
 import type { ThrottlePorts } from "../../../application/accounts/throttle.ts";
-import { isInvitee, type WayInPorts } from "../../../application/accounts/ways_in.ts";
+import { BY_PASSWORD, isInvitee, type WayInPorts, waysIn } from "../../../application/accounts/ways_in.ts";
 import { type AuditPorts, recordAudit } from "../../../application/audit/record_audit.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
 import { recordLink } from "../../../application/tickets/link_records.ts";
 import { issueTicket, type TicketPorts } from "../../../application/tickets/tickets.ts";
-import type { User } from "../../../domain/accounts/user.ts";
+import { proofVersion, type User } from "../../../domain/accounts/user.ts";
 import { usernameKey } from "../../../domain/accounts/username.ts";
 import { operator } from "../../../domain/caller.ts";
 import { isWaiting } from "../../../domain/gate/gate.ts";
@@ -36,7 +36,7 @@ export async function sendQueuedMail(
     return;
   }
   const { type, to, username, language } = queued;
-  if (type !== "verify" && type !== "reset" && type !== "invite") {
+  if (type !== "verify" && type !== "reset" && type !== "invite" && type !== "claim") {
     if (isRetry || await isWithinQuota(ports, queued)) await ports.mailer.send({ type, to, username, language });
     return;
   }
@@ -45,15 +45,18 @@ export async function sendQueuedMail(
   if (!user?.enabled || user.securityVersion !== queued.securityVersion) return;
   const payload = { email: to, emailVersion: user.emailVersion };
   if (!awaitsLink(ports, user, { purpose: type, payload }) || !(isRetry || await isWithinQuota(ports, queued))) return;
-  const lifetimeMs =
-    { verify: VERIFY_LIFETIME_MS, invite: INVITATION_LIFETIME_MS, reset: ports.policy.resetTtlMs }[type];
+  const lifetimeMs = type === "verify"
+    ? VERIFY_LIFETIME_MS
+    : type === "invite"
+    ? INVITATION_LIFETIME_MS
+    : ports.policy.resetTtlMs;
   const token = await issueTicket<LinkPayload>(ports, { purpose: type, lifetimeMs, user, payload });
   await recordLink(ports, token, { userId: user.id, email: to, purpose: queued.purpose, lifetimeMs });
   await ports.mailer.send({
     type,
     to,
     language,
-    username: type === "verify" ? undefined : user.username,
+    username: type === "verify" || type === "claim" ? undefined : user.username,
     link: { token, lifetimeMs },
   });
   if (type !== "verify") {
@@ -64,12 +67,18 @@ export async function sendQueuedMail(
 /** What a request for a reset gets. Any other unverified address may be a stranger's, and its account in use. */
 function wayBackOf(ports: SendPorts, user: User): LinkType | undefined {
   if (user.emailVerified) return "reset";
-  if (isInvitee(ports, user)) return "invite";
-  if (isWaiting(user, ports.policy)) return "verify";
+  // An imported account, or one that has lost its ways in, has none either.
+  if (isInvitee(ports, user)) return user.invitedAt !== null && proofVersion(user) === 0 ? "invite" : undefined;
+  // A stranger may have made it, so the link has to take their only way in from them.
+  if (isWaiting(user, ports.policy) && waysIn(ports, user).every((way) => way === BY_PASSWORD)) return "claim";
 }
 
 /** All of them, where one user's name is another's address: registering such a name must not block that one's resets. */
 async function usersCalled(ports: Needs<"users">, name: string): Promise<User[]> {
-  const [byName, byEmail] = [await ports.users.findByKey(usernameKey(name)), await usersWithEmail(ports, name)];
+  const [byName, { owners, claimants }] = [
+    await ports.users.findByKey(usernameKey(name)),
+    await holdersOf(ports, name),
+  ];
+  const byEmail = owners.length > 0 ? owners : claimants;
   return [...byName ? [byName] : [], ...byEmail.filter(({ id }) => id !== byName?.id)];
 }

@@ -1,8 +1,8 @@
 import type { LinkPurpose } from "../../../domain/caller.ts";
 import type { Language } from "../../../domain/language.ts";
 
-/** Each carries a link that works once. */
-export type LinkType = "verify" | "reset" | "invite";
+/** Each carries a link that works once. `claim` is a reset that verifies too, for an account that cannot log in yet. */
+export type LinkType = "verify" | "reset" | "invite" | "claim";
 /** A mail that is waiting. Its link is made when it is sent, so the outbox holds none and a late mail's is still good. */
 export interface QueuedMail {
   /** A `LinkType`, or the notice that a change names. */

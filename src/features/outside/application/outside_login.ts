@@ -6,7 +6,7 @@ import { countSignup, type ThrottlePorts } from "../../../application/accounts/t
 import { isInvitee } from "../../../application/accounts/ways_in.ts";
 import { type Arrival, completeLogin, type GatePorts } from "../../../application/gate/pass_gate.ts";
 import { DEFAULT_ROLE } from "../../../domain/accounts/authorization.ts";
-import { emailKey, emailProblem, isSameEmail } from "../../../domain/accounts/email.ts";
+import { emailProblem, isSameEmail } from "../../../domain/accounts/email.ts";
 import { nameProblem } from "../../../domain/accounts/profile.ts";
 import { wayInId } from "../../../domain/accounts/removals.ts";
 import { hasFactor } from "../../../domain/accounts/stored_factors.ts";
@@ -71,7 +71,7 @@ function addressOf({ email }: OutsidePerson): string | null {
 async function demandNewcomer(ports: OutsidePorts, person: OutsidePerson): Promise<void> {
   const { signupOpen, emailRequired } = ports.policy;
   const email = addressOf(person);
-  const others = email ? await ports.users.findByEmail(emailKey(email), 10) : [];
+  const others = email ? await ports.users.findByEmail(email, 10) : [];
   // An address that is not verified may be anyone's, so where it could make no account it learns nothing either.
   if (others[0]?.emailVerified && (person.emailVerified || signupOpen)) throw new OutsideRefusal("address_taken");
   if (person.emailVerified && others.some((other) => isInvitee(ports, other))) throw new OutsideRefusal("invited");

@@ -35,6 +35,12 @@ export class Flash<Value> {
     return response;
   }
 
+  /** For a browser whose user is leaving it. */
+  forgetAll(request: Request, response: Response): Response {
+    this.#cookies.forgetAll(request, response);
+    return response;
+  }
+
   #nameOf(key: string): string {
     return this.#ports.crypto.digest(key).slice(0, 8);
   }

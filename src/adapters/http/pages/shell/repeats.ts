@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
 import { findTokenSession } from "../../../../application/sessions/find_token_session.ts";
 import { networkOf } from "../../../../domain/caller.ts";
-import { parseRefreshToken } from "../../../../domain/sessions/refresh_token.ts";
+import { bearerToken, refreshTokenHeader } from "../../guard/token_headers.ts";
 import { peerAddress } from "../../plumbing/peer.ts";
 import type { RouteSpec } from "../../routing/route.ts";
 import type { Services } from "../../routing/services.ts";
@@ -14,11 +14,14 @@ const REMEMBERED_MS = 2 * 60_000;
 const WAIT_MS = 15_000;
 /** Past this, a network's forms are simply carried out, since anyone can make one cost two rows. */
 const FORMS_PER_NETWORK = 600;
+const MAX_REPLY_LENGTH = 12_000;
 
-/** A redirect that a form was answered with, and the browser's sessions before and after it. */
+/** A redirect that a form was answered with. */
 interface Reply {
   headers: [string, string][];
-  sessionIds: string[];
+  /** Digests of the tokens that came with the form. */
+  sentWith: string[];
+  /** The one that it gives. */
   refreshToken: string | undefined;
 }
 
@@ -43,7 +46,7 @@ export function answerOnce(
     const fields = await postedFields(c);
     const { address, userAgent } = callerOf({ request, peer: peerAddress(c) });
     const [hasId, network] = [Boolean(fields[FORM_ID]), networkOf(address) ?? ""];
-    if (!(hasId || withoutId) || !isWithinBound(network)) return (await answer()).response;
+    if (!(hasId || withoutId) || fields.ask || !isWithinBound(network)) return (await answer()).response;
 
     const key = crypto.mac(`form ${JSON.stringify([request.url, fields, network, userAgent])}`);
     const earlier = await claim(services, key).catch(() => undefined);
@@ -81,17 +84,23 @@ async function save(
 ): Promise<void> {
   const { ports: { tickets, clock, crypto }, cookies } = services;
   const given = cookies.read(new Headers({ Cookie: response.headers.getSetCookie().join("; ") })).refreshTokens;
-  const sessionIds = sessionIdsOf([...cookies.read(request.headers).refreshTokens, ...given]);
-  const reply: Reply = { headers: [...response.headers], sessionIds, refreshToken: given[0] };
+  const reply: Reply = {
+    headers: [...response.headers],
+    sentWith: tokensOf(services, request),
+    refreshToken: given[0],
+  };
   const [hash, payload] = [`${key} reply`, crypto.seal(JSON.stringify(reply))];
+  if (payload.length > MAX_REPLY_LENGTH) return void await tickets.remove(key);
   const ticket = { hash, purpose: "form", expiresAt: clock.now() + REMEMBERED_MS, owner: null, payload };
   if (!await tickets.add(ticket) && await tickets.remove(hash)) await tickets.add(ticket);
 }
 
-/** Nothing, if the browser has logged in or out since. */
-async function replay({ ports, cookies }: Services, request: Request, reply: Reply): Promise<Response | undefined> {
-  const held = sessionIdsOf(cookies.read(request.headers).refreshTokens);
-  if (held.some((id) => !reply.sessionIds.includes(id))) return undefined;
+/** The guard has not seen this request, so it has to hold what the first held or was given. */
+async function replay(services: Services, request: Request, reply: Reply): Promise<Response | undefined> {
+  const { ports, cookies } = services;
+  const held = tokensOf(services, request);
+  const known = [...reply.sentWith, ports.crypto.digest(reply.refreshToken ?? "")];
+  if (held.length === 0 ? reply.sentWith.length > 0 : !held.every((token) => known.includes(token))) return undefined;
   const found = reply.refreshToken ? await findTokenSession(ports, reply.refreshToken) : undefined;
   if (found && found.status !== "found") return undefined;
   // The first reply did arrive, and its token is spent: presented again, it would look stolen.
@@ -101,6 +110,13 @@ async function replay({ ports, cookies }: Services, request: Request, reply: Rep
   return new Response(null, { status: 303, headers });
 }
 
-function sessionIdsOf(refreshTokens: string[]): string[] {
-  return refreshTokens.flatMap((token) => parseRefreshToken(token)?.sessionId ?? []);
+/** Of all that could have let the request in. */
+function tokensOf({ ports, cookies }: Services, { headers }: Request): string[] {
+  const { refreshTokens, accessTokens } = cookies.read(headers);
+  const sent = [
+    ...refreshTokens.length > 0 ? refreshTokens : accessTokens,
+    bearerToken(headers),
+    refreshTokenHeader(headers),
+  ];
+  return sent.flatMap((token) => token ? ports.crypto.digest(token) : []);
 }

@@ -51,6 +51,10 @@ export class SealedCookies<Value extends { startedAt: number }> {
     if (this.#held(request).has(this.#prefix + name)) this.#set(headers, this.#prefix + name, "");
   }
 
+  forgetAll(request: Request, { headers }: Response): void {
+    for (const name of [...this.#held(request).keys()].slice(-2 * MAX_COOKIES)) this.#set(headers, name, "");
+  }
+
   #held({ headers }: Request): Map<string, string> {
     return new Map(
       Object.entries(parse(headers.get("Cookie") ?? "")).filter(([name]) => name.startsWith(this.#prefix)),

@@ -27,6 +27,13 @@ export const MAIL_TEXT: Record<Language, MailText> = {
         button: "Choose a new password",
         closing: "If it was not you, ignore this mail. Your password stays as it is.",
       },
+      claim: {
+        subject: (product) => `Choose your ${product} password`,
+        lead: (product) =>
+          `Someone has asked to reset the password of an account at ${product} that is waiting for this address to be confirmed. Choosing one confirms it too.`,
+        button: "Choose a new password",
+        closing: "If it was not you, ignore this mail and nothing will happen.",
+      },
       invite: {
         subject: (product) => `You are invited to ${product}`,
         lead: (product, name) => `An account has been made for you at ${product}. Your username is ${name}.`,
@@ -80,6 +87,13 @@ export const MAIL_TEXT: Record<Language, MailText> = {
         lead: (product, name) => `${product}에서 ${name} 님의 비밀번호 재설정 요청을 받았습니다.`,
         button: "새 비밀번호 설정",
         closing: "본인이 요청하지 않았다면 이 메일을 무시하세요. 비밀번호는 바뀌지 않습니다.",
+      },
+      claim: {
+        subject: (product) => `${product} 비밀번호 설정`,
+        lead: (product) =>
+          `${product}에서 이 주소의 확인을 기다리는 계정의 비밀번호 재설정 요청을 받았습니다. 비밀번호를 정하면 주소도 함께 확인됩니다.`,
+        button: "새 비밀번호 설정",
+        closing: "본인이 요청하지 않았다면 이 메일을 무시하세요. 아무 일도 일어나지 않습니다.",
       },
       invite: {
         subject: (product) => `${product}에 초대되었습니다`,
