@@ -32,7 +32,7 @@ Deno.test("the walk over the pages finds the faults of the release 171791d", asy
   const known = [
     "the destination is reached",
     "an action comes back after a login",
-    "a form that succeeds is answered with a redirect",
+    "a form is answered with a redirect",
     "a reload keeps the secret that was shown",
     "a second press leaves no second device",
     "the visit keeps its language",

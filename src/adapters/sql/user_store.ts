@@ -1,6 +1,5 @@
 import sql, { empty, join, type Sql } from "sql-template-tag";
 import type { UserQuery, UserStore, WriteCondition } from "../../application/ports/user_store.ts";
-import { emailKey } from "../../domain/accounts/email.ts";
 import { emailTaken, type User, usernameTaken } from "../../domain/accounts/user.ts";
 import { describeError } from "../log/logger.ts";
 import { batchById } from "./batch.ts";

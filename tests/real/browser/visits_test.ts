@@ -37,8 +37,10 @@ for (const javaScriptEnabled of [true, false]) {
       await logIn(page, "alice@example.com");
       const key = await page.innerText("#secret");
       await page.reload();
-      await page.goBack();
-      await page.goForward();
+      await page.fill("#code", "1");
+      await press(page, "Confirm");
+      await follow(page, "Cancel");
+      await page.goBack({ waitUntil: "commit" });
       assert.equal(await page.innerText("#secret"), key);
       await page.fill("#code", await codeAt(key.replaceAll(" ", ""), site.clock.now()));
       await press(page, "Confirm");

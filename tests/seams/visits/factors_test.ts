@@ -72,3 +72,11 @@ Deno.test("a role has a label in each language, and Korean admin pages hold no E
     /BATON_ROLE_LABELS must give labels in en or ko/,
   );
 });
+
+Deno.test("a second login in the same browser goes on with the key that the first has shown", async () => {
+  const { tab } = await visiting({ requireMfa: "all" });
+  const browser = tab();
+  const { key } = await browser.enter();
+  assert.deepEqual([typeof key, (await browser.enter()).key], ["string", key]);
+  assert.notEqual((await browser.enter("bob")).key, key);
+});

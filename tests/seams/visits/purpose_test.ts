@@ -60,7 +60,7 @@ Deno.test("what was typed comes back after a login, to its own user alone and wi
     await browser.send("/profile", { name: "Ada L.", profilePassword: PASSWORD });
     await browser.logIn(username);
     const [, { name, profilePassword }] = browser.formAt("/profile");
-    assert.deepEqual([name, profilePassword], [expected, ""]);
+    assert.deepEqual([name, profilePassword, /another account/.test(browser.page.text)], [expected, "", !expected]);
   }
 });
 

@@ -199,8 +199,8 @@ class Walk {
     if (page.key && after?.factors.totp?.sealedSecret !== before?.factors.totp?.sealedSecret) person.key = page.key;
     if (after?.securityVersion !== before?.securityVersion && "token" in fields) person.hasForgotten = false;
     this.#demand(
-      "a form that succeeds is answered with a redirect",
-      !this.#browser.history.at(-1)!.form || next.status >= 400,
+      "a form is answered with a redirect",
+      !this.#browser.history.at(-1)!.form,
     );
     this.#demand("a second press leaves no second device", await this.#devices() <= devices + 1);
     this.#demand(

@@ -88,10 +88,12 @@ export function accountPages(services: PageServices): Route[] {
     ...ownAction(services, {
       path: "/factors/password/remove",
       summary: "Remove the password",
-      ask: ({ passwordHash }, { visit: { text } }) =>
-        passwordHash === NO_PASSWORD
-          ? undefined
-          : { title: text.removePassword, lines: [text.removePasswordLead], button: text.remove },
+      ask: ({ passwordHash, emailVerified }, { visit: { text, canMail } }) =>
+        passwordHash === NO_PASSWORD ? undefined : {
+          title: text.removePassword,
+          lines: [text.removePasswordLead, canMail && !emailVerified && text.noWayBack],
+          button: text.remove,
+        },
     }, (proof) => removePassword(ports, proof)),
 
     ...form(services, {

@@ -47,7 +47,7 @@ export function form<Who extends Member, Body>(
   return [
     page(services, { method: "GET", path, access, summary: `${summary}: the form` }, async (given, visit) => {
       const call = given as unknown as Shown<Who>;
-      const typed = call.c.req.query("notice") === "resume" ? drafts.read(call.c, call.principal.id) : undefined;
+      const typed = drafts.read(call.c);
       return html(await show(call, visit, { draft: typed && body.safeParse(typed).data }));
     }),
     page(services, { ...spec, method: "POST" }, (call, visit) =>

@@ -56,8 +56,8 @@ export function loginPages(services: PageServices): Route[] {
       path: "/login",
       access: "public",
       summary: "The login page. With a live session it goes on to `return_to`, unless there is a `prompt`",
-      query: query.extend({ prompt: field, ui_locales: field, entered: field }),
-    }, async ({ c, query: { entered } }, visit) => {
+      query: query.extend({ prompt: field, ui_locales: field, login_hint: field, entered: field }),
+    }, async ({ c, query: { entered, login_hint: hint } }, visit) => {
       const request = c.req.raw;
       const { returnTo, prompt, confirmingId } = visit.purpose;
       const target = safeReturnTo(returnTo, request, origins) ?? homeUrl(visit);
@@ -71,7 +71,9 @@ export function loginPages(services: PageServices): Route[] {
       }
       // After a reset or a signup, whoever is logged in here has nothing to do with this login.
       const shown = held ? visit.with({ prompt: "select_account" }) : visit;
-      return html(await loginPage(services, shown, { username: destinationFor(services.parts, request)?.username }));
+      return html(
+        await loginPage(services, shown, { username: hint || destinationFor(services.parts, request)?.username }),
+      );
     }),
 
     page(

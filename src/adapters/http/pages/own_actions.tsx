@@ -1,5 +1,6 @@
 import type { Context } from "hono";
 import type { JSX } from "hono/jsx/jsx-runtime";
+import { unverifiedAddress } from "../../../application/accounts/address_links.ts";
 import type { FreshProof } from "../../../application/accounts/authority.ts";
 import { ownUser } from "../../../application/accounts/own_user.ts";
 import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
@@ -24,8 +25,13 @@ type AccountState = Pick<AccountProps, "errors" | "draft" | "only">;
 export function accountViewer(
   { ports }: PageServices,
 ): (visit: Visit, principal: Principal, state?: AccountState) => Promise<JSX.Element> {
-  return async (visit, principal, state) => {
+  return async (given, principal, state) => {
     const user = await ownUser(ports, principal);
+    // A reload must not ask for a link that has been opened meanwhile.
+    const visit = {
+      ...given,
+      notices: given.notices.filter((name) => name !== "check_mail" || unverifiedAddress(user)),
+    };
     const [sessions, warnings, accessCards, loginCards] = await Promise.all([
       liveSessions(ports, user),
       fill(visit, (part) => part.warnings?.({ visit, user })),

@@ -5,13 +5,16 @@ import type { Caller } from "../../../domain/caller.ts";
 import { BatonError, type ErrorCode, hasCode } from "../../../domain/errors.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";
 import type { Settings } from "../../settings/settings.ts";
+import { isFromBrowser } from "../plumbing/browser.ts";
 import { optionalText } from "../plumbing/fields.ts";
 import { type Access, type Call, type Route, route, type RouteSpec } from "../routing/route.ts";
 import { othersForm, postedVisit, refusal } from "./refusals.tsx";
+import { Drafts } from "./shell/drafts.ts";
 import { FORM_ID, isOthersForm } from "./shell/form_id.ts";
-import { html } from "./shell/html.ts";
+import { html, redirect } from "./shell/html.ts";
 import { postedFields } from "./shell/posted_fields.ts";
 import type { Purpose } from "./shell/purpose.ts";
+import { RefusedPages } from "./shell/refused_pages.ts";
 import { answerOnce } from "./shell/repeats.ts";
 import { safeReturnTo } from "./shell/return_to.ts";
 import { destinationAt, destinationFor, type PageServices, type Visit, visitOf } from "./shell/visit.ts";
@@ -67,6 +70,7 @@ export function page<Who extends Access, Verb extends RouteSpec["method"], Body 
 ): Route {
   const [staying, leaving] = [securityHeaders(services.settings), securityHeaders()];
   const isForm = spec.method === "POST";
+  const [drafts, refusedPages] = [new Drafts(services), new RefusedPages(services)];
 
   return route<Who, Verb, Body, Query>({
     ...spec,
@@ -87,9 +91,16 @@ export function page<Who extends Access, Verb extends RouteSpec["method"], Body 
     const fields = isForm ? await postedFields(c) : {};
     const visit = postedVisit(visitOf(services, c, { userId, purpose: spec.purposeOf?.(c) }), fields);
     if (userId && isOthersForm(services.ports, fields[FORM_ID], userId)) return othersForm(visit);
+    if (userId && !isForm && drafts.isOthers(c, userId)) {
+      return drafts.forget(c, redirect(visit.link("", { notice: "not_yours" })));
+    }
+    const refused = isForm ? undefined : await refusedPages.find(c, visit, userId);
+    if (refused) return refused;
     // What an admin has mailed is for someone else's visit.
     const mailing = spec.access !== "admin" && forMail(services, c.req.raw, visit);
-    return handler({ ...call, caller: { ...caller, ...mailing } }, visit);
+    const response = await handler({ ...call, caller: { ...caller, ...mailing } }, visit);
+    const isStuck = fields.noscript && isFromBrowser(c.req.raw) && response.status >= 400 && response.status < 500;
+    return isStuck ? refusedPages.redirectTo(c, response, { caller, userId }) : response;
   });
 }
 

@@ -5,7 +5,7 @@ import { signupFaults } from "../../../application/accounts/signup_faults.ts";
 import { login } from "../../../application/login.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import type { Route } from "../routing/route.ts";
-import { enter } from "./enter.tsx";
+import { enter, homeUrl } from "./enter.tsx";
 import { field, page, submit } from "./page.tsx";
 import { html, redirect } from "./shell/html.ts";
 import { demandFilled, type FormErrors, formErrors } from "./shell/problems.ts";
@@ -63,8 +63,9 @@ export function signupPages(services: PageServices): Route[] {
           const { user, isMailed } = await signup(ports, { username, password, email, resends: true, caller });
           const notice = isMailed ? "check_mail" : user.email && visit.canMail ? "not_mailed" : undefined;
           if (ports.policy.emailRequired) return toLogin(isMailed ? "check_mail" : "not_mailed,log_in_for_mail");
-          const returnTo = caller.purpose?.returnTo ??
-            (notice && !visit.branding.appUrl ? visit.link("", { notice }) : undefined);
+          const given = caller.purpose?.returnTo;
+          const isHome = (given ?? homeUrl(visit)).split("?")[0] === `${visit.base}/account`;
+          const returnTo = notice && isHome ? visit.link("", { notice }) : given;
           return enter(services, { request, visit: visit.with({ returnTo, confirmingId: undefined }), caller }, {
             work: (arrival) => login(ports, { username, password, ...arrival }),
             // The account exists, so the signup form would now only say that its name is taken.

@@ -22,9 +22,14 @@ export class Drafts {
     return this.#flash.keep(c.req.raw, response, { key: keyOf(c), value: Object.fromEntries(typed) });
   }
 
-  read(c: Context, userId: string): Fields | undefined {
-    const fields = this.#flash.read(c.req.raw, keyOf(c));
-    return fields && !isOthersForm(this.#ports, fields[FORM_ID], userId) ? fields : undefined;
+  /** Only for the request that comes back from the login. */
+  read(c: Context): Fields | undefined {
+    return c.req.query("notice") === "resume" ? this.#flash.read(c.req.raw, keyOf(c)) : undefined;
+  }
+
+  /** Whether someone else has logged in than the user whose form it was. */
+  isOthers(c: Context, userId: string): boolean {
+    return isOthersForm(this.#ports, this.read(c)?.[FORM_ID], userId);
   }
 
   forget(c: Context, response: Response): Response {

@@ -70,7 +70,9 @@ export function problemText(error: BatonError, { text: { problems } }: Visit): s
   if (error instanceof AlreadyInvited) return problems.alreadyInvited(error.username);
   if (error instanceof Unfinished) return problems.unfinished;
   if (code === "rate_limited") return problems.rateLimited(minutes);
-  if (code === "email_unverified" && minutes > 0) return `${problems.email_unverified} ${problems.noMoreMail(minutes)}`;
+  if (code === "email_unverified") {
+    return `${problems.email_unverified} ${minutes > 0 ? problems.noMoreMail(minutes) : problems.resent}`;
+  }
   const known: unknown = Object.hasOwn(problems, code) && problems[code as keyof typeof problems];
   return typeof known === "string" ? known : problems.other;
 }

@@ -5,14 +5,17 @@ export const STYLESHEET: string = `
   color-scheme: light dark;
   --page: #f4f6f6; --card: #fff; --ink: #16201f; --muted: #55625f; --line: #dde3e2; --edge: #83908d;
   --accent: #0f766e; --on-accent: #fff; --accent-tint: #e2f4f1; --danger: #b42318; --danger-tint: #fef0ee;
+  --warning-tint: #fdf3d4;
 }
 @media (prefers-color-scheme: dark) {
   :root {
     --page: #0e1413; --card: #171f1e; --ink: #e8eeed; --muted: #a1aeab; --line: #2a3634; --edge: #687774;
     --accent: #4fd1bd; --on-accent: #06231f; --accent-tint: #12332f; --danger: #ff9c90; --danger-tint: #3a1c19;
+    --warning-tint: #352c10;
   }
 }
 * { box-sizing: border-box; }
+form > noscript:has(> input) { display: none; }
 [hidden] { display: none !important; }
 body {
   margin: 0; background: var(--page); color: var(--ink); overflow-wrap: anywhere; word-break: keep-all;
@@ -56,6 +59,7 @@ nav a[aria-current] { background: var(--accent-tint); color: var(--accent); }
 }
 .banner { padding: .75rem 1rem; border-radius: .5rem; background: var(--accent-tint); }
 .banner.line { justify-content: space-between; }
+.banner.warn { background: var(--warning-tint); }
 .badge.bad, .banner.bad { background: var(--danger-tint); color: var(--danger); }
 .rows { padding: 0; list-style: none; }
 .rows li { display: flex; align-items: center; justify-content: space-between; gap: 1rem; padding: .75rem 0; }
@@ -113,6 +117,7 @@ dd + dt { margin-top: .5rem; }
 dd code { user-select: all; }
 summary { cursor: pointer; }
 summary h2 { display: inline; margin-left: .25rem; }
+details ul { padding-left: 1.25rem; }
 details form { margin-top: 1rem; }
 `;
 

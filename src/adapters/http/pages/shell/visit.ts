@@ -26,7 +26,7 @@ export interface PageParts {
   /** What a URL of its own asks of the pages on the way there, if it is one that then leaves Baton. */
   destinationOf?(url: string): Destination | undefined;
   /** A link to the way back from a lost password. */
-  passwordHelp?(visit: Visit, label?: string): Child;
+  passwordHelp?(visit: Visit): { url: string; label: string };
   /** Other ways in, under the login form and the signup form. */
   loginOptions?: Slot<{ visit: Visit; anew?: boolean }>;
   signupOptions?: Slot<{ visit: Visit }>;
@@ -38,7 +38,7 @@ export interface PageParts {
   /** Buttons on an admin's page about a user. */
   adminActions?: Slot<Required<CardProps>>;
   /** Leads on a login that the gate has answered with a ticket. */
-  secondStep?(entry: Entry, ticket: string): Response;
+  secondStep?(entry: Entry, ticket: string): Promise<Response>;
 }
 
 type Slot<Props> = (props: Props) => Child | Promise<Child>;
@@ -79,7 +79,7 @@ export interface Visit {
   emailRequired: boolean;
   passwordMinLength: number;
   now: number;
-  /** Messages from the page before. The URL only chooses among fixed ones. */
+  /** The names of messages from the page before. The URL only chooses among fixed ones. */
   notices: string[];
   purpose: Purpose;
   /** The same visit, with some of its purpose replaced. */
@@ -132,9 +132,7 @@ export function visitOf(
     base,
     passwordMinLength: settings.passwordMinLength,
     now: ports.clock.now(),
-    notices: (query.get("notice") ?? "").split(",", 3).filter((name) => Object.hasOwn(notices, name)).map((name) =>
-      notices[name]
-    ),
+    notices: (query.get("notice") ?? "").split(",", 3).filter((name) => Object.hasOwn(notices, name)),
     purpose,
     with: (more) => visitOf(services, c, { userId, purpose: { ...given, ...more } }),
     here: path + (own || !given ? search : searchOf({ ...Object.fromEntries(query), ...queryFor(purpose, pathname) })),

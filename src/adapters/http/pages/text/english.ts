@@ -66,6 +66,7 @@ export const ENGLISH = {
   removePassword: "Remove your password?",
   removePasswordLead:
     "You will log in with a passkey or a linked account. Other devices that logged in with the password are logged out.",
+  noWayBack: "You have no confirmed address. If you lose your other ways in, only an admin can help.",
   cancel: "Cancel",
   tryAgain: "Try again",
   loggedInAs: (name: string): string => `Logged in as ${name}.`,
@@ -146,6 +147,7 @@ export const ENGLISH = {
   notices: {
     confirm: "Log in again to confirm that it is you. You will be brought back to your change.",
     resume: "You are logged in again. Your change has not been made yet: confirm it below.",
+    not_yours: "That change was begun by another account, so it has been dropped.",
     not_mailed: "Your account is made, but its link could not be mailed: too many mails have been asked for.",
     log_in_for_mail: "Log in later, and it will be sent.",
     address_dropped:
@@ -177,6 +179,7 @@ export const ENGLISH = {
     rateLimited: (minutes: number): string => `Too many attempts. Try again in ${spell(minutes)}.`,
     noMoreMail: (minutes: number): string =>
       `Too many mails have been asked for, so no other can be sent for ${spell(minutes)}.`,
+    resent: "We have just sent the link again.",
     unverifiedAddress:
       "This address is not confirmed yet. Log in with your username, and get its link from your account page.",
     otherAccount: "That is another account than the one that you are confirming.",
@@ -189,7 +192,7 @@ export const ENGLISH = {
     username_taken: "That username is taken. Choose another.",
     account_disabled: "This account is disabled. Ask an admin to enable it.",
     signup_closed: "Signup is closed. Ask an admin for an account.",
-    invalid_reset_token: "This reset link is wrong, used or expired.",
+    invalid_reset_token: "This link is wrong, used or expired.",
     last_admin: "This is the last admin. Make someone else an admin first.",
     forbidden: "This page is for admins.",
     not_found: "That does not exist, or not any more.",

@@ -95,7 +95,9 @@ function detailText(visit: Visit, { type, detail }: { type: string; detail: stri
       (role) => role === "none" ? word(role) ?? role : visit.roleLabel(role),
     );
   }
-  if (type === "user_updated") return detail.split(", ").map((field) => word(field) ?? field).join(", ");
+  if (type === "user_updated" || type === "login") {
+    return detail.split(", ").map((field) => word(field) ?? field).join(", ");
+  }
   for (const [pattern, wording] of Object.entries(known).filter(([pattern]) => pattern.includes("*"))) {
     const parts = new RegExp(`^${pattern.replaceAll("*", "(.+)")}$`).exec(detail)?.slice(1);
     if (parts) return wording.replaceAll("*", () => parts.shift() ?? "");

@@ -21,8 +21,13 @@ export function LoginPage(
   { visit, username, errors, signupOpen, options }: FormProps & { signupOpen: boolean; options: Child },
 ): JSX.Element {
   const { text, link, purpose: { confirmingId } } = visit;
+  const help = passwordHelp(visit);
   return (
-    <Layout visit={visit} title={text.logIn} errors={errors}>
+    <Layout
+      visit={confirmingId && visit.notices.length === 0 ? { ...visit, notices: ["confirm"] } : visit}
+      title={text.logIn}
+      errors={errors}
+    >
       <ReturningForm visit={visit} path="/login">
         <h1>{text.logIn}</h1>
         <Field
@@ -35,11 +40,13 @@ export function LoginPage(
         />
         <Field {...{ visit, errors }} name="password" label={text.password} autocomplete="current-password" />
         <button type="submit" class="primary">{text.logIn}</button>
-        <p class="muted">{passwordHelp(visit) ?? text.forgot}</p>
+        <p class="muted">{help ? <a href={help.url}>{help.label}</a> : text.forgot}</p>
       </ReturningForm>
       {options}
       {confirmingId && (
         <p class="centred">
+          <a href={link()}>{text.cancel}</a>
+          {" · "}
           <a href={link("/login", { return_to: "", confirm: "", prompt: "select_account" })}>{text.switchUser}</a>
         </p>
       )}
@@ -148,17 +155,19 @@ export function ResetPage(
 /** For a reset link that is spent, or never was good. */
 export function DeadResetPage({ visit, hasWorked }: { visit: Visit; hasWorked: boolean }): JSX.Element {
   const { text, link } = visit;
+  const anew = passwordHelp(visit);
+  const ways = [[link("/login", { prompt: "select_account" }), text.logIn], ...anew ? [[anew.url, text.newLink]] : []];
   return (
     <MessagePage visit={visit} title={hasWorked ? text.usedResetTitle : text.deadLinkTitle}>
       <p>{hasWorked ? text.usedResetLead : text.problems.invalid_reset_token}</p>
-      <a class={hasWorked ? "button primary" : "button tall"} href={link("/login", { prompt: "select_account" })}>
-        {text.logIn}
-      </a>
-      <p>{passwordHelp(visit, text.newLink) ?? text.forgot}</p>
+      {!anew && <p>{text.forgot}</p>}
+      {(hasWorked ? ways : ways.reverse()).map(([url, label], index) => (
+        <a key={url} class={index === 0 ? "button primary" : "button tall"} href={url}>{label}</a>
+      ))}
     </MessagePage>
   );
 }
 
-function passwordHelp(visit: Visit, label?: string): Child {
-  return visit.parts.map((part) => part.passwordHelp?.(visit, label)).find(Boolean);
+function passwordHelp(visit: Visit): { url: string; label: string } | undefined {
+  return visit.parts.map((part) => part.passwordHelp?.(visit)).find(Boolean);
 }

@@ -13,6 +13,9 @@ export function Form(
   return (
     <form method="post" {...attributes}>
       <input type="hidden" name={FORM_ID} value={useContext(FormId)} />
+      <noscript>
+        <input type="hidden" name="noscript" value="true" />
+      </noscript>
       {children}
     </form>
   );

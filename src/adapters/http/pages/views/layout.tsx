@@ -19,6 +19,9 @@ export interface LayoutProps {
   children: Child;
 }
 
+/** The notices that tell of something which has not happened. */
+const WARNINGS = /^(not_|resume$)|_(late|dropped|expired)$/;
+
 export function Layout({ visit, title, principal, section, errors, children }: LayoutProps): JSX.Element {
   const { text, link, notices, branding: { productName, hasLogo, appUrl, accentColor } } = visit;
   const asset = (path: string): string => `${visit.base}/account${path}`;
@@ -56,7 +59,11 @@ export function Layout({ visit, title, principal, section, errors, children }: L
             {principal && <ActionButton action={link("/logout")}>{text.logOut}</ActionButton>}
           </header>
           <main>
-            {notices.map((notice) => <p key={notice} class="banner" role="status">{notice}</p>)}
+            {notices.map((name) => (
+              <p key={name} class={WARNINGS.test(name) ? "banner warn" : "banner"} role="status">
+                {visit.textsOf("notices")[name]}
+              </p>
+            ))}
             {errors?.form && <p class="banner bad" role="alert">{errors.form}</p>}
             {children}
             {appUrl && (

@@ -11,6 +11,8 @@ export interface Question {
   lines: (string | false | undefined)[];
   /** Absent if it cannot be done, as the lines then say. */
   button?: string;
+  /** It takes nothing away. */
+  isHarmless?: boolean;
   /** Other things to do instead, each a URL and its label. */
   instead?: [url: string, label: string][];
   back: string;
@@ -27,14 +29,13 @@ export function QuestionPage(
         {lines.map((line) => line && <p key={line} role={button ? undefined : "alert"}>{line}</p>)}
         {button && (
           <Form class="stack" action={action}>
-            <button type="submit" class="primary">{button}</button>
+            <button type="submit" class={question.isHarmless ? "primary" : "danger tall"}>{button}</button>
           </Form>
         )}
         {instead.map(([url, label]) => <a key={url} class="button tall" href={url}>{label}</a>)}
+        <a class="button tall" href={back}>{visit.text.cancel}</a>
       </div>
-      <p class="centred">
-        {visit.text.loggedInAs(principal.username)} <a href={back}>{visit.text.cancel}</a>
-      </p>
+      <p class="centred muted">{visit.text.loggedInAs(principal.username)}</p>
     </Layout>
   );
 }

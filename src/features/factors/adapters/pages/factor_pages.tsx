@@ -58,13 +58,17 @@ export function factorPages(services: PageServices<AuthenticatorPorts>): Route[]
     );
   }
 
-  function passkeyPage(visit: Visit, proof: FreshProof, errors?: FormErrors): JSX.Element {
+  function passkeyPage(
+    visit: Visit,
+    proof: FreshProof,
+    { name, errors }: { name?: string; errors?: FormErrors },
+  ): JSX.Element {
     const options = rpId ? creationOptions(ports, proof) : undefined;
     return (
       <NewFactorPage {...{ visit, errors }} title={FACTOR_TEXT[visit.language].addPasskey}>
         <p>{FACTOR_TEXT[visit.language].passkeyLead}</p>
         <PasskeyForm
-          {...{ visit, errors, options, rpId }}
+          {...{ visit, errors, options, rpId, name }}
           target={{ action: visit.link("/factors/passkeys") }}
           primary
         />
@@ -109,9 +113,14 @@ export function factorPages(services: PageServices<AuthenticatorPorts>): Route[]
 
     page(
       services,
-      { ...GET, path: "/factors/passkeys", summary: "Ask the browser for a new passkey" },
-      async ({ principal, caller }, visit) =>
-        html(passkeyPage(visit, await demandFreshProof(ports, { principal, caller }))),
+      {
+        ...GET,
+        path: "/factors/passkeys",
+        summary: "Ask the browser for a new passkey",
+        query: z.object({ name: field }),
+      },
+      async ({ query, principal, caller }, visit) =>
+        html(passkeyPage(visit, await demandFreshProof(ports, { principal, caller }), query)),
     ),
 
     page(
@@ -132,13 +141,15 @@ export function factorPages(services: PageServices<AuthenticatorPorts>): Route[]
           passkeyPage(
             visit,
             await demandFreshProof(ports, { principal, caller }),
-            factorErrors(error, visit, { isNew: true }),
+            { name: typed, errors: factorErrors(error, visit, { isNew: true }) },
           ))
           .catch((error: unknown) => {
             if (!hasCode(error, "reauthentication_required")) {
               throw error;
             }
-            return redirect(confirmUrl(visit, visit.link("/factors/passkeys"), "passkey_late,confirm"));
+            return redirect(
+              confirmUrl(visit, visit.link("/factors/passkeys", { name: typed }), "passkey_late,confirm"),
+            );
           }),
     ),
 

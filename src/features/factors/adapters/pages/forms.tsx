@@ -78,17 +78,19 @@ interface PasskeyProps {
   options: object | undefined;
   errors?: FormErrors;
   primary?: boolean;
+  /** For a new one. */
+  name?: string;
   /** It is offered in the username field's autofill, and shows nothing unless `shown`. */
   login?: { shown: boolean };
 }
 
-export function PasskeyForm({ visit, target, rpId, options, errors, primary, login }: PasskeyProps): JSX.Element {
+export function PasskeyForm({ visit, target, rpId, options, errors, primary, name, login }: PasskeyProps): JSX.Element {
   const text = FACTOR_TEXT[visit.language];
   if (!rpId || !options) return <p class="muted">{text.noHost}</p>;
   const isNew = "user" in options;
   return (
     <Form
-      class="stack"
+      class={login ? "card stack" : "stack"}
       action={target.action}
       hidden={login?.shown === false}
       data-options={JSON.stringify(options)}
@@ -106,6 +108,7 @@ export function PasskeyForm({ visit, target, rpId, options, errors, primary, log
           <Field
             {...{ visit, errors }}
             name="name"
+            value={name}
             label={text.passkeyName}
             hint={text.passkeyNameHint}
             autocomplete="off"
@@ -118,10 +121,11 @@ export function PasskeyForm({ visit, target, rpId, options, errors, primary, log
         </button>
       </div>
       <p class="error" role="alert" hidden></p>
-      {login && <LostPasskey visit={visit} />}
+
       <noscript>
         <p class="muted">{text.noScript}</p>
       </noscript>
+      {login && <LostPasskey visit={visit} />}
     </Form>
   );
 }
@@ -175,7 +179,7 @@ function LostPasskey({ visit }: { visit: Visit }): JSX.Element {
   return (
     <details class="muted">
       <summary>{text.lostPasskey}</summary>
-      <p>{text.lostPasskeyHelp(visit.canMail)}</p>
+      <ul>{text.lostPasskeyHelp(visit.canMail).map((line) => <li key={line}>{line}</li>)}</ul>
     </details>
   );
 }

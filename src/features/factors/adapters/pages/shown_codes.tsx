@@ -6,6 +6,7 @@ import { html, redirect } from "../../../../adapters/http/pages/shell/html.ts";
 import type { PageServices } from "../../../../adapters/http/pages/shell/visit.ts";
 import type { Route } from "../../../../adapters/http/routing/route.ts";
 import { ownUser } from "../../../../application/accounts/own_user.ts";
+import { hasFactor } from "../../../../domain/accounts/stored_factors.ts";
 import { plainCode } from "../../domain/factors.ts";
 import { CodesGonePage, RecoveryCodesPage } from "./forms.tsx";
 
@@ -28,10 +29,11 @@ export function codesPage(services: PageServices): Route {
     summary: "Show the recovery codes that this browser has just been given",
     query: z.object({ entered: field }),
   }, async ({ c, query, principal }, visit) => {
-    const { recoveryCodeHashes } = (await ownUser(ports, principal)).factors;
+    const { factors, factors: { recoveryCodeHashes } } = await ownUser(ports, principal);
     const codes = (flash.read(c.req.raw, `codes ${principal.id}`) ?? [])
       .filter((code) => recoveryCodeHashes.includes(ports.crypto.digest(plainCode(code))));
     const onward = query.entered ? onwardUrl(visit) : visit.link("", { notice: codes.length > 0 ? "saved" : "" });
+    if (!hasFactor(factors)) return redirect(onward);
     return html(
       codes.length > 0 ? <RecoveryCodesPage {...{ visit, codes, onward }} /> : <CodesGonePage {...{ visit, onward }} />,
     );

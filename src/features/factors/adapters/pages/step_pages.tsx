@@ -26,11 +26,15 @@ import { FACTOR_TEXT } from "./text.ts";
 const FLASH_KEY = "login";
 
 /** Leads a login that has passed its first step to the page for its second. */
-export function toSecondStep(services: Services, { request, visit }: Entry, ticket: string): Response {
-  return new Flash<string>(services).keep(request, redirect(visit.link("/second-factor")), {
-    key: FLASH_KEY,
-    value: ticket,
-  });
+export async function toSecondStep(services: Services, { request, visit }: Entry, ticket: string): Promise<Response> {
+  const [flash, response] = [new Flash<string>(services), redirect(visit.link("/second-factor"))];
+  const earlier = flash.read(request, FLASH_KEY);
+  const [old, next] = earlier
+    ? await Promise.all([earlier, ticket].map((one) => readPendingLogin(services.ports, one).catch(() => null)))
+    : [];
+  // A set-up that this browser has begun goes on, since its key may have been scanned in another tab.
+  const goesOn = old?.isSetUp && old.user.id === next?.user.id;
+  return goesOn ? response : flash.keep(request, response, { key: FLASH_KEY, value: ticket });
 }
 
 export function stepPages(services: PageServices<AuthenticatorPorts>): Route[] {

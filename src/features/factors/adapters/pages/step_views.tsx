@@ -38,7 +38,7 @@ export function SecondStepPage({ back, factors, ...props }: StepProps & { factor
             secondary={options !== undefined}
           />
         )}
-        {hasFewCodes(factors) && <p class="muted">{text.fewCodes(factors.recoveryCodeHashes.length)}</p>}
+        {hasFewCodes(factors) && <p class="error">{text.fewCodes(factors.recoveryCodeHashes.length)}</p>}
         <p class="muted">{text.lost}</p>
       </div>
       <p class="centred">

@@ -49,10 +49,13 @@ const ENGLISH = {
   lastFactor: "It is your last second factor. Your recovery codes go with it, and a login will take one step only.",
   pageTooOld: "The page had been open for too long, so no passkey was created. Try again now.",
   lostPasskey: "Lost your passkey?",
-  lostPasskeyHelp: (canMail: boolean): string =>
-    `Log in with your password or a linked account, then enter a recovery code. If you have no password, ${
-      canMail ? "set one with “Forgot your password?”" : "ask an admin for a reset link"
-    }. If you have no code, an admin can reset your second factors.`,
+  lostPasskeyHelp: (canMail: boolean): string[] => [
+    "Log in another way, then enter a recovery code.",
+    canMail
+      ? "No password? With a confirmed address, “Forgot your password?” sets one."
+      : "No password? Ask an admin for a reset link.",
+    "No recovery code? An admin can reset your second factors.",
+  ],
   codesTitle: "Save your recovery codes",
   codesLead:
     "Each works once, in place of your app or passkey. They are not shown later, and replace any earlier ones.",
@@ -146,10 +149,13 @@ const KOREAN: typeof ENGLISH = {
   lastFactor: "마지막 2단계 인증 수단입니다. 복구 코드도 함께 삭제되고, 앞으로는 한 단계만으로 로그인하게 됩니다.",
   pageTooOld: "페이지를 너무 오래 열어 두어 패스키를 만들지 않았습니다. 지금 다시 시도하세요.",
   lostPasskey: "패스키를 잃어버리셨나요?",
-  lostPasskeyHelp: (canMail) =>
-    `비밀번호나 연결된 계정으로 로그인한 뒤 복구 코드를 입력하세요. 비밀번호가 없다면 ${
-      canMail ? "“비밀번호를 잊으셨나요?”에서 새로 정하세요" : "관리자에게 재설정 링크를 요청하세요"
-    }. 복구 코드도 없다면 관리자에게 2단계 인증 초기화를 요청하세요.`,
+  lostPasskeyHelp: (canMail) => [
+    "다른 방법으로 로그인한 뒤 복구 코드를 입력하세요.",
+    canMail
+      ? "비밀번호가 없다면 “비밀번호를 잊으셨나요?”에서 정하세요. 확인된 주소가 있어야 합니다."
+      : "비밀번호가 없다면 관리자에게 재설정 링크를 요청하세요.",
+    "복구 코드도 없다면 관리자에게 2단계 인증 초기화를 요청하세요.",
+  ],
   codesTitle: "복구 코드를 보관하세요",
   codesLead:
     "코드마다 한 번씩 인증 앱이나 패스키 대신 쓸 수 있습니다. 나중에는 볼 수 없으며 이전 코드는 더 이상 쓸 수 없습니다.",

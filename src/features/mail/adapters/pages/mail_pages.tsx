@@ -52,14 +52,20 @@ export function mailPages(services: PageServices): Route[] {
       async ask({ principal }, { language, link, purpose }) {
         const [email, text] = [unverifiedAddress(await ownUser(ports, principal)), MAIL_PAGE_TEXT[language]];
         return email
-          ? { title: text.resend, lines: [text.unconfirmed(email)], button: text.resend, back: link() }
-          : redirect(link(purpose.returnTo ? "/login" : ""));
+          ? {
+            title: text.resend,
+            lines: [text.unconfirmed(email)],
+            button: text.resend,
+            isHarmless: true,
+            back: link(),
+          }
+          : redirect(purpose.returnTo ? link("/login") : link("", { notice: "not_waiting" }));
       },
       act: ({ principal, caller }, visit) =>
         submit(async () => {
           const user = await ownUser(ports, principal);
           await resendLink(ports, user, caller);
-          return redirect(visit.link("", { notice: unverifiedAddress(user) ? "check_mail" : "" }));
+          return redirect(visit.link("", { notice: unverifiedAddress(user) ? "check_mail" : "not_waiting" }));
         }, (error) => accountViewer(services)(visit, principal, { errors: formErrors(error, visit) })),
     }),
   ];

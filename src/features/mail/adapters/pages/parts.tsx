@@ -9,9 +9,7 @@ import { UnconfirmedBanner } from "./views.tsx";
 export function mailPageParts({ ports }: Services): PageParts {
   if (!ports.notifier) return {};
   return {
-    passwordHelp: ({ link, language }, label) => (
-      <a href={link("/forgot")}>{label ?? MAIL_PAGE_TEXT[language].forgotLink}</a>
-    ),
+    passwordHelp: ({ link, language }) => ({ url: link("/forgot"), label: MAIL_PAGE_TEXT[language].forgotLink }),
     warnings({ visit, user }) {
       const email = unverifiedAddress(user);
       return email && <UnconfirmedBanner {...{ visit, email }} />;

@@ -17,7 +17,8 @@ const ENGLISH = {
     `${email} is already confirmed for the account ${owner}, and only one account can have it.`,
   takenHelp: (name: string): string =>
     `To keep ${name} as well, give it another address: on its account page or, if it cannot log in yet, by signing up again with its username and password.`,
-  logInForLink: "Log in to get a new link",
+  logInForLink: "A new one is sent once you have logged in.",
+  verifiedLead: (email: string, name: string): string => `${email} belongs to the account ${name}.`,
   unconfirmed: (email: string): string => `${email} is not confirmed yet.`,
   resend: "Send the link again",
   verifyTitle: "Confirm your address",
@@ -27,7 +28,9 @@ const ENGLISH = {
   verifiedTitle: "Your address is confirmed",
   inviteAgain: "Send the invitation again",
   notices: {
-    reset_sent: "If that account has a confirmed address, or is waiting for a link, one is on its way there.",
+    reset_sent:
+      "If that account has a confirmed address, a link is on its way there. So it is for a new account that cannot log in yet.",
+    not_waiting: "No address is waiting to be confirmed. To add or change one, enter it in your profile.",
   },
   events: {
     email_verified: "Address confirmed",
@@ -48,7 +51,8 @@ const KOREAN: typeof ENGLISH = {
     `${email} 주소는 이미 ${owner} 계정에서 확인되었습니다. 한 주소는 한 계정에만 쓸 수 있습니다.`,
   takenHelp: (name) =>
     `${name} 계정도 쓰려면 계정 페이지에서 다른 주소를 입력하세요. 아직 로그인할 수 없다면 같은 아이디와 비밀번호로 다시 가입하면서 다른 주소를 입력하세요.`,
-  logInForLink: "로그인하고 새 링크 받기",
+  logInForLink: "로그인하면 새 링크를 받을 수 있습니다.",
+  verifiedLead: (email, name) => `${email} 주소는 ${name} 계정의 주소입니다.`,
   unconfirmed: (email) => `${email} 주소는 아직 확인되지 않았습니다.`,
   resend: "링크 다시 보내기",
   verifyTitle: "이메일 주소 확인",
@@ -57,7 +61,9 @@ const KOREAN: typeof ENGLISH = {
   verifiedTitle: "주소가 확인되었습니다",
   inviteAgain: "초대 다시 보내기",
   notices: {
-    reset_sent: "해당 계정에 확인된 주소가 있거나 링크를 기다리는 중이라면 그 주소로 링크를 보냅니다.",
+    reset_sent:
+      "해당 계정에 확인된 주소가 있다면 그 주소로 링크를 보냅니다. 아직 로그인할 수 없는 새 계정에도 보냅니다.",
+    not_waiting: "확인을 기다리는 주소가 없습니다. 주소를 추가하거나 바꾸려면 프로필에 입력하세요.",
   },
   events: {
     email_verified: "주소 확인",

@@ -26,7 +26,7 @@ export function verifyPages(services: PageServices): Route[] {
     if (!user) return html(<DeadLinkPage visit={visit} />, invalidLink());
     const held = await userInBrowser(services, request);
     const props = { visit, username: user.username, other: held?.id === user.id ? undefined : held?.username };
-    if (!live) return html(<VerifiedPage {...props} />);
+    if (!live) return html(<VerifiedPage {...props} email={user.email ?? ""} />);
     const { email } = live;
     const owner = await userWithEmail(ports, email);
     if (!owner || owner.id === user.id) return html(<VerifyPage {...{ ...props, token, email }} />);

@@ -62,7 +62,7 @@ export function VerifyPage(
   );
 }
 
-export function VerifiedPage({ visit, username, other }: LinkProps): JSX.Element {
+export function VerifiedPage({ visit, username, email, other }: LinkProps & { email: string }): JSX.Element {
   const { text, link } = visit;
   const own = MAIL_PAGE_TEXT[visit.language];
   return (
@@ -71,11 +71,18 @@ export function VerifiedPage({ visit, username, other }: LinkProps): JSX.Element
         ? (
           <>
             <p>{own.otherIsHere(username, other)}</p>
-            <a class="button primary" href={link("/login", { prompt: "select_account" })}>{own.logInAs(username)}</a>
+            <a class="button primary" href={link("/login", { prompt: "select_account", login_hint: username })}>
+              {own.logInAs(username)}
+            </a>
             <a class="button tall" href={link()}>{own.stayAs(other)}</a>
           </>
         )
-        : <a class="button primary" href={link("/login")}>{text.goOn}</a>}
+        : (
+          <>
+            <p>{own.verifiedLead(email, username)}</p>
+            <a class="button primary" href={link("/login", { login_hint: username })}>{text.goOn}</a>
+          </>
+        )}
     </MessagePage>
   );
 }
@@ -88,7 +95,9 @@ export function TakenPage(
   return (
     <MessagePage visit={visit} title={own.takenTitle}>
       <p>{own.takenLead(email, owner)}</p>
-      <a class="button primary" href={link("/login", { prompt: "select_account" })}>{own.logInAs(owner)}</a>
+      <a class="button primary" href={link("/login", { prompt: "select_account", login_hint: owner })}>
+        {own.logInAs(owner)}
+      </a>
       <p>
         <a href={link("/forgot", { prompt: "select_account" })}>{own.forgotLink}</a>
       </p>
@@ -102,12 +111,12 @@ export function DeadLinkPage({ visit }: { visit: Visit }): JSX.Element {
   const { text, link, purpose } = visit;
   return (
     <MessagePage visit={visit} title={text.deadLinkTitle}>
-      <p>{text.problems.invalid_link}</p>
+      <p>{text.problems.invalid_link} {MAIL_PAGE_TEXT[visit.language].logInForLink}</p>
       <a
         class="button primary"
         href={link("/login", { return_to: visit.emailRequired && purpose.returnTo || link("/resend") })}
       >
-        {MAIL_PAGE_TEXT[visit.language].logInForLink}
+        {text.newLink}
       </a>
     </MessagePage>
   );
@@ -116,7 +125,7 @@ export function DeadLinkPage({ visit }: { visit: Visit }): JSX.Element {
 export function UnconfirmedBanner({ visit, email }: { visit: Visit; email: string }): JSX.Element {
   const own = MAIL_PAGE_TEXT[visit.language];
   return (
-    <div class="banner line">
+    <div class="banner warn line">
       <p>{own.unconfirmed(email)}</p>
       <ActionButton action={visit.link("/resend")}>{own.resend}</ActionButton>
     </div>

@@ -35,7 +35,12 @@ export function outsidePages(services: PageServices<ProviderPorts>): Route[] {
   /** A refusal ends on a page that says why and has a way on: the login page, or one that leads to the account. */
   async function explain(
     error: unknown,
-    { visit, provider, isLinking }: { visit: Visit; provider: Provider; isLinking?: boolean },
+    { request, visit, provider, isLinking }: {
+      request: Request;
+      visit: Visit;
+      provider: Provider;
+      isLinking?: boolean;
+    },
   ): Promise<Response> {
     const isOutside = error instanceof OutsideRefusal;
     if (
@@ -48,8 +53,9 @@ export function outsidePages(services: PageServices<ProviderPorts>): Route[] {
       ? OUTSIDE_TEXT[visit.language].problems[error.reason](provider.label)
       : problemText(error, visit);
     if (isLinking) return html(<ErrorPage {...{ visit, message }} />, error);
+    const username = visit.purpose.confirmingId && (await userInBrowser(services, request))?.username;
     // Anew, or the provider would answer with the same account at once.
-    return html(await loginPage(services, visit, { errors: { form: message }, anew: true }), error);
+    return html(await loginPage(services, visit, { username, errors: { form: message }, anew: true }), error);
   }
 
   /** The callback's URL is the provider's to write, so the purpose comes from the attempt. */
@@ -84,7 +90,7 @@ export function outsidePages(services: PageServices<ProviderPorts>): Route[] {
         });
         return attempts.keep(request, redirect(url), attempt);
       } catch (error) {
-        return explain(error, { visit, provider });
+        return explain(error, { request, visit, provider });
       }
     }),
 
@@ -97,7 +103,7 @@ export function outsidePages(services: PageServices<ProviderPorts>): Route[] {
     }, async ({ c, caller }, visit) => {
       const [provider, request] = [providerOf(c), c.req.raw];
       const attempt = attempts.find(request, c.req.query("state") ?? "");
-      if (!attempt) return explain(new OutsideRefusal("expired"), { visit, provider });
+      if (!attempt) return explain(new OutsideRefusal("expired"), { request, visit, provider });
       const { linking, isConfirming } = attempt;
       try {
         const person = await finishAttempt(ports, provider, { attempt, query: new URL(request.url).search.slice(1) });
@@ -109,7 +115,7 @@ export function outsidePages(services: PageServices<ProviderPorts>): Route[] {
           });
         return attempts.forget(request, response, attempt);
       } catch (error) {
-        return explain(error, { visit, provider, isLinking: Boolean(linking) });
+        return explain(error, { request, visit, provider, isLinking: Boolean(linking) });
       }
     }),
 
@@ -119,7 +125,7 @@ export function outsidePages(services: PageServices<ProviderPorts>): Route[] {
       ask(_, { c, visit }) {
         const { link, linkLead } = OUTSIDE_TEXT[visit.language];
         const { label } = providerOf(c);
-        return { title: link(label), lines: [linkLead(label)], button: visit.text.goOn };
+        return { title: link(label), lines: [linkLead(label)], button: visit.text.goOn, isHarmless: true };
       },
     }, async (proof, { c, visit }) => {
       const [provider, request] = [providerOf(c), c.req.raw];
@@ -135,7 +141,7 @@ export function outsidePages(services: PageServices<ProviderPorts>): Route[] {
         const { url, attempt } = await beginLinking(ports, provider, proof);
         return attempts.keep(request, onward(url), { ...attempt, languages: visit.purpose.languages });
       } catch (error) {
-        return explain(error, { visit, provider, isLinking: true });
+        return explain(error, { request, visit, provider, isLinking: true });
       }
     }),
 
