@@ -15,4 +15,4 @@ ENV BATON_HOST=0.0.0.0 BATON_DATA_DIR=/data
 USER deno
 EXPOSE 8000
 HEALTHCHECK --interval=30s --timeout=10s --start-period=30s CMD ["baton", "health"]
-CMD ["run", "--v8-flags=--max-semi-space-size=8,--no-allocation-site-pretenuring,--heap-growing-percent=20", "--node-modules-dir=manual", "--allow-net", "--allow-env", "--allow-read", "--allow-write=/data", "--allow-ffi", "--allow-sys", "src/main.ts"]
+CMD ["run", "--v8-flags=--max-semi-space-size=8,--no-allocation-site-pretenuring,--heap-growing-percent=20", "--unstable-lazy-dynamic-imports", "--node-modules-dir=manual", "--allow-net", "--allow-env", "--allow-read", "--allow-write=/data", "--allow-ffi", "--allow-sys", "src/main.ts"]

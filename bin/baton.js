@@ -23,11 +23,23 @@ function findDeno() {
 
 const permissions = ["net", "env", "read", "write", "ffi", "sys"].map((name) => `--allow-${name}`);
 // As in the tasks of deno.json; docs/performance.md gives the reasons.
-const heap = "--v8-flags=--max-semi-space-size=8,--no-allocation-site-pretenuring,--heap-growing-percent=20";
+const tuning = [
+  "--v8-flags=--max-semi-space-size=8,--no-allocation-site-pretenuring,--heap-growing-percent=20",
+  "--unstable-lazy-dynamic-imports",
+];
 const cli = fileURLToPath(new URL("../dist/cli.js", import.meta.url));
 const child = spawn(
   findDeno(),
-  ["run", "--no-config", "--no-lock", "--node-modules-dir=manual", heap, ...permissions, cli, ...process.argv.slice(2)],
+  [
+    "run",
+    "--no-config",
+    "--no-lock",
+    "--node-modules-dir=manual",
+    ...tuning,
+    ...permissions,
+    cli,
+    ...process.argv.slice(2),
+  ],
   { stdio: "inherit", env: { ...process.env, DENO_NO_UPDATE_CHECK: "1" } },
 );
 

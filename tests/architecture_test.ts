@@ -141,9 +141,12 @@ Deno.test("the four core use cases stand alone, beside a folder for each capabil
   ]);
 });
 
-Deno.test("every way to start the server gives V8 the same flags", () => {
+Deno.test("every way to start the server gives Deno the same flags", () => {
   const flags = ["deno.json", "bin/baton.js", "Dockerfile"]
-    .flatMap((file) => Deno.readTextFileSync(join(ROOT, file)).match(/--v8-flags=[\w=,-]+/g) ?? []);
+    .flatMap((file) =>
+      Deno.readTextFileSync(join(ROOT, file)).replace(/",\s+"/g, " ").match(/--v8-flags=[\w=,-]+ --unstable-[\w-]+/g) ??
+        []
+    );
   assert.deepEqual(flags, Array(4).fill(flags[0]));
 });
 

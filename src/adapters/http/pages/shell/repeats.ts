@@ -34,9 +34,11 @@ export function answerOnce(
   { withoutId }: { withoutId: boolean },
 ): NonNullable<RouteSpec["around"]> {
   const { ports: { crypto, tickets }, callerOf, origins } = services;
-  const counts = new LRUCache<string, { forms: number }>({ max: 1000, ttl: REMEMBERED_MS });
+  let counts: LRUCache<string, { forms: number }> | undefined;
 
   function isWithinBound(network: string): boolean {
+    // It takes its memory at once, and most forms are never sent.
+    counts ??= new LRUCache({ max: 1000, ttl: REMEMBERED_MS });
     if (!counts.has(network)) counts.set(network, { forms: 0 });
     return ++(counts.get(network) ?? { forms: 0 }).forms <= FORMS_PER_NETWORK;
   }
