@@ -23,6 +23,8 @@ Deno.test("no way in opens a session on too little proof, under any policy and i
   for (const { requireMfa, flags: [isAdmin, hasTotp, hasPasskey, enabled] } of states) {
     const name = `user-${requireMfa}-${[isAdmin, hasTotp, hasPasskey, enabled].join("-")}`;
     const email = `${name}@example.com`;
+    // An instance with work left would take the next mail.
+    for (const { flush } of Object.values(instances)) await flush();
     const old = await before.verified(name, email);
     const totp = hasTotp ? await before.addTotp(old) : undefined;
     const key = hasPasskey ? await before.addPasskey(await totp?.logIn(name) ?? old) : authenticator();

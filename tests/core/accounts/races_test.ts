@@ -112,6 +112,8 @@ Deno.test("an admin whose removal crashed half-way has no power, and another ins
       api.call(method, `/admin/users/removed${path}`, { json, token: sessions.root.accessToken });
     refused(await remove(tampered.api), 503, "unavailable");
     assert.ok([401, 403].includes((await plain.api.get("/admin/users", { token: removed.accessToken })).status));
+    await tampered.flush();
+    plain.clock.advance(5 * SECOND);
     await plain.flush();
     refused(await plain.api.me(removed), 401, "token_revoked");
   }
