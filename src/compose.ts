@@ -145,8 +145,8 @@ export async function compose(
       await (probing ??= Promise.all([...copies.map((copy) => copy.ensureFresh()), stores.housekeeping.probe()])
         .finally(() => probing = undefined));
     },
-    async close({ timeoutMs } = { timeoutMs: 3000 }) {
-      await outboxWorker.stop(timeoutMs);
+    async close(options) {
+      await outboxWorker.stop(options?.timeoutMs);
       await Promise.all(copies.map(({ freshness }) => freshness.settle()));
       await storage.close();
     },

@@ -46,7 +46,7 @@ export async function startInstance({ settings, warnings }: Configuration): Prom
     ...composition,
     storesDescription: storage.description,
     async close(options) {
-      await Promise.all([stopUpkeep(), composition.outboxWorker.stop(options?.timeoutMs ?? 3000)]);
+      await Promise.all([stopUpkeep(), composition.outboxWorker.stop(options?.timeoutMs)]);
       await composition.close();
     },
   };

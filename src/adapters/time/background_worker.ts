@@ -11,6 +11,7 @@ const WAKE_MS = 10;
 const POLL_MS = { busy: 2000, quiet: 60_000 };
 /** Some hosts charge for each statement. This leaves time for the last sweep to fall within a minute. */
 const QUIET_AFTER_MS = 45_000;
+const STOP_MS = 3000;
 const GIVE_BACK_MS = 300;
 
 /** Works the outbox off in the background, in a lane for each receiver. */
@@ -73,7 +74,7 @@ export class BackgroundWorker implements OutboxWorker {
   }
 
   /** Uses the time to send what is due, if this is a server or has just queued some. The rest is left to the next. */
-  async stop(timeoutMs: number): Promise<void> {
+  async stop(timeoutMs: number = STOP_MS): Promise<void> {
     if (this.#state === "stopped") return;
     const mayHaveWork = this.#state === "polling" || this.#next !== undefined;
     this.#state = "stopping";

@@ -9,6 +9,7 @@ import { newMessage } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { FreshProof } from "./authority.ts";
 import { type ChangePorts, changeUser } from "./change_user.ts";
+import { usersById } from "./users_by_id.ts";
 import { isInvitee } from "./ways_in.ts";
 
 type EveryonePorts = ChangePorts & KeyPorts & Needs<"housekeeping">;
@@ -43,7 +44,7 @@ export async function carryOutEveryone(ports: EveryonePorts, { followUp, message
     await ports.outbox.renew(message.id, { sealedPayload, dueAt: ports.clock.now() + PAGE_LEASE_MS });
   }
   async function eachPage(work: (users: User[]) => Promise<void>): Promise<void> {
-    for (let users; (users = await ports.users.listById({ after: progress.after, limit: PAGE_SIZE })).length > 0;) {
+    for await (const users of usersById(ports, { after: progress.after, limit: PAGE_SIZE })) {
       await work(users);
       await advance({ after: users[users.length - 1].id });
     }

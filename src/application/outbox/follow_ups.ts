@@ -37,7 +37,7 @@ export async function finishNow(
 }
 
 /** Ends the request's lease early. The reply does not wait for that, since a store has just failed. */
-export function handOver({ outbox, outboxWorker, clock }: FollowUpPorts, { id }: Message): void {
+function handOver({ outbox, outboxWorker, clock }: FollowUpPorts, { id }: Message): void {
   outbox.release(id, { dueAt: clock.now(), lastError: null }).then(() => outboxWorker.wake(), () => {});
 }
 

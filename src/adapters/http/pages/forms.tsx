@@ -58,7 +58,7 @@ export function form<Who extends Member, Body>(
   ];
 }
 
-interface ActionSteps<Who extends Member> {
+export interface ActionSteps<Who extends Member> {
   /** Or a redirect, if there is nothing left to ask. */
   ask(call: Shown<Who>, visit: Visit): Promise<Question | Response>;
   act(call: Call<undefined, undefined, Who, "POST">, visit: Visit): Promise<Response>;

@@ -9,7 +9,7 @@ import type { User } from "../../../domain/accounts/user.ts";
 import { isFresh } from "../../../domain/gate/gate.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";
 import type { Route } from "../routing/route.ts";
-import { action } from "./forms.tsx";
+import { action, type ActionSteps } from "./forms.tsx";
 import { submit } from "./page.tsx";
 import { describeDevices } from "./shell/devices.ts";
 import { redirect } from "./shell/html.ts";
@@ -64,19 +64,23 @@ export function ownAction(
 ): Route[] {
   const { ports } = services;
   return action(services, { ...spec, access: "user" }, {
-    async ask({ c, principal, caller }, visit) {
-      const question = await ask(await ownUser(ports, principal), { c, visit });
-      if (!question) return redirect(visit.link());
-      // Before the question, which would otherwise be asked twice.
-      if (question.button) await demandFreshProof(ports, { principal, caller });
-      return { ...question, back: visit.link() };
-    },
+    ask: ownQuestion(services, ask),
     act: ({ c, principal, caller }, visit) =>
       submit(async () => {
         const proof = await demandFreshProof(ports, { principal, caller });
         return await work(proof, { c, visit }) ?? redirect(visit.link("", { notice }));
       }, (error) => accountViewer(services)(visit, principal, { errors: formErrors(error, visit) })),
   });
+}
+
+/** Fresh proof comes before the question, which would otherwise be asked twice. */
+export function ownQuestion({ ports }: PageServices, ask: Asker): ActionSteps<"user">["ask"] {
+  return async ({ c, principal, caller }, visit) => {
+    const question = await ask(await ownUser(ports, principal), { c, visit });
+    if (!question) return redirect(visit.link());
+    if (question.button) await demandFreshProof(ports, { principal, caller });
+    return { ...question, back: visit.link() };
+  };
 }
 
 /** For a change that ends all sessions, and with them a change of address that is waiting. */

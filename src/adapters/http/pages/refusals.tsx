@@ -1,6 +1,7 @@
 import type { Context } from "hono";
 import { BatonError } from "../../../domain/errors.ts";
 import { Unfinished } from "../../../domain/outbox/follow_up.ts";
+import { withParameters } from "../../../domain/url.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import { Drafts } from "./shell/drafts.ts";
 import { FORM_ID } from "./shell/form_id.ts";
@@ -41,7 +42,7 @@ export async function refusal(
   if (!services.origins.trusts(c.req.raw) || !(needsProof || fields[FORM_ID])) return toLogin();
   return new Drafts(services).keep(
     c,
-    toLogin(`${visit.here}${visit.here.includes("?") ? "&" : "?"}notice=resume`),
+    toLogin(withParameters(visit.here, { notice: "resume" })),
     fields,
   );
 }

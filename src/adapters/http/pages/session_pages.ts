@@ -1,10 +1,9 @@
-import { ownUser } from "../../../application/accounts/own_user.ts";
 import { revokeAllSessions, revokeOwnSession, revokeSession } from "../../../application/accounts/revoke_sessions.ts";
 import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { parameter, type Route } from "../routing/route.ts";
 import { action } from "./forms.tsx";
-import { type Asker, loggedOut, ownAction, withDropped } from "./own_actions.tsx";
+import { type Asker, loggedOut, ownAction, ownQuestion, withDropped } from "./own_actions.tsx";
 import { unlessGone } from "./page.tsx";
 import { describeDevices } from "./shell/devices.ts";
 import { redirect } from "./shell/html.ts";
@@ -13,15 +12,9 @@ import type { PageServices } from "./shell/visit.ts";
 /** A user ends their own sessions. */
 export function sessionPages(services: PageServices): Route[] {
   const { ports } = services;
-  const askOne = sessionAsker(services);
   return [
     ...action(services, { path: "/sessions/:id/end", access: "user", summary: "End one session" }, {
-      async ask({ c, principal, caller }, visit) {
-        const question = await askOne(await ownUser(ports, principal), { c, visit });
-        if (!question) return redirect(visit.link());
-        await demandFreshProof(ports, { principal, caller });
-        return { ...question, back: visit.link() };
-      },
+      ask: ownQuestion(services, sessionAsker(services)),
       async act({ c, principal, caller }, visit) {
         const sessionId = parameter(c, "id");
         if (sessionId === principal.sessionId) {

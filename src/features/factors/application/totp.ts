@@ -1,6 +1,7 @@
 import type { FreshProof } from "../../../application/accounts/authority.ts";
 import { changeUser } from "../../../application/accounts/change_user.ts";
 import { demandUnchanged } from "../../../application/accounts/own_user.ts";
+import { usersById } from "../../../application/accounts/users_by_id.ts";
 import type { Enrolment } from "../../../application/ports/answers.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
 import { CHANGES } from "../../../domain/accounts/changes.ts";
@@ -79,10 +80,9 @@ export async function removeTotp(ports: FactorPorts, { user, caller }: FreshProo
 /** Moves every secret from the previous server secret to the current one, and gives their number. */
 export async function resealTotpSecrets(ports: Needs<"users" | "crypto">, isStopped: () => boolean): Promise<number> {
   let moved = 0;
-  for (let after: string | undefined = ""; after !== undefined && !isStopped();) {
-    const users: User[] = await ports.users.listById({ after, limit: 500 });
+  for await (const users of usersById(ports, { limit: 500 })) {
+    if (isStopped()) break;
     for (const user of users) if (await reseal(ports, user)) moved++;
-    after = users.at(-1)?.id;
   }
   return moved;
 }

@@ -1,3 +1,4 @@
+import { usersById } from "../../../application/accounts/users_by_id.ts";
 import { type AuditPorts, recordAudit } from "../../../application/audit/record_audit.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
 import type { User } from "../../../domain/accounts/user.ts";
@@ -22,11 +23,7 @@ export async function exportUsers(
   write: (users: readonly User[]) => Promise<void>,
   caller: Caller,
 ): Promise<number> {
-  for (let after: string | undefined = ""; after !== undefined;) {
-    const users: User[] = await ports.users.listById({ after, limit: PAGE_SIZE });
-    ports.sorter.add(users);
-    after = users[PAGE_SIZE - 1]?.id;
-  }
+  for await (const users of usersById(ports, { limit: PAGE_SIZE })) ports.sorter.add(users);
   let count = 0;
   let isWhole = false;
   try {

@@ -2,6 +2,7 @@ import type { Context } from "hono";
 import { count, limitBy } from "../../../../application/accounts/throttle.ts";
 import { issueTicket, readTicket } from "../../../../application/tickets/tickets.ts";
 import { type Caller, networkOf } from "../../../../domain/caller.ts";
+import { withParameters } from "../../../../domain/url.ts";
 import type { Services } from "../../routing/services.ts";
 import { Flash } from "./flash.ts";
 import { redirect } from "./html.ts";
@@ -41,7 +42,7 @@ export class RefusedPages {
       await count(ports, limitBy(networkOf(caller.address), "refused page", PAGES_PER_NETWORK));
       const payload = ports.crypto.seal(JSON.stringify(kept));
       const value = await issueTicket(ports, { purpose: "page", lifetimeMs: KEPT_MS, payload });
-      const response = redirect(`${url}${url.includes("?") ? "&" : "?"}refused=true`);
+      const response = redirect(withParameters(url, { refused: "true" }));
       return this.#flash.keep(c.req.raw, response, { key: keyOf(url, userId), value });
     } catch {
       return page;

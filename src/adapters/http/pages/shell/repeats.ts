@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import { findTokenSession } from "../../../../application/sessions/find_token_session.ts";
 import { networkOf } from "../../../../domain/caller.ts";
@@ -75,7 +76,7 @@ async function claim({ ports: { tickets, clock, crypto } }: Services, key: strin
     if (await tickets.add({ hash: key, purpose: "form", expiresAt, owner: null, payload: null })) return undefined;
     const saved = await tickets.find(`${key} reply`);
     if (saved) return clock.now() < saved.expiresAt ? JSON.parse(crypto.unseal(saved.payload as string)!) : undefined;
-    await new Promise((resolve) => setTimeout(resolve, pauseMs));
+    await sleep(pauseMs);
   }
 }
 

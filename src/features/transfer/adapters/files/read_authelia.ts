@@ -76,9 +76,10 @@ async function wholeText(chunks: AsyncIterable<string>): Promise<string> {
       `the YAML is over the limit of ${MAX_FILE_BYTES / 2 ** 20} MiB; split it, and import each part`,
     );
   }
-  const deep = text.split("\n").findIndex((line) => /^[ -]{257}/.test(line));
+  const lines = text.split("\n");
+  const deep = lines.findIndex((line) => /^[ -]{257}/.test(line));
   if (deep >= 0) throw new Unreadable(deep + 1, "the YAML is indented by more than the limit of 256 characters");
-  const nested = text.split("\n").findIndex((line) => /[[{]{257}/.test(line.replaceAll(" ", "")));
+  const nested = lines.findIndex((line) => /[[{]{257}/.test(line.replaceAll(" ", "")));
   if (nested >= 0) throw new Unreadable(nested + 1, "the YAML is nested deeper than the limit of 256 levels");
   return text;
 }
