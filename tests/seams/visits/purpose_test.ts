@@ -18,6 +18,23 @@ Deno.test("every form has a page at its own path, for a login or a reload to com
   assert.equal((await api.get("/account/login/")).headers.get("Location"), "/account/login");
 });
 
+Deno.test("a signup from an app goes straight on, unless it has to say that its link is not coming", async () => {
+  const { tab, apps: [app], signup, links } = await visiting();
+  async function signUp(username: string) {
+    const browser = tab();
+    await browser.open(app.url());
+    await browser.follow(/signup/);
+    await browser.send("/signup", { username, email: ADA, password: PASSWORD });
+    return browser;
+  }
+  assert.match((await signUp("ada")).page.url.href, AT_APP);
+  for (let other = 0; other < 4; other++) await signup(`other${other}`, ADA);
+  assert.equal((await links()).length, 5);
+  const browser = await signUp("late");
+  assert.deepEqual([/could not be mailed/.test(browser.page.text), await links()], [true, []]);
+  assert.match((await browser.logIn("late")).url.href, AT_APP);
+});
+
 Deno.test("a signup from an app ends at the app, though its link has died and the next is opened elsewhere", async () => {
   const { tab, apps: [app], links, clock } = await visiting({ email: "required" });
   const [first, second] = [tab(), tab()];

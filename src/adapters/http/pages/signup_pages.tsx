@@ -4,6 +4,7 @@ import { type Signup, signup, signupClosed } from "../../../application/accounts
 import { signupFaults } from "../../../application/accounts/signup_faults.ts";
 import { login } from "../../../application/login.ts";
 import { BatonError } from "../../../domain/errors.ts";
+import { isFromBrowser } from "../plumbing/browser.ts";
 import type { Route } from "../routing/route.ts";
 import { enter, homeUrl } from "./enter.tsx";
 import { field, page, submit } from "./page.tsx";
@@ -65,6 +66,8 @@ export function signupPages(services: PageServices): Route[] {
           if (ports.policy.emailRequired) return toLogin(isMailed ? "check_mail" : "not_mailed,log_in_for_mail");
           const given = caller.purpose?.returnTo;
           const isHome = (given ?? homeUrl(visit)).split("?")[0] === `${visit.base}/account`;
+          // The form has promised a link, and the destination cannot say that none is coming.
+          if (notice === "not_mailed" && !isHome && isFromBrowser(request)) return toLogin(notice);
           const returnTo = notice && isHome ? visit.link("", { notice }) : given;
           return enter(services, { request, visit: visit.with({ returnTo, confirmingId: undefined }), caller }, {
             work: (arrival) => login(ports, { username, password, ...arrival }),
