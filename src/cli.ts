@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { runCommandLine } from "./adapters/cli/command_line.ts";
 import type { CommandContext, Intent } from "./adapters/cli/context.ts";
 import { runAndExit, tell } from "./adapters/cli/exit.ts";
@@ -35,6 +36,7 @@ async function open(intent: Intent): Promise<CommandContext> {
   async function migrate(): Promise<number> {
     const version = await storage.database.migrate();
     await prepareKeys(ports);
+    while (!await ports.users.updateIndex()) await sleep(10);
     (await storage.warnings()).forEach(tell);
     return version;
   }

@@ -15,6 +15,7 @@ import { BackgroundWorker } from "./adapters/time/background_worker.ts";
 import { DeadlineError, withDeadline } from "./adapters/time/deadline.ts";
 import { untilSuccess } from "./adapters/time/until_success.ts";
 import { callbackSender, webhookSender } from "./adapters/webhooks/senders.ts";
+import { makeFirstAdmin } from "./application/accounts/first_admin.ts";
 import { followUpSender } from "./application/accounts/follow_up_sender.ts";
 import { keySets, portsFor } from "./application/keys/key_sets.ts";
 import { type KeyPorts, listKeys, prepareKeys } from "./application/keys/manage_keys.ts";
@@ -38,6 +39,8 @@ const FLUSH_MS = 25_000;
 export interface Composition extends Backend {
   features: readonly Feature[];
   outboxWorker: BackgroundWorker;
+  /** Makes what the settings declare, once. `checkReady` includes it. */
+  prepare(): Promise<void>;
   /** Works the outbox off for up to `timeoutMs`, waits for background reads, and closes the stores. */
   close(options?: { timeoutMs: number }): Promise<void>;
 }
@@ -124,6 +127,14 @@ export async function compose(
   for (const feature of features) outboxWorker.add(feature.senders?.(ports) ?? {});
   outboxWorker.add({ ...eventSenders(settings, clock), [FOLLOW_UP]: isCommand ? undefined : followUpSender(ports) });
 
+  const prepare = untilSuccess(async () => {
+    const { firstAdmin: username, firstAdminPassword: password } = settings;
+    if (username && password && await makeFirstAdmin(ports, { username, password })) {
+      logger.log("info", "made the first admin", { username });
+    }
+    for (const feature of features) await feature.prepare?.(ports, { settings, logger });
+  });
+
   const copies = [...allPublicKeys, revocations];
   // The route is public, so callers share a probe.
   let probing: Promise<unknown> | undefined;
@@ -141,9 +152,11 @@ export async function compose(
       withDeadline(outboxWorker.flush(), FLUSH_MS).catch((error: unknown) => {
         if (!(error instanceof DeadlineError)) throw error;
       }),
+    prepare,
     async checkReady() {
       await (probing ??= Promise.all([...copies.map((copy) => copy.ensureFresh()), stores.housekeeping.probe()])
         .finally(() => probing = undefined));
+      await prepare();
     },
     async close(options) {
       await outboxWorker.stop(options?.timeoutMs);

@@ -1,64 +1,74 @@
 import { type Baton, type BatonEnv, requirePermission } from "baton-auth";
 import { type Context, Hono } from "hono";
-import { HTTPException } from "hono/http-exception";
-import { BoardPage, type Post } from "./page.tsx";
+import { BoardPage, type Refusal } from "./page.tsx";
+import { PostError, Posts } from "./posts.ts";
 
 export const ROLES = { admin: ["*"], user: ["posts:read"] };
 
-/** A message board that admins write and users read. Posts live in memory. */
+/** A message board that admins write and users read, by JSON under /posts or in a browser. */
 export function createBoard(baton: Baton): Hono<BatonEnv> {
-  const posts = new Map<string, Post>();
-
-  function write(c: Context<BatonEnv>, text: unknown, id: string = crypto.randomUUID()): Post {
-    if (typeof text !== "string" || text.trim() === "" || text.length > 1000) {
-      throw new HTTPException(400, { message: "text must be 1 to 1000 characters" });
-    }
-    const post = { id, author: posts.get(id)?.author ?? c.var.user.username, text };
-    posts.set(id, post);
-    return post;
-  }
-
-  function existingId(c: Context): string {
-    const id = c.req.param("id") ?? "";
-    if (!posts.has(id)) throw new HTTPException(404, { message: "no such post" });
-    return id;
-  }
-
-  const app = new Hono<BatonEnv>();
-  app.route("/auth", baton.routes);
-  app.use(baton.authenticate({ redirectToLogin: true }));
-
-  app.get("/posts", requirePermission("posts:read"), (c) => c.json([...posts.values()]));
-  app.post("/posts", requirePermission("posts:write"), async (c) => c.json(write(c, await textOf(c)), 201));
-  app.put("/posts/:id", requirePermission("posts:edit"), async (c) => c.json(write(c, await textOf(c), existingId(c))));
-  app.delete("/posts/:id", requirePermission("posts:delete"), (c) => {
-    posts.delete(existingId(c));
-    return c.body(null, 204);
-  });
-
-  // The same for a browser, whose forms can only post.
-  app.get("/", requirePermission("posts:read"), (c) => {
-    c.header("Cache-Control", "no-store");
-    return c.html(`<!DOCTYPE html>${<BoardPage user={c.var.user} posts={[...posts.values()].reverse()} />}`);
-  });
-  app.post("/write", requirePermission("posts:write"), async (c) => {
-    write(c, await textOf(c));
-    return c.redirect("/", 303);
-  });
-  app.post("/edit/:id", requirePermission("posts:edit"), async (c) => {
-    write(c, await textOf(c), existingId(c));
-    return c.redirect("/", 303);
-  });
-  app.post("/delete/:id", requirePermission("posts:delete"), (c) => {
-    posts.delete(existingId(c));
-    return c.redirect("/", 303);
-  });
-  return app;
+  const posts = new Posts();
+  return new Hono<BatonEnv>()
+    .route("/auth", baton.routes)
+    .use(baton.authenticate({ redirectToLogin: true }))
+    .route("/posts", api(posts))
+    .route("/", pages(posts));
 }
 
-async function textOf({ req }: Context): Promise<unknown> {
-  const body: Promise<{ text?: unknown } | null> = req.header("Content-Type")?.includes("json")
-    ? req.json()
-    : req.parseBody();
-  return (await body.catch(() => null))?.text;
+function api(posts: Posts): Hono<BatonEnv> {
+  const textOf = async ({ req }: Context): Promise<unknown> => (await req.json().catch(() => null))?.text;
+  return new Hono<BatonEnv>()
+    .get("/", requirePermission("posts:read"), (c) => c.json(posts.list()))
+    .post(
+      "/",
+      requirePermission("posts:write"),
+      async (c) => c.json(posts.add(c.var.user.username, await textOf(c)), 201),
+    )
+    .put("/:id", requirePermission("posts:edit"), async (c) => c.json(posts.edit(c.req.param("id"), await textOf(c))))
+    .delete("/:id", requirePermission("posts:delete"), (c) => {
+      posts.delete(c.req.param("id"));
+      return c.body(null, 204);
+    })
+    .onError((error, c) => {
+      if (!(error instanceof PostError)) throw error;
+      return c.json({ error: error.message }, error.status);
+    });
+}
+
+function pages(posts: Posts): Hono<BatonEnv> {
+  function show(c: Context<BatonEnv>, refusal?: Refusal): Response | Promise<Response> {
+    const page = <BoardPage user={c.var.user} posts={posts.list().reverse()} refusal={refusal} />;
+    return c.html(`<!DOCTYPE html>${page}`, refusal?.error.status ?? 200, { "Cache-Control": "no-store" });
+  }
+
+  /** Redirects, so that a reload repeats nothing, or shows the board again with what was typed. */
+  async function submit(c: Context<BatonEnv>, work: (form: { text: string; id?: string }) => void): Promise<Response> {
+    const { text = "", id = "" } = await c.req.parseBody();
+    try {
+      work({ text: String(text), id: /^[\w-]{1,40}$/.exec(String(id))?.[0] });
+      return c.redirect("/", 303);
+    } catch (error) {
+      if (!(error instanceof PostError)) throw error;
+      return show(c, { error, text: String(text), postId: c.req.param("id") });
+    }
+  }
+
+  return new Hono<BatonEnv>()
+    .get("/", requirePermission("posts:read"), (c) => show(c))
+    .post(
+      "/write",
+      requirePermission("posts:write"),
+      (c) => submit(c, ({ text, id }) => posts.add(c.var.user.username, text, id)),
+    )
+    .post(
+      "/edit/:id",
+      requirePermission("posts:edit"),
+      (c) => submit(c, ({ text }) => posts.edit(c.req.param("id"), text)),
+    )
+    .post("/delete/:id", requirePermission("posts:delete"), (c) => {
+      // A second press finds it gone, which is what was wanted.
+      if (posts.list().some(({ id }) => id === c.req.param("id"))) posts.delete(c.req.param("id"));
+      return c.redirect("/", 303);
+    })
+    .on("GET", ["/write", "/edit/:id", "/delete/:id"], (c) => c.redirect("/", 303));
 }

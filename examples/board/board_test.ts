@@ -49,3 +49,19 @@ Deno.test("a reader stays in when the access token expires, and is out after a l
   await baton.logout(user);
   assert.equal((await send(user, "GET", "/posts")).status, 401);
 });
+
+Deno.test("a form that is sent twice posts once, and a refused one comes back as a page with its text", async () => {
+  const baton = await createTestBaton({ roles: ROLES });
+  const [app, { headers }] = [createBoard(baton), await baton.loginAs("ada", { roles: ["admin"] })];
+  const send = (path: string, form: Record<string, string>) =>
+    app.request(path, { method: "POST", headers, body: new URLSearchParams(form) });
+  for (const text of ["Hello", "Hello", "Another", "Another"]) {
+    assert.equal((await send("/write", { id: "one", text })).status, 303);
+  }
+  assert.equal((await (await app.request("/posts", { headers })).json()).length, 2);
+
+  for (const _ of [1, 2]) assert.equal((await send("/delete/one", {})).status, 303);
+  const late = await send("/edit/one", { text: "My <edit>" });
+  assert.equal(late.status, 404);
+  assert.match(await late.text(), /role="alert">That post has been deleted.*value="My &lt;edit&gt;"/s);
+});

@@ -1,15 +1,21 @@
 import type { BatonUser } from "baton-auth";
 import type { JSX } from "hono/jsx/jsx-runtime";
+import { MAX_LENGTH, type Post, type PostError } from "./posts.ts";
 
-export interface Post {
-  id: string;
-  author: string;
+/** A form that was not taken, and the post that it was about, if any. */
+export interface Refusal {
+  error: PostError;
   text: string;
+  postId?: string;
 }
 
 /** Hiding the forms is a courtesy; the routes do the checking. It borrows the look of Baton's pages. */
-export function BoardPage({ user, posts }: { user: BatonUser; posts: Post[] }): JSX.Element {
+export function BoardPage(
+  { user, posts, refusal }: { user: BatonUser; posts: Post[]; refusal?: Refusal },
+): JSX.Element {
   const isAdmin = user.roles.includes("admin");
+  // An edit of a post that is gone can still be posted anew.
+  const draft = posts.some(({ id }) => id === refusal?.postId) ? undefined : refusal?.text;
   return (
     <html lang="en">
       <head>
@@ -23,12 +29,13 @@ export function BoardPage({ user, posts }: { user: BatonUser; posts: Post[] }): 
         <header>
           <h1>Board</h1>
           <a href="/auth/account">{user.username}</a>
-          <form method="post" action="/auth/account/logout">
+          <form method="post" action="/auth/account/logout?return_to=/">
             <button type="submit">Log out</button>
           </form>
         </header>
         <main>
-          {isAdmin && <PostForm action="/write" label="New post" button="Post" />}
+          {refusal && <p class="banner bad" role="alert">{refusal.error.message}</p>}
+          {isAdmin && <PostForm action="/write" label="New post" button="Post" text={draft} />}
           {posts.length === 0 && <p class="muted">Nothing here yet. Admins can write the first post.</p>}
           {posts.map(({ id, author, text }) => (
             <article key={id} class="card stack">
@@ -37,9 +44,14 @@ export function BoardPage({ user, posts }: { user: BatonUser; posts: Post[] }): 
                 <p class="muted">{author}</p>
               </div>
               {isAdmin && (
-                <details>
+                <details open={id === refusal?.postId}>
                   <summary>Edit</summary>
-                  <PostForm action={`/edit/${id}`} label="Text" button="Save" text={text} />
+                  <PostForm
+                    action={`/edit/${id}`}
+                    label="Text"
+                    button="Save"
+                    text={id === refusal?.postId ? refusal.text : text}
+                  />
                   <form method="post" action={`/delete/${id}`}>
                     <button type="submit" class="danger">Delete</button>
                   </form>
@@ -47,26 +59,23 @@ export function BoardPage({ user, posts }: { user: BatonUser; posts: Post[] }): 
               )}
             </article>
           ))}
+          <p class="muted">The posts live in memory, and are gone when the server stops. The accounts stay.</p>
         </main>
       </body>
     </html>
   );
 }
 
-function PostForm(props: { action: string; label: string; button: string; text?: string }): JSX.Element {
+function PostForm(
+  { action, label, button, text }: { action: string; label: string; button: string; text?: string },
+): JSX.Element {
   return (
-    <form class="filters" method="post" action={props.action}>
+    <form class="filters" method="post" action={action}>
+      <input type="hidden" name="id" value={crypto.randomUUID()} />
       <div>
-        <input
-          name="text"
-          aria-label={props.label}
-          placeholder={props.label}
-          value={props.text}
-          maxlength={1000}
-          required
-        />
+        <input name="text" aria-label={label} placeholder={label} value={text} maxlength={MAX_LENGTH} required />
       </div>
-      <button type="submit" class="primary">{props.button}</button>
+      <button type="submit" class="primary">{button}</button>
     </form>
   );
 }

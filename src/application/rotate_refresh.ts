@@ -35,7 +35,7 @@ export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest)
   // "Log everyone out" replaces the key after it has changed the users, so a new key must not sign for an older read.
   const { keyId } = signer;
 
-  const found = await findTokenSession(ports, request.refreshToken, app?.clientId);
+  const found = await findTokenSession(ports, request.refreshToken, app?.id);
   if (found.status !== "found") throw refuse(ports, "invalid");
   const { session, generation } = found;
 

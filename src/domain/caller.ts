@@ -1,3 +1,5 @@
+import { BatonError } from "./errors.ts";
+
 /** Where a call comes from. */
 export interface Caller {
   /** In its canonical form, or null if the server does not tell. */
@@ -9,6 +11,9 @@ export interface Caller {
   readonly purpose?: LinkPurpose;
   /** For the audit trail; see `AuditEvent.actor`. */
   readonly actor: string | null;
+  readonly actorId?: string;
+  /** An If-Match header: the change is made only to a version that it names. */
+  readonly ifMatch?: string;
   /** Someone with the server's own settings, who may do what HTTP refuses, such as removing the last admin. */
   readonly operator: boolean;
 }
@@ -39,4 +44,13 @@ export function networkOf(address: string | null): string | null {
   const [head, tail = []] = address.split("::").map((half) => half.split(":").filter(Boolean));
   const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill("0"), ...tail];
   return `${groups.slice(0, 4).join(":")}::/64`;
+}
+
+/** RFC 9110 section 13.1.1. It looks only for the tag, since a proxy that compresses a reply adds to it. */
+export function demandMatch({ ifMatch }: Caller, tagOf: () => string): void {
+  if (ifMatch === undefined || ifMatch.trim() === "*" || ifMatch.includes(tagOf())) return;
+  throw new BatonError(
+    "changed_meanwhile",
+    "This has changed since you read it. Read it again, and send its new ETag.",
+  );
 }

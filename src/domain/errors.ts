@@ -29,6 +29,7 @@ export type ErrorCode =
   | "username_taken"
   | "client_name_taken"
   | "last_admin"
+  | "changed_meanwhile"
   | "too_large"
   | "uri_too_long"
   | "unsupported_media_type"

@@ -1,3 +1,5 @@
+import { BatonError, invalidRequest } from "./errors.ts";
+
 export interface PageRequest {
   /** The `nextCursor` of the page before. */
   cursor?: string;
@@ -13,4 +15,8 @@ export interface Page<Item> {
 export function pageOf<Item>(found: Item[], limit: number, cursorOf: (item: Item) => string): Page<Item> {
   const items = found.slice(0, limit);
   return { items, nextCursor: found.length > limit ? cursorOf(items[limit - 1]) : null };
+}
+
+export function badCursor(): BatonError {
+  return invalidRequest([{ field: "cursor", message: "must be the nextCursor of an earlier page" }]);
 }

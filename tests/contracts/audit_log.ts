@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import type { AuditEvent } from "../../src/domain/audit/event.ts";
+import { DAY } from "../support/instance.ts";
 import { atOnce, type Contract, unique } from "./fixtures.ts";
 
 export function anEvent(at: number, fields: Partial<AuditEvent> = {}): AuditEvent {
@@ -37,6 +38,28 @@ export const auditLog: Contract = {
     assert.deepEqual(await audit.list({ usernameKey, before: all[0].id, limit: 1 }), [all[1]]);
     assert.deepEqual(await audit.list({ usernameKey, type: "login", limit: 10 }), [all[0], all[2]]);
     assert.equal((await audit.list({ limit: 1 }))[0].username, null);
+  },
+
+  async "records are found by their user's id, by who acted and by time, and counted by day"({ audit }, clock) {
+    const [userId, actorId, actor, at] = [unique(), unique(), unique(), clock.now() + 4000 * DAY];
+    const events = [
+      anEvent(at, { userId, actor }),
+      anEvent(at + DAY, { userId, actor: "renamed", actorId, type: "login_failed" }),
+      anEvent(at + DAY, { actor, actorId: "a later namesake", type: "login_failed" }),
+      anEvent(at + DAY, { type: "logout" }),
+    ];
+    for (const event of events) await audit.append(event);
+    const found = async (query: object) =>
+      (await audit.list({ limit: 9, ...query })).map(({ id: _, ...event }) => event);
+    assert.deepEqual(await found({ userId }), [events[1], events[0]]);
+    assert.deepEqual(await found({ actors: [actorId, actor] }), [events[1], events[0]]);
+    assert.deepEqual(await found({ from: at, to: at }), [events[0]]);
+    assert.deepEqual(await found({ userId, from: at + 1 }), [events[1]]);
+    const day = Math.floor(at / DAY);
+    assert.deepEqual((await audit.countByDay(at)).sort((a, b) => a.day - b.day), [
+      { day, type: "login", count: 1 },
+      { day: day + 1, type: "login_failed", count: 2 },
+    ]);
   },
 
   async "racing appends are all kept, under different ids"({ audit }, clock) {

@@ -29,6 +29,15 @@ async function drain(outbox: OutboxStore) {
 }
 
 export const outboxStore: Contract = {
+  async "a message that has failed to reach a user is found by that user until it has gone"({ outbox }, clock) {
+    const [message, userId] = [aMessage(clock.now()), unique()];
+    await outbox.add([message, aMessage(clock.now())]);
+    await outbox.release(message.id, { dueAt: null, lastError: "550", userId });
+    assert.deepEqual(await outbox.failedFor(userId, 5), [{ ...message, dueAt: null, lastError: "550" }]);
+    await drain(outbox);
+    assert.deepEqual(await outbox.failedFor(userId, 5), []);
+  },
+
   async "racing claims share what is due, and a lease hides it until it runs out"({ outbox }, clock) {
     const now = clock.now();
     const due = Array.from({ length: 12 }, () => aMessage(now));

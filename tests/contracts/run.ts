@@ -15,10 +15,12 @@ import { revocationLog } from "./revocation_log.ts";
 import { sessionStore } from "./session_store.ts";
 import { throttleStore } from "./throttle_store.ts";
 import { ticketStore } from "./ticket_store.ts";
+import { userSearch } from "./user_search.ts";
 import { userStore } from "./user_store.ts";
 
 const CONTRACTS = {
   userStore,
+  userSearch,
   sessionStore,
   revocationLog,
   throttleStore,

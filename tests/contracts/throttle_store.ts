@@ -3,6 +3,16 @@ import { MINUTE } from "../support/instance.ts";
 import { atOnce, type Contract, unique } from "./fixtures.ts";
 
 export const throttleStore: Contract = {
+  async "looking at a counter tells whether it is full, and counts nothing"({ throttles }, clock) {
+    const quota = { key: unique(), limit: 2, windowMs: MINUTE };
+    for (const _ of [1, 2]) {
+      assert.deepEqual([await throttles.fullUntil(quota), await throttles.take(quota)], [null, null]);
+    }
+    assert.equal(await throttles.fullUntil(quota), clock.now() + MINUTE);
+    clock.advance(MINUTE);
+    assert.equal(await throttles.fullUntil(quota), null);
+  },
+
   async "of racing takes exactly the limit get through, and the rest learn when the window ends"({ throttles }, clock) {
     const quota = { key: unique(), limit: 10, windowMs: MINUTE };
     const results = await atOnce(30, () => throttles.take(quota));

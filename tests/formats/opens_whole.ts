@@ -43,6 +43,7 @@ export async function opensWhole(recording: Recording, redisUrl = "") {
   const { session, secret, recoveryCode, ticket } = recording.ada;
   const { email, name, claims, amr } = ok(await api.me(ok(await api.refresh(session))));
   assert.deepEqual([email, name, claims, amr], ["ada@example.com", "Ada", { tenant: 7 }, ["pwd", "otp", "mfa"]]);
+  assert.equal((await baton.stores.users.search({ text: "@example.com", limit: 9 })).items[0].name, "Ada");
   assert.match(await baton.link(), /^bt1\./);
   ok(await baton.finish(ticket, await baton.nextCode(secret)));
   ok(await baton.finish(await baton.ticket(email), recoveryCode));
@@ -63,4 +64,8 @@ export async function opensWhole(recording: Recording, redisUrl = "") {
   refused(await api.me(recording.orphan), 401, "token_revoked");
   refused(await api.refresh(recording.orphan), 401, "invalid_refresh_token");
   assert.equal((await baton.stores.users.findByKey("grace"))!.removals.count, 1);
+
+  if (!recording.docs) return;
+  const docs = appAt(api, recording.docs);
+  assert.equal(ok(await docs.userInfo(ok(await docs.refresh(recording.docs.tokens)))).sub, linkedId);
 }

@@ -22,6 +22,8 @@ export interface Recording {
   wiki?: { clientId: string; clientSecret: string; tokens: Record<string, string>; browser: string; linkedId: string };
   /** From version 4 on: a session whose passkey was removed just as the instance died. */
   orphan?: Tokens;
+  /** From version 5 on: an app with a chosen id, and its grant that outlives the browser. */
+  docs?: { clientId: string; clientSecret: string; tokens: Record<string, string> };
   sql: string[];
   rows: Record<string, Record<string, string | number | null>[]>;
   redis: string[][];

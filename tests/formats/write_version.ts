@@ -37,6 +37,13 @@ async function record(withRedis: boolean): Promise<Recording> {
     browser: visitor.cookies.get("baton_refresh")!,
     linkedId,
   };
+  const chosen = await addApp(baton, { name: "Docs", clientId: "docs" });
+  const docs = {
+    clientId: "docs",
+    clientSecret: chosen.clientSecret!,
+    tokens: await chosen.logIn(visitor, { scope: "openid offline_access" }),
+  };
+  await ports.users.updateIndex();
   await baton.flush();
   const passkey = await baton.addPasskey(await api.session("grace"));
   const [orphan, kept] = [ok(await baton.usePasskey(passkey)), ok(await baton.usePasskey(passkey))];
@@ -73,6 +80,7 @@ async function record(withRedis: boolean): Promise<Recording> {
     ada,
     wiki,
     orphan,
+    docs,
     sql,
     rows: Object.fromEntries(tables),
     redis: commands,

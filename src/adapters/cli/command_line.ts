@@ -1,6 +1,7 @@
 import { type Command, CommanderError } from "commander";
 import { UsageError } from "./failure.ts";
 import { printFailure } from "./output.ts";
+import { watchRepeats } from "./repeated_flags.ts";
 
 const VERSION_FLAGS = ["-V", "--version"];
 
@@ -10,6 +11,7 @@ export async function runCommandLine(program: Command, args: string[], version: 
   const command = words.reduce((parent, word) => parent.commands.find((one) => one.name() === word) ?? parent, program);
   if (offersVersion(command, words)) program.version(version);
   if (command.registeredArguments.length > 0) command.addHelpText("after", `\n${dashAdvice(command)}`);
+  watchRepeats(command);
   try {
     await program.parseAsync(args, { from: "user" });
   } catch (thrown) {

@@ -28,7 +28,7 @@ export function createProgram(host: Host, features: readonly FeatureCommands[]):
     }, { createsStore: true })
   );
   addServiceCommands(program, host);
-  const user = program.command("user").description("manage users");
+  const user = program.command("user").description("manage users; id:ID serves in place of a name");
   addUserCommands(user, run);
   const listed: SessionListing[] = [];
   addSessionCommands(program.command("session").description("see and end sessions"), run, listed);

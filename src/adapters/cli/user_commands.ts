@@ -1,5 +1,5 @@
-import type { Command } from "commander";
-import { createUser } from "../../application/accounts/create_user.ts";
+import { type Command, Option } from "commander";
+import { createAccount } from "../../application/accounts/create_user.ts";
 import { editUser } from "../../application/accounts/edit_profile.ts";
 import {
   deleteUser,
@@ -7,18 +7,21 @@ import {
   type RoleChange,
   setEnabled,
   setRoles,
+  unlock,
+  type UserListing,
   userNamed,
 } from "../../application/accounts/manage_users.ts";
 import { issueResetToken } from "../../application/accounts/password_reset.ts";
 import type { ProfileFields } from "../../application/accounts/vet_profile.ts";
+import { USER_STATES } from "../../application/ports/user_store.ts";
 import type { User } from "../../domain/accounts/user.ts";
-import type { PageRequest } from "../../domain/page.ts";
 import { parseClaims } from "../json/claims.ts";
 import { resetLinkView, usersView, type UserView, userView } from "../json/records.ts";
 import { CLI, type Run } from "./context.ts";
 import { collectList, pageRequest, withPaging } from "./options.ts";
 import { moreLines, type Output, shortTime, table } from "./output.ts";
 import { readPassword } from "./read_password.ts";
+import { strict } from "./repeated_flags.ts";
 
 type Details = Pick<ProfileFields, "email" | "name" | "claims"> & { verified?: boolean };
 
@@ -37,9 +40,17 @@ export function addUserCommands(user: Command, run: Run): void {
           throw new Error("--invite needs mail. Give this command BATON_SMTP_URL or BATON_MAIL_DIR too.");
         }
         const password = invite ? undefined : await readPassword();
-        return oneUser(
-          await createUser(ports, { ...fields, emailVerified: verified, username, password, caller: CLI }),
-        );
+        const made = await createAccount(ports, {
+          ...fields,
+          emailVerified: verified,
+          username,
+          password,
+          caller: CLI,
+        });
+        const notice = invite && !made.isMailed
+          ? "No invitation was mailed: that address has had too many."
+          : undefined;
+        return { ...oneUser(made.user), notice };
       }, { createsStore: true })
     );
 
@@ -53,18 +64,23 @@ export function addUserCommands(user: Command, run: Run): void {
     .action((name: string, { verified, ...fields }: Details & { username?: string }) =>
       run(async ({ ports }) =>
         oneUser(
-          await editUser(ports, await userNamed(ports, name), { ...fields, emailVerified: verified, caller: CLI }),
+          (await editUser(ports, await userNamed(ports, name), { ...fields, emailVerified: verified, caller: CLI }))
+            .user,
         )
       )
     );
 
-  withPaging(user.command("list").description("list users in the order of their names"))
+  withPaging(
+    user.command("list [text]").description("list users, or find them by username, name, address, @domain or id"),
+  )
+    .option("--role <role>", "only users with this role")
+    .addOption(new Option("--state <state>", "only these users").choices(USER_STATES))
     .option("--search <start>", "only names that start with this")
     .option("--id <id>", "only the user with this id")
     .option("--email <address>", "only users with this address")
-    .action((options: PageRequest & { search?: string; id?: string; email?: string }) =>
+    .action((q: string | undefined, options: UserListing) =>
       run(async ({ ports }) => {
-        const json = usersView(await listUsers(ports, { ...options, ...pageRequest(options) }));
+        const json = usersView(await listUsers(ports, { ...options, ...pageRequest(options), q }));
         return { json, lines: [...userTable(json.users), ...moreLines(json.nextCursor)] };
       })
     );
@@ -98,6 +114,13 @@ export function addUserCommands(user: Command, run: Run): void {
       )
     );
   }
+
+  strict(user.command("unlock <name>")).description("clear a user's failed logins").action((name: string) =>
+    run(async ({ ports }) => {
+      const json = userView(await unlock(ports, await userNamed(ports, name), CLI));
+      return { json, lines: [`Cleared the failed logins of ${json.username}.`] };
+    })
+  );
 
   user.command("delete <name>").description("delete a user and end their sessions").action((name: string) =>
     run(async ({ ports }) => {

@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { invalidRequest } from "../../domain/errors.ts";
+import { badCursor } from "../../domain/page.ts";
 import { textProblem } from "../../domain/text.ts";
 
 /** The leading letter keeps a cursor from looking like a flag; the rest needs no escaping in a URL or a shell. */
@@ -11,5 +11,5 @@ export function decodeCursor(encoded: string | undefined): string | undefined {
   if (!encoded) return undefined;
   const cursor = Buffer.from(encoded.slice(1), "base64url").toString();
   if (encodeCursor(cursor) === encoded && !textProblem(cursor)) return cursor;
-  throw invalidRequest([{ field: "cursor", message: "must be the nextCursor of an earlier page" }]);
+  throw badCursor();
 }

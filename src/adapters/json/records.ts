@@ -9,7 +9,7 @@ import { encodeCursor } from "./cursor.ts";
 
 export type UserView = Omit<ShownUser, "createdAt"> & { createdAt: string };
 export type SessionView = Pick<Session, "id" | "address" | "userAgent"> & { createdAt: string; lastUsedAt: string };
-export type AuditView = Omit<AuditRecord, "at"> & { at: string };
+export type AuditView = Omit<AuditRecord, "at" | "actorId"> & { at: string };
 
 export function userView(user: User): UserView {
   return { ...shownUser(user), createdAt: isoTime(user.createdAt) };
@@ -32,7 +32,7 @@ export function auditView(
   { items, nextCursor }: Page<AuditRecord>,
 ): { events: AuditView[]; nextCursor: string | null } {
   return {
-    events: items.map((record) => ({ ...record, at: isoTime(record.at) })),
+    events: items.map(({ actorId: _, ...record }) => ({ ...record, at: isoTime(record.at) })),
     nextCursor: encodeCursor(nextCursor),
   };
 }

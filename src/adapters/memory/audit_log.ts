@@ -1,4 +1,4 @@
-import type { AuditLog, AuditQuery } from "../../application/ports/audit_log.ts";
+import type { AuditLog, AuditQuery, DailyCount } from "../../application/ports/audit_log.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
 import type { AuditEvent, AuditRecord } from "../../domain/audit/event.ts";
 
@@ -13,12 +13,25 @@ export class MemoryAuditLog implements AuditLog {
     return Promise.resolve();
   }
 
-  list({ usernameKey: key, type, before = Infinity, limit }: AuditQuery): Promise<AuditRecord[]> {
+  list(query: AuditQuery): Promise<AuditRecord[]> {
+    const { usernameKey: key, userId, actors, type, from = 0, to = Infinity, before = Infinity, limit } = query;
     const matching = this.#records.filter((record) =>
-      record.id < before && (type === undefined || record.type === type) &&
+      record.id < before && record.at >= from && record.at <= to && (type ?? record.type) === record.type &&
+      (userId ?? record.userId) === record.userId &&
+      (!actors || actors.includes(record.actorId ?? record.actor ?? "")) &&
       (key === undefined || (record.username !== null && usernameKey(record.username) === key))
     );
     return Promise.resolve(matching.reverse().slice(0, limit));
+  }
+
+  countByDay(from: number): Promise<DailyCount[]> {
+    const counts = new Map<string, DailyCount>();
+    for (const { at, type } of this.#records) {
+      if (at < from || (type !== "login" && type !== "login_failed" && type !== "token_reused")) continue;
+      const day = Math.floor(at / 86_400_000);
+      counts.set(day + type, { day, type, count: (counts.get(day + type)?.count ?? 0) + 1 });
+    }
+    return Promise.resolve([...counts.values()]);
   }
 
   sweep(before: number): void {

@@ -1,9 +1,10 @@
-import type { Backlog, OutboxStore, Queue } from "../../application/ports/outbox_store.ts";
+import type { Backlog, OutboxStore, Outcome, Queue } from "../../application/ports/outbox_store.ts";
 import { FOLLOW_UP } from "../../domain/outbox/follow_up.ts";
 import { KEEP_FAILED_MS, type Message } from "../../domain/outbox/message.ts";
 
 export class MemoryOutboxStore implements OutboxStore {
   readonly #byId = new Map<string, Message>();
+  readonly #userIds = new Map<string, string | undefined>();
 
   add(messages: readonly Message[]): Promise<void> {
     for (const message of messages) this.#byId.set(message.id, message);
@@ -31,6 +32,7 @@ export class MemoryOutboxStore implements OutboxStore {
 
   remove(id: string): Promise<void> {
     this.#byId.delete(id);
+    this.#userIds.delete(id);
     return Promise.resolve();
   }
 
@@ -38,8 +40,13 @@ export class MemoryOutboxStore implements OutboxStore {
     return this.#update(id, progress);
   }
 
-  release(id: string, outcome: Pick<Message, "dueAt" | "lastError">): Promise<void> {
+  release(id: string, { userId, ...outcome }: Outcome): Promise<void> {
+    this.#userIds.set(id, userId);
     return this.#update(id, outcome);
+  }
+
+  failedFor(userId: string, limit: number): Promise<Message[]> {
+    return Promise.resolve(this.#all().filter(({ id }) => this.#userIds.get(id) === userId).reverse().slice(0, limit));
   }
 
   retryAll(now: number, finalKinds: readonly string[] = []): Promise<number> {

@@ -18,6 +18,11 @@ export class MemoryThrottleStore implements ThrottleStore {
     return Promise.resolve(null);
   }
 
+  fullUntil({ key, limit }: Omit<Quota, "windowMs">): Promise<number | null> {
+    const { count = 0, endsAt = 0 } = this.#counters.get(key) ?? {};
+    return Promise.resolve(count >= limit && endsAt > this.#clock.now() ? endsAt : null);
+  }
+
   giveBack(key: string): Promise<void> {
     const counter = this.#counters.get(key);
     if (counter && --counter.count === 0) this.#counters.delete(key);

@@ -1,8 +1,16 @@
 import type { OutboxStore } from "../../application/ports/outbox_store.ts";
-import type { UserQuery, UserStore, WriteCondition } from "../../application/ports/user_store.ts";
+import type {
+  FoundUsers,
+  UserQuery,
+  UserSearch,
+  UserStore,
+  WriteCondition,
+} from "../../application/ports/user_store.ts";
 import { isSameEmail } from "../../domain/accounts/email.ts";
 import { emailTaken, type User, usernameTaken } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
+import { pageOf } from "../../domain/page.ts";
+import { fittingTerms, passesFilter, patternsOf } from "../search/matching.ts";
 
 export class MemoryUserStore implements UserStore {
   readonly #byId = new Map<string, User>();
@@ -57,6 +65,22 @@ export class MemoryUserStore implements UserStore {
     const entries = [...this.#idByKey].filter(([key]) => key.startsWith(prefix) && key > after)
       .sort(([a], [b]) => a < b ? -1 : 1).slice(0, limit);
     return Promise.resolve(entries.flatMap(([, id]) => this.#byId.get(id) ?? []));
+  }
+
+  async search({ text, cursor = "", limit, ...filter }: UserSearch): Promise<FoundUsers> {
+    const patterns = patternsOf(text);
+    const found = (await this.list({ prefix: "", after: cursor, limit: Infinity })).filter((user) =>
+      passesFilter(user, filter) && patterns.some((pattern) => fittingTerms(user, pattern).length > 0)
+    );
+    return { ...pageOf(found, limit, ({ username }) => usernameKey(username)), isComplete: true };
+  }
+
+  updateIndex(): Promise<boolean> {
+    return Promise.resolve(true);
+  }
+
+  count(): Promise<number> {
+    return Promise.resolve(this.#byId.size);
   }
 
   listById({ after, limit }: { after: string; limit: number }): Promise<User[]> {

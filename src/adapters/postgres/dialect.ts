@@ -9,6 +9,10 @@ export const POSTGRES: Dialect = {
   name: "postgres",
   serialKey: "bigint generated always as identity primary key",
   sortedText: 'text collate "C"',
+  byCodePoint: 'collate "C"',
+  domainOf: (column) => `split_part(${column}, '@', 2)`,
+  // By way of text: the driver would encode a JSON parameter a second time.
+  elementsOf: (json) => sql`jsonb_array_elements(${json}::text::jsonb)`,
   // A rotation that finds room in its page writes no index entry.
   keyedTable: "with (fillfactor = 80)",
   nowMs: sql`cast(date_part('epoch', clock_timestamp()) * 1000 as bigint)`,

@@ -13,6 +13,8 @@ const TAKE = script(`
     return stored[2]
   end`);
 
+const READ = script(`return redis.call('HMGET', KEYS[1], 'hits', 'ends')`);
+
 const GIVE_BACK = script(`if redis.call('HINCRBY', KEYS[1], 'hits', -1) <= 0 then redis.call('DEL', KEYS[1]) end`);
 
 export class RedisThrottleStore implements ThrottleStore {
@@ -31,6 +33,11 @@ export class RedisThrottleStore implements ThrottleStore {
     const args = [now, now + windowMs, windowMs, limit].map(String);
     const fullUntil = await this.#redis.run<string | null>(TAKE, this.#prefix + key, args);
     return fullUntil === null ? null : Number(fullUntil);
+  }
+
+  async fullUntil({ key, limit }: Omit<Quota, "windowMs">): Promise<number | null> {
+    const [hits, endsAt] = (await this.#redis.run<(string | null)[]>(READ, this.#prefix + key)).map(Number);
+    return hits >= limit && endsAt > this.#clock.now() ? endsAt : null;
   }
 
   async giveBack(key: string): Promise<void> {

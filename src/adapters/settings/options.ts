@@ -55,6 +55,10 @@ export interface SettingOptions extends Callbacks {
   email?: "optional" | "required";
   requireMfa?: "off" | "admins" | "all";
   providers?: Readonly<Record<string, ProviderOptions>>;
+  /** By client id, with the fields of `POST /admin/clients`. */
+  apps?: Readonly<Record<string, object>>;
+  firstAdmin?: string;
+  firstAdminPassword?: string;
   smtpUrl?: string;
   mailFrom?: string;
   mailDir?: string;

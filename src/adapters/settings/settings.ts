@@ -90,6 +90,9 @@ function* conflicts(
   if (given.has("webhookUrl") && !given.has("webhookSecret")) {
     yield "BATON_WEBHOOK_SECRET is required with BATON_WEBHOOK_URL; make one with: echo whsec_$(openssl rand -base64 32)";
   }
+  if (given.has("firstAdmin") !== given.has("firstAdminPassword")) {
+    yield "BATON_FIRST_ADMIN and BATON_FIRST_ADMIN_PASSWORD go together. Set both, or neither.";
+  }
   if (settings.adminKey && settings.adminKey === settings.serviceKey) {
     yield "BATON_ADMIN_KEY must differ from BATON_SERVICE_KEY, which every verifier holds.";
   }

@@ -13,6 +13,7 @@ import {
   matching,
   oneOf,
   origin,
+  parseObject,
   type Parser,
   publicUrl,
   roleLabels,
@@ -103,6 +104,14 @@ export const SETTINGS = {
   email: setting("BATON_EMAIL", oneOf(["optional", "required"]), "optional"),
   requireMfa: setting("BATON_REQUIRE_MFA", oneOf(["off", "admins", "all"]), "off"),
   providers: orFile(setting("BATON_PROVIDERS", providerList, "{}")),
+  apps: orFile(
+    optional(
+      "BATON_APPS",
+      (text) => parseObject(text, 'a JSON object such as {"wiki":{"clientSecret":"...","redirectUris":["..."]}}'),
+    ),
+  ),
+  firstAdmin: optional("BATON_FIRST_ADMIN", String),
+  firstAdminPassword: orFile(optional("BATON_FIRST_ADMIN_PASSWORD", String)),
   smtpUrl: orFile(optional("BATON_SMTP_URL", smtpUrl)),
   mailFrom: optional("BATON_MAIL_FROM", sender),
   mailDir: optional("BATON_MAIL_DIR", String),

@@ -4,7 +4,7 @@ import { SETTINGS } from "./table.ts";
 /** Where an application finds Baton, and what Kubernetes sets in every pod for a Service named baton or baton-*. */
 const NOT_FOR_BATON = /^BATON_(URL|(\w+_)?(SERVICE_(HOST|PORT\w*)|PORT_\d+_(TCP|UDP)\w*))$/;
 
-/** One line for each `BATON_` variable that is no setting, with the nearest one that is. */
+/** One line for each `BATON_` variable that is no setting, with the nearest one that is, if that is near. */
 export async function unknownNameWarnings(environment: Environment): Promise<string[]> {
   const known = Object.values(SETTINGS).flatMap(({ variable, allowsFile }) =>
     allowsFile ? [variable, `${variable}_FILE`] : [variable]
@@ -20,9 +20,13 @@ export async function unknownNameWarnings(environment: Environment): Promise<str
     const name = given.replace(/\W.*/s, "");
     const distance = (candidate: string): number => leven(stem(name), stem(candidate));
     const nearest = known.reduce((best, candidate) => distance(candidate) < distance(best) ? candidate : best);
-    return name === given
-      ? `${name} is not a setting, and is ignored. The nearest is ${nearest}.`
-      : `A name that starts with ${name} is not a setting, and is ignored. Write it as ${nearest}=value.`;
+    const isNear = distance(nearest) <= (stem(name).length > 11 ? 3 : stem(name).length > 4 ? 2 : 1);
+    if (name !== given) {
+      return `A name that starts with ${name} is not a setting, and is ignored. Write it as ${
+        isNear ? nearest : "NAME"
+      }=value.`;
+    }
+    return `${name} is not a setting, and is ignored.${isNear ? ` The nearest is ${nearest}.` : ""}`;
   });
 }
 

@@ -21,6 +21,12 @@ export interface Dialect {
   serialKey: string;
   /** Text that sorts by code point, so that a range of an index is a prefix search. */
   sortedText: string;
+  /** Follows an expression of other text, to the same end. */
+  byCodePoint: string;
+  /** What follows the `@` in a column of addresses. */
+  domainOf(column: string): string;
+  /** A table with a row for each element of a JSON list, in the column `value`. */
+  elementsOf(json: string): Sql;
   /** Follows the column list of a table that is read by its text primary key. */
   keyedTable: string;
   /** The database's own clock, in whole milliseconds since the epoch. */

@@ -12,7 +12,8 @@ export interface Migration {
  * Schema version N is the first N entries. A released entry never changes; add a new one. Every table starts with
  * `baton_`, so the database can be shared with an application. Times are milliseconds since the epoch.
  */
-export function migrations({ serialKey, sortedText, keyedTable }: Dialect): Migration[] {
+export function migrations(dialect: Dialect): Migration[] {
+  const { name, serialKey, sortedText, byCodePoint, domainOf, keyedTable } = dialect;
   return [{
     adds: "users, sessions, keys and the audit trail",
     oldestVersion: 1,
@@ -173,6 +174,44 @@ export function migrations({ serialKey, sortedText, keyedTable }: Dialect): Migr
       `alter table baton_outbox add column receiver text not null default ''`,
       `create index baton_outbox_by_receiver on baton_outbox (kind, receiver, due_at)`,
       `create index baton_users_by_punycode on baton_users (verified_email_key) where verified_email_key like '%xn--%'`,
+    ],
+  }, {
+    adds: "the search for users, chosen client ids, and who acted by id",
+    oldestVersion: 4,
+    // The columns come last: from then on Postgres holds back reads as well as writes.
+    statements: [
+      // Each `term` is a user's name from one of its words on.
+      `create table baton_user_names (
+        term ${sortedText} not null,
+        user_id ${sortedText} not null references baton_users (id) on delete cascade,
+        primary key (term, user_id)
+      ) ${name === "sqlite" ? keyedTable : ""}`,
+      `create index baton_user_names_by_user on baton_user_names (user_id)`,
+      // user_search.ts repeats these expressions to the letter, which is what makes a planner use them.
+      ...name === "sqlite" ? [] : [
+        `create index baton_users_by_email_start on baton_users ((email_key ${byCodePoint})) where email_key is not null`,
+      ],
+      `create index baton_users_by_domain on baton_users
+        ((${domainOf("email_key")} ${byCodePoint}), username_key) where email_key is not null`,
+      `create index baton_users_with_roles_by_name on baton_users (username_key, roles) where roles <> '["user"]'`,
+      `create index baton_users_disabled on baton_users (username_key) where enabled = 0`,
+      `create index baton_users_invited on baton_users (username_key)
+        where password_hash = '' and connections is null and coalesce(profile, '') not like '%"passkeys":[{%'`,
+      `create index baton_users_without_factor on baton_users (username_key)
+        where coalesce(profile, '') not like '%"factors":{%"totp":{%' and coalesce(profile, '') not like '%"passkeys":[{%'`,
+      `create index baton_audit_by_user_id on baton_audit (user_id, id) where user_id is not null`,
+      `create index baton_audit_by_day on baton_audit (at, type) where type in ('login', 'login_failed', 'token_reused')`,
+      `alter table baton_audit add column actor_id text`,
+      `create index baton_audit_by_actor on baton_audit ((coalesce(actor_id, actor)), id)`,
+      // The revision at which `baton_user_names` was last right. Any release's write makes it fall behind.
+      `alter table baton_users add column indexed_revision bigint`,
+      `create index baton_users_unindexed on baton_users (revision)
+        where coalesce(indexed_revision, case when profile like '%"name":%' then -1 else revision end) <> revision`,
+      // Set by a try that fails.
+      `alter table baton_outbox add column user_id text`,
+      `create index baton_outbox_by_user on baton_outbox (user_id) where user_id is not null`,
+      `alter table baton_clients add column client_id text`,
+      `create unique index baton_clients_by_client_id on baton_clients ((coalesce(client_id, id)))`,
     ],
   }];
 }

@@ -1,5 +1,5 @@
 import sql, { join, raw, type Sql } from "sql-template-tag";
-import type { Backlog, OutboxStore, Queue } from "../../application/ports/outbox_store.ts";
+import type { Backlog, OutboxStore, Outcome, Queue } from "../../application/ports/outbox_store.ts";
 import type { Message } from "../../domain/outbox/message.ts";
 import type { Database, Surroundings } from "./database.ts";
 
@@ -75,10 +75,18 @@ export class SqlOutboxStore implements OutboxStore {
     );
   }
 
-  async release(id: string, { dueAt, lastError }: Pick<Message, "dueAt" | "lastError">): Promise<void> {
+  async release(id: string, { dueAt, lastError, userId }: Outcome): Promise<void> {
     await this.#database.write(
-      sql`update baton_outbox set due_at = ${dueAt}, last_error = ${lastError} where id = ${id}`,
+      sql`update baton_outbox set due_at = ${dueAt}, last_error = ${lastError}, user_id = ${userId ?? null}
+        where id = ${id}`,
     );
+  }
+
+  async failedFor(userId: string, limit: number): Promise<Message[]> {
+    const rows = await this.#database.read<Message>(
+      sql`select ${COLUMNS} from baton_outbox where user_id = ${userId} order by created_at desc limit ${limit}`,
+    );
+    return rows.map((row) => ({ ...row }));
   }
 
   async retryAll(now: number, finalKinds: readonly string[] = []): Promise<number> {

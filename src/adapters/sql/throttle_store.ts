@@ -16,10 +16,8 @@ export class SqlThrottleStore implements ThrottleStore {
     const { key, limit, windowMs } = quota;
     const now = this.#clock.now();
     // Looked at first, so that a flood of refused attempts costs no writes.
-    const [full] = await this.#database.read<{ ends_at: number }>(
-      sql`select ends_at from baton_throttles where id = ${key} and hits >= ${limit} and ends_at > ${now}`,
-    );
-    if (full) return full.ends_at;
+    const full = await this.fullUntil(quota);
+    if (full !== null) return full;
     const counted = await this.#database.write(
       sql`insert into baton_throttles as t (id, hits, ends_at) values (${key}, 1, ${now + windowMs})
         on conflict (id) do update set
@@ -28,6 +26,13 @@ export class SqlThrottleStore implements ThrottleStore {
         where t.hits < ${limit} or t.ends_at <= ${now} returning id`,
     );
     return counted.length === 1 ? null : this.take(quota);
+  }
+
+  async fullUntil({ key, limit }: Omit<Quota, "windowMs">): Promise<number | null> {
+    const [full] = await this.#database.read<{ ends_at: number }>(
+      sql`select ends_at from baton_throttles where id = ${key} and hits >= ${limit} and ends_at > ${this.#clock.now()}`,
+    );
+    return full?.ends_at ?? null;
   }
 
   async giveBack(key: string): Promise<void> {

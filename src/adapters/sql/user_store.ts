@@ -1,12 +1,20 @@
 import sql, { empty, join, type Sql } from "sql-template-tag";
-import type { UserQuery, UserStore, WriteCondition } from "../../application/ports/user_store.ts";
+import type {
+  FoundUsers,
+  UserQuery,
+  UserSearch,
+  UserStore,
+  WriteCondition,
+} from "../../application/ports/user_store.ts";
 import { emailTaken, type User, usernameTaken } from "../../domain/accounts/user.ts";
 import { describeError } from "../log/logger.ts";
 import { batchById } from "./batch.ts";
 import type { Database } from "./database.ts";
 import { storedEmailKeys } from "./email_keys.ts";
+import { indexNames } from "./name_index.ts";
 import { withMessages } from "./outbox_store.ts";
 import { derivedColumns, SELECT_USERS, toUser, USER_COLUMNS, type UserRow, userValues } from "./user_rows.ts";
+import { searchByIndex } from "./user_search.ts";
 
 export class SqlUserStore implements UserStore {
   readonly #database: Database;
@@ -66,6 +74,7 @@ export class SqlUserStore implements UserStore {
   async raiseVersions(ids: readonly string[]): Promise<void> {
     await this.#database.write(
       sql`update baton_users set security_version = security_version + 1, revision = revision + 1,
+        indexed_revision = indexed_revision + 1,
         reset_token_hash = null, reset_expires_at = null where id ${this.#database.dialect.isAnyOf(ids)}`,
     );
   }
@@ -76,6 +85,22 @@ export class SqlUserStore implements UserStore {
     return this.#select(
       sql`where username_key ${start} and username_key < ${`${prefix}\u{10FFFF}`} order by username_key limit ${limit}`,
     );
+  }
+
+  search(query: UserSearch): Promise<FoundUsers> {
+    return searchByIndex(this.#database, query);
+  }
+
+  updateIndex(): Promise<boolean> {
+    return indexNames(this.#database);
+  }
+
+  async count(): Promise<number> {
+    const [{ count }] = await this.#database.read<{ count: number }>(
+      sql`select (select count(*) from baton_users) - (select count(*) from baton_imports i
+        cross join baton_users u where u.import_id = i.id) as count`,
+    );
+    return count;
   }
 
   listById({ after, limit }: { after: string; limit: number }): Promise<User[]> {

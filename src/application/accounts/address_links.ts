@@ -1,7 +1,7 @@
 import type { AddressLink } from "../../domain/accounts/changes.ts";
 import { isSameEmail } from "../../domain/accounts/email.ts";
 import type { User } from "../../domain/accounts/user.ts";
-import type { Caller } from "../../domain/caller.ts";
+import type { AdminCaller, Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
 import type { Ticket } from "../../domain/tickets/ticket.ts";
 import { enqueue, type QueuePorts } from "../outbox/queue.ts";
@@ -13,6 +13,12 @@ import { isInvitee, type WayInPorts } from "./ways_in.ts";
 export interface LinkPayload {
   email: string;
   emailVersion: number;
+}
+
+/** A user after a write, and whether a link is on its way. None is with no address, or past the limits on mail. */
+export interface Mailed {
+  user: User;
+  isMailed: boolean;
 }
 
 /** Whether a link that was sent to this address still has something to do. */
@@ -36,16 +42,21 @@ export function unverifiedAddress({ pendingEmail, email, emailVerified }: User):
 }
 
 /**
- * Makes a write that mails a link to verify `to`, and takes the link off the count again if the write is refused. Fails
+ * Makes a write that mails a link to `to`, and takes the link off the count again if the write is refused. Fails
  * with `rate_limited` if no mail can go, so that no one is told of a mail that is then dropped.
  */
 export async function withLink<Result>(
   { notifier }: Needs<"notifier">,
-  { user, to, caller }: { user: Pick<User, "id">; to: string | null; caller: Caller },
+  { user, to, type = "verify", caller }: {
+    user: Pick<User, "id">;
+    to: string | null;
+    type?: AddressLink["type"];
+    caller: Caller;
+  },
   write: (link: AddressLink | undefined) => Promise<Result>,
 ): Promise<Result> {
   if (!notifier || to === null) return write(undefined);
-  const link = { type: "verify", to, isCounted: true } as const;
+  const link = { type, to, isCounted: true };
   const refund = await notifier.count({ ...link, userId: user.id }, caller).catch((error: unknown) => {
     throw new NoMoreMail(onlyLimit(error));
   });
@@ -82,4 +93,9 @@ export class NoMoreMail extends BatonError {
   constructor({ retryAfterSeconds }: BatonError) {
     super("rate_limited", `Too many mails. Try again in ${retryAfterSeconds} seconds.`, { retryAfterSeconds });
   }
+}
+
+/** An admin's mail is limited by its recipient alone, so that a whole team can be invited from one desk. */
+export function fromAnywhere(caller: AdminCaller): Caller {
+  return { ...caller, address: null };
 }

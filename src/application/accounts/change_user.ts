@@ -1,8 +1,8 @@
 import { adminRoles } from "../../domain/accounts/authorization.ts";
 import { type Change, CHANGES } from "../../domain/accounts/changes.ts";
 import { EMPTY_PROFILE, tokenBytes, tokenSizeProblem } from "../../domain/accounts/profile.ts";
-import type { User } from "../../domain/accounts/user.ts";
-import type { Caller } from "../../domain/caller.ts";
+import { shownUser, type User } from "../../domain/accounts/user.ts";
+import { type Caller, demandMatch } from "../../domain/caller.ts";
 import { BatonError, invalidRequest } from "../../domain/errors.ts";
 import type { FollowUp } from "../../domain/outbox/follow_up.ts";
 import type { Message } from "../../domain/outbox/message.ts";
@@ -36,6 +36,7 @@ export interface Edit {
  */
 export async function changeUser(ports: ChangePorts, user: User, { caller, decide }: Edit): Promise<User> {
   return await write(ports, user, async (current) => {
+    demandMatch(caller, () => userTag(ports, current));
     const change = decide(current);
     const { next, followUp } = consequences(ports, current, { change, caller });
     const condition = caller.operator ? {} : await keepAnAdmin(ports, current, next);
@@ -56,6 +57,7 @@ export async function removeUser(
   { caller, vet }: { caller: Caller; vet?: (current: User) => void },
 ): Promise<void> {
   await write(ports, user, async (current) => {
+    demandMatch(caller, () => userTag(ports, current));
     vet?.(current);
     const change = { kind: CHANGES.deleted, set: { enabled: false, endSessions: true } };
     const { next, followUp } = consequences(ports, current, { change, caller, isDeletion: true });
@@ -96,6 +98,11 @@ async function write(ports: ChangePorts, user: User, prepare: (current: User) =>
   return next;
 }
 
+/** Changes with what an admin can see of a user, and so not with each login. */
+export function userTag({ crypto }: Needs<"crypto">, user: User): string {
+  return crypto.digest(JSON.stringify(shownUser(user)));
+}
+
 /** A user who is already too large, because BATON_ROLES has grown, may still be changed in other ways. */
 export function vetTokenSize({ policy }: Needs<"policy">, user: User, before?: User): void {
   const bytes = tokenBytes(user, policy.roles);
@@ -109,7 +116,7 @@ export function vetTokenSize({ policy }: Needs<"policy">, user: User, before?: U
 }
 
 /** Names an admin who must outlast the write, so that two admins cannot remove each other at once. */
-async function keepAnAdmin({ users, policy }: ChangePorts, before: User, after: User): Promise<WriteCondition> {
+export async function keepAnAdmin({ users, policy }: ChangePorts, before: User, after: User): Promise<WriteCondition> {
   const roles = adminRoles(policy.roles);
   const isAdmin = (user: User): boolean => user.enabled && user.roles.some((role) => roles.includes(role));
   if (!isAdmin(before) || isAdmin(after)) return {};
@@ -118,6 +125,12 @@ async function keepAnAdmin({ users, policy }: ChangePorts, before: User, after: 
   return { witness };
 }
 
+export class NoSuchUser extends BatonError {
+  constructor() {
+    super("not_found", "No user has that name or id. Check the spelling.");
+  }
+}
+
 export function noSuchUser(): BatonError {
-  return new BatonError("not_found", "No user has that name. Check the spelling.");
+  return new NoSuchUser();
 }

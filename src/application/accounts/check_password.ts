@@ -1,4 +1,4 @@
-import { accountDisabled, invalidCredentials, type User } from "../../domain/accounts/user.ts";
+import { accountDisabled, invalidCredentials, NO_PASSWORD, type User } from "../../domain/accounts/user.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { LivePorts } from "../sessions/live_sessions.ts";
@@ -19,7 +19,11 @@ export async function checkPassword(ports: PasswordPorts, guess: Guess): Promise
     throw error;
   });
   if (!user) {
-    const detail = guess.user ? "wrong password" : "unknown name";
+    const detail = !guess.user
+      ? "unknown name"
+      : guess.user.passwordHash === NO_PASSWORD
+      ? "no password"
+      : "wrong password";
     await recordAudit(ports, "login_failed", { caller, user: guess.user, detail });
     throw invalidCredentials();
   }

@@ -5,23 +5,17 @@ import { type User, usernameTaken } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { hasCode } from "../../domain/errors.ts";
-import { withLinkIfAllowed } from "./address_links.ts";
+import { type Mailed, withLinkIfAllowed } from "./address_links.ts";
 import { type ChangePorts, changeUser } from "./change_user.ts";
 import { checkPassword, type PasswordPorts } from "./check_password.ts";
 import { profileEdit } from "./edit_profile.ts";
-
-/** `isMailed` is false with no address, or past the limits on mail. */
-export interface SignedUp {
-  user: User;
-  isMailed: boolean;
-}
 
 /** An account that cannot log in for a mistyped address gets the right one by signing up again, with its password. */
 export async function correctEmail(
   ports: PasswordPorts & ChangePorts,
   { username, email }: Pick<User, "username" | "email">,
   { password, resends, caller }: { password: string; resends?: boolean; caller: Caller },
-): Promise<SignedUp | null> {
+): Promise<Mailed | null> {
   const waiting = ports.policy.emailRequired ? await ports.users.findByKey(usernameKey(username)) : null;
   if (!waiting?.mustVerifyEmail || hasFactor(waiting.factors) || !email) return null;
   if (isSameEmail(waiting.email, email) && !resends) return null;

@@ -9,10 +9,10 @@ import { auditEvent, type AuditPorts } from "../audit/record_audit.ts";
 import { finishNow, plan } from "../outbox/follow_ups.ts";
 import { eventMessages, type QueuePorts } from "../outbox/queue.ts";
 import type { Needs } from "../ports/ports.ts";
-import { withLinkIfAllowed } from "./address_links.ts";
+import { fromAnywhere, type Mailed, withLinkIfAllowed } from "./address_links.ts";
 import { type ChangePorts, vetTokenSize } from "./change_user.ts";
 import type { PasswordPorts } from "./check_password.ts";
-import { correctEmail, type SignedUp } from "./correct_email.ts";
+import { correctEmail } from "./correct_email.ts";
 import { demandFreeAddress } from "./find_user.ts";
 import { countSignup } from "./throttle.ts";
 import { vetPassword, type VetPorts } from "./vet_password.ts";
@@ -37,7 +37,7 @@ export interface NewAccount
 }
 
 /** A visitor makes their own account. Whether the address is someone else's shows only to whoever reads its mail. */
-export async function signup(ports: CreatePorts & PasswordPorts & ChangePorts, request: Signup): Promise<SignedUp> {
+export async function signup(ports: CreatePorts & PasswordPorts & ChangePorts, request: Signup): Promise<Mailed> {
   if (!ports.policy.signupOpen) throw signupClosed();
   const { username, password, email, name, caller } = request;
   const draft = await draftUser(ports, { username, password, email, name, caller });
@@ -56,15 +56,25 @@ export async function signup(ports: CreatePorts & PasswordPorts & ChangePorts, r
 
 /** An admin or operator makes an account, whether or not signup is open. */
 export async function createUser(ports: CreatePorts, account: NewAccount): Promise<User> {
+  return (await createAccount(ports, account)).user;
+}
+
+/** The same, and whether a link was mailed. */
+export async function createAccount(ports: CreatePorts, account: NewAccount): Promise<Mailed> {
   const user = await draftUser(ports, account);
   const { password, caller } = account;
   if (user.emailVerified || password === undefined) {
     await demandFreeAddress(ports, user, { isInvitation: !user.emailVerified });
   }
-  const type = password === undefined ? "invite" : !user.emailVerified && "verify";
-  const link: AddressLink | undefined = type && user.email && ports.notifier ? { type, to: user.email } : undefined;
-  const invitedAt = link?.type === "invite" ? user.createdAt : null;
-  return register(ports, { ...user, invitedAt }, { password, link, caller });
+  const type = password === undefined ? "invite" : "verify";
+  const to = type === "verify" && user.emailVerified ? null : user.email;
+  return withLinkIfAllowed(ports, { user, to, type, caller: fromAnywhere(caller) }, async (link) => {
+    const invitedAt = link?.type === "invite" ? user.createdAt : null;
+    return {
+      user: await register(ports, { ...user, invitedAt }, { password, link, caller }),
+      isMailed: link !== undefined,
+    };
+  });
 }
 
 /** The roles without repeats, if one user may hold them all. */

@@ -1,7 +1,9 @@
 import { type Change, type ChangeKind, CHANGES } from "../../domain/accounts/changes.ts";
 import { isSameEmail } from "../../domain/accounts/email.ts";
 import type { User, UserChange } from "../../domain/accounts/user.ts";
+import { differences } from "../../domain/audit/differences.ts";
 import type { AdminCaller } from "../../domain/caller.ts";
+import { fromAnywhere, type Mailed, withLinkIfAllowed } from "./address_links.ts";
 import { type ChangePorts, changeUser } from "./change_user.ts";
 import { demandFreeAddress } from "./find_user.ts";
 import { emailRequired, type ProfileFields, vetProfile } from "./vet_profile.ts";
@@ -12,41 +14,57 @@ export async function editUser(
   ports: ChangePorts,
   user: User,
   { caller, ...given }: ProfileFields & { caller: AdminCaller },
-): Promise<User> {
+): Promise<Mailed> {
   const fields = vetProfile({ ...given, username: unlessKept(given.username, user) });
   if (fields.email && !isSameEmail(fields.email, user.email) && isInvitee(ports, user)) {
     await demandFreeAddress(ports, { id: user.id, email: fields.email }, { isInvitation: true });
   }
-  return await changeUser(ports, user, {
-    caller,
-    decide(current) {
-      const { email = current.email } = fields;
-      const isKept = isSameEmail(email, current.email);
-      const { emailVerified = isKept && current.emailVerified } = fields;
-      if (email === null && (emailVerified || (current.mustVerifyEmail && ports.policy.emailRequired))) {
-        throw emailRequired();
-      }
-      const pendingEmail = isKept || email === current.email ? current.pendingEmail : null;
-      const set = {
-        ...fields,
-        emailVerified,
-        pendingEmail,
-        mustVerifyEmail: current.mustVerifyEmail && !emailVerified,
-      };
-      const type = isInvitee(ports, current) ? "invite" : "verify";
-      const link = email !== null && !emailVerified && !isKept ? { type, to: email } as const : undefined;
-      return { ...profileEdit(current, set, isKept ? CHANGES.profileEdited : CHANGES.addressReplaced), link };
-    },
-  });
+  const type = isInvitee(ports, user) ? "invite" : "verify";
+  const isNew = fields.email && !isSameEmail(fields.email, user.email);
+  const to = isNew && (type === "invite" || !fields.emailVerified) && user.enabled ? fields.email ?? null : null;
+
+  return await withLinkIfAllowed(ports, { user, to, type, caller: fromAnywhere(caller) }, async (link) => ({
+    isMailed: link !== undefined,
+    user: await changeUser(ports, user, {
+      caller,
+      decide(current) {
+        const { email = current.email } = fields;
+        const isKept = isSameEmail(email, current.email);
+        const { emailVerified = isKept && current.emailVerified } = fields;
+        if (email === null && (emailVerified || (current.mustVerifyEmail && ports.policy.emailRequired))) {
+          throw emailRequired();
+        }
+        const pendingEmail = isKept || email === current.email ? current.pendingEmail : null;
+        const set = {
+          ...fields,
+          emailVerified,
+          pendingEmail,
+          mustVerifyEmail: current.mustVerifyEmail && !emailVerified,
+        };
+        const kind = isKept ? CHANGES.profileEdited : CHANGES.addressReplaced;
+        return {
+          ...profileEdit(current, set, kind),
+          link: link && { ...link, type: isInvitee(ports, current) ? type : "verify" },
+        };
+      },
+    }),
+  }));
 }
 
-/** Names the fields that it changes, for the audit trail. One that changes none is not recorded. */
+/** Says what it changes, for the audit trail. One that changes nothing is not recorded. */
 export function profileEdit(user: User, set: UserChange, kind: ChangeKind): Change {
   const after = { ...user, ...set };
-  const fields = (["email", "emailVerified", "pendingEmail", "name", "claims"] as const)
-    .filter((field) => JSON.stringify(user[field]) !== JSON.stringify(after[field]));
-  const renaming = user.username === after.username ? [] : [`${user.username} -> ${after.username}`];
-  const detail = [...renaming, ...fields].join(", ");
+  const fieldsOf = ({ email, emailVerified, pendingEmail, name }: User): object => ({
+    email,
+    emailVerified,
+    pendingEmail,
+    name,
+  });
+  const detail = [
+    ...user.username === after.username ? [] : [`${user.username} -> ${after.username}`],
+    ...differences(fieldsOf(user), fieldsOf(after)),
+    ...differences(user.claims, after.claims, "claims."),
+  ].join(", ");
   return { kind: detail ? kind : CHANGES.bookkeeping, set, detail };
 }
 

@@ -1,24 +1,53 @@
-import { CHANGES } from "../../domain/accounts/changes.ts";
+import { type Change, CHANGES } from "../../domain/accounts/changes.ts";
 import { isSameEmail } from "../../domain/accounts/email.ts";
-import type { User } from "../../domain/accounts/user.ts";
+import { isUnaccepted, type User } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
 import type { AdminCaller } from "../../domain/caller.ts";
+import { invalidRequest } from "../../domain/errors.ts";
 import { type Page, pageOf, type PageRequest } from "../../domain/page.ts";
 import type { Needs } from "../ports/ports.ts";
+import type { FoundUsers, UserFilter, UserSearch } from "../ports/user_store.ts";
 import { type ChangePorts, changeUser, noSuchUser, removeUser } from "./change_user.ts";
 import { vetRoles } from "./create_user.ts";
 
-export async function userNamed({ users }: Needs<"users">, username: string): Promise<User> {
-  const user = await users.findByKey(usernameKey(username));
-  if (!user) throw noSuchUser();
-  return user;
+/** An admin may name a user as `id:` and their id. No username has a colon. */
+export function idIn(name: string): string | undefined {
+  return name.startsWith("id:") ? name.slice(3) : undefined;
 }
 
-/** Search is by the start of the name, which an index answers at any number of users. */
-export async function listUsers(
-  { users }: Needs<"users">,
-  { search = "", id, email, cursor = "", limit }: PageRequest & { search?: string; id?: string; email?: string },
-): Promise<Page<User>> {
+export function findUser({ users }: Needs<"users">, name: string): Promise<User | null> {
+  const id = idIn(name);
+  return id === undefined ? users.findByKey(usernameKey(name)) : users.findById(id);
+}
+
+export async function userNamed(ports: Needs<"users">, name: string): Promise<User> {
+  return await findUser(ports, name) ?? Promise.reject(noSuchUser());
+}
+
+/** One box for an id and for all that `UserSearch` finds. */
+export async function searchUsers({ users }: Needs<"users">, query: UserSearch): Promise<FoundUsers> {
+  const text = query.text.trim();
+  const [found, byId] = await Promise.all([users.search(query), text ? users.findById(idIn(text) ?? text) : null]);
+  if (!byId || query.role || query.state) return found;
+  return { ...found, items: [...query.cursor ? [] : [byId], ...found.items.filter(({ id }) => id !== byId.id)] };
+}
+
+export interface UserListing extends PageRequest, UserFilter {
+  q?: string;
+  /** The start of the username. */
+  search?: string;
+  id?: string;
+  email?: string;
+}
+
+export async function listUsers(ports: Needs<"users">, listing: UserListing): Promise<Page<User>> {
+  const { users } = ports;
+  const { q = "", role, state, search = "", id, email, cursor = "", limit } = listing;
+  if (q || role || state) {
+    const field = (["search", "id", "email"] as const).find((name) => listing[name]);
+    if (field) throw invalidRequest([{ field, message: "cannot go with q, role or state" }]);
+    return searchUsers(ports, { text: q, role: role || undefined, state, cursor, limit });
+  }
   if (id !== undefined || email !== undefined) {
     const found = id === undefined ? await users.findByEmail(email ?? "", limit) : [await users.findById(id)];
     const items = found.filter((user) => user !== null).filter((user) =>
@@ -44,28 +73,47 @@ export async function setRoles(
   user: User,
   { roles: given, add = [], remove = [], caller }: RoleChange & { caller: AdminCaller },
 ): Promise<User> {
+  const isSpared = await sparing(ports, user);
   return await changeUser(ports, user, {
     caller,
-    decide({ roles: had }) {
-      const roles = vetRoles([...given ?? had, ...add].filter((role) => !remove.includes(role)), ports.policy.roles);
+    decide(current) {
+      const had = current.roles;
+      const roles = [...new Set([...given ?? had, ...add])].filter((role) => !remove.includes(role));
+      // One that is no longer configured may stay.
+      vetRoles(roles.filter((role) => ports.policy.roles.has(role) || !had.includes(role)), ports.policy.roles);
       return {
         kind: CHANGES.rolesSet,
-        set: { roles, endSessions: had.some((role) => !roles.includes(role)) },
+        set: { roles, endSessions: had.some((role) => !roles.includes(role)) && !isSpared(current) },
         detail: `${had.join(", ") || "none"} -> ${roles.join(", ") || "none"}`,
       };
     },
   });
 }
 
-export function setEnabled(
+export async function setEnabled(
   ports: ChangePorts,
   user: User,
   { enabled, caller }: { enabled: boolean; caller: AdminCaller },
 ): Promise<User> {
-  const change = enabled
-    ? { kind: CHANGES.enabled, set: { enabled } }
-    : { kind: CHANGES.disabled, set: { enabled, passwordReset: null, endSessions: true } };
-  return changeUser(ports, user, { caller, decide: () => change });
+  const isSpared = await sparing(ports, user);
+  return await changeUser(ports, user, {
+    caller,
+    decide: (current) => ({
+      kind: enabled ? CHANGES.enabled : CHANGES.disabled,
+      set: { enabled, ...!enabled && !isSpared(current) && { passwordReset: null, endSessions: true } },
+    }),
+  });
+}
+
+/** Someone who has yet to accept has no session to end, and a new security version would only kill the invitation. */
+async function sparing({ sessions }: ChangePorts, user: User): Promise<(current: User) => boolean> {
+  const isIdle = isUnaccepted(user) && (await sessions.listByUser(user.id)).length === 0;
+  return (current) => isIdle && isUnaccepted(current);
+}
+
+export function unlock(ports: ChangePorts, user: User, caller: AdminCaller): Promise<User> {
+  const decide = ({ unlockCount }: User): Change => ({ kind: CHANGES.unlocked, set: { unlockCount: unlockCount + 1 } });
+  return changeUser(ports, user, { caller, decide });
 }
 
 export function deleteUser(ports: ChangePorts, user: User, caller: AdminCaller): Promise<void> {

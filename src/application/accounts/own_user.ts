@@ -1,4 +1,10 @@
-import { ADMIN_PERMISSION, demandPermission, privilegesOf } from "../../domain/accounts/authorization.ts";
+import {
+  ADMIN_PERMISSION,
+  demandPermission,
+  type Privileges,
+  privilegesOf,
+  seesAdminPages,
+} from "../../domain/accounts/authorization.ts";
 import { proofVersion, type User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
@@ -20,10 +26,17 @@ export async function ownUser({ users }: Needs<"users">, principal: Pick<Princip
 }
 
 /** Asks the user store as well as the token, so that even a removal that crashed half-way holds here. */
-export async function demandAdmin(ports: Needs<"users" | "policy">, principal: Principal): Promise<User> {
-  demandPermission(principal, ADMIN_PERMISSION);
+export async function demandAdmin(
+  ports: Needs<"users" | "policy">,
+  principal: Principal,
+  { onlyReads }: { onlyReads: boolean },
+): Promise<User> {
+  function demand(privileges: Privileges): void {
+    if (!onlyReads || !seesAdminPages(privileges)) demandPermission(privileges, ADMIN_PERMISSION);
+  }
+  demand(principal);
   const admin = await ownUser(ports, principal);
-  demandPermission(privilegesOf(admin.roles, ports.policy.roles), ADMIN_PERMISSION);
+  demand(privilegesOf(admin.roles, ports.policy.roles));
   return admin;
 }
 

@@ -1,5 +1,5 @@
 import { CHANGES } from "../../domain/accounts/changes.ts";
-import type { User } from "../../domain/accounts/user.ts";
+import { isUnaccepted, type User } from "../../domain/accounts/user.ts";
 import type { AdminCaller, Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
 import { Unfinished } from "../../domain/outbox/follow_up.ts";
@@ -86,8 +86,12 @@ export async function hasReset(ports: TicketPorts, token: string): Promise<boole
 async function adminsLink({ users, crypto, clock }: TicketPorts, token: string): Promise<ResetLink | null> {
   const userId = FORMAT.exec(token)?.[1];
   const user = userId === undefined ? null : await users.findById(userId);
-  const holds = ({ passwordReset: reset }: User): boolean =>
-    reset !== null && clock.now() < reset.expiresAt && reset.tokenHash === crypto.digest(token);
+  function holds(current: User): boolean {
+    const reset = current.passwordReset;
+    // Disabling leaves an invitee's link in place, for when they are enabled again.
+    return reset !== null && clock.now() < reset.expiresAt && reset.tokenHash === crypto.digest(token) &&
+      (current.enabled || !isUnaccepted(current));
+  }
   return user && { user, holds, verifiesEmail: false };
 }
 

@@ -36,18 +36,49 @@ export interface Attempt {
 
 /** Counts a guess as failed before it is checked, so that parallel guesses cannot slip through. */
 export function countGuess(ports: ThrottlePorts & LivePorts, attempt: Attempt): Promise<Refund> {
-  const account = usernameKey(attempt.username);
   // The lowest, or one user's reset would give them new guesses at another's password.
   const unlocks = Math.min(...[attempt.user, ...attempt.others ?? []].map((user) => user?.unlockCount ?? 0));
-  const round = unlocks > 0 ? `${unlocks} ` : "";
   const network = networkOf(attempt.caller.address);
   const isExempt = (): Promise<boolean> => looksLikeOwner(ports, attempt);
+  const [anywhere, ...fromNetwork] = accountLimits(attempt.username, { unlocks, networks: [network] });
   return count(ports, [
     ...limitBy(network, "guess", FAILURES_PER_NETWORK).map((limit) => ({ ...limit, isExempt })),
-    ...limitBy(network, `${round}guess at ${account} from`, FAILURES_PER_ACCOUNT_AND_NETWORK),
+    ...fromNetwork,
     ...limitBy(attempt.sessionId, "confirmation", FAILURES_PER_SESSION),
-    { subject: `${round}account ${account}`, limit: FAILURES_PER_ACCOUNT, isExempt },
+    { ...anywhere, isExempt },
   ]);
+}
+
+function accountLimits(name: string, { unlocks, networks }: { unlocks: number; networks: (string | null)[] }): Limit[] {
+  const [round, account] = [unlocks > 0 ? `${unlocks} ` : "", usernameKey(name)];
+  return [
+    { subject: `${round}account ${account}`, limit: FAILURES_PER_ACCOUNT },
+    ...networks.flatMap((one) => limitBy(one, `${round}guess at ${account} from`, FAILURES_PER_ACCOUNT_AND_NETWORK)),
+  ];
+}
+
+/** When the user's password is next taken from every network, if it is not now. The audit trail knows the networks. */
+export async function lockedUntil(ports: ThrottlePorts & Needs<"audit">, user: User): Promise<number | null> {
+  const from = ports.clock.now() - WINDOW_MS;
+  const failures = await ports.audit.list({
+    userId: user.id,
+    type: "login_failed",
+    from,
+    limit: 2 * FAILURES_PER_ACCOUNT,
+  });
+  if (failures.length === 0 || !ports.policy.rateLimit) return null;
+  const terms = {
+    unlocks: user.unlockCount,
+    networks: [...new Set(failures.map(({ address }) => networkOf(address)))],
+  };
+  const limits = [user.username, ...user.email ? [user.email] : []].flatMap((name) => accountLimits(name, terms));
+  const ends = await Promise.all(limits.map((one) => ports.throttles.fullUntil({ ...one, key: keyOf(ports, one) })));
+  return Math.max(...ends.map(Number)) || null;
+}
+
+/** A MAC, because people type passwords into the name field. */
+function keyOf({ crypto }: Needs<"crypto">, { subject }: Pick<Limit, "subject">): string {
+  return crypto.mac(`throttle ${subject}`).slice(0, 22);
 }
 
 export function countSignup(ports: ThrottlePorts, caller: Caller): Promise<Refund> {
@@ -72,8 +103,7 @@ export async function count({ throttles, crypto, clock, policy }: ThrottlePorts,
   const taken: string[] = [];
   const refund: Refund = async () => void await Promise.all(taken.map((key) => throttles.giveBack(key)));
   for (const { subject, limit, windowMs = WINDOW_MS, isExempt } of policy.rateLimit ? limits : []) {
-    // Keyed by a MAC, because people type passwords into the name field.
-    const key = crypto.mac(`throttle ${subject}`).slice(0, 22);
+    const key = keyOf({ crypto }, { subject });
     const fullUntil = await throttles.take({ key, limit, windowMs });
     if (fullUntil === null) taken.push(key);
     else if (!await isExempt?.()) {

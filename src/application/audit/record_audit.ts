@@ -24,10 +24,14 @@ export function auditEvent<FeatureType extends string = never>(
   happening: Happening,
 ): AuditEvent {
   const { caller, user } = happening;
+  const { actor, actorId } = !caller.actor && happening.bySelf && user
+    ? { actor: user.username, actorId: user.id }
+    : caller;
   return {
     at: clock.now(),
     type,
-    actor: caller.actor ?? (happening.bySelf && user ? user.username : null),
+    actor,
+    ...actorId && { actorId },
     address: caller.address,
     userId: user?.id ?? null,
     username: user?.username ?? null,

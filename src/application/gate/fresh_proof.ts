@@ -8,6 +8,7 @@ import { type NewProof, PASSWORD_ALONE } from "../../domain/gate/proof.ts";
 import { mfaRefusal } from "../../domain/sessions/access_token.ts";
 import type { FreshProof } from "../accounts/authority.ts";
 import { checkPassword, type PasswordPorts } from "../accounts/check_password.ts";
+import { idIn } from "../accounts/manage_users.ts";
 import { type OwnRequest, ownSession, ownUser } from "../accounts/own_user.ts";
 import type { Needs } from "../ports/ports.ts";
 
@@ -73,7 +74,7 @@ export async function demandAdminProof(
   admin: User,
   { targetName = "", ...request }: OwnRequest & { targetName?: string },
 ): Promise<AdminCaller> {
-  const isOwn = usernameKey(targetName) === usernameKey(admin.username);
+  const isOwn = idIn(targetName) === admin.id || usernameKey(targetName) === usernameKey(admin.username);
   if (hasFactor(admin.factors) && (isOwn || mfaRefusal(request.principal))) await demandFreshProof(ports, request);
   return request.caller as AdminCaller;
 }

@@ -71,6 +71,7 @@ export async function completeLogin(
 
 /** Sends the link again or, past the limits on mail, says how soon it could. */
 async function unverifiedRefusal(ports: GatePorts, user: User, caller: Caller): Promise<BatonError> {
+  await recordAudit(ports, "login_failed", { caller, user, detail: "address not confirmed" });
   const limit = await resendLink(ports, user, caller).catch(onlyLimit);
   return new BatonError(
     "email_unverified",

@@ -20,6 +20,7 @@ export interface Sender {
   retryAfterMs?: number;
   /** One that was given up could do harm later, and is not sent again even on request. */
   staysGivenUp?: boolean;
+  /** An error that has a `userId` is shown on the admins' page about that user. */
   send(payload: never, message: Message): Promise<void>;
 }
 
@@ -53,7 +54,7 @@ export async function deliver(
       lastError: escapeControls(error instanceof Error ? error.message : String(error)).slice(0, 300),
     };
     monitor.deliveryFailed({ ...message, ...outcome });
-    await outbox.release(message.id, outcome);
+    await outbox.release(message.id, { ...outcome, userId: (error as { userId?: string } | null)?.userId });
     return false;
   }
   await outbox.remove(message.id);

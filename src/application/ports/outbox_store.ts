@@ -9,6 +9,8 @@ export interface Backlog {
 /** The messages of one kind for one receiver. */
 export type Queue = Pick<Message, "kind" | "receiver">;
 
+export type Outcome = Pick<Message, "dueAt" | "lastError"> & { userId?: string };
+
 /** Every method fails with `unavailable`. */
 export interface OutboxStore {
   add(messages: readonly Message[]): Promise<void>;
@@ -20,7 +22,9 @@ export interface OutboxStore {
   /** For long work: stores how far it has got, and extends its lease. */
   renew(id: string, progress: Pick<Message, "sealedPayload" | "dueAt">): Promise<void>;
   /** Ends a try that failed. A `dueAt` of null gives the message up. */
-  release(id: string, outcome: Pick<Message, "dueAt" | "lastError">): Promise<void>;
+  release(id: string, outcome: Outcome): Promise<void>;
+  /** Those whose last try failed to reach this user, the newest first. */
+  failedFor(userId: string, limit: number): Promise<Message[]>;
   /** Makes every message that has failed so far due now, with its three days anew, and gives their number. Of the `finalKinds`, those that were given up stay so. */
   retryAll(now: number, finalKinds?: readonly MessageKind[]): Promise<number>;
   /** The oldest first. */

@@ -9,6 +9,8 @@ export interface Quota {
 export interface ThrottleStore {
   /** Atomic: counts one and gives null, or, at the limit, counts nothing and gives the time when the window ends. */
   take(quota: Quota): Promise<number | null>;
+  /** What `take` would give, with nothing counted. */
+  fullUntil(quota: Omit<Quota, "windowMs">): Promise<number | null>;
   /** Undoes one `take`. A counter at zero takes no space. */
   giveBack(key: string): Promise<void>;
 }

@@ -1,5 +1,6 @@
 import type { User } from "../../domain/accounts/user.ts";
 import type { Message } from "../../domain/outbox/message.ts";
+import type { Page, PageRequest } from "../../domain/page.ts";
 
 export interface UserQuery {
   /** The start of a `usernameKey`. */
@@ -8,6 +9,20 @@ export interface UserQuery {
   after: string;
   limit: number;
 }
+
+export const USER_STATES = ["invited", "disabled", "no_factor"] as const;
+export type UserState = typeof USER_STATES[number];
+
+export interface UserFilter {
+  role?: string;
+  state?: UserState;
+}
+
+/** `text` is the start of a username, of an address or of a word of a name, or `@` and the start of a domain. */
+export type UserSearch = UserFilter & PageRequest & { text: string };
+
+/** `isComplete` is false while names are still being indexed, as after an upgrade. */
+export type FoundUsers = Page<User> & { isComplete: boolean };
 
 export interface WriteCondition {
   /** Another user who must still be at this revision, judged in the same atomic step. */
@@ -35,6 +50,10 @@ export interface UserStore {
   raiseVersions(ids: readonly string[]): Promise<void>;
   /** In the order of `usernameKey`. */
   list(query: UserQuery): Promise<User[]>;
+  search(query: UserSearch): Promise<FoundUsers>;
+  /** Takes one step towards a complete search. True once it is there. */
+  updateIndex(): Promise<boolean>;
+  count(): Promise<number>;
   /** In the order of their ids, for going through everyone: a rename meanwhile can neither hide nor repeat a user. */
   listById(page: { after: string; limit: number }): Promise<User[]>;
   /** Any enabled user but `exceptId` who has one of the roles. */

@@ -10,7 +10,7 @@ export type TokenSession =
 
 /**
  * The session that issued a refresh token, spent or not. A session id is no secret; only the MAC is proof. An app's
- * token is found only with that app's `clientId`, and Baton's own only without one.
+ * token is found only with the id that its grant names, and Baton's own only without one.
  */
 export async function findTokenSession(
   { sessions, crypto }: FindPorts,

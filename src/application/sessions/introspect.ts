@@ -1,5 +1,5 @@
 import type { User } from "../../domain/accounts/user.ts";
-import type { AccessClaims } from "../../domain/sessions/access_token.ts";
+import { type AccessClaims, CLIENT_ID } from "../../domain/sessions/access_token.ts";
 import { isLive, type Session, sessionExpiry } from "../../domain/sessions/session.ts";
 import type { Needs } from "../ports/ports.ts";
 import { checkAccessToken, type CheckPorts } from "./check_access_token.ts";
@@ -9,7 +9,7 @@ import type { PresentingApp } from "./issue_tokens.ts";
 export type Introspection =
   | { kind: "inactive" }
   | { kind: "access"; claims: AccessClaims }
-  | { kind: "refresh"; session: Session; user: User; expiresAt: number };
+  | { kind: "refresh"; session: Session; user: User; clientId: string; expiresAt: number };
 
 /**
  * Tells whether a token of either kind is good, and changes nothing: asking about a spent token is not reuse. An app
@@ -18,12 +18,12 @@ export type Introspection =
 export async function introspect(
   ports: CheckPorts & FindPorts & Needs<"users" | "policy">,
   token: string,
-  app?: Pick<PresentingApp, "clientId" | "admits">,
+  app?: Omit<PresentingApp, "issue">,
 ): Promise<Introspection> {
   const check = await checkAccessToken(ports, token, app && (({ principal }) => principal.clientId === app.clientId));
   if (check.status === "valid") return { kind: "access", claims: check.claims };
 
-  const found = await findTokenSession(ports, token, app?.clientId);
+  const found = await findTokenSession(ports, token, app?.id);
   if (found.status !== "found" || found.generation < found.session.generation) return { kind: "inactive" };
   const { session } = found;
   const { revocations, policy, clock } = ports;
@@ -31,5 +31,11 @@ export async function introspect(
   const user = revocations.has(session.id) ? null : await ports.users.findById(session.userId);
   if (!user || !isLive(session, user, { now: clock.now(), policy })) return { kind: "inactive" };
   if (app && !await app.admits(session, user)) return { kind: "inactive" };
-  return { kind: "refresh", session, user, expiresAt: sessionExpiry(session, policy) };
+  return {
+    kind: "refresh",
+    session,
+    user,
+    clientId: app?.clientId ?? CLIENT_ID,
+    expiresAt: sessionExpiry(session, policy),
+  };
 }

@@ -33,6 +33,9 @@ export async function issueTokens(
 }
 
 export interface PresentingApp {
+  /** As its grants have it. */
+  id: string;
+  /** As its tokens have it. */
   clientId: string;
   /** Whether what the app was granted still holds. */
   admits(session: Session, user: User): Promise<boolean>;

@@ -4,6 +4,8 @@ import { byteLength } from "../text.ts";
 
 export const DEFAULT_ROLE = "user";
 export const ADMIN_PERMISSION = "baton:admin";
+/** To see what an admin sees, and change nothing. */
+const READ_PERMISSION = "baton:read";
 
 /** What a 4 KB cookie has left for roles and permissions beside the longest name, id, issuer and signature. */
 const MAX_PRIVILEGE_BYTES = 1024;
@@ -35,6 +37,10 @@ export function permissionRefusal(privileges: Privileges, permission: string): B
 export function demandPermission(privileges: Privileges, permission: string): void {
   const refusal = permissionRefusal(privileges, permission);
   if (refusal) throw refusal;
+}
+
+export function seesAdminPages({ permissions }: Privileges): boolean {
+  return permits(permissions, ADMIN_PERMISSION) || permits(permissions, READ_PERMISSION);
 }
 
 export function adminRoles(table: RoleTable): string[] {

@@ -19,6 +19,7 @@ export const CHANGES = {
   rolesSet: { audit: "roles_changed" },
   enabled: { audit: "user_enabled" },
   disabled: { audit: "user_disabled" },
+  unlocked: { audit: "user_unlocked" },
   deleted: { audit: "user_deleted", notice: "account_deleted" },
   passwordChanged: { audit: "password_changed", notice: "password_changed" },
   passwordRemoved: { audit: "password_changed", detail: "removed", notice: "password_removed" },

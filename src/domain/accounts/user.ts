@@ -76,6 +76,12 @@ export function proofVersion({ factors, removals }: User): number {
   return factors.version + removals.count;
 }
 
+/** The account has never had a way to log in, as with an invitation that is still open. */
+export function isUnaccepted(user: User): boolean {
+  return user.passwordHash === NO_PASSWORD && proofVersion(user) === 0 && Object.keys(user.connections).length === 0 &&
+    user.factors.passkeys.length === 0;
+}
+
 /** A user as admins and applications see them. Fields are picked by name, so a hash cannot slip in. */
 export type ShownUser =
   & Pick<User, "id" | "username" | "roles" | "enabled" | "createdAt">

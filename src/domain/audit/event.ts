@@ -9,6 +9,7 @@ export const AUDIT_TYPES = [
   "user_updated",
   "user_disabled",
   "user_enabled",
+  "user_unlocked",
   "user_deleted",
   "roles_changed",
   "password_changed",
@@ -26,6 +27,8 @@ export interface AuditEvent {
   readonly type: string;
   /** A username, `(cli)`, `(system)`, `(admin key)` or `(app)`; null for someone who is not logged in. */
   readonly actor: string | null;
+  /** If the actor is a user. Absent from records before format 5. */
+  readonly actorId?: string;
   readonly address: string | null;
   readonly userId: string | null;
   readonly username: string | null;

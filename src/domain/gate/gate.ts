@@ -1,4 +1,4 @@
-import { ADMIN_PERMISSION, permits, privilegesOf } from "../accounts/authorization.ts";
+import { privilegesOf, seesAdminPages } from "../accounts/authorization.ts";
 import { hasFactor } from "../accounts/stored_factors.ts";
 import type { User } from "../accounts/user.ts";
 import type { Policy } from "../policy.ts";
@@ -30,7 +30,7 @@ export function isWaiting({ mustVerifyEmail }: User, { emailRequired }: Pick<Pol
 
 export function needsMfa({ roles }: User, { requireMfa, roles: table }: MfaPolicy): boolean {
   return requireMfa === "all" ||
-    (requireMfa === "admins" && permits(privilegesOf(roles, table).permissions, ADMIN_PERMISSION));
+    (requireMfa === "admins" && seesAdminPages(privilegesOf(roles, table)));
 }
 
 /** Whether a login is recent enough, and as strong as the account is now, to vouch for a sensitive change. */

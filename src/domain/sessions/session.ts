@@ -38,6 +38,7 @@ export interface Session {
 
 /** What a user has let an app do. */
 export interface Grant {
+  /** The app's generated id, also if it goes by a chosen one. */
   readonly clientId: string;
   readonly scopes: readonly string[];
 }

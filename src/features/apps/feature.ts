@@ -6,6 +6,7 @@ import { clientRoutes } from "./adapters/api/client_routes.ts";
 import { appRegistry } from "./adapters/api/registry.ts";
 import { userInfoRoutes } from "./adapters/api/userinfo_routes.ts";
 import { createIdTokens } from "./adapters/id_tokens.ts";
+import { declaredApps } from "./adapters/json/declared_apps.ts";
 import { logoutSender } from "./adapters/logout_sender.ts";
 import { adminAppPages } from "./adapters/pages/admin_app_pages.tsx";
 import { appLogoutPages } from "./adapters/pages/app_logout_pages.tsx";
@@ -14,6 +15,7 @@ import { appPageParts } from "./adapters/pages/parts.tsx";
 import { APP_TEXT } from "./adapters/pages/text.ts";
 import { MemoryClientStore } from "./adapters/stores/memory_clients.ts";
 import { SqlClientStore } from "./adapters/stores/sql_clients.ts";
+import { declareClients } from "./application/declare_clients.ts";
 import { appsAsDependents } from "./application/logout_notices.ts";
 import { type AppPorts, type AppStores, idKeySet } from "./application/ports.ts";
 
@@ -23,9 +25,21 @@ export const apps: Feature<AppPorts, AppStores> = {
     sql: (database) => ({ clients: new SqlClientStore(database), idKeys: new SqlKeyStore(database, "baton_id_keys") }),
     memory: ({ outbox }) => ({ clients: new MemoryClientStore(outbox), idKeys: new MemoryKeyStore() }),
   },
-  ports: ({ settings, stores, addKeySet }) => ({
+  ports: ({ settings, logger, stores, addKeySet }) => ({
+    logRefusal: (client, reason) =>
+      logger.log("info", "app refused", { app: client?.name, clientId: client?.clientId, reason }),
     idTokens: createIdTokens(addKeySet(idKeySet(stores)), policyOf(settings)),
   }),
+  async prepare(ports, { settings, logger }) {
+    if (settings.apps) return await declareClients(ports, declaredApps(ports, settings.apps));
+    // A setting that has gone missing must not cost every user their grants.
+    if ((await ports.clients.list()).some(({ isDeclared }) => isDeclared)) {
+      logger.log(
+        "warn",
+        "BATON_APPS is not set, so the apps that it declared stay as they are. To remove them, set it to {}.",
+      );
+    }
+  },
   answers: (ports) => ({ dependents: [appsAsDependents(ports)] }),
   senders: (ports) => ({ logout: logoutSender(ports) }),
   routes: (services) =>

@@ -78,7 +78,7 @@ for (const overlap of [true, false]) {
       /session_ended/,
     );
     for (const action of ["disable", "enable", "end-sessions"]) {
-      assert.match(`${await twice(`/admin/users/bob/${action}`)}`, /bob\?notice=/);
+      assert.match(`${await twice(`/admin/users/bob/${action}`)}`, /users\/id:[\w-]+\?notice=/);
     }
     const { token } = ok(await a.api.post("/admin/users/bob/reset-link", undefined, { headers }));
     assert.match(`${await twice("/reset", { token, newPassword })}`, /notice=password_reset/);

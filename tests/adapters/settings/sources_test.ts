@@ -21,6 +21,9 @@ Deno.test("an unknown BATON_ name gets the nearest real one, and no value is sho
     const [warning] = await unknownNameWarnings({ [name]: "hunter2" });
     assert.ok(warning.endsWith(` ${nearest}.`) && !warning.includes("hunter2"), warning);
   }
+  assert.deepEqual(await unknownNameWarnings({ BATON_LOGIN_URL: "x" }), [
+    "BATON_LOGIN_URL is not a setting, and is ignored.",
+  ]);
   await assert.rejects(
     readConfiguration({ DATABASE_URL: "postgres://db/baton", BATON_SECERT: SECRET }),
     /BATON_SECRET is required.*\nBATON_SECERT is not a setting/,

@@ -6,6 +6,7 @@ function aClient(fields: Partial<Client> = {}): Client {
   return {
     ...DEFAULT_TERMS,
     id: `app_${unique()}`,
+    clientId: unique(),
     name: unique(),
     secretHash: null,
     securityVersion: 0,
@@ -16,6 +17,13 @@ function aClient(fields: Partial<Client> = {}): Client {
 }
 
 export const clientStore: Contract = {
+  async "of racing apps with one client id one is made, and is found by that id alone"({ clients }) {
+    const clientId = unique();
+    assert.equal(winners(await atOnce(6, () => clients.create(aClient({ clientId })))), 1);
+    const { id } = (await clients.findByClientId(clientId))!;
+    assert.deepEqual([(await clients.find(id))?.clientId, await clients.findByClientId(id)], [clientId, null]);
+  },
+
   async "a client comes back whole, and of racing namesakes one is made"({ clients }) {
     const client = aClient({
       name: `위키 ${unique()}`,

@@ -177,7 +177,7 @@ Deno.test("an admin sees a user's apps, and ends one", async () => {
   await admin();
   await root.logIn("root");
   const grant = await app.logIn(alice);
-  const end = `/account/admin/users/alice/apps/${app.clientId}/end`;
+  const end = `/account/admin/users/id:${(await alice.me()).id}/apps/${app.clientId}/end`;
   assert.ok((await root.go("/account/admin/users/alice")).text.includes(end));
   assert.equal((await alice.go(end, {})).status, 403);
   assert.doesNotMatch((await root.go(end, {})).text, /Wiki/);

@@ -219,6 +219,9 @@ testWith(["chromium"], "on the board an admin writes and a new user reads", asyn
   await writer.getByLabel("New post").fill("<b>Hello</b>");
   await press(writer, "Post");
   await assertUsable(writer);
+  await press(writer, "Log out");
+  await logIn(writer, "root");
+  assert.equal(await heading(writer), "Board");
 
   await reader.goto(board.url);
   await reader.getByRole("link", { name: "Create an account" }).click();

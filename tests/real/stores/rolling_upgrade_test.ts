@@ -172,6 +172,10 @@ testWith(
     ok(await next.call("DELETE", `/me/passkeys/${id}`, { token: own.accessToken }), 204);
     for (const tokens of [fromNext, fromOld]) refused(await old.refresh(tokens), 401, "invalid_refresh_token");
     ok(await old.call("PATCH", "/admin/users/alice", { json: { name: "Alice" }, token: ADMIN_KEY }));
+    for (const name of ["Alice", "Liddell"]) {
+      ok(await old.call("PATCH", "/admin/users/alice", { json: { name: `Mrs ${name}` }, token: ADMIN_KEY }));
+      assert.equal(ok(await next.get(`/admin/users?q=mrs ${name}`, { token: ADMIN_KEY })).users.length, 1);
+    }
     assert.match((await postgres.query("select removals from baton_users"))[0].removals, /"count":1/);
     ok(await next.refresh(own));
     ok(await app.refresh(grant));

@@ -1,7 +1,7 @@
 import { noSuchUser } from "../../../src/application/accounts/change_user.ts";
 import { createUser, signup } from "../../../src/application/accounts/create_user.ts";
 import { editUser } from "../../../src/application/accounts/edit_profile.ts";
-import { deleteUser, setEnabled, setRoles } from "../../../src/application/accounts/manage_users.ts";
+import { deleteUser, setEnabled, setRoles, unlock } from "../../../src/application/accounts/manage_users.ts";
 import { issueResetToken, resetPassword } from "../../../src/application/accounts/password_reset.ts";
 import { revokeEveryone } from "../../../src/application/accounts/revoke_everyone.ts";
 import { revokeOwnSessions, revokeSession } from "../../../src/application/accounts/revoke_sessions.ts";
@@ -71,6 +71,7 @@ export const USE_CASES: Record<string, (ports: WorldPorts) => Promise<unknown>> 
   "adding a role": async (ports) => setRoles(ports, await ada(ports), { add: ["editor"], caller: CLI }),
   "removing a role": async (ports) => setRoles(ports, await ada(ports), { remove: ["admin"], caller: ADMIN }),
   "disabling": async (ports) => setEnabled(ports, await ada(ports), { enabled: false, caller: ADMIN }),
+  "unlocking": async (ports) => unlock(ports, await ada(ports), CLI),
   "deleting the other admin": async (ports) => deleteUser(ports, await named(ports, "root"), ADMIN),
   "adding a passkey": async (ports) => newPasskey(ports, await proof(ports), "tablet"),
   "removing a passkey": async (ports) => removePasskey(ports, await proof(ports), "laptop"),

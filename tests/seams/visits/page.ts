@@ -42,6 +42,15 @@ function formsIn(html: string): Form[] {
         autocomplete,
         isRequired: required !== undefined,
       }));
+    for (const [, tag, text] of inner.matchAll(/(<textarea[^>]*>)(.*?)<\/textarea>/gs)) {
+      inputs.push({
+        name: attributesOf(tag).name,
+        type: "textarea",
+        value: unescaped(text),
+        autocomplete: "off",
+        isRequired: false,
+      });
+    }
     const { name, value } = tags(inner, "button").find(({ type }) => type === "submit") ?? {};
     return hidden !== undefined
       ? []

@@ -1,19 +1,29 @@
 import type { Context } from "hono";
 import * as z from "zod";
+import { userTag } from "../../../application/accounts/change_user.ts";
 import { createUser } from "../../../application/accounts/create_user.ts";
 import { editUser } from "../../../application/accounts/edit_profile.ts";
-import { deleteUser, listUsers, setEnabled, setRoles, userNamed } from "../../../application/accounts/manage_users.ts";
+import {
+  deleteUser,
+  listUsers,
+  setEnabled,
+  setRoles,
+  unlock,
+  userNamed,
+} from "../../../application/accounts/manage_users.ts";
 import { issueResetToken } from "../../../application/accounts/password_reset.ts";
 import { revokeEveryone } from "../../../application/accounts/revoke_everyone.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/accounts/revoke_sessions.ts";
-import { listAudit } from "../../../application/audit/list_audit.ts";
+import { listAudit } from "../../../application/accounts/list_audit.ts";
+import { USER_STATES } from "../../../application/ports/user_store.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import { decodeCursor } from "../../json/cursor.ts";
 import { auditView, resetLinkView, sessionView, usersView, userView } from "../../json/records.ts";
+import { withTimes } from "../../json/time_range.ts";
 import { auditTypes } from "../../texts/feature_texts.ts";
 import { claims, newPassword, newUsername, optionalText, removableText, text } from "../plumbing/fields.ts";
-import { empty, json } from "../routing/replies.ts";
+import { empty, json, taggedJson } from "../routing/replies.ts";
 import { parameter, type Route, route } from "../routing/route.ts";
 import type { Services } from "../routing/services.ts";
 import * as schemas from "./schemas.ts";
@@ -26,13 +36,21 @@ const USER_REPLY = { status: 200, schema: schemas.user };
 
 export function adminRoutes({ ports, settings, texts }: Services): Route[] {
   const named = (c: Context): Promise<User> => userNamed(ports, parameter(c, "username"));
+  const reply = (user: User, status?: number): Response => taggedJson(userView(user), userTag(ports, user), status);
   return [
     route({
       method: "GET",
       path: "/admin/users",
       access: "admin",
-      summary: "List users, or those whose name starts with `search`, or who have an `id` or `email`",
-      query: paging.extend({ search: optionalText, id: optionalText, email: optionalText }),
+      summary: "List users. `q` finds them by username, name, address, @domain or id",
+      query: paging.extend({
+        q: optionalText,
+        role: optionalText,
+        state: z.enum(USER_STATES).optional(),
+        search: optionalText,
+        id: optionalText,
+        email: optionalText,
+      }),
       reply: { status: 200, schema: schemas.users },
     }, async ({ query }) => json(usersView(await listUsers(ports, { ...query, cursor: decodeCursor(query.cursor) })))),
 
@@ -48,7 +66,7 @@ export function adminRoutes({ ports, settings, texts }: Services): Route[] {
         }),
       reply: { status: 201, schema: schemas.user },
       errors: ["weak_password", "username_taken", "email_taken"],
-    }, async ({ body, caller }) => json(userView(await createUser(ports, { ...body, caller })), 201)),
+    }, async ({ body, caller }) => reply(await createUser(ports, { ...body, caller }), 201)),
 
     route({
       ...ONE_USER,
@@ -56,7 +74,7 @@ export function adminRoutes({ ports, settings, texts }: Services): Route[] {
       path: "/admin/users/:username",
       summary: "Show a user",
       reply: USER_REPLY,
-    }, async ({ c }) => json(userView(await named(c)))),
+    }, async ({ c }) => reply(await named(c))),
 
     route({
       access: "admin",
@@ -66,7 +84,7 @@ export function adminRoutes({ ports, settings, texts }: Services): Route[] {
       body: details.extend({ username: newUsername.optional() }),
       reply: USER_REPLY,
       errors: ["not_found", "username_taken", "email_taken"],
-    }, async ({ c, body, caller }) => json(userView(await editUser(ports, await named(c), { ...body, caller })))),
+    }, async ({ c, body, caller }) => reply((await editUser(ports, await named(c), { ...body, caller })).user)),
 
     route({
       ...REMOVAL,
@@ -86,7 +104,7 @@ export function adminRoutes({ ports, settings, texts }: Services): Route[] {
       summary: "Replace a user's roles",
       body: z.object({ roles: z.array(text) }),
       reply: USER_REPLY,
-    }, async ({ c, body, caller }) => json(userView(await setRoles(ports, await named(c), { ...body, caller })))),
+    }, async ({ c, body, caller }) => reply(await setRoles(ports, await named(c), { ...body, caller }))),
 
     route({
       ...REMOVAL,
@@ -94,7 +112,7 @@ export function adminRoutes({ ports, settings, texts }: Services): Route[] {
       path: "/admin/users/:username/disable",
       summary: "Disable a user and end their sessions",
       reply: USER_REPLY,
-    }, async ({ c, caller }) => json(userView(await setEnabled(ports, await named(c), { enabled: false, caller })))),
+    }, async ({ c, caller }) => reply(await setEnabled(ports, await named(c), { enabled: false, caller }))),
 
     route({
       ...ONE_USER,
@@ -102,7 +120,16 @@ export function adminRoutes({ ports, settings, texts }: Services): Route[] {
       path: "/admin/users/:username/enable",
       summary: "Enable a user",
       reply: USER_REPLY,
-    }, async ({ c, caller }) => json(userView(await setEnabled(ports, await named(c), { enabled: true, caller })))),
+    }, async ({ c, caller }) => reply(await setEnabled(ports, await named(c), { enabled: true, caller }))),
+
+    route({
+      ...ONE_USER,
+      method: "POST",
+      path: "/admin/users/:username/unlock",
+      summary: "Clear a user's failed logins",
+      reply: USER_REPLY,
+      isStrict: true,
+    }, async ({ c, caller }) => reply(await unlock(ports, await named(c), caller))),
 
     route(
       {
@@ -154,13 +181,24 @@ export function adminRoutes({ ports, settings, texts }: Services): Route[] {
       reply: { status: 204 },
     }, ({ caller }) => revokeEveryone(ports, caller).then(() => empty())),
 
-    route({
-      method: "GET",
-      path: "/admin/audit",
-      access: "admin",
-      summary: "Read the audit trail, newest first",
-      query: paging.extend({ username: optionalText, type: z.enum(auditTypes(texts)).optional() }),
-      reply: { status: 200, schema: schemas.audit(auditTypes(texts)) },
-    }, async ({ query }) => json(auditView(await listAudit(ports, { ...query, cursor: decodeCursor(query.cursor) })))),
+    route(
+      {
+        method: "GET",
+        path: "/admin/audit",
+        access: "admin",
+        summary: "Read the audit trail, newest first",
+        query: paging.extend({
+          username: optionalText,
+          userId: optionalText,
+          actor: optionalText,
+          type: z.enum(auditTypes(texts)).optional(),
+          from: optionalText,
+          to: optionalText,
+        }),
+        reply: { status: 200, schema: schemas.audit(auditTypes(texts)) },
+      },
+      async ({ query }) =>
+        json(auditView(await listAudit(ports, { ...withTimes(query), cursor: decodeCursor(query.cursor) }))),
+    ),
   ];
 }

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type RotatePorts, rotateRefresh } from "../../../application/rotate_refresh.ts";
 import type { Introspection } from "../../../application/sessions/introspect.ts";
 import type { Caller } from "../../../domain/caller.ts";
@@ -27,7 +27,7 @@ export type TokenSet = Pick<IssuedTokens, "accessToken" | "expiresInSeconds" | "
 export interface AppRegistry<App = unknown> {
   isClientId(text: string): boolean;
   /** The app that is calling, unless the call names none. Fails with `invalid_client`. */
-  authenticate(headers: Headers, form: z.output<typeof clientForm>): Promise<App | undefined>;
+  authenticate(headers: Headers, form: z.output<typeof clientForm>, caller: Caller): Promise<App | undefined>;
   grantTypes: Readonly<Record<string, AppGrantType<App>>>;
   revoke(app: App, token: string): Promise<void>;
   introspect(app: App, token: string): Promise<Introspection>;

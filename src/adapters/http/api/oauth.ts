@@ -32,7 +32,7 @@ export function oauthRoutes({ ports, settings, demandServiceKey }: Services, app
       quiet: true,
     }, async ({ c, body, caller }) => {
       const request = { ...body, retryKey: retryKeyHeader(c.req.raw.headers), caller };
-      const app = await apps?.authenticate(c.req.raw.headers, body);
+      const app = await apps?.authenticate(c.req.raw.headers, body, caller);
       if (!app && namesStranger(body)) return oauthError("invalid_client", unknownClient().message);
       return oauthTokenReply(await serveGrant(grantTypes, app, request));
     }),
@@ -45,7 +45,7 @@ export function oauthRoutes({ ports, settings, demandServiceKey }: Services, app
       reply: { status: 200 },
       anyOrigin: true,
     }, async ({ c, body, caller }) => {
-      const app = await apps?.authenticate(c.req.raw.headers, body);
+      const app = await apps?.authenticate(c.req.raw.headers, body, caller);
       if (apps && app) return await apps.revoke(app, body.token).then(() => empty(200));
       if (namesStranger(body)) return oauthError("invalid_client", unknownClient().message);
       await logout(ports, { accessToken: body.token, refreshToken: body.token, caller }).catch((error: unknown) => {
@@ -74,8 +74,8 @@ export function oauthRoutes({ ports, settings, demandServiceKey }: Services, app
       },
       reply: { status: 200, schema: schemas.introspection },
       quiet: true,
-    }, async ({ c, body }) => {
-      const app = await apps?.authenticate(c.req.raw.headers, body);
+    }, async ({ c, body, caller }) => {
+      const app = await apps?.authenticate(c.req.raw.headers, body, caller);
       if (apps && app) return introspectionReply(await apps.introspect(app, body.token), settings);
       demandServiceKey(c.req.raw);
       const result = await introspect(ports, body.token);

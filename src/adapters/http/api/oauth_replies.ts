@@ -2,7 +2,6 @@ import type { Context } from "hono";
 import type { Introspection } from "../../../application/sessions/introspect.ts";
 import type { BatonError, ErrorCode } from "../../../domain/errors.ts";
 import { type OAuthCode, OAuthError } from "../../../domain/oauth_error.ts";
-import { CLIENT_ID } from "../../../domain/sessions/access_token.ts";
 import { type TokenScope, toPayload } from "../../jose/claims.ts";
 import { usesBasic } from "../guard/service_key.ts";
 import { errorHeaders, needsLogin, STATUS_OF } from "../plumbing/problem.ts";
@@ -40,7 +39,7 @@ export function introspectionReply(result: Introspection, scope: TokenScope): Re
   return json({
     active: true,
     iss: scope.issuer,
-    client_id: grant?.clientId ?? CLIENT_ID,
+    client_id: result.clientId,
     scope: grant?.scopes.join(" "),
     sub: user.id,
     username: user.username,

@@ -97,7 +97,10 @@ function parameters(spec: RouteSpec): object[] {
   return [
     ...[...spec.path.matchAll(/:(\w+)/g)].map(([, name]) => ({ name, in: "path", required: true, schema: text })),
     ...Object.entries(query?.properties ?? {}).map(([name, schema]) => ({ name, in: "query", schema })),
-    ...Object.entries(spec.headers ?? {}).map(([name, description]) => ({
+    ...Object.entries({
+      ...spec.isConditional && { "If-Match": "An ETag. Any other version is not changed." },
+      ...spec.headers,
+    }).map(([name, description]) => ({
       name,
       in: "header",
       description,
@@ -118,6 +121,7 @@ function refusals(spec: RouteSpec): object {
     ...spec.body || spec.query || spec.ownQuery ? ["invalid_request"] as const : [],
     ...spec.body ? ["too_large", "unsupported_media_type"] as const : [],
     ...BY_ACCESS[spec.access].errors,
+    ...spec.isConditional ? ["changed_meanwhile"] as const : [],
     ...spec.errors ?? [],
     "unavailable",
   ]);

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { unverifiedAddress } from "../../../application/accounts/address_links.ts";
 import { type OwnRequest, ownUser } from "../../../application/accounts/own_user.ts";
 import { changePassword, deleteOwnAccount, removePassword } from "../../../application/self_service/own_account.ts";

@@ -1,57 +1,85 @@
 import * as z from "zod";
-import { listUsers } from "../../../application/accounts/manage_users.ts";
+import { findUser, idIn, searchUsers } from "../../../application/accounts/manage_users.ts";
 import { revokeEveryoneWithProof } from "../../../application/accounts/revoke_everyone.ts";
-import { listAudit } from "../../../application/audit/list_audit.ts";
+import { listAudit } from "../../../application/accounts/list_audit.ts";
 import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
+import { USER_STATES } from "../../../application/ports/user_store.ts";
 import { decodeCursor } from "../../json/cursor.ts";
-import { auditView, usersView } from "../../json/records.ts";
+import { auditView } from "../../json/records.ts";
+import { withTimes } from "../../json/time_range.ts";
 import { auditTypes } from "../../texts/feature_texts.ts";
 import type { Route } from "../routing/route.ts";
 import { action } from "./forms.tsx";
 import { loggedOut } from "./own_actions.tsx";
 import { field, page } from "./page.tsx";
 import { html } from "./shell/html.ts";
+import { overviewReader } from "./shell/overview.ts";
 import type { PageServices } from "./shell/visit.ts";
 import { AuditPage } from "./views/audit.tsx";
+import { OverviewCard } from "./views/overview.tsx";
 import { UsersPage } from "./views/users.tsx";
 
 const PAGE_SIZE = 25;
 const GET = { method: "GET", access: "admin" } as const;
-const usersQuery = z.object({ search: field, cursor: field });
+const usersQuery = z.object({
+  search: field,
+  q: field,
+  role: field,
+  state: z.enum(["", ...USER_STATES]).default(""),
+  cursor: field,
+});
+
 export function adminPages(services: PageServices): Route[] {
   const { ports } = services;
+  const readOverview = overviewReader(ports);
   const auditQuery = z.object({
     username: field,
+    userId: field,
+    actor: field,
+    type: z.enum(["", ...auditTypes(services.texts)]).default(""),
+    from: field,
+    to: field,
     cursor: field,
-    type: z.enum(["", ...auditTypes(services.texts)]).optional(),
   });
-
   return [
     page(
       services,
-      { ...GET, path: "/admin", summary: "Search users", query: usersQuery },
-      async ({ query: { search, cursor }, principal }, visit) => {
-        const byName = await listUsers(ports, { search, cursor: decodeCursor(cursor), limit: PAGE_SIZE });
-        const exact = search && !cursor
-          ? await Promise.all(
-            [{ id: search }, { email: search }].map((wanted) => listUsers(ports, { ...wanted, limit: PAGE_SIZE })),
-          )
-          : [];
-        const byId = new Map([...exact, byName].flatMap(({ items }) => items).map((user) => [user.id, user]));
-        const found = usersView({ ...byName, items: [...byId.values()] });
-        return html(<UsersPage {...{ visit, principal, search, ...found }} />);
+      { ...GET, path: "/admin", summary: "How things stand, and the search for users", query: usersQuery },
+      async ({ query: { q, role, state, cursor, ...given }, principal }, visit) => {
+        const search = given.search || q;
+        const filter = { role: role || undefined, state: state || undefined };
+        const [found, figures] = await Promise.all([
+          searchUsers(ports, { text: search, ...filter, cursor: decodeCursor(cursor), limit: PAGE_SIZE }),
+          // The list is of use without it.
+          search || role || state || cursor ? undefined : readOverview().catch(() => undefined),
+        ]);
+        const overview = figures && <OverviewCard visit={visit} overview={figures} />;
+        return html(<UsersPage {...{ visit, principal, found, overview }} query={{ search, role, state }} />);
       },
     ),
 
     page(
       services,
       { ...GET, path: "/admin/audit", summary: "Read the audit trail", query: auditQuery },
-      async ({ query, principal }, visit) => {
-        const filter = { username: query.username, type: query.type || undefined };
-        const found = auditView(
-          await listAudit(ports, { ...filter, cursor: decodeCursor(query.cursor), limit: PAGE_SIZE }),
+      async ({ query: { cursor, userId, ...given }, principal }, visit) => {
+        const filter = {
+          ...given,
+          username: userId ? `id:${userId}` : given.username.trim(),
+          actor: given.actor.trim(),
+        };
+        const request = {
+          ...withTimes(filter),
+          type: filter.type || undefined,
+          cursor: decodeCursor(cursor),
+          limit: PAGE_SIZE,
+        };
+        const byId = await Promise.all(
+          [filter.username, filter.actor].filter(idIn).map((name) => findUser(ports, name)),
         );
-        return html(<AuditPage {...{ visit, principal, filter, ...found }} />);
+        const about = byId.flatMap((user) => user?.username ?? []);
+        return html(
+          <AuditPage {...{ visit, principal, filter, about, ...auditView(await listAudit(ports, request)) }} />,
+        );
       },
     ),
 

@@ -1,32 +1,32 @@
-import { z } from "zod";
-import { createUser } from "../../../application/accounts/create_user.ts";
+import type { Mailed } from "../../../application/accounts/address_links.ts";
+import { keepAnAdmin, userTag } from "../../../application/accounts/change_user.ts";
+import { createAccount } from "../../../application/accounts/create_user.ts";
 import { editUser } from "../../../application/accounts/edit_profile.ts";
-import { deleteUser, setEnabled, setRoles } from "../../../application/accounts/manage_users.ts";
+import { deleteUser, setEnabled, setRoles, unlock } from "../../../application/accounts/manage_users.ts";
 import { revokeAllSessions, revokeSession } from "../../../application/accounts/revoke_sessions.ts";
+import { isInvitee } from "../../../application/accounts/ways_in.ts";
+import { adminRoles } from "../../../domain/accounts/authorization.ts";
 import { isSameEmail } from "../../../domain/accounts/email.ts";
 import type { User } from "../../../domain/accounts/user.ts";
-import { usernameKey } from "../../../domain/accounts/username.ts";
-import { BatonError } from "../../../domain/errors.ts";
-import { parseClaims } from "../../json/claims.ts";
-import { optionalText, text } from "../plumbing/fields.ts";
+import type { AdminCaller } from "../../../domain/caller.ts";
+import { BatonError, hasCode, invalidRequest } from "../../../domain/errors.ts";
 import { parameter, type Route } from "../routing/route.ts";
-import { action, form } from "./forms.tsx";
-import { field, page, submit, unlessGone } from "./page.tsx";
+import { form } from "./forms.tsx";
+import { type Asker, loggedOut } from "./own_actions.tsx";
+import { field, page, unlessGone } from "./page.tsx";
 import { ShownResetLinks } from "./reset_links.ts";
 import { sessionAsker } from "./session_pages.ts";
+import { saveEdits } from "./shell/edits.ts";
 import { html, redirect } from "./shell/html.ts";
-import { type FormErrors, formErrors, renamed } from "./shell/problems.ts";
+import { type FormErrors, formErrors, problemText, renamed } from "./shell/problems.ts";
 import type { PageServices, Visit } from "./shell/visit.ts";
 import type { Notice } from "./text/english.ts";
 import { askAs, userAction, userAt, userViewer } from "./user_actions.tsx";
-import { NewUserPage } from "./views/profile.tsx";
-import { userPath } from "./views/users.tsx";
+import { detailEdits, detailsForm, profileFieldsOf, roleEdits, rolesForm } from "./user_details.ts";
+import { userPath } from "./views/user.tsx";
+import { NewUserPage } from "./views/user_forms.tsx";
 
-const details = z.object({ newUsername: field, name: field, email: field });
-// A browser sends one field for each ticked box, and none if none is ticked.
-const rolesForm = z.object({
-  roles: z.union([text, z.array(text)]).optional().transform((roles) => [roles ?? []].flat()),
-});
+const newUserForm = rolesForm.extend({ newUsername: field, name: field, email: field, password: field });
 
 /** The pages on which an admin creates, edits and deletes a user. */
 export function adminUserPages(services: PageServices): Route[] {
@@ -35,8 +35,25 @@ export function adminUserPages(services: PageServices): Route[] {
   const resetLinks = new ShownResetLinks(services);
   const errorsOf = (error: BatonError, visit: Visit): FormErrors =>
     renamed(formErrors(error, visit), { username: "newUsername" });
-  const pageOf = (visit: Visit, { username }: User, notice: Notice): Response =>
-    redirect(visit.link(userPath(username), { notice }));
+  const pageOf = (visit: Visit, user: User, notice: string): Response =>
+    redirect(visit.link(userPath(user), { notice }));
+
+  /** What has become of the link that a new address calls for, if it does. */
+  function linkNotice({ user, isMailed }: Mailed): Notice | undefined {
+    if (isMailed) return isInvitee(ports, user) ? "invited" : "link_sent";
+    return ports.notifier && user.email && (isInvitee(ports, user) || !user.emailVerified) ? "not_sent" : undefined;
+  }
+
+  /** The question, unless this would leave no admin. */
+  const askToRemove =
+    (label: "disable" | "deleteUser", lead: "disableLead" | "deleteUserLead"): Asker => (user, { visit }) =>
+      keepAnAdmin(ports, user, { ...user, enabled: false }).then(
+        () => ({ title: visit.text[label], lines: [visit.text[lead]], button: visit.text[label] }),
+        (error: unknown) =>
+          hasCode(error, "last_admin")
+            ? { title: visit.text[label], lines: [problemText(error, visit)] }
+            : Promise.reject(error),
+      );
 
   return [
     page(
@@ -52,15 +69,24 @@ export function adminUserPages(services: PageServices): Route[] {
       access: "admin",
       path: "/admin/new",
       summary: "Create or invite a user",
-      body: details.extend({ password: field }),
+      body: newUserForm,
       repeat: "first",
     }, {
       show: ({ principal }, visit, state) => <NewUserPage {...{ visit, principal, ...state }} />,
       async send(call, visit) {
-        const { body: { newUsername: username, name, email, password }, caller } = call;
-        const user = await createUser(ports, { username, name, email, password: password || undefined, caller });
-        if (password || (user.email && visit.canMail)) return pageOf(visit, user, password ? "saved" : "invited");
-        return resetLinks.issue(call, visit, user);
+        const { body: { newUsername: username, name, email, password, shownRoles, ...ticked }, caller } = call;
+        const roles = shownRoles === undefined && ticked.roles.length === 0 ? undefined : ticked.roles;
+        const made = await createAccount(ports, {
+          username,
+          name,
+          email,
+          roles,
+          password: password || undefined,
+          caller,
+        });
+        const [{ user }, notice] = [made, linkNotice(made)];
+        if (!password && !made.isMailed) return resetLinks.issue(call, visit, { user, notice });
+        return pageOf(visit, user, password ? ["saved", notice].filter(Boolean).join(",") : "invited");
       },
       errorsOf,
     }),
@@ -69,24 +95,22 @@ export function adminUserPages(services: PageServices): Route[] {
       access: "admin",
       path: "/admin/users/:username/details",
       summary: "Edit a user",
-      body: details.extend({ claims: field, emailVerified: optionalText }),
+      body: detailsForm,
       repeat: "first",
     }, {
-      show: async ({ c, principal }, visit, state) =>
-        userView(visit, { principal, user: await userAt(services, c), ...state }),
-      async send({ c, body: draft, caller }, visit) {
-        const user = await userAt(services, c);
-        // A tick that was there already vouches for the address that it was shown beside, not for a new one.
-        const isStale = user.emailVerified && !isSameEmail(draft.email, draft.emailVerified ?? null);
-        const emailVerified = draft.emailVerified !== undefined && !isStale;
-        const fields = {
-          username: draft.newUsername,
-          name: draft.name,
-          email: draft.email,
-          claims: parseClaims(draft.claims),
-        };
-        return pageOf(visit, await editUser(ports, user, { ...fields, emailVerified, caller }), "saved");
-      },
+      show: async ({ c, principal }, visit, { draft, errors }) =>
+        userView(visit, { principal, user: await userAt(services, c), details: draft, errors }),
+      send: ({ c, body, caller }, visit) =>
+        saveEdits(caller, async () => {
+          const user = await userAt(services, c);
+          const edits = detailEdits(ports, user, body);
+          async function write(caller: AdminCaller): Promise<Response> {
+            const saved = await editUser(ports, user, { ...profileFieldsOf(edits.edited), caller });
+            const notice = !isSameEmail(saved.user.email, user.email) && linkNotice(saved);
+            return pageOf(visit, user, notice ? `saved,${notice}` : "saved");
+          }
+          return { ...edits, tag: userTag(ports, user), write };
+        }),
       errorsOf,
     }),
 
@@ -95,20 +119,43 @@ export function adminUserPages(services: PageServices): Route[] {
       { access: "admin", path: "/admin/users/:username/roles", summary: "Set roles", body: rolesForm },
       {
         show: async ({ c, principal }, visit, { draft, errors }) =>
-          userView(visit, { principal, user: await userAt(services, c), tickedRoles: draft?.roles, errors }),
-        send: async ({ c, body: { roles }, caller }, visit) =>
-          pageOf(visit, await setRoles(ports, await userAt(services, c), { roles, caller }), "saved"),
+          userView(visit, { principal, user: await userAt(services, c), roles: draft, errors }),
+        async send({ c, body, principal, caller }, visit) {
+          const user = await userAt(services, c);
+          const edits = roleEdits(body, user);
+          const roles = [...user.roles, ...edits.add].filter((role) => !edits.remove.includes(role));
+          if (
+            user.id === principal.id && !body.resigns &&
+            !adminRoles(ports.policy.roles).some((role) => roles.includes(role))
+          ) {
+            await keepAnAdmin(ports, user, { ...user, roles });
+            throw invalidRequest([{ field: "resigns", message: "is required" }]);
+          }
+          if (edits.add.length + edits.remove.length > 0) await setRoles(ports, user, { ...edits, caller });
+          return pageOf(visit, user, "saved");
+        },
       },
     ),
 
     ...userAction(
       services,
+      {
+        path: "/unlock",
+        summary: "Clear a user's failed logins",
+        notice: "unlocked",
+        ask: askAs(({ text }) => text.unlock),
+      },
+      ({ user, caller }) => unlock(ports, user, caller),
+    ),
+
+    ...userAction(
+      services,
       { path: "/reset-link", summary: "Issue a reset link", ask: askAs(({ text }) => text.issueLink) },
-      (call) => resetLinks.issue(call, call.visit, call.user),
+      (call) => resetLinks.issue(call, call.visit, { user: call.user }),
     ),
     ...userAction(
       services,
-      { path: "/disable", summary: "Disable a user", ask: askAs(({ text }) => text.disable) },
+      { path: "/disable", summary: "Disable a user", ask: askToRemove("disable", "disableLead") },
       ({ user, caller }) => setEnabled(ports, user, { enabled: false, caller }),
     ),
     ...userAction(
@@ -137,21 +184,14 @@ export function adminUserPages(services: PageServices): Route[] {
       ({ c, user, caller }) => revokeSession(ports, { user, caller }, parameter(c, "id")).catch(unlessGone),
     ),
 
-    ...action(services, { access: "admin", path: "/admin/users/:username/delete", summary: "Delete a user" }, {
-      async ask({ c }, { text, link }) {
-        const { username } = await userAt(services, c);
-        const lines = [text.forUser(username), text.deleteUserLead];
-        return { title: text.deleteUser, lines, button: text.deleteUser, back: link(userPath(username)) };
+    ...userAction(
+      services,
+      { path: "/delete", summary: "Delete a user", ask: askToRemove("deleteUser", "deleteUserLead") },
+      async ({ user, principal, caller, visit }) => {
+        await deleteUser(ports, user, caller);
+        if (user.id === principal.id) return loggedOut(services, visit, "account_deleted");
+        return redirect(visit.link("/admin", { notice: "user_deleted" }));
       },
-      async act({ c, principal, caller }, visit) {
-        const user = await ports.users.findByKey(usernameKey(parameter(c, "username")));
-        const done = redirect(visit.link("/admin", { notice: "user_deleted" }));
-        if (!user) return done;
-        return submit(
-          () => deleteUser(ports, user, caller).catch(unlessGone).then(() => done),
-          (error) => userView(visit, { principal, user, errors: errorsOf(error, visit) }),
-        );
-      },
-    }),
+    ),
   ];
 }

@@ -22,6 +22,8 @@ interface FormSpec<Who extends Member, Body> {
   summary: string;
   body: z.ZodType<Body>;
   repeat?: "first";
+  /** Its GET is also where those who may only read see the thing. */
+  isReadable?: boolean;
 }
 
 /** What a form is shown again with. */
@@ -45,11 +47,15 @@ export function form<Who extends Member, Body>(
   const { path, access, summary, body } = spec;
   const drafts = new Drafts(services);
   return [
-    page(services, { method: "GET", path, access, summary: `${summary}: the form` }, async (given, visit) => {
-      const call = given as unknown as Shown<Who>;
-      const typed = drafts.read(call.c);
-      return html(await show(call, visit, { draft: typed && body.safeParse(typed).data }));
-    }),
+    page(
+      services,
+      { method: "GET", path, access, summary: `${summary}: the form`, leadsToChange: !spec.isReadable },
+      async (given, visit) => {
+        const call = given as unknown as Shown<Who>;
+        const typed = drafts.read(call.c);
+        return html(await show(call, visit, { draft: typed && body.safeParse(typed).data }));
+      },
+    ),
     page(services, { ...spec, method: "POST" }, (call, visit) =>
       submit(
         async () => drafts.forget(call.c, await send(call, visit)),
@@ -72,14 +78,18 @@ export function action<Who extends Member>(
 ): Route[] {
   const drafts = new Drafts(services);
   return [
-    page(services, { ...spec, method: "GET", summary: `${spec.summary}: the question` }, async (given, visit) => {
-      const call = given as unknown as Shown<Who>;
-      const question = await ask(call, visit);
-      const action = visit.here.replace(/[?&]notice=resume$/, "");
-      return question instanceof Response
-        ? question
-        : html(<QuestionPage {...{ visit, question, action }} principal={call.principal} />);
-    }),
+    page(
+      services,
+      { ...spec, method: "GET", summary: `${spec.summary}: the question`, leadsToChange: true },
+      async (given, visit) => {
+        const call = given as unknown as Shown<Who>;
+        const question = await ask(call, visit);
+        const action = visit.here.replace(/[?&]notice=resume$/, "");
+        return question instanceof Response
+          ? question
+          : html(<QuestionPage {...{ visit, question, action }} principal={call.principal} />);
+      },
+    ),
     page(
       services,
       { ...spec, method: "POST" },

@@ -6,7 +6,7 @@ import { BatonError, type ErrorCode, hasCode } from "../../../domain/errors.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";
 import type { Settings } from "../../settings/settings.ts";
 import { isFromBrowser } from "../plumbing/browser.ts";
-import { optionalText } from "../plumbing/fields.ts";
+import { optionalText, text } from "../plumbing/fields.ts";
 import { type Access, type Call, type Route, route, type RouteSpec } from "../routing/route.ts";
 import { othersForm, postedVisit, refusal } from "./refusals.tsx";
 import { Drafts } from "./shell/drafts.ts";
@@ -22,6 +22,10 @@ import { destinationAt, destinationFor, type PageServices, type Visit, visitOf }
 /** A form field or query parameter. One that is missing counts as empty. */
 export const field: z.ZodType<string, string | undefined> = optionalText.transform((value) => value ?? "");
 
+/** A browser sends one field for each ticked box, and none if none is ticked. */
+export const ticks: z.ZodType<string[], string | string[] | undefined> = z.union([text, z.array(text)]).optional()
+  .transform((values) => [values ?? []].flat());
+
 /** Refusals that the visitor can do something about on the same form. */
 const MENDABLE: ReadonlySet<ErrorCode> = new Set([
   "invalid_request",
@@ -30,6 +34,7 @@ const MENDABLE: ReadonlySet<ErrorCode> = new Set([
   "username_taken",
   "email_taken",
   "client_name_taken",
+  "changed_meanwhile",
   "email_unverified",
   "account_disabled",
   "last_admin",
@@ -43,7 +48,7 @@ const MENDABLE: ReadonlySet<ErrorCode> = new Set([
 type PageSpec<Body, Query, Who extends Access> =
   & Pick<
     RouteSpec<Body, Query, Who>,
-    "method" | "path" | "access" | "summary" | "body" | "query" | "amend" | "admit"
+    "method" | "path" | "access" | "summary" | "body" | "query" | "amend" | "admit" | "leadsToChange"
   >
   & {
     /** `path` is the whole path, and not one under /account. */

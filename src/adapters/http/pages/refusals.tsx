@@ -1,8 +1,10 @@
 import type { Context } from "hono";
+import { NoSuchUser } from "../../../application/accounts/change_user.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import { Unfinished } from "../../../domain/outbox/follow_up.ts";
 import { withParameters } from "../../../domain/url.ts";
 import { needsLogin } from "../plumbing/problem.ts";
+import { parameter } from "../routing/route.ts";
 import { Drafts } from "./shell/drafts.ts";
 import { FORM_ID } from "./shell/form_id.ts";
 import { html, redirect } from "./shell/html.ts";
@@ -10,7 +12,7 @@ import { type Fields, postedFields } from "./shell/posted_fields.ts";
 import { problemText } from "./shell/problems.ts";
 import type { Purpose } from "./shell/purpose.ts";
 import { type PageServices, type Visit, visitOf } from "./shell/visit.ts";
-import { ErrorPage } from "./views/error.tsx";
+import { ErrorPage, NoUserPage } from "./views/error.tsx";
 
 /** Answers whatever a page has not: with the way to log in and come back, or with a page that says why. */
 export async function refusal(
@@ -24,6 +26,9 @@ export async function refusal(
   // A URL that someone else has written works once.
   const visit = purpose ? { ...own, here: own.link(purpose.returnTo ? "/login" : "") } : own;
   const needsProof = error.code === "reauthentication_required";
+  if (error instanceof NoSuchUser && c.req.param("username")) {
+    return html(<NoUserPage visit={visit} name={parameter(c, "username")} />, error);
+  }
   if (!needsProof && !needsLogin(error)) {
     // An unfinished change is made, and needs no second try.
     const mayRetry = error.code === "unavailable" && !(error instanceof Unfinished);

@@ -7,7 +7,8 @@ import { resetLinkView } from "../../json/records.ts";
 import { Flash } from "./shell/flash.ts";
 import { redirect } from "./shell/html.ts";
 import type { PageServices, Visit } from "./shell/visit.ts";
-import { type UserPageExtras, userPath } from "./views/users.tsx";
+import type { Notice } from "./text/english.ts";
+import { userPath, type UserProps } from "./views/user.tsx";
 
 /** The reset link that an admin has just issued, for the page that follows. */
 export class ShownResetLinks {
@@ -22,15 +23,15 @@ export class ShownResetLinks {
   async issue(
     { c, principal, caller }: { c: Context; principal: Principal; caller: AdminCaller },
     visit: Visit,
-    user: User,
+    { user, notice }: { user: User; notice?: Notice },
   ): Promise<Response> {
     const value = await issueResetToken(this.#services.ports, user, caller);
-    const response = redirect(visit.link(userPath(user.username), { show: "link" }));
+    const response = redirect(visit.link(userPath(user), { show: "link", notice }));
     return this.#flash.keep(c.req.raw, response, { key: keyOf(principal, user), value });
   }
 
   /** Only while it works. */
-  read({ c, principal }: { c: Context; principal: Principal }, user: User): UserPageExtras["resetLink"] {
+  read({ c, principal }: { c: Context; principal: Principal }, user: User): UserProps["resetLink"] {
     const { ports: { crypto, clock }, settings } = this.#services;
     const kept = c.req.query("show") === "link" ? this.#flash.read(c.req.raw, keyOf(principal, user)) : undefined;
     const works = kept && user.passwordReset?.tokenHash === crypto.digest(kept.token) && clock.now() < kept.expiresAt;

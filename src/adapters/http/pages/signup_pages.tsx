@@ -1,5 +1,5 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { z } from "zod";
+import * as z from "zod";
 import { type Signup, signup, signupClosed } from "../../../application/accounts/create_user.ts";
 import { signupFaults } from "../../../application/accounts/signup_faults.ts";
 import { login } from "../../../application/login.ts";

@@ -1,6 +1,7 @@
 import type { Context } from "hono";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { userNamed } from "../../../application/accounts/manage_users.ts";
+import { lockedUntil } from "../../../application/accounts/throttle.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import type { AdminCaller } from "../../../domain/caller.ts";
@@ -10,28 +11,49 @@ import { action } from "./forms.tsx";
 import type { Asker } from "./own_actions.tsx";
 import { submit } from "./page.tsx";
 import { describeDevices } from "./shell/devices.ts";
+import { digestsOf, withClashes } from "./shell/edits.ts";
 import { redirect } from "./shell/html.ts";
 import { formErrors } from "./shell/problems.ts";
 import { fill, type PageServices, type Visit } from "./shell/visit.ts";
-import { UserPage, type UserPageExtras, userPath } from "./views/users.tsx";
+import { detailEdits, type DetailsDraft, detailsOf, roleEdits, type RolesDraft } from "./user_details.ts";
+import { UserPage, userPath, type UserProps } from "./views/user.tsx";
+import type { Details } from "./views/user_forms.tsx";
 
-/** Renders an admin's page about one user. */
-export function userViewer(
-  { ports }: PageServices,
-): (visit: Visit, props: { principal: Principal; user: User } & UserPageExtras) => Promise<JSX.Element> {
-  return async (visit, props) => {
-    const about = { visit, user: props.user, path: userPath(props.user.username) };
-    const [sessions, accessCards, loginCards, actions] = await Promise.all([
-      liveSessions(ports, props.user),
+/** What an admin's page about a user is shown with, after a form or an action. */
+export interface UserPageState extends Pick<UserProps, "principal" | "user" | "errors" | "resetLink"> {
+  details?: DetailsDraft;
+  roles?: RolesDraft;
+}
+
+/** Renders an admin's page about one user: as they are now, and with the edits that have yet to be saved. */
+export function userViewer({ ports }: PageServices): (visit: Visit, state: UserPageState) => Promise<JSX.Element> {
+  return async (visit, { details: draft, roles, ...props }) => {
+    const { user } = props;
+    const about = { visit, user, path: userPath(user) };
+    const [sessions, locked, warnings, accessCards, loginCards, actions] = await Promise.all([
+      liveSessions(ports, user),
+      lockedUntil(ports, user),
+      fill(visit, (part) => part.warnings?.(about)),
       fill(visit, (part) => part.accessCards?.(about)),
       fill(visit, (part) => part.loginCards?.(about)),
       fill(visit, (part) => part.adminActions?.(about)),
     ]);
-    const devices = await describeDevices(sessions, visit.text);
+    const current = detailsOf(user);
+    const { edited = {}, clashes = [] } = draft ? detailEdits(ports, user, draft) : {};
+    const { address, isVerified } = current.email;
+    const described = {
+      ...current,
+      email: address && (isVerified ? visit.text.verified : visit.text.unverified)(address),
+    };
+    const { add = [], remove = [] } = roles ? roleEdits(roles, user) : {};
     return (
       <UserPage
-        {...{ visit, devices, accessCards, loginCards, actions, ...props }}
-        allRoles={[...ports.policy.roles.keys()]}
+        {...{ visit, warnings, accessCards, loginCards, actions, ...props }}
+        devices={await describeDevices(sessions, visit.text)}
+        lockedUntil={locked}
+        details={{ values: { ...current, ...edited }, shown: digestsOf(ports, current) }}
+        tickedRoles={[...user.roles, ...add].filter((role) => !remove.includes(role))}
+        errors={withClashes<Details>(visit, props.errors, { clashes, describe: (name) => described[name] })}
       />
     );
   };
@@ -51,18 +73,19 @@ export function userAction(
   ) => Promise<unknown>,
 ): Route[] {
   return action(services, { access: "admin", path: `/admin/users/:username${path}`, summary }, {
-    async ask({ c }, visit) {
+    async ask({ c, principal }, visit) {
       const user = await userAt(services, c);
-      const [question, back] = [await ask(user, { c, visit }), visit.link(userPath(user.username))];
-      return question
-        ? { ...question, lines: [visit.text.forUser(user.username), ...question.lines], back }
-        : redirect(back);
+      const [question, back] = [await ask(user, { c, visit }), visit.link(userPath(user))];
+      const whose = user.id === principal.id
+        ? visit.text.forYourself(user.username)
+        : visit.text.forUser(user.username);
+      return question ? { ...question, lines: [whose, ...question.lines], back } : redirect(back);
     },
     async act({ c, principal, caller }, visit) {
       const user = await userAt(services, c);
       return submit(async () => {
         const result = await work({ c, visit, user, principal, caller });
-        return result instanceof Response ? result : redirect(visit.link(userPath(user.username), { notice }));
+        return result instanceof Response ? result : redirect(visit.link(userPath(user), { notice }));
       }, (error) => userViewer(services)(visit, { principal, user, errors: formErrors(error, visit) }));
     },
   });

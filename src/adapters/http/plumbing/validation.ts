@@ -3,26 +3,31 @@ import { Context } from "hono";
 import { HTTPException } from "hono/http-exception";
 import { LRUCache } from "lru-cache";
 import * as z from "zod";
-import { type BatonError, type FieldError, invalidRequest } from "../../../domain/errors.ts";
+import { type FieldError, invalidRequest } from "../../../domain/errors.ts";
 import { badBody, type BodyFormat, vetBody } from "./body.ts";
 import { vetParameterCount } from "./limits.ts";
+import { type OnUnknown, unknownNames } from "./unknown_fields.ts";
 
 /** Gives what a request holds, or fails with `invalid_request`, naming every bad field once and repeating no value. */
 export type Reader<Value> = (c: Context) => Value | Promise<Value>;
 
-export function bodyReader<Value>(schema: z.ZodType<Value>, formats: readonly BodyFormat[]): Reader<Value> {
-  const readers = { json: readerOf("json", schema), form: readerOf("form", schema) };
+export function bodyReader<Value>(
+  schema: z.ZodType<Value>,
+  formats: readonly BodyFormat[],
+  onUnknown?: OnUnknown,
+): Reader<Value> {
+  const readers = { json: readerOf("json", schema, onUnknown), form: readerOf("form", schema) };
   return async (c) => {
     const { format, source } = await vetBody(c, formats);
-    return readers[format](source).catch((error: unknown) => {
+    return readers[format](source, c).catch((error: unknown) => {
       if (!(error instanceof HTTPException)) throw error;
       throw badBody(format === "json" ? "must be valid JSON" : "must be a valid multipart form");
     });
   };
 }
 
-export function queryReader<Value>(schema: z.ZodType<Value>): Reader<Value> {
-  return readerOf("query", schema);
+export function queryReader<Value>(schema: z.ZodType<Value>, onUnknown?: OnUnknown): Reader<Value> {
+  return readerOf("query", schema, onUnknown);
 }
 
 /**
@@ -46,23 +51,35 @@ export function recurringQueryReader<Value>(
 }
 
 /** The validator is called by the route's one handler. In a chain it would take the whole path off Hono's fast path. */
-function readerOf<Value>(target: BodyFormat | "query", schema: z.ZodType<Value>): (c: Context) => Promise<Value> {
-  const validator = zValidator(target, schema as z.ZodType, (result) => {
-    if (!result.success) throw refusal(result.error.issues);
-  }, { validationFunction: (_schema, input) => schema.safeParse(input, { error: messageFor }) });
-  return async (c) => {
+function readerOf<Value>(
+  target: BodyFormat | "query",
+  schema: z.ZodType<Value>,
+  onUnknown?: OnUnknown,
+): (c: Context, original?: Context) => Promise<Value> {
+  const parse = (input: unknown): z.ZodSafeParseResult<unknown> => (
+    { success: true, data: { value: parsed(schema, input), unknown: onUnknown ? unknownNames(schema, input) : [] } }
+  );
+  const validator = zValidator(target, schema as z.ZodType, undefined, {
+    validationFunction: (_, input) => parse(input),
+  });
+  return async (c, original = c) => {
     await validator(c, () => Promise.resolve());
-    return c.req.valid(target as never) as Value;
+    const { value, unknown } = c.req.valid(target as never) as { value: Value; unknown: string[] };
+    if (unknown.length > 0) onUnknown?.(original, unknown);
+    return value;
   };
 }
 
-function refusal(issues: readonly z.core.$ZodIssue[]): BatonError {
+/** `whole` is the field's name for a fault of the input as a whole. */
+export function parsed<Value>(schema: z.ZodType<Value>, input: unknown, whole = "body"): Value {
+  const result = schema.safeParse(input, { error: messageFor });
+  if (result.success) return result.data;
   const errors = new Map<string, FieldError>();
-  for (const { path, message } of issues) {
-    const field = path.join(".") || "body";
+  for (const { path, message } of result.error.issues) {
+    const field = path.join(".") || whole;
     if (!errors.has(field)) errors.set(field, { field, message });
   }
-  return invalidRequest([...errors.values()]);
+  throw invalidRequest([...errors.values()]);
 }
 
 const KINDS: Readonly<Record<string, string>> = {

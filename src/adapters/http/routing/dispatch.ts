@@ -95,7 +95,9 @@ async function admitAndRespond(
   route: Route,
   exchange: Exchange,
 ): Promise<Response> {
-  const { c, caller } = exchange;
+  const { c } = exchange;
+  const ifMatch = route.isConditional ? c.req.header("If-Match") : undefined;
+  const caller = ifMatch === undefined ? exchange.caller : exchange.caller && { ...exchange.caller, ifMatch };
   if (route.access === "admin" && caller && route.path.startsWith("/admin/") && hasAdminKey(settings, c.req.raw)) {
     return route.handle(c, adminKeyHolder(caller), undefined);
   }
@@ -104,7 +106,8 @@ async function admitAndRespond(
   if (admission instanceof Response) return admission;
   exchange.admission = admission;
   const { principal } = admission;
-  const admin = route.access === "admin" && await demandAdmin(ports, principal);
+  const admin = route.access === "admin" &&
+    await demandAdmin(ports, principal, { onlyReads: route.method === "GET" && !route.leadsToChange });
   if (!admin || !caller || route.method === "GET") return route.handle(c, caller, admission);
   const targetName = c.req.param("username");
   return route.handle(c, await demandAdminProof(ports, admin, { principal, caller, targetName }), admission);

@@ -1,5 +1,6 @@
 import { describeError } from "../../log/logger.ts";
 import { peerAddress } from "../plumbing/peer.ts";
+import { ignoredFields } from "../plumbing/unknown_fields.ts";
 import type { Exchange } from "./route.ts";
 import type { Services } from "./services.ts";
 
@@ -15,7 +16,15 @@ export function observe({ logger, metrics, callerOf }: Services, exchange: Excha
   metrics?.request({ method, route: path, status }, performance.now() - exchange.startedAt);
 
   const reused = error?.code === "refresh_token_reused";
-  const level = status >= 500 ? "error" : reused ? "warn" : exchange.route?.quiet && status < 400 ? "debug" : "info";
+  const ignored = request.method === "GET" && exchange.route?.quiet ? undefined : ignoredFields(exchange.c);
+  if (ignored) response.headers.set("Warning", `299 - "Unknown fields were ignored: ${ignored}"`);
+  const level = status >= 500
+    ? "error"
+    : reused || ignored
+    ? "warn"
+    : exchange.route?.quiet && status < 400
+    ? "debug"
+    : "info";
   if (!logger.enabled(level)) return;
   const offeredId = request.headers.get("X-Request-Id") ?? "";
   const requestId = /^[\w-]{1,64}$/.test(offeredId) ? offeredId : crypto.randomUUID();
@@ -26,6 +35,7 @@ export function observe({ logger, metrics, callerOf }: Services, exchange: Excha
     route: path,
     status,
     code: error?.code,
+    ignoredFields: ignored,
     durationMs: Math.round((performance.now() - exchange.startedAt) * 10) / 10,
     address: (exchange.caller ?? callerOf({ request, peer: peerAddress(exchange.c) })).address,
     cause: error?.cause === undefined ? undefined : describeError(error.cause),

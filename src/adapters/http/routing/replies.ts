@@ -48,3 +48,8 @@ export function sessionEnded(transport: Transport, cookies: SessionCookies): Res
   if (transport === "cookie") cookies.clear(response.headers);
   return response;
 }
+
+/** With the tag that If-Match takes. */
+export function taggedJson(body: unknown, tag: string, status = 200): Response {
+  return json(body, status, { ETag: `"${tag}"` });
+}

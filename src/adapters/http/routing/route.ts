@@ -6,6 +6,7 @@ import { textProblem } from "../../../domain/text.ts";
 import type { Admission } from "../guard/guard.ts";
 import type { Incoming } from "../guard/incoming.ts";
 import type { BodyFormat } from "../plumbing/body.ts";
+import { noteUnknown, refuseUnknown } from "../plumbing/unknown_fields.ts";
 import { bodyReader, queryReader } from "../plumbing/validation.ts";
 
 export type Reply = Response | Promise<Response>;
@@ -34,6 +35,12 @@ export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access =
   anyOrigin?: boolean;
   /** Its URL may be that of a request to someone else's application, which Baton's limits must not judge. */
   isForwarded?: boolean;
+  /** A page that is of use only to someone who may make the change that it asks about. */
+  leadsToChange?: boolean;
+  /** It changes one user or app, and takes If-Match. */
+  isConditional?: boolean;
+  /** A field that it does not know is refused. Routes that have ignored them only warn, so that no caller breaks. */
+  isStrict?: boolean;
   /** It answers people, in HTML. */
   isPage?: boolean;
   /** Called so often that a success is logged only at the debug level. */
@@ -76,19 +83,30 @@ export type Call<Body, Query, Who extends Access, Verb extends RouteSpec["method
   & { caller: [Who, Verb] extends ["admin", Exclude<RouteSpec["method"], "GET">] ? AdminCaller : Caller }
   & (Who extends "user" | "admin" ? Omit<Admission, "owed"> : unknown);
 
+const NOTHING = z.object({});
+
 export function route<Who extends Access, Verb extends RouteSpec["method"], Body = undefined, Query = undefined>(
   spec: RouteSpec<Body, Query, Who> & { method: Verb },
   handler: (call: Call<Body, Query, Who, Verb>) => Reply,
 ): Route {
   const hasParameters = spec.path.includes(":");
-  const readQuery = spec.query && queryReader(spec.query);
-  const readBody = spec.body && bodyReader(spec.body, spec.formats ?? ["json"]);
+  // OAuth has unknown parameters ignored, and a browser's forms and links are not a program's.
+  const isChecked = !spec.isPage && !spec.path.startsWith("/oauth/");
+  const onUnknown = isChecked ? spec.isStrict ? refuseUnknown : noteUnknown : undefined;
+  const query = spec.query ?? (isChecked && spec.access === "admin" ? NOTHING : undefined);
+  const body = spec.body ?? (spec.isStrict && spec.method !== "GET" ? NOTHING : undefined);
+  const readQuery = query &&
+    queryReader<unknown>(query, spec.access === "admin" || spec.isStrict ? onUnknown : undefined);
+  const readBody = body && bodyReader<unknown>(body, spec.formats ?? ["json"], onUnknown);
   return {
+    isConditional: spec.method !== "GET" && /^\/admin\/\w+\/:/.test(spec.path) && !/\/sessions\/:/.test(spec.path),
     ...spec,
     handle(c, anonymous, admission) {
       if (hasParameters) vetParameters(c);
       const { principal, transport, renewed } = admission ?? {};
-      const caller = anonymous && principal ? { ...anonymous, actor: principal.username } : anonymous;
+      const caller = anonymous && principal
+        ? { ...anonymous, actor: principal.username, actorId: principal.id }
+        : anonymous;
       return andThen(
         readQuery?.(c),
         (query) =>

@@ -1,8 +1,13 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { CLI, type Cli, type Run } from "../../../adapters/cli/context.ts";
+import { counted } from "../../../adapters/cli/counted.ts";
 import { collectList } from "../../../adapters/cli/options.ts";
 import { type Output, table } from "../../../adapters/cli/output.ts";
+import { privateStdout, writePrivateFile } from "../../../adapters/cli/private_file.ts";
+import { readPassword } from "../../../adapters/cli/read_password.ts";
+import { strict } from "../../../adapters/cli/repeated_flags.ts";
 import { hasCode, invalidRequest } from "../../../domain/errors.ts";
+import { importClients } from "../application/import_clients.ts";
 import {
   clientNamed,
   createClient,
@@ -14,6 +19,7 @@ import {
 import { heldApps } from "../application/own_apps.ts";
 import type { AppPorts } from "../application/ports.ts";
 import { audienceOf, type Client, type ClientTerms } from "../domain/client.ts";
+import { formatClientFile, readClientFile } from "./json/client_file.ts";
 import { appSettings, clientView, credentialsView } from "./json/client_views.ts";
 
 interface Flags extends Partial<Omit<ClientTerms, "redirectUris" | "logoutUris" | "roles" | "scopes">> {
@@ -22,6 +28,8 @@ interface Flags extends Partial<Omit<ClientTerms, "redirectUris" | "logoutUris" 
   role?: string[];
   scope?: string[];
   public?: boolean;
+  clientId?: string;
+  clientSecret?: string;
 }
 
 const FLAG_OF: Readonly<Record<string, string>> = {
@@ -32,6 +40,8 @@ const FLAG_OF: Readonly<Record<string, string>> = {
   audience: "--audience",
   scopes: "--scope",
   pkce: "--pkce",
+  clientId: "--client-id",
+  clientSecret: "--client-secret",
 };
 
 export function addCommands({ program, run, listWithSessions }: Cli<AppPorts>): void {
@@ -45,9 +55,12 @@ export function addCommands({ program, run, listWithSessions }: Cli<AppPorts>): 
 function addClientCommands(client: Command, run: Run<AppPorts>): void {
   withTerms(client.command("create <name>").description("add an app, and print what its settings ask for"))
     .option("--public", "it runs on a phone or in a browser, and gets no secret")
-    .action((name: string, flags: Flags) =>
+    .addOption(strict(new Option("--client-id <id>", "choose its client id")))
+    .addOption(strict(new Option("--client-secret <secret>", "choose its secret; - reads it from standard input")))
+    .action((name: string, { clientSecret: given, ...flags }: Flags) =>
       run(async ({ ports }) => {
-        const made = await createClient(ports, { ...termsOf(flags), name }, CLI).catch(nameFlags);
+        const clientSecret = given === "-" ? await readPassword("secret") : given;
+        const made = await createClient(ports, { ...termsIn(flags), name, clientSecret }, CLI).catch(nameFlags);
         return credentials(made, ports.policy.issuer);
       }, { createsStore: true })
     );
@@ -67,7 +80,7 @@ function addClientCommands(client: Command, run: Run<AppPorts>): void {
     .option("--name <name>", "rename it")
     .action((name: string, flags: Flags) =>
       run(async ({ ports }) => {
-        const changed = await updateClient(ports, name, { ...termsOf(flags), caller: CLI }).catch(nameFlags);
+        const changed = await updateClient(ports, name, { ...termsIn(flags), caller: CLI }).catch(nameFlags);
         return oneClient(changed, ports.policy.issuer);
       })
     );
@@ -83,6 +96,42 @@ function addClientCommands(client: Command, run: Run<AppPorts>): void {
       return { json: { deleted }, lines: [`Deleted ${deleted}.`] };
     })
   );
+
+  strict(client.command("export [file]")).description(
+    "write every app to a file that only you can read, or to standard output",
+  )
+    .option("--force", "replace the file if it exists")
+    .action((file: string = "-", { force }: { force?: boolean }) =>
+      run(async ({ ports }) => {
+        const clients = await ports.clients.list();
+        const content = formatClientFile(clients);
+        if (file === "-") return void await privateStdout()(content);
+        await writePrivateFile(file, (write) => write(content), { replace: force === true });
+        return {
+          json: { exported: clients.length, file },
+          lines: [`Exported ${counted(clients.length, "app")} to ${file}.`],
+        };
+      })
+    );
+
+  strict(client.command("import <file>")).description(
+    "add the apps of an export, with their ids and secrets; - is standard input",
+  )
+    .option("--skip-existing", "leave alone an app whose client id is here with other settings")
+    .action((file: string, { skipExisting }: { skipExisting?: boolean }) =>
+      run(async ({ ports }) => {
+        const bytes = await (file === "-" ? new Response(Deno.stdin.readable).bytes() : Deno.readFile(file))
+          .catch((cause: unknown) => Promise.reject(new Error(`${file} cannot be read.`, { cause })));
+        const json = await importClients(ports, readClientFile(ports, bytes), {
+          skipsExisting: skipExisting === true,
+          caller: CLI,
+        });
+        return {
+          json,
+          lines: [`Imported ${counted(json.imported.length, "app")}; ${json.skipped.length} here already.`],
+        };
+      }, { createsStore: true })
+    );
 }
 
 function withTerms(command: Command): Command {
@@ -103,7 +152,7 @@ function withTerms(command: Command): Command {
     .option("--no-id-token-on-refresh", "send one only at login (the default)");
 }
 
-function termsOf({ redirectUri, logoutUri, role, scope, ...same }: Flags): Partial<ClientTerms> {
+function termsIn({ redirectUri, logoutUri, role, scope, ...same }: Flags): Partial<ClientTerms> {
   return { ...same, redirectUris: redirectUri, logoutUris: logoutUri, roles: role, scopes: scope };
 }
 
@@ -130,13 +179,13 @@ function oneClient(client: Client, issuer: string): Output {
     json,
     lines: columns([
       ["Name", json.name],
-      ["Kind", json.public ? "public" : "confidential"],
+      ["Kind", `${json.public ? "public" : "confidential"}${json.declared ? ", declared in BATON_APPS" : ""}`],
       ["Redirect URIs", json.redirectUris.join(" ")],
       ["Roles", json.roles.join(",") || "any"],
       ["Logout URIs", json.logoutUris.join(" ")],
       ["Back-channel URI", json.backchannelLogoutUri ?? ""],
       ["Audience", audienceOf(client)],
-      ["Client credentials", json.clientCredentials && !json.public ? "allowed" : "refused"],
+      ["Client credentials", json.clientCredentials ? "allowed" : "refused"],
       ["ID token on refresh", json.idTokenOnRefresh ? "yes" : "no"],
       ...appSettings({ client }, issuer),
     ]),

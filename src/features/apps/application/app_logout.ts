@@ -1,7 +1,7 @@
 import { type FindPorts, findTokenSession } from "../../../application/sessions/find_token_session.ts";
 import { withParameters } from "../../../domain/url.ts";
 import { type Parameters, single } from "../domain/authorization_request.ts";
-import { isClientId, isPublic } from "../domain/client.ts";
+import { type Client, isClientId, isPublic } from "../domain/client.ts";
 import { isRegistered } from "../domain/redirect_uri.ts";
 import type { AppNeeds } from "./ports.ts";
 
@@ -11,6 +11,8 @@ export interface AppLogout {
   /** Any site can link here, so only an ID token from this browser's own stay logs it out unasked. */
   mustAsk: boolean;
   returnTo?: string;
+  /** The app whose URI is not registered. */
+  client?: Client | null;
 }
 
 /** RP-Initiated Logout sections 2 and 3. `refreshTokens` are the browser's cookies. */
@@ -24,9 +26,9 @@ export async function judgeAppLogout(
   const clientId = single(parameters, "client_id") ?? hint?.clientId ?? "";
   if (hint === null || (hint && hint.clientId !== clientId)) return { problem: "bad_hint", mustAsk: true };
 
-  const client = uri && isClientId(clientId) ? await ports.clients.find(clientId) : null;
+  const client = uri && isClientId(clientId) ? await ports.clients.findByClientId(clientId) : null;
   if (uri && !(client && isRegistered(uri, client.logoutUris, { anyPort: isPublic(client) }))) {
-    return { problem: "unknown_logout_uri", mustAsk: true };
+    return { problem: "unknown_logout_uri", mustAsk: true, client };
   }
   const found = await Promise.all(refreshTokens.map((refreshToken) => findTokenSession(ports, refreshToken)));
   return {

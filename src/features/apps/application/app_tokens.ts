@@ -46,7 +46,7 @@ export async function issueAppTokens(
     identity && scopes.includes("openid")
       ? ports.idTokens.sign("JWT", {
         ...userClaims(user, scopes, ports.policy.roles),
-        aud: client.id,
+        aud: client.clientId,
         sid: session.browserId,
         auth_time: Math.floor(at / 1000),
         amr: methods,
@@ -64,7 +64,8 @@ export function presentingApp(
   scopes?: readonly string[],
 ): PresentingApp {
   return {
-    clientId: client.id,
+    id: client.id,
+    clientId: client.clientId,
     async admits({ grant, browserId }, user) {
       if (!mayEnter(client, user, ports.policy.roles)) return false;
       const hasBrowser = async (): Promise<boolean> =>
@@ -109,7 +110,7 @@ export async function revokeAppToken(
 ): Promise<void> {
   const found = await findTokenSession(ports, token, client.id);
   if (found.status === "found") return dropSession(ports, found.session);
-  const check = await checkAccessToken(ports, token, ({ principal }) => principal.clientId === client.id);
+  const check = await checkAccessToken(ports, token, ({ principal }) => principal.clientId === client.clientId);
   if (!("claims" in check) || check.status === "key_revoked") return;
   const { principal: { sessionId: id }, issuedAt, expiresAt } = check.claims;
   const session = await ports.sessions.find(id);

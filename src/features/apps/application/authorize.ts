@@ -15,8 +15,9 @@ import { spaceSeparated } from "../domain/scopes.ts";
 import { issueCode } from "./codes.ts";
 import { sentToLoginAt } from "./login_marks.ts";
 import type { AppNeeds } from "./ports.ts";
+import { recordRefusal, type RefusalPorts } from "./refusals.ts";
 
-export type AuthorizePorts = AppNeeds<"idTokens"> & ChangePorts;
+export type AuthorizePorts = AppNeeds<"idTokens"> & ChangePorts & RefusalPorts;
 
 /** An app, and the place that is known to be its own. */
 export interface AppDestination {
@@ -44,17 +45,20 @@ export type Outcome =
 export async function findDestination(
   { clients }: AppNeeds<"clients">,
   parameters: Parameters,
-): Promise<AppDestination | "unknown_client" | "unknown_redirect"> {
+): Promise<AppDestination | { client: Client | null; redirectUri?: undefined }> {
   const [id = "", redirectUri = ""] = [single(parameters, "client_id"), single(parameters, "redirect_uri")];
-  const client = isClientId(id) ? await clients.find(id) : null;
-  if (!client) return "unknown_client";
-  return isRegistered(redirectUri, client.redirectUris, { anyPort: isPublic(client) })
+  const client = isClientId(id) ? await clients.findByClientId(id) : null;
+
+  return client && isRegistered(redirectUri, client.redirectUris, { anyPort: isPublic(client) })
     ? { client, redirectUri }
-    : "unknown_redirect";
+    : { client };
 }
 
 export async function authorize(ports: AuthorizePorts, call: AuthorizationCall): Promise<Outcome> {
   const outcome = await judge(ports, call);
+  if (outcome.next === "no_role") {
+    await recordRefusal(ports, call, { reason: "the user lacks the app's role", user: outcome.user });
+  }
   if (outcome.next === "return" || !promptsOf(call).includes("none")) return outcome;
   const code =
     ({ log_in: "login_required", consent: "consent_required", no_role: "access_denied" } as const)[outcome.next];
@@ -67,6 +71,7 @@ async function judge(ports: AuthorizePorts, call: AuthorizationCall): Promise<Ou
   const own = principal && await ownSession(ports, principal).catch((error: unknown) => {
     if (!hasCode(error, "token_revoked")) throw error;
   });
+  if (request instanceof OAuthError) await recordRefusal(ports, call, { reason: request.message });
   // RFC 9700 section 4.11.2: even an error waits for a login, or anyone could use this page to redirect a stranger.
   if (request instanceof OAuthError && (own || promptsOf(call).includes("none"))) return refused(request);
   if (request instanceof OAuthError || !own) {
@@ -80,7 +85,9 @@ async function judge(ports: AuthorizePorts, call: AuthorizationCall): Promise<Ou
   const { user, session } = own;
   const hint = request.idTokenHint === undefined ? undefined : await ports.idTokens.readHint(request.idTokenHint);
   if (hint === null) {
-    return refused(new OAuthError("invalid_request", "id_token_hint is not an ID token of this issuer."));
+    const reason = "id_token_hint is not an ID token of this issuer.";
+    await recordRefusal(ports, call, { reason });
+    return refused(new OAuthError("invalid_request", reason));
   }
   if (answer === "deny") return refused(new OAuthError("access_denied", "The user said no."));
   const next = decideAuthorization(request, {

@@ -47,7 +47,14 @@ export async function logoutNotice(
   { clients, idTokens, crypto }: AppNeeds<"clients" | "idTokens" | "crypto">,
   { clientId, userId, browserId }: AppLogin,
 ): Promise<{ uri: string; token: string } | null> {
-  const uri = (await clients.find(clientId))?.backchannelLogoutUri;
-  const claims = { aud: clientId, sub: userId, sid: browserId, jti: crypto.uuid(), events: { [LOGOUT_EVENT]: {} } };
+  const client = await clients.find(clientId);
+  const uri = client?.backchannelLogoutUri;
+  const claims = {
+    aud: client?.clientId,
+    sub: userId,
+    sid: browserId,
+    jti: crypto.uuid(),
+    events: { [LOGOUT_EVENT]: {} },
+  };
   return uri ? { uri, token: await idTokens.sign("logout+jwt", claims) } : null;
 }

@@ -13,6 +13,7 @@ const ACCESS_ENDED: ChangeKind = { audit: "session_revoked" };
 
 /** An app that a user is logged in to, or has agreed to. */
 export interface HeldApp {
+  id: string;
   clientId: string;
   name: string;
   scopes: readonly string[];
@@ -32,10 +33,10 @@ export async function heldApps(ports: LivePorts & AppNeeds<"clients">, user: Use
   const ids = new Set([...grants.map(({ clientId }) => clientId), ...Object.keys(consentsOf(user))]);
   const clients = await Promise.all([...ids].map((id) => ports.clients.find(id)));
   return clients.filter((client) => client !== null).filter((client) => mayEnter(client, user, policy.roles)).map(
-    ({ id: clientId, name }) => {
-      const own = grants.filter((grant) => grant.clientId === clientId);
-      const scopes = [...new Set([...consentsOf(user)[clientId] ?? [], ...own.flatMap((grant) => grant.scopes)])];
-      return { clientId, name, scopes, lastUsedAt: own[0]?.lastUsedAt ?? null };
+    ({ id, clientId, name }) => {
+      const own = grants.filter((grant) => grant.clientId === id);
+      const scopes = [...new Set([...consentsOf(user)[id] ?? [], ...own.flatMap((grant) => grant.scopes)])];
+      return { id, clientId, name, scopes, lastUsedAt: own[0]?.lastUsedAt ?? null };
     },
   );
 }

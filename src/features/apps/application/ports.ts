@@ -1,5 +1,6 @@
 import type { KeySet, KeyStore } from "../../../application/ports/key_store.ts";
 import type { Ports } from "../../../application/ports/ports.ts";
+import type { Client } from "../domain/client.ts";
 import type { ClientStore } from "./client_store.ts";
 import type { IdTokens } from "./id_tokens.ts";
 
@@ -10,6 +11,8 @@ export interface AppStores {
 
 export interface AppPorts extends AppStores {
   idTokens: IdTokens;
+  /** Tells the operator's log of every refusal. */
+  logRefusal(client: Client | null, reason: string): void;
 }
 
 export type AppNeeds<Name extends keyof (Ports & AppPorts)> = Pick<Ports & AppPorts, Name>;

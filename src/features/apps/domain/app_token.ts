@@ -11,7 +11,7 @@ export function claimsForApp(claims: AccessClaims, client: Client, scopes: reado
       ...scopes.includes("email") && email !== undefined && { email },
       ...scopes.includes("profile") && name !== undefined && { name },
       ...(scopes.includes("profile") || !isPublic(client)) && custom && { claims: custom },
-      clientId: client.id,
+      clientId: client.clientId,
       scopes,
     },
     app: { audience: audienceOf(client), securityVersion: client.securityVersion },
@@ -24,7 +24,7 @@ export function claimsOfApp(
   { scopes, tokenId, now, lifetimeMs }: { scopes: readonly string[]; tokenId: string; now: number; lifetimeMs: number },
 ): AccessClaims {
   const claims = {
-    principal: { id: client.id, username: "", roles: [], permissions: [], sessionId: tokenId, amr: [] },
+    principal: { id: client.clientId, username: "", roles: [], permissions: [], sessionId: tokenId, amr: [] },
     tokenId,
     securityVersion: 0,
     provedAt: undefined,

@@ -1,1 +1,1 @@
-export type AppAuditType = "app_login" | "client_changed";
+export type AppAuditType = "app_login" | "client_changed" | "app_refused";

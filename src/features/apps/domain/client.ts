@@ -2,6 +2,7 @@ import { nameProblem } from "../../../domain/accounts/profile.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import type { FieldError } from "../../../domain/errors.ts";
 import type { Policy, RoleTable } from "../../../domain/policy.ts";
+import { CLIENT_ID } from "../../../domain/sessions/access_token.ts";
 import { redirectUriProblem, webUriProblem } from "./redirect_uri.ts";
 import { STANDARD_SCOPES } from "./scopes.ts";
 
@@ -25,8 +26,12 @@ export interface ClientTerms {
 
 /** An app that logs its users in by OpenID Connect. */
 export interface Client extends ClientTerms {
-  /** Random, so that an app which is deleted and added again inherits nothing. */
+  /** What grants and consents name. It is random, so that an app which is deleted and added again inherits nothing. */
   readonly id: string;
+  /** What the app and its tokens name: one that was chosen, or else `id`. */
+  readonly clientId: string;
+  /** BATON_APPS has made it, and nothing else may change it. */
+  readonly isDeclared?: boolean;
   /** Null for a public client: one that runs on its user's device, and so can keep no secret. */
   readonly secretHash: string | null;
   /** Its access tokens belong to one version, and die when it is raised. */
@@ -50,16 +55,26 @@ export const DEFAULT_TERMS: ClientTerms = {
 
 const MAX_LISTED = 20;
 
-export function isClientId(text: string): boolean {
+export function isGeneratedId(text: string): boolean {
   return /^app_[\w-]{22}$/.test(text);
+}
+
+export function isClientId(text: string): boolean {
+  return /^[A-Za-z\d][\w.-]{0,99}$/.test(text) && text !== CLIENT_ID;
+}
+
+export function secretProblem(secret: string): string | undefined {
+  if (!/^[!-~]{16,256}$/.test(secret)) {
+    return "must be 16 to 256 ASCII characters without spaces; make one with: openssl rand -hex 32";
+  }
 }
 
 export function isPublic({ secretHash }: Client): boolean {
   return secretHash === null;
 }
 
-export function audienceOf({ audience, id }: Client): string {
-  return audience ?? id;
+export function audienceOf({ audience, clientId }: Client): string {
+  return audience ?? clientId;
 }
 
 /** A role that is no longer configured lets no one in. */
@@ -76,10 +91,13 @@ export function outdatesTokens(before: Client, after: Client): boolean {
 }
 
 export function clientProblems(client: Client, policy: Pick<Policy, "roles" | "issuer" | "audience">): FieldError[] {
-  const { name, redirectUris, audience, backchannelLogoutUri } = client;
+  const { clientId, name, redirectUris, audience, backchannelLogoutUri } = client;
   const uriProblem = (uri: string): string | undefined => redirectUriProblem(uri, policy.issuer);
   return Object.entries({
-    name: name === "" ? "is required" : isClientId(name) ? "must not look like a client id" : nameProblem(name),
+    clientId: !isClientId(clientId)
+      ? `must be up to 100 letters, digits and _ . -, start with a letter or digit, and not be ${CLIENT_ID}`
+      : audience === null && clientId === policy.audience && "must differ from BATON_AUDIENCE",
+    name: name === "" ? "is required" : isGeneratedId(name) ? "must not look like a client id" : nameProblem(name),
     redirectUris: isPublic(client) && redirectUris.length === 0
       ? "is required for a public client"
       : listProblem(redirectUris, uriProblem),
@@ -107,4 +125,11 @@ function audienceProblem(audience: string, ownAudience: string): string | undefi
 function scopeProblem(scope: string): string | undefined {
   if (!/^[\w.:/-]{1,64}$/.test(scope)) return "must each be up to 64 letters, digits and _ . : / -";
   if (STANDARD_SCOPES.includes(scope)) return `must leave out ${scope}, which every app may ask for`;
+}
+
+/** Picked by name, so that neither a hash nor what a later release has stored can slip in. */
+export function termsOf(client: Client): ClientTerms {
+  const names = Object.keys(DEFAULT_TERMS) as (keyof ClientTerms)[];
+  const terms = Object.fromEntries(names.map((name) => [name, client[name]])) as unknown as ClientTerms;
+  return { ...terms, clientCredentials: client.clientCredentials && !isPublic(client) };
 }

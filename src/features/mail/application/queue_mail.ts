@@ -1,3 +1,4 @@
+import { fromAnywhere, withLink } from "../../../application/accounts/address_links.ts";
 import { type ChangePorts, changeUser } from "../../../application/accounts/change_user.ts";
 import { count, type ThrottlePorts } from "../../../application/accounts/throttle.ts";
 import { isInvitee } from "../../../application/accounts/ways_in.ts";
@@ -7,7 +8,7 @@ import type { Needs } from "../../../application/ports/ports.ts";
 import { CHANGES } from "../../../domain/accounts/changes.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import type { AdminCaller, Caller } from "../../../domain/caller.ts";
-import { invalidRequest } from "../../../domain/errors.ts";
+import { BatonError } from "../../../domain/errors.ts";
 import { languageOf } from "../../../domain/language.ts";
 import type { Message } from "../../../domain/outbox/message.ts";
 import type { QueuedMail, QueuedResetRequest } from "../domain/queued_mail.ts";
@@ -16,7 +17,7 @@ import { recipientLimits, senderLimits } from "./mail_limits.ts";
 export function mailNotifier(ports: QueuePorts & ThrottlePorts): Notifier {
   function mailTo(
     user: User,
-    mail: Pick<QueuedMail, "type" | "to" | "isCounted" | "purpose">,
+    mail: Pick<QueuedMail, "type" | "to" | "isCounted" | "purpose" | "sender">,
     caller: Caller,
   ): Message[] {
     const { id: userId, username, securityVersion } = user;
@@ -24,7 +25,14 @@ export function mailNotifier(ports: QueuePorts & ThrottlePorts): Notifier {
     return messagesFor(ports, ["mail"], { ...mail, userId, username, securityVersion, language } satisfies QueuedMail);
   }
   return {
-    link: (user, link, caller) => mailTo(user, { ...link, purpose: caller.purpose }, caller),
+    link: (user, link, caller) => {
+      const { actor, actorId, address, purpose } = caller;
+      return mailTo(
+        user,
+        { ...link, purpose, ...link.type === "invite" && { sender: { actor, actorId, address } } },
+        caller,
+      );
+    },
     notice: (user, type, caller) =>
       user.emailVerified && user.email ? mailTo(user, { type, to: user.email }, caller) : [],
     count: (link, caller) => count(ports, [...recipientLimits(link), ...senderLimits(caller)]),
@@ -47,18 +55,27 @@ export async function requestReset(
   await enqueue(ports, messagesFor(ports, ["mail"], queued));
 }
 
-/** For an account that has an address and no password yet. */
+/** For an account that has an address and no password yet. It fails unless the mail will go. */
 export async function invite(ports: ChangePorts, user: User, caller: AdminCaller): Promise<void> {
-  await changeUser(ports, user, {
-    caller,
-    decide(current) {
-      if (ports.notifier && current.email && isInvitee(ports, current)) {
-        return { kind: CHANGES.bookkeeping, set: {}, link: { type: "invite", to: current.email } };
-      }
-      throw invalidRequest([{
-        field: "email",
-        message: "and mail settings are needed to invite a user who has no password",
-      }]);
-    },
-  });
+  await withLink(
+    ports,
+    { user, to: user.email, type: "invite", caller: fromAnywhere(caller) },
+    (link) =>
+      changeUser(ports, user, {
+        caller,
+        decide(current) {
+          if (!current.enabled || current.email !== link?.to || !isInvitee(ports, current)) throw new NotInvitable();
+          return { kind: CHANGES.bookkeeping, set: {}, link };
+        },
+      }),
+  );
+}
+
+export class NotInvitable extends BatonError {
+  constructor() {
+    super(
+      "invalid_request",
+      "An invitation needs mail, and an enabled user who has an address and no way to log in yet.",
+    );
+  }
 }

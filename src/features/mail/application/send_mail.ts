@@ -10,13 +10,13 @@ import { proofVersion, type User } from "../../../domain/accounts/user.ts";
 import { usernameKey } from "../../../domain/accounts/username.ts";
 import { operator } from "../../../domain/caller.ts";
 import { isWaiting } from "../../../domain/gate/gate.ts";
-import type { LinkType, QueuedMail, QueuedResetRequest } from "../domain/queued_mail.ts";
+import type { LinkType, MailDraft, QueuedMail, QueuedResetRequest } from "../domain/queued_mail.ts";
 import { isWithinQuota } from "./mail_limits.ts";
 import type { Mailer } from "./ports.ts";
 
 const HOUR_MS = 3600_000;
 const VERIFY_LIFETIME_MS = 24 * HOUR_MS;
-const INVITATION_LIFETIME_MS = 7 * 24 * HOUR_MS;
+export const INVITATION_LIFETIME_MS = 7 * 24 * HOUR_MS;
 
 export type SendPorts = TicketPorts & WayInPorts & ThrottlePorts & AuditPorts & { mailer: Mailer };
 
@@ -36,8 +36,10 @@ export async function sendQueuedMail(
     return;
   }
   const { type, to, username, language } = queued;
+  const send = (draft: MailDraft): Promise<void> =>
+    ports.mailer.send(draft).catch((error: Error) => Promise.reject(Object.assign(error, { userId: queued.userId })));
   if (type !== "verify" && type !== "reset" && type !== "invite" && type !== "claim") {
-    if (isRetry || await isWithinQuota(ports, queued)) await ports.mailer.send({ type, to, username, language });
+    if (isRetry || await isWithinQuota(ports, queued)) await send({ type, to, username, language });
     return;
   }
 
@@ -52,7 +54,7 @@ export async function sendQueuedMail(
     : ports.policy.resetTtlMs;
   const token = await issueTicket<LinkPayload>(ports, { purpose: type, lifetimeMs, user, payload });
   await recordLink(ports, token, { userId: user.id, email: to, purpose: queued.purpose, lifetimeMs });
-  await ports.mailer.send({
+  await send({
     type,
     to,
     language,
@@ -60,7 +62,11 @@ export async function sendQueuedMail(
     link: { token, lifetimeMs },
   });
   if (type !== "verify") {
-    await recordAudit(ports, "password_reset_issued", { caller: operator("system"), user, detail: "by mail" });
+    await recordAudit(ports, "password_reset_issued", {
+      caller: { ...operator("system"), ...queued.sender },
+      user,
+      detail: type === "invite" ? `invitation to ${to}` : "by mail",
+    });
   }
 }
 

@@ -1,4 +1,4 @@
-import type { LinkPurpose } from "../../../domain/caller.ts";
+import type { Caller, LinkPurpose } from "../../../domain/caller.ts";
 import type { Language } from "../../../domain/language.ts";
 
 /** Each carries a link that works once. `claim` is a reset that verifies too, for an account that cannot log in yet. */
@@ -13,6 +13,8 @@ export interface QueuedMail {
   securityVersion: number;
   language: Language | null;
   purpose?: LinkPurpose;
+  /** Of an invitation. */
+  sender?: Pick<Caller, "actor" | "actorId" | "address">;
   /** See `AddressLink`. */
   isCounted?: boolean;
 }

@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import { z } from "zod";
+import * as z from "zod";
 import { bodyReader } from "../../plumbing/validation.ts";
 
 export type Fields = Record<string, string | string[]>;

@@ -56,6 +56,7 @@ function fieldProblem(error: BatonError, visit: Visit, { field, message }: { fie
   if (field === "code") return problems.enterCode;
   if (field === "name") return problems.badName;
   if (field === "email") return message === EMPTY ? problems.enterEmail : problems.badEmail;
+  if (field === "resigns") return problems.resigning;
   if (field === "roles") return problems.badRoles;
   if (field === "username") return message === EMPTY ? problems.enterUsername : problems.badUsername;
   return message === EMPTY ? problems.enterPassword : problems.longPassword;

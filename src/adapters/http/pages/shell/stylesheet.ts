@@ -59,7 +59,8 @@ nav a[aria-current] { background: var(--accent-tint); color: var(--accent); }
 }
 .banner { padding: .75rem 1rem; border-radius: .5rem; background: var(--accent-tint); }
 .banner.line { justify-content: space-between; }
-.banner.warn { background: var(--warning-tint); }
+.badge.warn { color: var(--ink); }
+.badge.warn, .banner.warn { background: var(--warning-tint); }
 .badge.bad, .banner.bad { background: var(--danger-tint); color: var(--danger); }
 .rows { padding: 0; list-style: none; }
 .rows li { display: flex; align-items: center; justify-content: space-between; gap: 1rem; padding: .75rem 0; }
@@ -94,6 +95,7 @@ fieldset label { margin-right: .75rem; padding: .25rem 0; font-weight: 400; }
 .short { max-width: 24rem; }
 .filters { display: flex; flex-wrap: wrap; align-items: end; gap: .75rem; }
 .filters > div { flex: 1 1 11rem; }
+.filters > .whole { flex-basis: 100%; }
 .filters button { min-height: 2.75rem; }
 
 a.button { display: inline-grid; place-items: center; color: inherit; text-decoration: none; }
@@ -115,6 +117,16 @@ dl, dd { margin: 0; }
 dt { color: var(--muted); font-size: .875rem; }
 dd + dt { margin-top: .5rem; }
 dd code { user-select: all; }
+.figures { display: grid; grid-template-columns: repeat(auto-fit, minmax(7rem, 1fr)); gap: .75rem; }
+.figures dd { font-size: 1.5rem; font-weight: 600; }
+.figures a { color: inherit; text-decoration-color: var(--edge); text-decoration-thickness: 1px; }
+.figures .bad dd { color: var(--danger); }
+.key::before { content: ""; display: inline-block; width: .6rem; height: .6rem; margin-inline-end: .35rem; background: var(--accent); }
+.key.bad::before { background: var(--danger); }
+.chart { width: 100%; height: 5rem; border-bottom: 1px solid var(--edge); fill: var(--accent); }
+.chart .bad { fill: var(--danger); }
+:disabled:is(input:not([type=checkbox]), textarea) { background: var(--page); border-color: var(--line); }
+
 summary { cursor: pointer; }
 summary h2 { display: inline; margin-left: .25rem; }
 details ul { padding-left: 1.25rem; }

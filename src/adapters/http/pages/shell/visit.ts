@@ -30,7 +30,7 @@ export interface PageParts {
   /** Other ways in, under the login form and the signup form. */
   loginOptions?: Slot<{ visit: Visit; anew?: boolean }>;
   signupOptions?: Slot<{ visit: Visit }>;
-  /** At the top of a user's own page: what they should see to. */
+  /** At the top of a page about a user: what they or an admin should see to. */
   warnings?: Slot<CardProps>;
   /** Cards about a user: who else holds access, then their ways to log in. */
   accessCards?: Slot<CardProps>;
@@ -71,6 +71,7 @@ export interface Visit {
   text: Text;
   /** The core's and every feature's, by name. */
   textsOf(kind: "notices" | "events" | "details"): Record<string, string>;
+  roles: string[];
   roleLabel(role: string): string;
   branding: Branding;
   parts: readonly PageParts[];
@@ -124,6 +125,7 @@ export function visitOf(
     language,
     text,
     textsOf,
+    roles: [...ports.policy.roles.keys()],
     roleLabel: (role) => settings.roleLabels.get(role)?.[language] ?? text.roleLabels.get(role) ?? role,
     branding,
     parts,

@@ -2,47 +2,40 @@ import type { JSX } from "hono/jsx/jsx-runtime";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { AuditView } from "../../../json/records.ts";
 import type { Visit } from "../shell/visit.ts";
+import { Filter } from "./fields.tsx";
 import { SearchForm } from "./form.tsx";
 import { Layout } from "./layout.tsx";
 import { moment } from "./time.ts";
-import { userPath } from "./users.tsx";
+import { userPath } from "./user.tsx";
 
 interface AuditProps {
   visit: Visit;
   principal: Principal;
-  filter: { username: string; type: string | undefined };
+  filter: Record<"username" | "actor" | "type" | "from" | "to", string>;
+  /** Whom a filter by id stands for. */
+  about: string[];
   events: AuditView[];
   nextCursor: string | null;
 }
 
-export function AuditPage({ visit, principal, filter, events, nextCursor }: AuditProps): JSX.Element {
+export function AuditPage({ visit, principal, filter, about, events, nextCursor }: AuditProps): JSX.Element {
   const { text, link } = visit;
   const labels = visit.textsOf("events");
   return (
     <Layout {...{ visit, principal }} title={text.audit} section="/admin/audit">
-      <h1>{text.audit}</h1>
+      <h1>{[text.audit, ...about].join(" · ")}</h1>
       <div class="card stack">
         <SearchForm visit={visit} path="/admin/audit">
-          <div class="stack tight">
-            <label for="username">{text.username}</label>
-            <input
-              id="username"
-              name="username"
-              type="search"
-              value={filter.username}
-              autocomplete="off"
-              autocapitalize="none"
-            />
-          </div>
-          <div class="stack tight">
-            <label for="type">{text.event}</label>
-            <select id="type" name="type">
-              <option value="">{text.allEvents}</option>
-              {Object.entries(labels).map(([type, label]) => (
-                <option key={type} value={type} selected={type === filter.type}>{label}</option>
-              ))}
-            </select>
-          </div>
+          <Filter name="username" label={text.aboutUser} value={filter.username} />
+          <Filter name="actor" label={text.actor} value={filter.actor} />
+          <Filter
+            name="type"
+            label={text.event}
+            value={filter.type}
+            choices={[["", text.allEvents], ...Object.entries(labels)]}
+          />
+          <Filter name="from" label={text.from} value={filter.from} type="date" />
+          <Filter name="to" label={text.to} value={filter.to} type="date" />
           <button type="submit" class="primary">{text.filter}</button>
         </SearchForm>
         {events.length === 0 ? <p class="muted">{text.noEvents}</p> : (
@@ -66,13 +59,13 @@ function Event(
   { visit, event, label }: { visit: Visit; event: AuditView; label: string },
 ): JSX.Element {
   const { text, link } = visit;
-  const { type, username, actor, address, detail, at } = event;
+  const { type, userId, username, actor, address, detail, at } = event;
   return (
     <li class={type === "token_reused" ? "alarm" : undefined}>
       <div>
         <p class="line">
           <strong>{label}</strong>
-          {username && <a href={link(userPath(username))}>{username}</a>}
+          {userId && username && <a href={link(userPath({ id: userId }))}>{username}</a>}
         </p>
         <p class="muted">
           {[actor && actor !== username && text.by(actor), address, detail && detailText(visit, { type, detail })]
@@ -96,10 +89,11 @@ function detailText(visit: Visit, { type, detail }: { type: string; detail: stri
     );
   }
   if (type === "user_updated" || type === "login") {
-    return detail.split(", ").map((field) => word(field) ?? field).join(", ");
+    // Quoted values are skipped whole.
+    return detail.replace(/"(?:[^"\\]|\\.)*"|(?<=^|, )\w+(?=[:,.]|$)/g, (part) => word(part) ?? part);
   }
   for (const [pattern, wording] of Object.entries(known).filter(([pattern]) => pattern.includes("*"))) {
-    const parts = new RegExp(`^${pattern.replaceAll("*", "(.+)")}$`).exec(detail)?.slice(1);
+    const parts = new RegExp(`^${pattern.replace(/[().]/g, "\\$&").replaceAll("*", "(.+)")}$`).exec(detail)?.slice(1);
     if (parts) return wording.replaceAll("*", () => parts.shift() ?? "");
   }
   return word(detail) ?? detail;

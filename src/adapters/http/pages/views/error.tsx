@@ -40,6 +40,18 @@ export function ErrorPage(
   );
 }
 
+/** For an admin whose page is about someone who has been deleted. */
+export function NoUserPage({ visit, name }: { visit: Visit; name: string }): JSX.Element {
+  const { text, link } = visit;
+  return (
+    <MessagePage visit={visit} title={text.noUserTitle}>
+      <p>{text.noUserLead}</p>
+      <a class="button primary" href={link("/admin")}>{text.users}</a>
+      <a class="button tall" href={link("/admin/audit", { username: name })}>{text.userAudit}</a>
+    </MessagePage>
+  );
+}
+
 export function MessagePage({ visit, title, children }: { visit: Visit; title: string; children: Child }): JSX.Element {
   return (
     <Layout {...{ visit, title }}>

@@ -120,8 +120,45 @@ export function TextArea(
   );
 }
 
+/** A field of a search form. With `choices`, each a value and its label, it is a list. */
+export function Filter(
+  { name, label, value, type = "search", choices }: {
+    name: string;
+    label: string;
+    value: string | undefined;
+    type?: "search" | "date";
+    choices?: [value: string, label: string][];
+  },
+): JSX.Element {
+  return (
+    <div class="stack tight">
+      <label for={name}>{label}</label>
+      {choices
+        ? (
+          <select id={name} name={name}>
+            {choices.map(([choice, text]) => (
+              <option key={choice} value={choice} selected={choice === value}>{text}</option>
+            ))}
+          </select>
+        )
+        : <input id={name} {...{ name, type, value }} autocomplete="off" autocapitalize="none" />}
+    </div>
+  );
+}
+
+/** One that is no longer configured is there for as long as it is ticked. */
+export function RoleTicks({ visit, ticked }: { visit: Visit; ticked: readonly string[] }): JSX.Element {
+  return (
+    <div class="line">
+      {[...new Set([...visit.roles, ...ticked])].map((role) => (
+        <Tick key={role} name="roles" value={role} checked={ticked.includes(role)}>{visit.roleLabel(role)}</Tick>
+      ))}
+    </div>
+  );
+}
+
 export function Tick(
-  { children, ...input }: { name: string; value?: string; checked: boolean; children: Child },
+  { children, ...input }: { name: string; value?: string; checked: boolean; autofocus?: boolean; children: Child },
 ): JSX.Element {
   return (
     <label class="line tick">

@@ -6,10 +6,34 @@ import type { Visit } from "../shell/visit.ts";
 /** The layout provides it. */
 export const FormId: ReturnType<typeof createContext<string>> = createContext("");
 
+/** Whether this is an admins' page, shown to someone who may change nothing. The layout provides it. */
+export const ReadOnly: ReturnType<typeof createContext<boolean>> = createContext(false);
+
+export function UnlessReadOnly({ children }: { children: Child }): JSX.Element | null {
+  return useContext(ReadOnly) ? null : <>{children}</>;
+}
+
+export function Submit({ children }: { children: Child }): JSX.Element {
+  return (
+    <UnlessReadOnly>
+      <div>
+        <button type="submit" class="primary">{children}</button>
+      </div>
+    </UnlessReadOnly>
+  );
+}
+
 /** Every form that is posted, so that each has its page's id. */
 export function Form(
   { children, ...attributes }: { action: string; children: Child } & JSX.IntrinsicElements["form"],
 ): JSX.Element {
+  if (useContext(ReadOnly)) {
+    return (
+      <div class={attributes.class}>
+        <fieldset class="stack" disabled>{children}</fieldset>
+      </div>
+    );
+  }
   return (
     <form method="post" {...attributes}>
       <input type="hidden" name={FORM_ID} value={useContext(FormId)} />
@@ -24,7 +48,8 @@ export function Form(
 /** With `ask`, it leads to a page that asks first. */
 export function ActionButton(
   props: { action: string; ask?: boolean; danger?: boolean; describedBy?: string; children: Child },
-): JSX.Element {
+): JSX.Element | null {
+  if (useContext(ReadOnly)) return null;
   return (
     <Form action={props.action}>
       {props.ask && <input type="hidden" name="ask" value="true" />}

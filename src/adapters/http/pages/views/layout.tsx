@@ -1,12 +1,12 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { ADMIN_PERMISSION, permits } from "../../../../domain/accounts/authorization.ts";
+import { ADMIN_PERMISSION, permits, seesAdminPages } from "../../../../domain/accounts/authorization.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import { ASSETS } from "../shell/assets.ts";
 import type { FormErrors } from "../shell/problems.ts";
 import { searchOf } from "../shell/purpose.ts";
 import type { Visit } from "../shell/visit.ts";
-import { ActionButton, Form, FormId } from "./form.tsx";
+import { ActionButton, Form, FormId, ReadOnly, UnlessReadOnly } from "./form.tsx";
 
 export interface LayoutProps {
   visit: Visit;
@@ -25,6 +25,9 @@ const WARNINGS = /^(not_|resume$)|_(late|dropped|expired)$/;
 export function Layout({ visit, title, principal, section, errors, children }: LayoutProps): JSX.Element {
   const { text, link, notices, branding: { productName, hasLogo, appUrl, accentColor } } = visit;
   const asset = (path: string): string => `${visit.base}/account${path}`;
+  const isReadOnly = Boolean(
+    section?.startsWith("/admin") && principal && !permits(principal.permissions, ADMIN_PERMISSION),
+  );
   const logo = asset(hasLogo ? "/logo" : ASSETS.icon.path);
   return (
     <html lang={text.language}>
@@ -49,7 +52,7 @@ export function Layout({ visit, title, principal, section, errors, children }: L
               <img src={logo} alt="" height={30} />
               {productName}
             </div>
-            {principal && permits(principal.permissions, ADMIN_PERMISSION) && (
+            {principal && seesAdminPages(principal) && (
               <nav aria-label={text.navigation}>
                 {menuOf(visit).map(([path, label]) => (
                   <a key={path} href={link(path)} aria-current={path === section ? "page" : undefined}>{label}</a>
@@ -65,7 +68,7 @@ export function Layout({ visit, title, principal, section, errors, children }: L
               </p>
             ))}
             {errors?.form && <p class="banner bad" role="alert">{errors.form}</p>}
-            {children}
+            <ReadOnly.Provider value={isReadOnly}>{children}</ReadOnly.Provider>
             {appUrl && (
               <p class={principal ? undefined : "centred"}>
                 <a href={appUrl}>{text.backTo(productName)}</a>
@@ -122,13 +125,30 @@ export function Row(
 }
 
 /** A button that cannot be undone, under the words that say so. */
-export function LastResort({ action, lead, label }: Record<"action" | "lead" | "label", string>): JSX.Element {
+export function LastResort(
+  { action, lead, label, ask }: Record<"action" | "lead" | "label", string> & { ask?: boolean },
+): JSX.Element {
   return (
     <Form class="stack" action={action}>
+      {ask && <input type="hidden" name="ask" value="true" />}
       <p class="muted">{lead}</p>
       <div>
         <button type="submit" class="danger">{label}</button>
       </div>
     </Form>
+  );
+}
+
+/** A card that has to be opened, for such buttons. */
+export function Drawer({ title, children }: { title: string; children: Child }): JSX.Element {
+  return (
+    <UnlessReadOnly>
+      <details class="card">
+        <summary>
+          <h2>{title}</h2>
+        </summary>
+        {children}
+      </details>
+    </UnlessReadOnly>
   );
 }

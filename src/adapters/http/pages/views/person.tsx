@@ -1,5 +1,5 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
-import type { User } from "../../../../domain/accounts/user.ts";
+import { isUnaccepted, type User } from "../../../../domain/accounts/user.ts";
 import { isoTime } from "../../../json/records.ts";
 import type { Device } from "../shell/devices.ts";
 import type { Visit } from "../shell/visit.ts";
@@ -39,11 +39,12 @@ export function Identity({ visit, user }: { visit: Visit; user: User }): JSX.Ele
 }
 
 export function Badges(
-  { visit: { text, roleLabel }, user }: { visit: Visit; user: Pick<User, "roles" | "enabled"> },
+  { visit: { text, roleLabel }, user }: { visit: Visit; user: User },
 ): JSX.Element {
   return (
     <>
       {!user.enabled && <span class="badge bad">{text.disabled}</span>}
+      {isUnaccepted(user) && <span class="badge warn">{user.invitedAt === null ? text.noWayIn : text.invited}</span>}
       {user.roles.map((role) => <span key={role} class="badge">{roleLabel(role)}</span>)}
       {user.roles.length === 0 && <span class="muted">{text.noRoles}</span>}
     </>
@@ -57,9 +58,11 @@ interface DevicesProps {
   /** Of the page whose forms end these sessions. */
   path: string;
   endAllLabel: string;
+  /** Before it ends them all. */
+  asks?: boolean;
 }
 
-export function Devices({ visit, devices, currentId, path, endAllLabel }: DevicesProps): JSX.Element {
+export function Devices({ visit, devices, currentId, path, endAllLabel, asks }: DevicesProps): JSX.Element {
   const { text, link } = visit;
   if (devices.length === 0) return <Card title={text.devices} lead={text.noDevices}>{null}</Card>;
   return (
@@ -87,7 +90,7 @@ export function Devices({ visit, devices, currentId, path, endAllLabel }: Device
           </li>
         ))}
       </ul>
-      <ActionButton action={link(`${path}/end-sessions`)}>{endAllLabel}</ActionButton>
+      <ActionButton action={link(`${path}/end-sessions`)} ask={asks}>{endAllLabel}</ActionButton>
     </Card>
   );
 }

@@ -26,7 +26,9 @@ export function QuestionPage(
     <Layout {...{ visit, title }}>
       <div class="card stack">
         <h1>{title}</h1>
-        {lines.map((line) => line && <p key={line} role={button ? undefined : "alert"}>{line}</p>)}
+        {lines.map((line) =>
+          line && <p key={line} role={button || line !== lines.at(-1) ? undefined : "alert"}>{line}</p>
+        )}
         {button && (
           <Form class="stack" action={action}>
             <button type="submit" class={question.isHarmless ? "primary" : "danger tall"}>{button}</button>

@@ -1,11 +1,11 @@
 import * as z from "zod";
 import * as schemas from "../../../../adapters/http/api/schemas.ts";
-import { removableText, text } from "../../../../adapters/http/plumbing/fields.ts";
-import { empty, json } from "../../../../adapters/http/routing/replies.ts";
+import { empty, json, taggedJson } from "../../../../adapters/http/routing/replies.ts";
 import { parameter, type Route, route } from "../../../../adapters/http/routing/route.ts";
 import type { Services } from "../../../../adapters/http/routing/services.ts";
 import {
   clientNamed,
+  clientTag,
   createClient,
   deleteClient,
   type Registered,
@@ -13,22 +13,9 @@ import {
   updateClient,
 } from "../../application/manage_clients.ts";
 import type { AppPorts } from "../../application/ports.ts";
+import type { Client } from "../../domain/client.ts";
+import { clientTerms, newClient } from "../json/client_fields.ts";
 import { clientView, credentialsView } from "../json/client_views.ts";
-
-const texts = z.array(text).optional();
-const flag = z.boolean().optional();
-const terms = z.object({
-  name: text,
-  redirectUris: texts,
-  logoutUris: texts,
-  backchannelLogoutUri: removableText,
-  roles: texts,
-  audience: removableText,
-  scopes: texts,
-  pkce: flag,
-  clientCredentials: flag,
-  idTokenOnRefresh: flag,
-});
 
 const clientSchema = z.object({
   clientId: z.string(),
@@ -44,6 +31,7 @@ const clientSchema = z.object({
   clientCredentials: z.boolean(),
   idTokenOnRefresh: z.boolean(),
   createdAt: schemas.time,
+  declared: z.literal(true).optional(),
 });
 
 const withSecretSchema = clientSchema.extend({ clientSecret: schemas.maybeText, issuer: z.string() });
@@ -55,11 +43,13 @@ const ONE = { access: "admin", path: "/admin/clients/:client", errors: ["not_fou
 
 /** The apps that log in by OpenID Connect. `:client` is an app's client id or its name. */
 export function clientRoutes({ ports, settings }: Services<AppPorts>): Route[] {
-  const withSecret = (made: Registered): object => ({
-    ...clientView(made.client),
-    ...credentialsView(made, settings.issuer),
-  });
-
+  const reply = (client: Client): Response => taggedJson(clientView(client), clientTag(ports, client));
+  const withSecret = (made: Registered, status?: number): Response =>
+    taggedJson(
+      { ...clientView(made.client), ...credentialsView(made, settings.issuer) },
+      clientTag(ports, made.client),
+      status,
+    );
   return [
     route(
       { ...ALL, method: "GET", summary: "List the apps", reply: { status: 200, schema: listSchema } },
@@ -69,25 +59,24 @@ export function clientRoutes({ ports, settings }: Services<AppPorts>): Route[] {
       ...ALL,
       method: "POST",
       summary: "Add an app. Its secret is shown only here",
-      body: terms.extend({ public: flag }),
+      body: newClient,
       reply: { status: 201, schema: withSecretSchema },
       errors: ["client_name_taken"],
-    }, async ({ body, caller }) => json(withSecret(await createClient(ports, body, caller)), 201)),
+    }, async ({ body, caller }) => withSecret(await createClient(ports, body, caller), 201)),
     route(
       { ...ONE, method: "GET", summary: "Show an app", reply: { status: 200, schema: clientSchema } },
-      async ({ c }) => json(clientView(await clientNamed(ports, parameter(c, "client")))),
+      async ({ c }) => reply(await clientNamed(ports, parameter(c, "client"))),
     ),
     route(
       {
         ...ONE,
         method: "PATCH",
         summary: "Change the fields that are given",
-        body: terms.partial(),
+        body: clientTerms.partial(),
         reply: { status: 200, schema: clientSchema },
         errors: ["not_found", "client_name_taken"],
       },
-      async ({ c, body, caller }) =>
-        json(clientView(await updateClient(ports, parameter(c, "client"), { ...body, caller }))),
+      async ({ c, body, caller }) => reply(await updateClient(ports, parameter(c, "client"), { ...body, caller })),
     ),
     route(
       { ...ONE, method: "DELETE", summary: "Delete an app, and end its grants", reply: { status: 204 } },
@@ -100,6 +89,6 @@ export function clientRoutes({ ports, settings }: Services<AppPorts>): Route[] {
       summary: "Replace an app's secret",
       reply: { status: 200, schema: withSecretSchema },
       errors: ["not_found", "invalid_request"],
-    }, async ({ c, caller }) => json(withSecret(await rotateClientSecret(ports, parameter(c, "client"), caller)))),
+    }, async ({ c, caller }) => withSecret(await rotateClientSecret(ports, parameter(c, "client"), caller))),
   ];
 }

@@ -10,29 +10,63 @@ import type { Services } from "../../../../adapters/http/routing/services.ts";
 import { rotateRefresh } from "../../../../application/rotate_refresh.ts";
 import { introspect } from "../../../../application/sessions/introspect.ts";
 import { LANGUAGES } from "../../../../domain/language.ts";
-import { OAuthError } from "../../../../domain/oauth_error.ts";
+import { OAuthError, unknownClient } from "../../../../domain/oauth_error.ts";
+import { CLIENT_ID } from "../../../../domain/sessions/access_token.ts";
 import { issueOwnToken, presentingApp, revokeAppToken } from "../../application/app_tokens.ts";
-import { authenticateClient, SECRET_PREFIX } from "../../application/manage_clients.ts";
+import { SECRET_PREFIX } from "../../application/manage_clients.ts";
 import type { AppPorts } from "../../application/ports.ts";
 import { redeemCode } from "../../application/redeem_code.ts";
+import { recordRefusal } from "../../application/refusals.ts";
 import { targetRefusal } from "../../domain/authorization_request.ts";
-import { type Client, isClientId, isPublic } from "../../domain/client.ts";
+import { type Client, isClientId, isGeneratedId, isPublic } from "../../domain/client.ts";
 import { spaceSeparated, STANDARD_SCOPES } from "../../domain/scopes.ts";
 
 /** Puts the registered apps behind the core's token, revocation and introspection endpoints. */
 export function appRegistry({ ports, settings }: Services<AppPorts>): AppRegistry<Client> {
-  return {
-    isClientId,
+  const serviceKeyHash = settings.serviceKey && ports.crypto.digest(settings.serviceKey);
 
-    async authenticate(headers, form) {
+  /** Whatever the type, `resource` has to be the app's audience. */
+  const grantType = (serve: (client: Client, request: TokenRequest) => Promise<TokenSet>): AppGrantType<Client> => ({
+    async forApp(client, request) {
+      try {
+        const refusal = targetRefusal(request.resource, client);
+        if (refusal) throw refusal;
+        return await serve(client, request);
+      } catch (error) {
+        if (error instanceof OAuthError) await recordRefusal(ports, { ...request, client }, { reason: error.message });
+        throw error;
+      }
+    },
+  });
+
+  return {
+    isClientId: isGeneratedId,
+
+    async authenticate(headers, form, caller) {
       const basic = basicCredentials(headers);
-      const id = basic && isClientId(basic.id) ? basic.id : form.client_id;
+      // The service key comes as a password of HTTP Basic too, under any name.
+      const isService = [basic?.secret, basic?.asSent].some((key) =>
+        key && ports.crypto.digest(key) === serviceKeyHash
+      );
+      const find = (id = ""): Promise<Client | null> | null => isClientId(id) ? ports.clients.findByClientId(id) : null;
+      const byHeader = isService && !isGeneratedId(basic!.id) ? null : await find(basic?.id);
+      const id = basic && (byHeader || isGeneratedId(basic.id)) ? basic.id : form.client_id;
+      const client = byHeader ?? await find(id);
       const secret = basic?.secret || form.client_secret;
-      if (!isClientId(id ?? "") && !secret?.startsWith(SECRET_PREFIX)) return undefined;
-      if ((form.client_id || id) !== id || (form.client_secret || secret) !== secret) {
+      if (!client && !isGeneratedId(id ?? "") && !secret?.startsWith(SECRET_PREFIX)) {
+        if (form.client_id && form.client_id !== CLIENT_ID) ports.logRefusal(null, "unknown client id");
+        return undefined;
+      }
+      const readings = basic?.secret ? [basic.secret, basic.asSent] : [secret];
+      if ((form.client_id || id) !== id || (form.client_secret && !readings.includes(form.client_secret))) {
         throw new OAuthError("invalid_request", "The Authorization header and the body name different credentials.");
       }
-      return await authenticateClient(ports, { id, secret });
+      if (client && readings.some((one) => client.secretHash === (one ? ports.crypto.digest(one) : null))) {
+        return client;
+      }
+      const reason = !client ? "unknown client id" : secret ? "wrong client secret" : "no client secret";
+      await recordRefusal(ports, { client, caller }, { reason });
+      throw unknownClient();
     },
 
     grantTypes: {
@@ -61,17 +95,6 @@ export function appRegistry({ ports, settings }: Services<AppPorts>): AppRegistr
     },
 
     metadata: metadataOf(settings.issuer),
-  };
-}
-
-/** Whatever the type, `resource` has to be the app's audience. */
-function grantType(serve: (client: Client, request: TokenRequest) => Promise<TokenSet>): AppGrantType<Client> {
-  return {
-    forApp(client, request) {
-      const refusal = targetRefusal(request.resource, client);
-      if (refusal) throw refusal;
-      return serve(client, request);
-    },
   };
 }
 

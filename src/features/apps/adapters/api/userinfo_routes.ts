@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import { z } from "zod";
+import * as z from "zod";
 import { oauthRefusal } from "../../../../adapters/http/api/oauth_replies.ts";
 import * as schemas from "../../../../adapters/http/api/schemas.ts";
 import { bearerToken } from "../../../../adapters/http/guard/token_headers.ts";

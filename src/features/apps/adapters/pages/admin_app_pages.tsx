@@ -1,18 +1,19 @@
 import type { Context } from "hono";
-import * as z from "zod";
 import { action, form } from "../../../../adapters/http/pages/forms.tsx";
-import { field, page, unlessGone } from "../../../../adapters/http/pages/page.tsx";
+import { page } from "../../../../adapters/http/pages/page.tsx";
+import { digestsOf, saveEdits, withClashes } from "../../../../adapters/http/pages/shell/edits.ts";
 import { Flash } from "../../../../adapters/http/pages/shell/flash.ts";
 import { html, redirect } from "../../../../adapters/http/pages/shell/html.ts";
 import { type FormErrors, formErrors } from "../../../../adapters/http/pages/shell/problems.ts";
 import type { PageServices, Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import { userAction } from "../../../../adapters/http/pages/user_actions.tsx";
-import { optionalText, text } from "../../../../adapters/http/plumbing/fields.ts";
 import { parameter, type Route } from "../../../../adapters/http/routing/route.ts";
+import type { AdminCaller } from "../../../../domain/caller.ts";
 import type { BatonError } from "../../../../domain/errors.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import {
   clientNamed,
+  clientTag,
   createClient,
   deleteClient,
   type Registered,
@@ -21,33 +22,18 @@ import {
 } from "../../application/manage_clients.ts";
 import { endApp } from "../../application/own_apps.ts";
 import type { AppPorts } from "../../application/ports.ts";
-import { type Client, DEFAULT_TERMS, isClientId } from "../../domain/client.ts";
+import { latestRefusals } from "../../application/refusals.ts";
+import { type Client, type ClientTerms, DEFAULT_TERMS, isGeneratedId, isPublic } from "../../domain/client.ts";
 import { AppPage, AppsPage, NewAppPage } from "./admin_views.tsx";
+import { appEdits, appForm, shownTerms } from "./app_form.ts";
 import { appAsker } from "./app_pages.tsx";
 import { APP_TEXT } from "./text.ts";
 
 const GET = { method: "GET", access: "admin" } as const;
 
-const list = field.transform((lines) => lines.split(/\s+/).filter(Boolean));
-const ticked = optionalText.transform((value) => value !== undefined);
-const appForm = z.object({
-  name: field,
-  redirectUris: list,
-  logoutUris: list,
-  backchannelLogoutUri: field,
-  roles: z.union([text, z.array(text)]).optional().transform((roles) => [roles ?? []].flat()),
-  audience: field,
-  scopes: list,
-  public: ticked,
-  pkce: ticked,
-  clientCredentials: ticked,
-  idTokenOnRefresh: ticked,
-});
-
 /** An admin adds, changes and deletes apps. A secret is shown on the page that follows, and never later. */
 export function adminAppPages(services: PageServices<AppPorts>): Route[] {
   const { ports } = services;
-  const allRoles = [...ports.policy.roles.keys()];
   const named = (c: Context): Promise<Client> => clientNamed(ports, parameter(c, "client"));
 
   const secrets = new Flash<string>(services);
@@ -74,6 +60,7 @@ export function adminAppPages(services: PageServices<AppPorts>): Route[] {
   function errorsOf(error: BatonError, visit: Visit): FormErrors {
     const { badValue, nameTaken } = APP_TEXT[visit.language];
     if (error.code === "client_name_taken") return { name: nameTaken };
+    if (error.errors?.some(({ field }) => field === "client")) return { form: APP_TEXT[visit.language].declared };
     if (!error.errors) return formErrors(error, visit);
     return Object.fromEntries(error.errors.map((problem) => [problem.field, badValue(problem)]));
   }
@@ -86,27 +73,45 @@ export function adminAppPages(services: PageServices<AppPorts>): Route[] {
     ),
     ...form(services, { access: "admin", path: "/admin/new-app", summary: "Add an app", body: appForm }, {
       show: ({ principal }, visit, { draft, errors }) => (
-        <NewAppPage {...{ visit, principal, allRoles, errors }} draft={draft ?? DEFAULT_TERMS} />
+        <NewAppPage {...{ visit, principal, errors }} draft={draft ?? DEFAULT_TERMS} />
       ),
       send: async (call, visit) => showSecret(call, visit, await createClient(ports, call.body, call.caller)),
       errorsOf,
     }),
-    ...form(services, { access: "admin", path: "/admin/apps/:client", summary: "Change an app", body: appForm }, {
-      async show(call, visit, state) {
+    ...form(services, {
+      access: "admin",
+      path: "/admin/apps/:client",
+      summary: "Change an app",
+      body: appForm,
+      isReadable: true,
+    }, {
+      async show(call, visit, { draft, errors }) {
         const client = await named(call.c);
+        const current = shownTerms(client);
+        const { edited = {}, clashes = [] } = draft && !client.isDeclared ? appEdits(ports, client, draft) : {};
+        const describe = (name: keyof ClientTerms): string => [current[name] ?? []].flat().join(", ");
         return (
           <AppPage
-            {...{ visit, allRoles, client, ...state }}
+            {...{ visit, client }}
             principal={call.principal}
             secret={shownSecret(call, client)}
+            refusals={await latestRefusals(ports, client)}
+            draft={{ ...current, ...edited, public: isPublic(client) }}
+            shown={digestsOf(ports, current)}
+            errors={withClashes(visit, errors, { clashes, describe })}
           />
         );
       },
-      async send({ c, body, caller }, visit) {
-        const { id } = await named(c);
-        await updateClient(ports, id, { ...body, caller });
-        return redirect(visit.link(`/admin/apps/${id}`, { notice: "saved" }));
-      },
+      send: ({ c, body, caller }, visit) =>
+        saveEdits(caller, async () => {
+          const client = await named(c);
+          const edits = appEdits(ports, client, body);
+          async function write(caller: AdminCaller): Promise<Response> {
+            await updateClient(ports, client.id, { ...edits.edited, caller });
+            return redirect(visit.link(`/admin/apps/${client.id}`, { notice: "saved" }));
+          }
+          return { ...edits, tag: clientTag(ports, client), write };
+        }),
       errorsOf,
     }),
     ...action(services, { access: "admin", path: "/admin/apps/:client/secret", summary: "Replace an app's secret" }, {
@@ -123,7 +128,7 @@ export function adminAppPages(services: PageServices<AppPorts>): Route[] {
         return { title: name, lines: [text.deleteLead], button: text.delete, back: link(`/admin/apps/${id}`) };
       },
       async act({ c, caller }, visit) {
-        await deleteClient(ports, parameter(c, "client"), caller).catch(unlessGone);
+        await deleteClient(ports, parameter(c, "client"), caller);
         return redirect(visit.link("/admin/apps", { notice: "app_deleted" }));
       },
     }),
@@ -137,7 +142,7 @@ export function adminAppPages(services: PageServices<AppPorts>): Route[] {
       },
       async ({ c, user, caller }) => {
         const clientId = parameter(c, "client");
-        if (isClientId(clientId)) await endApp(ports, { user, caller }, clientId);
+        if (isGeneratedId(clientId)) await endApp(ports, { user, caller }, clientId);
       },
     ),
   ];

@@ -1,9 +1,12 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { FormErrors } from "../../../../adapters/http/pages/shell/problems.ts";
 import type { Visit } from "../../../../adapters/http/pages/shell/visit.ts";
-import { Field, type FieldProps, TextArea, Tick } from "../../../../adapters/http/pages/views/fields.tsx";
-import { Form } from "../../../../adapters/http/pages/views/form.tsx";
-import { Card, LastResort, Layout } from "../../../../adapters/http/pages/views/layout.tsx";
+import { Field, type FieldProps, RoleTicks, TextArea, Tick } from "../../../../adapters/http/pages/views/fields.tsx";
+import { Form, ReadOnly, Submit, UnlessReadOnly } from "../../../../adapters/http/pages/views/form.tsx";
+import { Card, Drawer, LastResort, Layout } from "../../../../adapters/http/pages/views/layout.tsx";
+import { ago } from "../../../../adapters/http/pages/views/time.ts";
+import { ADMIN_PERMISSION, permits } from "../../../../domain/accounts/authorization.ts";
+import type { AuditRecord } from "../../../../domain/audit/event.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { Registered } from "../../application/manage_clients.ts";
 import { type Client, type ClientTerms, isPublic } from "../../domain/client.ts";
@@ -16,7 +19,8 @@ interface AdminProps {
 }
 
 interface FormProps extends AdminProps {
-  allRoles: string[];
+  /** See `digestsOf`. */
+  shown?: string;
   draft: ClientTerms & { public?: boolean };
   errors?: FormErrors;
 }
@@ -28,19 +32,22 @@ export function AppsPage({ visit, principal, clients }: AdminProps & { clients: 
     <Layout {...{ visit, principal }} title={text.title} section="/admin/apps">
       <div class="line spread">
         <h1>{text.title}</h1>
-        <a href={link("/admin/new-app")}>{text.newApp}</a>
+        <UnlessReadOnly>
+          <a href={link("/admin/new-app")}>{text.newApp}</a>
+        </UnlessReadOnly>
       </div>
       <div class="card stack">
         <p class="muted">{text.adminLead}</p>
         {clients.length > 0 && (
           <ul class="rows">
-            {clients.map(({ id, name, roles, redirectUris }) => (
+            {clients.map(({ id, name, roles, redirectUris, isDeclared }) => (
               <li key={id}>
                 <div>
                   <p class="line">
                     <a href={link(`/admin/apps/${id}`)}>
                       <strong>{name}</strong>
                     </a>
+                    {isDeclared && <span class="badge warn">BATON_APPS</span>}
                     {roles.map((role) => <span key={role} class="badge">{visit.roleLabel(role)}</span>)}
                   </p>
                   <p class="muted">{redirectUris.join(" · ")}</p>
@@ -65,14 +72,16 @@ export function NewAppPage(props: FormProps): JSX.Element {
   );
 }
 
-export function AppPage(props: Omit<FormProps, "draft"> & Partial<Pick<FormProps, "draft">> & Registered): JSX.Element {
-  const { visit, principal, errors, client, secret, draft = client } = props;
+export function AppPage(props: FormProps & Registered & { refusals: AuditRecord[] }): JSX.Element {
+  const { visit, principal, errors, client, secret, refusals } = props;
   const text = APP_TEXT[visit.language];
   const link = (path = ""): string => visit.link(`/admin/apps/${client.id}${path}`);
   return (
     <Layout {...{ visit, principal, errors }} title={client.name} section="/admin/apps">
       <h1>{client.name}</h1>
       {secret && <p class="banner" role="status">{text.copySecret}</p>}
+      {client.isDeclared && <p class="banner warn">{text.declared}</p>}
+      {refusals.length > 0 && <Refusals {...{ visit, refusals }} />}
       <Card title={text.settings}>
         <dl lang="en">
           {appSettings(props, visit.branding.issuer).map(([label, value]) => (
@@ -85,20 +94,44 @@ export function AppPage(props: Omit<FormProps, "draft"> & Partial<Pick<FormProps
           ))}
         </dl>
       </Card>
-      <AppForm {...props} draft={draft} action={link()} label={text.save} />
-      <details class="card">
-        <summary>
-          <h2>{isPublic(client) ? text.delete : text.secretOrDelete}</h2>
-        </summary>
-        {!isPublic(client) && <LastResort action={link("/secret")} lead={text.newSecretLead} label={text.newSecret} />}
-        <LastResort action={link("/delete")} lead={text.deleteLead} label={text.delete} />
-      </details>
+      <ReadOnly.Provider value={client.isDeclared === true || !permits(principal.permissions, ADMIN_PERMISSION)}>
+        <AppForm {...props} action={link()} label={text.save} />
+        <Drawer title={isPublic(client) ? text.delete : text.secretOrDelete}>
+          {!isPublic(client) && (
+            <LastResort
+              action={link("/secret")}
+              lead={text.newSecretLead}
+              label={text.newSecret}
+            />
+          )}
+          <LastResort action={link("/delete")} lead={text.deleteLead} label={text.delete} />
+        </Drawer>
+      </ReadOnly.Provider>
     </Layout>
   );
 }
 
+/** The reasons are the texts that the app was sent, which are in English. */
+function Refusals({ visit, refusals }: { visit: Visit; refusals: AuditRecord[] }): JSX.Element {
+  const text = APP_TEXT[visit.language];
+  return (
+    <Card title={text.refusals} lead={text.refusalsLead}>
+      <ul class="rows">
+        {refusals.map(({ id, at, detail, username, address }) => (
+          <li key={id}>
+            <div>
+              <code lang="en">{detail}</code>
+              <p class="muted">{[ago(at, visit), username, address].filter(Boolean).join(" · ")}</p>
+            </div>
+          </li>
+        ))}
+      </ul>
+    </Card>
+  );
+}
+
 function AppForm(
-  { visit, allRoles, draft, errors, action, label, isNew }: FormProps & {
+  { visit, shown, draft, errors, action, label, isNew }: FormProps & {
     action: string;
     label: string;
     isNew?: boolean;
@@ -108,21 +141,16 @@ function AppForm(
   const about = (name: keyof typeof hints): FieldProps => (
     { visit, errors, name, label: fields[name], hint: hints[name], autocomplete: "off", optional: true }
   );
-  const flags = [...isNew ? ["public" as const] : [], "pkce", "clientCredentials", "idTokenOnRefresh"] as const;
+  const withSecret = isNew || !draft.public ? ["pkce", "clientCredentials"] as const : [];
+  const flags = [...isNew ? ["public" as const] : [], ...withSecret, "idTokenOnRefresh"] as const;
   return (
     <Form class="card stack" action={action} novalidate>
+      {shown && <input type="hidden" name="shown" value={shown} />}
       <Field {...about("name")} value={draft.name} optional={false} first={isNew} />
       <TextArea {...about("redirectUris")} value={draft.redirectUris.join("\n")} />
       <fieldset class="stack tight">
         <legend>{fields.roles}</legend>
-        <div class="line">
-          {/* A role that is no longer configured stays ticked, or saving would let everyone in. */}
-          {[...new Set([...allRoles, ...draft.roles])].map((role) => (
-            <Tick key={role} name="roles" value={role} checked={draft.roles.includes(role)}>
-              {visit.roleLabel(role)}
-            </Tick>
-          ))}
-        </div>
+        <RoleTicks visit={visit} ticked={draft.roles} />
         <p class={errors?.roles ? "error" : "muted"}>{errors?.roles ?? hints.roles}</p>
       </fieldset>
       <TextArea {...about("logoutUris")} value={draft.logoutUris.join("\n")} />
@@ -133,9 +161,7 @@ function AppForm(
         {flags.map((name) => <Tick key={name} name={name} checked={draft[name] === true}>{fields[name]}</Tick>)}
         {errors?.pkce && <p class="error">{`PKCE: ${errors.pkce}`}</p>}
       </fieldset>
-      <div>
-        <button type="submit" class="primary">{label}</button>
-      </div>
+      <Submit>{label}</Submit>
     </Form>
   );
 }

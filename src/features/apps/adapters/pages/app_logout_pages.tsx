@@ -8,6 +8,7 @@ import type { Caller } from "../../../../domain/caller.ts";
 import { OAuthError } from "../../../../domain/oauth_error.ts";
 import { judgeAppLogout } from "../../application/app_logout.ts";
 import type { AppPorts } from "../../application/ports.ts";
+import { recordRefusal } from "../../application/refusals.ts";
 import { parametersOf } from "./app_request.ts";
 import { postAsGet } from "./post_as_get.ts";
 import { AppLogoutPage } from "./views.tsx";
@@ -23,7 +24,15 @@ export function appLogoutPages(services: PageServices<AppPorts>): Route[] {
   ): Promise<Response> {
     const query = new URL(c.req.url).searchParams;
     const { refreshTokens } = cookies.read(c.req.raw.headers);
-    const { problem, mustAsk, returnTo } = await judgeAppLogout(ports, parametersOf(query), refreshTokens);
+    const { problem, mustAsk, returnTo, client = null } = await judgeAppLogout(
+      ports,
+      parametersOf(query),
+      refreshTokens,
+    );
+    if (problem === "unknown_logout_uri" && !isConfirmed) {
+      const uri = query.get("post_logout_redirect_uri") ?? undefined;
+      await recordRefusal(ports, { client, caller }, { reason: "post_logout_redirect_uri is not registered", uri });
+    }
     if (!isConfirmed && (mustAsk || c.req.raw.method === "HEAD")) {
       const view = <AppLogoutPage {...{ visit, problem }} action={`${visit.base}/account/app-logout?${query}`} />;
       return html(view, problem && new OAuthError("invalid_request", problem));

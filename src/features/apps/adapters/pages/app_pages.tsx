@@ -18,8 +18,9 @@ import { authorize, findDestination, type Outcome } from "../../application/auth
 import { loginMark } from "../../application/login_marks.ts";
 import { endApp, heldApps } from "../../application/own_apps.ts";
 import type { AppPorts } from "../../application/ports.ts";
+import { recordRefusal } from "../../application/refusals.ts";
 import { single } from "../../domain/authorization_request.ts";
-import { isClientId } from "../../domain/client.ts";
+import { isGeneratedId } from "../../domain/client.ts";
 import { parametersOf } from "./app_request.ts";
 import { postAsGet } from "./post_as_get.ts";
 import { APP_TEXT } from "./text.ts";
@@ -41,10 +42,17 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
     const query = new URL(c.req.url).searchParams;
     const parameters = parametersOf(query);
     const destination = await findDestination(ports, parameters);
-    if (typeof destination === "string") {
-      const uri = destination === "unknown_redirect" ? single(parameters, "redirect_uri") : undefined;
-      const view = <BadRequestPage visit={visit.with({ returnTo: undefined })} uri={uri} problem={destination} />;
-      return html(view, new OAuthError("invalid_request", destination));
+    if (destination.redirectUri === undefined) {
+      const problem = destination.client ? "unknown_redirect" : "unknown_client";
+      const uri = destination.client ? single(parameters, "redirect_uri") : undefined;
+      const reason = !destination.client
+        ? "unknown client id"
+        : uri
+        ? "redirect_uri is not registered"
+        : "redirect_uri is required.";
+      await recordRefusal(ports, { ...destination, caller }, { reason, uri });
+      const view = <BadRequestPage visit={visit.with({ returnTo: undefined })} {...{ uri, problem }} />;
+      return html(view, new OAuthError("invalid_request", problem));
     }
     const admission = await guard.admit(incoming, { ignoreHeaders: true }).catch((error: unknown) => {
       if (!needsLogin(error)) throw error;
@@ -85,7 +93,7 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
       mark: single(parameters, MARK),
       // Someone else may have logged in since the page was shown.
       answer: consent?.user === principal?.id ? consent?.answer : undefined,
-      caller: { ...caller, actor: principal?.username ?? null },
+      caller: { ...caller, actor: principal?.username ?? null, actorId: principal?.id },
     }).then(show, (thrown: unknown) => {
       // A pair that has been renewed has to reach the browser.
       if (!admission?.owed) throw thrown;
@@ -130,7 +138,7 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
       { path: "/apps/:client/end", summary: "End an app's access", notice: "app_ended", ask: appAsker(services) },
       async (proof, { c }) => {
         const clientId = parameter(c, "client");
-        if (isClientId(clientId)) await endApp(ports, proof, clientId);
+        if (isGeneratedId(clientId)) await endApp(ports, proof, clientId);
       },
     ),
   ];
@@ -139,7 +147,7 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
 export function appAsker({ ports }: PageServices<AppPorts>): Asker {
   return async (user, { c, visit }) => {
     const { end, endLead } = APP_TEXT[visit.language];
-    const app = (await heldApps(ports, user)).find(({ clientId }) => clientId === parameter(c, "client"));
+    const app = (await heldApps(ports, user)).find(({ id }) => id === parameter(c, "client"));
     return app && { title: end, lines: [endLead(app.name)], button: end };
   };
 }

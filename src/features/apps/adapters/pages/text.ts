@@ -40,6 +40,9 @@ const ENGLISH = {
   newSecretLead: "The old secret stops working at once.",
   delete: "Delete this app",
   deleteLead: "Its tokens stop working at once. This cannot be undone.",
+  declared: "This app is declared in BATON_APPS, and can be changed only there.",
+  refusals: "Latest refusals",
+  refusalsLead: "Anyone can send a request in an app's name. Only a few of each kind are kept; the log has them all.",
   nameTaken: "Another app has that name.",
   badValue: ({ message }: FieldError): string => `This ${message}.`,
   details: {} as Record<string, string>,
@@ -53,7 +56,7 @@ const ENGLISH = {
     scopes: "Scopes of its own",
     public: "Public: it runs on a phone or in a browser, and has no secret",
     pkce: "Require PKCE",
-    clientCredentials: "It may get tokens for itself (client credentials)",
+    clientCredentials: "With its secret, it may get tokens for itself (client credentials)",
     idTokenOnRefresh: "Send an ID token with each refresh",
   },
   hints: {
@@ -72,6 +75,7 @@ const ENGLISH = {
   events: {
     app_login: "Logged in to an app",
     client_changed: "App changed",
+    app_refused: "App refused",
   } satisfies Record<AppAuditType, string>,
 };
 
@@ -124,10 +128,14 @@ const KOREAN: typeof ENGLISH = {
   newSecretLead: "이전 시크릿은 바로 쓸 수 없게 됩니다.",
   delete: "이 앱 삭제",
   deleteLead: "앱의 토큰은 바로 쓸 수 없게 됩니다. 되돌릴 수 없습니다.",
+  declared: "BATON_APPS에 선언된 앱이어서 그곳에서만 바꿀 수 있습니다.",
+  refusals: "최근 거부된 요청",
+  refusalsLead: "앱의 이름으로는 누구나 요청을 보낼 수 있습니다. 종류마다 몇 건만 보관하며, 전체는 로그에 있습니다.",
   nameTaken: "같은 이름의 앱이 있습니다.",
   badValue: ({ field }) => KOREAN_RULES[field] ?? "이 값은 저장할 수 없습니다.",
   details: {
     "*: created": "*: 추가",
+    "*: changed (*)": "*: 변경(*)",
     "*: changed": "*: 변경",
     "*: given a new secret": "*: 시크릿 교체",
     "*: deleted": "*: 삭제",
@@ -161,6 +169,7 @@ const KOREAN: typeof ENGLISH = {
   events: {
     app_login: "앱 로그인",
     client_changed: "앱 변경",
+    app_refused: "앱 요청 거부",
   },
 };
 

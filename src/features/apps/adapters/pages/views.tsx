@@ -102,17 +102,17 @@ export function HeldApps(
   return (
     <Card title={APP_TEXT[visit.language].title} lead={path ? undefined : APP_TEXT[visit.language].ownLead}>
       <ul class="rows">
-        {apps.map(({ clientId, name, scopes, lastUsedAt }) => (
+        {apps.map(({ id, name, scopes, lastUsedAt }) => (
           <Row
-            key={clientId}
-            id={clientId}
+            key={id}
+            id={id}
             name={name}
             note={[
               ...lastUsedAt ? [`${text.lastUsed} ${ago(lastUsedAt, visit)}`] : [],
               ...describeScopes(scopes, visit),
             ]
               .join(" · ")}
-            action={link(`${path}/apps/${clientId}/end`)}
+            action={link(`${path}/apps/${id}/end`)}
             label={APP_TEXT[visit.language].end}
           />
         ))}

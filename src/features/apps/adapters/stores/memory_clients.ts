@@ -20,6 +20,10 @@ export class MemoryClientStore implements ClientStore {
     return Promise.resolve(this.#byId.get(id) ?? null);
   }
 
+  findByClientId(clientId: string): Promise<Client | null> {
+    return Promise.resolve([...this.#byId.values()].find((client) => client.clientId === clientId) ?? null);
+  }
+
   list(): Promise<Client[]> {
     return Promise.resolve([...this.#byId.values()].sort((a, b) => usernameKey(a.name) < usernameKey(b.name) ? -1 : 1));
   }
@@ -33,8 +37,8 @@ export class MemoryClientStore implements ClientStore {
   }
 
   #storeIf(client: Client, condition: boolean, messages: readonly Message[]): Promise<boolean> {
-    const isFree = [...this.#byId.values()].every(({ id, name }) =>
-      id === client.id || usernameKey(name) !== usernameKey(client.name)
+    const isFree = [...this.#byId.values()].every(({ id, clientId, name }) =>
+      id === client.id || (clientId !== client.clientId && usernameKey(name) !== usernameKey(client.name))
     );
     if (condition && isFree) this.#byId.set(client.id, client);
     return this.#written(condition && isFree, messages);

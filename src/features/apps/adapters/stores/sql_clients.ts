@@ -1,5 +1,5 @@
 import sql, { type Sql } from "sql-template-tag";
-import { batchById } from "../../../../adapters/sql/batch.ts";
+import { batchById, batched } from "../../../../adapters/sql/batch.ts";
 import type { Database } from "../../../../adapters/sql/database.ts";
 import { withMessages } from "../../../../adapters/sql/outbox_store.ts";
 import { usernameKey } from "../../../../domain/accounts/username.ts";
@@ -11,15 +11,23 @@ export class SqlClientStore implements ClientStore {
   readonly #database: Database;
   readonly find: (id: string) => Promise<Client | null>;
 
+  readonly findByClientId: (clientId: string) => Promise<Client | null>;
+
   constructor(database: Database) {
     this.#database = database;
     this.find = batchById((ids) => this.#select(sql`where id ${database.dialect.isAnyOf(ids)}`));
+    this.findByClientId = batched(async (ids) => {
+      const found = await this.#select(sql`where coalesce(client_id, id) ${database.dialect.isAnyOf(ids)}`);
+      return ids.map((id) => found.find(({ clientId }) => clientId === id) ?? null);
+    });
   }
 
-  create({ id, revision, ...terms }: Client, messages?: readonly Message[]): Promise<boolean> {
+  create({ id, clientId, revision, ...terms }: Client, messages?: readonly Message[]): Promise<boolean> {
     return this.#writeIf(
-      sql`insert into baton_clients (id, name_key, revision, terms)
-        values (${id}, ${usernameKey(terms.name)}, ${revision}, ${JSON.stringify(terms)}) on conflict do nothing`,
+      sql`insert into baton_clients (id, client_id, name_key, revision, terms)
+        values (${id}, ${clientId}, ${usernameKey(terms.name)}, ${revision}, ${
+        JSON.stringify(terms)
+      }) on conflict do nothing`,
       messages,
     );
   }
@@ -28,7 +36,7 @@ export class SqlClientStore implements ClientStore {
     return this.#select(sql`order by name_key`);
   }
 
-  replace({ id, revision, ...terms }: Client, messages?: readonly Message[]): Promise<boolean> {
+  replace({ id, clientId: _, revision, ...terms }: Client, messages?: readonly Message[]): Promise<boolean> {
     const key = usernameKey(terms.name);
     return this.#writeIf(
       sql`update baton_clients set name_key = ${key}, revision = ${revision}, terms = ${JSON.stringify(terms)}
@@ -43,10 +51,10 @@ export class SqlClientStore implements ClientStore {
   }
 
   async #select(clauses: Sql): Promise<Client[]> {
-    const rows = await this.#database.read<{ id: string; revision: number; terms: string }>(
-      sql`select id, revision, terms from baton_clients ${clauses}`,
+    const rows = await this.#database.read<{ id: string; clientId: string; revision: number; terms: string }>(
+      sql`select id, coalesce(client_id, id) as "clientId", revision, terms from baton_clients ${clauses}`,
     );
-    return rows.map(({ id, revision, terms }) => ({ ...JSON.parse(terms), id, revision }));
+    return rows.map(({ terms, ...row }) => ({ ...JSON.parse(terms), ...row }));
   }
 
   async #writeIf(statement: Sql, messages: readonly Message[] = []): Promise<boolean> {

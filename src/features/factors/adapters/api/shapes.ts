@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import * as schemas from "../../../../adapters/http/api/schemas.ts";
 import { text } from "../../../../adapters/http/plumbing/fields.ts";
 import { isoTime } from "../../../../adapters/json/records.ts";

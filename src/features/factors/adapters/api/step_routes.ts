@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { AT_THE_GATE, loginBody, logInBy, LOGS_IN } from "../../../../adapters/http/api/login.ts";
 import * as schemas from "../../../../adapters/http/api/schemas.ts";
 import { optionalText, text } from "../../../../adapters/http/plumbing/fields.ts";

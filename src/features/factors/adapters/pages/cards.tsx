@@ -84,6 +84,12 @@ export function FewCodes({ visit, user }: { visit: Visit; user: User }): JSX.Ele
   );
 }
 
+/** For an admin, who may be asked why a right code does not work. */
+export function BlockedApp({ visit, user }: { visit: Visit; user: User }): JSX.Element | null {
+  const isBlocked = (factorsOf(user).totp?.failures ?? 0) >= MAX_WRONG_CODES;
+  return isBlocked ? <p class="banner bad">{FACTOR_TEXT[visit.language].usersAppBlocked}</p> : null;
+}
+
 /** The card on an admin's page about them. */
 export function UserFactors(
   { visit, user, action }: { visit: Visit; user: User; action: string },

@@ -2,7 +2,7 @@ import type { PageParts } from "../../../../adapters/http/pages/shell/visit.ts";
 import type { Services } from "../../../../adapters/http/routing/services.ts";
 import { PASSKEY_PREFIX, requestOptions } from "../../application/passkeys.ts";
 import type { AuthenticatorPorts } from "../../application/ports.ts";
-import { FewCodes, OwnFactors, UserFactors } from "./cards.tsx";
+import { BlockedApp, FewCodes, OwnFactors, UserFactors } from "./cards.tsx";
 import { PasskeyForm } from "./forms.tsx";
 import { FACTORS_SCRIPT } from "./script.ts";
 import { toSecondStep } from "./step_pages.tsx";
@@ -28,7 +28,7 @@ export function factorPageParts(services: Services<AuthenticatorPorts>): PagePar
       );
     },
 
-    warnings: ({ visit, user }) => <FewCodes {...{ visit, user }} />,
+    warnings: ({ visit, user, path }) => path ? <BlockedApp {...{ visit, user }} /> : <FewCodes {...{ visit, user }} />,
     loginCards: ({ visit, user, path }) =>
       path
         ? <UserFactors {...{ visit, user }} action={visit.link(`${path}/reset-factors`)} />

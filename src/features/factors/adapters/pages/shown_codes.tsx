@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { onwardUrl } from "../../../../adapters/http/pages/enter.tsx";
 import { field, page } from "../../../../adapters/http/pages/page.tsx";
 import { Flash } from "../../../../adapters/http/pages/shell/flash.ts";

@@ -1,5 +1,5 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { z } from "zod";
+import * as z from "zod";
 import { enter, loginPage } from "../../../../adapters/http/pages/enter.tsx";
 import { field, page, submit } from "../../../../adapters/http/pages/page.tsx";
 import { Flash } from "../../../../adapters/http/pages/shell/flash.ts";

@@ -8,6 +8,8 @@ const ENGLISH = {
   app: "Authenticator app",
   appOn: "Its code is asked for when you log in.",
   appBlocked: "Blocked after too many wrong codes, until you log in with a recovery code or a passkey.",
+  usersAppBlocked:
+    "Their authenticator app is blocked after too many wrong codes. A recovery code or a passkey frees it.",
   setUpApp: "Set up an authenticator app",
   scanLead: "Scan this with your authenticator app, then enter the code that it shows.",
   qr: "QR code for your authenticator app",
@@ -111,6 +113,8 @@ const KOREAN: typeof ENGLISH = {
   app: "인증 앱",
   appOn: "로그인할 때 코드를 묻습니다.",
   appBlocked: "잘못된 코드가 너무 많아 차단되었습니다. 복구 코드나 패스키로 로그인하면 풀립니다.",
+  usersAppBlocked:
+    "잘못된 코드가 너무 많아 이 사용자의 인증 앱이 차단되었습니다. 복구 코드나 패스키로 로그인하면 풀립니다.",
   setUpApp: "인증 앱 설정",
   scanLead: "인증 앱으로 스캔한 뒤 앱에 표시된 코드를 입력하세요.",
   qr: "인증 앱용 QR 코드",

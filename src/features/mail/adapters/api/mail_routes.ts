@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { text, username } from "../../../../adapters/http/plumbing/fields.ts";
 import { empty } from "../../../../adapters/http/routing/replies.ts";
 import { type Route, route } from "../../../../adapters/http/routing/route.ts";

@@ -6,10 +6,11 @@ import { html, redirect } from "../../../../adapters/http/pages/shell/html.ts";
 import { demandFilled, formErrors } from "../../../../adapters/http/pages/shell/problems.ts";
 import type { PageServices } from "../../../../adapters/http/pages/shell/visit.ts";
 import { askAs, userAction } from "../../../../adapters/http/pages/user_actions.tsx";
+import { userPath } from "../../../../adapters/http/pages/views/user.tsx";
 import type { Route } from "../../../../adapters/http/routing/route.ts";
 import { resendLink, unverifiedAddress } from "../../../../application/accounts/address_links.ts";
 import { ownUser } from "../../../../application/accounts/own_user.ts";
-import { invite, requestReset } from "../../application/queue_mail.ts";
+import { invite, NotInvitable, requestReset } from "../../application/queue_mail.ts";
 import { MAIL_PAGE_TEXT } from "./text.ts";
 import { verifyPages } from "./verify_pages.tsx";
 import { ForgotPage } from "./views.tsx";
@@ -22,7 +23,11 @@ export function mailPages(services: PageServices): Route[] {
     summary: "Send the invitation again",
     notice: "invited",
     ask: askAs(({ language }) => MAIL_PAGE_TEXT[language].inviteAgain),
-  }, ({ user, caller }) => invite(ports, user, caller));
+  }, ({ user, caller, visit }) =>
+    invite(ports, user, caller).catch((error: unknown) => {
+      if (error instanceof NotInvitable) return redirect(visit.link(userPath(user), { notice: "not_invited" }));
+      throw error;
+    }));
   if (!ports.notifier) return invitation;
   const forgot = { path: "/forgot", access: "public" } as const;
 

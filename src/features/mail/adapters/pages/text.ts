@@ -26,10 +26,25 @@ const ENGLISH = {
     `Use ${email} for the account ${name}? If that account is not yours, close this page.`,
   verifyButton: "Confirm",
   verifiedTitle: "Your address is confirmed",
+  invite: "Send an invitation",
   inviteAgain: "Send the invitation again",
+  notAccepted: (date: string): string => `Invited on ${date}, and has not accepted yet.`,
+  accepted: (date: string): string => `Invited on ${date}, and has accepted.`,
+  invitationExpired: "The link has expired, so send it again.",
+  inviteeDisabled: "The link works only while the account is enabled.",
+  failedTitle: "Mail that has not arrived",
+  kinds: {
+    invite: "Invitation",
+    verify: "Link to confirm an address",
+    reset: "Reset link",
+    other: "Notice of a change",
+  },
+  givenUp: "Given up",
+  retrying: "Will be tried again",
   notices: {
     reset_sent:
       "If that account has a confirmed address, a link is on its way there. So it is for a new account that cannot log in yet.",
+    not_invited: "No invitation was sent. It needs an enabled account that has an address and cannot log in yet.",
     not_waiting: "No address is waiting to be confirmed. To add or change one, enter it in your profile.",
   },
   events: {
@@ -59,10 +74,21 @@ const KOREAN: typeof ENGLISH = {
   verifyLead: (email, name) => `${name} 계정에 ${email} 주소를 쓸까요? 본인의 계정이 아니라면 이 페이지를 닫으세요.`,
   verifyButton: "확인",
   verifiedTitle: "주소가 확인되었습니다",
+  invite: "초대 보내기",
   inviteAgain: "초대 다시 보내기",
+  notAccepted: (date) => `${date}에 초대했으며 아직 수락하지 않았습니다.`,
+  accepted: (date) => `${date}에 초대했으며 수락했습니다.`,
+  invitationExpired: "링크가 만료되었으니 다시 보내세요.",
+  inviteeDisabled: "계정이 정지된 동안에는 링크를 쓸 수 없습니다.",
+  failedTitle: "전달되지 않은 메일",
+  kinds: { invite: "초대", verify: "주소 확인 링크", reset: "재설정 링크", other: "변경 알림" },
+  givenUp: "발송 포기",
+  retrying: "다시 시도 예정",
   notices: {
     reset_sent:
       "해당 계정에 확인된 주소가 있다면 그 주소로 링크를 보냅니다. 아직 로그인할 수 없는 새 계정에도 보냅니다.",
+    not_invited:
+      "초대를 보내지 않았습니다. 주소가 있고 아직 로그인 수단이 없는, 정지되지 않은 계정만 초대할 수 있습니다.",
     not_waiting: "확인을 기다리는 주소가 없습니다. 주소를 추가하거나 바꾸려면 프로필에 입력하세요.",
   },
   events: {

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { userInBrowser } from "../../../../adapters/http/pages/enter.tsx";
 import { field, page, sendNoReferrer } from "../../../../adapters/http/pages/page.tsx";
 import { html, redirect } from "../../../../adapters/http/pages/shell/html.ts";

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import sql, { type Sql } from "sql-template-tag";
 import type { Database } from "../../../../adapters/sql/database.ts";
 import { storedEmailKeys } from "../../../../adapters/sql/email_keys.ts";
+import { addNames } from "../../../../adapters/sql/name_index.ts";
 import { USER_COLUMNS, USER_FROM_JSON, userValues, VISIBLE_USERS } from "../../../../adapters/sql/user_rows.ts";
 import type { Clock } from "../../../../application/ports/clock.ts";
 import { emailKey } from "../../../../domain/accounts/email.ts";
@@ -15,8 +16,6 @@ const HEARTBEAT_MS = 1000;
 const IDLE_MS = 3;
 
 export interface ImportDialect {
-  /** A table with a row for each element of a JSON list, in the column `value`. */
-  elementsOf(json: string): Sql;
   /** Tells a planner that goes by statistics how much the table has grown. */
   analyze?: Sql;
 }
@@ -82,20 +81,24 @@ class SqlDraft implements ImportDraft {
   async add(users: readonly User[]): Promise<Set<string> | null> {
     const openRow = sql`select 1 from baton_imports where ${this.#isOpen}`;
     // One parameter for all: Postgres takes longer to plan a list of values than to insert it.
-    const given = this.#dialect.elementsOf(JSON.stringify(users.map(userValues)));
+    const given = this.#database.dialect.elementsOf(JSON.stringify(users.map(userValues)));
     // Making a batch ready can outlast the gap, and a Deno that never idles does not hear Ctrl-C.
     await Promise.all([this.#gap, sleep(IDLE_MS)]);
     const added = await this.#database.write<{ id: string }>(
       // The touch locks the import's row, so it cannot be cleared between the test and the insert.
-      ...this.#database.dialect.compound((held) =>
-        sql`insert into baton_users (${USER_COLUMNS}, import_id)
-            select ${USER_FROM_JSON}, ${this.#id} from ${given} where exists (select 1 from ${held})
-            on conflict do nothing returning id`, {
-        lock: { table: "baton_imports", set: sql`touched_at = ${this.#clock.now()}`, where: this.#isOpen },
-      }),
+      ...this.#database.dialect.compound(
+        (held) =>
+          sql`insert into baton_users (${USER_COLUMNS}, indexed_revision, import_id)
+            select ${USER_FROM_JSON}, 0, ${this.#id} from ${given} where exists (select 1 from ${held})
+            on conflict do nothing returning id`,
+        {
+          lock: { table: "baton_imports", set: sql`touched_at = ${this.#clock.now()}`, where: this.#isOpen },
+        },
+      ),
     );
-    this.#gap = sleep(WRITE_GAP_MS);
     const ids = new Set(added.map(({ id }) => id));
+    await addNames(this.#database, users.filter(({ id }) => ids.has(id)));
+    this.#gap = sleep(WRITE_GAP_MS);
     return ids.size < users.length && (await this.#database.read(openRow)).length === 0 ? null : ids;
   }
 
