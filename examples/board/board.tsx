@@ -16,7 +16,8 @@ export function createBoard(baton: Baton): Hono<BatonEnv> {
 }
 
 function api(posts: Posts): Hono<BatonEnv> {
-  const textOf = async ({ req }: Context): Promise<unknown> => (await req.json().catch(() => null))?.text;
+  const textOf = async ({ req }: Context): Promise<unknown> =>
+    (await req.json<{ text?: unknown } | null>().catch(() => null))?.text;
   return new Hono<BatonEnv>()
     .get("/", requirePermission("posts:read"), (c) => c.json(posts.list()))
     .post(
