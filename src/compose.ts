@@ -39,8 +39,7 @@ const FLUSH_MS = 25_000;
 export interface Composition extends Backend {
   features: readonly Feature[];
   outboxWorker: BackgroundWorker;
-  /** Makes what the settings declare, once. `checkReady` includes it. */
-  prepare(): Promise<void>;
+
   /** Works the outbox off for up to `timeoutMs`, waits for background reads, and closes the stores. */
   close(options?: { timeoutMs: number }): Promise<void>;
 }
@@ -127,12 +126,15 @@ export async function compose(
   for (const feature of features) outboxWorker.add(feature.senders?.(ports) ?? {});
   outboxWorker.add({ ...eventSenders(settings, clock), [FOLLOW_UP]: isCommand ? undefined : followUpSender(ports) });
 
+  const preparations = features.flatMap((feature) => feature.prepare?.(ports, { settings, logger }) ?? []);
+  let isPrepared = !settings.firstAdmin && !settings.apps;
   const prepare = untilSuccess(async () => {
     const { firstAdmin: username, firstAdminPassword: password } = settings;
     if (username && password && await makeFirstAdmin(ports, { username, password })) {
       logger.log("info", "made the first admin", { username });
     }
-    for (const feature of features) await feature.prepare?.(ports, { settings, logger });
+    for (const preparation of preparations) await preparation();
+    isPrepared = true;
   });
 
   const copies = [...allPublicKeys, revocations];
@@ -153,6 +155,7 @@ export async function compose(
         if (!(error instanceof DeadlineError)) throw error;
       }),
     prepare,
+    isPrepared: () => isPrepared,
     async checkReady() {
       await (probing ??= Promise.all([...copies.map((copy) => copy.ensureFresh()), stores.housekeeping.probe()])
         .finally(() => probing = undefined));

@@ -4,9 +4,8 @@ import { hasCode } from "../domain/errors.ts";
 import { isWaiting } from "../domain/gate/gate.ts";
 import { NO_WAY_IDS, PASSWORD_ALONE } from "../domain/gate/proof.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
-import { checkPassword, type PasswordPorts } from "./accounts/check_password.ts";
+import { checkPassword, type PasswordPorts, recordUnverified } from "./accounts/check_password.ts";
 import { holdersOf } from "./accounts/find_user.ts";
-import { recordAudit } from "./audit/record_audit.ts";
 import { type Arrival, completeLogin, type GatePorts } from "./gate/pass_gate.ts";
 import type { Needs } from "./ports/ports.ts";
 
@@ -31,7 +30,7 @@ export async function login(
   const user = await checkPassword(ports, { user: first, others, username, password, caller });
   // An account that waits for its link goes on to the gate, which sends it again.
   if (user !== named && !user.emailVerified && !isWaiting(user, ports.policy)) {
-    await recordAudit(ports, "login_failed", { caller, user, detail: "address not confirmed" });
+    await recordUnverified(ports, user, caller);
     throw new UnverifiedAddress();
   }
   await upgradeHash(ports, user, { password, caller });

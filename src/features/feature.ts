@@ -35,8 +35,8 @@ export interface Feature<Own = unknown, OwnStores = unknown> extends HttpFeature
   commands?(): Promise<FeatureCommands<Own>>;
   /** Lines for the log of a server that starts. */
   announce?(settings: Settings): string[];
-  /** Makes the stores agree with the settings. A server runs it before it is ready, and again if a store fails it. */
-  prepare?(ports: Ports & Own, server: Pick<Upkeep, "settings" | "logger">): Promise<void>;
+  /** Checks its settings, and gives what makes the stores agree with them. A server runs that until it succeeds. */
+  prepare?(ports: Ports & Own, server: Pick<Upkeep, "settings" | "logger">): () => Promise<void>;
   /** Gives what a server runs at its start and then every minute. */
   upkeep?(ports: Ports & Own, server: Upkeep): () => Promise<void>;
   texts?: FeatureTexts;

@@ -80,7 +80,7 @@ export const userSearch: Contract = {
       role: { roles: ["user", role] },
       near: { roles: [role.replace("_", "x")] },
       off: { enabled: false },
-      invited: { passwordHash: "" },
+      invited: { passwordHash: "", claims: { passkeys: [{ totp: {} }] } },
       linked: { passwordHash: "", connections: { links: [{}] } },
       passkey: { passwordHash: "", factors: passkey },
       totp: { factors: { ...NO_FACTORS, version: 1, totp: {} } },

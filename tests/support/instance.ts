@@ -17,6 +17,8 @@ export const SECOND = 1000;
 export const MINUTE = 60 * SECOND;
 export const DAY = 24 * 60 * MINUTE;
 
+type Shared = { clock?: FakeClock; stores?: Stores; features?: readonly Feature[] };
+
 export type Instance = Awaited<ReturnType<typeof instance>>;
 
 /** Even at its lowest cost, bcrypt would be most of the time of tests that are not about it. */
@@ -36,22 +38,10 @@ function quickHashes(real: Passwords): Passwords {
  */
 export async function instance(
   options: SettingOptions = {},
-  shared: { clock?: FakeClock; stores?: Stores; features?: readonly Feature[] } = {},
+  shared: Shared = {},
 ) {
-  const clock = shared.clock ?? new FakeClock();
-  const stores = shared.stores ?? allMemoryStores(clock);
-  const settings = readSettings({}, { bcryptCost: 4, secret: SECRET, ...options });
-  const log: string[] = [];
-  const logger = createLogger({ level: settings.logLevel, pretty: false, write: (line) => log.push(line) });
-  const storage = {
-    stores,
-    secret: settings.secret!,
-    description: "memory",
-    warnings: () => Promise.resolve([]),
-    close: () => Promise.resolve(),
-  };
-  const composition = await compose(settings, storage, { clock, logger, features: shared.features });
-  if (!options.bcryptCost) composition.ports.passwords = quickHashes(composition.ports.passwords);
+  const composition = await composed(options, shared);
+  const { clock, stores, log } = composition;
   await composition.checkReady();
   const baton = embed(composition);
   const api = Api.of(baton.routes);
@@ -100,4 +90,23 @@ export function intercepted(stores: Stores, before: (call: string) => unknown): 
       }),
     ]),
   ) as unknown as Stores;
+}
+
+/** The same before it has touched a store. */
+export async function composed(options: SettingOptions, shared: Shared) {
+  const clock = shared.clock ?? new FakeClock();
+  const stores = shared.stores ?? allMemoryStores(clock);
+  const settings = readSettings({}, { bcryptCost: 4, secret: SECRET, ...options });
+  const log: string[] = [];
+  const logger = createLogger({ level: settings.logLevel, pretty: false, write: (line) => log.push(line) });
+  const storage = {
+    stores,
+    secret: settings.secret!,
+    description: "memory",
+    warnings: () => Promise.resolve([]),
+    close: () => Promise.resolve(),
+  };
+  const composition = await compose(settings, storage, { clock, logger, features: shared.features });
+  if (!options.bcryptCost) composition.ports.passwords = quickHashes(composition.ports.passwords);
+  return Object.assign(composition, { clock, stores, log });
 }

@@ -196,9 +196,9 @@ export function migrations(dialect: Dialect): Migration[] {
       `create index baton_users_with_roles_by_name on baton_users (username_key, roles) where roles <> '["user"]'`,
       `create index baton_users_disabled on baton_users (username_key) where enabled = 0`,
       `create index baton_users_invited on baton_users (username_key)
-        where password_hash = '' and connections is null and coalesce(profile, '') not like '%"passkeys":[{%'`,
+        where password_hash = '' and connections is null and coalesce(profile, '') not like '%"factors":{%"passkeys":[{%'`,
       `create index baton_users_without_factor on baton_users (username_key)
-        where coalesce(profile, '') not like '%"factors":{%"totp":{%' and coalesce(profile, '') not like '%"passkeys":[{%'`,
+        where coalesce(profile, '') not like '%"factors":{%"totp":{%' and coalesce(profile, '') not like '%"factors":{%"passkeys":[{%'`,
       `create index baton_audit_by_user_id on baton_audit (user_id, id) where user_id is not null`,
       `create index baton_audit_by_day on baton_audit (at, type) where type in ('login', 'login_failed', 'token_reused')`,
       `alter table baton_audit add column actor_id text`,

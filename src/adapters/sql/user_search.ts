@@ -16,9 +16,11 @@ type Hit = UserRow & { term: string; tie: string };
 /** Each is the condition of a partial index, and may let through more than `passesFilter` does. */
 const STATES: Record<UserState, Sql> = {
   disabled: raw("enabled = 0"),
-  invited: raw(`password_hash = '' and connections is null and coalesce(profile, '') not like '%"passkeys":[{%'`),
+  invited: raw(
+    `password_hash = '' and connections is null and coalesce(profile, '') not like '%"factors":{%"passkeys":[{%'`,
+  ),
   no_factor: raw(
-    `coalesce(profile, '') not like '%"factors":{%"totp":{%' and coalesce(profile, '') not like '%"passkeys":[{%'`,
+    `coalesce(profile, '') not like '%"factors":{%"totp":{%' and coalesce(profile, '') not like '%"factors":{%"passkeys":[{%'`,
   ),
 };
 

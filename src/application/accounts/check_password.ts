@@ -1,8 +1,9 @@
 import { accountDisabled, invalidCredentials, NO_PASSWORD, type User } from "../../domain/accounts/user.ts";
+import type { Caller } from "../../domain/caller.ts";
 import { type AuditPorts, recordAudit } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { LivePorts } from "../sessions/live_sessions.ts";
-import { type Attempt, countGuess, type ThrottlePorts } from "./throttle.ts";
+import { type Attempt, count, countGuess, isWithinLimit, limitBy, type ThrottlePorts } from "./throttle.ts";
 
 export type PasswordPorts = Needs<"passwords"> & ThrottlePorts & LivePorts & AuditPorts;
 
@@ -43,4 +44,10 @@ async function matchOf(
     if (await ports.passwords.verify(password, one?.passwordHash ?? null, caller)) return one;
   }
   return null;
+}
+
+/** For a right password with an address that is not verified. No limit on guesses bounds these, so this does. */
+export async function recordUnverified(ports: ThrottlePorts & AuditPorts, user: User, caller: Caller): Promise<void> {
+  if (!await isWithinLimit(count(ports, limitBy(user.id, "unverified login", 5)))) return;
+  await recordAudit(ports, "login_failed", { caller, user, detail: "address not confirmed" });
 }

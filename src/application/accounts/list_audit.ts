@@ -31,6 +31,6 @@ export async function listAudit(
 async function actorsCalled(ports: Needs<"audit" | "users">, name: string): Promise<string[]> {
   const user = await findUser(ports, name);
   if (user) return [user.id, user.username];
-  const [last] = await ports.audit.list({ usernameKey: usernameKey(name), limit: 1 });
-  return [idIn(name) ?? name, ...last?.userId ? [last.userId] : []];
+  const earlier = await ports.audit.list({ usernameKey: usernameKey(name), limit: 1000 });
+  return [...new Set([idIn(name) ?? name, ...earlier.flatMap(({ userId }) => userId ?? [])])].slice(0, 10);
 }

@@ -5,7 +5,8 @@ import { decideLogin } from "../../domain/gate/gate.ts";
 import { isPasswordAlone, type NewProof, type Proof } from "../../domain/gate/proof.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import { resendLink } from "../accounts/address_links.ts";
-import { onlyLimit } from "../accounts/throttle.ts";
+import { recordUnverified } from "../accounts/check_password.ts";
+import { onlyLimit, type ThrottlePorts } from "../accounts/throttle.ts";
 import { recordAudit } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { LogoutPorts } from "../sessions/log_out_session.ts";
@@ -16,6 +17,7 @@ import { type StartPorts, startSession } from "./start_session.ts";
 
 export type GatePorts =
   & Needs<"outbox" | "outboxWorker" | "notifier" | "secondFactors">
+  & ThrottlePorts
   & StartPorts
   & LogoutPorts
   & TicketPorts;
@@ -71,7 +73,7 @@ export async function completeLogin(
 
 /** Sends the link again or, past the limits on mail, says how soon it could. */
 async function unverifiedRefusal(ports: GatePorts, user: User, caller: Caller): Promise<BatonError> {
-  await recordAudit(ports, "login_failed", { caller, user, detail: "address not confirmed" });
+  await recordUnverified(ports, user, caller);
   const limit = await resendLink(ports, user, caller).catch(onlyLimit);
   return new BatonError(
     "email_unverified",

@@ -30,15 +30,18 @@ export const apps: Feature<AppPorts, AppStores> = {
       logger.log("info", "app refused", { app: client?.name, clientId: client?.clientId, reason }),
     idTokens: createIdTokens(addKeySet(idKeySet(stores)), policyOf(settings)),
   }),
-  async prepare(ports, { settings, logger }) {
-    if (settings.apps) return await declareClients(ports, declaredApps(ports, settings.apps));
-    // A setting that has gone missing must not cost every user their grants.
-    if ((await ports.clients.list()).some(({ isDeclared }) => isDeclared)) {
-      logger.log(
-        "warn",
-        "BATON_APPS is not set, so the apps that it declared stay as they are. To remove them, set it to {}.",
-      );
-    }
+  prepare(ports, { settings, logger }) {
+    const declared = settings.apps && declaredApps(ports, settings.apps);
+    return async () => {
+      if (declared) return await declareClients(ports, declared);
+      // A setting that has gone missing must not cost every user their grants.
+      if ((await ports.clients.list()).some(({ isDeclared }) => isDeclared)) {
+        logger.log(
+          "warn",
+          "BATON_APPS is not set, so the apps that it declared stay as they are. To remove them, set it to {}.",
+        );
+      }
+    };
   },
   answers: (ports) => ({ dependents: [appsAsDependents(ports)] }),
   senders: (ports) => ({ logout: logoutSender(ports) }),

@@ -124,6 +124,11 @@ Deno.test("the API takes a chosen id and secret, and a service key may still com
     409,
     "client_name_taken",
   );
+  ok(await app.change({ backchannelLogoutUri: "https://app.test/out?key=hunter2" }));
+  assert.match(
+    (await site.stores.audit.list({ limit: 1 }))[0].detail!,
+    /backchannelLogoutUri: null -> "https:..app.test.out\?…"/,
+  );
   const { accessToken: token } = await site.api.session();
   assert.equal(
     ok(await appAt(site.api, { clientId: "my.app", clientSecret: SERVICE_KEY }).post("/oauth/introspect", { token }))

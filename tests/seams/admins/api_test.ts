@@ -5,8 +5,8 @@ import type { AuditEvent } from "../../../src/domain/audit/event.ts";
 import { allMemoryStores } from "../../../src/memory_storage.ts";
 import { addApp } from "../../features/apps/support.ts";
 import { ADA, mailing } from "../../features/mail/support.ts";
-import { ok, PASSWORD, refused } from "../../support/api.ts";
-import { coreInstance, DAY, MINUTE } from "../../support/instance.ts";
+import { Api, ok, PASSWORD, refused } from "../../support/api.ts";
+import { composed, coreInstance, DAY, MINUTE } from "../../support/instance.ts";
 import { administered } from "./support.ts";
 
 Deno.test("If-Match guards every change of a user and of an app, also against a race", async () => {
@@ -95,7 +95,8 @@ Deno.test("a right password with an unconfirmed address is recorded as that", as
   for (const email of ["optional", "required"] as const) {
     const { signup, api, stores } = await mailing({ email });
     await signup("ada", ADA);
-    await api.login(ADA);
+    for (let count = 0; count < 20; count++) await api.login(ADA);
+    assert.equal((await stores.audit.list({ type: "login_failed", limit: 99 })).length, 5);
     assert.partialDeepStrictEqual((await stores.audit.list({ limit: 1 }))[0], {
       username: "ada",
       detail: "address not confirmed",
@@ -132,4 +133,12 @@ Deno.test("the first admin is made once by instances that start together, and ne
     "admin",
   ]]);
   assert.ok(!log.join().includes(PASSWORD));
+});
+
+Deno.test("after a start with no store, the first admin comes before the first signup", async () => {
+  const clock = new FakeClock();
+  const stores = allMemoryStores(clock);
+  const { routes } = embed(await composed({ firstAdmin: "root", firstAdminPassword: PASSWORD }, { clock, stores }));
+  ok(await Api.of(routes).signup("eve"), 201);
+  assert.deepEqual((await stores.users.findByKey("root"))?.roles, ["admin"]);
 });

@@ -82,6 +82,10 @@ async function answer(
 function respond(services: Services, route: Route, exchange: Exchange): Reply {
   const { c } = exchange;
   const request = c.req.raw;
+  // After a start with no store, a signup must not come before the first admin.
+  if (route.method === "POST" && !services.isPrepared()) {
+    return services.prepare().then(() => respond(services, route, exchange));
+  }
   if (!route.isForwarded) vetUrl(request.url);
   const caller = exchange.caller = route.tokenOnly ? undefined : services.callerOf({ request, peer: peerAddress(c) });
   if (route.access === "service") services.demandServiceKey(request);

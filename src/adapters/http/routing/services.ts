@@ -25,6 +25,9 @@ export interface Backend {
   /** Those, and every other set. */
   allPublicKeys: readonly PublicKeys[];
   texts: readonly FeatureTexts[];
+  /** Makes what the settings declare, once. `checkReady` includes it. */
+  prepare(): Promise<void>;
+  isPrepared(): boolean;
   /** Fails unless requests can be served. */
   checkReady(): Promise<void>;
   /** Tries whatever is due, and waits for the outcome, though not for longer than a caller would. */

@@ -19,6 +19,7 @@ import {
 import { heldApps } from "../application/own_apps.ts";
 import type { AppPorts } from "../application/ports.ts";
 import { audienceOf, type Client, type ClientTerms } from "../domain/client.ts";
+import { splitUris } from "../domain/redirect_uri.ts";
 import { formatClientFile, readClientFile } from "./json/client_file.ts";
 import { appSettings, clientView, credentialsView } from "./json/client_views.ts";
 
@@ -136,7 +137,7 @@ function addClientCommands(client: Command, run: Run<AppPorts>): void {
 
 function withTerms(command: Command): Command {
   // Not `collectList`: a URL may hold a comma.
-  const collect = (url: string, earlier: string[] = []): string[] => [...earlier, url];
+  const collect = (url: string, earlier: string[] = []): string[] => [...earlier, ...splitUris(url)];
   return command
     .option("--redirect-uri <url>", "where a login returns to; may be repeated", collect)
     .option("--role <roles>", "let in only users who have one of these", collectList)

@@ -86,7 +86,7 @@ export async function removeClient(ports: ClientPorts, client: Client, caller: A
   return true;
 }
 
-/** A change that leaves the app as it is writes nothing. */
+/** A change that leaves the app as it is writes nothing. Its record leaves out a URI's query, which may hold a secret. */
 export async function changeClient(
   ports: ClientPorts,
   name: string,
@@ -108,7 +108,11 @@ export async function changeClient(
         securityVersion: client.securityVersion + (outdated ? 1 : 0),
         revision: client.revision + 1,
       };
-      const planned = followUpOf(ports, next, { caller, what: what ?? `changed (${changes.join(", ")})`, outdated });
+      const planned = followUpOf(ports, next, {
+        caller,
+        what: what ?? `changed (${changes.join(", ").replace(/\?[^"\s]+/g, "?…")})`,
+        outdated,
+      });
       if (await ports.clients.replace(next, [planned.message])) return { next, planned };
     }
   });

@@ -6,10 +6,10 @@ import {
   clientProblems,
   type ClientTerms,
   DEFAULT_TERMS,
+  ID_PREFIXES,
   isGeneratedId,
   secretProblem,
 } from "../domain/client.ts";
-import { splitUris } from "../domain/redirect_uri.ts";
 import type { AppNeeds } from "./ports.ts";
 
 export interface NewClient extends Partial<ClientTerms> {
@@ -35,7 +35,7 @@ export function draftClient(
     ? "is required, unless public is true"
     : typeof clientSecret === "string" && secretProblem(clientSecret);
   if (message) throw invalidRequest([{ field: "clientSecret", message }]);
-  const id = `app_${crypto.randomId()}`;
+  const id = ID_PREFIXES[clientId === undefined ? "own" : "chosen"] + crypto.randomId();
   return withTerms(ports, {
     ...DEFAULT_TERMS,
     id,
@@ -51,7 +51,7 @@ export function draftClient(
 
 export function withTerms({ policy }: Needs<"policy">, client: Client, terms: Partial<ClientTerms>): Client {
   const given = Object.entries(terms).filter(([name, value]) => name in DEFAULT_TERMS && value !== undefined)
-    .map(([name, value]) => [name, tidied(name.endsWith("Uris") ? (value as string[]).flatMap(splitUris) : value)]);
+    .map(([name, value]) => [name, tidied(value)]);
   const merged = { ...client, ...Object.fromEntries(given) };
   const next: Client = { ...merged, name: merged.name ?? "" };
   const problems = clientProblems(next, policy);

@@ -55,12 +55,15 @@ export const DEFAULT_TERMS: ClientTerms = {
 
 const MAX_LISTED = 20;
 
+/** The `id` of an app that has a chosen `clientId` starts otherwise, so that a release which knows none refuses it. */
+export const ID_PREFIXES = { own: "app_", chosen: "apc_" };
+
 export function isGeneratedId(text: string): boolean {
-  return /^app_[\w-]{22}$/.test(text);
+  return /^ap[pc]_[\w-]{22}$/.test(text);
 }
 
 export function isClientId(text: string): boolean {
-  return /^[A-Za-z\d][\w.-]{0,99}$/.test(text) && text !== CLIENT_ID;
+  return /^[A-Za-z\d][\w.-]{0,99}$/.test(text) && text !== CLIENT_ID && !/^apc_[\w-]{22}$/.test(text);
 }
 
 export function secretProblem(secret: string): string | undefined {
@@ -96,7 +99,7 @@ export function clientProblems(client: Client, policy: Pick<Policy, "roles" | "i
   return Object.entries({
     clientId: !isClientId(clientId)
       ? `must be up to 100 letters, digits and _ . -, start with a letter or digit, and not be ${CLIENT_ID}`
-      : audience === null && clientId === policy.audience && "must differ from BATON_AUDIENCE",
+      : clientId === policy.audience && "must differ from BATON_AUDIENCE",
     name: name === "" ? "is required" : isGeneratedId(name) ? "must not look like a client id" : nameProblem(name),
     redirectUris: isPublic(client) && redirectUris.length === 0
       ? "is required for a public client"

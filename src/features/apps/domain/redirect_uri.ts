@@ -34,7 +34,7 @@ export function isRegistered(uri: string, registered: readonly string[], { anyPo
     registered.map(portless).includes(portless(uri).replace(PORT_OF_LOCALHOST, "$1"));
 }
 
-/** A URL may hold a comma, so only one that ends it or comes before another URL divides a list. */
+/** For what a person has typed. A URL may hold a comma, so only one that ends it or comes before another URL divides. */
 export function splitUris(text: string): string[] {
   return text.split(/,\s*(?=[a-z][a-z\d.+-]*:\/|$)/i);
 }

@@ -54,7 +54,8 @@ export function appRegistry({ ports, settings }: Services<AppPorts>): AppRegistr
       const client = byHeader ?? await find(id);
       const secret = basic?.secret || form.client_secret;
       if (!client && !isGeneratedId(id ?? "") && !secret?.startsWith(SECRET_PREFIX)) {
-        if (form.client_id && form.client_id !== CLIENT_ID) ports.logRefusal(null, "unknown client id");
+        const named = form.client_id || (!isService && basic?.id);
+        if (named && named !== CLIENT_ID) ports.logRefusal(null, "unknown client id");
         return undefined;
       }
       const readings = basic?.secret ? [basic.secret, basic.asSent] : [secret];
