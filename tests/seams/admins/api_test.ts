@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { FakeClock } from "../../../src/adapters/memory/fake_clock.ts";
 import type { User } from "../../../src/domain/accounts/user.ts";
 import type { AuditEvent } from "../../../src/domain/audit/event.ts";
+import { embed } from "../../../src/sdk/embedding/embedded.ts";
 import { allMemoryStores } from "../../../src/memory_storage.ts";
 import { addApp } from "../../features/apps/support.ts";
 import { ADA, mailing } from "../../features/mail/support.ts";
