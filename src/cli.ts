@@ -14,7 +14,7 @@ import { systemClock as clock } from "./adapters/time/system_clock.ts";
 import { prepareKeys } from "./application/keys/manage_keys.ts";
 import { compose } from "./compose.ts";
 import { FEATURES } from "./features.ts";
-import { textsOf } from "./features/feature.ts";
+import { auditTypesOf, textsOf } from "./features/feature.ts";
 import { whenCreated } from "./lifecycle.ts";
 import { serve } from "./serve.ts";
 import { openEmptyStorage, openStorage, type Storage } from "./storage.ts";
@@ -68,7 +68,13 @@ function version(): string {
 }
 
 runAndExit(async () => {
-  const host = { open, settings: loadSettings, serve: () => serve(loadEnvironment()), texts: textsOf(FEATURES) };
+  const host = {
+    open,
+    settings: loadSettings,
+    serve: () => serve(loadEnvironment()),
+    texts: (settings: Settings) => textsOf(FEATURES, settings),
+    auditTypes: auditTypesOf(FEATURES),
+  };
   const program = createProgram(host, await Promise.all(FEATURES.flatMap(({ commands }) => commands?.() ?? [])));
   return runCommandLine(program, Deno.args, version());
 });

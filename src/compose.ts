@@ -10,7 +10,7 @@ import { JoseVerifier } from "./adapters/jose/verifier.ts";
 import { describeError, type Logger } from "./adapters/log/logger.ts";
 import { createMonitor } from "./adapters/log/monitor.ts";
 import { createBreaches } from "./adapters/password_lists/breaches.ts";
-import { policyOf, type Settings } from "./adapters/settings/settings.ts";
+import { brandingOf, policyOf, type Settings } from "./adapters/settings/settings.ts";
 import { BackgroundWorker } from "./adapters/time/background_worker.ts";
 import { DeadlineError, withDeadline } from "./adapters/time/deadline.ts";
 import { untilSuccess } from "./adapters/time/until_success.ts";
@@ -26,10 +26,11 @@ import type { KeySet } from "./application/ports/key_store.ts";
 import type { Ports } from "./application/ports/ports.ts";
 import type { RevocationFeed } from "./application/ports/revocation_log.ts";
 import { RevocationCopy } from "./application/sessions/revocation_copy.ts";
+import { adminRoles } from "./domain/accounts/authorization.ts";
 import { SetupError } from "./domain/errors.ts";
 import { FOLLOW_UP } from "./domain/outbox/follow_up.ts";
 import { FEATURES } from "./features.ts";
-import { type Feature, textsOf } from "./features/feature.ts";
+import { auditTypesOf, type Feature, textsOf } from "./features/feature.ts";
 import type { Storage } from "./storage.ts";
 
 // Puts the core and the features together, and chooses every adapter of the core's but the stores.
@@ -114,7 +115,9 @@ export async function compose(
     monitor: createMonitor(logger, metrics),
     outboxWorker,
   };
-  const texts = textsOf(features);
+  const texts = textsOf(features, settings);
+  // An operator's texts are checked now, and not by the first visitor.
+  const phrasebook = settings.texts && await texts();
   for (const feature of features) Object.assign(ports, feature.ports?.({ settings, logger, stores, texts, addKeySet }));
   Object.assign(ports, combineAnswers(features.map((feature) => feature.answers?.(ports) ?? {})));
   if (ports.policy.emailRequired && !ports.notifier) {
@@ -132,6 +135,11 @@ export async function compose(
     const { firstAdmin: username, firstAdminPassword: password } = settings;
     if (username && password && await makeFirstAdmin(ports, { username, password })) {
       logger.log("info", "made the first admin", { username });
+    } else if (username && !await ports.users.findEnabledWithRole(adminRoles(settings.roles), "")) {
+      logger.log(
+        "warn",
+        "BATON_FIRST_ADMIN is ignored, since the store has users, but none is an admin. Run: baton user create NAME --role admin",
+      );
     }
     for (const preparation of preparations) await preparation();
     isPrepared = true;
@@ -148,6 +156,11 @@ export async function compose(
     publicKeys: own.keys,
     allPublicKeys,
     texts,
+    auditTypes: auditTypesOf(features),
+    branding: {
+      ...brandingOf(settings),
+      refusals: phrasebook && Object.fromEntries(settings.languages.map((one) => [one, phrasebook.of(one).refusals])),
+    },
     features,
     outboxWorker,
     flushOutbox: () =>

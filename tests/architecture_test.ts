@@ -118,7 +118,7 @@ Deno.test("the remote middleware loads no server dependency, and the client no d
   assert.deepEqual(packagesLoadedBy("sdk/web.ts"), shared);
   assert.deepEqual(packagesLoadedBy("sdk/hono.ts"), shared);
   assert.deepEqual(packagesLoadedBy("sdk/node.ts"), [...shared, "on-headers"]);
-  assert.deepEqual(packagesLoadedBy("sdk/client.ts"), []);
+  assert.deepEqual(["client", "admin", "react"].map((name) => packagesLoadedBy(`sdk/${name}.ts`)), [[], [], ["react"]]);
 });
 
 Deno.test("the browser client imports nothing made for servers, not even a type", () => {
@@ -166,5 +166,7 @@ Deno.test("the package exports these names and no others", async () => {
   );
   assert.equal(await exported("baton-auth/web"), "BatonError connectBaton");
   assert.equal(await exported("baton-auth/client"), "BatonError createClient");
+  assert.equal(await exported("baton-auth/react"), "BatonProvider useBaton useUser");
+  assert.equal(await exported("baton-auth/admin"), "BatonError createAdminClient");
   assert.equal(await exported("baton-auth/testing"), "FakeClock createTestBaton memoryStores");
 });

@@ -2,9 +2,8 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { STATUS_OF } from "../src/adapters/http/plumbing/problem.ts";
-import { auditTypes } from "../src/adapters/texts/feature_texts.ts";
 import { FEATURES } from "../src/features.ts";
-import { textsOf } from "../src/features/feature.ts";
+import { auditTypesOf } from "../src/features/feature.ts";
 import { instance } from "./support/instance.ts";
 import { ROOT } from "./support/service.ts";
 
@@ -34,7 +33,7 @@ Deno.test("the manual has every route, error code and audit type", async () => {
   ) => !path.startsWith("/account"));
   assert.deepEqual([...paths, ...Object.keys(STATUS_OF)].filter((name) => !read("docs/api.md").includes(name)), []);
   assert.deepEqual(
-    auditTypes(textsOf(FEATURES)).filter((type) => !read("docs/operations.md").includes(`\`${type}\``)),
+    auditTypesOf(FEATURES).filter((type) => !read("docs/operations.md").includes(`\`${type}\``)),
     [],
   );
 });

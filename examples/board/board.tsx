@@ -43,10 +43,13 @@ function pages(posts: Posts): Hono<BatonEnv> {
   }
 
   /** Redirects, so that a reload repeats nothing, or shows the board again with what was typed. */
-  async function submit(c: Context<BatonEnv>, work: (form: { text: string; id?: string }) => void): Promise<Response> {
-    const { text = "", id = "" } = await c.req.parseBody();
+  async function submit(
+    c: Context<BatonEnv>,
+    work: (form: { text: string; id?: string; shown?: string }) => void,
+  ): Promise<Response> {
+    const { text = "", id = "", shown } = await c.req.parseBody();
     try {
-      work({ text: String(text), id: /^[\w-]{1,40}$/.exec(String(id))?.[0] });
+      work({ text: String(text), id: /^[\w-]{1,40}$/.exec(String(id))?.[0], shown: shown?.toString() });
       return c.redirect("/", 303);
     } catch (error) {
       if (!(error instanceof PostError)) throw error;
@@ -64,12 +67,16 @@ function pages(posts: Posts): Hono<BatonEnv> {
     .post(
       "/edit/:id",
       requirePermission("posts:edit"),
-      (c) => submit(c, ({ text }) => posts.edit(c.req.param("id"), text)),
+      (c) => submit(c, ({ text, shown }) => posts.edit(c.req.param("id"), text, shown)),
     )
     .post("/delete/:id", requirePermission("posts:delete"), (c) => {
       // A second press finds it gone, which is what was wanted.
       if (posts.list().some(({ id }) => id === c.req.param("id"))) posts.delete(c.req.param("id"));
       return c.redirect("/", 303);
     })
-    .on("GET", ["/write", "/edit/:id", "/delete/:id"], (c) => c.redirect("/", 303));
+    .get(
+      "*",
+      requirePermission("posts:read"),
+      (c) => show(c, { error: new PostError(404, "There is no such page."), text: "" }),
+    );
 }

@@ -60,6 +60,7 @@ Deno.test("a form that is sent twice posts once, and a refused one comes back as
   }
   assert.equal((await (await app.request("/posts", { headers })).json()).length, 2);
 
+  assert.equal((await send("/edit/one", { text: "Mine", shown: "An older text" })).status, 409);
   for (const _ of [1, 2]) assert.equal((await send("/delete/one", {})).status, 303);
   const late = await send("/edit/one", { text: "My <edit>" });
   assert.equal(late.status, 404);

@@ -50,6 +50,7 @@ export function BoardPage(
                     action={`/edit/${id}`}
                     label="Text"
                     button="Save"
+                    shown={text}
                     text={id === refusal?.postId ? refusal.text : text}
                   />
                   <form method="post" action={`/delete/${id}`}>
@@ -67,11 +68,19 @@ export function BoardPage(
 }
 
 function PostForm(
-  { action, label, button, text }: { action: string; label: string; button: string; text?: string },
+  { action, label, button, text, shown }: {
+    action: string;
+    label: string;
+    button: string;
+    text?: string;
+    shown?: string;
+  },
 ): JSX.Element {
   return (
     <form class="filters" method="post" action={action}>
-      <input type="hidden" name="id" value={crypto.randomUUID()} />
+      {shown
+        ? <input type="hidden" name="shown" value={shown} />
+        : <input type="hidden" name="id" value={crypto.randomUUID()} />}
       <div>
         <input name="text" aria-label={label} placeholder={label} value={text} maxlength={MAX_LENGTH} required />
       </div>

@@ -7,9 +7,9 @@ export interface Post {
 export const MAX_LENGTH = 1000;
 
 export class PostError extends Error {
-  readonly status: 400 | 404;
+  readonly status: 400 | 404 | 409;
 
-  constructor(status: 400 | 404, message: string) {
+  constructor(status: 400 | 404 | 409, message: string) {
     super(message);
     this.status = status;
   }
@@ -33,8 +33,13 @@ export class Posts {
     return earlier ?? post;
   }
 
-  edit(id: string, text: unknown): Post {
-    const post = { ...this.#existing(id), text: vetted(text) };
+  /** `shown` is the text that the edit began from. */
+  edit(id: string, text: unknown, shown?: string): Post {
+    const old = this.#existing(id);
+    const post = { ...old, text: vetted(text) };
+    if (shown !== undefined && old.text !== shown && old.text !== post.text) {
+      throw new PostError(409, "Someone has changed that post meanwhile. Save again to replace their text.");
+    }
     this.#byId.set(id, post);
     return post;
   }

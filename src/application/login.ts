@@ -1,5 +1,5 @@
 import { changedUser, UnverifiedAddress, type User } from "../domain/accounts/user.ts";
-import { usernameKey } from "../domain/accounts/username.ts";
+import { logsInByName, usernameKey } from "../domain/accounts/username.ts";
 import { hasCode } from "../domain/errors.ts";
 import { isWaiting } from "../domain/gate/gate.ts";
 import { NO_WAY_IDS, PASSWORD_ALONE } from "../domain/gate/proof.ts";
@@ -19,17 +19,18 @@ export async function login(
   { username, password, ...arrival }: LoginRequest,
 ): Promise<IssuedTokens> {
   const { caller } = arrival;
-  const [named, { owners, claimants }] = await Promise.all([
+  const [namesake, { owners, claimants }] = await Promise.all([
     ports.users.findByKey(usernameKey(username)),
     holdersOf(ports, username),
   ]);
+  const named = namesake && logsInByName(namesake, ports.policy) ? namesake : null;
   // A name comes first, but registering someone's address as a name must not lock them out. Guesses are counted by what
   // was typed, since a count that a name shared with its address would show that they belong together.
   const byAddress = [...owners, ...claimants.slice(0, 2)].filter(({ id }) => id !== named?.id);
   const [first = null, ...others] = named ? [named, ...byAddress] : byAddress;
   const user = await checkPassword(ports, { user: first, others, username, password, caller });
   // An account that waits for its link goes on to the gate, which sends it again.
-  if (user !== named && !user.emailVerified && !isWaiting(user, ports.policy)) {
+  if (user !== named && !user.emailVerified && !isWaiting(user, ports.policy) && ports.policy.loginBy === "username") {
     await recordUnverified(ports, user, caller);
     throw new UnverifiedAddress();
   }

@@ -70,6 +70,11 @@ export class BatonError extends Error {
     // Not enumerable, so that printing the error does not show it.
     if (extras.ticket) Object.defineProperty(this, "ticket", { value: extras.ticket });
   }
+
+  /** The messages of `errors`, by the name of their field. */
+  get fields(): Record<string, string | undefined> {
+    return Object.fromEntries(this.errors?.map(({ field, message }) => [field, message]) ?? []);
+  }
 }
 
 /** A fault that only the operator can mend, such as a bad setting or the wrong secret. One line a problem. */

@@ -13,6 +13,11 @@ export interface Policy {
   readonly signupOpen: boolean;
   readonly signupLimit: number;
   readonly emailRequired: boolean;
+  readonly loginBy: "username" | "email";
+  /** With none, an address may be anywhere. */
+  readonly signupDomains: readonly string[];
+  readonly termsRequired: boolean;
+  readonly languages: readonly string[];
   readonly requireMfa: "off" | "admins" | "all";
   readonly rateLimit: boolean;
   readonly roles: RoleTable;

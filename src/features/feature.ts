@@ -5,12 +5,14 @@ import type { Logger } from "../adapters/log/logger.ts";
 import type { FakeClock } from "../adapters/memory/fake_clock.ts";
 import type { Settings } from "../adapters/settings/settings.ts";
 import type { Database } from "../adapters/sql/database.ts";
-import type { FeatureTexts } from "../adapters/texts/feature_texts.ts";
+import type { Catalogues } from "../adapters/texts/catalogue.ts";
+import { createTexts, type Texts } from "../adapters/texts/texts.ts";
 import type { Senders } from "../application/outbox/deliver.ts";
 import type { Answers } from "../application/ports/answers.ts";
 import type { Clock } from "../application/ports/clock.ts";
 import type { KeySet } from "../application/ports/key_store.ts";
 import type { Ports, Stores } from "../application/ports/ports.ts";
+import { AUDIT_TYPES } from "../domain/audit/event.ts";
 
 /** What a feature is given to make its ports from. */
 export interface FeatureParts<OwnStores> {
@@ -18,7 +20,7 @@ export interface FeatureParts<OwnStores> {
   logger: Logger;
   stores: OwnStores;
   /** Every feature's. */
-  texts: readonly FeatureTexts[];
+  texts: Texts;
   /** Has a further set of signing keys published and managed beside the core's, and gives what signs with it. */
   addKeySet(keySet: KeySet): SignerParts;
 }
@@ -39,7 +41,9 @@ export interface Feature<Own = unknown, OwnStores = unknown> extends HttpFeature
   prepare?(ports: Ports & Own, server: Pick<Upkeep, "settings" | "logger">): () => Promise<void>;
   /** Gives what a server runs at its start and then every minute. */
   upkeep?(ports: Ports & Own, server: Upkeep): () => Promise<void>;
-  texts?: FeatureTexts;
+  texts?: Catalogues;
+  /** Of the records that it writes. Each has a label under `events` in its texts. */
+  auditTypes?: readonly string[];
   /** Its methods of a `TestBaton`. */
   testing?(ports: Ports & Own, clock: FakeClock): object;
 }
@@ -50,6 +54,10 @@ export interface Upkeep {
   isStopped(): boolean;
 }
 
-export function textsOf(features: readonly Feature[]): FeatureTexts[] {
-  return features.flatMap(({ texts }) => texts ?? []);
+export function textsOf(features: readonly Feature[], settings: Settings): Texts {
+  return createTexts(features.flatMap(({ texts }) => texts ?? []), settings);
+}
+
+export function auditTypesOf(features: readonly Feature[]): string[] {
+  return [...AUDIT_TYPES, ...features.flatMap(({ auditTypes = [] }) => auditTypes)];
 }

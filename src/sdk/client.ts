@@ -1,14 +1,21 @@
 /** `baton-auth/client`: a `fetch` that stays logged in, for browsers, Deno and Node. It has no dependencies. @module */
 
+import { withParameters } from "../domain/url.ts";
 import { unlessAborted } from "./client/abort.ts";
+import { type AccountCalls, accountCalls } from "./client/account_calls.ts";
+import type { BatonUser } from "./client/claims.ts";
 import { CookieSession } from "./client/cookie_session.ts";
+import { type ChangeEvent, CurrentUser } from "./client/current_user.ts";
+import { type EntryCalls, entryCalls } from "./client/entry_calls.ts";
 import { HeaderSession } from "./client/header_session.ts";
-import { errorOf } from "./client/replies.ts";
+import { bodyOf } from "./client/replies.ts";
 import type { ClientParts } from "./client/session.ts";
 import { TokenKeeper, type TokenStorage } from "./client/token_keeper.ts";
 
 export { BatonError, type ErrorCode } from "../domain/errors.ts";
-export type { TokenStorage };
+export type { SignupFields } from "./client/entry_calls.ts";
+export type { Factors, ListedPasskey, ListedSession, Profile, Proof, TotpOffer } from "./client/records.ts";
+export type { BatonUser, ChangeEvent, TokenStorage };
 
 /** Other calls share a refresh, so it may not hang. A login may queue for its hash. */
 const TIMEOUT_MS = 30_000;
@@ -22,6 +29,8 @@ export interface ClientOptions {
   storage?: TokenStorage;
   /** `cookie` leaves the tokens to the browser, where no script can read them. */
   transport?: "header" | "cookie";
+  /** For the mails that its calls cause, in place of the browser's `Accept-Language`. */
+  language?: string;
   fetch?: typeof fetch;
   /** For tests. */
   clock?: { now(): number };
@@ -35,27 +44,26 @@ export interface LogoutEvent {
 }
 
 /** A refusal from Baton fails with a `BatonError`, and a network error as it does in `fetch`. */
-export interface BatonClient {
-  signup(
-    username: string,
-    password: string,
-    profile?: { email?: string; name?: string },
-  ): Promise<{ id: string; username: string; roles: string[] }>;
-  /** If a second step is needed, it fails with `second_factor_required` or `second_factor_setup_required` and a `ticket`. */
-  login(username: string, password: string): Promise<void>;
-  /** Takes a code, or a passkey's credential, which needs no ticket. Gives recovery codes if it set up a first factor. */
-  finishLogin(
-    step: { ticket: string; code: string } | { ticket?: string; credential: object; name?: string },
-  ): Promise<{ recoveryCodes: string[] }>;
-  /** For `second_factor_setup_required`: the secret whose code `finishLogin` then takes. */
-  setUpTotp(ticket: string): Promise<{ secret: string; uri: string }>;
+export interface BatonClient extends EntryCalls, AccountCalls {
+  /** As last seen: undefined until it is known, and null if no one is logged in. */
+  readonly user: BatonUser | null | undefined;
+  /** Asks Baton who is logged in. */
+  getUser(): Promise<BatonUser | null>;
+  /** Gets new tokens now, as after an admin's change, and gives the user. */
+  refresh(): Promise<BatonUser | null>;
+  /** Where to send the browser after a login on your own page. Baton goes on to `returnTo` if that is allowed. */
+  continueUrl(returnTo?: string | null): string;
+  /** Baton's page on which a user gives fresh proof, and which then leads to `returnTo`. It needs the cookie transport. */
+  confirmUrl(returnTo: string): string;
   /** If Baton cannot be told, it fails and keeps the tokens, so that it can be tried again. */
   logout(): Promise<void>;
   isLoggedIn(): Promise<boolean>;
   /** As `fetch`. If a needed refresh gets 429 or 503, that reply is the result and the tokens are kept. */
   fetch(input: string | URL | Request, init?: RequestInit): Promise<Response>;
   addEventListener(type: "logout", listener: (event: LogoutEvent) => void): void;
+  addEventListener(type: "change", listener: (event: ChangeEvent) => void): void;
   removeEventListener(type: "logout", listener: (event: LogoutEvent) => void): void;
+  removeEventListener(type: "change", listener: (event: ChangeEvent) => void): void;
 }
 
 export function createClient(options: ClientOptions): BatonClient {
@@ -65,49 +73,69 @@ export function createClient(options: ClientOptions): BatonClient {
   const listeners = new Set<(event: LogoutEvent) => void>();
   const send = (request: Request): Promise<Response> => (options.fetch ?? fetch)(request);
   const credentials = options.transport === "cookie" ? "include" : "omit";
-  const ask = (path: string, init: RequestInit): Promise<Response> =>
-    send(new Request(url + path, { ...init, credentials, redirect: "error", signal: AbortSignal.timeout(TIMEOUT_MS) }));
+  const request: ClientParts["request"] = (method, path, body, headers) =>
+    new Request(url + path, {
+      method,
+      headers: {
+        ...body && { "Content-Type": "application/json" },
+        ...options.language && { "Accept-Language": options.language },
+        ...headers,
+      },
+      body: body && JSON.stringify(body),
+      credentials,
+      redirect: "error",
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    });
 
   const parts: ClientParts = {
     url,
     send,
-    get: (path) => ask(path, {}),
-    post: (path, body, headers) =>
-      ask(path, {
-        method: "POST",
-        headers: { "Content-Type": "application/json", ...headers },
-        body: JSON.stringify(body),
-      }),
+    request,
+    get: (path) => send(request("GET", path)),
+    post: (path, body, headers) => send(request("POST", path, body, headers)),
     isOurs: (target) => origins.has(new URL(target).origin),
     now: () => (options.clock ?? Date).now(),
-    // Each in a task of its own, so that one that throws disturbs neither the client nor the others.
-    announceLogout: (reason) =>
-      listeners.forEach((listener) => queueMicrotask(() => listener({ type: "logout", reason }))),
+    announceLogout(reason) {
+      user.loggedOut();
+      // Each in a task of its own, so that one that throws disturbs neither the client nor the others.
+      listeners.forEach((listener) => queueMicrotask(() => listener({ type: "logout", reason })));
+    },
   };
   const session = options.transport === "cookie"
     ? new CookieSession(parts)
     : new HeaderSession(parts, new TokenKeeper(`baton:${url}`, options.storage));
 
-  async function call<Reply>(path: string, body: object): Promise<Reply> {
-    const response = await parts.post(path, body);
-    if (!response.ok) throw await errorOf(response);
-    return response.json();
-  }
+  const user = new CurrentUser(`baton:${url}`, async () => {
+    // Baton renews cookies in passing, so with those a 401 is final.
+    if (options.transport !== "cookie" && !await session.isLoggedIn()) return null;
+    const response = await (options.transport === "cookie" ? parts.get("/me") : session.fetch(request("GET", "/me")));
+    return response.status === 401 ? response.text().then(() => null) : bodyOf<BatonUser>(response);
+  });
+  const loginPage = (query: Record<string, string | undefined>): string =>
+    withParameters(`${url}/account/login`, { ...query, ui_locales: options.language });
+  // A page's own paths mean nothing to a Baton on another origin.
+  const inFull = (returnTo?: string | null): string | undefined =>
+    returnTo ? new URL(returnTo, globalThis.location?.href ?? url).href : undefined;
 
   return {
-    signup: (username, password, profile) => call("/signup", { ...profile, username, password }),
-    login: async (username, password) => void await session.login("/login", { username, password }),
-    finishLogin: async (step) => ({
-      recoveryCodes: await session.login("credential" in step ? "/login/passkey" : "/login/second-factor", step),
-    }),
-    setUpTotp: (ticket) => call("/login/totp", { ticket }),
-    logout: () => session.logout(),
+    ...entryCalls(parts, session, user),
+    ...accountCalls(parts, session, user),
+    get user() {
+      return user.value;
+    },
+    getUser: () => user.load(),
+    refresh: () => session.refresh().then(() => user.changed()).then(() => user.value ?? user.load()),
+    continueUrl: (returnTo) => loginPage({ entered: "true", return_to: inFull(returnTo) }),
+    confirmUrl: (returnTo) => loginPage({ prompt: "login", notice: "confirm", return_to: inFull(returnTo) }),
+    logout: () => session.logout().then(() => user.loggedOut()),
     isLoggedIn: () => session.isLoggedIn(),
     async fetch(input, init) {
       const request = new Request(input, init);
       return await (parts.isOurs(request.url) ? unlessAborted(session.fetch(request), request.signal) : send(request));
     },
-    addEventListener: (_type, listener) => void listeners.add(listener),
-    removeEventListener: (_type, listener) => void listeners.delete(listener),
+    addEventListener: (type: string, listener: (event: never) => void) =>
+      void (type === "change" ? user.listen(listener as never) : listeners.add(listener as never)),
+    removeEventListener: (type: string, listener: (event: never) => void) =>
+      void (type === "change" ? user.unlisten(listener as never) : listeners.delete(listener as never)),
   };
 }

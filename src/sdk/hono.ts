@@ -4,7 +4,8 @@ import { type ConnectOptions, remoteCheckpoint } from "./middleware/connect.ts";
 import { honoProtector, type Protector } from "./middleware/hono_layer.ts";
 
 export { BatonError, type ErrorCode } from "../domain/errors.ts";
-export type { AuthenticateOptions, BatonUser } from "./middleware/checkpoint.ts";
+export type { AuthenticateOptions } from "./middleware/checkpoint.ts";
+export type { BatonUser } from "./client/claims.ts";
 export { type BatonEnv, requireMfa, requirePermission, requireRole, requireScope } from "./middleware/hono_layer.ts";
 export type { ConnectOptions, Protector };
 

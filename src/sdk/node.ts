@@ -4,7 +4,8 @@ import { type ConnectOptions, remoteCheckpoint } from "./middleware/connect.ts";
 import { type NodeProtector, nodeProtector } from "./middleware/node_layer.ts";
 
 export { BatonError, type ErrorCode } from "../domain/errors.ts";
-export type { AuthenticateOptions, BatonUser } from "./middleware/checkpoint.ts";
+export type { AuthenticateOptions } from "./middleware/checkpoint.ts";
+export type { BatonUser } from "./client/claims.ts";
 export {
   type NodeMiddleware,
   requireMfa,

@@ -5,6 +5,7 @@ import { FakeClock } from "../adapters/memory/fake_clock.ts";
 import type { SettingOptions } from "../adapters/settings/options.ts";
 import { readSettings } from "../adapters/settings/settings.ts";
 import { createUser, type NewAccount } from "../application/accounts/create_user.ts";
+import { findUser } from "../application/accounts/manage_users.ts";
 import { startSession } from "../application/gate/start_session.ts";
 import { logout } from "../application/logout.ts";
 import type { Stores } from "../application/ports/ports.ts";
@@ -12,14 +13,13 @@ import { rotateRefresh } from "../application/rotate_refresh.ts";
 import { compose } from "../compose.ts";
 import { hasFactor } from "../domain/accounts/stored_factors.ts";
 import { NO_PASSWORD } from "../domain/accounts/user.ts";
-import { usernameKey } from "../domain/accounts/username.ts";
 import { operator } from "../domain/caller.ts";
 import { needsMfa } from "../domain/gate/gate.ts";
 import { type Method, PASSWORD_ALONE } from "../domain/gate/proof.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
 import { allMemoryStores } from "../memory_storage.ts";
+import { asUser, type BatonUser, type UserClaims } from "./client/claims.ts";
 import { type Baton, embed } from "./embedding/embedded.ts";
-import type { BatonUser } from "./middleware/checkpoint.ts";
 
 export { FakeClock };
 
@@ -45,7 +45,7 @@ export interface TestBaton extends Baton {
    * It counts as a login with a second factor if `mfa` is set, or if the user has or must have one. */
   loginAs(
     username: string,
-    options?: Pick<NewAccount, "roles" | "email" | "name" | "claims"> & { mfa?: boolean },
+    options?: Pick<NewAccount, "roles" | "email" | "name"> & { claims?: UserClaims; mfa?: boolean },
   ): Promise<TestSession>;
   /** Gives a user an authenticator app. `code()` moves the clock on by 30 seconds, and gives the code of that time. */
   addTotp(username: string): Promise<{ code(): Promise<string>; recoveryCodes: string[] }>;
@@ -83,8 +83,16 @@ export async function createTestBaton(
     flushOutbox: () => composition.outboxWorker.flush(),
     async loginAs(username, { mfa, ...options } = {}) {
       const password = ports.crypto.randomId().padEnd(settings.passwordMinLength, "!");
-      const user = await ports.users.findByKey(usernameKey(username)) ??
-        await createUser(ports, { ...options, emailVerified: Boolean(options.email), username, password, caller });
+      const emailVerified = Boolean(options.email) || (settings.loginBy === "email" && username.includes("@"));
+      const user = await findUser(ports, username) ??
+        await createUser(ports, {
+          ...options,
+          claims: { ...options.claims },
+          emailVerified,
+          username,
+          password,
+          caller,
+        });
       const withFactor = mfa ?? (hasFactor(user.factors) || needsMfa(user, ports.policy));
       const methods: readonly Method[] = withFactor ? ["pwd", "otp", "mfa"] : PASSWORD_ALONE;
       // No real way in opens it, so the password that was removed must not be taken for one.
@@ -101,5 +109,5 @@ export async function createTestBaton(
 
 function toTestSession({ principal, accessToken, refreshToken }: IssuedTokens): TestSession {
   const headers = { "Authorization": `Bearer ${accessToken}`, "X-Refresh-Token": refreshToken };
-  return { user: principal, accessToken, refreshToken, headers };
+  return { user: asUser(principal), accessToken, refreshToken, headers };
 }

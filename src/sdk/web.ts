@@ -4,7 +4,8 @@ import { type ConnectOptions, remoteCheckpoint } from "./middleware/connect.ts";
 import { type WebProtector, webProtector } from "./middleware/web_layer.ts";
 
 export { BatonError, type ErrorCode } from "../domain/errors.ts";
-export type { AuthenticateOptions, BatonUser } from "./middleware/checkpoint.ts";
+export type { AuthenticateOptions } from "./middleware/checkpoint.ts";
+export type { BatonUser } from "./client/claims.ts";
 export type { Authenticated, Refused, WebOptions } from "./middleware/web_layer.ts";
 export type { ConnectOptions, WebProtector };
 

@@ -34,6 +34,7 @@ export const outboxStore: Contract = {
     await outbox.add([message, aMessage(clock.now())]);
     await outbox.release(message.id, { dueAt: null, lastError: "550", userId });
     assert.deepEqual(await outbox.failedFor(userId, 5), [{ ...message, dueAt: null, lastError: "550" }]);
+    assert.deepEqual(await outbox.failedUsers(5), [userId]);
     await drain(outbox);
     assert.deepEqual(await outbox.failedFor(userId, 5), []);
   },

@@ -32,6 +32,9 @@ export const userSearch: Contract = {
         `${last}, ${first}`,
         ` ${first}.X@`,
         `@${domain.toUpperCase()}`,
+        domain,
+        `${first.slice(0, -2)} Llo`,
+        `Someone <${first}.x@${domain}>`,
       ]
     ) {
       assert.deepEqual(await names(users, text), ["one"], text);
@@ -42,6 +45,11 @@ export const userSearch: Contract = {
     ) {
       assert.deepEqual(await names(users, text), [], text);
     }
+  },
+
+  async "a Korean name is found by its given name too"({ users }) {
+    await users.create(aUser({ username: `${unique()}kim`, name: "김민숳" }));
+    assert.deepEqual(await names(users, "민숳"), ["kim"]);
   },
 
   async "a user who fits in several places is listed once, on whichever page"({ users }) {

@@ -1,11 +1,9 @@
 import assert from "node:assert/strict";
-import { cpSync, existsSync } from "node:fs";
 import { ok } from "../support/api.ts";
+import { cleanClone, pack, QUICKLY } from "../support/package.ts";
 import { Daemon, mustRun, tempDirectory } from "../support/process.ts";
 import { findProgram, testWith } from "../support/programs.ts";
 import { isolated, listening, ROOT, SERVICE_KEY } from "../support/service.ts";
-
-const QUICKLY = ["--prefer-offline", "--no-audit", "--no-fund"];
 
 const REMOTE = `
 import { Hono } from "hono";
@@ -44,6 +42,27 @@ import { type BatonEnv, connectBaton, requireRole } from "baton-auth/hono";
 const baton = connectBaton({ url: "http://localhost", serviceKey: "key" });
 new Hono<BatonEnv>().use(baton.authenticate()).get("/", requireRole("user"), (c) => c.text(c.var.user.username));`;
 
+const CLAIMS = `
+import { createAdminClient } from "baton-auth/admin";
+import { createClient } from "baton-auth/client";
+import * as hono from "baton-auth/hono";
+import * as node from "baton-auth/node";
+import { createTestBaton } from "baton-auth/testing";
+import * as web from "baton-auth/web";
+import { Hono } from "hono";
+declare global { interface BatonClaims { seats: number } }
+const options = { url: "", serviceKey: "", adminKey: "" };
+const seats: (number | undefined)[] = [
+  (await node.connectBaton(options).verify("")).claims?.seats,
+  (await web.connectBaton(options).authenticate(new Request(""))).user?.claims?.seats,
+  (await createClient(options).getUser())?.claims?.seats,
+  (await createAdminClient(options).users.get("")).claims?.seats,
+  (await (await createTestBaton()).loginAs("ada", { claims: { seats: 1 } })).user.claims?.seats,
+];
+new Hono().use(hono.connectBaton(options).authenticate()).get("/", (c) => c.json(seats.push(c.var.user.claims?.seats)));
+// @ts-expect-error: it is a number
+await (await createTestBaton()).loginAs("ada", { claims: { seats: "1" } });`;
+
 const NODE = `
 import { createServer } from "node:http";
 import * as node from "baton-auth/node";
@@ -67,21 +86,6 @@ const body = JSON.stringify({ username: "ada", password: "correct horse battery 
 const signup = await routes.request("/signup", { method: "POST", body, headers: { "Content-Type": "application/json" } });
 console.log(\`\${signup.status} \${(await routes.request("/me", await loginAs("ada"))).status}\`);`;
 
-/** A repository with the files that a commit of the working tree would have. */
-async function cleanClone(path: string) {
-  const files = await mustRun("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"], { cwd: ROOT });
-  for (const file of files.split("\0")) if (file && existsSync(ROOT + file)) cpSync(ROOT + file, `${path}/${file}`);
-  for (
-    const command of [
-      "init -q",
-      "add -A",
-      "-c user.name=test -c user.email=test@example.com -c commit.gpgsign=false commit -qm test",
-    ]
-  ) {
-    await mustRun("git", command.split(" "), { cwd: path });
-  }
-}
-
 async function installsAndWorks(specifier: string) {
   using project = tempDirectory();
   const options = isolated({ PORT: "0", BATON_BCRYPT_COST: "4", BATON_SERVICE_KEY: SERVICE_KEY }, project.path);
@@ -99,11 +103,13 @@ async function installsAndWorks(specifier: string) {
   write("hono_4.ts", HONO_4);
   Deno.symlinkSync(`${ROOT}node_modules/hono4`, `${project.path}/node_modules/hono4`);
   write("embedded.ts", EMBEDDED);
+  write("claims.ts", CLAIMS);
   write("main.js", 'import { check } from "./out/remote.js"; console.log(await check(process.argv[2]));');
   const compile = "--strict --module nodenext --target es2022 --outDir out remote.ts hono_4.ts";
   await mustRun("node", [`${ROOT}node_modules/typescript/bin/tsc`, ...compile.split(" ")], options);
   assert.equal(await mustRun("node", ["main.js", service.url], options), "alice\n");
   assert.equal(await mustRun(Deno.execPath(), ["run", "-A", "main.js", service.url], options), "alice\n");
+  await mustRun(Deno.execPath(), ["check", "claims.ts"], options);
   assert.equal(await mustRun(Deno.execPath(), ["run", "-A", "--check", "embedded.ts"], options), "200 bob\n");
 
   write("node.js", NODE);
@@ -128,8 +134,6 @@ testWith(["npm", "node", "git"], "the package works outside the checkout", async
 
   await t.step("installed from the tarball", async () => {
     // npm has just shown, on the way from the git URL, that `npm install` in a clone works.
-    Deno.symlinkSync(`${ROOT}node_modules`, `${clone.path}/node_modules`);
-    const tarball = (await mustRun("npm", ["pack", "--silent"], { cwd: clone.path })).trim().split("\n").at(-1);
-    await installsAndWorks(`${clone.path}/${tarball}`);
+    await installsAndWorks(await pack(clone.path));
   });
 });

@@ -18,7 +18,7 @@ export async function loadGroup(group: number) {
   const files = ["tests", "examples"].flatMap((folder) =>
     readdirSync(new URL(folder, ROOT), { recursive: true, encoding: "utf8" })
       .map((name) => `${folder}/${name.replaceAll("\\", "/")}`)
-  ).filter((file) => file.endsWith("_test.ts") && !file.startsWith("tests/real/"));
+  ).filter((file) => file.endsWith("_test.ts") && !/^tests\/real\/|\/node_modules\//.test(file));
   for (const file of files.sort()) {
     if (GROUPS.findIndex((pattern) => pattern.test(file)) === group) await import(new URL(file, ROOT).href);
   }

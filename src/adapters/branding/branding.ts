@@ -1,4 +1,5 @@
 import type { Language } from "../../domain/language.ts";
+import type { RefusalText } from "../texts/refusals.ts";
 
 /** What makes the pages and mails the application's own. */
 export interface Branding {
@@ -10,6 +11,8 @@ export interface Branding {
   /** Unset, each reader gets the language that they ask for. */
   language?: Language;
   hasLogo: boolean;
+  /** By language, if the operator has texts of their own. */
+  refusals?: Record<Language, RefusalText>;
 }
 
 type Rgb = number[];

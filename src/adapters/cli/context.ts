@@ -3,7 +3,7 @@ import type { Ports } from "../../application/ports/ports.ts";
 import type { User } from "../../domain/accounts/user.ts";
 import { type AdminCaller, operator } from "../../domain/caller.ts";
 import type { Settings } from "../settings/settings.ts";
-import type { FeatureTexts } from "../texts/feature_texts.ts";
+import type { Texts } from "../texts/texts.ts";
 import { type Output, print } from "./output.ts";
 
 export const CLI: AdminCaller = operator("cli");
@@ -27,7 +27,8 @@ export interface Host {
   open(intent: Intent): Promise<CommandContext>;
   settings(): Promise<Settings>;
   serve(): Promise<void>;
-  texts: readonly FeatureTexts[];
+  texts(settings: Settings): Texts;
+  auditTypes: string[];
 }
 
 /** Runs a command's work on open stores and prints its result, as JSON if `--json` was given. */

@@ -1,5 +1,4 @@
 import { Command } from "commander";
-import { auditTypes } from "../texts/feature_texts.ts";
 import { addAuditCommand } from "./audit_command.ts";
 import { type FeatureCommands, type Host, runner } from "./context.ts";
 import { addKeyCommands } from "./key_commands.ts";
@@ -34,7 +33,7 @@ export function createProgram(host: Host, features: readonly FeatureCommands[]):
   addSessionCommands(program.command("session").description("see and end sessions"), run, listed);
   addKeyCommands(program.command("key").description("manage signing keys"), run);
   addOutboxCommands(program.command("outbox").description("see and retry undelivered mail and events"), run);
-  addAuditCommand(program, run, auditTypes(host.texts));
+  addAuditCommand(program, run, host.auditTypes);
   for (const feature of features) {
     feature.addCommands({ program, user, run, host, listWithSessions: (list) => listed.push(list) });
   }

@@ -62,25 +62,30 @@ export function addUserCommands(user: Command, run: Run): void {
     .option("--name <name>", "their full name")
     .option("--claims <json>", "a JSON object for their access tokens, in place of the present one", parseClaims)
     .action((name: string, { verified, ...fields }: Details & { username?: string }) =>
-      run(async ({ ports }) =>
-        oneUser(
-          (await editUser(ports, await userNamed(ports, name), { ...fields, emailVerified: verified, caller: CLI }))
-            .user,
-        )
-      )
+      run(async ({ ports }) => {
+        const saved = await editUser(ports, await userNamed(ports, name), {
+          ...fields,
+          emailVerified: verified,
+          caller: CLI,
+        });
+        return {
+          ...oneUser(saved.user),
+          notice: saved.isMailed ? `A link is being mailed to ${saved.user.email}.` : undefined,
+        };
+      })
     );
 
   withPaging(
-    user.command("list [text]").description("list users, or find them by username, name, address, @domain or id"),
+    user.command("list [text...]").description("list users, or find them by username, name, address, @domain or id"),
   )
     .option("--role <role>", "only users with this role")
     .addOption(new Option("--state <state>", "only these users").choices(USER_STATES))
     .option("--search <start>", "only names that start with this")
     .option("--id <id>", "only the user with this id")
     .option("--email <address>", "only users with this address")
-    .action((q: string | undefined, options: UserListing) =>
+    .action((words: string[], options: UserListing) =>
       run(async ({ ports }) => {
-        const json = usersView(await listUsers(ports, { ...options, ...pageRequest(options), q }));
+        const json = usersView(await listUsers(ports, { ...options, ...pageRequest(options), q: words.join(" ") }));
         return { json, lines: [...userTable(json.users), ...moreLines(json.nextCursor)] };
       })
     );

@@ -8,6 +8,7 @@ import { openApiRoute } from "./api/openapi.ts";
 import { ownAccountRoutes } from "./api/own_account.ts";
 import { profileRoutes } from "./api/profile.ts";
 import { serviceRoutes } from "./api/service.ts";
+import { signupRoute } from "./api/signup.ts";
 import { tokenRoutes } from "./api/tokens.ts";
 import { verifyRoutes } from "./api/verify.ts";
 import { homeRoute, pageRoutes, slashRoute } from "./pages/routes.ts";
@@ -33,6 +34,7 @@ export function createApp(
   const services = { ...base, parts: features.flatMap((feature) => feature.pages?.(base) ?? []) };
   const apps = features.find((feature) => feature.apps)?.apps?.(base);
   const routes = [
+    signupRoute(services),
     ...tokenRoutes(services),
     ...loginRoutes(services),
     ...ownAccountRoutes(services),

@@ -15,7 +15,7 @@ export function userView(user: User): UserView {
   return { ...shownUser(user), createdAt: isoTime(user.createdAt) };
 }
 
-export function profileView(user: User): Required<UserView> & Pick<User, "pendingEmail"> {
+export function profileView(user: User): UserView & Pick<User, "pendingEmail"> {
   const { email, emailVerified, pendingEmail, name, claims } = user;
   return { ...userView(user), email, emailVerified, name, claims, pendingEmail };
 }

@@ -6,7 +6,11 @@ const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+ -]\d
 export function withTimes<Filter extends { from?: string; to?: string }>(
   { from, to, ...rest }: Filter,
 ): Omit<Filter, "from" | "to"> & { from?: number; to?: number } {
-  return { ...rest, from: parse("from", from, "00:00"), to: parse("to", to, "23:59:59.999") };
+  const range = { from: parse("from", from, "00:00"), to: parse("to", to, "23:59:59.999") };
+  if ((range.from ?? 0) > (range.to ?? Infinity)) {
+    throw invalidRequest([{ field: "from", message: "must not be after to" }]);
+  }
+  return { ...rest, ...range };
 }
 
 function parse(field: string, text: string | undefined, timeOfDay: string): number | undefined {

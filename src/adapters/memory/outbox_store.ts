@@ -49,6 +49,10 @@ export class MemoryOutboxStore implements OutboxStore {
     return Promise.resolve(this.#all().filter(({ id }) => this.#userIds.get(id) === userId).reverse().slice(0, limit));
   }
 
+  failedUsers(limit: number): Promise<string[]> {
+    return Promise.resolve([...new Set(this.#all().flatMap(({ id }) => this.#userIds.get(id) ?? []))].slice(0, limit));
+  }
+
   retryAll(now: number, finalKinds: readonly string[] = []): Promise<number> {
     const failed = this.#all().filter(({ lastError, dueAt, kind }) =>
       lastError !== null && !(dueAt === null && finalKinds.includes(kind))

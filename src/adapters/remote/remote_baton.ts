@@ -1,6 +1,7 @@
 import { decodeJwt } from "jose";
 import type { RevocationFeed, RevocationPage } from "../../application/ports/revocation_log.ts";
 import { BatonError, unavailable } from "../../domain/errors.ts";
+import type { Language } from "../../domain/language.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import type { Branding } from "../branding/branding.ts";
 import { EARLY_HEADER, SOURCE_HEADER } from "../http/guard/token_headers.ts";
@@ -12,6 +13,7 @@ import type { PublicKey } from "../jose/public_keys.ts";
 const TIMEOUT_MS = 2700;
 
 export interface VerifierSettings extends TokenScope, Partial<Omit<Branding, "issuer">> {
+  onlyLanguage?: Language;
   cookieDomain?: string;
   allowedOrigins: string[];
   revocationStalenessMs: number;

@@ -18,13 +18,14 @@ const MAX_WORDS = 5;
 
 /** What typed text can mean. With none, it means everyone. */
 export function patternsOf(typed: string): Pattern[] {
-  const text = typed.trim().slice(0, 254);
+  // As a mail program writes a sender.
+  const text = (/<(.+@.+)>/.exec(typed.slice(0, 500))?.[1] ?? typed).trim().slice(0, 254);
   const inUsername: Pattern = { place: "username", start: usernameKey(text), words: [] };
   if (text === "") return [inUsername];
   if (text.startsWith("@")) return [inUsername, { place: "domain", start: emailKey(text).slice(1), words: [] }];
   const words = wordsOf(text).slice(0, MAX_WORDS);
   const inName = ([first, ...rest]: string[]): Pattern => (
-    { place: "name", start: rest.length > 0 ? `${first} ` : first, words: rest }
+    { place: "name", start: rest.length > 0 && first.length < 3 ? `${first} ` : first, words: rest }
   );
   // People write the family name first, too.
   const orders = text.includes("@") || words.length === 0
@@ -32,13 +33,20 @@ export function patternsOf(typed: string): Pattern[] {
     : words.length === 1
     ? [words]
     : [words, words.toReversed()];
-  return [inUsername, ...orders.map(inName), { place: "address", start: emailKey(text), words: [] }];
+  const asDomain: Pattern[] = /^[^@\s]+\.[^@\s]+$/.test(text)
+    ? [{ place: "domain", start: emailKey(`@${text}`).slice(1), words: [] }]
+    : [];
+  return [inUsername, ...orders.map(inName), { place: "address", start: emailKey(text), words: [] }, ...asDomain];
 }
 
 /** The name from each of its words on. They are stored, so a change here needs a migration that has them made anew. */
 export function nameTerms(name: string | null): string[] {
   const words = wordsOf(name ?? "");
-  return [...new Set(words.map((_, index) => [...words.slice(index).join(" ")].slice(0, 200).join("")))];
+  // A Korean or Chinese name is one word, whose first sign or two are the family's.
+  const given = words.filter((word) => /^[\p{sc=Hangul}\p{sc=Han}]{3,4}$/u.test(word)).flatMap((
+    word,
+  ) => [word.slice(1), word.slice(-2)]);
+  return [...new Set([...words.map((_, index) => [...words.slice(index).join(" ")].slice(0, 200).join("")), ...given])];
 }
 
 /** Blind to case, accents and apostrophes. */

@@ -1,5 +1,7 @@
-import { emailProblem } from "../../domain/accounts/email.ts";
-import { BadValue } from "./parsers.ts";
+import { emailKey, emailProblem } from "../../domain/accounts/email.ts";
+import { escapeControls } from "../../domain/text.ts";
+import type { PageUrls } from "./options.ts";
+import { BadValue, parseObject } from "./parsers.ts";
 import { unescaped } from "./redis_url.ts";
 
 export interface SmtpTarget {
@@ -43,4 +45,26 @@ export function anyWebUrl(text: string): string {
   const url = /^https?:\/\//i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
   if (url && !url.username && !url.password) return url.href;
   throw new BadValue("must be an http or https URL, with no user or password");
+}
+
+/** In the form that an address's key has. */
+export function mailDomain(text: string): string {
+  const address = `a@${text.replace(/^@/, "")}`;
+  if (emailProblem(address)) throw new BadValue("must list whole domains, such as example.com,eu.example.com");
+  return emailKey(address).slice(2);
+}
+
+const PAGES = ["login", "signup", "verify", "reset", "invitation"];
+
+export function pageUrls(text: string): PageUrls {
+  const given = Object.entries(parseObject(text, 'a JSON object such as {"login":"https://app.example.com/login"}'));
+  return Object.fromEntries(given.map(([page, url]) => {
+    if (!PAGES.includes(page)) {
+      throw new BadValue(`has ${escapeControls(page.slice(0, 30))}, and takes only ${PAGES.join(", ")}`);
+    }
+    if (typeof url !== "string" || !/^https?:\/\/[^@]+$/i.test(url) || !URL.canParse(url)) {
+      throw new BadValue(`must give ${page} a whole http or https URL`);
+    }
+    return [page, new URL(url).href];
+  }));
 }

@@ -40,7 +40,7 @@ export interface SettingOptions extends Callbacks {
   signup?: "open" | "closed";
   signupLimit?: number;
   roles?: Readonly<Record<string, readonly string[]>>;
-  roleLabels?: Readonly<Record<string, string | { en?: string; ko?: string }>>;
+  roleLabels?: Readonly<Record<string, string | Readonly<Record<string, string | undefined>>>>;
   rateLimit?: "on" | "off";
   trustedProxies?: readonly string[];
   allowedOrigins?: readonly string[];
@@ -50,7 +50,13 @@ export interface SettingOptions extends Callbacks {
   logo?: string;
   accentColor?: string;
   appUrl?: string;
-  language?: "auto" | "en" | "ko";
+  language?: string;
+  texts?: string;
+  pageUrls?: PageUrls;
+  loginBy?: "username" | "email";
+  mailLogin?: "off" | "on";
+  signupDomains?: readonly string[];
+  termsUrl?: string;
   adminKey?: string;
   email?: "optional" | "required";
   requireMfa?: "off" | "admins" | "all";
@@ -68,10 +74,20 @@ export interface SettingOptions extends Callbacks {
   logLevel?: "debug" | "info" | "warn" | "error" | "off";
 }
 
-/** A finished mail, for one plain address. */
+/** The product's own pages, where it has them. */
+export type PageUrls = Partial<Record<"login" | "signup" | "verify" | "reset" | "invitation", string>>;
+
+/** A finished mail, for one plain address, and what it takes to write another in its place. */
 export interface Mail {
   to: string;
   subject: string;
   text: string;
   html: string;
+  /** Its group under `mails` in the texts, such as `verify`, `reset`, `invite` or `code`. */
+  type: string;
+  language: string;
+  /** Null for an address that has no account. Until an address is verified, a stranger may have typed the names. */
+  user: { id: string; email: string; username: string; name: string | null } | null;
+  link?: string;
+  code?: string;
 }

@@ -1,6 +1,6 @@
 import ipaddr from "ipaddr.js";
 import { DEFAULT_ROLE, rolesProblem } from "../../domain/accounts/authorization.ts";
-import { type Language, LANGUAGES } from "../../domain/language.ts";
+import type { Language } from "../../domain/language.ts";
 import type { RoleTable } from "../../domain/policy.ts";
 
 /** Its message follows the setting's name. It never repeats the value, which may be a secret. */
@@ -114,18 +114,15 @@ export function parseObject(text: string, expected: string): object {
   throw new BadValue(`must be ${expected}`);
 }
 
-/** For each role that has one, its label in each language. */
+/** For each role that has one, its label in each language, or under `*` in all. */
 export type RoleLabels = ReadonlyMap<string, Partial<Record<Language, string>>>;
 
 export function roleLabels(text: string): RoleLabels {
   const expected = 'JSON such as {"editor": "Editor"} or {"editor": {"en": "Editor", "ko": "편집자"}}';
   return new Map(
     Object.entries(parseObject(text, expected)).map(([role, given]) => {
-      const labels = typeof given === "object" && given
-        ? Object.entries(given)
-        : LANGUAGES.map((language) => [language, given]);
-      for (const [language, label] of labels) {
-        if (!LANGUAGES.includes(language)) throw new BadValue(`must give labels in ${LANGUAGES.join(" or ")}`);
+      const labels = typeof given === "object" && given ? Object.entries(given) : [["*", given]];
+      for (const [, label] of labels) {
         if (typeof label !== "string" || !/^\P{Cc}{1,60}$/u.test(label)) {
           throw new BadValue(`must be ${expected}, with up to 60 characters in a label`);
         }

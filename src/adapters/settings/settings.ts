@@ -1,6 +1,8 @@
 import { SetupError } from "../../domain/errors.ts";
+import type { Language } from "../../domain/language.ts";
 import type { Policy } from "../../domain/policy.ts";
 import type { Branding } from "../branding/branding.ts";
+import { BUILT_IN } from "../texts/catalogue.ts";
 import type { Callbacks, SettingOptions } from "./options.ts";
 import { BadValue } from "./parsers.ts";
 import { readSettingFile } from "./setting_file.ts";
@@ -9,7 +11,11 @@ import { SETTINGS } from "./table.ts";
 type Name = keyof typeof SETTINGS;
 type Parsed = { readonly [Key in Name]: ReturnType<typeof SETTINGS[Key]["read"]> };
 
-export type Settings = Parsed & Callbacks & { readonly issuer: string; readonly hasDefaultIssuer: boolean };
+export type Settings = Parsed & Callbacks & {
+  readonly issuer: string;
+  readonly hasDefaultIssuer: boolean;
+  readonly languages: Language[];
+};
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -38,14 +44,21 @@ export function readSettings(
     }
   }
   const parsed = values as Parsed;
+  const languages = [...new Set([...BUILT_IN, ...parsed.texts?.keys() ?? []])];
+  const ownPages = [parsed.appUrl, ...Object.values(parsed.pageUrls ?? {})].flatMap((url) =>
+    url ? new URL(url).origin : []
+  );
   const settings = {
     ...parsed,
     sendMail,
     onEvent,
     // The application's own pages are where forms come from, and where they return to.
     allowedOrigins: [
-      ...new Set([...parsed.allowedOrigins ?? [], ...parsed.appUrl ? [new URL(parsed.appUrl).origin] : []]),
+      ...new Set([...parsed.allowedOrigins ?? [], ...ownPages]),
     ],
+    languages,
+    language: ["auto", ...languages].find((one) => one.toLowerCase() === parsed.language.toLowerCase()) ??
+      parsed.language,
     issuer: parsed.issuer ?? defaultIssuer(parsed.port ?? 0),
     hasDefaultIssuer: !given.has("issuer"),
   };
@@ -82,8 +95,20 @@ function* conflicts(
   if (onDenoDeploy && !given.has("issuer")) {
     yield "BATON_ISSUER is required on Deno Deploy. Set it to the public URL, such as https://login.example.com.";
   }
-  if (settings.email === "required" && !settings.sendMail && !given.has("smtpUrl") && !given.has("mailDir")) {
-    yield "BATON_EMAIL=required needs mail, or no one could verify an address. Set BATON_SMTP_URL, or BATON_MAIL_DIR to try it out.";
+  const needsMail = Object.entries({
+    "BATON_EMAIL=required": settings.email === "required",
+    "BATON_LOGIN_BY=email": settings.loginBy === "email",
+    "BATON_MAIL_LOGIN=on": settings.mailLogin === "on",
+    "BATON_SIGNUP_DOMAINS": given.has("signupDomains"),
+  }).find(([, isSet]) => isSet)?.[0];
+  if (needsMail && !settings.sendMail && !given.has("smtpUrl") && !given.has("mailDir")) {
+    yield `${needsMail} needs mail, or no one could verify an address. Set BATON_SMTP_URL, or BATON_MAIL_DIR to try it out.`;
+  }
+  const { languages, roleLabels = new Map<string, object>() } = settings;
+  const known = `${languages.slice(0, -1).join(", ")} or ${languages.at(-1)}`;
+  if (!["auto", ...languages].includes(settings.language)) yield `BATON_LANGUAGE must be auto, ${known}.`;
+  if ([...roleLabels.values()].flatMap(Object.keys).some((one) => one !== "*" && !languages.includes(one))) {
+    yield `BATON_ROLE_LABELS must give labels in ${known}.`;
   }
   if (given.has("smtpUrl") && !given.has("mailFrom")) yield "BATON_MAIL_FROM is required with BATON_SMTP_URL.";
   if (given.has("smtpUrl") && given.has("mailDir")) yield "BATON_SMTP_URL and BATON_MAIL_DIR are both set. Keep one.";
@@ -125,7 +150,12 @@ export function policyOf(settings: Settings): Policy {
     signupOpen: settings.signup === "open",
     signupLimit: settings.signupLimit,
     requireMfa: settings.requireMfa,
-    emailRequired: settings.email === "required",
+    // A rule about addresses means nothing unless they are verified.
+    emailRequired: settings.email === "required" || settings.loginBy === "email" || settings.signupDomains.length > 0,
+    loginBy: settings.loginBy,
+    signupDomains: settings.signupDomains,
+    termsRequired: settings.termsUrl !== undefined,
+    languages: settings.languages,
     rateLimit: settings.rateLimit === "on",
     roles: settings.roles,
     signingAlgorithm: settings.signingAlg,

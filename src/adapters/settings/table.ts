@@ -1,9 +1,8 @@
-import { LANGUAGES } from "../../domain/language.ts";
 import { SIGNING_ALGORITHMS } from "../../domain/policy.ts";
 import { LOG_LEVELS } from "../log/logger.ts";
 import { breachSource } from "./breach_source.ts";
 import { logoFile } from "./logo_file.ts";
-import { anyWebUrl, sender, smtpUrl } from "./mail_parsers.ts";
+import { anyWebUrl, mailDomain, pageUrls, sender, smtpUrl } from "./mail_parsers.ts";
 import type { Callbacks, SettingOptions } from "./options.ts";
 import {
   addressRange,
@@ -21,6 +20,7 @@ import {
 } from "./parsers.ts";
 import { providerList } from "./providers.ts";
 import { redisUrl } from "./redis_url.ts";
+import { textFiles } from "./text_files.ts";
 
 export interface Setting<Value> {
   variable: string;
@@ -99,7 +99,13 @@ export const SETTINGS = {
   logo: optional("BATON_LOGO", logoFile),
   accentColor: optional("BATON_ACCENT_COLOR", matching(/^#[\da-f]{6}$/i, 'a colour such as "#0f766e"')),
   appUrl: orFile(optional("BATON_APP_URL", anyWebUrl)),
-  language: setting("BATON_LANGUAGE", oneOf(["auto", ...LANGUAGES]), "auto"),
+  language: setting("BATON_LANGUAGE", String, "auto"),
+  texts: optional("BATON_TEXTS", textFiles),
+  pageUrls: setting("BATON_PAGE_URLS", pageUrls, "{}"),
+  loginBy: setting("BATON_LOGIN_BY", oneOf(["username", "email"]), "username"),
+  mailLogin: setting("BATON_MAIL_LOGIN", oneOf(["off", "on"]), "off"),
+  signupDomains: setting("BATON_SIGNUP_DOMAINS", listOf(mailDomain), ""),
+  termsUrl: orFile(optional("BATON_TERMS_URL", anyWebUrl)),
   adminKey: orFile(optional("BATON_ADMIN_KEY", bearerKey)),
   email: setting("BATON_EMAIL", oneOf(["optional", "required"]), "optional"),
   requireMfa: setting("BATON_REQUIRE_MFA", oneOf(["off", "admins", "all"]), "off"),

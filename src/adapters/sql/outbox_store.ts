@@ -89,6 +89,13 @@ export class SqlOutboxStore implements OutboxStore {
     return rows.map((row) => ({ ...row }));
   }
 
+  async failedUsers(limit: number): Promise<string[]> {
+    const rows = await this.#database.read<{ id: string }>(
+      sql`select distinct user_id as id from baton_outbox where user_id is not null limit ${limit}`,
+    );
+    return rows.map(({ id }) => id);
+  }
+
   async retryAll(now: number, finalKinds: readonly string[] = []): Promise<number> {
     const rows = await this.#database.write(
       sql`update baton_outbox set due_at = ${now}, created_at = ${now}, tries = 1 where last_error is not null

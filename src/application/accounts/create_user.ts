@@ -1,8 +1,9 @@
 import { DEFAULT_ROLE, rolesProblem } from "../../domain/accounts/authorization.ts";
 import type { AddressLink } from "../../domain/accounts/changes.ts";
 import { newUser, NO_PASSWORD, type User, usernameTaken } from "../../domain/accounts/user.ts";
+import { madeUpName, shownName } from "../../domain/accounts/username.ts";
 import type { AdminCaller, Caller } from "../../domain/caller.ts";
-import { BatonError, hasCode, invalidRequest } from "../../domain/errors.ts";
+import { hasCode, invalidRequest } from "../../domain/errors.ts";
 import { languageOf } from "../../domain/language.ts";
 import type { RoleTable } from "../../domain/policy.ts";
 import { auditEvent, type AuditPorts } from "../audit/record_audit.ts";
@@ -14,6 +15,7 @@ import { type ChangePorts, vetTokenSize } from "./change_user.ts";
 import type { PasswordPorts } from "./check_password.ts";
 import { correctEmail } from "./correct_email.ts";
 import { demandFreeAddress } from "./find_user.ts";
+import { demandOpenSignup, demandTerms } from "./signup_rules.ts";
 import { countSignup } from "./throttle.ts";
 import { vetPassword, type VetPorts } from "./vet_password.ts";
 import { emailRequired, type ProfileFields, vetProfile } from "./vet_profile.ts";
@@ -25,11 +27,13 @@ export interface Signup extends Pick<ProfileFields, "email" | "name"> {
   password: string;
   /** Whether the very same signup, for an account that waits for its link, sends that again instead of being refused. */
   resends?: boolean;
+  acceptTerms?: boolean;
   caller: Caller;
 }
 
-export interface NewAccount
-  extends Omit<Signup, "password" | "resends" | "caller">, Pick<ProfileFields, "emailVerified" | "claims"> {
+export interface NewAccount extends Pick<ProfileFields, "email" | "name" | "emailVerified" | "claims"> {
+  /** Where people log in by address, it is made up if it is left out or is the address. */
+  username?: string;
   /** Without one, the user is invited by mail if that can be done. A reset link sets one too. */
   password?: string;
   roles?: readonly string[];
@@ -38,11 +42,17 @@ export interface NewAccount
 
 /** A visitor makes their own account. Whether the address is someone else's shows only to whoever reads its mail. */
 export async function signup(ports: CreatePorts & PasswordPorts & ChangePorts, request: Signup): Promise<Mailed> {
-  if (!ports.policy.signupOpen) throw signupClosed();
+  demandOpenSignup(ports, null);
   const { username, password, email, name, caller } = request;
   const draft = await draftUser(ports, { username, password, email, name, caller });
+  demandOpenSignup(ports, draft.email);
+  const termsAcceptedAt = demandTerms(ports, request.acceptTerms);
   const refund = await countSignup(ports, caller);
-  const user = { ...draft, language: draft.email && languageOf(caller.acceptLanguage) || null };
+  const user = {
+    ...draft,
+    termsAcceptedAt,
+    language: draft.email && languageOf(caller.acceptLanguage, ports.policy.languages) || null,
+  };
   return withLinkIfAllowed(ports, { user, to: user.email, caller }, async (link) => (
     { user: await register(ports, user, { password, link, caller }), isMailed: link !== undefined }
   )).catch(async (error: unknown) => {
@@ -85,15 +95,27 @@ export function vetRoles(roles: readonly string[], table: RoleTable): string[] {
   return distinct;
 }
 
-async function draftUser(ports: CreatePorts, account: Omit<NewAccount, "caller"> & { caller: Caller }): Promise<User> {
+export async function draftUser(
+  ports: CreatePorts,
+  account: Omit<NewAccount, "caller"> & { caller: Caller },
+): Promise<User> {
   const { policy, crypto, clock } = ports;
   const roles = vetRoles(account.roles ?? [DEFAULT_ROLE], policy.roles);
-  const { username = "", ...fields } = vetProfile(account);
+  const isByEmail = policy.loginBy === "email" && (!account.username || account.username.includes("@"));
+  const named = isByEmail
+    ? { username: madeUpName(crypto.uuid()), email: account.email || account.username }
+    : { username: account.username ?? "" };
+  const { username = "", ...fields } = vetProfile({ ...account, ...named });
   // An operator has to be able to make the first admin before mail works.
-  if (!fields.email && (fields.emailVerified || (policy.emailRequired && !account.caller.operator))) {
+  if (!fields.email && (isByEmail || fields.emailVerified || (policy.emailRequired && !account.caller.operator))) {
     throw emailRequired();
   }
-  if (account.password !== undefined) await vetPassword(ports, account.password, { username, field: "password" });
+  if (account.password !== undefined) {
+    await vetPassword(ports, account.password, {
+      username: shownName({ username, ...fields }, policy),
+      field: "password",
+    });
+  }
   const profile = {
     ...fields,
     mustVerifyEmail: policy.emailRequired && Boolean(fields.email) && !fields.emailVerified,
@@ -119,8 +141,4 @@ export async function register(
   if (sent.length > 0) ports.outboxWorker.wake();
   await finishNow(ports, planned);
   return user;
-}
-
-export function signupClosed(): BatonError {
-  return new BatonError("signup_closed", "Signup is closed. Ask an admin for an account.");
 }

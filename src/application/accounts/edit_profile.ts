@@ -1,6 +1,7 @@
 import { type Change, type ChangeKind, CHANGES } from "../../domain/accounts/changes.ts";
 import { isSameEmail } from "../../domain/accounts/email.ts";
-import type { User, UserChange } from "../../domain/accounts/user.ts";
+import { isUnaccepted, type User, type UserChange } from "../../domain/accounts/user.ts";
+import { isMadeUp } from "../../domain/accounts/username.ts";
 import { differences } from "../../domain/audit/differences.ts";
 import type { AdminCaller } from "../../domain/caller.ts";
 import { fromAnywhere, type Mailed, withLinkIfAllowed } from "./address_links.ts";
@@ -21,7 +22,9 @@ export async function editUser(
   }
   const type = isInvitee(ports, user) ? "invite" : "verify";
   const isNew = fields.email && !isSameEmail(fields.email, user.email);
-  const to = isNew && (type === "invite" || !fields.emailVerified) && user.enabled ? fields.email ?? null : null;
+  const to = isNew && (!fields.emailVerified || (type === "invite" && user.invitedAt !== null)) && user.enabled
+    ? fields.email ?? null
+    : null;
 
   return await withLinkIfAllowed(ports, { user, to, type, caller: fromAnywhere(caller) }, async (link) => ({
     isMailed: link !== undefined,
@@ -31,7 +34,11 @@ export async function editUser(
         const { email = current.email } = fields;
         const isKept = isSameEmail(email, current.email);
         const { emailVerified = isKept && current.emailVerified } = fields;
-        if (email === null && (emailVerified || (current.mustVerifyEmail && ports.policy.emailRequired))) {
+        if (
+          email === null &&
+          (emailVerified || (current.mustVerifyEmail && ports.policy.emailRequired) ||
+            (ports.policy.loginBy === "email" && isMadeUp(current.username)))
+        ) {
           throw emailRequired();
         }
         const pendingEmail = isKept || email === current.email ? current.pendingEmail : null;
@@ -40,6 +47,8 @@ export async function editUser(
           emailVerified,
           pendingEmail,
           mustVerifyEmail: current.mustVerifyEmail && !emailVerified,
+          // The invitation dies with its address.
+          ...!isKept && isUnaccepted(current) && { invitedAt: null },
         };
         const kind = isKept ? CHANGES.profileEdited : CHANGES.addressReplaced;
         return {

@@ -12,7 +12,8 @@ export async function makeFirstAdmin(
   const all = adminRoles(ports.policy.roles);
   const roles = all.includes("admin") ? ["admin"] : all.slice(0, 1);
   if (roles.length === 0) throw new SetupError("BATON_FIRST_ADMIN needs a role in BATON_ROLES that has baton:admin.");
-  return await createUser(ports, { ...account, roles, caller: operator("system") }).then(
+  const emailVerified = ports.policy.loginBy === "email" && account.username.includes("@");
+  return await createUser(ports, { ...account, emailVerified, roles, caller: operator("system") }).then(
     () => true,
     (error: unknown) => {
       if (hasCode(error, "username_taken")) return false;

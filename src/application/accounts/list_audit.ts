@@ -1,3 +1,4 @@
+import type { User } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
 import type { AuditRecord } from "../../domain/audit/event.ts";
 import { badCursor, type Page, pageOf, type PageRequest } from "../../domain/page.ts";
@@ -10,11 +11,11 @@ export type AuditFilter = Pick<AuditQuery, "userId" | "type" | "from" | "to"> & 
 
 /** Newest first. A name stands for whoever has it now, under all their names, and otherwise for whoever had it. */
 export async function listAudit(
-  ports: Needs<"audit" | "users">,
+  ports: Needs<"audit" | "users" | "policy">,
   { username, actor, cursor, limit, ...filter }: PageRequest & AuditFilter,
 ): Promise<Page<AuditRecord>> {
   if (cursor && !/^\d{1,15}$/.test(cursor)) throw badCursor();
-  const userId = username ? idIn(username) ?? (await findUser(ports, username))?.id : undefined;
+  const userId = username ? idIn(username) ?? (await personCalled(ports, username))?.id : undefined;
   if (userId && filter.userId && userId !== filter.userId) return { items: [], nextCursor: null };
   const found = await ports.audit.list({
     ...filter,
@@ -28,9 +29,14 @@ export async function listAudit(
 }
 
 /** The name as well as the id, for the records that have only that. */
-async function actorsCalled(ports: Needs<"audit" | "users">, name: string): Promise<string[]> {
-  const user = await findUser(ports, name);
+async function actorsCalled(ports: Needs<"audit" | "users" | "policy">, name: string): Promise<string[]> {
+  const user = await personCalled(ports, name);
   if (user) return [user.id, user.username];
   const earlier = await ports.audit.list({ usernameKey: usernameKey(name), limit: 1000 });
-  return [...new Set([idIn(name) ?? name, ...earlier.flatMap(({ userId }) => userId ?? [])])].slice(0, 10);
+  return [...new Set([idIn(name) ?? name, `(${name})`, ...earlier.flatMap(({ userId }) => userId ?? [])])].slice(0, 10);
+}
+
+/** Nothing is changed here, so an address may always stand for its holder. */
+function personCalled(ports: Needs<"users" | "policy">, name: string): Promise<User | null> {
+  return findUser(ports, name).then(async (user) => user ?? (await ports.users.findByEmail(name, 1))[0] ?? null);
 }

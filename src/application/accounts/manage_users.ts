@@ -1,7 +1,7 @@
 import { type Change, CHANGES } from "../../domain/accounts/changes.ts";
 import { isSameEmail } from "../../domain/accounts/email.ts";
 import { isUnaccepted, type User } from "../../domain/accounts/user.ts";
-import { usernameKey } from "../../domain/accounts/username.ts";
+import { isMadeUp, usernameKey } from "../../domain/accounts/username.ts";
 import type { AdminCaller } from "../../domain/caller.ts";
 import { invalidRequest } from "../../domain/errors.ts";
 import { type Page, pageOf, type PageRequest } from "../../domain/page.ts";
@@ -9,18 +9,23 @@ import type { Needs } from "../ports/ports.ts";
 import type { FoundUsers, UserFilter, UserSearch } from "../ports/user_store.ts";
 import { type ChangePorts, changeUser, noSuchUser, removeUser } from "./change_user.ts";
 import { vetRoles } from "./create_user.ts";
+import { holdersOf } from "./find_user.ts";
 
 /** An admin may name a user as `id:` and their id. No username has a colon. */
 export function idIn(name: string): string | undefined {
   return name.startsWith("id:") ? name.slice(3) : undefined;
 }
 
-export function findUser({ users }: Needs<"users">, name: string): Promise<User | null> {
+/** Where people log in by address, that serves as well, and comes first. */
+export async function findUser(ports: Needs<"users" | "policy">, name: string): Promise<User | null> {
   const id = idIn(name);
-  return id === undefined ? users.findByKey(usernameKey(name)) : users.findById(id);
+  if (id !== undefined) return ports.users.findById(id);
+  const { owners, claimants } = await holdersOf(ports, ports.policy.loginBy === "email" ? name : "");
+  const [invitee] = claimants.length === 1 && isMadeUp(claimants[0].username) ? claimants : [];
+  return owners[0] ?? await ports.users.findByKey(usernameKey(name)) ?? invitee ?? null;
 }
 
-export async function userNamed(ports: Needs<"users">, name: string): Promise<User> {
+export async function userNamed(ports: Needs<"users" | "policy">, name: string): Promise<User> {
   return await findUser(ports, name) ?? Promise.reject(noSuchUser());
 }
 

@@ -1,5 +1,6 @@
 import { CHANGES } from "../../domain/accounts/changes.ts";
 import { isUnaccepted, type User } from "../../domain/accounts/user.ts";
+import { shownName } from "../../domain/accounts/username.ts";
 import type { AdminCaller, Caller } from "../../domain/caller.ts";
 import { BatonError } from "../../domain/errors.ts";
 import { Unfinished } from "../../domain/outbox/follow_up.ts";
@@ -10,6 +11,7 @@ import { isOwner, readUserTicket, type TicketPorts } from "../tickets/tickets.ts
 import { awaitsLink, type LinkPayload } from "./address_links.ts";
 import { type ChangePorts, changeUser } from "./change_user.ts";
 import { userWithEmail } from "./find_user.ts";
+import { demandTerms } from "./signup_rules.ts";
 import { vetPassword, type VetPorts } from "./vet_password.ts";
 import { isInvitee, type WayInPorts } from "./ways_in.ts";
 
@@ -53,10 +55,15 @@ export async function readResetLink(ports: TicketPorts & WayInPorts, token: stri
 /** The new security version is what spends the link, and every other that was out. */
 export async function resetPassword(
   ports: ResetPorts,
-  { token, newPassword, caller }: { token: string; newPassword: string; caller: Caller },
+  { token, newPassword, acceptTerms, caller }: {
+    token: string;
+    newPassword: string;
+    acceptTerms?: boolean;
+    caller: Caller;
+  },
 ): Promise<void> {
   const { user, holds, verifiesEmail } = await readResetLink(ports, token);
-  await vetPassword(ports, newPassword, { username: user.username, field: "newPassword" });
+  await vetPassword(ports, newPassword, { username: shownName(user, ports.policy), field: "newPassword" });
   const passwordHash = await ports.passwords.hash(newPassword, caller);
   const isTaken = verifiesEmail && !user.emailVerified && await userWithEmail(ports, user.email ?? "") !== null;
   await changeUser(ports, user, {
@@ -67,7 +74,15 @@ export async function resetPassword(
       // An invitee whose address has become someone else's meanwhile gets in all the same, and can give another.
       const verified = verifiesEmail &&
         { emailVerified: !isTaken, mustVerifyEmail: isTaken && current.mustVerifyEmail && !isInvitee(ports, current) };
-      const set = { passwordHash, passwordReset, unlockCount: current.unlockCount + 1, endSessions: true, ...verified };
+      const termsAcceptedAt = current.termsAcceptedAt ?? (acceptTerms ? demandTerms(ports, true) : null);
+      const set = {
+        passwordHash,
+        passwordReset,
+        unlockCount: current.unlockCount + 1,
+        endSessions: true,
+        ...verified,
+        termsAcceptedAt,
+      };
       return { kind: CHANGES.passwordReset, set };
     },
   }).catch((error: unknown) => {

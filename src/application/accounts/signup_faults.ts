@@ -5,6 +5,7 @@ import { BatonError } from "../../domain/errors.ts";
 import { isWaiting } from "../../domain/gate/gate.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { Signup } from "./create_user.ts";
+import { demandAllowedAddress, demandTerms } from "./signup_rules.ts";
 import { countSignup, type ThrottlePorts } from "./throttle.ts";
 import { vetPassword, type VetPorts } from "./vet_password.ts";
 import { vetProfile } from "./vet_profile.ts";
@@ -12,11 +13,12 @@ import { vetProfile } from "./vet_profile.ts";
 /** Every refusal that a signup with these fields would meet, and not only the first. */
 export async function signupFaults(
   ports: VetPorts & ThrottlePorts & Needs<"users">,
-  { username, password, email, caller }: Signup,
+  { username, password, email, acceptTerms, caller }: Signup,
 ): Promise<BatonError[]> {
   const checks = [
-    () => vetProfile({ username }) && demandFreeName(ports, username, caller),
-    () => vetProfile({ email }),
+    () => ports.policy.loginBy === "username" && vetProfile({ username }) && demandFreeName(ports, username, caller),
+    () => vetProfile({ email }).email && demandAllowedAddress(ports, email!),
+    () => demandTerms(ports, acceptTerms),
     () => vetPassword(ports, password, { username, field: "password" }),
   ];
   const results = await Promise.allSettled(checks.map(async (check) => await check()));

@@ -72,6 +72,11 @@ export async function lockedUntil(ports: ThrottlePorts & Needs<"audit">, user: U
     networks: [...new Set(failures.map(({ address }) => networkOf(address)))],
   };
   const limits = [user.username, ...user.email ? [user.email] : []].flatMap((name) => accountLimits(name, terms));
+  return fullUntil(ports, limits);
+}
+
+/** When the last of these that is full has room again. */
+export async function fullUntil(ports: ThrottlePorts, limits: readonly Limit[]): Promise<number | null> {
   const ends = await Promise.all(limits.map((one) => ports.throttles.fullUntil({ ...one, key: keyOf(ports, one) })));
   return Math.max(...ends.map(Number)) || null;
 }
@@ -91,7 +96,10 @@ export function limitBy(origin: string | null | undefined, action: string, limit
 }
 
 /** Neither strangers nor colleagues behind the same address must be able to lock the owner out. */
-async function looksLikeOwner(ports: LivePorts, { user, caller, sessionId }: Attempt): Promise<boolean> {
+export async function looksLikeOwner(
+  ports: LivePorts,
+  { user, caller, sessionId }: Pick<Attempt, "user" | "sessionId"> & { caller: Pick<Caller, "address"> },
+): Promise<boolean> {
   if (sessionId !== undefined) return true;
   const network = networkOf(caller.address);
   if (!user || network === null) return false;

@@ -1,3 +1,4 @@
+import { isSameEmail } from "../../domain/accounts/email.ts";
 import { hasFactor } from "../../domain/accounts/stored_factors.ts";
 import { NO_PASSWORD, type User } from "../../domain/accounts/user.ts";
 import { usernameKey } from "../../domain/accounts/username.ts";
@@ -74,7 +75,8 @@ export async function demandAdminProof(
   admin: User,
   { targetName = "", ...request }: OwnRequest & { targetName?: string },
 ): Promise<AdminCaller> {
-  const isOwn = idIn(targetName) === admin.id || usernameKey(targetName) === usernameKey(admin.username);
+  const isOwn = idIn(targetName) === admin.id || isSameEmail(targetName, admin.email) ||
+    usernameKey(targetName) === usernameKey(admin.username);
   if (hasFactor(admin.factors) && (isOwn || mfaRefusal(request.principal))) await demandFreshProof(ports, request);
   return request.caller as AdminCaller;
 }

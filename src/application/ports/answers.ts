@@ -45,11 +45,23 @@ export interface SecondFactors {
   useCode(holder: Enrolment, attempt: { code: string; caller: Caller }): Promise<User>;
 }
 
+export interface AddressSignup {
+  email: string;
+  password: string;
+  name?: string | null;
+  acceptTerms?: boolean;
+  /** A random value that the browser keeps, by which the link knows it again. */
+  browserMark?: string;
+  caller: Caller;
+}
+
 /** Its messages go into the outbox with the write that they are about. */
 export interface Notifier {
   /** None unless the user has a verified address. */
   notice(user: User, type: string, caller: Caller): Message[];
   link(user: User, link: AddressLink, caller: Caller): Message[];
+  /** Where people log in by address. Answers alike whether or not that has an account, and mails its owner. */
+  signup(request: AddressSignup): Promise<void>;
   /** Counts a link that a visitor asks for against every limit, or fails with `rate_limited`. Gives the undoing. */
   count(link: AddressLink & { userId: string }, caller: Caller): Promise<() => Promise<void>>;
 }

@@ -25,6 +25,8 @@ export interface OutboxStore {
   release(id: string, outcome: Outcome): Promise<void>;
   /** Those whose last try failed to reach this user, the newest first. */
   failedFor(userId: string, limit: number): Promise<Message[]>;
+  /** The ids of some of those users. */
+  failedUsers(limit: number): Promise<string[]>;
   /** Makes every message that has failed so far due now, with its three days anew, and gives their number. Of the `finalKinds`, those that were given up stay so. */
   retryAll(now: number, finalKinds?: readonly MessageKind[]): Promise<number>;
   /** The oldest first. */

@@ -1,5 +1,6 @@
 import { CHANGES } from "../../domain/accounts/changes.ts";
 import { NO_PASSWORD } from "../../domain/accounts/user.ts";
+import { shownName } from "../../domain/accounts/username.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import type { FreshProof } from "../accounts/authority.ts";
 import { type ChangePorts, changeUser, removeUser } from "../accounts/change_user.ts";
@@ -15,7 +16,7 @@ export async function changePassword(
   request: OwnRequest & { currentPassword?: string; newPassword: string; code?: string },
 ): Promise<IssuedTokens> {
   const { principal, currentPassword: password, newPassword, caller } = request;
-  await vetPassword(ports, newPassword, { username: principal.username, field: "newPassword" });
+  await vetPassword(ports, newPassword, { username: shownName(principal, ports.policy), field: "newPassword" });
   const { user, proof } = await demandPassword(ports, { ...request, password }, "currentPassword");
   const passwordHash = await ports.passwords.hash(newPassword, caller);
   const changed = await changeUser(ports, user, {

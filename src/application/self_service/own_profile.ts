@@ -8,6 +8,7 @@ import { withLink } from "../accounts/address_links.ts";
 import { type ChangePorts, changeUser } from "../accounts/change_user.ts";
 import { profileEdit, unlessKept } from "../accounts/edit_profile.ts";
 import { demandUnchanged, ownUser } from "../accounts/own_user.ts";
+import { demandAllowedAddress } from "../accounts/signup_rules.ts";
 import { countSignup } from "../accounts/throttle.ts";
 import { emailRequired, type ProfileFields, vetProfile } from "../accounts/vet_profile.ts";
 import { demandPassword, type FreshPorts, type SensitiveRequest } from "../gate/fresh_proof.ts";
@@ -29,6 +30,10 @@ export async function editOwnProfile(ports: FreshPorts & ChangePorts, request: O
   const { email, ...names } = vetProfile({ username, email: isKept ? own.email : request.email, name: request.name });
   const needsLink = typeof email === "string" && !(own.emailVerified && isSameRecipient(email, own.email));
   const isRenaming = (names.username ?? own.username) !== own.username;
+  if (isRenaming && ports.policy.loginBy === "email") {
+    throw invalidRequest([{ field: "username", message: "cannot be changed here, where people log in by address" }]);
+  }
+  if (needsLink && !isSameEmail(email, own.email)) demandAllowedAddress(ports, email);
   const isSensitive = needsLink || (email === null && own.email !== null) || isRenaming;
   const user = isSensitive ? (await demandPassword(ports, request)).user : own;
   if (email === null && user.email !== null && ports.policy.emailRequired) throw emailRequired();
@@ -46,14 +51,14 @@ export async function editOwnProfile(ports: FreshPorts & ChangePorts, request: O
 }
 
 function addressChange(
-  { notifier }: Needs<"notifier">,
+  { notifier, policy }: Needs<"notifier" | "policy">,
   user: User,
   { email, caller }: { email: string | null | undefined; caller: Caller },
 ): { kind: ChangeKind; set: UserChange } {
   const { profileEdited, addressRequested, addressReplaced } = CHANGES;
   if (email === undefined) return { kind: profileEdited, set: {} };
   if (email === null) return { kind: addressReplaced, set: { email, emailVerified: false, pendingEmail: null } };
-  const language = languageOf(caller.acceptLanguage) ?? user.language;
+  const language = languageOf(caller.acceptLanguage, policy.languages) ?? user.language;
   const atOnce = { email, pendingEmail: null, language };
   if (isSameRecipient(email, user.email)) return { kind: profileEdited, set: atOnce };
   // One that was never verified may be a stranger's, whose link has to die now.

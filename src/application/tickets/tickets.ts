@@ -16,7 +16,7 @@ export async function issueTicket<Payload>(
   terms: TicketTerms<Payload>,
 ): Promise<string> {
   const { purpose, user, payload } = terms;
-  const token = `bt1.${crypto.randomId()}${crypto.randomId()}`;
+  const token = newTicketToken({ crypto });
   const owner = user ? { userId: user.id, securityVersion: user.securityVersion } : null;
   await tickets.add({ hash: crypto.digest(token), purpose, expiresAt: clock.now() + terms.lifetimeMs, owner, payload });
   return token;
@@ -52,4 +52,8 @@ export function isOwner(user: User, { owner }: Ticket): boolean {
 /** Of two racing calls, one gets true. */
 export function spendTicket({ tickets, crypto }: TicketPorts, token: string): Promise<boolean> {
   return tickets.remove(crypto.digest(token));
+}
+
+export function newTicketToken({ crypto }: Needs<"crypto">): string {
+  return `bt1.${crypto.randomId()}${crypto.randomId()}`;
 }

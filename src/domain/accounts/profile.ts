@@ -25,6 +25,7 @@ export interface Profile {
   readonly language: Language | null;
   /** When an admin last had an invitation sent. Unknown for one from before format 4. */
   readonly invitedAt: number | null;
+  readonly termsAcceptedAt: number | null;
   /** Failed logins are counted anew each time that this rises. */
   readonly unlockCount: number;
   readonly factors: StoredFactors;
@@ -45,6 +46,7 @@ export const EMPTY_PROFILE: Profile = Object.freeze({
   claims: Object.freeze({}),
   language: null,
   invitedAt: null,
+  termsAcceptedAt: null,
   unlockCount: 0,
   factors: NO_FACTORS,
   removals: NO_REMOVALS,

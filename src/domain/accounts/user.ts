@@ -85,12 +85,21 @@ export function isUnaccepted(user: User): boolean {
 /** A user as admins and applications see them. Fields are picked by name, so a hash cannot slip in. */
 export type ShownUser =
   & Pick<User, "id" | "username" | "roles" | "enabled" | "createdAt">
-  & Partial<Pick<User, "email" | "emailVerified" | "name" | "claims">>;
+  & Partial<Pick<User, "email" | "emailVerified" | "name" | "claims">>
+  & { termsAcceptedAt?: string };
 
 export function shownUser(user: User): ShownUser {
   const { id, username, roles, enabled, createdAt, email, emailVerified, name, claims } = user;
   const hasProfile = email !== null || name !== null || Object.keys(claims).length > 0;
-  return { id, username, roles, enabled, createdAt, ...hasProfile && { email, emailVerified, name, claims } };
+  return {
+    id,
+    username,
+    roles,
+    enabled,
+    createdAt,
+    ...hasProfile && { email, emailVerified, name, claims },
+    ...user.termsAcceptedAt && { termsAcceptedAt: new Date(user.termsAcceptedAt).toISOString() },
+  };
 }
 
 export function usernameTaken(): BatonError {

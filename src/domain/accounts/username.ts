@@ -1,3 +1,4 @@
+import type { Policy } from "../policy.ts";
 import { byteLength, codePointLength } from "../text.ts";
 
 const MIN_LENGTH = 2;
@@ -36,4 +37,28 @@ export function usernameProblem(username: string, { minLength = MIN_LENGTH } = {
   }
   // Users are addressed by name in URLs, where ".." would be a path.
   if (!/[\p{L}\p{Nd}]/u.test(name)) return "must hold at least one letter or digit";
+}
+
+/** For an account that goes by its address. Tokens and apps have it, and no person needs to see it. */
+export function madeUpName(uuid: string): string {
+  return `user-${uuid.replaceAll("-", "").slice(-20)}`;
+}
+
+export function isMadeUp(username: string): boolean {
+  return /^user-[\da-f]{20}$/.test(username);
+}
+
+type Named = { username: string; email?: string | null };
+
+export function shownName({ username, email }: Named, { loginBy }: Pick<Policy, "loginBy">): string {
+  return loginBy === "email" && email || username;
+}
+
+/**
+ * Where people log in by address, a username that was chosen before still does, so that no one is locked out. One that
+ * looks like an address gives way to the account's verified address, or the old one would outlive a change.
+ */
+export function logsInByName(user: Named & { emailVerified: boolean }, { loginBy }: Pick<Policy, "loginBy">): boolean {
+  if (loginBy === "username" || !user.email) return true;
+  return !isMadeUp(user.username) && !(user.emailVerified && user.username.includes("@"));
 }

@@ -1,8 +1,8 @@
 /**
  * The values of RFC 8176 that Baton uses. A recovery code is `otp`; a passkey is `swk` if it can be synced. The RFC has
- * none for an outside provider, so that is `fed`.
+ * none for an outside provider or a mailed code, so those are `fed` and `mail`.
  */
-export type Method = "pwd" | "otp" | "hwk" | "swk" | "fed" | "mfa";
+export type Method = "pwd" | "otp" | "hwk" | "swk" | "fed" | "mail" | "mfa";
 
 /** How and when a session's user proved who they are. */
 export interface Proof {

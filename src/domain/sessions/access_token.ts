@@ -91,7 +91,7 @@ export function invalidAccessToken(): BatonError {
   );
 }
 
-export function mfaRefusal({ amr }: Principal): BatonError | undefined {
+export function mfaRefusal({ amr }: Pick<Principal, "amr">): BatonError | undefined {
   if (amr?.includes("mfa")) return undefined;
   return new BatonError("mfa_required", "This needs a login with a second factor. Set one up, then log in again.");
 }

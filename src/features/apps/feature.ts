@@ -12,7 +12,6 @@ import { adminAppPages } from "./adapters/pages/admin_app_pages.tsx";
 import { appLogoutPages } from "./adapters/pages/app_logout_pages.tsx";
 import { appPages } from "./adapters/pages/app_pages.tsx";
 import { appPageParts } from "./adapters/pages/parts.tsx";
-import { APP_TEXT } from "./adapters/pages/text.ts";
 import { MemoryClientStore } from "./adapters/stores/memory_clients.ts";
 import { SqlClientStore } from "./adapters/stores/sql_clients.ts";
 import { declareClients } from "./application/declare_clients.ts";
@@ -49,6 +48,7 @@ export const apps: Feature<AppPorts, AppStores> = {
     [clientRoutes, userInfoRoutes, appPages, appLogoutPages, adminAppPages].flatMap((of) => of(services)),
   apps: appRegistry,
   pages: appPageParts,
-  texts: APP_TEXT,
+  texts: { en: () => import("./adapters/texts/en.ts"), ko: () => import("./adapters/texts/ko.ts") },
+  auditTypes: ["app_login", "client_changed", "app_refused"],
   commands: () => import("./adapters/commands.ts"),
 };

@@ -5,7 +5,6 @@ import { createOtp } from "./adapters/otp.ts";
 import { factorPages } from "./adapters/pages/factor_pages.tsx";
 import { factorPageParts } from "./adapters/pages/parts.tsx";
 import { stepPages } from "./adapters/pages/step_pages.tsx";
-import { FACTOR_TEXT } from "./adapters/pages/text.ts";
 import { addTestTotp } from "./adapters/testing.ts";
 import { createWebAuthn } from "./adapters/webauthn/webauthn.ts";
 import { useCode } from "./application/codes.ts";
@@ -39,7 +38,8 @@ export const factors: Feature<AuthenticatorPorts> = {
   },
   routes: (services) => [stepRoutes, factorRoutes, stepPages, factorPages].flatMap((of) => of(services)),
   pages: factorPageParts,
-  texts: FACTOR_TEXT,
+  texts: { en: () => import("./adapters/texts/en.ts"), ko: () => import("./adapters/texts/ko.ts") },
+  auditTypes: ["factors_changed", "recovery_code_used"],
   commands: () => import("./adapters/commands.ts"),
   testing: (ports, clock) => ({ addTotp: (username: string) => addTestTotp(ports, clock, username) }),
 };

@@ -2,22 +2,29 @@ import type { Sender } from "../../application/outbox/deliver.ts";
 import type { Ports } from "../../application/ports/ports.ts";
 import type { Feature } from "../feature.ts";
 import { mailRoutes } from "./adapters/api/mail_routes.ts";
+import { codePages } from "./adapters/pages/code_pages.tsx";
 import { mailPages } from "./adapters/pages/mail_pages.tsx";
 import { mailPageParts } from "./adapters/pages/parts.tsx";
-import { MAIL_PAGE_TEXT } from "./adapters/pages/text.ts";
 import { createMailer, MAIL_TIMEOUT_MS } from "./adapters/sending/mailer.ts";
+import { BY_MAIL, hasUsedCode } from "./application/code_login.ts";
 import type { Mailer, MailPorts } from "./application/ports.ts";
 import { mailNotifier } from "./application/queue_mail.ts";
 import { sendQueuedMail } from "./application/send_mail.ts";
 
-/** Verifying addresses, resets and invitations by mail, and the notices that changes send. */
+/** Verifying addresses, resets, invitations and logins by mail, and the notices that changes send. */
 export const mail: Feature<MailPorts> = {
-  ports: ({ settings, texts }) => ({ mailer: createMailer(settings, texts) }),
-  answers: (ports) => ({ notifier: ports.mailer && mailNotifier(ports) }),
+  ports: ({ settings, texts }) => ({ mailer: createMailer(settings, texts), takesCodes: settings.mailLogin === "on" }),
+  answers: (ports) => ({
+    notifier: ports.mailer && mailNotifier(ports),
+    wayInLists: [(user) => hasUsedCode(user) ? [{ ...BY_MAIL, isUsable: ports.takesCodes }] : []],
+  }),
   senders: (ports) => ({ mail: ports.mailer && mailSender(ports, ports.mailer) }),
-  routes: (services) => [...mailRoutes(services), ...mailPages(services)],
+  routes: (
+    services,
+  ) => [...mailRoutes(services), ...mailPages(services), ...services.ports.takesCodes ? codePages(services) : []],
   pages: mailPageParts,
-  texts: MAIL_PAGE_TEXT,
+  texts: { en: () => import("./adapters/texts/en.ts"), ko: () => import("./adapters/texts/ko.ts") },
+  auditTypes: ["email_verified"],
   commands: () => import("./adapters/commands.ts"),
 };
 

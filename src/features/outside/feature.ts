@@ -2,7 +2,6 @@ import type { Feature } from "../feature.ts";
 import { outsideRoutes } from "./adapters/api/admin_routes.ts";
 import { outsidePages } from "./adapters/pages/outside_pages.tsx";
 import { outsidePageParts } from "./adapters/pages/parts.tsx";
-import { OUTSIDE_TEXT } from "./adapters/pages/text.ts";
 import { callbackUrl, createProviders } from "./adapters/providers/providers.ts";
 import { accountsAsWaysIn } from "./application/link_accounts.ts";
 import type { ProviderPorts } from "./application/ports.ts";
@@ -15,6 +14,7 @@ export const outside: Feature<ProviderPorts> = {
     providers.map(({ name, label }) => `register this callback address with ${label}: ${callbackUrl(issuer, name)}`),
   routes: (services) => [...outsideRoutes(services), ...outsidePages(services)],
   pages: outsidePageParts,
-  texts: OUTSIDE_TEXT,
+  texts: { en: () => import("./adapters/texts/en.ts"), ko: () => import("./adapters/texts/ko.ts") },
+  auditTypes: ["link_changed"],
   commands: () => import("./adapters/commands.ts"),
 };

@@ -14,15 +14,6 @@ export const transfer: Feature<TransferPorts, TransferPorts> = {
   },
   commands: () => import("./adapters/cli/commands.ts"),
   upkeep: ({ importStore, clock }) => () => importStore.sweep(clock.now()),
-  texts: {
-    en: { events: { users_imported: "Users imported", users_exported: "Users exported" } },
-    ko: {
-      events: { users_imported: "사용자 가져오기", users_exported: "사용자 내보내기" },
-      details: {
-        "* imported, * skipped": "*명 가져옴, *명 건너뜀",
-        "* exported": "*명 내보냄",
-        "broke off after at most *": "최대 *명까지 내보낸 뒤 중단됨",
-      },
-    },
-  },
+  texts: { en: () => import("./adapters/texts/en.ts"), ko: () => import("./adapters/texts/ko.ts") },
+  auditTypes: ["users_imported", "users_exported"],
 };

@@ -37,9 +37,23 @@ export class CookieSession implements ClientSession {
     if (response.ok) this.#announced = false;
     if (!await refusesToken(response)) return response;
     // The server may be one that verifies but cannot renew.
-    const refreshed = await (this.#refreshing ??= this.#refresh().finally(() => this.#refreshing = undefined));
+    const refreshed = await this.#sharedRefresh();
     if (refreshed instanceof Response) return refreshed.clone();
     return refreshed ? this.#parts.send(request) : response;
+  }
+
+  async refresh(): Promise<boolean> {
+    const refreshed = await this.#sharedRefresh();
+    if (refreshed instanceof Response) throw await errorOf(refreshed.clone());
+    return refreshed;
+  }
+
+  forget(): Promise<void> {
+    return Promise.resolve(this.#announce("logout"));
+  }
+
+  #sharedRefresh(): Promise<boolean | Response> {
+    return this.#refreshing ??= this.#refresh().finally(() => this.#refreshing = undefined);
   }
 
   /** False if the session is over, or the reply of a server that could not say. */

@@ -49,6 +49,17 @@ export class HeaderSession implements ClientSession {
     return await this.#load() !== null;
   }
 
+  async refresh(): Promise<boolean> {
+    const kept = await this.#load();
+    const fresh = kept && await this.#refresh(kept);
+    if (fresh instanceof Response) throw await errorOf(fresh.clone());
+    return fresh !== null;
+  }
+
+  forget(): Promise<void> {
+    return this.#keeper.exclusively(() => this.#end("logout"));
+  }
+
   async fetch(request: Request): Promise<Response> {
     const kept = await this.#load();
     if (kept && isDue(kept, this.#parts.now())) {

@@ -58,3 +58,14 @@ function lifetimeOf(accessToken: string): number {
     return 0;
   }
 }
+
+/** Undefined for a reply that has none. Fails with the error that a refusal stands for. */
+export async function bodyOf<Body>(response: Response): Promise<Body> {
+  if (!response.ok) throw await errorOf(response);
+  const text = await response.text();
+  try {
+    return text === "" ? undefined as Body : JSON.parse(text);
+  } catch {
+    throw new BatonError("unavailable", "The reply is not Baton's. Check the client's url, or try again.");
+  }
+}

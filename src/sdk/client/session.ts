@@ -4,6 +4,10 @@ export interface ClientSession {
   login(path: string, step: object): Promise<string[]>;
   logout(): Promise<void>;
   isLoggedIn(): Promise<boolean>;
+  /** Gets new tokens now. False if the session is over. */
+  refresh(): Promise<boolean>;
+  /** For a session that this client has just had Baton end. */
+  forget(): Promise<void>;
   /** For a request to one of the configured origins. */
   fetch(request: Request): Promise<Response>;
 }
@@ -15,6 +19,8 @@ export interface ClientParts {
   /** Sends JSON to a route of Baton's. */
   post(path: string, body: object, headers?: Record<string, string>): Promise<Response>;
   get(path: string): Promise<Response>;
+  /** For a route of Baton's, with a time limit. */
+  request(method: string, path: string, body?: object, headers?: Record<string, string>): Request;
   send(request: Request): Promise<Response>;
   isOurs(url: string): boolean;
   now(): number;

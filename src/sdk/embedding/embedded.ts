@@ -5,6 +5,7 @@ import { describeError } from "../../adapters/log/logger.ts";
 import { createUser, type NewAccount } from "../../application/accounts/create_user.ts";
 import type { Composition } from "../../compose.ts";
 import { operator } from "../../domain/caller.ts";
+import type { UserClaims } from "../client/claims.ts";
 import { Checkpoint } from "../middleware/checkpoint.ts";
 import { honoProtector, type Protector } from "../middleware/hono_layer.ts";
 
@@ -22,7 +23,7 @@ export interface Baton extends Protector {
    * Makes an account whether or not signup is open, or fails with a `BatonError`. The roles default to `user`.
    * With an address and no password, the user is invited.
    */
-  createUser(account: Omit<NewAccount, "caller">): Promise<Account>;
+  createUser(account: Omit<NewAccount, "caller" | "claims"> & { claims?: UserClaims | null }): Promise<Account>;
   /** Tries the mail and events that are due, and waits up to 25 s for them. For a host that stops idle instances. */
   flushOutbox(): Promise<void>;
   /** Gives what is due a few seconds to leave, and closes the stores. */
@@ -47,7 +48,11 @@ export function embed(composition: Composition): Baton {
     ),
     routes: createApp(services, { features: composition.features, standalone: false }),
     async createUser(account) {
-      const { id, username, roles } = await createUser(ports, { ...account, caller: operator("app") });
+      const { id, username, roles } = await createUser(ports, {
+        ...account,
+        claims: account.claims && { ...account.claims },
+        caller: operator("app"),
+      });
       return { id, username, roles };
     },
     flushOutbox: composition.flushOutbox,

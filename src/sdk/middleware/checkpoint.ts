@@ -12,9 +12,8 @@ import { type ApiOptions, authenticateApp } from "../../application/sessions/aut
 import type { CheckPorts } from "../../application/sessions/check_access_token.ts";
 import type { BatonError } from "../../domain/errors.ts";
 import type { Principal } from "../../domain/sessions/access_token.ts";
-
-/** Who a request comes from, as its access token says. */
-export type BatonUser = Principal;
+import { asUser, type BatonUser } from "../client/claims.ts";
+import { SITES } from "./demands.ts";
 
 export interface AuthenticateOptions extends ApiOptions {
   /** Refuse an expired token instead of renewing it, where the reply cannot carry headers (a WebSocket upgrade). */
@@ -65,24 +64,34 @@ export class Checkpoint {
     try {
       // An audience that is undefined by mistake lets no one in.
       if ("audience" in options) {
-        const principal = await this.verify(bearerToken(request.headers), options);
+        const principal = await this.#principalOf(bearerToken(request.headers), options);
         return { admission: { principal, transport: "header" }, renewalWriter: this.#parts!.renewalWriter };
       }
       const known = this.#parts?.guard.admitAtOnce(request, () => method);
-      if (known && this.#parts) return { admission: known, renewalWriter: this.#parts.renewalWriter };
+      if (known && this.#parts) return this.#noted({ admission: known, renewalWriter: this.#parts.renewalWriter });
       const incoming = describe();
       const { guard, renewalWriter } = this.#parts ??= await this.#load();
       const admission = await guard.admit(incoming, { verifyOnly, method });
-      return { admission, renewalWriter, share: () => guard.shareWhileReplying(incoming, admission) };
+      return this.#noted({ admission, renewalWriter, share: () => guard.shareWhileReplying(incoming, admission) });
     } catch (thrown) {
       return { response: this.#refuse(toBatonError(thrown), request, options) };
     }
   }
 
-  async verify(accessToken: string | undefined, options: ApiOptions = {}): Promise<BatonUser> {
+  verify(accessToken: string | undefined, options: ApiOptions = {}): Promise<BatonUser> {
+    return this.#principalOf(accessToken, options).then(asUser);
+  }
+
+  async #principalOf(accessToken: string | undefined, options: ApiOptions): Promise<Principal> {
     const { ports } = this.#parts ??= await this.#load();
     if ("audience" in options) return authenticateApp(ports, accessToken, options);
     return (await authenticate(ports, { accessToken })).principal;
+  }
+
+  #noted(passed: Passed): Passed {
+    const { principal } = passed.admission;
+    if (!SITES.has(principal)) SITES.set(principal, this.#parts!.site);
+    return passed;
   }
 
   #refuse(error: BatonError, request: Request, options: AuthenticateOptions): Response {

@@ -47,7 +47,12 @@ async function assemble(remote: RemoteBaton, clock: Clock): Promise<CheckpointPa
     origins: new Origins(settings),
     rotate: (incoming, request) => remote.refresh({ ...request, forwardedFor: forwardedFor(incoming) }),
   });
-  return { guard, renewalWriter: new RenewalWriter(ports, cookies), ports, site: settings };
+  return {
+    guard,
+    renewalWriter: new RenewalWriter(ports, cookies),
+    ports,
+    site: { ...settings, language: settings.onlyLanguage ?? settings.language },
+  };
 }
 
 /** As a proxy would write it. Without the peer's address the visitor's own header would pass for ours. */

@@ -1,9 +1,9 @@
-import { refusalReply } from "../../adapters/http/plumbing/refusal_page.ts";
+import { refusalReply, type Site } from "../../adapters/http/plumbing/refusal_page.ts";
 import { refusalFor } from "../../application/sessions/check_access_token.ts";
 import { permissionRefusal } from "../../domain/accounts/authorization.ts";
 import { BatonError } from "../../domain/errors.ts";
 import { mfaRefusal } from "../../domain/sessions/access_token.ts";
-import type { BatonUser } from "./checkpoint.ts";
+import type { BatonUser } from "../client/claims.ts";
 
 /** What a route asks of a user beyond being logged in. All that is given must hold. */
 export interface Demands {
@@ -15,6 +15,9 @@ export interface Demands {
   mfa?: boolean;
 }
 
+/** Where each user was let in, so that a refusal further on has that site's look and words. */
+export const SITES: WeakMap<object, Site> = new WeakMap();
+
 /** The 403, or the 401 if no `authenticate` came first. `request` is called only to refuse. */
 export function demandsRefusal(
   user: BatonUser | undefined,
@@ -22,7 +25,7 @@ export function demandsRefusal(
   request: () => Request,
 ): Response | undefined {
   const error = user ? unmet(user, demands) : refusalFor("missing");
-  return error && refusalReply(error, request());
+  return error && refusalReply(error, request(), user && SITES.get(user));
 }
 
 /** A name that is undefined by mistake is a demand that nobody meets, not the absence of one. */
@@ -34,5 +37,5 @@ function unmet(user: BatonUser, demands: Demands): BatonError | undefined {
     return new BatonError("forbidden", `This needs the scope ${demands.scope}.`);
   }
   const refusal = "permission" in demands ? permissionRefusal(user, String(demands.permission)) : undefined;
-  return refusal ?? (demands.mfa ? mfaRefusal(user) : undefined);
+  return refusal ?? (demands.mfa ? mfaRefusal({ amr: user.amr }) : undefined);
 }

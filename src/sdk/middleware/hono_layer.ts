@@ -3,7 +3,8 @@ import { incomingOf } from "../../adapters/http/guard/incoming.ts";
 import { toBatonError } from "../../adapters/http/plumbing/problem.ts";
 import { refusalReply } from "../../adapters/http/plumbing/refusal_page.ts";
 import type { ApiOptions } from "../../application/sessions/authenticate_app.ts";
-import type { AuthenticateOptions, BatonUser, Checkpoint } from "./checkpoint.ts";
+import { asUser, type BatonUser } from "../client/claims.ts";
+import type { AuthenticateOptions, Checkpoint } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
 
 /** Types `c.var.user`: `new Hono<BatonEnv>()`. */
@@ -31,7 +32,7 @@ export function honoProtector(checkpoint: Checkpoint): Protector {
         const verdict = await checkpoint.check(c.req.raw, () => incomingOf(c), options);
         if (verdict.response) return verdict.response;
         const { admission, renewalWriter } = verdict;
-        c.set("user", admission.principal);
+        c.set("user", asUser(admission.principal));
         if (!admission.owed) return next();
         const stopSharing = verdict.share?.();
         // Hono has already turned a handler's error into a reply. This is for an error handler that throws.

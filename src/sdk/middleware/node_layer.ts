@@ -3,7 +3,8 @@ import onHeaders from "on-headers";
 import type { Incoming } from "../../adapters/http/guard/incoming.ts";
 import { SHARED_CACHE_HEADERS, SLOW_REPLY_MS } from "../../adapters/http/guard/renewal_writer.ts";
 import type { ApiOptions } from "../../application/sessions/authenticate_app.ts";
-import type { AuthenticateOptions, BatonUser, Checkpoint, Passed } from "./checkpoint.ts";
+import { asUser, type BatonUser } from "../client/claims.ts";
+import type { AuthenticateOptions, Checkpoint, Passed } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
 
 /** Express and Connect keep the whole path in `originalUrl` when a router has cut its prefix off `url`. */
@@ -27,7 +28,7 @@ export function nodeProtector(checkpoint: Checkpoint): NodeProtector {
     const describe = (): Incoming => ({ request, peer: req.socket.remoteAddress, identity: req });
     const verdict = await checkpoint.check(request, describe, { ...options, method: req.method });
     if (verdict.response) return await send(res, verdict.response).then(() => false);
-    users.set(req, req.user = verdict.admission.principal);
+    users.set(req, req.user = asUser(verdict.admission.principal));
     if (verdict.admission.owed) deliverWithHeaders(res, verdict);
     return true;
   }

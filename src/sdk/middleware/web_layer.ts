@@ -1,5 +1,6 @@
 import type { ApiOptions } from "../../application/sessions/authenticate_app.ts";
-import type { AuthenticateOptions, BatonUser, Checkpoint } from "./checkpoint.ts";
+import { asUser, type BatonUser } from "../client/claims.ts";
+import type { AuthenticateOptions, Checkpoint } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
 
 export interface WebOptions extends AuthenticateOptions, Demands {
@@ -42,9 +43,9 @@ export function webProtector(checkpoint: Checkpoint): WebProtector {
       if (verdict.response) return verdict;
       const { admission, renewalWriter } = verdict;
       const deliver = (response: Response): Promise<Response> => renewalWriter.deliver(response, admission);
-      const refusal = demandsRefusal(admission.principal, options, () => request);
+      const refusal = demandsRefusal(asUser(admission.principal), options, () => request);
       if (refusal) return { response: await deliver(refusal) };
-      return { user: admission.principal, headers: renewalWriter.headersFor(admission), deliver };
+      return { user: asUser(admission.principal), headers: renewalWriter.headersFor(admission), deliver };
     },
     verify: (accessToken, options) => checkpoint.verify(accessToken, options),
   };

@@ -145,7 +145,7 @@ Deno.test("a refused request is logged with its app and reason, shown on the app
   for (let count = 0; count < 50; count++) {
     await stranger.go(app.url({ redirect_uri: `https://app.test/${count}?key=hunter2` }));
   }
-  await stranger.go(app.url({ client_id: "hunter2" }));
+  await stranger.go(app.url({ client_id: "hunter2-a-misplaced-secret" }));
   assert.equal((await stores.audit.list({ type: "app_refused", limit: 99 })).length, 8);
   assert.equal(log.filter((line) => line.includes('"app refused"')).length, 54);
 

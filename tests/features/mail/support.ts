@@ -47,6 +47,15 @@ export async function mailing(options: SettingOptions = {}, shared?: Parameters<
       api.call("PATCH", `/admin/users/${encodeURIComponent(username)}`, { json, ...AS_ADMIN }),
     patchOwn: ({ accessToken: token }: { accessToken: string }, json: object) =>
       api.call("PATCH", "/me/profile", { json, token }),
+    /** Asks for a code, and gives its ticket with the code that was mailed, if one was. */
+    async askCode(email = ADA, options?: CallOptions) {
+      const { ticket } = ok(await api.post("/login/code/request", { email }, options), 202);
+      return { ticket, code: (await mails()).find(({ type }) => type === "code")?.code };
+    },
+    useCode: (step: object, options?: CallOptions) => api.post("/login/code", step, options),
+    /** With a password and a verified address. */
+    add: async (email = ADA, more: object = {}) =>
+      ok(await api.post("/admin/users", { email, password: PASSWORD, emailVerified: true, ...more }, AS_ADMIN), 201),
     /** Signs up, opens the link and logs in. */
     async verified(username = "ada", email = ADA) {
       ok(await signup(username, email), 201);

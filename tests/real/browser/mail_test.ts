@@ -1,8 +1,5 @@
 import assert from "node:assert/strict";
 import type { Page } from "playwright-core";
-import { ENGLISH } from "../../../src/adapters/http/pages/text/english.ts";
-import { KOREAN } from "../../../src/adapters/http/pages/text/korean.ts";
-import { MAIL_PAGE_TEXT } from "../../../src/features/mail/adapters/pages/text.ts";
 import { ok, PASSWORD, refused } from "../../support/api.ts";
 import {
   assertUsable,
@@ -17,6 +14,7 @@ import {
 import { linkIn, startSmtp } from "../../support/mail.ts";
 import { freePort, tempDirectory } from "../../support/process.ts";
 import { testWith } from "../../support/programs.ts";
+import { ENGLISH, KOREAN, MAIL_PAGE_TEXT } from "../../support/texts.ts";
 
 const NEW_PASSWORD = "an entirely different password";
 const LOGO =
@@ -59,7 +57,10 @@ for (const text of [ENGLISH, KOREAN]) {
       assert.equal(await heading(page), title);
       assert.equal(await page.evaluate("document.querySelector('.brand img').naturalWidth > 0"), true);
       assert.equal(await page.getAttribute(".brand img", "src"), "/account/logo");
-      assert.equal(await page.getByRole("link", { name: text.backTo("Acme") }).getAttribute("href"), `${app.url}/`);
+      assert.equal(
+        await page.getByRole("link", { name: text.backTo({ product: "Acme" }) }).getAttribute("href"),
+        `${app.url}/`,
+      );
       for (const colorScheme of ["dark", "light"] as const) {
         await page.emulateMedia({ colorScheme });
         await assertUsable(page);
@@ -111,7 +112,10 @@ for (const text of [ENGLISH, KOREAN]) {
       await site.flush();
       smtp.mails.length = 0;
       await submit(page, text.saveProfile, { name: "Alice Kim", profilePassword: PASSWORD });
-      assert.equal(await page.innerText("#email-note"), text.emailPending("alice@example.com"));
+      assert.equal(
+        await page.innerText("#email-note"),
+        `${text.emailPending} ${text.emailStays({ current: "alice@example.com" })}`,
+      );
       await assertShows(page, "alice");
       refused(await site.api.login("new@example.com"), 401, "invalid_credentials");
       await page.goto(await mailedLink("new@example.com"));

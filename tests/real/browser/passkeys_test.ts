@@ -1,9 +1,5 @@
 import assert from "node:assert/strict";
-import type { Page } from "playwright-core";
-import { ENGLISH } from "../../../src/adapters/http/pages/text/english.ts";
-import { KOREAN } from "../../../src/adapters/http/pages/text/korean.ts";
 import { nameProblem } from "../../../src/domain/accounts/profile.ts";
-import { FACTOR_TEXT } from "../../../src/features/factors/adapters/pages/text.ts";
 import { ok, refused } from "../../support/api.ts";
 import {
   assertUsable,
@@ -17,40 +13,10 @@ import {
 } from "../../support/browser.ts";
 import { MINUTE } from "../../support/instance.ts";
 import { testWith } from "../../support/programs.ts";
+import { ENGLISH, FACTOR_TEXT, KOREAN } from "../../support/texts.ts";
+import { plugIn } from "../../support/virtual_passkey.ts";
 
 const viewport = { width: 360, height: 740 };
-
-/** Chromium's virtual authenticator. It picks whatever autofill offers at once, so autofill starts switched off. */
-async function plugIn(page: Page) {
-  const cdp = await page.context().newCDPSession(page);
-  await cdp.send("WebAuthn.enable");
-  const { authenticatorId } = await cdp.send("WebAuthn.addVirtualAuthenticator", {
-    options: {
-      protocol: "ctap2",
-      transport: "internal",
-      hasResidentKey: true,
-      hasUserVerification: true,
-      isUserVerified: true,
-    },
-  });
-  await page.addInitScript(
-    `if (window.PublicKeyCredential && location.hash !== "#autofill") PublicKeyCredential.isConditionalMediationAvailable = async () => false`,
-  );
-  return {
-    verifies: (isUserVerified: boolean) => cdp.send("WebAuthn.setUserVerified", { authenticatorId, isUserVerified }),
-    /** Signs as usual, but without the flag that says that it verified its user. */
-    omitsVerification: (isBadUV: boolean) => cdp.send("WebAuthn.setResponseOverrideBits", { authenticatorId, isBadUV }),
-    async backUp() {
-      const { credentials: [{ credentialId }] } = await cdp.send("WebAuthn.getCredentials", { authenticatorId });
-      await cdp.send("WebAuthn.setCredentialProperties", {
-        authenticatorId,
-        credentialId,
-        backupEligibility: true,
-        backupState: true,
-      });
-    },
-  };
-}
 
 testWith(["chromium"], "a passkey is added, logs in by itself or after a password, and is removed", async (t) => {
   await using site = await startSite();

@@ -1,9 +1,5 @@
 import assert from "node:assert/strict";
 import * as oidc from "openid-client";
-import { ENGLISH } from "../../../src/adapters/http/pages/text/english.ts";
-import { KOREAN } from "../../../src/adapters/http/pages/text/korean.ts";
-import { APP_TEXT } from "../../../src/features/apps/adapters/pages/text.ts";
-import { OUTSIDE_TEXT } from "../../../src/features/outside/adapters/pages/text.ts";
 import {
   assertUsable,
   complaintsOf,
@@ -19,6 +15,7 @@ import { freePort } from "../../support/process.ts";
 import { testWith } from "../../support/programs.ts";
 import { startApp } from "./apps.ts";
 import { logInUpstream, providersAt, startUpstream } from "./upstream.ts";
+import { APP_TEXT, ENGLISH, KOREAN, OUTSIDE_TEXT } from "../../support/texts.ts";
 
 const SCREENS = [
   { screen: "in English on a desktop", text: ENGLISH, options: {} },
@@ -96,13 +93,13 @@ for (const { screen, text, options } of SCREENS) {
       const { refresh_token } = await app.tokensOf(page);
 
       await page.goto(`${site.url}/account`);
-      await page.getByRole("button", { name: links.link("Corp") }).click();
+      await page.getByRole("button", { name: links.link({ provider: "Corp" }) }).click();
       await logInUpstream(page, "ally");
       await assertUsable(page);
       await press(page, apps.end);
       await assert.rejects(oidc.refreshTokenGrant(app.config, refresh_token!), { error: "invalid_grant" });
       await page.goto(await app.loginUrl());
-      assert.equal(await heading(page), apps.consentTitle("Notes"));
+      assert.equal(await heading(page), apps.consentTitle({ app: "Notes" }));
     });
 
     await t.step("an address that is not registered is shown, and not followed", async () => {
@@ -114,9 +111,9 @@ for (const { screen, text, options } of SCREENS) {
     await t.step("a user without the role can go back, or use another account", async () => {
       await using wiki = await startApp(site, admin, { name: "Wiki", roles: ["admin"] });
       await page.goto(await wiki.loginUrl());
-      assert.equal(await heading(page), apps.noRoleTitle("Wiki"));
+      assert.equal(await heading(page), apps.noRoleTitle({ app: "Wiki" }));
       await assertUsable(page);
-      await follow(page, text.backTo("Wiki"));
+      await follow(page, text.backTo({ product: "Wiki" }));
       await assert.rejects(wiki.tokensOf(page), { error: "access_denied" });
       await page.goto(await wiki.loginUrl());
       await follow(page, text.switchUser);

@@ -21,7 +21,6 @@ import type { User } from "../../../domain/accounts/user.ts";
 import { decodeCursor } from "../../json/cursor.ts";
 import { auditView, resetLinkView, sessionView, usersView, userView } from "../../json/records.ts";
 import { withTimes } from "../../json/time_range.ts";
-import { auditTypes } from "../../texts/feature_texts.ts";
 import { claims, newPassword, newUsername, optionalText, removableText, text } from "../plumbing/fields.ts";
 import { empty, json, taggedJson } from "../routing/replies.ts";
 import { parameter, type Route, route } from "../routing/route.ts";
@@ -34,7 +33,7 @@ const ONE_USER = { access: "admin", errors: ["not_found"] } as const;
 const REMOVAL = { access: "admin", errors: ["not_found", "last_admin"] } as const;
 const USER_REPLY = { status: 200, schema: schemas.user };
 
-export function adminRoutes({ ports, settings, texts }: Services): Route[] {
+export function adminRoutes({ ports, settings, auditTypes }: Services): Route[] {
   const named = (c: Context): Promise<User> => userNamed(ports, parameter(c, "username"));
   const reply = (user: User, status?: number): Response => taggedJson(userView(user), userTag(ports, user), status);
   return [
@@ -59,7 +58,11 @@ export function adminRoutes({ ports, settings, texts }: Services): Route[] {
       path: "/admin/users",
       access: "admin",
       summary: "Create a user. With an address and no password, invite them",
-      body: details.extend({ username: newUsername, password: newPassword.optional(), roles: z.array(text).optional() })
+      body: details.extend({
+        username: settings.loginBy === "email" ? newUsername.optional() : newUsername,
+        password: newPassword.optional(),
+        roles: z.array(text).optional(),
+      })
         .refine(({ password, email }) => password || email, {
           path: ["password"],
           error: "is required, or an email to invite",
@@ -191,11 +194,11 @@ export function adminRoutes({ ports, settings, texts }: Services): Route[] {
           username: optionalText,
           userId: optionalText,
           actor: optionalText,
-          type: z.enum(auditTypes(texts)).optional(),
+          type: z.enum(auditTypes).optional(),
           from: optionalText,
           to: optionalText,
         }),
-        reply: { status: 200, schema: schemas.audit(auditTypes(texts)) },
+        reply: { status: 200, schema: schemas.audit(auditTypes) },
       },
       async ({ query }) =>
         json(auditView(await listAudit(ports, { ...withTimes(query), cursor: decodeCursor(query.cursor) }))),

@@ -40,6 +40,17 @@ export async function logInBy(
   return tokenReply(await work({ earlierRefreshTokens, caller }), transport, cookies);
 }
 
+/** Adds `username` and, where people log in by address, `email`, of which it then takes either. */
+export function withIdentifier<Shape extends z.ZodRawShape>(
+  { settings }: Services,
+  rest: z.ZodObject<Shape>,
+): z.ZodType<z.output<z.ZodObject<Shape>> & { username: string }> {
+  if (settings.loginBy === "username") return z.object({ username, ...rest.shape }) as never;
+  const either = z.object({ email: username.optional(), username: username.optional(), ...rest.shape }) as z.ZodObject;
+  return either.refine((body) => body.email ?? body.username, { path: ["email"], error: "is required" })
+    .overwrite((body) => ({ ...body, username: body.email ?? body.username })) as never;
+}
+
 export function loginRoutes(services: Services): Route[] {
   return [
     route({
@@ -47,7 +58,7 @@ export function loginRoutes(services: Services): Route[] {
       path: "/login",
       summary: "Open a session, or get the `ticket` for a second step",
       formats: ["json", "form"],
-      body: loginBody.extend({ username, password: text }),
+      body: withIdentifier(services, loginBody.extend({ password: text })),
       errors: [
         "invalid_credentials",
         "second_factor_required",

@@ -82,7 +82,7 @@ export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
       path: "/password-reset",
       access: "public",
       summary: "Set a password with the token from a reset link",
-      body: z.object({ token: text, newPassword }),
+      body: z.object({ token: text, newPassword, acceptTerms: z.boolean().optional() }),
       reply: { status: 204 },
       errors: ["invalid_reset_token", "weak_password"],
     }, async ({ body, caller }) => {

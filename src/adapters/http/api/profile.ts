@@ -31,7 +31,14 @@ export function profileRoutes({ ports }: Services): Route[] {
           code: optionalText,
         }),
         reply,
-        errors: ["invalid_credentials", "invalid_code", "reauthentication_required", "username_taken", "rate_limited"],
+        errors: [
+          "invalid_credentials",
+          "invalid_code",
+          "reauthentication_required",
+          "username_taken",
+          "signup_closed",
+          "rate_limited",
+        ],
       },
       async ({ body, principal, caller }) =>
         json(profileView(await editOwnProfile(ports, { ...body, principal, caller }))),

@@ -28,7 +28,12 @@ export const principal: z.ZodType = account.extend({
   amr: names.optional(),
 });
 const details = z.object({ email: maybeText, emailVerified: z.boolean(), name: maybeText, claims });
-export const user: z.ZodObject = account.extend({ enabled: z.boolean(), createdAt: time, ...details.partial().shape });
+export const user: z.ZodObject = account.extend({
+  enabled: z.boolean(),
+  createdAt: time,
+  termsAcceptedAt: time.optional(),
+  ...details.partial().shape,
+});
 export const profile: z.ZodType = user.extend({ ...details.shape, pendingEmail: maybeText });
 export const users: z.ZodType = z.object({ users: z.array(user), nextCursor: maybeText });
 

@@ -1,6 +1,7 @@
 import * as z from "zod";
+import { languageOf } from "../../../domain/language.ts";
 import { toKeySet } from "../../jose/key_set.ts";
-import { brandingOf } from "../../settings/settings.ts";
+import { BUILT_IN } from "../../texts/catalogue.ts";
 import { optionalText } from "../plumbing/fields.ts";
 import { json, publicJson } from "../routing/replies.ts";
 import { type Route, route } from "../routing/route.ts";
@@ -12,7 +13,7 @@ const KEY_SET_MAX_AGE_SECONDS = 15;
 
 /** What other programs ask: verifiers, load balancers and Prometheus. */
 export function serviceRoutes(
-  { ports, settings, publicKeys, allPublicKeys, metrics, checkReady, flushOutbox }: Services,
+  { ports, settings, branding, publicKeys, allPublicKeys, metrics, checkReady, flushOutbox }: Services,
 ): Route[] {
   return [
     route({
@@ -67,7 +68,19 @@ export function serviceRoutes(
       reply: { status: 200, schema: schemas.verifierSettings },
     }, () => {
       const { issuer, audience, cookieDomain, allowedOrigins, revocationStaleness: revocationStalenessMs } = settings;
-      return json({ ...brandingOf(settings), issuer, audience, cookieDomain, allowedOrigins, revocationStalenessMs });
+      // An earlier release's middleware fails on a language that it lacks, so only `onlyLanguage` may name one.
+      const { language: onlyLanguage } = branding;
+      const language = onlyLanguage && (languageOf(onlyLanguage, BUILT_IN) ?? "en");
+      return json({
+        ...branding,
+        language,
+        onlyLanguage,
+        issuer,
+        audience,
+        cookieDomain,
+        allowedOrigins,
+        revocationStalenessMs,
+      });
     }),
 
     route({

@@ -1,5 +1,4 @@
 import * as z from "zod";
-import { signup } from "../../../application/accounts/create_user.ts";
 import { logout } from "../../../application/logout.ts";
 import { type RefreshRequest, rotateRefresh } from "../../../application/rotate_refresh.ts";
 import { invalidRequest } from "../../../domain/errors.ts";
@@ -12,15 +11,15 @@ import {
   retryKeyHeader,
   SOURCE_HEADER,
 } from "../guard/token_headers.ts";
-import { newPassword, newUsername, removableText, text } from "../plumbing/fields.ts";
-import { json, sessionEnded, tokenReply } from "../routing/replies.ts";
+import { text } from "../plumbing/fields.ts";
+import { sessionEnded, tokenReply } from "../routing/replies.ts";
 import { type Route, route } from "../routing/route.ts";
 import type { Services } from "../routing/services.ts";
 import * as schemas from "./schemas.ts";
 
 const refreshBody = z.object({ refreshToken: text.optional() });
 
-/** Signup, and a session from its first refresh to its logout. */
+/** A session from its first refresh to its logout. */
 export function tokenRoutes(services: Services): Route[] {
   const { ports, cookies, origins } = services;
 
@@ -38,19 +37,6 @@ export function tokenRoutes(services: Services): Route[] {
   }
 
   return [
-    route({
-      method: "POST",
-      path: "/signup",
-      access: "public",
-      summary: "Create an account",
-      body: z.object({ username: newUsername, password: newPassword, email: removableText, name: removableText }),
-      reply: { status: 201, schema: schemas.account },
-      errors: ["weak_password", "signup_closed", "username_taken", "rate_limited"],
-    }, async ({ body, caller }) => {
-      const { user: { id, username, roles } } = await signup(ports, { ...body, caller });
-      return json({ id, username, roles }, 201);
-    }),
-
     route({
       method: "POST",
       path: "/refresh",

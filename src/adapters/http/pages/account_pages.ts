@@ -4,6 +4,7 @@ import { type OwnRequest, ownUser } from "../../../application/accounts/own_user
 import { changePassword, deleteOwnAccount, removePassword } from "../../../application/self_service/own_account.ts";
 import { editOwnProfile } from "../../../application/self_service/own_profile.ts";
 import { NO_PASSWORD } from "../../../domain/accounts/user.ts";
+import type { Notice } from "../../texts/text.ts";
 import { optionalText } from "../plumbing/fields.ts";
 import type { Route } from "../routing/route.ts";
 import { form } from "./forms.tsx";
@@ -12,7 +13,6 @@ import { field, page } from "./page.tsx";
 import { html, redirect } from "./shell/html.ts";
 import { demandFilled, formErrors, renamed } from "./shell/problems.ts";
 import type { PageServices } from "./shell/visit.ts";
-import type { Notice } from "./text/english.ts";
 
 const profileForm = z.object({
   name: field,
@@ -37,7 +37,9 @@ export function accountPages(services: PageServices): Route[] {
     const edited = (typed: string | undefined, shown: string | null): string | undefined =>
       typed?.trim() === (shown ?? "") ? undefined : typed;
     const name = edited(body.name, body.shownName ?? user.name);
-    const username = edited(body.newUsername, body.shownUsername ?? user.username);
+    const username = ports.policy.loginBy === "email"
+      ? undefined
+      : edited(body.newUsername, body.shownUsername ?? user.username);
     // To save an unverified address as it is, with any password and nothing else, asks for its link again.
     const resends = (password || user.passwordHash === NO_PASSWORD) && name === undefined && username === undefined &&
       body.email === unverifiedAddress(user);

@@ -4,17 +4,18 @@ import { revokeEveryoneWithProof } from "../../../application/accounts/revoke_ev
 import { listAudit } from "../../../application/accounts/list_audit.ts";
 import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
 import { USER_STATES } from "../../../application/ports/user_store.ts";
+import { isMadeUp } from "../../../domain/accounts/username.ts";
+import type { AuditRecord } from "../../../domain/audit/event.ts";
 import { decodeCursor } from "../../json/cursor.ts";
 import { auditView } from "../../json/records.ts";
 import { withTimes } from "../../json/time_range.ts";
-import { auditTypes } from "../../texts/feature_texts.ts";
 import type { Route } from "../routing/route.ts";
 import { action } from "./forms.tsx";
 import { loggedOut } from "./own_actions.tsx";
 import { field, page } from "./page.tsx";
 import { html } from "./shell/html.ts";
 import { overviewReader } from "./shell/overview.ts";
-import type { PageServices } from "./shell/visit.ts";
+import type { PageServices, Visit } from "./shell/visit.ts";
 import { AuditPage } from "./views/audit.tsx";
 import { OverviewCard } from "./views/overview.tsx";
 import { UsersPage } from "./views/users.tsx";
@@ -36,11 +37,24 @@ export function adminPages(services: PageServices): Route[] {
     username: field,
     userId: field,
     actor: field,
-    type: z.enum(["", ...auditTypes(services.texts)]).default(""),
+    type: z.enum(["", ...services.auditTypes]).default(""),
     from: field,
     to: field,
     cursor: field,
   });
+  /** The trail stores usernames, which mean nothing where they are made up. */
+  async function byAddress(record: AuditRecord, { nameOf, text }: Visit): Promise<AuditRecord> {
+    async function shown(id: string | null | undefined, name: string | null): Promise<string | null> {
+      const user = id ? await ports.users.findById(id) : null;
+      return user ? nameOf(user) : name && isMadeUp(name) ? text.deletedUser : name;
+    }
+    return {
+      ...record,
+      username: await shown(record.userId, record.username),
+      actor: await shown(record.actorId, record.actor),
+    };
+  }
+
   return [
     page(
       services,
@@ -76,9 +90,13 @@ export function adminPages(services: PageServices): Route[] {
         const byId = await Promise.all(
           [filter.username, filter.actor].filter(idIn).map((name) => findUser(ports, name)),
         );
-        const about = byId.flatMap((user) => user?.username ?? []);
+        const about = byId.flatMap((user) => user ? visit.nameOf(user) : []);
+        const found = await listAudit(ports, request);
+        const items = visit.isByEmail
+          ? await Promise.all(found.items.map((record) => byAddress(record, visit)))
+          : found.items;
         return html(
-          <AuditPage {...{ visit, principal, filter, about, ...auditView(await listAudit(ports, request)) }} />,
+          <AuditPage {...{ visit, principal, filter, about, ...auditView({ ...found, items }) }} />,
         );
       },
     ),

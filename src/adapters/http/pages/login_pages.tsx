@@ -9,13 +9,14 @@ import type { Route } from "../routing/route.ts";
 import { enter, homeUrl, loginPage, userInBrowser } from "./enter.tsx";
 import { field, page, submit } from "./page.tsx";
 import { html, redirect } from "./shell/html.ts";
+import { productPage } from "./shell/own_pages.ts";
 import { demandFilled, formErrors } from "./shell/problems.ts";
 import { safeReturnTo } from "./shell/return_to.ts";
 import { destinationFor, type PageServices, type Visit } from "./shell/visit.ts";
 import { LostCookiesPage } from "./views/error.tsx";
 
 const query = z.object({ return_to: field });
-const body = query.extend({ username: field, password: field });
+const body = query.extend({ username: field, email: field, password: field });
 
 /** Each round of a loop is two redirects, and a browser gives up after 16. */
 const ROUNDS = { limit: 6, windowMs: 60_000 };
@@ -67,19 +68,25 @@ export function loginPages(services: PageServices): Route[] {
       const notices = c.req.query("notice")?.split(",") ?? [];
       const held = prompt === "login" && (confirmingId || notices.length > 0) && await userInBrowser(services, request);
       if (held && (notices.includes("confirm") || confirmingId === held.id)) {
-        return html(await loginPage(services, visit.with({ confirmingId: held.id }), { username: held.username }));
+        return html(await loginPage(services, visit.with({ confirmingId: held.id }), { username: visit.nameOf(held) }));
       }
+      const username = hint || destinationFor(services.parts, request)?.username;
+      const own = productPage(services, "login", { request, visit, hint: username });
+      // The product's page would send on whoever is logged in, and could not say what has just happened.
+      const hasNews = visit.notices.some((name) => name !== "logged_out" && name !== "sessions_ended");
+      if (own && !hasNews && !(prompt && await userInBrowser(services, request))) return redirect(own);
       // After a reset or a signup, whoever is logged in here has nothing to do with this login.
       const shown = held ? visit.with({ prompt: "select_account" }) : visit;
       return html(
-        await loginPage(services, shown, { username: hint || destinationFor(services.parts, request)?.username }),
+        await loginPage(services, shown, { username }),
       );
     }),
 
     page(
       services,
       { method: "POST", path: "/login", access: "public", summary: "Log in", query, body },
-      ({ c, body: { username, password }, caller }, visit) => {
+      ({ c, body: { password, ...typed }, caller }, visit) => {
+        const username = typed.username || typed.email;
         const request = c.req.raw;
         origins.demandTrusted(request);
         return submit(() => {

@@ -8,6 +8,7 @@ import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import { isFresh } from "../../../domain/gate/gate.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";
+import type { Notice } from "../../texts/text.ts";
 import type { Route } from "../routing/route.ts";
 import { action, type ActionSteps } from "./forms.tsx";
 import { submit } from "./page.tsx";
@@ -15,7 +16,6 @@ import { describeDevices } from "./shell/devices.ts";
 import { redirect } from "./shell/html.ts";
 import { formErrors } from "./shell/problems.ts";
 import { fill, type PageServices, type Visit } from "./shell/visit.ts";
-import type { Notice } from "./text/english.ts";
 import { AccountPage, type AccountProps } from "./views/account.tsx";
 import type { Question } from "./views/question.tsx";
 

@@ -26,6 +26,8 @@ export const field: z.ZodType<string, string | undefined> = optionalText.transfo
 export const ticks: z.ZodType<string[], string | string[] | undefined> = z.union([text, z.array(text)]).optional()
   .transform((values) => [values ?? []].flat());
 
+export const tick: z.ZodType<boolean, string | undefined> = optionalText.transform((value) => value !== undefined);
+
 /** Refusals that the visitor can do something about on the same form. */
 const MENDABLE: ReadonlySet<ErrorCode> = new Set([
   "invalid_request",
@@ -94,7 +96,7 @@ export function page<Who extends Access, Verb extends RouteSpec["method"], Body 
     const { c, caller } = call;
     const userId = (call as { principal?: Principal }).principal?.id;
     const fields = isForm ? await postedFields(c) : {};
-    const visit = postedVisit(visitOf(services, c, { userId, purpose: spec.purposeOf?.(c) }), fields);
+    const visit = postedVisit(await visitOf(services, c, { userId, purpose: spec.purposeOf?.(c) }), fields);
     if (userId && isOthersForm(services.ports, fields[FORM_ID], userId)) return othersForm(visit);
     if (userId && !isForm && drafts.isOthers(c, userId)) {
       return drafts.forget(c, redirect(visit.link("", { notice: "not_yours" })));
@@ -138,7 +140,9 @@ export async function submit(
     return await work();
   } catch (error) {
     // A store's failure goes on, to be logged with its cause.
-    if (!(error instanceof BatonError) || !MENDABLE.has(error.code) || error.cause !== undefined) throw error;
+    if (!(error instanceof BatonError) || !(MENDABLE.has(error.code) || error.errors) || error.cause !== undefined) {
+      throw error;
+    }
     return html(await again(error), error);
   }
 }

@@ -22,7 +22,7 @@ export async function refusal(
 ): Promise<Response> {
   const isPosted = c.req.method === "POST";
   const fields = isPosted ? await postedFields(c) : {};
-  const own = postedVisit(visitOf(services, c, { purpose }), fields);
+  const own = postedVisit(await visitOf(services, c, { purpose }), fields);
   // A URL that someone else has written works once.
   const visit = purpose ? { ...own, here: own.link(purpose.returnTo ? "/login" : "") } : own;
   const needsProof = error.code === "reauthentication_required";

@@ -4,10 +4,10 @@ import type { User } from "../../../domain/accounts/user.ts";
 import type { AdminCaller } from "../../../domain/caller.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";
 import { resetLinkView } from "../../json/records.ts";
+import type { Notice } from "../../texts/text.ts";
 import { Flash } from "./shell/flash.ts";
 import { redirect } from "./shell/html.ts";
 import type { PageServices, Visit } from "./shell/visit.ts";
-import type { Notice } from "./text/english.ts";
 import { userPath, type UserProps } from "./views/user.tsx";
 
 /** The reset link that an admin has just issued, for the page that follows. */

@@ -1,10 +1,11 @@
 import * as z from "zod";
 import { hasReset, readResetLink, resetPassword } from "../../../application/accounts/password_reset.ts";
-import type { User } from "../../../domain/accounts/user.ts";
+import { demandTerms } from "../../../application/accounts/signup_rules.ts";
+import { isUnaccepted, type User } from "../../../domain/accounts/user.ts";
 import { hasCode } from "../../../domain/errors.ts";
 import type { Route } from "../routing/route.ts";
 import { withDropped } from "./own_actions.tsx";
-import { field, page, sendNoReferrer, submit } from "./page.tsx";
+import { field, page, sendNoReferrer, submit, tick } from "./page.tsx";
 import { html, redirect } from "./shell/html.ts";
 import { linkVisit } from "./shell/mailed_link.ts";
 import { formErrors } from "./shell/problems.ts";
@@ -52,11 +53,12 @@ export function resetPages(services: PageServices): Route[] {
       ...spec,
       method: "POST",
       summary: "Set a new password",
-      body: z.object({ token: field, newPassword: field }),
+      body: z.object({ token: field, newPassword: field, acceptTerms: tick }),
       repeat: "first",
     }, ({ body, caller }, given) =>
       open(given, body.token, (visit, user) =>
         submit(async () => {
+          if (isUnaccepted(user)) demandTerms(ports, body.acceptTerms);
           await resetPassword(ports, { ...body, caller });
           // The form is shown even to a browser that is logged in, since that may be as someone else.
           return redirect(visit.link("/login", { notice: withDropped("password_reset", user), prompt: "login" }));

@@ -30,7 +30,7 @@ export function pageRoutes(services: PageServices): Route[] {
 export function homeRoute(services: PageServices): Route {
   return route(
     { method: "GET", path: "/", access: "public", summary: "Redirects to the account page", reply: { status: 303 } },
-    ({ c }) => redirect(visitOf(services, c).link()),
+    async ({ c }) => redirect((await visitOf(services, c)).link()),
   );
 }
 

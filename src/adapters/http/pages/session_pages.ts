@@ -41,6 +41,7 @@ export function sessionAsker({ ports }: PageServices): Asker {
   return async (user, { c, visit: { text } }) => {
     const named = (await liveSessions(ports, user)).filter(({ id }) => id === parameter(c, "id"));
     const [device] = await describeDevices(named, text);
-    return device && { title: text.endSession, lines: [text.endSessionLead(device.name)], button: text.endSession };
+    return device &&
+      { title: text.endSession, lines: [text.endSessionLead({ device: device.name })], button: text.endSession };
   };
 }

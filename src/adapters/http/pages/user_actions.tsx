@@ -27,8 +27,15 @@ export interface UserPageState extends Pick<UserProps, "principal" | "user" | "e
 
 /** Renders an admin's page about one user: as they are now, and with the edits that have yet to be saved. */
 export function userViewer({ ports }: PageServices): (visit: Visit, state: UserPageState) => Promise<JSX.Element> {
-  return async (visit, { details: draft, roles, ...props }) => {
+  return async (given, { details: draft, roles, ...props }) => {
     const { user } = props;
+    // A reload must not say that a mail is on its way once it has failed.
+    const [failed] = await ports.outbox.failedFor(user.id, 1);
+    const hasFailed = failed?.createdAt >= (user.invitedAt ?? given.now - 15 * 60_000);
+    const visit = {
+      ...given,
+      notices: given.notices.filter((name) => !hasFailed || (name !== "invited" && name !== "link_sent")),
+    };
     const about = { visit, user, path: userPath(user) };
     const [sessions, locked, warnings, accessCards, loginCards, actions] = await Promise.all([
       liveSessions(ports, user),
@@ -43,7 +50,7 @@ export function userViewer({ ports }: PageServices): (visit: Visit, state: UserP
     const { address, isVerified } = current.email;
     const described = {
       ...current,
-      email: address && (isVerified ? visit.text.verified : visit.text.unverified)(address),
+      email: address && (isVerified ? visit.text.verified : visit.text.unverified)({ email: address }),
     };
     const { add = [], remove = [] } = roles ? roleEdits(roles, user) : {};
     return (
@@ -77,8 +84,8 @@ export function userAction(
       const user = await userAt(services, c);
       const [question, back] = [await ask(user, { c, visit }), visit.link(userPath(user))];
       const whose = user.id === principal.id
-        ? visit.text.forYourself(user.username)
-        : visit.text.forUser(user.username);
+        ? visit.text.forYourself({ name: visit.nameOf(user) })
+        : visit.text.forUser({ name: visit.nameOf(user) });
       return question ? { ...question, lines: [whose, ...question.lines], back } : redirect(back);
     },
     async act({ c, principal, caller }, visit) {

@@ -29,12 +29,12 @@ export function detailsOf({ username, name, email, emailVerified, claims }: User
   return { newUsername: username, name: name ?? "", email: address, claims: tidyClaims(JSON.stringify(claims)) };
 }
 
-export function detailEdits(ports: Needs<"crypto">, user: User, draft: DetailsDraft): Edits<Details> {
+export function detailEdits(ports: Needs<"crypto" | "policy">, user: User, draft: DetailsDraft): Edits<Details> {
   const address = draft.email.trim();
   const typed = {
-    newUsername: draft.newUsername.trim(),
+    newUsername: ports.policy.loginBy === "email" ? user.username : draft.newUsername.trim(),
     name: draft.name.trim(),
-    email: { address, isVerified: draft.emailVerified !== undefined && address !== "" },
+    email: { address, isVerified: draft.emailVerified !== undefined && (address !== "" || user.email === null) },
     claims: tidyClaims(draft.claims),
   };
   return editsOf(ports, { shown: draft.shown, typed, current: detailsOf(user) });

@@ -1,10 +1,10 @@
 import { html, raw } from "hono/html";
 import { BatonError, type ErrorCode } from "../../../domain/errors.ts";
-import { languageOf } from "../../../domain/language.ts";
+import { directionOf, languageOf } from "../../../domain/language.ts";
 import { type Branding, paletteOf } from "../../branding/branding.ts";
+import { ENGLISH_REFUSALS, KOREAN_REFUSALS, type RefusalKind } from "../../texts/refusals.ts";
 import { wantsPage } from "./browser.ts";
 import { errorHeaders, needsLogin, problemResponse, STATUS_OF } from "./problem.ts";
-import { REFUSAL_TEXT, type RefusalKind } from "./refusal_text.ts";
 
 /** A Baton of an earlier release tells its middleware no more than the issuer. */
 export type Site = Pick<Branding, "issuer"> & Partial<Branding>;
@@ -28,7 +28,7 @@ main {
 }
 h1 { margin: 0; font-size: 1.5rem; line-height: 1.25; }
 header { display: flex; justify-content: center; gap: .6rem; margin-bottom: 1.5rem; font-size: 1.125rem; font-weight: 700; }
-a { margin-right: 1rem; }`;
+a { margin-inline-end: 1rem; }`;
 
 /** A page for a browser that navigates, and problem+json for everyone else. */
 export function refusalReply(error: BatonError, request: Request, branding?: Site): Response {
@@ -50,18 +50,20 @@ function refusalPage(
   kind: RefusalKind,
   { error, request, branding = {} }: { error: BatonError; request: Request; branding?: Partial<Branding> },
 ): Response {
-  const language = branding.language ?? languageOf(request.headers.get("Accept-Language")) ?? "en";
+  const { refusals = { en: ENGLISH_REFUSALS, ko: KOREAN_REFUSALS } } = branding;
+  const language = branding.language ?? languageOf(request.headers.get("Accept-Language"), Object.keys(refusals)) ??
+    "en";
   const { issuer, productName, appUrl, accentColor } = branding;
   const logo = branding.hasLogo && kind !== "unavailable" && `${issuer}/account/logo`;
   const [light, dark] = (["light", "dark"] as const).map((scheme) =>
     paletteOf(accentColor ?? "#0f766e", scheme).accent
   );
-  const text = REFUSAL_TEXT[language];
-  const [title, advice] = text[kind];
+  const text = refusals[language];
+  const { title, advice } = text[kind];
   const [path, label] = kind === "login" || kind === "loop" ? ["/login?prompt=login", text.logIn] : ["", text.account];
   const nonce = crypto.randomUUID();
   // deno-fmt-ignore
-  const page = html`<!DOCTYPE html><html lang="${language}"><meta charset="utf-8">
+  const page = html`<!DOCTYPE html><html lang="${language}" dir="${directionOf(language)}"><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1"><title>${title}</title>
 <style nonce="${nonce}">${raw(STYLE)} a { color: light-dark(${light}, ${dark}); }</style>
 ${productName && html`<header>${logo && html`<img src="${logo}" alt="" height="30">`}${productName}</header>`}<main><h1>${title}</h1><p>${advice}</p>

@@ -4,8 +4,8 @@ import type { Branding } from "../../branding/branding.ts";
 import type { PublicKeys } from "../../jose/public_keys.ts";
 import type { Logger } from "../../log/logger.ts";
 import type { Metrics } from "../../prometheus/metrics.ts";
-import { brandingOf, type Settings } from "../../settings/settings.ts";
-import type { FeatureTexts } from "../../texts/feature_texts.ts";
+import type { Settings } from "../../settings/settings.ts";
+import type { Texts } from "../../texts/texts.ts";
 import { SessionCookies } from "../guard/cookies.ts";
 import { Guard } from "../guard/guard.ts";
 import { Origins } from "../guard/origins.ts";
@@ -24,7 +24,9 @@ export interface Backend {
   publicKeys: PublicKeys;
   /** Those, and every other set. */
   allPublicKeys: readonly PublicKeys[];
-  texts: readonly FeatureTexts[];
+  texts: Texts;
+  auditTypes: string[];
+  branding: Branding;
   /** Makes what the settings declare, once. `checkReady` includes it. */
   prepare(): Promise<void>;
   isPrepared(): boolean;
@@ -40,7 +42,6 @@ export interface Services<Own = unknown> extends Backend {
   cookies: SessionCookies;
   origins: Origins;
   guard: Guard;
-  branding: Branding;
   renewalWriter: RenewalWriter;
   callerOf: CallerReader;
   demandServiceKey(request: Request): void;
@@ -67,7 +68,6 @@ export function createServices(backend: Backend): Services {
   });
   return {
     ...backend,
-    branding: brandingOf(settings),
     cookies,
     origins,
     guard,

@@ -48,3 +48,8 @@ export function latestRefusals({ audit }: Needs<"audit">, client: Client): Promi
 function actorOf({ clientId }: Client): string {
   return `(app ${clientId})`;
 }
+
+/** It names an id that is too short for a secret or looks like one of ours, since the two get swapped. */
+export function unknownId(id = ""): string {
+  return /^([\w.-]{1,15}|app_[\w-]{1,30})$/.test(id) ? `unknown client id ${id}` : "unknown client id";
+}

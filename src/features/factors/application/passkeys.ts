@@ -11,6 +11,7 @@ import { CHANGES } from "../../../domain/accounts/changes.ts";
 import { nameProblem } from "../../../domain/accounts/profile.ts";
 import { wayInId } from "../../../domain/accounts/removals.ts";
 import { proofVersion, type User } from "../../../domain/accounts/user.ts";
+import { shownName } from "../../../domain/accounts/username.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { BatonError, invalidRequest } from "../../../domain/errors.ts";
 import type { Method } from "../../../domain/gate/proof.ts";
@@ -51,7 +52,7 @@ export function creationOptions(ports: FactorPorts, enrolment: MayEnrol): object
   return ports.webauthn.creationOptions({
     challenge: signTicket(ports, scopeOf("create", enrolment), CHALLENGE_MS),
     userHandle: handleOf(ports, user),
-    username: user.username,
+    username: shownName(user, ports.policy),
     existing: usablePasskeys(factorsOf(user), demandRpId(ports)),
   });
 }

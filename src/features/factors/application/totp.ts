@@ -6,6 +6,7 @@ import type { Enrolment } from "../../../application/ports/answers.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
 import { CHANGES } from "../../../domain/accounts/changes.ts";
 import { changedUser, type User } from "../../../domain/accounts/user.ts";
+import { shownName } from "../../../domain/accounts/username.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import { FACTOR_CHANGES } from "../domain/changes.ts";
@@ -40,11 +41,14 @@ export async function beginTotp(ports: FactorPorts, { user, by }: MayEnrol, call
   return pendingOffer(ports, { user: changed, by }) ?? Promise.reject(notBegun());
 }
 
-export function pendingOffer({ crypto, clock, otp }: FactorPorts, { user, by }: Enrolment): TotpOffer | undefined {
+export function pendingOffer(
+  { crypto, clock, otp, policy }: FactorPorts,
+  { user, by }: Enrolment,
+): TotpOffer | undefined {
   const pending = factorsOf(user).pendingTotp;
   const secret = pending?.by === by && clock.now() < pending.expiresAt &&
     (pending.removals ?? 0) === user.removals.count && crypto.unseal(pending.sealedSecret);
-  return secret ? { secret, uri: otp.uriOf(secret, user.username) } : undefined;
+  return secret ? { secret, uri: otp.uriOf(secret, shownName(user, policy)) } : undefined;
 }
 
 /** Replaces the app that the account had. The confirming code is spent. */

@@ -10,11 +10,11 @@ export function addCommands({ program, host }: Cli): void {
   mail.command("test <address>").description("send a mail now, and show the server's refusal if there is one")
     .action(async (to: string, _: unknown, command: Command) => {
       const settings = await host.settings();
-      const mailer = createMailer(settings, host.texts);
+      const mailer = createMailer(settings, host.texts(settings));
       if (!mailer) throw new Error("Mail is not set up. Set BATON_SMTP_URL and BATON_MAIL_FROM, or BATON_MAIL_DIR.");
       const message = emailProblem(to);
       if (message) throw invalidRequest([{ field: "address", message }]);
-      await mailer.send({ type: "test", to, language: null }).catch(({ message }: Error) => {
+      await mailer.send({ type: "test", to, language: null, user: null }).catch(({ message }: Error) => {
         throw new Error(`No mail went by ${settings.mailDir ? "BATON_MAIL_DIR" : "BATON_SMTP_URL"}: ${message}`);
       });
       const line = settings.mailDir

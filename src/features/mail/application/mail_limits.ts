@@ -8,7 +8,6 @@ import {
 import { mailboxOf } from "../../../domain/accounts/email.ts";
 import { type Caller, networkOf } from "../../../domain/caller.ts";
 import type { QueuedMail } from "../domain/queued_mail.ts";
-import type { Mailer } from "./ports.ts";
 
 const HOUR_MS = 3600_000;
 const MAILS_PER_NETWORK = 30;
@@ -16,7 +15,10 @@ const MAILBOX_QUOTAS = [{ limit: 5, windowMs: HOUR_MS }, { limit: 15, windowMs: 
 /** So that one stranger's account cannot use up a mailbox's quota for the day. */
 const ACCOUNT_QUOTA = { limit: 5, windowMs: 24 * HOUR_MS };
 
-export function senderLimits({ address }: Caller): Limit[] {
+/** Only someone with fresh proof causes these notices, and their owner has to hear of each. */
+const UNLIMITED = ["password_removed", "factors_changed"];
+
+export function senderLimits({ address }: Pick<Caller, "address">): Limit[] {
   return limitBy(networkOf(address), "mail from", MAILS_PER_NETWORK);
 }
 
@@ -28,9 +30,9 @@ export function recipientLimits({ type, to, userId }: Pick<QueuedMail, "type" | 
   return [...type === "verify" ? [{ ...ACCOUNT_QUOTA, subject: `${subject} for ${userId}` }] : [], ...limits.reverse()];
 }
 
-export async function isWithinQuota(ports: ThrottlePorts & { mailer: Mailer }, mail: QueuedMail): Promise<boolean> {
+export async function isWithinQuota(ports: ThrottlePorts, mail: QueuedMail): Promise<boolean> {
   const { type, to, isCounted } = mail;
-  if (isCounted || ports.mailer.isUnlimited(type) || await isWithinLimit(count(ports, recipientLimits(mail)))) {
+  if (isCounted || UNLIMITED.includes(type) || await isWithinLimit(count(ports, recipientLimits(mail)))) {
     return true;
   }
   // Past that, one more goes whenever the last has expired: the owner always has a reset link that works.

@@ -1,10 +1,12 @@
 import { fromAnywhere, withLink } from "../../../application/accounts/address_links.ts";
 import { type ChangePorts, changeUser } from "../../../application/accounts/change_user.ts";
+import type { CreatePorts } from "../../../application/accounts/create_user.ts";
 import { count, type ThrottlePorts } from "../../../application/accounts/throttle.ts";
 import { isInvitee } from "../../../application/accounts/ways_in.ts";
 import { enqueue, messagesFor, type QueuePorts } from "../../../application/outbox/queue.ts";
 import type { Notifier } from "../../../application/ports/answers.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
+import type { TicketPorts } from "../../../application/tickets/tickets.ts";
 import { CHANGES } from "../../../domain/accounts/changes.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import type { AdminCaller, Caller } from "../../../domain/caller.ts";
@@ -12,16 +14,18 @@ import { BatonError } from "../../../domain/errors.ts";
 import { languageOf } from "../../../domain/language.ts";
 import type { Message } from "../../../domain/outbox/message.ts";
 import type { QueuedMail, QueuedResetRequest } from "../domain/queued_mail.ts";
+import { requestSignup } from "./address_signup.ts";
 import { recipientLimits, senderLimits } from "./mail_limits.ts";
 
-export function mailNotifier(ports: QueuePorts & ThrottlePorts): Notifier {
+export function mailNotifier(ports: CreatePorts & TicketPorts & ThrottlePorts): Notifier {
   function mailTo(
     user: User,
     mail: Pick<QueuedMail, "type" | "to" | "isCounted" | "purpose" | "sender">,
     caller: Caller,
   ): Message[] {
     const { id: userId, username, securityVersion } = user;
-    const language = languageOf(mail.purpose?.languages) ?? user.language ?? languageOf(caller.acceptLanguage) ?? null;
+    const language = languageOf(mail.purpose?.languages, ports.policy.languages) ?? user.language ??
+      languageOf(caller.acceptLanguage, ports.policy.languages) ?? null;
     return messagesFor(ports, ["mail"], { ...mail, userId, username, securityVersion, language } satisfies QueuedMail);
   }
   return {
@@ -35,6 +39,7 @@ export function mailNotifier(ports: QueuePorts & ThrottlePorts): Notifier {
     },
     notice: (user, type, caller) =>
       user.emailVerified && user.email ? mailTo(user, { type, to: user.email }, caller) : [],
+    signup: (request) => requestSignup(ports, request),
     count: (link, caller) => count(ports, [...recipientLimits(link), ...senderLimits(caller)]),
   };
 }
@@ -49,7 +54,7 @@ export async function requestReset(
   const queued: QueuedResetRequest = {
     type: "reset_request",
     name: name.slice(0, 1024),
-    language: languageOf(caller.acceptLanguage) ?? null,
+    language: languageOf(caller.acceptLanguage, ports.policy.languages) ?? null,
     purpose: caller.purpose,
   };
   await enqueue(ports, messagesFor(ports, ["mail"], queued));

@@ -1,3 +1,4 @@
+import type { User } from "../../../domain/accounts/user.ts";
 import type { Caller, LinkPurpose } from "../../../domain/caller.ts";
 import type { Language } from "../../../domain/language.ts";
 
@@ -27,11 +28,41 @@ export interface QueuedResetRequest {
   purpose?: LinkPurpose;
 }
 
+/** A signup that waits for its address to be confirmed. */
+export interface PendingSignup extends Pick<User, "passwordHash" | "name" | "termsAcceptedAt" | "language"> {
+  userId: string;
+  email: string;
+  browserMark?: string;
+  network: string | null;
+}
+
+/** Whether the address has an account is found out after the reply. */
+export interface QueuedSignup {
+  type: "signup_request";
+  signup: PendingSignup;
+  purpose?: LinkPurpose;
+}
+
+/** With no recipient it is dropped. It is queued all the same, so that the reply takes as long. */
+export interface QueuedCode {
+  type: "code";
+  to: string | null;
+  code: string;
+  expiresAt: number;
+  userId?: string;
+  language: Language | null;
+}
+
 export interface MailDraft {
   type: string;
   to: string;
   language: Language | null;
-  /** Absent unless the address is verified or an admin chose it: a stranger may have typed both. */
-  username?: string;
-  link?: { token: string; lifetimeMs: number };
+  user: Pick<User, "id" | "username" | "name"> | null;
+  /** Of its link. */
+  token?: string;
+  code?: string;
+  lifetimeMs?: number;
+  purpose?: LinkPurpose;
 }
+
+export const VERIFY_LIFETIME_MS = 24 * 3600_000;

@@ -1,7 +1,8 @@
 import { withLinkIfAllowed } from "../../../application/accounts/address_links.ts";
 import { type ChangePorts, changeUser, vetTokenSize } from "../../../application/accounts/change_user.ts";
-import { type CreatePorts, register, signupClosed } from "../../../application/accounts/create_user.ts";
+import { type CreatePorts, register } from "../../../application/accounts/create_user.ts";
 import { claimIdentity, holderOf, type IdentityPorts } from "../../../application/accounts/identities.ts";
+import { demandOpenSignup, demandTerms, isAllowedAddress } from "../../../application/accounts/signup_rules.ts";
 import { countSignup, type ThrottlePorts } from "../../../application/accounts/throttle.ts";
 import { isInvitee } from "../../../application/accounts/ways_in.ts";
 import { type Arrival, completeLogin, type GatePorts } from "../../../application/gate/pass_gate.ts";
@@ -11,6 +12,7 @@ import { nameProblem } from "../../../domain/accounts/profile.ts";
 import { wayInId } from "../../../domain/accounts/removals.ts";
 import { hasFactor } from "../../../domain/accounts/stored_factors.ts";
 import { newUser, NO_PASSWORD, type User } from "../../../domain/accounts/user.ts";
+import { madeUpName } from "../../../domain/accounts/username.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { hasCode } from "../../../domain/errors.ts";
 import { isWaiting } from "../../../domain/gate/gate.ts";
@@ -28,14 +30,16 @@ const NAME_TRIES = 6;
 export async function loginFromOutside(
   ports: OutsidePorts,
   person: OutsidePerson,
-  { isConfirming, ...arrival }: Arrival & { isConfirming?: boolean },
+  { isConfirming, acceptTerms, ...arrival }: Arrival & { isConfirming?: boolean; acceptTerms?: boolean },
 ): Promise<IssuedTokens> {
   const { caller } = arrival;
   const key = linkedAccountKey(ports, person);
   const holder = await holderOf(ports, key);
   const isOther = arrival.expectedUserId !== undefined && holder?.id !== arrival.expectedUserId;
   if (isOther || (!holder && isConfirming)) throw new OutsideRefusal("not_linked");
-  const user = holder ? await correctAddress(ports, holder, { person, caller }) : await signUp(ports, person, caller);
+  const user = holder
+    ? await correctAddress(ports, holder, { person, caller })
+    : await signUp(ports, person, { acceptTerms, caller });
   const at = person.provedAt && Math.min(person.provedAt, ports.clock.now());
   // One factor, whatever the provider asked for: Baton cannot tell.
   return completeLogin(ports, user, { ...arrival, methods: ["fed"], at, wayIds: [wayInId(key)] }).catch(
@@ -54,7 +58,9 @@ async function correctAddress(
   const { emailVerified } = person;
   const email = addressOf(person);
   const isShutOut = isWaiting(user, ports.policy) && user.enabled && !hasFactor(user.factors);
-  if (!isShutOut || !email || (!emailVerified && isSameEmail(email, user.email))) return user;
+  if (!isShutOut || !email || !isAllowedAddress(ports, email) || (!emailVerified && isSameEmail(email, user.email))) {
+    return user;
+  }
   return await changeUser(ports, user, {
     caller,
     decide: (current) => ({
@@ -69,21 +75,30 @@ function addressOf({ email }: OutsidePerson): string | null {
 }
 
 async function demandNewcomer(ports: OutsidePorts, person: OutsidePerson): Promise<void> {
-  const { signupOpen, emailRequired } = ports.policy;
+  const { signupOpen, emailRequired, loginBy } = ports.policy;
   const email = addressOf(person);
   const others = email ? await ports.users.findByEmail(email, 10) : [];
   // An address that is not verified may be anyone's, so where it could make no account it learns nothing either.
-  if (others[0]?.emailVerified && (person.emailVerified || signupOpen)) throw new OutsideRefusal("address_taken");
+  if (others[0]?.emailVerified && (person.emailVerified || (signupOpen && loginBy === "username"))) {
+    throw new OutsideRefusal("address_taken");
+  }
   if (person.emailVerified && others.some((other) => isInvitee(ports, other))) throw new OutsideRefusal("invited");
-  if (!signupOpen) throw signupClosed();
+  demandOpenSignup(ports, email);
   if (!email && emailRequired) throw new OutsideRefusal("no_address");
+  // The link that would confirm it would hand its owner an account that a stranger can enter.
+  if (loginBy === "email" && !person.emailVerified) throw new OutsideRefusal("no_address");
 }
 
-async function signUp(ports: OutsidePorts, person: OutsidePerson, caller: Caller): Promise<User> {
+async function signUp(
+  ports: OutsidePorts,
+  person: OutsidePerson,
+  { acceptTerms, caller }: { acceptTerms?: boolean; caller: Caller },
+): Promise<User> {
   const { policy, crypto } = ports;
   const email = addressOf(person);
   await countSignup(ports, caller);
   await demandNewcomer(ports, person);
+  const termsAcceptedAt = demandTerms(ports, acceptTerms);
   const [id, key] = [crypto.uuid(), linkedAccountKey(ports, person)];
   if (!await claimIdentity(ports, key, id)) {
     // Another tab is making the account.
@@ -93,14 +108,15 @@ async function signUp(ports: OutsidePorts, person: OutsidePerson, caller: Caller
   const profile = {
     email,
     emailVerified,
+    termsAcceptedAt,
     mustVerifyEmail: policy.emailRequired && !emailVerified,
     name: person.name?.trim() && !nameProblem(person.name.trim()) ? person.name.trim() : null,
-    language: email && languageOf(caller.acceptLanguage) || null,
+    language: email && languageOf(caller.acceptLanguage, ports.policy.languages) || null,
     connections: { links: [linkedAccountOf(ports, person)] },
   };
   const draft = newUser({
     id,
-    username: suggestedName(person),
+    username: policy.loginBy === "email" ? madeUpName(id) : suggestedName(person),
     passwordHash: NO_PASSWORD,
     roles: [DEFAULT_ROLE],
     profile,

@@ -23,6 +23,14 @@ for (const button of document.querySelectorAll("button[data-hide]")) {
   // A browser remembers what was sent from a text field.
   input.form.addEventListener("submit", () => reveal(false));
 }
+// A page of an admin's has several forms, and sending one would drop what was typed into another.
+const edited = new Set(document.querySelector("main [role=alert]") && document.body.dataset.url
+  ? [...document.forms].filter((form) => form.querySelector("[aria-invalid]") && form.elements.shown) : []);
+for (const form of document.forms) {
+  if (form.elements.shown || form.elements.shownRoles) form.addEventListener("input", () => edited.add(form));
+  form.addEventListener("submit", () => edited.delete(form));
+}
+addEventListener("beforeunload", (event) => edited.size > 0 && event.preventDefault());
 // This page answers a form. Reload and Back should show it, not offer to send the form again.
 if (document.body.dataset.url) history.replaceState(null, "", document.body.dataset.url);
 // Some browsers restore even a no-store page on "back", which after a logout would show the account.

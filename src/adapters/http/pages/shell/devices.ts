@@ -1,5 +1,5 @@
 import type { Session } from "../../../../domain/sessions/session.ts";
-import type { Text } from "../text/english.ts";
+import type { Text } from "../../../texts/text.ts";
 
 export interface Device extends Pick<Session, "id" | "address" | "lastUsedAt"> {
   /** Such as "Firefox on Windows". It comes from the client, so it is only ever shown as text. */
@@ -10,7 +10,7 @@ export async function describeDevices(sessions: readonly Session[], text: Text):
   const { default: Bowser } = await import("bowser");
   function nameOf(userAgent: string): string {
     const { browser, os } = Bowser.parse(userAgent);
-    if (browser.name && os.name) return text.device(browser.name, os.name);
+    if (browser.name && os.name) return text.device({ browser: browser.name, system: os.name });
     return browser.name || os.name || userAgent.slice(0, 40);
   }
   return sessions.map(({ id, address, lastUsedAt, userAgent }) => (

@@ -61,6 +61,6 @@ export function withClashes<Values>(
   { clashes, describe }: Pick<Edits<Values>, "clashes"> & { describe(name: keyof Values): string },
 ): FormErrors | undefined {
   if (clashes.length === 0) return errors;
-  const notes = clashes.map((name) => [name, text.problems.clash(describe(name) || text.empty)]);
+  const notes = clashes.map((name) => [name, text.problems.clash({ value: describe(name) || text.empty })]);
   return { ...Object.fromEntries(notes), form: text.problems.changed_meanwhile, ...errors };
 }

@@ -1,10 +1,12 @@
 import { NoMoreMail } from "../../../../application/accounts/address_links.ts";
 import { AlreadyInvited } from "../../../../application/accounts/find_user.ts";
+import { ForeignAddress } from "../../../../application/accounts/signup_rules.ts";
 import { OtherAccount } from "../../../../application/gate/pass_gate.ts";
 import { WeakPassword } from "../../../../domain/accounts/password.ts";
 import { UnverifiedAddress } from "../../../../domain/accounts/user.ts";
 import { type BatonError, invalidRequest } from "../../../../domain/errors.ts";
 import { Unfinished } from "../../../../domain/outbox/follow_up.ts";
+import { spellWait } from "../../../texts/text.ts";
 import type { Visit } from "./visit.ts";
 
 /** Messages by field name. The one under `form` concerns no single field. */
@@ -50,9 +52,11 @@ export function formErrors(error: BatonError, visit: Visit, guessed?: string): F
 function fieldProblem(error: BatonError, visit: Visit, { field, message }: { field: string; message: string }): string {
   const { problems } = visit.text;
   if (error instanceof WeakPassword) {
-    return error.weakness === "short" ? problems.short(visit.passwordMinLength) : problems[error.weakness];
+    return error.weakness === "short" ? problems.short({ length: visit.passwordMinLength }) : problems[error.weakness];
   }
-  if (field === "claims") return problems.badClaims(message);
+  if (error instanceof ForeignAddress) return problems.foreignAddress;
+  if (field === "acceptTerms") return problems.acceptTerms;
+  if (field === "claims") return problems.badClaims({ problem: message });
   if (field === "code") return problems.enterCode;
   if (field === "name") return problems.badName;
   if (field === "email") return message === EMPTY ? problems.enterEmail : problems.badEmail;
@@ -62,17 +66,19 @@ function fieldProblem(error: BatonError, visit: Visit, { field, message }: { fie
   return message === EMPTY ? problems.enterPassword : problems.longPassword;
 }
 
-export function problemText(error: BatonError, { text: { problems } }: Visit): string {
+export function problemText(error: BatonError, { text, text: { problems } }: Visit): string {
   const { code, retryAfterSeconds = 0 } = error;
-  const minutes = Math.ceil(retryAfterSeconds / 60);
-  if (error instanceof NoMoreMail) return problems.noMoreMail(minutes);
+  const wait = spellWait(text, retryAfterSeconds * 1000);
+  if (error instanceof NoMoreMail) return problems.noMoreMail({ wait });
   if (error instanceof UnverifiedAddress) return problems.unverifiedAddress;
+  if (error instanceof ForeignAddress) return problems.foreignAddress;
+  if (error.errors?.some(({ field }) => field === "from" || field === "to")) return problems.badDates;
   if (error instanceof OtherAccount) return problems.otherAccount;
-  if (error instanceof AlreadyInvited) return problems.alreadyInvited(error.username);
+  if (error instanceof AlreadyInvited) return problems.alreadyInvited({ name: error.username });
   if (error instanceof Unfinished) return problems.unfinished;
-  if (code === "rate_limited") return problems.rateLimited(minutes);
+  if (code === "rate_limited") return problems.rateLimited({ wait });
   if (code === "email_unverified") {
-    return `${problems.email_unverified} ${minutes > 0 ? problems.noMoreMail(minutes) : problems.resent}`;
+    return `${problems.email_unverified} ${retryAfterSeconds > 0 ? problems.noMoreMail({ wait }) : problems.resent}`;
   }
   const known: unknown = Object.hasOwn(problems, code) && problems[code as keyof typeof problems];
   return typeof known === "string" ? known : problems.other;

@@ -34,7 +34,7 @@ main { display: grid; grid-template-columns: minmax(0, 1fr); gap: 1rem; padding-
 .narrow main { max-width: 27rem; }
 .brand { display: flex; align-items: center; gap: .6rem; font-size: 1.125rem; font-weight: 700; }
 .brand img { max-width: 10rem; object-fit: contain; }
-header form { margin-left: auto; }
+header form { margin-inline-start: auto; }
 nav { display: flex; flex-wrap: wrap; gap: .25rem; }
 nav a { padding: .4rem .75rem; border-radius: .5rem; color: var(--muted); font-weight: 500; text-decoration: none; }
 nav a:hover { color: var(--ink); }
@@ -71,6 +71,10 @@ nav a[aria-current] { background: var(--accent-tint); color: var(--accent); }
   margin: 0 -.75rem; padding: .75rem; border: 0; border-radius: .5rem;
   background: var(--danger-tint); box-shadow: inset 4px 0 var(--danger);
 }
+[dir=rtl] .rows li.alarm { box-shadow: inset -4px 0 var(--danger); }
+[dir=rtl] .chart { transform: scaleX(-1); }
+code, .codes, textarea { direction: ltr; unicode-bidi: isolate; }
+[dir=rtl] input { unicode-bidi: plaintext; text-align: right; }
 .alarm strong { color: var(--danger); }
 @media (max-width: 36rem) { .events li { flex-direction: column; align-items: stretch; gap: .25rem; } }
 
@@ -85,13 +89,13 @@ input[type=checkbox] { width: 1.25rem; height: 1.25rem; margin: 0; accent-color:
 input:not([type=checkbox]):focus-visible, select:focus-visible, textarea:focus-visible { outline-offset: -1px; }
 input[aria-invalid=true], textarea[aria-invalid=true] { border-color: var(--danger); outline-color: var(--danger); }
 fieldset { min-width: 0; margin: 0; padding: 0; border: 0; }
-fieldset label { margin-right: .75rem; padding: .25rem 0; font-weight: 400; }
+fieldset label { margin-inline-end: .75rem; padding: .25rem 0; font-weight: 400; }
 .tick { flex-wrap: nowrap; }
 .tick input { flex: none; }
 .error { color: var(--danger); font-size: .875rem; font-weight: 500; }
 .secret { position: relative; }
-.secret input:not([type=checkbox]) { padding-right: 4.75rem; }
-.secret button { position: absolute; inset: .25rem .25rem .25rem auto; min-height: 0; border: 0; color: var(--accent); }
+.secret input:not([type=checkbox]) { padding-inline-end: 4.75rem; }
+.secret button { position: absolute; inset-block: .25rem; inset-inline-end: .25rem; min-height: 0; border: 0; color: var(--accent); }
 .short { max-width: 24rem; }
 .filters { display: flex; flex-wrap: wrap; align-items: end; gap: .75rem; }
 .filters > div { flex: 1 1 11rem; }
@@ -128,8 +132,8 @@ dd code { user-select: all; }
 :disabled:is(input:not([type=checkbox]), textarea) { background: var(--page); border-color: var(--line); }
 
 summary { cursor: pointer; }
-summary h2 { display: inline; margin-left: .25rem; }
-details ul { padding-left: 1.25rem; }
+summary h2 { display: inline; margin-inline-start: .25rem; }
+details ul { padding-inline-start: 1.25rem; }
 details form { margin-top: 1rem; }
 `;
 

@@ -2,12 +2,13 @@ import type { Context } from "hono";
 import type { Child } from "hono/jsx";
 import { basePath } from "hono/route";
 import type { User } from "../../../../domain/accounts/user.ts";
+import { shownName } from "../../../../domain/accounts/username.ts";
 import type { Caller } from "../../../../domain/caller.ts";
 import { type Language, languageOf } from "../../../../domain/language.ts";
 import type { Branding } from "../../../branding/branding.ts";
+import { Phrasebook } from "../../../texts/phrasebook.ts";
+import type { Text } from "../../../texts/text.ts";
 import type { Services } from "../../routing/services.ts";
-import { ENGLISH, type Text } from "../text/english.ts";
-import { KOREAN } from "../text/korean.ts";
 import type { Asset } from "./assets.ts";
 import { newFormId } from "./form_id.ts";
 import { type Purpose, purposeIn, type Query, queryFor, searchOf } from "./purpose.ts";
@@ -69,8 +70,12 @@ export interface Destination {
 export interface Visit {
   language: Language;
   text: Text;
-  /** The core's and every feature's, by name. */
-  textsOf(kind: "notices" | "events" | "details"): Record<string, string>;
+  /** In this visit's language, if it is one of Baton's. */
+  detail(stored: string): string | undefined;
+  /** What the pages call a user: their username or, where people log in by it, their address. */
+  nameOf(user: { username: string; email?: string | null }): string;
+  isByEmail: boolean;
+  termsUrl: string | undefined;
   roles: string[];
   roleLabel(role: string): string;
   branding: Branding;
@@ -97,12 +102,20 @@ export interface Visit {
   link(path?: string, query?: Query): string;
 }
 
-export function visitOf(
+export async function visitOf(
   services: PageServices,
   c: Context,
-  { userId, purpose: given }: { userId?: string; purpose?: Purpose } = {},
+  terms: { userId?: string; purpose?: Purpose } = {},
+): Promise<Visit> {
+  return visitWith(services, c, { ...terms, phrasebook: await services.texts() });
+}
+
+function visitWith(
+  services: PageServices,
+  c: Context,
+  { userId, purpose: given, phrasebook }: { userId?: string; purpose?: Purpose; phrasebook: Phrasebook },
 ): Visit {
-  const { settings, ports, branding, parts, texts } = services;
+  const { settings, ports, branding, parts } = services;
   // Not Hono's reader, which is slow on the very queries that this page may be refusing.
   const { pathname, search, searchParams: query } = new URL(c.req.url);
   const mount = basePath(c).replace(/\/$/, "");
@@ -116,17 +129,23 @@ export function visitOf(
     ...given,
   };
   const wishes = [purpose.languages, destinationAt(parts, purpose.returnTo ?? "")?.languages];
-  const language = branding.language ?? languageOf(wishes.join(",").replaceAll(" ", ",")) ??
-    languageOf(c.req.header("Accept-Language")) ?? "en";
-  const text = language === "ko" ? KOREAN : ENGLISH;
-  const textsOf: Visit["textsOf"] = (kind) => Object.assign({}, text[kind], ...texts.map((one) => one[language][kind]));
-  const notices = textsOf("notices");
+  const language = branding.language ?? languageOf(wishes.join(",").replaceAll(" ", ","), settings.languages) ??
+    languageOf(c.req.header("Accept-Language"), settings.languages) ?? "en";
+  const text = phrasebook.of(language);
+
   return {
     language,
     text,
-    textsOf,
+    detail: (stored) => phrasebook.detail(language, stored),
+    nameOf: (user) => shownName(user, ports.policy),
+    isByEmail: settings.loginBy === "email",
+    termsUrl: settings.termsUrl,
     roles: [...ports.policy.roles.keys()],
-    roleLabel: (role) => settings.roleLabels.get(role)?.[language] ?? text.roleLabels.get(role) ?? role,
+    roleLabel(role) {
+      const labels = settings.roleLabels.get(role);
+      return labels?.[language] ?? labels?.["*"] ??
+        (role === "user" || role === "admin" ? text.roleLabels[role] : role);
+    },
     branding,
     parts,
     canMail: ports.notifier !== undefined,
@@ -134,9 +153,9 @@ export function visitOf(
     base,
     passwordMinLength: settings.passwordMinLength,
     now: ports.clock.now(),
-    notices: (query.get("notice") ?? "").split(",", 3).filter((name) => Object.hasOwn(notices, name)),
+    notices: (query.get("notice") ?? "").split(",", 3).filter((name) => Object.hasOwn(text.notices, name)),
     purpose,
-    with: (more) => visitOf(services, c, { userId, purpose: { ...given, ...more } }),
+    with: (more) => visitWith(services, c, { userId, purpose: { ...given, ...more }, phrasebook }),
     here: path + (own || !given ? search : searchOf({ ...Object.fromEntries(query), ...queryFor(purpose, pathname) })),
     isPosted: c.req.method === "POST",
     formId: newFormId(ports, userId),

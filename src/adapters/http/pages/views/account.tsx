@@ -37,7 +37,7 @@ export function AccountPage(props: AccountProps): JSX.Element {
     password: (
       <Card title={passwordTitle} lead={text.changePasswordLead}>
         <Form class="stack short" action={link("/password")} novalidate>
-          <AccountHint username={user.username} />
+          <AccountHint {...{ visit, user }} />
           <ProofFields {...proof} name="currentPassword" label={text.currentPassword} />
           <NewPasswordField {...{ visit, errors }} name="newPassword" label={text.newPassword} />
           <div>
@@ -53,7 +53,7 @@ export function AccountPage(props: AccountProps): JSX.Element {
         </summary>
         <Form class="stack short" action={link("/delete")} novalidate>
           <p class="muted">{text.deleteLead}</p>
-          <AccountHint username={user.username} />
+          <AccountHint {...{ visit, user }} />
           <ProofFields {...proof} name="confirmPassword" label={text.password} />
           <div>
             <button type="submit" class="danger">{text.deleteButton}</button>

@@ -20,7 +20,7 @@ interface AuditProps {
 
 export function AuditPage({ visit, principal, filter, about, events, nextCursor }: AuditProps): JSX.Element {
   const { text, link } = visit;
-  const labels = visit.textsOf("events");
+  const labels = visit.text.events as Record<string, string>;
   return (
     <Layout {...{ visit, principal }} title={text.audit} section="/admin/audit">
       <h1>{[text.audit, ...about].join(" · ")}</h1>
@@ -68,20 +68,19 @@ function Event(
           {userId && username && <a href={link(userPath({ id: userId }))}>{username}</a>}
         </p>
         <p class="muted">
-          {[actor && actor !== username && text.by(actor), address, detail && detailText(visit, { type, detail })]
+          {[actor && actor !== username && text.by({ actor }), address, detail && detailText(visit, { type, detail })]
             .filter(Boolean)
             .join(" · ")}
         </p>
       </div>
-      <time class="muted" datetime={at}>{moment(at)}</time>
+      <time class="muted" datetime={at}>{moment(at, visit)}</time>
     </li>
   );
 }
 
 /** The trail stores its details in English. */
 function detailText(visit: Visit, { type, detail }: { type: string; detail: string }): string {
-  const known = visit.textsOf("details");
-  const word = (name: string): string | undefined => Object.hasOwn(known, name) ? known[name] : undefined;
+  const word = visit.detail;
   if (type === "user_created" || type === "roles_changed") {
     return detail.replace(
       /(?<=^| )\w[\w.:-]*/g,
@@ -91,10 +90,6 @@ function detailText(visit: Visit, { type, detail }: { type: string; detail: stri
   if (type === "user_updated" || type === "login") {
     // Quoted values are skipped whole.
     return detail.replace(/"(?:[^"\\]|\\.)*"|(?<=^|, )\w+(?=[:,.]|$)/g, (part) => word(part) ?? part);
-  }
-  for (const [pattern, wording] of Object.entries(known).filter(([pattern]) => pattern.includes("*"))) {
-    const parts = new RegExp(`^${pattern.replace(/[().]/g, "\\$&").replaceAll("*", "(.+)")}$`).exec(detail)?.slice(1);
-    if (parts) return wording.replaceAll("*", () => parts.shift() ?? "");
   }
   return word(detail) ?? detail;
 }

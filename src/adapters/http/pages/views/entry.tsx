@@ -1,10 +1,10 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
+import { isUnaccepted, NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
 import type { FormErrors } from "../shell/problems.ts";
 import { destinationAt, type Visit } from "../shell/visit.ts";
 import { MessagePage } from "./error.tsx";
-import { AccountHint, Field, NewPasswordField } from "./fields.tsx";
+import { AccountHint, Field, IdentifierField, NewPasswordField, TermsTick } from "./fields.tsx";
 import { Form } from "./form.tsx";
 import { Layout } from "./layout.tsx";
 
@@ -30,14 +30,7 @@ export function LoginPage(
     >
       <ReturningForm visit={visit} path="/login">
         <h1>{text.logIn}</h1>
-        <Field
-          {...{ visit, errors }}
-          name="username"
-          label={visit.canMail ? text.usernameOrEmail : text.username}
-          autocomplete="username webauthn"
-          value={username}
-          first
-        />
+        <IdentifierField {...{ visit, errors }} autocomplete="username webauthn" value={username} />
         <Field {...{ visit, errors }} name="password" label={text.password} autocomplete="current-password" />
         <button type="submit" class="primary">{text.logIn}</button>
         <p class="muted">{help ? <a href={help.url}>{help.label}</a> : text.forgot}</p>
@@ -60,22 +53,24 @@ export function LoginPage(
 }
 
 export function SignupPage(
-  { visit, username, email, errors, options }: FormProps & { options: Child },
+  { visit, username, email, acceptTerms, errors, options }: FormProps & { acceptTerms?: boolean; options: Child },
 ): JSX.Element {
   const { text, link } = visit;
   return (
     <Layout visit={visit} title={text.signUp} errors={errors}>
       <ReturningForm visit={visit} path="/signup">
         <h1>{text.signUp}</h1>
-        <Field
-          {...{ visit, errors }}
-          name="username"
-          label={text.username}
-          autocomplete="username"
-          value={username}
-          hint={text.usernameHint}
-          first
-        />
+        {!visit.isByEmail && (
+          <Field
+            {...{ visit, errors }}
+            name="username"
+            label={text.username}
+            autocomplete="username"
+            value={username}
+            hint={text.usernameHint}
+            first
+          />
+        )}
         {visit.canMail && (
           <Field
             {...{ visit, errors }}
@@ -84,10 +79,12 @@ export function SignupPage(
             autocomplete="email"
             value={email}
             optional={!visit.emailRequired}
+            first={visit.isByEmail}
             hint={visit.emailRequired ? text.emailHint : text.optionalEmailHint}
           />
         )}
         <NewPasswordField {...{ visit, errors }} name="password" label={text.password} />
+        <TermsTick {...{ visit, errors }} checked={acceptTerms} />
         <button type="submit" class="primary">{text.signUpButton}</button>
       </ReturningForm>
       {options}
@@ -126,7 +123,7 @@ function ReturningForm(
 }
 
 export function ResetPage(
-  { visit, token, user: { username, passwordHash }, errors }: {
+  { visit, token, user, errors }: {
     visit: Visit;
     token: string;
     user: User;
@@ -134,18 +131,19 @@ export function ResetPage(
   },
 ): JSX.Element {
   const { text, link } = visit;
-  const isFirst = passwordHash === NO_PASSWORD;
+  const isFirst = user.passwordHash === NO_PASSWORD;
   const title = isFirst ? text.firstPasswordTitle : text.resetTitle;
   return (
     <Layout visit={visit} title={title} errors={errors}>
       <Form class="card stack" action={link("/reset")} novalidate>
         <div class="stack tight">
           <h1>{title}</h1>
-          <p class="muted">{(isFirst ? text.firstPasswordLead : text.resetLead)(username)}</p>
+          <p class="muted">{(isFirst ? text.firstPasswordLead : text.resetLead)({ name: visit.nameOf(user) })}</p>
         </div>
         <input type="hidden" name="token" value={token} />
-        <AccountHint username={username} />
+        <AccountHint {...{ visit, user }} />
         <NewPasswordField {...{ visit, errors }} name="newPassword" label={text.newPassword} first />
+        {isUnaccepted(user) && <TermsTick {...{ visit, errors }} />}
         <button type="submit" class="primary">{text.resetButton}</button>
       </Form>
     </Layout>

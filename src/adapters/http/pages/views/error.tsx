@@ -1,13 +1,12 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
-import { REFUSAL_TEXT } from "../../plumbing/refusal_text.ts";
 import type { Visit } from "../shell/visit.ts";
 import { Layout } from "./layout.tsx";
 
 /** For a browser that was given cookies, and came back without them. */
 export function LostCookiesPage({ visit, returnTo }: { visit: Visit; returnTo: string }): JSX.Element {
   const { text, link } = visit;
-  const [title, advice] = REFUSAL_TEXT[text.language as "en" | "ko"].loop;
+  const { title, advice } = text.refusals.loop;
   return (
     <Layout visit={visit} title={title}>
       <div class="card stack">

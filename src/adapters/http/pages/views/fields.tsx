@@ -1,7 +1,7 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
-import type { FormErrors } from "../shell/problems.ts";
+import { type FormErrors, renamed } from "../shell/problems.ts";
 import type { Visit } from "../shell/visit.ts";
 
 export interface FieldProps {
@@ -45,7 +45,7 @@ export function Field(
           type={isSecret ? "password" : "text"}
           value={value}
           autocomplete={autocomplete}
-          inputmode={digits ? "numeric" : autocomplete === "email" ? "email" : undefined}
+          inputmode={digits ? "numeric" : name === "email" ? "email" : undefined}
           autocapitalize={autocomplete === "name" ? "words" : "none"}
           spellcheck={false}
           maxlength={maxLength}
@@ -65,12 +65,13 @@ export function Field(
 
 export function NewPasswordField(props: Omit<FieldProps, "autocomplete" | "hint">): JSX.Element {
   const { text, passwordMinLength } = props.visit;
-  return <Field {...props} autocomplete="new-password" hint={text.passwordHint(passwordMinLength)} />;
+  return <Field {...props} autocomplete="new-password" hint={text.passwordHint({ length: passwordMinLength })} />;
 }
 
 /** Tells a password manager whose password the form is about. */
-export function AccountHint({ username }: { username: string }): JSX.Element {
-  return <input type="text" name="username" autocomplete="username" value={username} readonly hidden />;
+export function AccountHint({ visit, user }: { visit: Visit; user: Parameters<Visit["nameOf"]>[0] }): JSX.Element {
+  const name = visit.isByEmail ? "account" : "username";
+  return <input type="text" name={name} autocomplete="username" value={visit.nameOf(user)} readonly hidden />;
 }
 
 /** What a sensitive form asks for: the password, if the account has one, and a code if the login is no longer fresh. */
@@ -154,6 +155,38 @@ export function RoleTicks({ visit, ticked }: { visit: Visit; ticked: readonly st
         <Tick key={role} name="roles" value={role} checked={ticked.includes(role)}>{visit.roleLabel(role)}</Tick>
       ))}
     </div>
+  );
+}
+
+/** Who is logging in: a username or, where people log in by that, an address. */
+export function IdentifierField(
+  { visit, errors, ...props }: Pick<FieldProps, "visit" | "errors" | "value" | "autocomplete">,
+): JSX.Element {
+  const { text, isByEmail, canMail } = visit;
+  const name = isByEmail ? "email" : "username";
+  const label = isByEmail ? text.email : canMail ? text.usernameOrEmail : text.username;
+  return <Field {...{ visit, name, label, ...props }} errors={errors && renamed(errors, { username: name })} first />;
+}
+
+export function TermsTick(
+  { visit: { text, termsUrl }, errors, checked = false }: Pick<FieldProps, "visit" | "errors"> & { checked?: boolean },
+): JSX.Element | null {
+  if (!termsUrl) return null;
+  return (
+    <fieldset class="stack tight">
+      <Tick
+        name="acceptTerms"
+        value="true"
+        checked={checked}
+        autofocus={Object.keys(errors ?? {})[0] === "acceptTerms"}
+      >
+        {text.acceptTerms}
+      </Tick>
+      {errors?.acceptTerms && <p class="error" role="alert">{errors.acceptTerms}</p>}
+      <p class="muted">
+        <a href={termsUrl} target="_blank" rel="noreferrer">{text.readTerms}</a>
+      </p>
+    </fieldset>
   );
 }
 

@@ -1,7 +1,9 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { ADMIN_PERMISSION, permits, seesAdminPages } from "../../../../domain/accounts/authorization.ts";
+import { directionOf } from "../../../../domain/language.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
+import type { Notice } from "../../../texts/text.ts";
 import { ASSETS } from "../shell/assets.ts";
 import type { FormErrors } from "../shell/problems.ts";
 import { searchOf } from "../shell/purpose.ts";
@@ -30,7 +32,7 @@ export function Layout({ visit, title, principal, section, errors, children }: L
   );
   const logo = asset(hasLogo ? "/logo" : ASSETS.icon.path);
   return (
-    <html lang={text.language}>
+    <html lang={text.language} dir={directionOf(text.language)}>
       <head>
         <meta charset="utf-8" />
         <meta name="viewport" content="width=device-width, initial-scale=1" />
@@ -64,14 +66,14 @@ export function Layout({ visit, title, principal, section, errors, children }: L
           <main>
             {notices.map((name) => (
               <p key={name} class={WARNINGS.test(name) ? "banner warn" : "banner"} role="status">
-                {visit.textsOf("notices")[name]}
+                {text.notices[name as Notice]}
               </p>
             ))}
             {errors?.form && <p class="banner bad" role="alert">{errors.form}</p>}
             <ReadOnly.Provider value={isReadOnly}>{children}</ReadOnly.Provider>
             {appUrl && (
               <p class={principal ? undefined : "centred"}>
-                <a href={appUrl}>{text.backTo(productName)}</a>
+                <a href={appUrl}>{text.backTo({ product: productName })}</a>
               </p>
             )}
           </main>

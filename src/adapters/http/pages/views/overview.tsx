@@ -4,11 +4,12 @@ import { isoTime } from "../../../json/records.ts";
 import type { Overview } from "../shell/overview.ts";
 import type { Visit } from "../shell/visit.ts";
 import { day } from "./time.ts";
+import { userPath } from "./user.tsx";
 
 const [BAR, HEIGHT] = [10, 40];
 
 export function OverviewCard(
-  { visit, overview: { users, days, backlog } }: { visit: Visit; overview: Overview },
+  { visit, overview: { users, days, backlog, unreached } }: { visit: Visit; overview: Overview },
 ): JSX.Element {
   const { text, link } = visit;
   const total = (name: "logins" | "failures" | "thefts"): number => days.reduce((sum, one) => sum + one[name], 0);
@@ -44,14 +45,20 @@ export function OverviewCard(
         </div>
       </dl>
       <Chart {...{ visit, days }} />
-      <p class={givenUp > 0 ? "error" : "muted"}>
-        {waiting + givenUp === 0 ? text.outboxEmpty : text.outbox(waiting, givenUp)}
+      <p class={givenUp > 0 ? "line error" : "line muted"}>
+        {waiting + givenUp === 0 ? text.outboxEmpty : text.outbox({ waiting, givenUp })}
         {waiting + givenUp > 0 && (
           <>
             <code>baton outbox list</code>
           </>
         )}
       </p>
+      {unreached.length > 0 && (
+        <p class="line muted">
+          {text.failedFor}
+          {unreached.map((user) => <a key={user.id} href={link(userPath(user))}>{visit.nameOf(user)}</a>)}
+        </p>
+      )}
     </section>
   );
 }
@@ -63,7 +70,7 @@ function Chart({ visit, days }: { visit: Visit } & Pick<Overview, "days">): JSX.
     const height = count && Math.max(1, HEIGHT * count / peak);
     return <rect class={kind} x={x} y={HEIGHT - height} width={BAR * 0.36} height={height} />;
   };
-  const lines = days.map(({ at, logins, failures }) => text.daysFigures(day(at, visit), logins, failures));
+  const lines = days.map(({ at, logins, failures }) => text.daysFigures({ date: day(at, visit), logins, failures }));
   return (
     <div class="stack tight">
       <svg
@@ -82,8 +89,10 @@ function Chart({ visit, days }: { visit: Visit } & Pick<Overview, "days">): JSX.
         ))}
       </svg>
       <p class="line spread muted">
-        <span>{day(days[0].at, visit)}</span>
-        <span>{text.lastDays(days.length)}</span>
+        <span>
+          {new Date(days[0].at).toLocaleDateString(text.language, { month: "short", day: "numeric", timeZone: "UTC" })}
+        </span>
+        <span>{text.lastDays({ count: days.length })}</span>
         <span>{text.today}</span>
       </p>
     </div>

@@ -13,25 +13,25 @@ export function Identity({ visit, user }: { visit: Visit; user: User }): JSX.Ele
   return (
     <div class="identity">
       <div class="avatar" aria-hidden="true">
-        {/[\p{L}\p{Nd}]/u.exec(user.username.normalize("NFC"))?.[0].toUpperCase()}
+        {/[\p{L}\p{Nd}]/u.exec(visit.nameOf(user).normalize("NFC"))?.[0].toUpperCase()}
       </div>
       <div class="stack tight">
         <h1>
-          <bdi>{user.username}</bdi>
+          <bdi>{visit.nameOf(user)}</bdi>
         </h1>
-        {(user.name ?? user.email) && (
+        {(user.name ?? shownEmail(visit, user)) && (
           <p>
             <bdi>
               {[
                 user.name,
-                user.email && (user.emailVerified || !visit.canMail ? user.email : visit.text.unverified(user.email)),
+                shownEmail(visit, user),
               ].filter(Boolean).join(" · ")}
             </bdi>
           </p>
         )}
         <p class="line">
           <Badges visit={visit} user={user} />
-          <span class="muted">{visit.text.joined(day(user.createdAt, visit))}</span>
+          <span class="muted">{visit.text.joined({ date: day(user.createdAt, visit) })}</span>
         </p>
       </div>
     </div>
@@ -93,4 +93,10 @@ export function Devices({ visit, devices, currentId, path, endAllLabel, asks }: 
       <ActionButton action={link(`${path}/end-sessions`)} ask={asks}>{endAllLabel}</ActionButton>
     </Card>
   );
+}
+
+/** Nothing, if it is verified and already stands as the user's name. */
+export function shownEmail({ text, canMail, isByEmail }: Visit, { email, emailVerified }: User): string | null {
+  if (email && !emailVerified && canMail) return text.unverified({ email });
+  return isByEmail ? null : email;
 }

@@ -27,13 +27,13 @@ export function OwnProfile(
   const { text, link, canMail } = visit;
   const { email, emailVerified, pendingEmail } = user;
   const state = pendingEmail
-    ? text.emailPending(emailVerified ? email : null)
+    ? [text.emailPending, emailVerified && email && text.emailStays({ current: email })].filter(Boolean).join(" ")
     : email && (emailVerified ? text.emailIsVerified : text.emailIsUnverified);
   return (
     <Card title={text.profile}>
       <Form class="stack short" action={link("/profile")} novalidate>
         <input type="hidden" name="shownName" value={draft?.shownName ?? user.name ?? ""} />
-        <input type="hidden" name="shownUsername" value={draft?.shownUsername ?? user.username} />
+        {!visit.isByEmail && <input type="hidden" name="shownUsername" value={draft?.shownUsername ?? user.username} />}
         <input type="hidden" name="shownEmail" value={draft?.shownEmail ?? pendingEmail ?? email ?? ""} />
         <Field
           {...{ visit, errors }}
@@ -43,13 +43,15 @@ export function OwnProfile(
           value={draft?.name ?? user.name ?? ""}
           optional
         />
-        <Field
-          {...{ visit, errors }}
-          name="newUsername"
-          label={text.username}
-          autocomplete="username"
-          value={draft?.newUsername ?? user.username}
-        />
+        {!visit.isByEmail && (
+          <Field
+            {...{ visit, errors }}
+            name="newUsername"
+            label={text.username}
+            autocomplete="username"
+            value={draft?.newUsername ?? user.username}
+          />
+        )}
         {canMail && (
           <Field
             {...{ visit, errors }}

@@ -37,7 +37,7 @@ export function QuestionPage(
         {instead.map(([url, label]) => <a key={url} class="button tall" href={url}>{label}</a>)}
         <a class="button tall" href={back}>{visit.text.cancel}</a>
       </div>
-      <p class="centred muted">{visit.text.loggedInAs(principal.username)}</p>
+      <p class="centred muted">{visit.text.loggedInAs({ name: visit.nameOf(principal) })}</p>
     </Layout>
   );
 }

@@ -15,6 +15,6 @@ export function day(time: number | string, { text }: Visit): string {
   return new Date(time).toLocaleDateString(text.language, { dateStyle: "long", timeZone: "UTC" });
 }
 
-export function moment(isoTime: string): string {
-  return `${isoTime.slice(0, 19).replace("T", " ")} UTC`;
+export function moment(isoTime: string, { text }: Visit): string {
+  return new Date(isoTime).toLocaleString(text.language, { dateStyle: "medium", timeStyle: "long", timeZone: "UTC" });
 }

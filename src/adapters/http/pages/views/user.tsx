@@ -2,6 +2,7 @@ import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { User } from "../../../../domain/accounts/user.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
+import { spellWait } from "../../../texts/text.ts";
 import type { Device } from "../shell/devices.ts";
 import type { FormErrors } from "../shell/problems.ts";
 import type { Visit } from "../shell/visit.ts";
@@ -37,16 +38,16 @@ export function UserPage(props: UserProps): JSX.Element {
   const { text, link } = visit;
   const [path, isOwn] = [userPath(user), user.id === principal.id];
   return (
-    <Layout {...{ visit, principal, errors }} title={user.username} section="/admin">
+    <Layout {...{ visit, principal, errors }} title={visit.nameOf(user)} section="/admin">
       <Identity visit={visit} user={user} />
       {resetLink && (
-        <Card title={text.resetLink} lead={text.resetLinkLead(moment(resetLink.expiresAt))}>
+        <Card title={text.resetLink} lead={text.resetLinkLead({ time: moment(resetLink.expiresAt, visit) })}>
           <textarea aria-label={text.resetLink} rows={3} readonly autofocus>{resetLink.url}</textarea>
         </Card>
       )}
       {lockedUntil !== null && (
         <div class="banner bad line">
-          <p>{text.lockedOut(Math.ceil((lockedUntil - visit.now) / 60_000))}</p>
+          <p>{text.lockedOut({ wait: spellWait(text, lockedUntil - visit.now) })}</p>
           <ActionButton action={link(`${path}/unlock`)}>{text.unlock}</ActionButton>
         </div>
       )}

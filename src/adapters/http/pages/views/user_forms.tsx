@@ -107,7 +107,7 @@ function NameFields({ visit, values, errors }: Omit<FormProps, "action"> & { val
   const shared = { visit, errors, autocomplete: "off" } as const;
   return (
     <div class="stack short">
-      <Field {...shared} name="newUsername" label={text.username} value={values?.newUsername} />
+      {!visit.isByEmail && <Field {...shared} name="newUsername" label={text.username} value={values?.newUsername} />}
       <Field {...shared} name="name" label={text.name} value={values?.name} optional />
       <Field {...shared} name="email" label={text.email} value={values?.email} optional />
     </div>

@@ -8,7 +8,7 @@ import type { Visit } from "../shell/visit.ts";
 import { Filter } from "./fields.tsx";
 import { SearchForm, UnlessReadOnly } from "./form.tsx";
 import { Drawer, LastResort, Layout } from "./layout.tsx";
-import { Badges } from "./person.tsx";
+import { Badges, shownEmail } from "./person.tsx";
 import { day } from "./time.ts";
 import { userPath } from "./user.tsx";
 
@@ -70,17 +70,19 @@ export function UsersPage({ visit, principal, query, found, overview }: UsersPro
 
 function UserRow({ visit, user }: { visit: Visit; user: User }): JSX.Element {
   const { text, link } = visit;
-  const email = user.email && !user.emailVerified ? text.unverified(user.email) : user.email;
+  const email = shownEmail({ ...visit, canMail: true }, user);
   return (
     <li>
       <div>
         <p class="line">
           <a href={link(userPath(user))}>
-            <strong>{user.username}</strong>
+            <strong>{visit.nameOf(user)}</strong>
           </a>
           <Badges {...{ visit, user }} />
         </p>
-        <p class="muted">{[user.name, email, text.joined(day(user.createdAt, visit))].filter(Boolean).join(" · ")}</p>
+        <p class="muted">
+          {[user.name, email, text.joined({ date: day(user.createdAt, visit) })].filter(Boolean).join(" · ")}
+        </p>
       </div>
     </li>
   );

@@ -7,16 +7,16 @@ import {
 } from "../../../../adapters/http/api/grant_types.ts";
 import { basicCredentials } from "../../../../adapters/http/guard/service_key.ts";
 import type { Services } from "../../../../adapters/http/routing/services.ts";
+import type { Settings } from "../../../../adapters/settings/settings.ts";
 import { rotateRefresh } from "../../../../application/rotate_refresh.ts";
 import { introspect } from "../../../../application/sessions/introspect.ts";
-import { LANGUAGES } from "../../../../domain/language.ts";
 import { OAuthError, unknownClient } from "../../../../domain/oauth_error.ts";
 import { CLIENT_ID } from "../../../../domain/sessions/access_token.ts";
 import { issueOwnToken, presentingApp, revokeAppToken } from "../../application/app_tokens.ts";
 import { SECRET_PREFIX } from "../../application/manage_clients.ts";
 import type { AppPorts } from "../../application/ports.ts";
 import { redeemCode } from "../../application/redeem_code.ts";
-import { recordRefusal } from "../../application/refusals.ts";
+import { recordRefusal, unknownId } from "../../application/refusals.ts";
 import { targetRefusal } from "../../domain/authorization_request.ts";
 import { type Client, isClientId, isGeneratedId, isPublic } from "../../domain/client.ts";
 import { spaceSeparated, STANDARD_SCOPES } from "../../domain/scopes.ts";
@@ -55,7 +55,7 @@ export function appRegistry({ ports, settings }: Services<AppPorts>): AppRegistr
       const secret = basic?.secret || form.client_secret;
       if (!client && !isGeneratedId(id ?? "") && !secret?.startsWith(SECRET_PREFIX)) {
         const named = form.client_id || (!isService && basic?.id);
-        if (named && named !== CLIENT_ID) ports.logRefusal(null, "unknown client id");
+        if (named && named !== CLIENT_ID) ports.logRefusal(null, unknownId(named));
         return undefined;
       }
       const readings = basic?.secret ? [basic.secret, basic.asSent] : [secret];
@@ -65,7 +65,7 @@ export function appRegistry({ ports, settings }: Services<AppPorts>): AppRegistr
       if (client && readings.some((one) => client.secretHash === (one ? ports.crypto.digest(one) : null))) {
         return client;
       }
-      const reason = !client ? "unknown client id" : secret ? "wrong client secret" : "no client secret";
+      const reason = !client ? unknownId(id) : secret ? "wrong client secret" : "no client secret";
       await recordRefusal(ports, { client, caller }, { reason });
       throw unknownClient();
     },
@@ -95,7 +95,7 @@ export function appRegistry({ ports, settings }: Services<AppPorts>): AppRegistr
       return introspect(ports, token, presentingApp(ports, client));
     },
 
-    metadata: metadataOf(settings.issuer),
+    metadata: metadataOf(settings),
   };
 }
 
@@ -103,7 +103,7 @@ function scopesOf({ scope }: TokenRequest): string[] | undefined {
   return scope ? spaceSeparated(scope) : undefined;
 }
 
-function metadataOf(issuer: string): object {
+function metadataOf({ issuer, languages }: Settings): object {
   return {
     authorization_endpoint: `${issuer}/oauth/authorize`,
     userinfo_endpoint: `${issuer}/oauth/userinfo`,
@@ -117,7 +117,7 @@ function metadataOf(issuer: string): object {
     claims_supported: "iss sub aud exp iat sid nonce auth_time amr preferred_username name email email_verified groups"
       .split(" "),
     prompt_values_supported: ["none", "login", "consent", "select_account"],
-    ui_locales_supported: LANGUAGES,
+    ui_locales_supported: languages,
     // The one member whose default is true.
     request_uri_parameter_supported: false,
     authorization_response_iss_parameter_supported: true,

@@ -1,4 +1,5 @@
 import { isoTime } from "../../../../adapters/json/records.ts";
+import type { Translation } from "../../../../adapters/texts/catalogue.ts";
 import type { Registered } from "../../application/manage_clients.ts";
 import { type Client, type ClientTerms, isPublic, termsOf } from "../../domain/client.ts";
 
@@ -22,19 +23,37 @@ export function credentialsView(
   return { clientId: client.clientId, clientSecret: secret ?? null, issuer };
 }
 
+export const LABELS = {
+  clientId: "Client ID",
+  clientSecret: "Client secret",
+  issuer: "Issuer",
+  discovery: "Discovery URL",
+  authorization: "Authorization URL",
+  token: "Token URL",
+  userinfo: "Userinfo URL",
+  logout: "Logout URL",
+  jwks: "JWKS URL",
+  scopes: "Scopes",
+  pkce: "PKCE",
+} as const;
+
 /** All that an app's own settings may ask for, under the names that they usually have there. */
-export function appSettings({ client, secret }: Registered, issuer: string): [label: string, value: string][] {
+export function appSettings(
+  { client, secret }: Registered,
+  issuer: string,
+  labels: Translation<typeof LABELS> = LABELS,
+): [label: string, value: string][] {
   return [
-    ["Client ID", client.clientId],
-    ...secret ? [["Client secret", secret] satisfies [string, string]] : [],
-    ["Issuer", issuer],
-    ["Discovery URL", `${issuer}/.well-known/openid-configuration`],
-    ["Authorization URL", `${issuer}/oauth/authorize`],
-    ["Token URL", `${issuer}/oauth/token`],
-    ["Userinfo URL", `${issuer}/oauth/userinfo`],
-    ["Logout URL", `${issuer}/oauth/logout`],
-    ["JWKS URL", `${issuer}/.well-known/jwks.json`],
-    ["Scopes", ["openid profile email groups", ...client.scopes].join(" ")],
-    ["PKCE", client.pkce ? "S256" : "S256, optional"],
+    [labels.clientId, client.clientId],
+    ...secret ? [[labels.clientSecret, secret] satisfies [string, string]] : [],
+    [labels.issuer, issuer],
+    [labels.discovery, `${issuer}/.well-known/openid-configuration`],
+    [labels.authorization, `${issuer}/oauth/authorize`],
+    [labels.token, `${issuer}/oauth/token`],
+    [labels.userinfo, `${issuer}/oauth/userinfo`],
+    [labels.logout, `${issuer}/oauth/logout`],
+    [labels.jwks, `${issuer}/.well-known/jwks.json`],
+    [labels.scopes, ["openid profile email groups", ...client.scopes].join(" ")],
+    [labels.pkce, client.pkce ? "S256" : "S256, optional"],
   ];
 }

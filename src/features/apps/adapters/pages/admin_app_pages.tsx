@@ -24,10 +24,10 @@ import { endApp } from "../../application/own_apps.ts";
 import type { AppPorts } from "../../application/ports.ts";
 import { latestRefusals } from "../../application/refusals.ts";
 import { type Client, type ClientTerms, DEFAULT_TERMS, isGeneratedId, isPublic } from "../../domain/client.ts";
+import { appText } from "../texts/text.ts";
 import { AppPage, AppsPage, NewAppPage } from "./admin_views.tsx";
 import { appEdits, appForm, shownTerms } from "./app_form.ts";
 import { appAsker } from "./app_pages.tsx";
-import { APP_TEXT } from "./text.ts";
 
 const GET = { method: "GET", access: "admin" } as const;
 
@@ -58,11 +58,15 @@ export function adminAppPages(services: PageServices<AppPorts>): Route[] {
   }
 
   function errorsOf(error: BatonError, visit: Visit): FormErrors {
-    const { badValue, nameTaken } = APP_TEXT[visit.language];
+    const { badValue, nameTaken } = appText(visit);
     if (error.code === "client_name_taken") return { name: nameTaken };
-    if (error.errors?.some(({ field }) => field === "client")) return { form: APP_TEXT[visit.language].declared };
+    if (error.errors?.some(({ field }) => field === "client")) return { form: appText(visit).declared };
     if (!error.errors) return formErrors(error, visit);
-    return Object.fromEntries(error.errors.map((problem) => [problem.field, badValue(problem)]));
+    return Object.fromEntries(
+      error.errors.map((
+        { field, message: problem },
+      ) => [field, (badValue[field as "other"] ?? badValue.other)({ problem })]),
+    );
   }
 
   return [
@@ -115,17 +119,22 @@ export function adminAppPages(services: PageServices<AppPorts>): Route[] {
       errorsOf,
     }),
     ...action(services, { access: "admin", path: "/admin/apps/:client/secret", summary: "Replace an app's secret" }, {
-      async ask({ c }, { language, link }) {
-        const [{ id, name }, text] = [await named(c), APP_TEXT[language]];
-        return { title: name, lines: [text.newSecretLead], button: text.newSecret, back: link(`/admin/apps/${id}`) };
+      async ask({ c }, visit) {
+        const [{ id, name }, text] = [await named(c), appText(visit)];
+        return {
+          title: name,
+          lines: [text.newSecretLead],
+          button: text.newSecret,
+          back: visit.link(`/admin/apps/${id}`),
+        };
       },
       act: async (call, visit) =>
         showSecret(call, visit, await rotateClientSecret(ports, parameter(call.c, "client"), call.caller)),
     }),
     ...action(services, { access: "admin", path: "/admin/apps/:client/delete", summary: "Delete an app" }, {
-      async ask({ c }, { language, link }) {
-        const [{ id, name }, text] = [await named(c), APP_TEXT[language]];
-        return { title: name, lines: [text.deleteLead], button: text.delete, back: link(`/admin/apps/${id}`) };
+      async ask({ c }, visit) {
+        const [{ id, name }, text] = [await named(c), appText(visit)];
+        return { title: name, lines: [text.deleteLead], button: text.delete, back: visit.link(`/admin/apps/${id}`) };
       },
       async act({ c, caller }, visit) {
         await deleteClient(ports, parameter(c, "client"), caller);

@@ -6,12 +6,13 @@ import { Form, ReadOnly, Submit, UnlessReadOnly } from "../../../../adapters/htt
 import { Card, Drawer, LastResort, Layout } from "../../../../adapters/http/pages/views/layout.tsx";
 import { ago } from "../../../../adapters/http/pages/views/time.ts";
 import { ADMIN_PERMISSION, permits } from "../../../../domain/accounts/authorization.ts";
+import { isMadeUp } from "../../../../domain/accounts/username.ts";
 import type { AuditRecord } from "../../../../domain/audit/event.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { Registered } from "../../application/manage_clients.ts";
 import { type Client, type ClientTerms, isPublic } from "../../domain/client.ts";
 import { appSettings } from "../json/client_views.ts";
-import { APP_TEXT } from "./text.ts";
+import { appText } from "../texts/text.ts";
 
 interface AdminProps {
   visit: Visit;
@@ -27,7 +28,7 @@ interface FormProps extends AdminProps {
 
 export function AppsPage({ visit, principal, clients }: AdminProps & { clients: Client[] }): JSX.Element {
   const { link } = visit;
-  const text = APP_TEXT[visit.language];
+  const text = appText(visit);
   return (
     <Layout {...{ visit, principal }} title={text.title} section="/admin/apps">
       <div class="line spread">
@@ -63,7 +64,7 @@ export function AppsPage({ visit, principal, clients }: AdminProps & { clients: 
 
 export function NewAppPage(props: FormProps): JSX.Element {
   const { visit, principal, errors } = props;
-  const { newApp, add } = APP_TEXT[visit.language];
+  const { newApp, add } = appText(visit);
   return (
     <Layout {...{ visit, principal, errors }} title={newApp} section="/admin/apps">
       <h1>{newApp}</h1>
@@ -74,7 +75,7 @@ export function NewAppPage(props: FormProps): JSX.Element {
 
 export function AppPage(props: FormProps & Registered & { refusals: AuditRecord[] }): JSX.Element {
   const { visit, principal, errors, client, secret, refusals } = props;
-  const text = APP_TEXT[visit.language];
+  const text = appText(visit);
   const link = (path = ""): string => visit.link(`/admin/apps/${client.id}${path}`);
   return (
     <Layout {...{ visit, principal, errors }} title={client.name} section="/admin/apps">
@@ -83,8 +84,8 @@ export function AppPage(props: FormProps & Registered & { refusals: AuditRecord[
       {client.isDeclared && <p class="banner warn">{text.declared}</p>}
       {refusals.length > 0 && <Refusals {...{ visit, refusals }} />}
       <Card title={text.settings}>
-        <dl lang="en">
-          {appSettings(props, visit.branding.issuer).map(([label, value]) => (
+        <dl>
+          {appSettings(props, visit.branding.issuer, text.labels).map(([label, value]) => (
             <>
               <dt>{label}</dt>
               <dd>
@@ -113,7 +114,7 @@ export function AppPage(props: FormProps & Registered & { refusals: AuditRecord[
 
 /** The reasons are the texts that the app was sent, which are in English. */
 function Refusals({ visit, refusals }: { visit: Visit; refusals: AuditRecord[] }): JSX.Element {
-  const text = APP_TEXT[visit.language];
+  const text = appText(visit);
   return (
     <Card title={text.refusals} lead={text.refusalsLead}>
       <ul class="rows">
@@ -121,7 +122,9 @@ function Refusals({ visit, refusals }: { visit: Visit; refusals: AuditRecord[] }
           <li key={id}>
             <div>
               <code lang="en">{detail}</code>
-              <p class="muted">{[ago(at, visit), username, address].filter(Boolean).join(" · ")}</p>
+              <p class="muted">
+                {[ago(at, visit), username && !isMadeUp(username) && username, address].filter(Boolean).join(" · ")}
+              </p>
             </div>
           </li>
         ))}
@@ -137,7 +140,7 @@ function AppForm(
     isNew?: boolean;
   },
 ): JSX.Element {
-  const { fields, hints } = APP_TEXT[visit.language];
+  const { fields, hints } = appText(visit);
   const about = (name: keyof typeof hints): FieldProps => (
     { visit, errors, name, label: fields[name], hint: hints[name], autocomplete: "off", optional: true }
   );

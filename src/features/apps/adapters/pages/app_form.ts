@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { field, ticks } from "../../../../adapters/http/pages/page.tsx";
+import { field, tick, ticks } from "../../../../adapters/http/pages/page.tsx";
 import { type Edits, editsOf } from "../../../../adapters/http/pages/shell/edits.ts";
 import { optionalText } from "../../../../adapters/http/plumbing/fields.ts";
 import type { Needs } from "../../../../application/ports/ports.ts";
@@ -7,7 +7,6 @@ import { type Client, type ClientTerms, isPublic, termsOf } from "../../domain/c
 import { splitUris } from "../../domain/redirect_uri.ts";
 
 const uris = field.transform((lines) => lines.split(/\s+/).flatMap(splitUris).filter(Boolean));
-const ticked = optionalText.transform((value) => value !== undefined);
 const line = field.transform((value) => value.trim() || null);
 
 export const appForm = z.object({
@@ -18,10 +17,10 @@ export const appForm = z.object({
   roles: ticks,
   audience: line,
   scopes: field.transform((words) => words.split(/[\s,]+/).filter(Boolean)),
-  public: ticked,
-  pkce: ticked,
-  clientCredentials: ticked,
-  idTokenOnRefresh: ticked,
+  public: tick,
+  pkce: tick,
+  clientCredentials: tick,
+  idTokenOnRefresh: tick,
   shown: optionalText,
 });
 

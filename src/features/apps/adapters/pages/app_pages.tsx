@@ -18,12 +18,12 @@ import { authorize, findDestination, type Outcome } from "../../application/auth
 import { loginMark } from "../../application/login_marks.ts";
 import { endApp, heldApps } from "../../application/own_apps.ts";
 import type { AppPorts } from "../../application/ports.ts";
-import { recordRefusal } from "../../application/refusals.ts";
+import { recordRefusal, unknownId } from "../../application/refusals.ts";
 import { single } from "../../domain/authorization_request.ts";
 import { isGeneratedId } from "../../domain/client.ts";
+import { appText } from "../texts/text.ts";
 import { parametersOf } from "./app_request.ts";
 import { postAsGet } from "./post_as_get.ts";
-import { APP_TEXT } from "./text.ts";
 import { BadRequestPage, ConsentPage, NoRolePage } from "./views.tsx";
 
 /** The parameter that holds a `loginMark`. */
@@ -46,7 +46,7 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
       const problem = destination.client ? "unknown_redirect" : "unknown_client";
       const uri = destination.client ? single(parameters, "redirect_uri") : undefined;
       const reason = !destination.client
-        ? "unknown client id"
+        ? unknownId(single(parameters, "client_id"))
         : uri
         ? "redirect_uri is not registered"
         : "redirect_uri is required.";
@@ -146,8 +146,8 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
 
 export function appAsker({ ports }: PageServices<AppPorts>): Asker {
   return async (user, { c, visit }) => {
-    const { end, endLead } = APP_TEXT[visit.language];
+    const { end, endLead } = appText(visit);
     const app = (await heldApps(ports, user)).find(({ id }) => id === parameter(c, "client"));
-    return app && { title: end, lines: [endLead(app.name)], button: end };
+    return app && { title: end, lines: [endLead({ app: app.name })], button: end };
   };
 }

@@ -2,13 +2,13 @@ import type { PageParts } from "../../../../adapters/http/pages/shell/visit.ts";
 import type { Services } from "../../../../adapters/http/routing/services.ts";
 import { heldApps } from "../../application/own_apps.ts";
 import type { AppPorts } from "../../application/ports.ts";
+import { appText } from "../texts/text.ts";
 import { appDestinationOf } from "./app_request.ts";
-import { APP_TEXT } from "./text.ts";
 import { HeldApps } from "./views.tsx";
 
 export function appPageParts({ ports }: Services<AppPorts>): PageParts {
   return {
-    menu: ({ language }) => [["/admin/apps", APP_TEXT[language].title]],
+    menu: (visit) => [["/admin/apps", appText(visit).title]],
     destinationOf: appDestinationOf,
     accessCards: async ({ visit, user, path }) => <HeldApps {...{ visit, path }} apps={await heldApps(ports, user)} />,
   };

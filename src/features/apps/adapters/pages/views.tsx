@@ -8,7 +8,7 @@ import type { User } from "../../../../domain/accounts/user.ts";
 import type { AppLogout } from "../../application/app_logout.ts";
 import type { HeldApp } from "../../application/own_apps.ts";
 import type { Client } from "../../domain/client.ts";
-import { APP_TEXT } from "./text.ts";
+import { appText } from "../texts/text.ts";
 
 interface AppProps {
   visit: Visit;
@@ -21,8 +21,8 @@ interface AppProps {
 export function ConsentPage(
   { visit, client, user, switchUser, scopes, action }: AppProps & { scopes: readonly string[]; action: string },
 ): JSX.Element {
-  const text = APP_TEXT[visit.language];
-  const title = text.consentTitle(client.name);
+  const text = appText(visit);
+  const title = text.consentTitle({ app: client.name });
   return (
     <Layout {...{ visit, title }}>
       <Form class="card stack" action={action}>
@@ -40,14 +40,14 @@ export function ConsentPage(
 
 export function NoRolePage({ back, ...props }: AppProps & { back: string }): JSX.Element {
   const { visit, client } = props;
-  const title = APP_TEXT[visit.language].noRoleTitle(client.name);
+  const title = appText(visit).noRoleTitle({ app: client.name });
   return (
     <Layout {...{ visit, title }}>
       <div class="card stack">
         <h1>{title}</h1>
-        <p>{APP_TEXT[visit.language].noRole(client.roles.map(visit.roleLabel).join(", "))}</p>
+        <p>{appText(visit).noRole({ roles: client.roles.map(visit.roleLabel).join(", ") })}</p>
         <p>
-          <a href={back}>{visit.text.backTo(client.name)}</a>
+          <a href={back}>{visit.text.backTo({ product: client.name })}</a>
         </p>
       </div>
       <WhoIsThere {...props} />
@@ -59,7 +59,7 @@ function WhoIsThere({ visit, user, switchUser }: AppProps): JSX.Element {
   const { text } = visit;
   return (
     <p class="centred">
-      {text.loggedInAs(user.username)} <a href={switchUser}>{text.switchUser}</a>
+      {text.loggedInAs({ name: visit.nameOf(user) })} <a href={switchUser}>{text.switchUser}</a>
     </p>
   );
 }
@@ -69,7 +69,7 @@ export function BadRequestPage(
   { visit, problem, uri = "" }: { visit: Visit; problem: "unknown_client" | "unknown_redirect"; uri?: string },
 ): JSX.Element {
   return (
-    <ErrorPage visit={visit} message={APP_TEXT[visit.language].problems[problem]}>
+    <ErrorPage visit={visit} message={appText(visit).problems[problem]}>
       {/^[!-~]{1,300}$/.test(uri) && URL.canParse(uri) && <code>redirect_uri={uri}</code>}
     </ErrorPage>
   );
@@ -80,14 +80,14 @@ export function AppLogoutPage(
 ): JSX.Element {
   const { text } = visit;
   return (
-    <Layout visit={visit} title={text.logOut} errors={problem && { form: APP_TEXT[visit.language].problems[problem] }}>
+    <Layout visit={visit} title={text.logOut} errors={problem && { form: appText(visit).problems[problem] }}>
       <Form class="card stack" action={action}>
         <h1>{text.logOut}</h1>
-        <p>{APP_TEXT[visit.language].logOutLead}</p>
+        <p>{appText(visit).logOutLead}</p>
         <button type="submit" class="primary">{text.logOut}</button>
       </Form>
       <p class="centred">
-        <a href={visit.link()}>{APP_TEXT[visit.language].stay}</a>
+        <a href={visit.link()}>{appText(visit).stay}</a>
       </p>
     </Layout>
   );
@@ -100,7 +100,7 @@ export function HeldApps(
   const { text, link } = visit;
   if (apps.length === 0) return null;
   return (
-    <Card title={APP_TEXT[visit.language].title} lead={path ? undefined : APP_TEXT[visit.language].ownLead}>
+    <Card title={appText(visit).title} lead={path ? undefined : appText(visit).ownLead}>
       <ul class="rows">
         {apps.map(({ id, name, scopes, lastUsedAt }) => (
           <Row
@@ -113,7 +113,7 @@ export function HeldApps(
             ]
               .join(" · ")}
             action={link(`${path}/apps/${id}/end`)}
-            label={APP_TEXT[visit.language].end}
+            label={appText(visit).end}
           />
         ))}
       </ul>
@@ -123,7 +123,7 @@ export function HeldApps(
 
 /** The access token tells an app who the user is, whatever it asked for. */
 function describeScopes(scopes: readonly string[], visit: Visit): string[] {
-  const described = APP_TEXT[visit.language].scopes;
+  const described = appText(visit).scopes;
   return [...new Set(["openid", ...scopes])].filter((scope) => scope !== "groups")
     .map((scope) => Object.hasOwn(described, scope) ? described[scope as keyof typeof described] : scope);
 }

@@ -8,12 +8,12 @@ import { ago } from "../../../../adapters/http/pages/views/time.ts";
 import { hasFactor } from "../../../../domain/accounts/stored_factors.ts";
 import { NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
 import { factorsOf, hasFewCodes, MAX_PASSKEYS, MAX_WRONG_CODES, usablePasskeys } from "../../domain/factors.ts";
-import { FACTOR_TEXT } from "./text.ts";
+import { factorText } from "../texts/text.ts";
 
 /** The card on a user's own page. */
 export function OwnFactors({ visit, user, rpId }: { visit: Visit; user: User; rpId: string | null }): JSX.Element {
   const { link, text: { password, lastUsed, remove } } = visit;
-  const [text, factors] = [FACTOR_TEXT[visit.language], factorsOf(user)];
+  const [text, factors] = [factorText(visit), factorsOf(user)];
   const { totp, passkeys, recoveryCodeHashes } = factors;
   const removal = (path: string): { action: string; label: string; ask: true } => ({
     ask: true,
@@ -41,7 +41,7 @@ export function OwnFactors({ visit, user, rpId }: { visit: Visit; user: User; rp
               name={one.name}
               note={`${text.passkey} · ${
                 one.rpId !== rpId
-                  ? text.otherHost(one.rpId)
+                  ? text.otherHost({ host: one.rpId })
                   : one.lastUsedAt === null
                   ? text.neverUsed
                   : `${lastUsed} ${ago(one.lastUsedAt, visit)}`
@@ -52,7 +52,7 @@ export function OwnFactors({ visit, user, rpId }: { visit: Visit; user: User; rp
           <Row
             id="codes"
             name={text.recoveryCodes}
-            note={text.codesLeft(recoveryCodeHashes.length)}
+            note={text.codesLeft({ count: recoveryCodeHashes.length })}
             action={link("/factors/recovery-codes")}
             label={text.newCodes}
             ask
@@ -74,11 +74,11 @@ export function OwnFactors({ visit, user, rpId }: { visit: Visit; user: User; rp
 }
 
 export function FewCodes({ visit, user }: { visit: Visit; user: User }): JSX.Element | null {
-  const [text, factors] = [FACTOR_TEXT[visit.language], factorsOf(user)];
+  const [text, factors] = [factorText(visit), factorsOf(user)];
   if (!hasFewCodes(factors)) return null;
   return (
     <div class="banner bad line">
-      <p>{text.fewCodes(factors.recoveryCodeHashes.length)}</p>
+      <p>{text.fewCodes({ count: factors.recoveryCodeHashes.length })}</p>
       <a class="button" href={visit.link("/factors/recovery-codes")}>{text.newCodes}</a>
     </div>
   );
@@ -87,14 +87,14 @@ export function FewCodes({ visit, user }: { visit: Visit; user: User }): JSX.Ele
 /** For an admin, who may be asked why a right code does not work. */
 export function BlockedApp({ visit, user }: { visit: Visit; user: User }): JSX.Element | null {
   const isBlocked = (factorsOf(user).totp?.failures ?? 0) >= MAX_WRONG_CODES;
-  return isBlocked ? <p class="banner bad">{FACTOR_TEXT[visit.language].usersAppBlocked}</p> : null;
+  return isBlocked ? <p class="banner bad">{factorText(visit).usersAppBlocked}</p> : null;
 }
 
 /** The card on an admin's page about them. */
 export function UserFactors(
   { visit, user, action }: { visit: Visit; user: User; action: string },
 ): JSX.Element | null {
-  const text = FACTOR_TEXT[visit.language];
+  const text = factorText(visit);
   const factors = factorsOf(user);
   if (!hasFactor(factors)) return null;
   const names = [...factors.totp ? [text.app] : [], ...factors.passkeys.map(({ name }) => name)];
@@ -116,7 +116,7 @@ export function NewFactorPage(
         {children}
       </div>
       <p class="centred">
-        <a href={visit.link()}>{FACTOR_TEXT[visit.language].cancel}</a>
+        <a href={visit.link()}>{factorText(visit).cancel}</a>
       </p>
     </Layout>
   );

@@ -4,7 +4,7 @@ import type { Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import type { BatonError } from "../../../../domain/errors.ts";
 import type { Credential } from "../../application/ports.ts";
 import { credential } from "../api/shapes.ts";
-import { FACTOR_TEXT } from "./text.ts";
+import { factorNotices, factorText } from "../texts/text.ts";
 
 /** A passkey's answer, which the pages' script puts into a form as JSON. One that cannot be read verifies nothing. */
 export const credentialField: z.ZodType<Credential | undefined, string | undefined> = z.string().optional().transform(
@@ -21,7 +21,9 @@ export const NO_CREDENTIAL: Credential = { id: "", response: {} };
 
 /** The field is hidden, so what is wrong with it goes above the form. */
 export function factorErrors(error: BatonError, visit: Visit, { isNew }: { isNew: boolean }): FormErrors {
-  const text = FACTOR_TEXT[visit.language];
+  const text = factorText(visit);
   if (error.errors?.some(({ field }) => field === "credential")) return { form: text.manyPasskeys };
-  return isNew && error.code === "invalid_passkey" ? { form: text.notices.passkey_late } : formErrors(error, visit);
+  return isNew && error.code === "invalid_passkey"
+    ? { form: factorNotices(visit).passkey_late }
+    : formErrors(error, visit);
 }

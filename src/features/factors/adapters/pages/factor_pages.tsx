@@ -19,12 +19,12 @@ import { addPasskey, creationOptions, removePasskey } from "../../application/pa
 import type { AuthenticatorPorts } from "../../application/ports.ts";
 import { beginTotp, confirmTotp, pendingOffer, removeTotp, type TotpOffer } from "../../application/totp.ts";
 import { factorsOf } from "../../domain/factors.ts";
+import { factorText } from "../texts/text.ts";
 import { NewFactorPage } from "./cards.tsx";
 import { credentialField, factorErrors, NO_CREDENTIAL } from "./credential_field.ts";
 import { PasskeyForm, TotpForm, withQrCode } from "./forms.tsx";
 import { askNewCodes, askRemoveApp, askRemovePasskey, askReset } from "./questions.ts";
 import { codesPage, showCodes } from "./shown_codes.tsx";
-import { FACTOR_TEXT } from "./text.ts";
 
 const GET = { method: "GET", access: "user" } as const;
 const POST = { method: "POST", access: "user" } as const;
@@ -47,8 +47,8 @@ export function factorPages(services: PageServices<AuthenticatorPorts>): Route[]
     { user, offer, errors }: { user: User; offer: TotpOffer; errors?: FormErrors },
   ): Promise<JSX.Element> {
     return (
-      <NewFactorPage {...{ visit, errors }} title={FACTOR_TEXT[visit.language].setUpApp}>
-        {user.factors.totp && <p>{FACTOR_TEXT[visit.language].replaceLead}</p>}
+      <NewFactorPage {...{ visit, errors }} title={factorText(visit).setUpApp}>
+        {user.factors.totp && <p>{factorText(visit).replaceLead}</p>}
         <TotpForm
           {...{ visit, errors }}
           offer={await withQrCode(offer)}
@@ -65,8 +65,8 @@ export function factorPages(services: PageServices<AuthenticatorPorts>): Route[]
   ): JSX.Element {
     const options = rpId ? creationOptions(ports, proof) : undefined;
     return (
-      <NewFactorPage {...{ visit, errors }} title={FACTOR_TEXT[visit.language].addPasskey}>
-        <p>{FACTOR_TEXT[visit.language].passkeyLead}</p>
+      <NewFactorPage {...{ visit, errors }} title={factorText(visit).addPasskey}>
+        <p>{factorText(visit).passkeyLead}</p>
         <PasskeyForm
           {...{ visit, errors, options, rpId, name }}
           target={{ action: visit.link("/factors/passkeys") }}
@@ -133,7 +133,7 @@ export function factorPages(services: PageServices<AuthenticatorPorts>): Route[]
       },
       ({ c, body: { name: typed, credential = NO_CREDENTIAL }, principal, caller }, visit) =>
         submit(async () => {
-          const name = typed.trim() || FACTOR_TEXT[visit.language].passkey;
+          const name = typed.trim() || factorText(visit).passkey;
           const added = await addPasskey(ports, await ownEnrolment(ports, principal), { name, credential, caller });
           return done({ c, principal }, visit, added.recoveryCodes);
           // The form holds a new challenge, which only fresh proof may have.

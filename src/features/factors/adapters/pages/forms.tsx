@@ -9,7 +9,7 @@ import { Form } from "../../../../adapters/http/pages/views/form.tsx";
 import { Layout } from "../../../../adapters/http/pages/views/layout.tsx";
 import { MAX_NAME_LENGTH } from "../../../../domain/accounts/profile.ts";
 import type { TotpOffer } from "../../application/totp.ts";
-import { FACTOR_TEXT } from "./text.ts";
+import { factorText } from "../texts/text.ts";
 
 // The parts that setting up a factor at login and on the account page share.
 
@@ -38,7 +38,7 @@ export function CodeForm(
     children?: Child;
   },
 ): JSX.Element {
-  const text = FACTOR_TEXT[visit.language];
+  const text = factorText(visit);
   return (
     <Form class="stack" action={target.action} novalidate>
       <Hidden {...target} />
@@ -57,7 +57,7 @@ export function CodeForm(
 export function TotpForm(
   { offer, ...props }: { visit: Visit; target: Target; errors?: FormErrors; offer: ShownOffer },
 ): JSX.Element {
-  const text = FACTOR_TEXT[props.visit.language];
+  const text = factorText(props.visit);
   return (
     <CodeForm {...props} digits>
       <p>{text.scanLead}</p>
@@ -85,7 +85,7 @@ interface PasskeyProps {
 }
 
 export function PasskeyForm({ visit, target, rpId, options, errors, primary, name, login }: PasskeyProps): JSX.Element {
-  const text = FACTOR_TEXT[visit.language];
+  const text = factorText(visit);
   if (!rpId || !options) return <p class="muted">{text.noHost}</p>;
   const isNew = "user" in options;
   return (
@@ -97,7 +97,7 @@ export function PasskeyForm({ visit, target, rpId, options, errors, primary, nam
       data-autofill={login && ""}
       data-too-old={isNew ? text.pageTooOld : undefined}
       data-host={rpId}
-      data-other-host={text.otherHost(rpId)}
+      data-other-host={text.otherHost({ host: rpId })}
       data-no-support={text.noSupport}
       data-cancelled={isNew ? text.notCreated : text.cancelled}
       data-already-added={text.alreadyAdded}
@@ -133,7 +133,7 @@ export function PasskeyForm({ visit, target, rpId, options, errors, primary, nam
 export function RecoveryCodesPage(
   { visit, codes, onward }: { visit: Visit; codes: string[]; onward: string },
 ): JSX.Element {
-  const text = FACTOR_TEXT[visit.language];
+  const text = factorText(visit);
   const list = codes.join("\n");
   const file = `data:text/plain;charset=utf-8,${
     encodeURIComponent(`${visit.branding.productName}: ${text.recoveryCodes}\n\n${list}\n`)
@@ -157,7 +157,7 @@ export function RecoveryCodesPage(
 }
 
 export function CodesGonePage({ visit, onward }: { visit: Visit; onward: string }): JSX.Element {
-  const text = FACTOR_TEXT[visit.language];
+  const text = factorText(visit);
   return (
     <MessagePage visit={visit} title={text.recoveryCodes}>
       <p>{text.codesGone}</p>
@@ -175,11 +175,12 @@ function Hidden({ hidden = {} }: Pick<Target, "hidden">): JSX.Element {
 
 /** A recovery code is a second step, so whoever has no password has to get one first. */
 function LostPasskey({ visit }: { visit: Visit }): JSX.Element {
-  const text = FACTOR_TEXT[visit.language];
+  const text = factorText(visit);
+  const { otherWay, byMail, byAdmin, noCode } = text.lostPasskeyHelp;
   return (
     <details class="muted">
       <summary>{text.lostPasskey}</summary>
-      <ul>{text.lostPasskeyHelp(visit.canMail).map((line) => <li key={line}>{line}</li>)}</ul>
+      <ul>{[otherWay, visit.canMail ? byMail : byAdmin, noCode].map((line) => <li key={line}>{line}</li>)}</ul>
     </details>
   );
 }

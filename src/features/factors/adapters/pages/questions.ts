@@ -8,34 +8,34 @@ import type { User } from "../../../../domain/accounts/user.ts";
 import { needsMfa } from "../../../../domain/gate/gate.ts";
 import type { FactorPorts } from "../../application/change_factors.ts";
 import { type Factors, factorsOf, withFactors } from "../../domain/factors.ts";
-import { FACTOR_TEXT } from "./text.ts";
+import { factorText } from "../texts/text.ts";
 
 type Asked = ReturnType<Asker>;
 
 export function askRemoveApp(ports: FactorPorts, user: User, visit: Visit): Asked {
-  const { removeApp, removeAppLead } = FACTOR_TEXT[visit.language];
+  const { removeApp, removeAppLead } = factorText(visit);
   if (!user.factors.totp) return undefined;
   return removal(ports, user, { visit, title: removeApp, lead: removeAppLead, change: { totp: null } });
 }
 
 export function askRemovePasskey(ports: FactorPorts, user: User, { visit, id }: { visit: Visit; id: string }): Asked {
-  const { removePasskey, removePasskeyLead } = FACTOR_TEXT[visit.language];
+  const { removePasskey, removePasskeyLead } = factorText(visit);
   const { passkeys } = factorsOf(user);
   const passkey = passkeys.find((one) => one.id === id);
   const change = { passkeys: passkeys.filter((one) => one !== passkey) };
   return passkey &&
-    removal(ports, user, { visit, title: removePasskey(passkey.name), lead: removePasskeyLead, change });
+    removal(ports, user, { visit, title: removePasskey({ name: passkey.name }), lead: removePasskeyLead, change });
 }
 
 export const askNewCodes: Asker = ({ factors }, { visit }) => {
-  const { newCodes, newCodesLead } = FACTOR_TEXT[visit.language];
+  const { newCodes, newCodesLead } = factorText(visit);
   return hasFactor(factors)
-    ? { title: newCodes, lines: [newCodesLead(factors.recoveryCodeHashes.length)], button: newCodes }
+    ? { title: newCodes, lines: [newCodesLead({ count: factors.recoveryCodeHashes.length })], button: newCodes }
     : undefined;
 };
 
 export const askReset: Asker = ({ factors }, { visit }) => {
-  const { reset, resetLead } = FACTOR_TEXT[visit.language];
+  const { reset, resetLead } = factorText(visit);
   return hasFactor(factors) ? { title: reset, lines: [resetLead], button: reset } : undefined;
 };
 
@@ -44,7 +44,7 @@ function removal(
   user: User,
   { visit, title, lead, change }: { visit: Visit; title: string; lead: string; change: Partial<Factors> },
 ): Asked {
-  const text = FACTOR_TEXT[visit.language];
+  const text = factorText(visit);
   const factors = withFactors(factorsOf(user), change);
   const isLast = !hasFactor(factors);
   const isWayIn = change.passkeys !== undefined &&

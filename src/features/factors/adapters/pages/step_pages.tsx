@@ -17,11 +17,11 @@ import type { AuthenticatorPorts } from "../../application/ports.ts";
 import { finishLogin, loginByPasskey, passkeyOptionsFor } from "../../application/second_step.ts";
 import { beginTotp, pendingOffer } from "../../application/totp.ts";
 import { factorsOf, usablePasskeys } from "../../domain/factors.ts";
+import { factorNotices, factorText } from "../texts/text.ts";
 import { credentialField, factorErrors, NO_CREDENTIAL } from "./credential_field.ts";
 import { withQrCode } from "./forms.tsx";
 import { showCodes } from "./shown_codes.tsx";
 import { SecondStepPage, SetUpPage } from "./step_views.tsx";
-import { FACTOR_TEXT } from "./text.ts";
 
 const FLASH_KEY = "login";
 
@@ -65,11 +65,11 @@ export function stepPages(services: PageServices<AuthenticatorPorts>): Route[] {
       body: z.object({ ticket: field, code: field, name: field, credential: credentialField }),
     }, async ({ c, body, caller }, visit) => {
       const { ticket, code, credential } = body;
-      const [request, text] = [c.req.raw, FACTOR_TEXT[visit.language]];
+      const [request, text] = [c.req.raw, factorText(visit)];
       const entry = { request, visit, caller };
       const isNew = credential !== undefined && "attestationObject" in credential.response;
       function startOver(error: BatonError): Promise<JSX.Element> {
-        const form = [problemText(error, visit), ...isNew ? [text.notices.passkey_late] : []].join(" ");
+        const form = [problemText(error, visit), ...isNew ? [factorNotices(visit).passkey_late] : []].join(" ");
         return loginPage(services, { ...visit, here: visit.link("/login") }, { errors: { form } });
       }
       origins.demandTrusted(request);
@@ -119,6 +119,6 @@ async function secondStepPage(
   // Another login's key may have been scanned, or this one's before that replaced it.
   const isReplaced = !shown && (errors !== undefined || factors.pendingTotp !== null);
   const offer = await withQrCode(shown ?? await beginTotp(ports, pending, caller));
-  const { scan_again: form } = FACTOR_TEXT[visit.language].notices;
+  const { scan_again: form } = factorNotices(visit);
   return <SetUpPage {...props} offer={offer} errors={isReplaced ? { form } : errors} />;
 }

@@ -3,8 +3,8 @@ import type { FormErrors } from "../../../../adapters/http/pages/shell/problems.
 import type { Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import { Card, Layout } from "../../../../adapters/http/pages/views/layout.tsx";
 import { type Factors, hasFewCodes, usableKinds } from "../../domain/factors.ts";
+import { factorText } from "../texts/text.ts";
 import { CodeForm, PasskeyForm, type ShownOffer, type Target, TotpForm } from "./forms.tsx";
-import { FACTOR_TEXT } from "./text.ts";
 
 interface StepProps {
   visit: Visit;
@@ -19,7 +19,7 @@ interface StepProps {
 
 export function SecondStepPage({ back, factors, ...props }: StepProps & { factors: Factors }): JSX.Element {
   const { visit, errors, options } = props;
-  const text = FACTOR_TEXT[visit.language];
+  const text = factorText(visit);
   const hasApp = usableKinds(factors, props.rpId).includes("totp");
   const [passkey] = factors.passkeys;
   return (
@@ -28,7 +28,7 @@ export function SecondStepPage({ back, factors, ...props }: StepProps & { factor
         <h1>{text.stepTitle}</h1>
         {options
           ? <PasskeyForm {...props} primary={!hasApp} />
-          : passkey && <p class="muted">{text.otherHost(passkey.rpId)}</p>}
+          : passkey && <p class="muted">{text.otherHost({ host: passkey.rpId })}</p>}
         {factors.totp && !hasApp && <p class="error">{text.app}: {text.appBlocked}</p>}
         {hasApp ? <CodeForm {...props} hint={visit.text.codeHint} first /> : (
           <CodeForm
@@ -38,7 +38,7 @@ export function SecondStepPage({ back, factors, ...props }: StepProps & { factor
             secondary={options !== undefined}
           />
         )}
-        {hasFewCodes(factors) && <p class="error">{text.fewCodes(factors.recoveryCodeHashes.length)}</p>}
+        {hasFewCodes(factors) && <p class="error">{text.fewCodes({ count: factors.recoveryCodeHashes.length })}</p>}
         <p class="muted">{text.lost}</p>
       </div>
       <p class="centred">
@@ -50,7 +50,7 @@ export function SecondStepPage({ back, factors, ...props }: StepProps & { factor
 
 export function SetUpPage({ back, offer, ...props }: StepProps & { offer: ShownOffer }): JSX.Element {
   const { visit, errors } = props;
-  const text = FACTOR_TEXT[visit.language];
+  const text = factorText(visit);
   return (
     <Layout {...{ visit, errors }} title={text.setUpTitle}>
       <div class="stack tight centred">

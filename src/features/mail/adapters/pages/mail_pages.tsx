@@ -11,7 +11,7 @@ import type { Route } from "../../../../adapters/http/routing/route.ts";
 import { resendLink, unverifiedAddress } from "../../../../application/accounts/address_links.ts";
 import { ownUser } from "../../../../application/accounts/own_user.ts";
 import { invite, NotInvitable, requestReset } from "../../application/queue_mail.ts";
-import { MAIL_PAGE_TEXT } from "./text.ts";
+import { mailText } from "../texts/text.ts";
 import { verifyPages } from "./verify_pages.tsx";
 import { ForgotPage } from "./views.tsx";
 
@@ -22,7 +22,7 @@ export function mailPages(services: PageServices): Route[] {
     path: "/invite",
     summary: "Send the invitation again",
     notice: "invited",
-    ask: askAs(({ language }) => MAIL_PAGE_TEXT[language].inviteAgain),
+    ask: askAs((visit) => mailText(visit).inviteAgain),
   }, ({ user, caller, visit }) =>
     invite(ports, user, caller).catch((error: unknown) => {
       if (error instanceof NotInvitable) return redirect(visit.link(userPath(user), { notice: "not_invited" }));
@@ -42,8 +42,9 @@ export function mailPages(services: PageServices): Route[] {
 
     page(
       services,
-      { ...forgot, method: "POST", summary: "Mail a reset link", body: z.object({ username: field }) },
-      ({ c, body, caller }, visit) => {
+      { ...forgot, method: "POST", summary: "Mail a reset link", body: z.object({ username: field, email: field }) },
+      ({ c, body: typed, caller }, visit) => {
+        const body = { username: typed.username || typed.email };
         origins.demandTrusted(c.req.raw);
         return submit(async () => {
           demandFilled(body);
@@ -54,12 +55,13 @@ export function mailPages(services: PageServices): Route[] {
     ),
 
     ...action(services, { path: "/resend", access: "user", summary: "Mail the link to an unverified address again" }, {
-      async ask({ principal }, { language, link, purpose }) {
-        const [email, text] = [unverifiedAddress(await ownUser(ports, principal)), MAIL_PAGE_TEXT[language]];
+      async ask({ principal }, visit) {
+        const { link, purpose } = visit;
+        const [email, text] = [unverifiedAddress(await ownUser(ports, principal)), mailText(visit)];
         return email
           ? {
             title: text.resend,
-            lines: [text.unconfirmed(email)],
+            lines: [text.unconfirmed({ email })],
             button: text.resend,
             isHarmless: true,
             back: link(),

@@ -1,26 +1,45 @@
-import type { PageParts } from "../../../../adapters/http/pages/shell/visit.ts";
+import type { Child } from "hono/jsx";
+import type { PageParts, Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import { ActionButton } from "../../../../adapters/http/pages/views/form.tsx";
 import type { Services } from "../../../../adapters/http/routing/services.ts";
 import { unverifiedAddress } from "../../../../application/accounts/address_links.ts";
 import { isInvitee } from "../../../../application/accounts/ways_in.ts";
+import { codesLockedUntil } from "../../application/code_limits.ts";
 import { failedMail } from "../../application/failed_mail.ts";
+import type { MailPorts } from "../../application/ports.ts";
+import { mailText } from "../texts/text.ts";
 import { MailNotes } from "./mail_notes.tsx";
-import { MAIL_PAGE_TEXT } from "./text.ts";
 import { UnconfirmedBanner } from "./views.tsx";
 
-export function mailPageParts({ ports }: Services): PageParts {
+export function mailPageParts({ ports }: Services<MailPorts>): PageParts {
   if (!ports.notifier) return {};
+  const codeButton = ({ visit }: { visit: Visit }): Child =>
+    ports.takesCodes && (
+      <div class="card stack">
+        <a class="button tall" href={visit.link("/code")}>{mailText(visit).codeButton}</a>
+      </div>
+    );
   return {
-    passwordHelp: ({ link, language }) => ({ url: link("/forgot"), label: MAIL_PAGE_TEXT[language].forgotLink }),
+    loginOptions: codeButton,
+    signupOptions: ports.policy.loginBy === "email" ? codeButton : undefined,
+    passwordHelp: (visit) => ({ url: visit.link("/forgot"), label: mailText(visit).forgotLink }),
     async warnings({ visit, user, path }) {
-      if (path) return <MailNotes {...{ visit, user }} failures={await failedMail(ports, user)} />;
+      if (path) {
+        return (
+          <MailNotes
+            {...{ visit, user, path }}
+            failures={await failedMail(ports, user)}
+            lockedUntil={await codesLockedUntil(ports, user)}
+          />
+        );
+      }
       const email = unverifiedAddress(user);
       return email && <UnconfirmedBanner {...{ visit, email }} />;
     },
     adminActions: ({ visit, user, path }) =>
       user.email && user.enabled && isInvitee(ports, user) && (
         <ActionButton action={visit.link(`${path}/invite`)}>
-          {MAIL_PAGE_TEXT[visit.language][user.invitedAt === null ? "invite" : "inviteAgain"]}
+          {mailText(visit)[user.invitedAt === null ? "invite" : "inviteAgain"]}
         </ActionButton>
       ),
   };

@@ -1,37 +1,66 @@
 import * as z from "zod";
 import { userInBrowser } from "../../../../adapters/http/pages/enter.tsx";
-import { field, page, sendNoReferrer } from "../../../../adapters/http/pages/page.tsx";
+import { field, page, sendNoReferrer, tick } from "../../../../adapters/http/pages/page.tsx";
 import { html, redirect } from "../../../../adapters/http/pages/shell/html.ts";
 import { linkVisit } from "../../../../adapters/http/pages/shell/mailed_link.ts";
+import { formErrors } from "../../../../adapters/http/pages/shell/problems.ts";
+import { SignupMarks } from "../../../../adapters/http/pages/shell/signup_marks.ts";
 import type { PageServices, Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import type { Route } from "../../../../adapters/http/routing/route.ts";
 import { userWithEmail } from "../../../../application/accounts/find_user.ts";
 import { emailTaken } from "../../../../domain/accounts/user.ts";
-import { hasCode } from "../../../../domain/errors.ts";
+import type { Caller } from "../../../../domain/caller.ts";
+import { BatonError, hasCode } from "../../../../domain/errors.ts";
+import { type Confirmation, needsPassword, readSignupLink } from "../../application/address_signup.ts";
 import { invalidLink, readVerifyLink, verifiedBy, verifyEmail } from "../../application/verify_email.ts";
-import { DeadLinkPage, TakenPage, VerifiedPage, VerifyPage } from "./views.tsx";
+import { DeadLinkPage, SignupLinkPage, TakenPage, VerifiedPage, VerifyPage } from "./views.tsx";
 
 /** The page that an address's link opens, whatever has become of the link. */
 export function verifyPages(services: PageServices): Route[] {
   const { ports } = services;
   const spec = { path: "/verify", access: "public", amend: sendNoReferrer } as const;
+  const marks = new SignupMarks(services);
   const link = z.object({ token: field });
 
-  async function show(request: Request, given: Visit, token: string): Promise<Response> {
+  // Whatever opens a page counts as a browser.
+  const browserOf = (request: Request): Confirmation["browser"] =>
+    marks.browserOf(request) ?? { markFor: () => undefined };
+
+  async function show(
+    request: Request,
+    given: Visit,
+    { token, caller, error }: { token: string; caller: Caller; error?: BatonError },
+  ): Promise<Response> {
     const visit = { ...given, here: given.link("/verify", { token }) };
+    const signup = await readSignupLink(ports, token);
+    if (signup && !await verifiedBy(ports, token)) {
+      const { email } = signup;
+      if (await userWithEmail(ports, email)) {
+        return html(<TakenPage {...{ visit, email }} owner={email} username={email} other={undefined} />, emailTaken());
+      }
+      const asksPassword = await needsPassword(ports, signup, { browser: browserOf(request), caller });
+      return html(
+        <SignupLinkPage {...{ visit, token, email, asksPassword }} errors={error && formErrors(error, visit)} />,
+        error,
+      );
+    }
     const live = await readVerifyLink(ports, token).catch((error: unknown) => {
       if (!hasCode(error, "invalid_link")) throw error;
     });
     const user = live?.user ?? await verifiedBy(ports, token);
     if (!user) return html(<DeadLinkPage visit={visit} />, invalidLink());
     const held = await userInBrowser(services, request);
-    const props = { visit, username: user.username, other: held?.id === user.id ? undefined : held?.username };
+    const props = {
+      visit,
+      username: visit.nameOf(user),
+      other: held && held.id !== user.id ? visit.nameOf(held) : undefined,
+    };
     if (!live) return html(<VerifiedPage {...props} email={user.email ?? ""} />);
     const { email } = live;
     const owner = await userWithEmail(ports, email);
     if (!owner || owner.id === user.id) return html(<VerifyPage {...{ ...props, token, email }} />);
     // Whoever reads this address's mail could learn as much from a reset.
-    return html(<TakenPage {...{ ...props, email }} owner={owner.username} />, emailTaken());
+    return html(<TakenPage {...{ ...props, email }} owner={visit.nameOf(owner)} />, emailTaken());
   }
 
   return [
@@ -39,19 +68,29 @@ export function verifyPages(services: PageServices): Route[] {
     page(
       services,
       { ...spec, method: "GET", summary: "The page that an address's link opens", query: link },
-      async ({ c, query: { token } }, visit) => show(c.req.raw, await linkVisit(services, visit, token), token),
+      async ({ c, query: { token }, caller }, visit) =>
+        show(c.req.raw, await linkVisit(services, visit, token), { token, caller }),
     ),
 
     page(
       services,
-      { ...spec, method: "POST", summary: "Verify an address", body: link, repeat: "anew" },
-      async ({ c, body: { token }, caller }, given) => {
+      {
+        ...spec,
+        method: "POST",
+        summary: "Verify an address",
+        body: link.extend({ password: field, acceptTerms: tick }),
+        repeat: "anew",
+      },
+      async ({ c, body: { token, ...typed }, caller }, given) => {
         const visit = await linkVisit(services, given, token);
         try {
-          await verifyEmail(ports, { token, caller });
+          await verifyEmail(ports, { token, ...typed, browser: browserOf(c.req.raw), caller });
         } catch (error) {
-          if (!hasCode(error, "invalid_link") && !hasCode(error, "email_taken")) throw error;
-          if (!await verifiedBy(ports, token)) return show(c.req.raw, visit, token);
+          const isOfForm = error instanceof BatonError && error.code !== "signup_closed" && error.errors !== undefined;
+          if (!isOfForm && !hasCode(error, "invalid_link") && !hasCode(error, "email_taken")) throw error;
+          if (!await verifiedBy(ports, token)) {
+            return show(c.req.raw, visit, { token, caller, error: isOfForm ? error : undefined });
+          }
         }
         return redirect(visit.link("/verify", { token }));
       },

@@ -2,16 +2,16 @@ import type { JSX } from "hono/jsx/jsx-runtime";
 import type { FormErrors } from "../../../../adapters/http/pages/shell/problems.ts";
 import type { Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import { MessagePage } from "../../../../adapters/http/pages/views/error.tsx";
-import { Field } from "../../../../adapters/http/pages/views/fields.tsx";
+import { AccountHint, Field, IdentifierField, TermsTick } from "../../../../adapters/http/pages/views/fields.tsx";
 import { ActionButton, Form } from "../../../../adapters/http/pages/views/form.tsx";
 import { Layout } from "../../../../adapters/http/pages/views/layout.tsx";
-import { MAIL_PAGE_TEXT } from "./text.ts";
+import { mailText } from "../texts/text.ts";
 
 export function ForgotPage(
   { visit, username, errors }: { visit: Visit; username?: string; errors?: FormErrors },
 ): JSX.Element {
   const { text, link } = visit;
-  const own = MAIL_PAGE_TEXT[visit.language];
+  const own = mailText(visit);
   return (
     <Layout visit={visit} title={own.forgotTitle} errors={errors}>
       <Form class="card stack" action={link("/forgot")} novalidate>
@@ -19,14 +19,7 @@ export function ForgotPage(
           <h1>{own.forgotTitle}</h1>
           <p class="muted">{own.forgotLead}</p>
         </div>
-        <Field
-          {...{ visit, errors }}
-          name="username"
-          label={text.usernameOrEmail}
-          autocomplete="username"
-          value={username}
-          first
-        />
+        <IdentifierField {...{ visit, errors }} autocomplete="username" value={username} />
         <button type="submit" class="primary">{own.forgotButton}</button>
         <p class="muted">{own.forgotHelp}</p>
       </Form>
@@ -49,13 +42,50 @@ interface LinkProps {
 export function VerifyPage(
   { visit, token, username, email }: LinkProps & { token: string; email: string },
 ): JSX.Element {
-  const own = MAIL_PAGE_TEXT[visit.language];
+  const own = mailText(visit);
   return (
     <Layout visit={visit} title={own.verifyTitle}>
       <Form class="card stack" action={visit.link("/verify")}>
         <h1>{own.verifyTitle}</h1>
-        <p>{own.verifyLead(email, username)}</p>
+        <p>{own.verifyLead({ email, name: username })}</p>
         <input type="hidden" name="token" value={token} />
+        <button type="submit" class="primary">{own.verifyButton}</button>
+      </Form>
+    </Layout>
+  );
+}
+
+/** In another browser than the one that signed up it asks for the password, so that a stranger's does not stand. */
+export function SignupLinkPage(
+  { visit, token, email, asksPassword, errors }: {
+    visit: Visit;
+    token: string;
+    email: string;
+    asksPassword: boolean;
+    errors?: FormErrors;
+  },
+): JSX.Element {
+  const own = mailText(visit);
+  return (
+    <Layout {...{ visit, errors }} title={own.verifyTitle}>
+      <Form class="card stack" action={visit.link("/verify")} novalidate>
+        <h1>{own.verifyTitle}</h1>
+        <p>{own.signupLead({ email })}</p>
+        <input type="hidden" name="token" value={token} />
+        {asksPassword && (
+          <>
+            <AccountHint visit={visit} user={{ username: email }} />
+            <Field
+              {...{ visit, errors }}
+              name="password"
+              label={visit.text.password}
+              hint={own.signupPasswordHint}
+              autocomplete="current-password"
+              first
+            />
+            {errors?.acceptTerms && <TermsTick {...{ visit, errors }} />}
+          </>
+        )}
         <button type="submit" class="primary">{own.verifyButton}</button>
       </Form>
     </Layout>
@@ -64,22 +94,22 @@ export function VerifyPage(
 
 export function VerifiedPage({ visit, username, email, other }: LinkProps & { email: string }): JSX.Element {
   const { text, link } = visit;
-  const own = MAIL_PAGE_TEXT[visit.language];
+  const own = mailText(visit);
   return (
     <MessagePage visit={visit} title={own.verifiedTitle}>
       {other
         ? (
           <>
-            <p>{own.otherIsHere(username, other)}</p>
+            <p>{own.otherIsHere({ name: username, other })}</p>
             <a class="button primary" href={link("/login", { prompt: "select_account", login_hint: username })}>
-              {own.logInAs(username)}
+              {own.logInAs({ name: username })}
             </a>
-            <a class="button tall" href={link()}>{own.stayAs(other)}</a>
+            <a class="button tall" href={link()}>{own.stayAs({ name: other })}</a>
           </>
         )
         : (
           <>
-            <p>{own.verifiedLead(email, username)}</p>
+            <p>{own.verifiedLead({ email, name: username })}</p>
             <a class="button primary" href={link("/login", { login_hint: username })}>{text.goOn}</a>
           </>
         )}
@@ -91,17 +121,17 @@ export function TakenPage(
   { visit, email, owner, username }: LinkProps & { email: string; owner: string },
 ): JSX.Element {
   const { link } = visit;
-  const own = MAIL_PAGE_TEXT[visit.language];
+  const own = mailText(visit);
   return (
     <MessagePage visit={visit} title={own.takenTitle}>
-      <p>{own.takenLead(email, owner)}</p>
+      <p>{own.takenLead({ email, owner })}</p>
       <a class="button primary" href={link("/login", { prompt: "select_account", login_hint: owner })}>
-        {own.logInAs(owner)}
+        {own.logInAs({ name: owner })}
       </a>
       <p>
         <a href={link("/forgot", { prompt: "select_account" })}>{own.forgotLink}</a>
       </p>
-      <p class="muted">{own.takenHelp(username)}</p>
+      {!visit.isByEmail && <p class="muted">{own.takenHelp({ name: username })}</p>}
     </MessagePage>
   );
 }
@@ -111,22 +141,25 @@ export function DeadLinkPage({ visit }: { visit: Visit }): JSX.Element {
   const { text, link, purpose } = visit;
   return (
     <MessagePage visit={visit} title={text.deadLinkTitle}>
-      <p>{text.problems.invalid_link} {MAIL_PAGE_TEXT[visit.language].logInForLink}</p>
+      <p>{text.problems.invalid_link} {mailText(visit).logInForLink}</p>
       <a
         class="button primary"
-        href={link("/login", { return_to: visit.emailRequired && purpose.returnTo || link("/resend") })}
+        href={visit.isByEmail
+          ? link("/signup")
+          : link("/login", { return_to: visit.emailRequired && purpose.returnTo || link("/resend") })}
       >
-        {text.newLink}
+        {visit.isByEmail ? text.signUp : text.newLink}
       </a>
+      {visit.isByEmail && <a class="button tall" href={link("/login")}>{text.logIn}</a>}
     </MessagePage>
   );
 }
 
 export function UnconfirmedBanner({ visit, email }: { visit: Visit; email: string }): JSX.Element {
-  const own = MAIL_PAGE_TEXT[visit.language];
+  const own = mailText(visit);
   return (
     <div class="banner warn line">
-      <p>{own.unconfirmed(email)}</p>
+      <p>{own.unconfirmed({ email })}</p>
       <ActionButton action={visit.link("/resend")}>{own.resend}</ActionButton>
     </div>
   );

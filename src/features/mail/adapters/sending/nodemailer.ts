@@ -10,7 +10,7 @@ import { Undeliverable } from "../../../../domain/outbox/message.ts";
 /** For each step. All of them together have to fit the mailer's own limit. */
 const STEP_TIMEOUT_MS = 10_000;
 
-type Addressed = Mail & { from: { name: string; address: string } };
+type Addressed = Pick<Mail, "to" | "subject" | "text" | "html"> & { from: { name: string; address: string } };
 
 /**
  * What a refusal says when it is about the sender or their account, which may yet be mended: a status of RFC 3463 for a

@@ -13,14 +13,16 @@ import { ErrorPage } from "../../../../adapters/http/pages/views/error.tsx";
 import { needsLogin } from "../../../../adapters/http/plumbing/problem.ts";
 import { parameter, type Route } from "../../../../adapters/http/routing/route.ts";
 import { describeError } from "../../../../adapters/log/logger.ts";
+import { TermsRequired } from "../../../../application/accounts/signup_rules.ts";
 import { BatonError } from "../../../../domain/errors.ts";
 import { beginLinking, beginLogin, finishAttempt, providerNamed } from "../../application/attempts.ts";
 import { linkAccount, unlinkAccount } from "../../application/link_accounts.ts";
 import { loginFromOutside } from "../../application/outside_login.ts";
 import type { Provider, ProviderPorts } from "../../application/ports.ts";
 import { linkedAccountsOf, OutsideRefusal } from "../../domain/linked_account.ts";
+import { outsideText } from "../texts/text.ts";
 import { AttemptCookies } from "./attempt_cookies.ts";
-import { OUTSIDE_TEXT } from "./text.ts";
+import { termsPages, toTerms } from "./terms_pages.tsx";
 import { OnwardPage } from "./views.tsx";
 
 const GET = { method: "GET", access: "public" } as const;
@@ -50,10 +52,11 @@ export function outsidePages(services: PageServices<ProviderPorts>): Route[] {
       logger.log("warn", "outside login failed", { provider: provider.name, cause: describeError(error.cause) });
     }
     const message = isOutside
-      ? OUTSIDE_TEXT[visit.language].problems[error.reason](provider.label)
+      ? outsideText(visit).problems[error.reason]({ provider: provider.label })
       : problemText(error, visit);
     if (isLinking) return html(<ErrorPage {...{ visit, message }} />, error);
-    const username = visit.purpose.confirmingId && (await userInBrowser(services, request))?.username;
+    const username = visit.purpose.confirmingId &&
+      await userInBrowser(services, request).then((user) => user && visit.nameOf(user));
     // Anew, or the provider would answer with the same account at once.
     return html(await loginPage(services, visit, { username, errors: { form: message }, anew: true }), error);
   }
@@ -65,13 +68,15 @@ export function outsidePages(services: PageServices<ProviderPorts>): Route[] {
   }
 
   const ask: Asker = (user, { c, visit }) => {
-    const [name, text] = [parameter(c, "provider"), OUTSIDE_TEXT[visit.language]];
+    const [name, text] = [parameter(c, "provider"), outsideText(visit)];
     const label = ports.providers.all.find((one) => one.name === name)?.label ?? name;
     if (!linkedAccountsOf(user).some(({ provider }) => provider === name)) return undefined;
-    return { title: text.unlinkTitle(label), lines: [text.unlinkLead], button: text.unlink };
+    return { title: text.unlinkTitle({ provider: label }), lines: [text.unlinkLead], button: text.unlink };
   };
 
   return [
+    ...termsPages(services),
+
     page(services, {
       ...GET,
       path: "/login/:provider",
@@ -112,7 +117,11 @@ export function outsidePages(services: PageServices<ProviderPorts>): Route[] {
           ? redirect(visit.link("", { notice: "linked" }))
           : await enter(services, { request, visit, caller }, {
             work: (arrival) => loginFromOutside(ports, person, { ...arrival, isConfirming }),
-          });
+          }).catch((error: unknown) =>
+            error instanceof TermsRequired
+              ? toTerms(services, { request, visit, caller }, person)
+              : Promise.reject(error)
+          );
         return attempts.forget(request, response, attempt);
       } catch (error) {
         return explain(error, { request, visit, provider, isLinking: Boolean(linking) });
@@ -123,9 +132,14 @@ export function outsidePages(services: PageServices<ProviderPorts>): Route[] {
       path: "/links/:provider",
       summary: "Link an outside account",
       ask(_, { c, visit }) {
-        const { link, linkLead } = OUTSIDE_TEXT[visit.language];
+        const { link, linkLead } = outsideText(visit);
         const { label } = providerOf(c);
-        return { title: link(label), lines: [linkLead(label)], button: visit.text.goOn, isHarmless: true };
+        return {
+          title: link({ provider: label }),
+          lines: [linkLead({ provider: label })],
+          button: visit.text.goOn,
+          isHarmless: true,
+        };
       },
     }, async (proof, { c, visit }) => {
       const [provider, request] = [providerOf(c), c.req.raw];

@@ -7,11 +7,11 @@ import { day } from "../../../../adapters/http/pages/views/time.ts";
 import { NO_PASSWORD } from "../../../../domain/accounts/user.ts";
 import type { Provider } from "../../application/ports.ts";
 import { type LinkedAccount, linkedAccountsOf } from "../../domain/linked_account.ts";
-import { OUTSIDE_TEXT } from "./text.ts";
+import { outsideText } from "../texts/text.ts";
 
 /** Links and not forms, so that no form-action rule stands in the way. They lead to the host that the callback is on. */
 export function ProviderButtons(
-  { visit: { language, branding, purpose }, providers, anew }: {
+  { visit, visit: { branding, purpose }, providers, anew }: {
     visit: Visit;
     providers: readonly Provider[];
     anew?: boolean;
@@ -27,7 +27,7 @@ export function ProviderButtons(
           class="button tall"
           href={`${branding.issuer}/account/login/${name}${search}`}
         >
-          {OUTSIDE_TEXT[language].continueWith(label)}
+          {outsideText(visit).continueWith({ provider: label })}
         </a>
       ))}
     </div>
@@ -39,7 +39,7 @@ export function LinkedAccounts(
   { visit, user, path, providers }: CardProps & { providers: readonly Provider[] },
 ): JSX.Element | null {
   const { link, text: { password, remove } } = visit;
-  const text = OUTSIDE_TEXT[visit.language];
+  const text = outsideText(visit);
   const accounts = linkedAccountsOf(user);
   const providerOf = ({ provider, issuer }: LinkedAccount): Provider | undefined =>
     providers.find((one) => one.name === provider && one.issuer === issuer);
@@ -55,7 +55,8 @@ export function LinkedAccounts(
               key={provider}
               id={`link-${provider}`}
               name={linked[index]?.label ?? provider}
-              note={[shownAs, linked[index] ? text.since(day(linkedAt, visit)) : text.gone].filter(Boolean).join(" · ")}
+              note={[shownAs, linked[index] ? text.since({ date: day(linkedAt, visit) }) : text.gone].filter(Boolean)
+                .join(" · ")}
               action={link(`${path ?? ""}/links/${provider}/remove`)}
               label={text.unlink}
             />
@@ -75,7 +76,7 @@ export function LinkedAccounts(
       {offered.length > 0 && (
         <div class="line">
           {offered.map(({ name, label }) => (
-            <ActionButton key={name} action={link(`/links/${name}`)}>{text.link(label)}</ActionButton>
+            <ActionButton key={name} action={link(`/links/${name}`)}>{text.link({ provider: label })}</ActionButton>
           ))}
         </div>
       )}
@@ -84,7 +85,7 @@ export function LinkedAccounts(
 }
 
 export function OnwardPage({ visit, label, url }: { visit: Visit; label: string; url: string }): JSX.Element {
-  const title = OUTSIDE_TEXT[visit.language].link(label);
+  const title = outsideText(visit).link({ provider: label });
   return (
     <Layout {...{ visit, title }}>
       <div class="card stack">

@@ -4,7 +4,6 @@ import { type Claims, claimsProblem, nameProblem, type Profile } from "../../../
 import { hasFactor, NO_FACTORS } from "../../../../../domain/accounts/stored_factors.ts";
 import type { User } from "../../../../../domain/accounts/user.ts";
 import { usernameProblem } from "../../../../../domain/accounts/username.ts";
-import { LANGUAGES } from "../../../../../domain/language.ts";
 import { type Cell, jsonIn, type Reading } from "./cell.ts";
 import { holdsHash } from "./hashes.ts";
 
@@ -39,17 +38,24 @@ const LINKED_ACCOUNT = z.object({
 /** What only Baton's own export says about a user. A member that is unknown may be a later release's factor. */
 const STATE = z.strictObject({
   mustVerifyEmail: z.boolean(),
-  language: z.enum(LANGUAGES),
+  language: z.string().regex(/^[a-z]{2,3}(-[A-Za-z\d]{1,8}){0,4}$/),
+  termsAcceptedAt: z.int().positive(),
+  hasUsedMailLogin: z.boolean(),
   factors: FACTORS,
   links: z.array(LINKED_ACCOUNT).max(50),
-}).partial().transform(({ links, ...profile }) => ({ ...profile, ...links && { connections: { links } } }));
+}).partial().transform(({ links, hasUsedMailLogin: mailLogin, ...profile }) => ({
+  ...profile,
+  ...(links || mailLogin) && { connections: { ...links && { links }, ...mailLogin && { mailLogin } } },
+}));
 
-export function stateOf({ mustVerifyEmail, language, factors, connections }: User): object {
+export function stateOf({ mustVerifyEmail, language, termsAcceptedAt, factors, connections }: User): object {
   const links = connections.links as unknown[] | undefined ?? [];
   const { totp, passkeys, recoveryCodeHashes } = factors;
   return {
     ...mustVerifyEmail && { mustVerifyEmail },
     ...language && { language },
+    ...termsAcceptedAt && { termsAcceptedAt },
+    ...connections.mailLogin === true && { hasUsedMailLogin: true },
     ...hasFactor(factors) && { factors: { totp, passkeys, recoveryCodeHashes } },
     ...links.length > 0 && { links },
   };
