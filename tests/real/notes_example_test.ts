@@ -128,6 +128,8 @@ testWith(["npm", "node", "git", "chromium"], "the React example runs on the pack
     await page.goto(url);
     await click(page, "Use a mailed code");
     await send(page, "Log in to Notes", { email: "bob@example.com" }, "Send the code");
+    await sees(page, "sent to bob@example.com");
+    await page.reload();
     await send(page, "Log in to Notes", { code: /\d{6}/.exec((await mail(/Your code/)).text)[0] }, "Log in");
     await sees(page, "I accept");
     await send(page, "Log in to Notes", {}, "Log in");

@@ -84,19 +84,33 @@ Deno.test("a refusal names the rule, and an address cannot be moved out of the d
 });
 
 Deno.test("an invitee accepts the terms with the invitation", async () => {
-  const { api, link } = await withProviders(undefined, { termsUrl: TERMS });
+  const { api, link, reset, askCode, useCode } = await withProviders(undefined, { termsUrl: TERMS, mailLogin: "on" });
   ok(await api.post("/admin/users", { username: "ada", email: ADA }, AS_ADMIN), 201);
   const visitor = new Visitor(api);
-  const page = await visitor.go(`/account/reset?token=${await link()}`);
+  const token = await link();
+  refused(await reset(token), 400, "invalid_request");
+  const page = await visitor.go(`/account/reset?token=${token}`);
   assert.equal((await visitor.submit(page, { newPassword: NEW_PASSWORD })).status, 400);
   await visitor.submit(page, { newPassword: NEW_PASSWORD, acceptTerms: "on" });
-  assert.ok(ok(await api.get("/admin/users/ada", AS_ADMIN)).termsAcceptedAt);
+  await api.post("/admin/users", { username: "bob", email: "bob@example.com" }, AS_ADMIN);
+  const asked = await askCode("bob@example.com");
+  for (let press = 0; press < 6; press++) refused(await useCode(asked), 400, "invalid_request");
+  ok(await useCode({ ...asked, acceptTerms: true }));
+  assert.deepEqual(ok(await api.get("/admin/users", AS_ADMIN)).users.map((user) => "termsAcceptedAt" in user), [
+    true,
+    true,
+  ]);
 });
 
 Deno.test("rules that are set while a signup's link is on its way hold for it", async () => {
   const before = await withProviders(undefined, { loginBy: "email" });
   await before.api.post("/signup", { email: ADA, password: PASSWORD });
   const token = await before.link();
+  refused(
+    await (await withProviders(undefined, { loginBy: "email", termsUrl: TERMS }, before)).verify(token),
+    400,
+    "invalid_request",
+  );
   for (const rule of [{ signup: "closed" }, { signupDomains: ["acme.test"] }]) {
     refused(
       await (await withProviders(undefined, { loginBy: "email", ...rule }, before)).verify(token),

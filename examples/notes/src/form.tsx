@@ -6,6 +6,11 @@ interface FormProps {
   children?: ReactNode;
 }
 
+const WORDING: Record<string, string> = {
+  invalid_credentials: "The address or password is wrong.",
+  invalid_reset_token: "This link is used or expired.",
+};
+
 /** Takes one press at a time, and shows why it failed. */
 export function Form({ button, onSend, children }: FormProps): ReactNode {
   const [isBusy, setBusy] = useState(false);
@@ -16,7 +21,9 @@ export function Form({ button, onSend, children }: FormProps): ReactNode {
     setBusy(true);
     setProblem("");
     onSend(Object.fromEntries(new FormData(event.currentTarget)) as Record<string, string>, event.currentTarget)
-      .catch((error: Error) => setProblem(error.message)).finally(() => setBusy(false));
+      .catch((error: Error & { code?: string }) => setProblem(WORDING[error.code ?? ""] ?? error.message)).finally(() =>
+        setBusy(false)
+      );
   }
 
   return (

@@ -35,7 +35,9 @@ export function addUserCommands(user: Command, run: Run): void {
     .option("--invite", "set no password, and mail them a link to choose one")
     .action((username: string, { verified, invite, ...fields }: Details & { roles?: string[]; invite?: boolean }) =>
       run(async ({ ports }) => {
-        if (invite && !fields.email) throw new Error("--invite needs --email.");
+        if (invite && !fields.email && !(ports.policy.loginBy === "email" && username.includes("@"))) {
+          throw new Error("--invite needs --email.");
+        }
         if (invite && !ports.notifier) {
           throw new Error("--invite needs mail. Give this command BATON_SMTP_URL or BATON_MAIL_DIR too.");
         }

@@ -196,7 +196,8 @@ export default {
     unlocked: "The failed logins are cleared.",
     user_deleted: "The user is deleted.",
     saved: "Saved.",
-    signup_mailed: "We have sent you a mail. Open its link to finish creating your account.",
+    signup_mailed:
+      "We have sent you a mail, at the address below. Open its link to finish creating your account. If none comes, sign up again.",
   },
   problems: {
     enterUsername: "Enter your username.",
@@ -248,7 +249,7 @@ export default {
     mfa_required: "This account has a second factor, which this site cannot check at present. Ask an admin.",
     enterCode: "Enter a code.",
     other: "The request could not be completed. Go back and try again.",
-    foreignAddress: "Only addresses at this site's own domains can be used here.",
+    foreignAddress: "A new address has to be at {domains}.",
     acceptTerms: "Accept the terms to create your account.",
     badDates: "Give two dates, the earlier one first.",
     enterUsernameByEmail: "Enter your email address.",

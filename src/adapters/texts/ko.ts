@@ -196,7 +196,7 @@ export default {
     unlocked: "로그인 잠금을 해제했습니다.",
     user_deleted: "사용자를 삭제했습니다.",
     saved: "저장했습니다.",
-    signup_mailed: "메일을 보냈습니다. 메일의 링크를 열어 가입을 마치세요.",
+    signup_mailed: "아래 주소로 메일을 보냈습니다. 링크를 열어 가입을 마치세요. 메일이 오지 않으면 다시 가입하세요.",
   },
   problems: {
     enterUsername: "아이디를 입력하세요.",
@@ -246,7 +246,7 @@ export default {
     mfa_required: "이 계정에는 2단계 인증이 설정되어 있지만 지금은 확인할 수 없습니다. 관리자에게 문의하세요.",
     enterCode: "코드를 입력하세요.",
     other: "요청을 마치지 못했습니다. 이전 페이지로 돌아가 다시 시도하세요.",
-    foreignAddress: "이 사이트에서 허용한 도메인의 주소만 쓸 수 있습니다.",
+    foreignAddress: "새 주소는 다음 도메인이어야 합니다: {domains}",
     acceptTerms: "가입하려면 약관에 동의해야 합니다.",
     badDates: "시작일이 종료일보다 앞서도록 날짜를 입력하세요.",
     enterUsernameByEmail: "이메일 주소를 입력하세요.",

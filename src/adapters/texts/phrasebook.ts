@@ -67,6 +67,9 @@ export class Phrasebook {
     const english = this.#english.get(key);
     if (english === undefined) return "is not a key. For a list, run: baton texts en";
     const known = new Set([...placeholdersOf(english), "product"]);
+    if (/\p{L}'\{\w+[,}]/u.test(message)) {
+      return "has an apostrophe that makes its placeholder plain text. Write '' or ’";
+    }
     try {
       const unknown = placeholdersOf(message).find((name) => !known.has(name));
       return unknown &&
@@ -100,7 +103,8 @@ export class Phrasebook {
     const isolates = directionOf(language) === "rtl" && !key.endsWith(".subject");
     const formatter = (text: string, locale: Language): IntlMessageFormat =>
       new IntlMessageFormat(text, locale, undefined, OPTIONS);
-    const own = formatter(message, source);
+    // English in a page that runs the other way would have its full stop at the wrong end.
+    const own = formatter(isolates && directionOf(source) === "ltr" ? `\u2066${message}\u2069` : message, source);
     return (given = {}) => {
       const values = Object.fromEntries(
         // An address or a name in Latin letters would otherwise reorder the sentence around it.

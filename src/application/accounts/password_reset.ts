@@ -63,6 +63,7 @@ export async function resetPassword(
   },
 ): Promise<void> {
   const { user, holds, verifiesEmail } = await readResetLink(ports, token);
+  const acceptedAt = isUnaccepted(user) ? demandTerms(ports, acceptTerms) : null;
   await vetPassword(ports, newPassword, { username: shownName(user, ports.policy), field: "newPassword" });
   const passwordHash = await ports.passwords.hash(newPassword, caller);
   const isTaken = verifiesEmail && !user.emailVerified && await userWithEmail(ports, user.email ?? "") !== null;
@@ -74,7 +75,7 @@ export async function resetPassword(
       // An invitee whose address has become someone else's meanwhile gets in all the same, and can give another.
       const verified = verifiesEmail &&
         { emailVerified: !isTaken, mustVerifyEmail: isTaken && current.mustVerifyEmail && !isInvitee(ports, current) };
-      const termsAcceptedAt = current.termsAcceptedAt ?? (acceptTerms ? demandTerms(ports, true) : null);
+      const termsAcceptedAt = current.termsAcceptedAt ?? acceptedAt;
       const set = {
         passwordHash,
         passwordReset,

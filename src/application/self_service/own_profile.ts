@@ -1,6 +1,7 @@
 import { type ChangeKind, CHANGES } from "../../domain/accounts/changes.ts";
 import { isSameEmail, isSameRecipient } from "../../domain/accounts/email.ts";
 import type { User, UserChange } from "../../domain/accounts/user.ts";
+import { isMadeUp } from "../../domain/accounts/username.ts";
 import type { Caller } from "../../domain/caller.ts";
 import { invalidRequest } from "../../domain/errors.ts";
 import { languageOf } from "../../domain/language.ts";
@@ -11,6 +12,7 @@ import { demandUnchanged, ownUser } from "../accounts/own_user.ts";
 import { demandAllowedAddress } from "../accounts/signup_rules.ts";
 import { countSignup } from "../accounts/throttle.ts";
 import { emailRequired, type ProfileFields, vetProfile } from "../accounts/vet_profile.ts";
+import { demandWayIn } from "../accounts/ways_in.ts";
 import { demandPassword, type FreshPorts, type SensitiveRequest } from "../gate/fresh_proof.ts";
 import type { Needs } from "../ports/ports.ts";
 
@@ -35,7 +37,7 @@ export async function editOwnProfile(ports: FreshPorts & ChangePorts, request: O
   }
   if (needsLink && !isSameEmail(email, own.email)) demandAllowedAddress(ports, email);
   const isSensitive = needsLink || (email === null && own.email !== null) || isRenaming;
-  const user = isSensitive ? (await demandPassword(ports, request)).user : own;
+  const { user = own, browserId: keptBrowserId } = isSensitive ? await demandPassword(ports, request) : {};
   if (email === null && user.email !== null && ports.policy.emailRequired) throw emailRequired();
   // Like a signup, it shows whether a name is taken.
   if (isRenaming) await countSignup(ports, caller);
@@ -45,7 +47,9 @@ export async function editOwnProfile(ports: FreshPorts & ChangePorts, request: O
       decide(current) {
         demandUnchanged(user, current);
         const { kind, set } = addressChange(ports, current, { email, caller });
-        return { ...profileEdit(current, { ...names, ...set }, kind), link };
+        // The address may be what they log in by.
+        if (email === null && current.email !== null) demandWayIn(ports, { ...current, ...set });
+        return { ...profileEdit(current, { ...names, ...set }, kind), link, keptBrowserId };
       },
     }));
 }
@@ -62,7 +66,10 @@ function addressChange(
   const atOnce = { email, pendingEmail: null, language };
   if (isSameRecipient(email, user.email)) return { kind: profileEdited, set: atOnce };
   // One that was never verified may be a stranger's, whose link has to die now.
-  if (!user.emailVerified && (user.email !== null || !notifier)) return { kind: addressReplaced, set: atOnce };
+  const isOwnWord = policy.loginBy === "username" || !isMadeUp(user.username);
+  if (!user.emailVerified && isOwnWord && (user.email !== null || !notifier)) {
+    return { kind: addressReplaced, set: atOnce };
+  }
   if (notifier) {
     const kind = email === user.pendingEmail ? profileEdited : addressRequested;
     return { kind, set: { pendingEmail: email, language } };

@@ -34,7 +34,7 @@ export interface EntryCalls {
   login(identifier: string, password: string): Promise<void>;
   /** Mails a code, and gives the ticket that goes with it. */
   requestCode(email: string): Promise<{ ticket: string }>;
-  loginWithCode(step: { ticket: string; code: string; acceptTerms?: boolean }): Promise<void>;
+  loginWithCode(step: { ticket: string; code: string; acceptTerms?: boolean; newAccount?: boolean }): Promise<void>;
   /** Asks the browser for a passkey: for a whole login or, with a ticket, for its second step or its first factor. */
   loginWithPasskey(options?: Ceremony & { ticket?: string; name?: string }): Promise<{ recoveryCodes: string[] }>;
   /** Takes a code, or a passkey's credential, which needs no ticket. Gives recovery codes if it set up a first factor. */
@@ -43,7 +43,7 @@ export interface EntryCalls {
   ): Promise<{ recoveryCodes: string[] }>;
   /** For `second_factor_setup_required`: the secret whose code `finishLogin` then takes. */
   setUpTotp(ticket: string): Promise<TotpOffer>;
-  /** A signup's link may fail for want of `password`, as in another browser than the one that signed up. */
+  /** Where people log in by address it may fail for want of `password`, as in another browser than the one that asked. */
   verifyEmail(token: string, proof?: { password?: string; acceptTerms?: boolean }): Promise<void>;
   requestPasswordReset(identifier: string, options?: { returnTo?: string }): Promise<void>;
   resetPassword(token: string, newPassword: string): Promise<void>;
@@ -61,7 +61,7 @@ export function entryCalls(parts: ClientParts, session: ClientSession, user: Cur
 
   /** A link may be this client's own user's. */
   async function followLink(path: string, body: object): Promise<void> {
-    await call(path, body);
+    await bodyOf(await session.fetch(parts.request("POST", path, body)));
     if (user.value) await session.refresh().catch(() => {});
     await user.changed();
   }

@@ -44,6 +44,7 @@ Deno.test("a wrong key, placeholder or file is named at start-up", async () => {
     [{ "de.json": { "mails.verify.lead": "Hallo {name}" } }, /mails\.verify\.lead has the placeholder \{name\}/],
     [{ "de.json": { "factors.fewCodes": "{count, plural, other {{n}}}" } }, /has the placeholder \{n\}/],
     [{ "de.json": { logIn: "An{melden" } }, /logIn is not ICU MessageFormat/],
+    [{ "fr.json": { logIn: "l'{product}" } }, /logIn has an apostrophe/],
     [{ "de.json": { logIn: 3 } }, /logIn must be one line of text/],
     [{ "de.json": { "mails.test.subject": "a\r\nBcc: e@evil.test" } }, /must be one line of text/],
     [{ "de.json": '{"__proto__": {"logIn": "x"}}' }, /__proto__\.logIn is not a key/],
@@ -75,7 +76,10 @@ Deno.test("plurals, dates and the direction follow the language", async () => {
     "ar.json": { "mails.reset.lead": "حساب {name}" },
   }, { passwordMinLength: 22 });
   assert.match((await api.get("/account/signup", speaking("pl"))).text, /dir="ltr".*22 znaki/s);
-  assert.match((await api.get("/account/signup", speaking("ar"))).text, /<html lang="ar" dir="rtl"/);
+  assert.match(
+    (await api.get("/account/signup", speaking("ar"))).text,
+    /<html lang="ar" dir="rtl".*\u2066Already have an account\?\u2069/s,
+  );
   await add(ADA, { username: "ada" });
   const visitor = new Visitor(api);
   await visitor.logIn("ada");

@@ -69,7 +69,9 @@ Deno.test("a link from a stranger's signup does not put the stranger's password 
   await stranger.submit(await stranger.go("/account/signup"), { email: ADA, password: PASSWORD });
   const page = await owner.go(`/account/verify?token=${await link()}`);
   assert.equal((await owner.submit(page)).status, 400);
-  assert.equal(headingOf(await owner.submit(page, { password: NEW_PASSWORD })), "Your address is confirmed");
+  const warned = await owner.submit(page, { password: NEW_PASSWORD });
+  assert.match(warned.text, /not the password from your signup/);
+  assert.equal(headingOf(await owner.submit(warned, { password: NEW_PASSWORD })), "Your address is confirmed");
   refused(await login(), 401, "invalid_credentials");
   ok(await login(ADA, NEW_PASSWORD));
 });
@@ -139,4 +141,43 @@ Deno.test("an invitee who signs up is invited again, and an admin names users by
   ok(await reset(tokenIn(mail)), 204);
   ok(await login(ADA, NEW_PASSWORD));
   assert.deepEqual(ok(await api.get(`/admin/users/${ADA}`, AS_ADMIN)).roles, ["admin"]);
+});
+
+Deno.test("a link for a stranger's account, old or new, confirms nothing without that account's password or session", async () => {
+  const before = await mailing();
+  await before.signup("eve", ADA, ELSEWHERE);
+  const older = await before.link();
+  const { api, add, patchOwn, link, verify } = await byAddress({}, before);
+  await add("mallory@evil.test");
+  const mallory = ok(await api.login("mallory@evil.test", PASSWORD, ELSEWHERE));
+  await patchOwn(mallory, { email: ADA, password: PASSWORD });
+  const newer = await link();
+  const owner = new Visitor(api);
+  for (const token of [older, newer]) {
+    refused(await verify(token), 400, "invalid_request");
+    refused(await api.post("/email/verify", { token, password: NEW_PASSWORD }), 401, "invalid_credentials");
+    const page = await owner.go(`/account/verify?token=${token}`);
+    assert.equal((await owner.submit(page)).status, 400);
+    assert.match((await owner.submit(page, { password: NEW_PASSWORD })).text, /That password is wrong/);
+  }
+  ok(await api.post("/email/verify", { token: newer }, { token: mallory.accessToken }), 204);
+});
+
+Deno.test("a program on another network than the signup's, or with an earlier link, has to give a password", async () => {
+  const { signup, link, verify } = await byAddress();
+  await signup(ADA, {}, ELSEWHERE);
+  refused(await verify(await link()), 400, "invalid_request");
+  await signup();
+  const earlier = await link();
+  await signup();
+  refused(await verify(earlier), 400, "invalid_request");
+  ok(await verify(await link()), 204);
+});
+
+Deno.test("an invitation makes an earlier signup's link void", async () => {
+  const { api, signup, link, verify } = await byAddress();
+  await signup();
+  const token = await link();
+  await api.post("/admin/users", { email: ADA }, AS_ADMIN);
+  refused(await verify(token), 400, "invalid_link");
 });

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { decodeJwt } from "jose";
 import { ok, PASSWORD, refused } from "../../support/api.ts";
 import { DAY, MINUTE } from "../../support/instance.ts";
+import { Visitor } from "../../support/visitor.ts";
 import { guarded } from "../factors/support.ts";
 import { ADA, AS_ADMIN, mailing, NEW_PASSWORD } from "./support.ts";
 
@@ -165,7 +166,61 @@ Deno.test("a stranger's earlier signup keeps nothing after the owner's mailed lo
   ok(await before.signup("eve", ADA), 201);
   const { api, askCode, useCode } = await mailing(PASSWORDLESS, before);
   ok(await api.post("/signup", { email: ADA, password: PASSWORD }, { from: "198.51.100.1" }), 202);
-  const owner = ok(await api.me(ok(await useCode(await askCode()))));
+  const asked = await askCode();
+  assert.equal(refused(await useCode(asked), 400, "invalid_request").errors[0].field, "newAccount");
+  const owner = ok(await api.me(ok(await useCode({ ...asked, newAccount: true }))));
   assert.notEqual(owner.username, "eve");
   for (const name of [ADA, "eve"]) assert.notEqual((await api.login(name)).status, 200);
+});
+
+Deno.test("a code takes up the account to which an admin has given the address", async () => {
+  const { api, add, patch, askCode, useCode } = await mailing(PASSWORDLESS);
+  const entered = async (email) => ok(await api.me(ok(await useCode(await askCode(email))))).id;
+  assert.equal((await add("bob@example.com", { emailVerified: false })).id, await entered("bob@example.com"));
+  const id = await entered(ADA);
+  ok(await patch(ADA, { email: "new@example.com" }));
+  assert.equal(await entered("new@example.com"), id);
+});
+
+Deno.test("the address that someone logs in by is not removed, unless they have another way in", async () => {
+  const { api, askCode, useCode, patchOwn, mails } = await mailing(CODES);
+  await api.post("/admin/users", { username: "ada", email: ADA }, AS_ADMIN);
+  await mails();
+  const first = ok(await useCode(await askCode()));
+  refused(await patchOwn(first, { email: null }), 409, "last_way_in");
+  ok(await api.post("/me/password", { newPassword: PASSWORD }, { token: first.accessToken }));
+  const second = ok(await useCode(await askCode()));
+  ok(await patchOwn(second, { email: null, password: PASSWORD }));
+  ok(await api.refresh(second));
+});
+
+Deno.test("one network cannot use up a mailbox's codes", async () => {
+  const { add, askCode, clock } = await mailing({ ...PASSWORDLESS, signup: "closed" });
+  await add();
+  for (let asked = 0; asked < 60; asked++, clock.advance(5 * MINUTE)) {
+    await askCode("ada+x@example.com", { from: "198.51.100.1" });
+  }
+  assert.ok((await askCode()).code);
+});
+
+Deno.test("the page mails the same code again, unless that has died", async () => {
+  const { api, add, mails } = await mailing(PASSWORDLESS);
+  await add();
+  const visitor = new Visitor(api);
+  const ask = async () => [await visitor.go("/account/code", { email: ADA }), (await mails())[0].code];
+  assert.equal((await ask())[1], (await ask())[1]);
+  await api.call("DELETE", `/admin/users/${ADA}/sessions`, AS_ADMIN);
+  const [page, code] = await ask();
+  await visitor.submit(page, { code });
+  assert.equal((await visitor.me()).email, ADA);
+});
+
+Deno.test("the pages ask someone who has only codes for one, and say which domains may sign up", async () => {
+  const { api, mails, clock } = await mailing({ ...PASSWORDLESS, signupDomains: ["example.com", "acme.test"] });
+  const visitor = new Visitor(api);
+  assert.match((await visitor.go("/account/code", { email: "cy@evil.test" })).text, /at example.com or acme.test/);
+  await visitor.submit(await visitor.go("/account/code", { email: ADA }), { code: (await mails())[0].code });
+  clock.advance(6 * MINUTE);
+  const page = await visitor.go("/account/end-sessions", {});
+  assert.deepEqual([page.url.pathname, page.text.includes(`value="${ADA}"`)], ["/account/code", true]);
 });

@@ -59,3 +59,9 @@ Deno.test("a page's URL that is wrong is named at start-up", async () => {
   await assert.rejects(mailing({ pageUrls: { logon: SHOP } }), /BATON_PAGE_URLS has logon, and takes only login/);
   await assert.rejects(mailing({ pageUrls: { login: "/login" } }), /must give login a whole http or https URL/);
 });
+
+Deno.test("browsers are told that the product's pages may use passkeys, and no other origin", async () => {
+  const allowedOrigins = ["https://other.test"];
+  const ask = async (options) => (await mailing({ allowedOrigins, ...options })).api.get("/.well-known/webauthn");
+  assert.deepEqual([ok(await ask({ pageUrls })), ok(await ask({}))], [{ origins: [SHOP] }, { origins: [] }]);
+});

@@ -9,6 +9,7 @@ export class Person {
   key: string | undefined;
   codes: string[] = [];
   hasForgotten = false;
+  mailedCode: string | undefined;
   readonly passkeys: ReturnType<Site["authenticator"]>[] = [];
 
   constructor(readonly site: Site, readonly comesFromOutside: boolean) {}
@@ -19,16 +20,18 @@ export class Person {
   }
 
   /** Undefined if they lack what it asks for. */
-  async fill(page: Page, { inputs, options, pressed }: Form): Promise<Record<string, string> | undefined> {
+  async fill(page: Page, { action, inputs, options, pressed }: Form): Promise<Record<string, string> | undefined> {
     const user = await this.account();
     const fields: Record<string, string> = { ...pressed };
     for (const { name, value, autocomplete = "", isRequired } of inputs) {
       const typed = autocomplete.endsWith("password")
         ? PASSWORD
         : autocomplete.startsWith("username")
-        ? value || (user?.username ?? NAME)
+        ? value || (this.site.isByEmail ? ADDRESS : user?.username ?? NAME)
         : autocomplete === "email"
         ? value || ADDRESS
+        : action.includes("/code/enter") && name === "code"
+        ? this.mailedCode
         : autocomplete === "one-time-code"
         ? await this.#code(page.key ?? (user?.factors.totp ? this.key : undefined)) ?? (isRequired ? undefined : "")
         : value;

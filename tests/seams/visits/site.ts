@@ -22,8 +22,13 @@ export const MIXES = [{ email: "required" }, {}, { sendMail: undefined }].flatMa
   )
 );
 
+/** And those of features that are off until they are set. */
+export const LATER_MIXES = [{ loginBy: "email" }, { loginBy: "email", mailLogin: "on", requireMfa: "all" }, {
+  mailLogin: "on",
+}];
+
 export async function openSite(helpers: Helpers, mix: object) {
   const baton = await helpers.withProviders(undefined, { allowedOrigins: [SHOP], ...mix });
   const apps = [await helpers.addApp(baton), await helpers.addApp(baton, { name: "Notes", public: true })];
-  return { ...baton, ...helpers, apps, hasMail: !("sendMail" in mix) };
+  return { ...baton, ...helpers, apps, hasMail: !("sendMail" in mix), isByEmail: "loginBy" in mix };
 }

@@ -90,7 +90,7 @@ class Walk {
   }
 
   #isLogin() {
-    return this.#page.forms.some(({ action }) => /\/account\/(login|second-factor)\b/.test(action.split("?")[0]));
+    return this.#page.forms.some(({ action }) => /\/account\/(login|second-factor|code)\b/.test(action.split("?")[0]));
   }
 
   #isOver() {
@@ -104,7 +104,8 @@ class Walk {
     const follow = (path: RegExp) =>
       this.#open(page.links.find(({ pathname }) => path.test(pathname)) ?? page.links[0]);
     const formAt = (path: string) => page.forms.some(({ action }) => action.split("?")[0].endsWith(path));
-    const needsMail = person.hasForgotten || (user?.mustVerifyEmail && !person.comesFromOutside);
+    const needsMail = person.hasForgotten ||
+      ((user ? user.mustVerifyEmail : this.site.isByEmail) && !person.comesFromOutside);
     if (needsMail && this.#unread.length > 0) return this.#readMail();
     if (formAt("/login") || formAt("/signup")) {
       const isLinked = user ? user.connections.links?.length > 0 : person.comesFromOutside;
@@ -112,6 +113,9 @@ class Walk {
       if (formAt("/login") === !user) return follow(user ? /login$/ : /signup$/);
       if (person.hasForgotten) return follow(/forgot$/);
       if (user && !user.passwordHash && page.forms[1]) return this.#send(page.forms[1]);
+    }
+    if (formAt("/code/enter") && !person.mailedCode) {
+      return this.#open(page.links[0]).then(() => this.#open(this.#page.links[0]));
     }
     if (formAt("/forgot") && !person.hasForgotten) return follow(/login$/);
     for (const form of page.forms) if (await this.#send(form)) return;
@@ -246,9 +250,12 @@ class Walk {
         : 0;
     }
     this.#seen.add(page.key ?? page.codes[0]);
-    const links = (await site.mails()).flatMap(({ text }) => /\S+token=\S+/.exec(text)?.[0] ?? []);
+    const mails = await site.mails();
+    this.#person.mailedCode = mails.findLast(({ code }) => code)?.code ??
+      (page.url.pathname.endsWith("/code/enter") ? this.#person.mailedCode : undefined);
+    const links = mails.flatMap(({ text }) => /\S+token=\S+/.exec(text)?.[0] ?? []);
     this.#unread.push(...links);
-    this.#mailCount += links.length;
+    this.#mailCount += links.length + mails.filter(({ type }) => type === "account_exists").length;
     if (page.url.origin !== ORIGIN) return page;
     this.paths.add(page.url.pathname.replace(/[\w-]{20,}/g, ":id"));
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { MIXES } from "./site.ts";
+import { LATER_MIXES, MIXES } from "./site.ts";
 import { HELPERS } from "./support.ts";
 import { walk } from "./walk.ts";
 
@@ -7,7 +7,7 @@ const SEEDS = Deno.env.get("BATON_TEST_ALL") ? 100 : 4;
 
 Deno.test("every visit ends where it was going, and its pages tell the truth", async () => {
   const seen = new Set<string>();
-  for (const [index, mix] of MIXES.entries()) {
+  for (const [index, mix] of [...MIXES, ...LATER_MIXES].entries()) {
     for (let round = 0; round < SEEDS; round++) {
       const seed = 1000 * round + index;
       const paths = await walk(HELPERS, mix, seed).catch((error) => {
@@ -21,6 +21,7 @@ Deno.test("every visit ends where it was going, and its pages tell the truth", a
     "forgot",
     "reset",
     "verify",
+    "code/enter",
     "second-factor",
     "factors/codes",
     "end-sessions",

@@ -4,11 +4,24 @@ import { type ReactNode, useEffect, useState } from "react";
 import { Form } from "../form.tsx";
 import { code, email, password, returnTo, terms, to } from "./parts.tsx";
 
-type Step = { name: "password" | "address" } | { name: "mailed" | "factor"; ticket: string; isNew?: boolean };
+type Step = { name: "password" | "address" } | {
+  name: "mailed" | "factor";
+  ticket: string;
+  email?: string;
+  isNew?: boolean;
+};
 
 export function Login(): ReactNode {
   const [baton, { user }] = [useBaton(), useUser()];
-  const [step, setStep] = useState<Step>({ name: "password" });
+  const [step, setStep] = useState<Step>(() => JSON.parse(sessionStorage.getItem("step") ?? '{"name":"password"}'));
+  // A phone may reload the page while its user is in the mail app.
+  useEffect(
+    () =>
+      step.name === "mailed" && !user
+        ? sessionStorage.setItem("step", JSON.stringify(step))
+        : sessionStorage.removeItem("step"),
+    [step, user],
+  );
   useEffect(() => void (user && location.replace(baton.continueUrl(returnTo))), [baton, user]);
 
   function next(error: BatonError): void {
@@ -35,7 +48,7 @@ export function Login(): ReactNode {
       {step.name === "address" && (
         <Form
           button="Send the code"
-          onSend={async ({ email }) => setStep({ name: "mailed", ...await baton.requestCode(email) })}
+          onSend={async ({ email }) => setStep({ name: "mailed", email, ...await baton.requestCode(email) })}
         >
           {email}
         </Form>
@@ -45,7 +58,7 @@ export function Login(): ReactNode {
           button="Log in"
           onSend={({ code }) => baton.loginWithCode({ ticket: step.ticket, code, acceptTerms: step.isNew }).catch(next)}
         >
-          <p>Enter the code from our mail.</p>
+          <p>Enter the code that we have sent to {step.email}.</p>
           {code}
           {step.isNew && terms}
         </Form>
@@ -59,7 +72,9 @@ export function Login(): ReactNode {
           <Form button="Use a passkey" onSend={() => baton.loginWithPasskey({ ticket: step.ticket })} />
         </>
       )}
-      {step.name !== "password" && <a href={to("/login")}>Start over</a>}
+      {step.name !== "password" && (
+        <button type="button" onClick={() => setStep({ name: "password" })}>Start over</button>
+      )}
     </>
   );
 }

@@ -1,6 +1,6 @@
-import type { BatonError, TotpOffer } from "baton-auth/client";
+import type { BatonError, Factors, TotpOffer } from "baton-auth/client";
 import { useBaton } from "baton-auth/react";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useEffect, useState } from "react";
 import { renderSVG } from "uqr";
 import { Field, Form } from "../form.tsx";
 import { code } from "./parts.tsx";
@@ -9,6 +9,8 @@ export function Security(): ReactNode {
   const baton = useBaton();
   const [offer, setOffer] = useState<TotpOffer>();
   const [added, setAdded] = useState<{ recoveryCodes: string[] }>();
+  const [factors, setFactors] = useState<Factors>();
+  useEffect(() => void baton.getFactors().then(setFactors, console.warn), [baton]);
   const prove = (error: BatonError): void | Promise<never> =>
     error.code === "reauthentication_required"
       ? location.assign(baton.confirmUrl(location.href))
@@ -32,6 +34,13 @@ export function Security(): ReactNode {
       )}
       {!added && !offer && (
         <>
+          <p>Authenticator app: {factors?.totp ? "on" : "off"}. Passkeys: {factors?.passkeys.length}.</p>
+          {factors?.totp && (
+            <Form
+              button="Remove the authenticator app"
+              onSend={() => baton.removeTotp().then(baton.getFactors).then(setFactors, prove)}
+            />
+          )}
           <Form
             button="Set up an authenticator app"
             onSend={({ password }) => baton.beginTotp({ password: password || undefined }).then(setOffer, prove)}

@@ -34,7 +34,13 @@ export function Verify(): ReactNode {
   return state === "done" ? <Done title="Your address is confirmed" /> : (
     <Form button="Confirm" onSend={confirm}>
       <h1>Confirm your address</h1>
-      {state === "elsewhere" && <>{newPassword}{terms}</>}
+      {state === "elsewhere" && (
+        <>
+          <p>Enter the password that you chose for this account.</p>
+          {newPassword}
+          {terms}
+        </>
+      )}
       <a href={to("/login")}>Log in</a>
     </Form>
   );

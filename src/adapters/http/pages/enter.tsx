@@ -6,6 +6,7 @@ import { BatonError } from "../../../domain/errors.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { isLive } from "../../../domain/sessions/session.ts";
 import { isFromBrowser } from "../plumbing/browser.ts";
+import type { Services } from "../routing/services.ts";
 import { redirect } from "./shell/html.ts";
 import type { FormErrors } from "./shell/problems.ts";
 import { safeReturnTo } from "./shell/return_to.ts";
@@ -53,7 +54,7 @@ export function homeUrl(visit: Visit): string {
 }
 
 /** Whose session the browser holds, by the refresh cookie, which outlasts the other. It is no proof of anything. */
-export async function userInBrowser({ ports, cookies }: PageServices, request: Request): Promise<User | undefined> {
+export async function userInBrowser({ ports, cookies }: Services, request: Request): Promise<User | undefined> {
   for (const token of cookies.read(request.headers).refreshTokens) {
     const found = await findTokenSession(ports, token);
     const user = found.status === "found" && await ports.users.findById(found.session.userId);
@@ -66,6 +67,6 @@ export async function loginPage(
   visit: Visit,
   { username, errors, anew }: { username?: string; errors?: FormErrors; anew?: boolean } = {},
 ): Promise<JSX.Element> {
-  const options = await fill(visit, (part) => part.loginOptions?.({ visit, anew }));
+  const options = await fill(visit, (part) => part.loginOptions?.({ visit, anew, username }));
   return <LoginPage {...{ visit, options, username, errors }} signupOpen={ports.policy.signupOpen} />;
 }

@@ -68,7 +68,10 @@ export function loginPages(services: PageServices): Route[] {
       const notices = c.req.query("notice")?.split(",") ?? [];
       const held = prompt === "login" && (confirmingId || notices.length > 0) && await userInBrowser(services, request);
       if (held && (notices.includes("confirm") || confirmingId === held.id)) {
-        return html(await loginPage(services, visit.with({ confirmingId: held.id }), { username: visit.nameOf(held) }));
+        const confirming = visit.with({ confirmingId: held.id });
+        const path = !confirmingId && services.parts.map((part) => part.confirmationPath?.(held)).find(Boolean);
+        if (path) return redirect(confirming.link(path, { notice: "confirm" }));
+        return html(await loginPage(services, confirming, { username: visit.nameOf(held) }));
       }
       const username = hint || destinationFor(services.parts, request)?.username;
       const own = productPage(services, "login", { request, visit, hint: username });

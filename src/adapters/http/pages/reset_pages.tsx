@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { hasReset, readResetLink, resetPassword } from "../../../application/accounts/password_reset.ts";
-import { demandTerms } from "../../../application/accounts/signup_rules.ts";
-import { isUnaccepted, type User } from "../../../domain/accounts/user.ts";
+import type { User } from "../../../domain/accounts/user.ts";
 import { hasCode } from "../../../domain/errors.ts";
 import type { Route } from "../routing/route.ts";
 import { withDropped } from "./own_actions.tsx";
@@ -58,10 +57,15 @@ export function resetPages(services: PageServices): Route[] {
     }, ({ body, caller }, given) =>
       open(given, body.token, (visit, user) =>
         submit(async () => {
-          if (isUnaccepted(user)) demandTerms(ports, body.acceptTerms);
           await resetPassword(ports, { ...body, caller });
           // The form is shown even to a browser that is logged in, since that may be as someone else.
-          return redirect(visit.link("/login", { notice: withDropped("password_reset", user), prompt: "login" }));
+          return redirect(
+            visit.link("/login", {
+              notice: withDropped("password_reset", user),
+              prompt: "login",
+              login_hint: visit.isByEmail ? visit.nameOf(user) : "",
+            }),
+          );
         }, (error) => <ResetPage {...{ visit, user }} token={body.token} errors={formErrors(error, visit)} />))),
   ];
 }

@@ -72,7 +72,9 @@ export function signupPages(services: PageServices): Route[] {
             demandFilled({ email, password });
             return marks.around(request, email, async (browserMark) => {
               await ports.notifier!.signup({ email, password, acceptTerms, browserMark, caller });
-              return toLogin("signup_mailed");
+              return redirect(
+                visit.link("/login", { notice: "signup_mailed", prompt: "login", login_hint: email.trim() }),
+              );
             });
           }
           demandFilled({ username, ...ports.policy.emailRequired && { email }, password });

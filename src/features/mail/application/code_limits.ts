@@ -13,7 +13,6 @@ import { emailKey, mailboxOf } from "../../../domain/accounts/email.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import { type Caller, networkOf } from "../../../domain/caller.ts";
 import type { Ticket } from "../../../domain/tickets/ticket.ts";
-import { senderLimits } from "./mail_limits.ts";
 
 const HOUR_MS = 3600_000;
 const DAY_MS = 24 * HOUR_MS;
@@ -25,11 +24,17 @@ interface CodeAttempt {
 }
 
 export function mailLimits(ports: LivePorts, attempt: CodeAttempt): Limit[] {
-  const subject = `code mail to ${mailboxOf(attempt.email)}`;
+  const subject = `${attempt.user?.unlockCount ?? 0} code mail to ${mailboxOf(attempt.email)}`;
   const isExempt = (): Promise<boolean> => looksLikeOwner(ports, attempt);
   return [
-    ...senderLimits(attempt.caller),
+    // Apart from other mail, and higher: a whole office may log in from one address.
+    ...limitBy(networkOf(attempt.caller.address), "code mail from", 100),
     ...limitBy(networkOf(attempt.caller.address), `${subject} from`, 5),
+    ...limitBy(networkOf(attempt.caller.address), `daily ${subject} from`, 12).map((one) => ({
+      ...one,
+      windowMs: DAY_MS,
+      isExempt,
+    })),
     { subject: `hourly ${subject}`, limit: 15, windowMs: HOUR_MS, isExempt },
     { subject: `daily ${subject}`, limit: 50, windowMs: DAY_MS, isExempt },
   ];

@@ -28,6 +28,7 @@ import { BatonError, hasCode } from "../../../domain/errors.ts";
 import { languageOf } from "../../../domain/language.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import type { Ticket } from "../../../domain/tickets/ticket.ts";
+import { hasAdminsAddress } from "../domain/addresses.ts";
 import { MAIL_CHANGES } from "../domain/changes.ts";
 import type { QueuedCode } from "../domain/queued_mail.ts";
 import { guessLimits, mailLimits, ticketLimit } from "./code_limits.ts";
@@ -74,6 +75,7 @@ export async function requestCode(
   const now = ports.clock.now();
   const open = await readCodeTicket(ports, earlier);
   const isKept = open && isSameEmail(open.email, email) && open.ticket.expiresAt - now > CODE_LIFETIME_MS / 2 &&
+    open.ticket.owner?.securityVersion === user?.securityVersion &&
     await fullUntil(ports, [ticketLimit(open.ticket)]) === null;
   const code = isKept ? open.code : String(parseInt(ports.crypto.uuid().slice(-12), 16) % 1e6).padStart(6, "0");
   const payload = ports.crypto.seal(JSON.stringify({ email, code, acceptTerms } satisfies CodeRequest));
@@ -101,10 +103,29 @@ export async function readCodeTicket(
   return request ? { ...JSON.parse(request), ticket } : null;
 }
 
+export interface CodeLogin {
+  ticket: string;
+  code: string;
+  acceptTerms?: boolean;
+  /** Make an account even though another has given this address, without verifying it. */
+  newAccount?: boolean;
+}
+
+/** The code is right, and stays good. Its reader may be that account's owner, whom a second account would strand. */
+export class AddressClaimed extends BatonError {
+  constructor() {
+    const detail =
+      "An account has given this address without verifying it. Log in with its password, or send newAccount: true.";
+    super("invalid_request", detail, {
+      errors: [{ field: "newAccount", message: "must be true to make another account" }],
+    });
+  }
+}
+
 /** One factor. Where it may, it makes the account. */
 export async function loginByCode(
   ports: CodePorts,
-  { ticket: token, code, acceptTerms, ...arrival }: Arrival & { ticket: string; code: string; acceptTerms?: boolean },
+  { ticket: token, code, acceptTerms, newAccount, ...arrival }: Arrival & CodeLogin,
 ): Promise<IssuedTokens> {
   const { caller } = arrival;
   const request = await readCodeTicket(ports, token);
@@ -113,48 +134,65 @@ export async function loginByCode(
   const holder = await codeHolder(ports, email);
   // Six digits are safe only while guesses are counted, so BATON_RATE_LIMIT does not turn this off.
   const counting = { ...ports, policy: { ...ports.policy, rateLimit: true } };
-  await count(counting, [ticketLimit(ticket)]).catch((error: unknown) =>
+  const refundTry = await count(counting, [ticketLimit(ticket)]).catch((error: unknown) =>
     Promise.reject(onlyLimit(error) && invalidTicket())
   );
   const refund = await count(counting, guessLimits(ports, { email, user: holder, caller }));
   const isRight =
     ports.crypto.digest(code.normalize("NFKC").replace(/[\s\p{Pd}]/gu, "")) === ports.crypto.digest(request.code);
   const isGood = holder
-    ? !ticket.owner || (holder.id === ticket.owner.userId && isOwner(holder, ticket))
+    ? ticket.owner
+      ? holder.id === ticket.owner.userId && isOwner(holder, ticket)
+      // The account has been made since, as in another tab.
+      : holder.securityVersion === holder.createdAt
     : !ticket.owner && maySignUp(ports, email);
   if (!isRight || !isGood) {
     await recordAudit(ports, "login_failed", { caller, user: holder, detail: "wrong mailed code" });
     throw new BatonError("invalid_code", "The code is wrong. Check the latest mail, or ask for a new code.");
   }
-  await refund();
+  await Promise.all([refund(), refundTry()]);
   if (arrival.expectedUserId !== undefined && arrival.expectedUserId !== holder?.id) throw new OtherAccount();
-  const termsAcceptedAt = holder ? null : demandTerms(ports, acceptTerms || request.acceptTerms);
+  if (!holder && !newAccount && (await holdersOf(ports, email)).claimants.length > 0) throw new AddressClaimed();
+  const termsAcceptedAt = holder && !isUnaccepted(holder)
+    ? null
+    : demandTerms(ports, acceptTerms || request.acceptTerms);
   if (!holder) await countSignup(ports, caller);
   if (!await spendTicket(ports, token)) throw invalidTicket();
-  const user = holder ? await admit(ports, holder, caller) : await signUp(ports, { email, termsAcceptedAt }, caller);
+  const user = holder
+    ? await admit(ports, holder, { termsAcceptedAt, caller })
+    : await signUp(ports, { email, termsAcceptedAt }, caller);
   return completeLogin(ports, user, { ...arrival, methods: [BY_MAIL.method], wayIds: [wayInId(BY_MAIL.key)] });
 }
 
-/** Whoever has verified the address, or whom an admin has invited at it. Anyone else who has given it may be a stranger. */
-async function codeHolder(ports: Needs<"users">, email: string): Promise<User | null> {
+/** Whoever has verified the address, or whom an admin has given it. Anyone else who has given it may be a stranger. */
+async function codeHolder(ports: Needs<"users" | "policy">, email: string): Promise<User | null> {
   const { owners, claimants } = await holdersOf(ports, email);
-  return owners[0] ?? claimants.find((user) => isUnaccepted(user) && user.invitedAt !== null) ?? null;
+  return owners[0] ??
+    claimants.find((user) => (isUnaccepted(user) && user.invitedAt !== null) || hasAdminsAddress(user, ports.policy)) ??
+    null;
 }
 
 function maySignUp(ports: Needs<"policy">, email: string): boolean {
   return ports.policy.loginBy === "email" && ports.policy.signupOpen && isAllowedAddress(ports, email);
 }
 
-function admit(ports: CodePorts, user: User, caller: Caller): Promise<User> | User {
+function admit(
+  ports: CodePorts,
+  user: User,
+  { termsAcceptedAt, caller }: Pick<User, "termsAcceptedAt"> & { caller: Caller },
+): Promise<User> | User {
   if (hasUsedCode(user)) return user;
   return changeUser(ports, user, {
     caller,
     decide(current) {
       const isSame = current.securityVersion === user.securityVersion && current.emailVersion === user.emailVersion;
-      if (!isSame || !(current.emailVerified || isUnaccepted(current))) throw invalidTicket();
+      if (!isSame || !(current.emailVerified || isUnaccepted(current) || hasAdminsAddress(current, ports.policy))) {
+        throw invalidTicket();
+      }
       const set = {
         emailVerified: true,
         mustVerifyEmail: false,
+        termsAcceptedAt: current.termsAcceptedAt ?? termsAcceptedAt,
         connections: { ...current.connections, mailLogin: true },
       };
       return {
@@ -181,6 +219,6 @@ function signUp(
   return register(ports, draft, { password: undefined, link: undefined, caller }).catch(async (error: unknown) => {
     // Another of the owner's tabs has been quicker.
     const owner = hasCode(error, "username_taken") && await userWithEmail(ports, given.email);
-    return owner ? admit(ports, owner, caller) : Promise.reject(error);
+    return owner ? admit(ports, owner, { ...given, caller }) : Promise.reject(error);
   });
 }

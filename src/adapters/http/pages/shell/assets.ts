@@ -31,6 +31,13 @@ for (const form of document.forms) {
   form.addEventListener("submit", () => edited.delete(form));
 }
 addEventListener("beforeunload", (event) => edited.size > 0 && event.preventDefault());
+for (const link of document.querySelectorAll("a[data-takes-address]")) {
+  link.addEventListener("click", () => {
+    const [url, typed] = [new URL(link.href), document.querySelector("#email, #username")?.value];
+    if (typed?.includes("@")) url.searchParams.set("login_hint", typed);
+    link.href = url;
+  });
+}
 // This page answers a form. Reload and Back should show it, not offer to send the form again.
 if (document.body.dataset.url) history.replaceState(null, "", document.body.dataset.url);
 // Some browsers restore even a no-store page on "back", which after a logout would show the account.

@@ -54,7 +54,7 @@ function fieldProblem(error: BatonError, visit: Visit, { field, message }: { fie
   if (error instanceof WeakPassword) {
     return error.weakness === "short" ? problems.short({ length: visit.passwordMinLength }) : problems[error.weakness];
   }
-  if (error instanceof ForeignAddress) return problems.foreignAddress;
+  if (error instanceof ForeignAddress) return problems.foreignAddress({ domains: visit.signupDomains });
   if (field === "acceptTerms") return problems.acceptTerms;
   if (field === "claims") return problems.badClaims({ problem: message });
   if (field === "code") return problems.enterCode;
@@ -66,12 +66,12 @@ function fieldProblem(error: BatonError, visit: Visit, { field, message }: { fie
   return message === EMPTY ? problems.enterPassword : problems.longPassword;
 }
 
-export function problemText(error: BatonError, { text, text: { problems } }: Visit): string {
+export function problemText(error: BatonError, { text, text: { problems }, signupDomains: domains }: Visit): string {
   const { code, retryAfterSeconds = 0 } = error;
   const wait = spellWait(text, retryAfterSeconds * 1000);
   if (error instanceof NoMoreMail) return problems.noMoreMail({ wait });
   if (error instanceof UnverifiedAddress) return problems.unverifiedAddress;
-  if (error instanceof ForeignAddress) return problems.foreignAddress;
+  if (error instanceof ForeignAddress) return problems.foreignAddress({ domains });
   if (error.errors?.some(({ field }) => field === "from" || field === "to")) return problems.badDates;
   if (error instanceof OtherAccount) return problems.otherAccount;
   if (error instanceof AlreadyInvited) return problems.alreadyInvited({ name: error.username });

@@ -17,15 +17,20 @@ export class SignupMarks {
   async around(request: Request, email: string, work: (mark: string) => Promise<Response>): Promise<Response> {
     const value = this.#flash.read(request, keyOf(email)) ?? this.#ports.crypto.randomId();
     const response = await work(value);
-    return isFromBrowser(request) ? this.#flash.keep(request, response, { key: keyOf(email), value }) : response;
+    return keepsMarks(request) ? this.#flash.keep(request, response, { key: keyOf(email), value }) : response;
   }
 
   /** Undefined for a program. */
   browserOf(request: Request): { markFor(email: string): string | undefined } | undefined {
-    return isFromBrowser(request) ? { markFor: (email) => this.#flash.read(request, keyOf(email)) } : undefined;
+    return keepsMarks(request) ? { markFor: (email) => this.#flash.read(request, keyOf(email)) } : undefined;
   }
 }
 
 function keyOf(email: string): string {
   return `signup ${emailKey(email)}`;
+}
+
+/** Over plain http, only `Origin` tells a page's script from a program. */
+function keepsMarks(request: Request): boolean {
+  return isFromBrowser(request) || request.headers.has("Origin");
 }

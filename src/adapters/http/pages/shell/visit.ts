@@ -28,8 +28,10 @@ export interface PageParts {
   destinationOf?(url: string): Destination | undefined;
   /** A link to the way back from a lost password. */
   passwordHelp?(visit: Visit): { url: string; label: string };
+  /** The page on which this user confirms who they are, if the login form would be of no use to them. */
+  confirmationPath?(user: User): string | undefined;
   /** Other ways in, under the login form and the signup form. */
-  loginOptions?: Slot<{ visit: Visit; anew?: boolean }>;
+  loginOptions?: Slot<{ visit: Visit; anew?: boolean; username?: string }>;
   signupOptions?: Slot<{ visit: Visit }>;
   /** At the top of a page about a user: what they or an admin should see to. */
   warnings?: Slot<CardProps>;
@@ -76,6 +78,8 @@ export interface Visit {
   nameOf(user: { username: string; email?: string | null }): string;
   isByEmail: boolean;
   termsUrl: string | undefined;
+  /** In words. */
+  signupDomains: string;
   roles: string[];
   roleLabel(role: string): string;
   branding: Branding;
@@ -140,6 +144,9 @@ function visitWith(
     nameOf: (user) => shownName(user, ports.policy),
     isByEmail: settings.loginBy === "email",
     termsUrl: settings.termsUrl,
+    signupDomains: settings.signupDomains.length > 0
+      ? new Intl.ListFormat(language, { type: "disjunction" }).format(settings.signupDomains)
+      : "",
     roles: [...ports.policy.roles.keys()],
     roleLabel(role) {
       const labels = settings.roleLabels.get(role);

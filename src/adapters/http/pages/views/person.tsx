@@ -97,6 +97,6 @@ export function Devices({ visit, devices, currentId, path, endAllLabel, asks }: 
 
 /** Nothing, if it is verified and already stands as the user's name. */
 export function shownEmail({ text, canMail, isByEmail }: Visit, { email, emailVerified }: User): string | null {
-  if (email && !emailVerified && canMail) return text.unverified({ email });
+  if (email && !emailVerified && canMail) return isByEmail ? text.emailIsUnverified : text.unverified({ email });
   return isByEmail ? null : email;
 }

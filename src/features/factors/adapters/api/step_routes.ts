@@ -16,7 +16,16 @@ const POST = { method: "POST", access: "public" } as const;
 /** The second step of a login, and a whole login by passkey. */
 export function stepRoutes(services: Services<AuthenticatorPorts>): Route[] {
   const { ports } = services;
+  const origins = [...new Set(Object.values(services.settings.pageUrls).map((url) => new URL(url).origin))];
   return [
+    // WebAuthn 3 section 5.11. Without it a browser lets only the issuer's host and its subdomains use a passkey.
+    route({
+      method: "GET",
+      path: "/.well-known/webauthn",
+      access: "public",
+      summary: "The origins of the product's own pages, which may use passkeys",
+      reply: { status: 200, schema: z.object({ origins: schemas.names }) },
+    }, () => json({ origins })),
     route({
       ...LOGS_IN,
       path: "/login/second-factor",

@@ -1,7 +1,7 @@
 export default {
   factors: {
     title: "Second factors and passkeys",
-    lead: "With one of these, your password alone is not enough to log in.",
+    lead: "With one of these, a stolen password or mailbox is not enough to log in.",
     app: "Authenticator app",
     appOn: "Its code is asked for when you log in.",
     appBlocked: "Blocked after too many wrong codes, until you log in with a recovery code or a passkey.",

@@ -1,12 +1,15 @@
 import * as z from "zod";
 import { AT_THE_GATE, loginBody, logInBy, LOGS_IN, withIdentifier } from "../../../../adapters/http/api/login.ts";
 import { callerGoingTo, returning } from "../../../../adapters/http/api/signup.ts";
+import { bearerToken } from "../../../../adapters/http/guard/token_headers.ts";
+import { userInBrowser } from "../../../../adapters/http/pages/enter.tsx";
 import { SignupMarks } from "../../../../adapters/http/pages/shell/signup_marks.ts";
 import { newPassword, text } from "../../../../adapters/http/plumbing/fields.ts";
 import { empty, json } from "../../../../adapters/http/routing/replies.ts";
 import { type Route, route } from "../../../../adapters/http/routing/route.ts";
 import type { Services } from "../../../../adapters/http/routing/services.ts";
 import { onlyLimit } from "../../../../application/accounts/throttle.ts";
+import { checkAccessToken } from "../../../../application/sessions/check_access_token.ts";
 import { newTicketToken } from "../../../../application/tickets/tickets.ts";
 import { BatonError } from "../../../../domain/errors.ts";
 import { loginByCode, requestCode } from "../../application/code_login.ts";
@@ -31,10 +34,24 @@ export function mailRoutes(services: Services<MailPorts>): Route[] {
         summary: "Verify an address with the token from its link",
         body: z.object({ token: text, password: newPassword.optional(), acceptTerms }),
         reply: { status: 204 },
-        errors: ["invalid_link", "email_taken", "weak_password", "signup_closed", "rate_limited"],
+        errors: [
+          "invalid_link",
+          "email_taken",
+          "weak_password",
+          "invalid_credentials",
+          "signup_closed",
+          "rate_limited",
+        ],
       },
-      ({ c, body, caller }) =>
-        verifyEmail(ports, { ...body, browser: marks.browserOf(c.req.raw), caller }).then(() => empty()),
+      async ({ c, body, caller }) => {
+        const request = c.req.raw;
+        const bearer = await checkAccessToken(ports, bearerToken(request.headers));
+        const userId = bearer.status === "valid"
+          ? bearer.claims.principal.id
+          : (await userInBrowser(services, request))?.id;
+        await verifyEmail(ports, { ...body, browser: marks.browserOf(request), userId, caller });
+        return empty();
+      },
     ),
 
     route(
@@ -74,7 +91,7 @@ export function mailRoutes(services: Services<MailPorts>): Route[] {
       ...LOGS_IN,
       path: "/login/code",
       summary: "Log in with a mailed code and the ticket of its request",
-      body: loginBody.extend({ ticket: text, code: text, acceptTerms }),
+      body: loginBody.extend({ ticket: text, code: text, acceptTerms, newAccount: z.boolean().optional() }),
       errors: [
         "not_found",
         "invalid_ticket",

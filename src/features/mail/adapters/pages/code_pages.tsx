@@ -10,11 +10,11 @@ import { Field, TermsTick } from "../../../../adapters/http/pages/views/fields.t
 import { Form } from "../../../../adapters/http/pages/views/form.tsx";
 import { Layout } from "../../../../adapters/http/pages/views/layout.tsx";
 import type { Route } from "../../../../adapters/http/routing/route.ts";
-import { TermsRequired } from "../../../../application/accounts/signup_rules.ts";
+import { isAllowedAddress, TermsRequired } from "../../../../application/accounts/signup_rules.ts";
 import type { Arrival } from "../../../../application/gate/pass_gate.ts";
 import { hasCode } from "../../../../domain/errors.ts";
 import type { IssuedTokens } from "../../../../domain/sessions/access_token.ts";
-import { loginByCode, readCodeTicket, requestCode } from "../../application/code_login.ts";
+import { AddressClaimed, loginByCode, readCodeTicket, requestCode } from "../../application/code_login.ts";
 import type { MailPorts } from "../../application/ports.ts";
 import { mailText } from "../texts/text.ts";
 
@@ -72,7 +72,13 @@ export function codePages(services: PageServices<MailPorts>): Route[] {
         // If it is over because it has succeeded, the login page sends the browser on.
         if (!asked) return redirect(visit.link("/login"));
         return await readCodeTicket(ports, asked.ticket)
-          ? html(<EnterPage visit={visit} email={asked.email} />)
+          ? html(
+            <EnterPage
+              visit={visit}
+              email={asked.email}
+              isForeign={visit.isByEmail && !isAllowedAddress(ports, asked.email)}
+            />,
+          )
           : askAgain(visit, asked.email);
       },
     ),
@@ -81,7 +87,7 @@ export function codePages(services: PageServices<MailPorts>): Route[] {
       ...entering,
       method: "POST",
       summary: "Log in with a mailed code",
-      body: z.object({ code: field, acceptTerms: tick }),
+      body: z.object({ code: field, acceptTerms: tick, newAccount: tick }),
     }, async ({ c, body, caller }, visit) => {
       const request = c.req.raw;
       origins.demandTrusted(request);
@@ -92,10 +98,12 @@ export function codePages(services: PageServices<MailPorts>): Route[] {
           const work = (arrival: Arrival): Promise<IssuedTokens> => loginByCode(ports, { ...body, ticket, ...arrival });
           return flash.forget(request, await enter(services, { request, visit, caller }, { work }), FLASH_KEY);
         }, (error) => {
-          const errors = renamed(formErrors(error, visit), { username: "form" });
-          return (
-            <EnterPage {...{ visit, email, errors }} code={error instanceof TermsRequired ? body.code : undefined} />
-          );
+          const isClaimed = error instanceof AddressClaimed || body.newAccount;
+          const errors = error instanceof AddressClaimed
+            ? undefined
+            : renamed(formErrors(error, visit), { username: "form" });
+          const code = error instanceof TermsRequired || error instanceof AddressClaimed ? body.code : undefined;
+          return <EnterPage {...{ visit, email, errors, code, isClaimed }} />;
         });
       } catch (error) {
         if (!hasCode(error, "invalid_ticket")) throw error;
@@ -131,8 +139,14 @@ function AskPage({ visit, email, errors, isWaiting }: CodeProps & { isWaiting?: 
   );
 }
 
-/** `code` was right, and is kept while a newcomer accepts the terms. */
-function EnterPage({ visit, email = "", code, errors }: CodeProps & { code?: string }): JSX.Element {
+/** `code` was right, and is kept while a newcomer accepts the terms, or says that they want another account. */
+function EnterPage(
+  { visit, email = "", code, errors, isClaimed, isForeign }: CodeProps & {
+    code?: string;
+    isClaimed?: boolean;
+    isForeign?: boolean;
+  },
+): JSX.Element {
   const [{ text, link }, own] = [visit, mailText(visit)];
   return (
     <Layout {...{ visit, errors }} title={own.enterTitle}>
@@ -140,6 +154,7 @@ function EnterPage({ visit, email = "", code, errors }: CodeProps & { code?: str
         <div class="stack tight">
           <h1>{own.enterTitle}</h1>
           <p class="muted">{own.enterLead({ email })}</p>
+          {isForeign && <p class="banner warn">{text.problems.foreignAddress({ domains: visit.signupDomains })}</p>}
         </div>
         <Field
           {...{ visit, errors }}
@@ -150,8 +165,15 @@ function EnterPage({ visit, email = "", code, errors }: CodeProps & { code?: str
           digits
           first
         />
+        {isClaimed && (
+          <>
+            <p class="banner warn" role="alert">{own.addressClaimed}</p>
+            <a class="button tall" href={link("/login", { login_hint: email })}>{own.otherWay}</a>
+            <input type="hidden" name="newAccount" value="true" />
+          </>
+        )}
         {code && <TermsTick {...{ visit, errors }} />}
-        <button type="submit" class="primary">{text.logIn}</button>
+        <button type="submit" class="primary">{isClaimed ? text.signUpButton : text.logIn}</button>
       </Form>
       <Form class="line spread" action={link("/code")}>
         <input type="hidden" name="email" value={email} />

@@ -3,8 +3,9 @@ import type { PageParts, Visit } from "../../../../adapters/http/pages/shell/vis
 import { ActionButton } from "../../../../adapters/http/pages/views/form.tsx";
 import type { Services } from "../../../../adapters/http/routing/services.ts";
 import { unverifiedAddress } from "../../../../application/accounts/address_links.ts";
-import { isInvitee } from "../../../../application/accounts/ways_in.ts";
+import { isInvitee, waysIn } from "../../../../application/accounts/ways_in.ts";
 import { codesLockedUntil } from "../../application/code_limits.ts";
+import { BY_MAIL } from "../../application/code_login.ts";
 import { failedMail } from "../../application/failed_mail.ts";
 import type { MailPorts } from "../../application/ports.ts";
 import { mailText } from "../texts/text.ts";
@@ -13,15 +14,23 @@ import { UnconfirmedBanner } from "./views.tsx";
 
 export function mailPageParts({ ports }: Services<MailPorts>): PageParts {
   if (!ports.notifier) return {};
-  const codeButton = ({ visit }: { visit: Visit }): Child =>
+  const codeButton = ({ visit, username }: { visit: Visit; username?: string }): Child =>
     ports.takesCodes && (
       <div class="card stack">
-        <a class="button tall" href={visit.link("/code")}>{mailText(visit).codeButton}</a>
+        <a
+          class="button tall"
+          href={visit.link("/code", { login_hint: username?.includes("@") ? username : "" })}
+          data-takes-address
+        >
+          {mailText(visit).codeButton}
+        </a>
       </div>
     );
   return {
     loginOptions: codeButton,
     signupOptions: ports.policy.loginBy === "email" ? codeButton : undefined,
+    confirmationPath: (user) =>
+      ports.takesCodes && waysIn(ports, user).every(({ key }) => key === BY_MAIL.key) ? "/code" : undefined,
     passwordHelp: (visit) => ({ url: visit.link("/forgot"), label: mailText(visit).forgotLink }),
     async warnings({ visit, user, path }) {
       if (path) {

@@ -8,11 +8,18 @@ import { SignupMarks } from "../../../../adapters/http/pages/shell/signup_marks.
 import type { PageServices, Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import type { Route } from "../../../../adapters/http/routing/route.ts";
 import { userWithEmail } from "../../../../application/accounts/find_user.ts";
-import { emailTaken } from "../../../../domain/accounts/user.ts";
+import { emailTaken, NO_PASSWORD } from "../../../../domain/accounts/user.ts";
 import type { Caller } from "../../../../domain/caller.ts";
 import { BatonError, hasCode } from "../../../../domain/errors.ts";
-import { type Confirmation, needsPassword, readSignupLink } from "../../application/address_signup.ts";
-import { invalidLink, readVerifyLink, verifiedBy, verifyEmail } from "../../application/verify_email.ts";
+import { type Confirmation, needsPassword, OtherPassword, readSignupLink } from "../../application/address_signup.ts";
+import {
+  invalidLink,
+  needsAccountProof,
+  readVerifyLink,
+  verifiedBy,
+  verifyEmail,
+} from "../../application/verify_email.ts";
+import { mailText } from "../texts/text.ts";
 import { DeadLinkPage, SignupLinkPage, TakenPage, VerifiedPage, VerifyPage } from "./views.tsx";
 
 /** The page that an address's link opens, whatever has become of the link. */
@@ -29,7 +36,7 @@ export function verifyPages(services: PageServices): Route[] {
   async function show(
     request: Request,
     given: Visit,
-    { token, caller, error }: { token: string; caller: Caller; error?: BatonError },
+    { token, caller, error, isWarned }: { token: string; caller: Caller; error?: BatonError; isWarned?: boolean },
   ): Promise<Response> {
     const visit = { ...given, here: given.link("/verify", { token }) };
     const signup = await readSignupLink(ports, token);
@@ -40,7 +47,13 @@ export function verifyPages(services: PageServices): Route[] {
       }
       const asksPassword = await needsPassword(ports, signup, { browser: browserOf(request), caller });
       return html(
-        <SignupLinkPage {...{ visit, token, email, asksPassword }} errors={error && formErrors(error, visit)} />,
+        <SignupLinkPage
+          {...{ visit, token, email, asksPassword }}
+          isWarned={isWarned || error instanceof OtherPassword}
+          errors={error instanceof OtherPassword
+            ? { password: mailText(visit).otherPassword }
+            : error && formErrors(error, visit)}
+        />,
         error,
       );
     }
@@ -58,7 +71,14 @@ export function verifyPages(services: PageServices): Route[] {
     if (!live) return html(<VerifiedPage {...props} email={user.email ?? ""} />);
     const { email } = live;
     const owner = await userWithEmail(ports, email);
-    if (!owner || owner.id === user.id) return html(<VerifyPage {...{ ...props, token, email }} />);
+    if (!owner || owner.id === user.id) {
+      const isAsked = await needsAccountProof(ports, live, { browser: browserOf(request), userId: held?.id, caller });
+      const proof = isAsked ? user.passwordHash === NO_PASSWORD ? "login" : "password" : undefined;
+      const errors = hasCode(error, "invalid_credentials")
+        ? { password: visit.text.problems.wrongPassword }
+        : error && formErrors(error, visit);
+      return html(<VerifyPage {...{ ...props, token, email, errors }} proof={proof} />, error);
+    }
     // Whoever reads this address's mail could learn as much from a reset.
     return html(<TakenPage {...{ ...props, email }} owner={visit.nameOf(owner)} />, emailTaken());
   }
@@ -78,18 +98,27 @@ export function verifyPages(services: PageServices): Route[] {
         ...spec,
         method: "POST",
         summary: "Verify an address",
-        body: link.extend({ password: field, acceptTerms: tick }),
+        body: link.extend({ password: field, acceptTerms: tick, isWarned: tick }),
         repeat: "anew",
       },
-      async ({ c, body: { token, ...typed }, caller }, given) => {
+      async ({ c, body: { token, isWarned, ...typed }, caller }, given) => {
         const visit = await linkVisit(services, given, token);
         try {
-          await verifyEmail(ports, { token, ...typed, browser: browserOf(c.req.raw), caller });
+          const userId = (await userInBrowser(services, c.req.raw))?.id;
+          await verifyEmail(ports, {
+            token,
+            ...typed,
+            mustMatch: !isWarned,
+            userId,
+            browser: browserOf(c.req.raw),
+            caller,
+          });
         } catch (error) {
-          const isOfForm = error instanceof BatonError && error.code !== "signup_closed" && error.errors !== undefined;
+          const isOfForm = error instanceof BatonError && error.code !== "signup_closed" &&
+            (error.errors !== undefined || error.code === "invalid_credentials");
           if (!isOfForm && !hasCode(error, "invalid_link") && !hasCode(error, "email_taken")) throw error;
           if (!await verifiedBy(ports, token)) {
-            return show(c.req.raw, visit, { token, caller, error: isOfForm ? error : undefined });
+            return show(c.req.raw, visit, { token, caller, isWarned, error: isOfForm ? error : undefined });
           }
         }
         return redirect(visit.link("/verify", { token }));

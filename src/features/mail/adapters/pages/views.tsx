@@ -38,18 +38,40 @@ interface LinkProps {
   other: string | undefined;
 }
 
-/** It names the account, so that nobody confirms one that a stranger made with their address. */
+/** It names the account or asks for `proof` of it, so that nobody confirms one that a stranger made with their address. */
 export function VerifyPage(
-  { visit, token, username, email }: LinkProps & { token: string; email: string },
+  { visit, token, username, email, proof, errors }: LinkProps & {
+    token: string;
+    email: string;
+    proof?: "password" | "login";
+    errors?: FormErrors;
+  },
 ): JSX.Element {
-  const own = mailText(visit);
+  const [{ text, link }, own] = [visit, mailText(visit)];
   return (
-    <Layout visit={visit} title={own.verifyTitle}>
-      <Form class="card stack" action={visit.link("/verify")}>
+    <Layout {...{ visit, errors }} title={own.verifyTitle}>
+      <Form class="card stack" action={link("/verify")} novalidate>
         <h1>{own.verifyTitle}</h1>
-        <p>{own.verifyLead({ email, name: username })}</p>
+        <p>
+          {proof
+            ? own.proveLead({ email })
+            : visit.isByEmail && username === email
+            ? own.ownLead({ email })
+            : own.verifyLead({ email, name: username })}
+        </p>
         <input type="hidden" name="token" value={token} />
-        <button type="submit" class="primary">{own.verifyButton}</button>
+        {proof === "password" && (
+          <Field {...{ visit, errors }} name="password" label={text.password} autocomplete="current-password" first />
+        )}
+        {proof !== "login" && <button type="submit" class="primary">{own.verifyButton}</button>}
+        {proof && (
+          <a
+            class={proof === "login" ? "button primary" : "button tall"}
+            href={link("/login", { return_to: visit.here, prompt: "select_account" })}
+          >
+            {own.logInFirst}
+          </a>
+        )}
       </Form>
     </Layout>
   );
@@ -57,11 +79,13 @@ export function VerifyPage(
 
 /** In another browser than the one that signed up it asks for the password, so that a stranger's does not stand. */
 export function SignupLinkPage(
-  { visit, token, email, asksPassword, errors }: {
+  { visit, token, email, asksPassword, isWarned, errors }: {
     visit: Visit;
     token: string;
     email: string;
     asksPassword: boolean;
+    /** That the password was not the signup's. */
+    isWarned?: boolean;
     errors?: FormErrors;
   },
 ): JSX.Element {
@@ -83,7 +107,8 @@ export function SignupLinkPage(
               autocomplete="current-password"
               first
             />
-            {errors?.acceptTerms && <TermsTick {...{ visit, errors }} />}
+            {isWarned && <input type="hidden" name="isWarned" value="true" />}
+            {(isWarned || errors?.acceptTerms) && <TermsTick {...{ visit, errors }} />}
           </>
         )}
         <button type="submit" class="primary">{own.verifyButton}</button>

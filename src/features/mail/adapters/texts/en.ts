@@ -57,10 +57,18 @@ export default {
     otherAddress: "Use another address",
     codeLifetime: "The code works once, for {time}, and only where it was asked for.",
     codesLocked: "Mailed codes are refused after too many wrong ones, for up to {wait} more.",
+    proveLead:
+      "An account has asked to use {email}. If it is yours, show that with its password or a login. If not, close this page.",
+    logInFirst: "Log in to that account",
+    addressClaimed:
+      "An account here has given this address, but not confirmed it. If that account is yours, log in with its password and confirm the address there. If not, create your own.",
+    otherPassword:
+      "That is not the password from your signup. Type that one, or this one again to make it your password.",
+    ownLead: "Is {email} your address? If you do not know this site, close this page.",
   },
   notices: {
     reset_sent:
-      "If that account has a confirmed address, a link is on its way there. So it is for a new account that cannot log in yet.",
+      "If that account has a confirmed address, or is waiting to confirm its first, a link is on its way there.",
     not_invited: "No invitation was sent. It needs an enabled account that has an address and cannot log in yet.",
     not_waiting: "No address is waiting to be confirmed. To add or change one, enter it in your profile.",
     code_expired: "That code has expired, or has been tried too often. Ask for a new one.",
