@@ -102,6 +102,7 @@ testWith(["npm", "node", "git", "chromium"], "the React example runs on the pack
     const other = await page.context().newPage();
     await other.goto(url);
     await send(other, "Notes", {}, "Log out");
+    await sees(other, "Log in to Notes");
     await other.close();
     await send(page, "Log in to Notes", {}, "Use a passkey");
     await page.waitForURL(`${url}/security`);

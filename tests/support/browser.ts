@@ -57,15 +57,11 @@ export async function startSite({ port = freePort(), ...options }: SettingOption
 }
 
 export async function press(page: Page, name: string) {
-  const loaded = page.waitForEvent("load");
-  await page.getByRole("button", { name, exact: true }).first().click();
-  await loaded;
+  await Promise.all([page.waitForEvent("load"), page.getByRole("button", { name, exact: true }).first().click()]);
 }
 
 export async function follow(page: Page, name: string) {
-  const loaded = page.waitForEvent("load");
-  await page.getByRole("link", { name, exact: true }).click();
-  await loaded;
+  await Promise.all([page.waitForEvent("load"), page.getByRole("link", { name, exact: true }).click()]);
 }
 
 /** Fills with the page's script errors and violations of its Content-Security-Policy. */

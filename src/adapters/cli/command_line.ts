@@ -32,7 +32,7 @@ function offersVersion(command: Command, words: string[]): boolean {
   if (at === -1) return false;
   if (at < words.indexOf(command.name())) return true;
   const isValue = command.options.some(({ long, required }) => required && long === words[at - 1]);
-  return command.registeredArguments.length === 0 && !isValue;
+  return command.registeredArguments.every(({ required }) => !required) && !isValue;
 }
 
 function usageMessage({ code, message }: CommanderError, command: Command, words: string[]): string {

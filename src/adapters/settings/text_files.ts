@@ -34,7 +34,7 @@ function messagesIn(folder: string, name: string): Map<string, string> {
       );
     }
     if (key === "") throw new BadValue(`has a file ${name} that is not a JSON object`);
-    if (typeof group !== "string" || !/^\P{Cc}*\S\P{Cc}*$/u.test(group)) {
+    if (typeof group !== "string" || /^\s*$|\p{Cc}/u.test(group)) {
       throw new BadValue(`has a fault in ${name}: ${key} must be one line of text`);
     }
     return [[key, group]];

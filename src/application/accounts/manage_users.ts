@@ -70,13 +70,15 @@ export interface RoleChange {
   roles?: readonly string[];
   add?: readonly string[];
   remove?: readonly string[];
+  /** In the order of the settings, as a form has them. */
+  sorts?: boolean;
 }
 
 /** An added role shows at the next refresh. A removed one is inside tokens already issued, so sessions end. */
 export async function setRoles(
   ports: ChangePorts,
   user: User,
-  { roles: given, add = [], remove = [], caller }: RoleChange & { caller: AdminCaller },
+  { roles: given, add = [], remove = [], sorts, caller }: RoleChange & { caller: AdminCaller },
 ): Promise<User> {
   const isSpared = await sparing(ports, user);
   return await changeUser(ports, user, {
@@ -84,6 +86,8 @@ export async function setRoles(
     decide(current) {
       const had = current.roles;
       const roles = [...new Set([...given ?? had, ...add])].filter((role) => !remove.includes(role));
+      const known = [...ports.policy.roles.keys()];
+      if (sorts) roles.sort((a, b) => known.indexOf(a) - known.indexOf(b));
       // One that is no longer configured may stay.
       vetRoles(roles.filter((role) => ports.policy.roles.has(role) || !had.includes(role)), ports.policy.roles);
       return {

@@ -75,7 +75,7 @@ Deno.test("plurals, dates and the direction follow the language", async () => {
     "pl.json": { passwordHint: "{length, plural, one {# znak} few {# znaki} many {# znaków} other {# znaku}}" },
     "ar.json": { "mails.reset.lead": "حساب {name}" },
   }, { passwordMinLength: 22 });
-  assert.match((await api.get("/account/signup", speaking("pl"))).text, /dir="ltr".*22 znaki/s);
+  assert.match((await api.get("/account/signup", speaking("pl"))).text, /<html lang="pl">.*22 znaki/s);
   assert.match(
     (await api.get("/account/signup", speaking("ar"))).text,
     /<html lang="ar" dir="rtl".*\u2066Already have an account\?\u2069/s,

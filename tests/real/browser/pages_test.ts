@@ -1,6 +1,15 @@
 import assert from "node:assert/strict";
 import { ok, PASSWORD, refused } from "../../support/api.ts";
-import { assertUsable, fieldErrors, heading, logIn, press, startBrowser, startSite } from "../../support/browser.ts";
+import {
+  assertUsable,
+  fieldErrors,
+  follow,
+  heading,
+  logIn,
+  press,
+  startBrowser,
+  startSite,
+} from "../../support/browser.ts";
 import { MINUTE } from "../../support/instance.ts";
 import { testWith } from "../../support/programs.ts";
 
@@ -147,6 +156,7 @@ testWith(["chromium"], "an admin manages a user, who then follows a reset link",
   await page.goto(`${site.url}/account/admin/users/root`);
   await press(page, "Disable account");
   assert.match(await page.getByRole("alert").innerText(), /last admin/);
+  await follow(page, "Cancel");
 
   await page.getByRole("link", { name: "Users" }).click();
   await page.fill("#search", "김");

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { appAt, CALLBACK } from "../../features/apps/support.ts";
-import { PASSWORD } from "../../features/transfer/old_hashes.ts";
-import { ok } from "../../support/api.ts";
+
+import { ok, PASSWORD } from "../../support/api.ts";
 import { startPostgres } from "../../support/postgres.ts";
 import { tempDirectory } from "../../support/process.ts";
 import { testWith } from "../../support/programs.ts";

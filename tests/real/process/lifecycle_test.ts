@@ -34,7 +34,7 @@ Deno.test("with no settings it serves on SQLite, in files that only the owner ca
   await using service = await startService({ BATON_ISSUER: "", BATON_BCRYPT_COST: "" }, { cwd: cwd.path });
   const lines = service.output.trim().split("\n").map((line) => JSON.parse(line));
   const [created, listening, ...rest] = lines.filter(({ message }) => message !== "migrated the database");
-  assert.deepEqual(lines.flatMap(({ version }) => version ?? []), [1, 2, 3, 4]);
+  assert.deepEqual(lines.flatMap(({ version }) => version ?? []), [1, 2, 3, 4, 5]);
   assert.equal(created.message, `made a new database: SQLite (${Deno.realPathSync(cwd.path)}/data/baton.db)`);
   assert.deepEqual([listening.issuer, rest], [service.url.replace("127.0.0.1", "localhost"), []]);
   assert.match(service.output, /SQLite \(.*data.baton\.db\)/);

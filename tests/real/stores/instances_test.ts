@@ -34,7 +34,7 @@ for (const withRedis of [false, true]) {
       assert.equal(new Set(keySets.flatMap(({ keys }) => keys.map(({ kid }: { kid: string }) => kid))).size, 1);
       assert.deepEqual(
         await postgres.query("select version from baton_schema order by 1"),
-        [1, 2, 3, 4].map((version) => ({ version })),
+        [1, 2, 3, 4, 5].map((version) => ({ version })),
       );
       const foreign = await postgres.query(
         "select relname from pg_class where relnamespace = 'public'::regnamespace and relname !~ '^baton_'",
@@ -128,7 +128,7 @@ testWith(["postgres", "pgbouncer"], "migrate prepares a database ahead of time, 
     BATON_RATE_LIMIT: "off",
   };
   for (const { stdout, stderr } of await atOnce(2, () => baton(variables, ["migrate", "--json"]))) {
-    assert.equal(stdout, '{"schemaVersion":4}\n', stderr);
+    assert.equal(stdout, '{"schemaVersion":5}\n', stderr);
   }
   assert.equal((await postgres.query("select 1 from baton_keys")).length, 1);
   await using service = await startService(variables);

@@ -131,7 +131,9 @@ export function adminUserPages(services: PageServices): Route[] {
             await keepAnAdmin(ports, user, { ...user, roles });
             throw invalidRequest([{ field: "resigns", message: "is required" }]);
           }
-          if (edits.add.length + edits.remove.length > 0) await setRoles(ports, user, { ...edits, caller });
+          if (edits.add.length + edits.remove.length > 0) {
+            await setRoles(ports, user, { sorts: true, ...edits, caller });
+          }
           return pageOf(visit, user, "saved");
         },
       },

@@ -63,7 +63,7 @@ function refusalPage(
   const [path, label] = kind === "login" || kind === "loop" ? ["/login?prompt=login", text.logIn] : ["", text.account];
   const nonce = crypto.randomUUID();
   // deno-fmt-ignore
-  const page = html`<!DOCTYPE html><html lang="${language}" dir="${directionOf(language)}"><meta charset="utf-8">
+  const page = html`<!DOCTYPE html><html lang="${language}"${directionOf(language) === "rtl" && raw(' dir="rtl"')}><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1"><title>${title}</title>
 <style nonce="${nonce}">${raw(STYLE)} a { color: light-dark(${light}, ${dark}); }</style>
 ${productName && html`<header>${logo && html`<img src="${logo}" alt="" height="30">`}${productName}</header>`}<main><h1>${title}</h1><p>${advice}</p>

@@ -32,7 +32,7 @@ export function Layout({ visit, title, principal, section, errors, children }: L
   );
   const logo = asset(hasLogo ? "/logo" : ASSETS.icon.path);
   return (
-    <html lang={text.language} dir={directionOf(text.language)}>
+    <html lang={text.language} dir={directionOf(text.language) === "rtl" ? "rtl" : undefined}>
       <head>
         <meta charset="utf-8" />
         <meta name="viewport" content="width=device-width, initial-scale=1" />

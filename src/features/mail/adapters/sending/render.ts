@@ -40,7 +40,7 @@ export function renderMail(draft: MailDraft, settings: Settings, phrasebook: Phr
   const note = [time && (code ? codeLifetime : lifetime)({ time }), closing].filter(Boolean).join(" ");
   const { accent, onAccent } = paletteOf(branding.accentColor ?? "#0f766e", "light");
   // deno-fmt-ignore
-  const page = html`<!DOCTYPE html><html lang="${language}" dir="${directionOf(language)}"><head><meta charset="utf-8">
+  const page = html`<!DOCTYPE html><html lang="${language}"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1"><title>${subject}</title></head>
 <body style="margin:0;padding:24px 12px;background:#f4f6f6;color:#16201f;font:16px/1.5 system-ui,sans-serif">
 <div dir="${directionOf(language)}" style="max-width:440px;margin:auto;padding:24px;background:#fff;border-top:4px solid ${accent};word-break:keep-all;overflow-wrap:anywhere">
