@@ -118,7 +118,9 @@ export async function compose(
   const texts = textsOf(features, settings);
   // An operator's texts are checked now, and not by the first visitor.
   const phrasebook = settings.texts && await texts();
-  for (const feature of features) Object.assign(ports, feature.ports?.({ settings, logger, stores, texts, addKeySet }));
+  for (const feature of features) {
+    Object.assign(ports, feature.ports?.({ settings, logger, stores, core: ports, texts, addKeySet }));
+  }
   Object.assign(ports, combineAnswers(features.map((feature) => feature.answers?.(ports) ?? {})));
   if (ports.policy.emailRequired && !ports.notifier) {
     throw new SetupError("BATON_EMAIL=required needs the mail feature, or no one could verify an address.");

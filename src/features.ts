@@ -1,8 +1,11 @@
 import { apps } from "./features/apps/feature.ts";
 import { factors } from "./features/factors/feature.ts";
+import { apiKeys } from "./features/api_keys/feature.ts";
+import { device } from "./features/device/feature.ts";
 import type { Feature } from "./features/feature.ts";
 import { mail } from "./features/mail/feature.ts";
 import { outside } from "./features/outside/feature.ts";
+import { resources } from "./features/resources/feature.ts";
 import { transfer } from "./features/transfer/feature.ts";
 
 /** The only list of them. To remove one, delete its two lines here and its folder. Cards appear in this order. */
@@ -11,6 +14,9 @@ export const FEATURES: readonly Feature[] = [
   mail,
   factors,
   apps,
+  resources,
+  device,
+  apiKeys,
   outside,
   transfer,
 ];

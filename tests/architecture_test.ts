@@ -29,12 +29,13 @@ function cyclesAmong(edges: [from: string, to: string][]) {
 }
 
 const EDGES = FILES.flatMap((file) => importsOf(file).map((name): [string, string] => [file, name]));
+const isBuildingOn = (from: string, to: string) => featureOf(from) !== undefined && to.endsWith("/public.ts");
 const DOMAIN = /^(features\/\w+\/)?domain\//;
 const INNER = /^(features\/\w+\/)?(domain|application)\//;
 
 Deno.test("a domain imports only domains, and use cases only those and each other", () => {
   assert.deepEqual(violations(DOMAIN, DOMAIN), []);
-  assert.deepEqual(violations(INNER, INNER), []);
+  assert.deepEqual(violations(INNER, new RegExp(`${INNER.source}|^features/\\w+/public.ts$`)), []);
   assert.notDeepEqual(violations(INNER, DOMAIN), []);
 });
 
@@ -51,10 +52,10 @@ Deno.test("no adapter of the core imports a feature, or the code that composes i
   assert.deepEqual(outward, []);
 });
 
-Deno.test("nothing reaches into a feature's folder but the list, which takes its one object", () => {
+Deno.test("nothing reaches into a feature's folder but the list, and another feature by its public file", () => {
   assert.ok(FEATURE_NAMES.length > 0);
   assert.deepEqual(
-    EDGES.filter(([from, to]) => featureOf(to) && featureOf(to) !== featureOf(from)).sort(),
+    EDGES.filter(([from, to]) => featureOf(to) && featureOf(to) !== featureOf(from) && !isBuildingOn(from, to)).sort(),
     FEATURE_NAMES.sort().map((name) => ["features.ts", `features/${name}/feature.ts`]),
   );
 });
@@ -92,10 +93,14 @@ const WAYS_TO_A_SESSION: [step: RegExp, sample: string, files: string[]][] = [
     "application/gate/pass_gate.ts",
     "sdk/testing.ts",
   ]],
-  [/(?<!function )\bopenGrant\b/, "return openGrant(ports, grant);", ["features/apps/application/redeem_code.ts"]],
+  [/(?<!function )\bopenGrant\b/, "return openGrant(ports, grant);", [
+    "features/apps/application/redeem_code.ts",
+    "features/apps/public.ts",
+    "features/device/application/device_login.ts",
+  ]],
 ];
 
-Deno.test("only the gate opens a person's session, besides the helper for tests, and only a code an app's", () => {
+Deno.test("only the gate opens a person's session, besides the helper for tests, and only a code or a device's poll an app's", () => {
   for (const [step, sample, files] of WAYS_TO_A_SESSION) {
     assert.match(sample, step);
     assert.deepEqual(FILES.filter((file) => step.test(code(file))).sort(), files);

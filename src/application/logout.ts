@@ -1,4 +1,5 @@
 import type { Caller } from "../domain/caller.ts";
+import { isByKey, notForKeys } from "../domain/sessions/api_key.ts";
 import { invalidRefreshToken } from "../domain/sessions/refresh_token.ts";
 import { checkAccessToken, refusalFor, type TokenCheck } from "./sessions/check_access_token.ts";
 import { dropSession } from "./sessions/end_sessions.ts";
@@ -36,6 +37,7 @@ async function endByRefreshToken(ports: LogoutPorts, refreshToken: string, calle
 
 async function endByAccessToken(ports: LogoutPorts, check: GenuineToken, caller: Caller): Promise<void> {
   const { principal, issuedAt, expiresAt } = check.claims;
+  if (isByKey(principal)) throw notForKeys();
   const session = await ports.sessions.find(principal.sessionId);
   if (session) {
     await endOwnSession(ports, session, caller);

@@ -74,11 +74,15 @@ export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest)
   }
 }
 
-function retryProof({ crypto }: Needs<"crypto">, { retryKey, byCookie, caller }: RefreshRequest): RetryProof | null {
+function retryProof(
+  { crypto }: Needs<"crypto">,
+  { retryKey, byCookie, app, caller }: RefreshRequest,
+): RetryProof | null {
   if (retryKey !== undefined) return { keyHash: crypto.digest(retryKey) };
-  if (!byCookie) return null;
+  if (!byCookie && !app?.graceMs) return null;
   const network = networkOf(caller.address);
-  return { networkHash: network === null ? "" : crypto.digest(network) };
+  const networkHash = network === null ? "" : crypto.digest(network);
+  return app?.graceMs ? { networkHash, graceMs: app.graceMs } : { networkHash };
 }
 
 /** Only a generation's first late recovery is written down. Behind a proxy that drops cookies, every request is one. */

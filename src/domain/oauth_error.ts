@@ -12,6 +12,11 @@ export type OAuthCode =
   | "request_not_supported"
   | "request_uri_not_supported"
   | "access_denied"
+  | "authorization_pending"
+  | "slow_down"
+  | "expired_token"
+  | "invalid_redirect_uri"
+  | "invalid_client_metadata"
   | "login_required"
   | "consent_required";
 

@@ -19,16 +19,19 @@ export interface FeatureParts<OwnStores> {
   settings: Settings;
   logger: Logger;
   stores: OwnStores;
+  /** It has every feature's ports too, once all have been made. */
+  core: Ports;
   /** Every feature's. */
   texts: Texts;
   /** Has a further set of signing keys published and managed beside the core's, and gives what signs with it. */
   addKeySet(keySet: KeySet): SignerParts;
 }
 
-/** Everything that a feature adds. `Own` is its ports, `OwnStores` among them, which join the core's in one object. */
-export interface Feature<Own = unknown, OwnStores = unknown> extends HttpFeature<Own> {
+/** Everything that a feature adds. `Own` is its ports, `OwnStores` among them, which join the core's in one object.
+ * If it builds on another feature, `Own` has that one's ports too, and `Made` only those that it makes. */
+export interface Feature<Own = unknown, OwnStores = unknown, Made = Own> extends HttpFeature<Own> {
   stores?: { sql(database: Database, clock: Clock): OwnStores; memory?(core: Stores): OwnStores };
-  ports?(parts: FeatureParts<OwnStores>): Omit<Own, keyof OwnStores>;
+  ports?(parts: FeatureParts<OwnStores>): Omit<Made, keyof OwnStores>;
   /** To the questions that the core's use cases ask. */
   answers?(ports: Ports & Own): Partial<Answers>;
   /** For its kinds of message in the outbox. */

@@ -14,7 +14,15 @@ import { TokenKeeper, type TokenStorage } from "./client/token_keeper.ts";
 
 export { BatonError, type ErrorCode } from "../domain/errors.ts";
 export type { SignupFields } from "./client/entry_calls.ts";
-export type { Factors, ListedPasskey, ListedSession, Profile, Proof, TotpOffer } from "./client/records.ts";
+export type {
+  Factors,
+  ListedApiKey,
+  ListedPasskey,
+  ListedSession,
+  Profile,
+  Proof,
+  TotpOffer,
+} from "./client/records.ts";
 export type { BatonUser, ChangeEvent, TokenStorage };
 
 /** Other calls share a refresh, so it may not hang. A login may queue for its hash. */

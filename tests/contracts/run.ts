@@ -18,6 +18,8 @@ import { ticketStore } from "./ticket_store.ts";
 import { userSearch } from "./user_search.ts";
 import { userStore } from "./user_store.ts";
 
+import { guestStore } from "../features/resources/guest_store_contract.ts";
+
 const CONTRACTS = {
   userStore,
   userSearch,
@@ -29,6 +31,7 @@ const CONTRACTS = {
   ticketStore,
   identityStore,
   clientStore,
+  guestStore,
   outboxStore,
   housekeeping,
 };

@@ -11,7 +11,7 @@ testWith(["curl"], "the README's walk goes from signup to logout", async () => {
 });
 
 Deno.test("the TypeScript in the manual type-checks", async () => {
-  const pages = ["README.md", "docs/integration.md", "docs/openid-connect.md", "docs/client.md"];
+  const pages = ["README.md", "docs/integration.md", "docs/openid-connect.md", "docs/client.md", "docs/mcp.md"];
   const { code, stderr } = await run(Deno.execPath(), ["check", "--doc-only", ...pages], { cwd: ROOT });
   assert.equal(code, 0, stderr);
   assert.ok(pages.every((page) => Deno.readTextFileSync(ROOT + page).includes("```ts\n")));

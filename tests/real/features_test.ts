@@ -8,7 +8,9 @@ import { assertWalks } from "../support/walk.ts";
 
 const NAMES = readdirSync(`${ROOT}src/features`).filter((name) => !name.includes("."));
 
-for (const removed of [...NAMES.map((name) => [name]), NAMES]) {
+const BUILT_ON = { apps: ["device", "resources"] };
+
+for (const removed of [...NAMES.map((name) => [name, ...BUILT_ON[name] ?? []]), NAMES]) {
   testWith(
     ["curl"],
     `with ${removed.join(", ")} deleted, the project type-checks and the README's walk passes`,
@@ -25,7 +27,7 @@ for (const removed of [...NAMES.map((name) => [name]), NAMES]) {
 
       const lines = Deno.readTextFileSync(`${cwd}/src/features.ts`).split("\n");
       const kept = lines.filter((line) =>
-        !removed.some((name) => line.includes(`/${name}/`) || line.trim() === `${name},`)
+        !removed.some((name) => line.includes(`/${name}/`) || line.trim().toLowerCase() === `${name.replace("_", "")},`)
       );
       assert.equal(lines.length - kept.length, 2 * removed.length);
       Deno.writeTextFileSync(`${cwd}/src/features.ts`, kept.join("\n"));

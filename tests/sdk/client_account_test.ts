@@ -46,7 +46,10 @@ function plugIn() {
 }
 
 Deno.test("the fetch client has every route of the OpenAPI document that a user calls, and keeps to it", async () => {
-  const { client, open, link, mails, nextCode, clock, api, untried } = await setUp({ requireMfa: "all" });
+  const { client, open, link, mails, nextCode, clock, api, untried } = await setUp({
+    requireMfa: "all",
+    apiKeys: "on",
+  });
   using _ = plugIn();
   assert.equal(await client.signup({ email: ADA, password: PASSWORD, name: "Ada" }), undefined);
   await client.verifyEmail(await link());
@@ -56,6 +59,9 @@ Deno.test("the fetch client has every route of the OpenAPI document that a user 
   assert.equal((await client.getUser()).email, ADA);
   assert.equal((await client.updateProfile({ name: "Ada L." })).name, "Ada L.");
   assert.deepEqual([client.user.name, (await client.getProfile()).pendingEmail], ["Ada L.", null]);
+
+  await client.deleteApiKey((await client.createApiKey({ name: "CI", expiresAt: new Date(clock.now() + MINUTE) })).id);
+  assert.deepEqual(await client.listApiKeys(), []);
 
   clock.advance(6 * MINUTE);
   await assert.rejects(client.renewRecoveryCodes(), { code: "reauthentication_required" });

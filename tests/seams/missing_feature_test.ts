@@ -5,6 +5,7 @@ import { factors } from "../../src/features/factors/feature.ts";
 import { mail } from "../../src/features/mail/feature.ts";
 import { outside } from "../../src/features/outside/feature.ts";
 import { assertEnded, withApp } from "../features/apps/support.ts";
+import { DEVICE_GRANT } from "../features/device/support.ts";
 import { guarded } from "../features/factors/support.ts";
 import { ADA, ADMIN_KEY, AS_ADMIN, mailing } from "../features/mail/support.ts";
 import { withProviders } from "../features/outside/support.ts";
@@ -58,12 +59,14 @@ Deno.test("the token endpoint serves just the grant types that discovery lists",
   const { api, app } = await withApp();
   const listed = ok(await api.get("/.well-known/openid-configuration")).grant_types_supported;
   const served = [];
-  for (const type of ["authorization_code", "password", "refresh_token", "constructor", "client_credentials"]) {
+  for (
+    const type of ["authorization_code", "password", "refresh_token", "constructor", "client_credentials", DEVICE_GRANT]
+  ) {
     if ((await app.post("/oauth/token", { grant_type: type })).body.error !== "unsupported_grant_type") {
       served.push(type);
     }
   }
-  assert.deepEqual([served, served.length], [listed, 3]);
+  assert.deepEqual([served, served.length], [listed, 4]);
 });
 
 Deno.test("without the outside feature, a user who has only a linked account is still no invitee", async () => {

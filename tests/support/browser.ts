@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import axe from "axe-core";
 import { type Browser, type BrowserContextOptions, chromium, type Page } from "playwright-core";
+import { FakeClock } from "../../src/adapters/memory/fake_clock.ts";
 import type { SettingOptions } from "../../src/adapters/settings/options.ts";
 import { Api, PASSWORD } from "./api.ts";
 import { instance } from "./instance.ts";
@@ -50,8 +51,11 @@ export function serveOn(port: number, handler: Deno.ServeHandler) {
 }
 
 /** A Baton with a fake clock, on a real port. */
-export async function startSite({ port = freePort(), ...options }: SettingOptions & { port?: number } = {}) {
-  const baton = await instance({ port, ...options });
+export async function startSite(
+  { port = freePort(), ...options }: SettingOptions & { port?: number } = {},
+  clock?: FakeClock,
+) {
+  const baton = await instance({ port, ...options }, { clock });
   const server = serveOn(port, baton.baton.routes.fetch);
   return { ...baton, ...server, port, api: Api.at(server.url) };
 }

@@ -8,6 +8,8 @@ const PACKAGE_OF = {
   "nginx": "nginx-light",
   "caddy": "caddy",
   "traefik": "traefik (from its makers or conda-forge)",
+  "gitea": "gitea (from its makers or conda-forge)",
+  "oauth2-proxy": "oauth2-proxy (from its makers or conda-forge)",
   "flask": "python3-flask python3-requests python3-authlib",
   "apache2": "apache2 libapache2-mod-auth-openidc",
   "chromium": "chromium",

@@ -1,7 +1,7 @@
 import { Hono } from "hono";
 import { adminRoutes } from "./api/admin.ts";
 import { discoveryRoutes } from "./api/discovery.ts";
-import type { AppRegistry } from "./api/grant_types.ts";
+import type { AppExtension, AppRegistry } from "./api/grant_types.ts";
 import { loginRoutes } from "./api/login.ts";
 import { oauthRoutes } from "./api/oauth.ts";
 import { openApiRoute } from "./api/openapi.ts";
@@ -24,6 +24,7 @@ export interface HttpFeature<Own = unknown> {
   pages?(services: Services<Own>): PageParts;
   /** For the one feature that registers apps. */
   apps?(services: Services<Own>): AppRegistry;
+  extendApps?(services: Services<Own>): AppExtension;
 }
 
 /** Every route, and no middleware: mounted in another app, it affects no path but its own. */
@@ -32,7 +33,12 @@ export function createApp(
   { features, standalone }: { features: readonly HttpFeature[]; standalone: boolean },
 ): Hono {
   const services = { ...base, parts: features.flatMap((feature) => feature.pages?.(base) ?? []) };
-  const apps = features.find((feature) => feature.apps)?.apps?.(base);
+  const registry = features.find((feature) => feature.apps)?.apps?.(base);
+  const apps = registry && features.map((feature) => feature.extendApps?.(base)).reduce<AppRegistry>((all, more) => ({
+    ...all,
+    grantTypes: { ...all.grantTypes, ...more?.grantTypes },
+    metadata: { ...all.metadata, ...more?.metadata },
+  }), registry);
   const routes = [
     signupRoute(services),
     ...tokenRoutes(services),

@@ -82,7 +82,7 @@ export function fromPayload(payload: Partial<Payload>): AccessClaims | null {
       ...typeof name === "string" && { name },
       ...customClaims(payload),
       ...isTextList(amr) && !isPasswordAlone(amr) && { amr: Object.freeze(amr) },
-      ...isApps && { clientId, scopes: Object.freeze(scope!.split(" ").filter(Boolean)) },
+      ...isApps && { clientId, scopes: Object.freeze(scope!.split(" ").filter(Boolean)), expiresAt: exp },
     }),
     tokenId: jti,
     securityVersion: ver,

@@ -15,7 +15,11 @@ export interface JwkSet {
 }
 
 export function toKeySet(keys: readonly PublicKey[], { history }: { history: boolean }): JwkSet {
-  const published = { keys: keys.filter(({ state }) => isPublished(state)).map(toJwk) };
+  // RSA first: python-jose stops at the first key whose type it does not know.
+  const rank = ({ alg }: Jwk): number => Number(alg !== "RS256");
+  const published = {
+    keys: keys.filter(({ state }) => isPublished(state)).map(toJwk).sort((a, b) => rank(a) - rank(b)),
+  };
   if (!history) return published;
   return {
     ...published,

@@ -2,7 +2,9 @@ import { decodeJwt } from "jose";
 import type { RevocationFeed, RevocationPage } from "../../application/ports/revocation_log.ts";
 import { BatonError, unavailable } from "../../domain/errors.ts";
 import type { Language } from "../../domain/language.ts";
+import type { Resource } from "../../domain/resource.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
+import { invalidKey } from "../../domain/sessions/api_key.ts";
 import type { Branding } from "../branding/branding.ts";
 import { EARLY_HEADER, SOURCE_HEADER } from "../http/guard/token_headers.ts";
 import { fromPayload, type Payload, type TokenScope } from "../jose/claims.ts";
@@ -17,6 +19,7 @@ export interface VerifierSettings extends TokenScope, Partial<Omit<Branding, "is
   cookieDomain?: string;
   allowedOrigins: string[];
   revocationStalenessMs: number;
+  resources?: Resource[];
 }
 
 export interface RemoteRefresh {
@@ -88,6 +91,11 @@ export class RemoteBaton implements RevocationFeed {
     };
   }
 
+  async tradeKey(key: string): Promise<string> {
+    const init = { method: "POST", headers: { Authorization: `Bearer ${key}` } };
+    return (await this.#ask<{ accessToken: string }>("/api-keys/token", init)).body.accessToken;
+  }
+
   async #ask<Body>(path: string, init: RequestInit): Promise<{ body: Body; headers: Headers }> {
     const abort = new AbortController();
     const timer = setTimeout(() => abort.abort(new Error(`no answer within ${TIMEOUT_MS} ms`)), TIMEOUT_MS);
@@ -99,6 +107,7 @@ export class RemoteBaton implements RevocationFeed {
       if (body?.code === "invalid_refresh_token" || body?.code === "refresh_token_reused") {
         throw new BatonError(body.code, body.detail);
       }
+      if (path === "/api-keys/token" && body?.code === "invalid_token") throw invalidKey();
       throw new Error(`${path.split("?")[0]} answered ${response.status}: ${body?.detail ?? "not a reply from Baton"}`);
     } catch (error) {
       throw error instanceof BatonError ? error : unavailable("The login service", error);

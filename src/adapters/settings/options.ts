@@ -57,6 +57,9 @@ export interface SettingOptions extends Callbacks {
   mailLogin?: "off" | "on";
   signupDomains?: readonly string[];
   termsUrl?: string;
+  resources?: Readonly<Record<string, { name?: string; scopes?: readonly string[]; open?: boolean }>>;
+  appDocumentHosts?: readonly string[];
+  apiKeys?: "off" | "on";
   adminKey?: string;
   email?: "optional" | "required";
   requireMfa?: "off" | "admins" | "all";

@@ -1,5 +1,6 @@
 import ipaddr from "ipaddr.js";
 import { DEFAULT_ROLE, rolesProblem } from "../../domain/accounts/authorization.ts";
+import { toMilliseconds } from "../../domain/duration.ts";
 import type { Language } from "../../domain/language.ts";
 import type { RoleTable } from "../../domain/policy.ts";
 
@@ -11,7 +12,6 @@ export type Parser<Value> = (text: string) => Value;
 export type AddressRange = [ipaddr.IPv4 | ipaddr.IPv6, number] | "unix";
 
 const ROLE_TABLE = 'a JSON object of role to permissions, such as {"admin":["*"],"user":[]}';
-const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3600_000, d: 86_400_000 };
 
 export function integer(min: number, max: number): Parser<number> {
   return (text) => {
@@ -27,11 +27,6 @@ export function duration(min: string, max = "3650d"): Parser<number> {
     if (milliseconds >= toMilliseconds(min) && milliseconds <= toMilliseconds(max)) return milliseconds;
     throw new BadValue(`must be a duration from ${min} to ${max}, written like 900 (seconds), 15m, 12h or 30d`);
   };
-}
-
-function toMilliseconds(text: string): number {
-  const match = /^(\d+)\s*(ms|s|m|h|d)?$/.exec(text);
-  return match ? Number(match[1]) * UNIT_MS[match[2] ?? "s"] : NaN;
 }
 
 export function oneOf<const Choice extends string>(choices: readonly Choice[]): Parser<Choice> {

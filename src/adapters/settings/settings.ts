@@ -95,6 +95,9 @@ function* conflicts(
   if (onDenoDeploy && !given.has("issuer")) {
     yield "BATON_ISSUER is required on Deno Deploy. Set it to the public URL, such as https://login.example.com.";
   }
+  if (settings.resources?.some(({ url }) => url === settings.audience)) {
+    yield "BATON_RESOURCES must not have BATON_AUDIENCE, or an app's tokens would pass for Baton's own.";
+  }
   const needsMail = Object.entries({
     "BATON_EMAIL=required": settings.email === "required",
     "BATON_LOGIN_BY=email": settings.loginBy === "email",

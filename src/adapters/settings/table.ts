@@ -20,6 +20,7 @@ import {
 } from "./parsers.ts";
 import { providerList } from "./providers.ts";
 import { redisUrl } from "./redis_url.ts";
+import { hostName, resourceList } from "./resource_parsers.ts";
 import { textFiles } from "./text_files.ts";
 
 export interface Setting<Value> {
@@ -116,6 +117,9 @@ export const SETTINGS = {
       (text) => parseObject(text, 'a JSON object such as {"wiki":{"clientSecret":"...","redirectUris":["..."]}}'),
     ),
   ),
+  resources: orFile(setting("BATON_RESOURCES", resourceList, "{}")),
+  appDocumentHosts: setting("BATON_APP_DOCUMENT_HOSTS", listOf(hostName), ""),
+  apiKeys: setting("BATON_API_KEYS", oneOf(["off", "on"]), "off"),
   firstAdmin: optional("BATON_FIRST_ADMIN", String),
   firstAdminPassword: orFile(optional("BATON_FIRST_ADMIN_PASSWORD", String)),
   smtpUrl: orFile(optional("BATON_SMTP_URL", smtpUrl)),

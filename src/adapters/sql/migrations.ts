@@ -176,7 +176,7 @@ export function migrations(dialect: Dialect): Migration[] {
       `create index baton_users_by_punycode on baton_users (verified_email_key) where verified_email_key like '%xn--%'`,
     ],
   }, {
-    adds: "the search for users, chosen client ids, and who acted by id",
+    adds: "the search for users, chosen client ids, apps that register themselves, and who acted by id",
     oldestVersion: 4,
     // The columns come last: from then on Postgres holds back reads as well as writes.
     statements: [
@@ -212,6 +212,9 @@ export function migrations(dialect: Dialect): Migration[] {
       `create index baton_outbox_by_user on baton_outbox (user_id) where user_id is not null`,
       `alter table baton_clients add column client_id text`,
       `create unique index baton_clients_by_client_id on baton_clients ((coalesce(client_id, id)))`,
+      // Apps that nobody registered. `terms` is JSON.
+      `create table baton_guest_apps (id text primary key, terms text not null, is_used integer not null, expires_at bigint not null)`,
+      `create index baton_guest_apps_by_expiry on baton_guest_apps (is_used, expires_at)`,
     ],
   }];
 }

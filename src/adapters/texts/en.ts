@@ -295,4 +295,6 @@ export default {
   profilePasswordHintByEmail: "Only to change your address.",
   firstPasswordLeadByEmail: "You will log in as {name}.",
   inviteHintByEmail: "Leave it empty to invite them by mail.",
+  keysRemain:
+    "These API keys go on working after a new password: {names}. Delete any that you do not know on your account page.",
 } as const;

@@ -291,4 +291,5 @@ export default {
   profilePasswordHintByEmail: "주소를 바꿀 때만 필요합니다.",
   firstPasswordLeadByEmail: "{name} 주소로 로그인하게 됩니다.",
   inviteHintByEmail: "비워 두면 메일로 초대합니다.",
+  keysRemain: "비밀번호를 바꿔도 다음 API 키는 계속 동작합니다: {names}. 모르는 키는 계정 페이지에서 삭제하세요.",
 } satisfies Translation<typeof en>;

@@ -21,6 +21,11 @@ export function spellDuration(
   );
 }
 
+/** Nothing, if there are none. */
+export function spellKeys(text: Text, names: readonly string[] = []): string | undefined {
+  return names.length > 0 ? text.keysRemain({ names: names.map((name) => `“${name}”`).join(", ") }) : undefined;
+}
+
 /** Rounded up to minutes or hours. */
 export function spellWait(text: Text, waitMs: number): string {
   const stepMs = waitMs > 90 * 60_000 ? 3600_000 : 60_000;

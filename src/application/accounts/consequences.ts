@@ -35,11 +35,12 @@ export function consequences(
     : changed;
 
   const endsAll = securityVersion !== user.securityVersion;
+  const revoked = [...endsAll ? [userRevocationId(userId, user.securityVersion)] : [], ...change.revoked ?? []];
   const keys = lost.filter((way) => way !== BY_PASSWORD).map(({ key }) => key);
   const mark = outdatedMarkId(user, next, { now: at, table: ports.policy.roles });
   const followUp = {
     ...mark && { mark },
-    ...endsAll && { revoked: [userRevocationId(userId, user.securityVersion)] },
+    ...revoked.length > 0 && { revoked },
     ...(endsAll || removed.length > 0 || clientId !== undefined) &&
       { outdated: { userId, securityVersion, removed, clientId } },
     ...keys.length > 0 && { released: { userId, keys } },

@@ -7,6 +7,7 @@ import { BatonError, hasCode, invalidRequest } from "../../domain/errors.ts";
 import { isFresh } from "../../domain/gate/gate.ts";
 import { type NewProof, PASSWORD_ALONE } from "../../domain/gate/proof.ts";
 import { mfaRefusal } from "../../domain/sessions/access_token.ts";
+import { isByKey, notForKeys } from "../../domain/sessions/api_key.ts";
 import type { FreshProof } from "../accounts/authority.ts";
 import { checkPassword, type PasswordPorts } from "../accounts/check_password.ts";
 import { idIn } from "../accounts/manage_users.ts";
@@ -77,6 +78,8 @@ export async function demandAdminProof(
 ): Promise<AdminCaller> {
   const isOwn = idIn(targetName) === admin.id || isSameEmail(targetName, admin.email) ||
     usernameKey(targetName) === usernameKey(admin.username);
+  // A key could otherwise get itself a reset link or a new admin, and so a session.
+  if (isByKey(request.principal)) throw notForKeys();
   if (hasFactor(admin.factors) && (isOwn || mfaRefusal(request.principal))) await demandFreshProof(ports, request);
   return request.caller as AdminCaller;
 }

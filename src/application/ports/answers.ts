@@ -15,6 +15,8 @@ export interface Answers {
   secondFactors: SecondFactors | undefined;
   /** Without it, a change sends the owner nothing. */
   notifier: Notifier | undefined;
+  /** Without it, no API key is taken. */
+  apiKeys: ApiKeys | undefined;
   /** What else ends with a session. */
   dependents: readonly SessionDependents[];
 }
@@ -43,6 +45,13 @@ export interface SecondFactors {
   takesCode(user: User): boolean;
   /** Spends a code and gives the user as they are then, or fails with `invalid_code`. */
   useCode(holder: Enrolment, attempt: { code: string; caller: Caller }): Promise<User>;
+}
+
+export interface ApiKeys {
+  /** Gives an access token, or fails with `invalid_token`. */
+  trade(key: string): Promise<string>;
+  /** Of the keys that work. They outlast a new password, so its owner is told of them. */
+  namesOf(user: User): string[];
 }
 
 export interface AddressSignup {
@@ -82,6 +91,7 @@ export function combineAnswers(given: readonly Partial<Answers>[]): Answers {
     wayInLists: given.flatMap(({ wayInLists = [] }) => wayInLists),
     secondFactors: given.find(({ secondFactors }) => secondFactors)?.secondFactors,
     notifier: given.find(({ notifier }) => notifier)?.notifier,
+    apiKeys: given.find(({ apiKeys }) => apiKeys)?.apiKeys,
     dependents: given.flatMap(({ dependents = [] }) => dependents),
   };
 }

@@ -13,13 +13,15 @@ import { demandAllowedAddress } from "../accounts/signup_rules.ts";
 import { countSignup } from "../accounts/throttle.ts";
 import { emailRequired, type ProfileFields, vetProfile } from "../accounts/vet_profile.ts";
 import { demandWayIn } from "../accounts/ways_in.ts";
-import { demandPassword, type FreshPorts, type SensitiveRequest } from "../gate/fresh_proof.ts";
+import { demandFreshProof, demandPassword, type FreshPorts, type SensitiveRequest } from "../gate/fresh_proof.ts";
 import type { Needs } from "../ports/ports.ts";
 
 /** A new username or address needs the password. */
 export type OwnEdit = SensitiveRequest & Pick<ProfileFields, "username" | "email" | "name"> & {
   /** A person has typed the address. From a program, another letter case with no password is no change. */
   isTyped?: boolean;
+  /** For a step right after a login, which would otherwise ask for the password twice. */
+  takesFreshLogin?: boolean;
 };
 
 /** A verified address stays until the link to the new one is opened, so a slip of the finger locks no one out. */
@@ -37,7 +39,9 @@ export async function editOwnProfile(ports: FreshPorts & ChangePorts, request: O
   }
   if (needsLink && !isSameEmail(email, own.email)) demandAllowedAddress(ports, email);
   const isSensitive = needsLink || (email === null && own.email !== null) || isRenaming;
-  const { user = own, browserId: keptBrowserId } = isSensitive ? await demandPassword(ports, request) : {};
+  const { user = own, browserId: keptBrowserId } = isSensitive
+    ? await (request.takesFreshLogin ? demandFreshProof : demandPassword)(ports, request)
+    : {};
   if (email === null && user.email !== null && ports.policy.emailRequired) throw emailRequired();
   // Like a signup, it shows whether a name is taken.
   if (isRenaming) await countSignup(ports, caller);

@@ -2,7 +2,7 @@ import type { User } from "../../domain/accounts/user.ts";
 import { type AccessClaims, CLIENT_ID } from "../../domain/sessions/access_token.ts";
 import { isLive, type Session, sessionExpiry } from "../../domain/sessions/session.ts";
 import type { Needs } from "../ports/ports.ts";
-import { checkAccessToken, type CheckPorts } from "./check_access_token.ts";
+import { type AppFilter, checkAccessToken, type CheckPorts } from "./check_access_token.ts";
 import { type FindPorts, findTokenSession } from "./find_token_session.ts";
 import type { PresentingApp } from "./issue_tokens.ts";
 
@@ -12,15 +12,15 @@ export type Introspection =
   | { kind: "refresh"; session: Session; user: User; clientId: string; expiresAt: number };
 
 /**
- * Tells whether a token of either kind is good, and changes nothing: asking about a spent token is not reuse. An app
- * learns only of its own tokens, and anyone else only of Baton's own.
+ * Tells whether a token of either kind is good, and changes nothing: asking about a spent token is not reuse. Of refresh
+ * tokens, an app learns only of its own, and anyone else only of Baton's.
  */
 export async function introspect(
   ports: CheckPorts & FindPorts & Needs<"users" | "policy">,
   token: string,
-  app?: Omit<PresentingApp, "issue">,
+  app?: Omit<PresentingApp, "issue"> & { sees: AppFilter },
 ): Promise<Introspection> {
-  const check = await checkAccessToken(ports, token, app && (({ principal }) => principal.clientId === app.clientId));
+  const check = await checkAccessToken(ports, token, app?.sees);
   if (check.status === "valid") return { kind: "access", claims: check.claims };
 
   const found = await findTokenSession(ports, token, app?.id);

@@ -37,6 +37,8 @@ export interface PresentingApp {
   id: string;
   /** As its tokens have it. */
   clientId: string;
+  /** How long the network that has spent a token may present it again. */
+  graceMs?: number;
   /** Whether what the app was granted still holds. */
   admits(session: Session, user: User): Promise<boolean>;
   issue(ports: IssuePorts, terms: IssueTerms): Promise<IssuedTokens>;

@@ -36,6 +36,8 @@ export interface Change {
   readonly link?: AddressLink;
   /** If it removes a way in: the browser whose sessions stay all the same. */
   readonly keptBrowserId?: string;
+  /** Ids for the revocation log. */
+  readonly revoked?: readonly string[];
   /** An app whose grants from this user end. */
   readonly endedClientId?: string;
 }

@@ -23,6 +23,8 @@ export interface Principal extends Privileges {
   /** Only in a token of a registered app. If `id` is the same, the app acts for itself and there is no user. */
   readonly clientId?: string;
   readonly scopes?: readonly string[];
+  /** Of an app's token, in seconds since the epoch. */
+  readonly expiresAt?: number;
 }
 
 /** Times are milliseconds since the epoch, on whole seconds. */
@@ -67,9 +69,7 @@ export function accessClaims(
       roles,
       permissions,
       sessionId: session.id,
-      ...user.emailVerified && user.email !== null && { email: user.email },
-      ...user.name !== null && { name: user.name },
-      ...Object.keys(user.claims).length > 0 && { claims: user.claims },
+      ...detailsInToken(user),
       ...!isPasswordAlone(proof.methods) && { amr: proof.methods },
     },
     tokenId,
@@ -77,6 +77,16 @@ export function accessClaims(
     provedAt: wholeSeconds(proof.at),
     issuedAt: wholeSeconds(now),
     expiresAt: wholeSeconds(Math.min(now + lifetimeMs, sessionExpiry(session, policy))),
+  };
+}
+
+export function detailsInToken(
+  { email, emailVerified, name, claims }: User,
+): Pick<Principal, "email" | "name" | "claims"> {
+  return {
+    ...emailVerified && email !== null && { email },
+    ...name !== null && { name },
+    ...Object.keys(claims).length > 0 && { claims },
   };
 }
 

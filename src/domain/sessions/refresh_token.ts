@@ -1,6 +1,6 @@
 import { BatonError } from "../errors.ts";
 import type { Session } from "./session.ts";
-import { packSalt } from "./session_codec.ts";
+import { needsNamedForm, packSalt } from "./session_codec.ts";
 
 /** Written as `brt1.<session id>.<generation>.<MAC>`; the 1 is the format's version. */
 export interface RefreshToken {
@@ -21,11 +21,13 @@ export function formatRefreshToken({ sessionId, generation, mac }: RefreshToken)
 }
 
 /**
- * What the MAC covers. It can be recomputed for any generation, so spent tokens need not be stored. An app's starts
- * otherwise, so that a release which knows no apps refuses it.
+ * What the MAC covers. It can be recomputed for any generation, so spent tokens need not be stored. Each later kind
+ * of session starts otherwise, so that a release which does not know it refuses it.
  */
 export function macInput(session: Session, generation: number): string {
-  return `${session.grant ? "grant" : "brt1"}.${session.id}.${generation}.${packSalt(session)}`;
+  return `${needsNamedForm(session) ? "named" : session.grant ? "grant" : "brt1"}.${session.id}.${generation}.${
+    packSalt(session)
+  }`;
 }
 
 export function invalidRefreshToken(): BatonError {

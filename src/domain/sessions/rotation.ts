@@ -1,7 +1,7 @@
 import type { User } from "../accounts/user.ts";
 import type { MfaPolicy } from "../gate/gate.ts";
 import type { Policy } from "../policy.ts";
-import { isSameKey, recoveredMark, retryMark, type RetryProof } from "./retry.ts";
+import { isSameKey, recoveredMark, retryMark, type RetryProof, runOf } from "./retry.ts";
 import { type Lifetimes, mayUse, type Session, sessionExpiry } from "./session.ts";
 
 const REMEMBERED_ROTATIONS = 8;
@@ -37,10 +37,12 @@ export function decideRotation(session: Session, presented: Presentation): Decis
   return { outcome: "reused", user };
 }
 
-function isWithinGrace(session: Session, { generation, now, policy }: Presentation): boolean {
-  const spentAt: number | undefined = session.spentAt[session.generation - 1 - generation];
+function isWithinGrace(session: Session, { generation, proof, now, policy }: Presentation): boolean {
+  const behind = session.generation - generation;
+  const spentAt: number | undefined = session.spentAt[behind - 1];
+  const ownMs = proof && "graceMs" in proof && behind <= runOf(proof, session.retry) ? proof.graceMs : 0;
   // Another instance's clock may be ahead; that must not open a window when the grace period is 0.
-  return spentAt !== undefined && Math.max(0, now - spentAt) < policy.refreshGraceMs;
+  return spentAt !== undefined && Math.max(0, now - spentAt) < Math.max(policy.refreshGraceMs, ownMs);
 }
 
 function advance(session: Session, { generation, proof, now, policy }: Presentation): Session {

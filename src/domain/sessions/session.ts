@@ -41,6 +41,10 @@ export interface Grant {
   /** The app's generated id, also if it goes by a chosen one. */
   readonly clientId: string;
   readonly scopes: readonly string[];
+  /** The audience of its tokens, if that is not the app's own. */
+  readonly resource?: string;
+  /** It outlives its browser's session, whatever its scopes. */
+  readonly isLasting?: true;
 }
 
 export type Lifetimes = Pick<Policy, "accessTtlMs" | "refreshTtlMs" | "sessionTtlMs">;

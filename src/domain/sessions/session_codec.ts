@@ -22,8 +22,36 @@ const SALT = /^([\w-]+)(?:;ways=([\w+-]+))?\.([a-z+]+)\.(-?\d+)(?:\.([\w-]+)(?:~
  */
 const BY_COOKIE = /^([\w-]*)~(\d)(!?)$/;
 
+/** `<network hash>~~<run>`. */
+const BY_NETWORK = /^([\w-]*)~~(\d+)$/;
+
+/** Then comes JSON. It is for a session with a fact that earlier releases would not enforce, and they cannot read it. */
+const NAMED = "5.";
+
+export function needsNamedForm({ grant }: Pick<Session, "grant">): boolean {
+  return grant !== null && (grant.resource !== undefined || grant.isLasting === true);
+}
+
+function packNamed({ salt, proof: { methods, at, wayIds }, browserId, replacedId, grant }: SaltFields): string {
+  const granted = grant &&
+    { clientId: grant.clientId, scopes: grant.scopes, resource: grant.resource, isLasting: grant.isLasting };
+  return NAMED + JSON.stringify({ salt, proof: { methods, at, wayIds }, browserId, replacedId, grant: granted });
+}
+
+/** Undefined if it has a member that this release does not know. */
+function unpackNamed(packed: string): SaltFields | undefined {
+  try {
+    const fields: SaltFields = JSON.parse(packed.slice(NAMED.length));
+    return packNamed(fields) === packed ? fields : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Fails on a value that would be read back as something else. */
-export function packSalt({ salt, proof, browserId, replacedId, grant, createdAt }: SaltFields & SaltContext): string {
+export function packSalt(session: SaltFields & SaltContext): string {
+  if (needsNamedForm(session)) return packNamed(session);
+  const { salt, proof, browserId, replacedId, grant, createdAt } = session;
   const ageMs = createdAt - proof.at;
   const isUsual = ageMs === 0 && isPasswordAlone(proof.methods) && !grant && replacedId === null &&
     proof.wayIds.length === 0;
@@ -51,6 +79,8 @@ export function unpackSalt(packed: string, { id, createdAt }: SaltContext): Salt
     const proof = { methods: PASSWORD_ALONE, at: createdAt, wayIds: NO_WAY_IDS };
     return { salt: packed, proof, browserId: id, replacedId: null, grant: null };
   }
+  const named = packed.startsWith(NAMED) && unpackNamed(packed);
+  if (named) return named;
   const [, salt = packed, ways, methods, ageMs = createdAt, browserId = id, replacedId = null, clientId, scopes] =
     SALT.exec(packed) ?? [];
   return {
@@ -68,11 +98,14 @@ export function unpackSalt(packed: string, { id, createdAt }: SaltContext): Salt
 
 export function packRetry(mark: RetryMark | null): string | null {
   if (!mark || "keyHash" in mark) return mark?.keyHash ?? null;
+  if ("run" in mark) return `${mark.networkHash}~~${mark.run}`;
   return `${mark.networkHash}~${mark.lateRun}${mark.isRecovered ? "!" : ""}`;
 }
 
 export function unpackRetry(packed: string | null): RetryMark | null {
   if (!packed) return null;
+  const [, networkHash, run] = BY_NETWORK.exec(packed) ?? [];
+  if (run) return { networkHash, run: Number(run) };
   const match = BY_COOKIE.exec(packed);
   return match
     ? { networkHash: match[1], lateRun: Number(match[2]), isRecovered: match[3] === "!" }

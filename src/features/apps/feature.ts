@@ -8,6 +8,7 @@ import { userInfoRoutes } from "./adapters/api/userinfo_routes.ts";
 import { createIdTokens } from "./adapters/id_tokens.ts";
 import { declaredApps } from "./adapters/json/declared_apps.ts";
 import { logoutSender } from "./adapters/logout_sender.ts";
+import { addressPages } from "./adapters/pages/address_pages.tsx";
 import { adminAppPages } from "./adapters/pages/admin_app_pages.tsx";
 import { appLogoutPages } from "./adapters/pages/app_logout_pages.tsx";
 import { appPages } from "./adapters/pages/app_pages.tsx";
@@ -25,6 +26,8 @@ export const apps: Feature<AppPorts, AppStores> = {
     memory: ({ outbox }) => ({ clients: new MemoryClientStore(outbox), idKeys: new MemoryKeyStore() }),
   },
   ports: ({ settings, logger, stores, addKeySet }) => ({
+    resources: [],
+    guests: undefined,
     logRefusal: (client, reason) =>
       logger.log("info", "app refused", { app: client?.name, clientId: client?.clientId, reason }),
     idTokens: createIdTokens(addKeySet(idKeySet(stores)), policyOf(settings)),
@@ -45,7 +48,7 @@ export const apps: Feature<AppPorts, AppStores> = {
   answers: (ports) => ({ dependents: [appsAsDependents(ports)] }),
   senders: (ports) => ({ logout: logoutSender(ports) }),
   routes: (services) =>
-    [clientRoutes, userInfoRoutes, appPages, appLogoutPages, adminAppPages].flatMap((of) => of(services)),
+    [clientRoutes, userInfoRoutes, appPages, addressPages, appLogoutPages, adminAppPages].flatMap((of) => of(services)),
   apps: appRegistry,
   pages: appPageParts,
   texts: { en: () => import("./adapters/texts/en.ts"), ko: () => import("./adapters/texts/ko.ts") },

@@ -1,6 +1,6 @@
 import { CurrentUser } from "./current_user.ts";
 import { askBrowser } from "./passkeys.ts";
-import type { Factors, ListedPasskey, ListedSession, Profile, Proof, TotpOffer } from "./records.ts";
+import type { Factors, ListedApiKey, ListedPasskey, ListedSession, Profile, Proof, TotpOffer } from "./records.ts";
 import { bodyOf } from "./replies.ts";
 import type { ClientParts, ClientSession } from "./session.ts";
 
@@ -17,6 +17,12 @@ export interface AccountCalls {
   endSession(id: string): Promise<void>;
   /** This one too. */
   endAllSessions(): Promise<void>;
+  listApiKeys(): Promise<ListedApiKey[]>;
+  /** `key` is given only here. */
+  createApiKey(
+    fields: { name: string; permissions?: string[]; expiresAt?: string | Date } & Proof,
+  ): Promise<ListedApiKey & { key: string }>;
+  deleteApiKey(id: string): Promise<void>;
   getFactors(): Promise<Factors>;
   /** Not in force until `confirmTotp`. */
   beginTotp(proof?: Proof): Promise<TotpOffer>;
@@ -51,6 +57,9 @@ export function accountCalls(parts: ClientParts, session: ClientSession, user: C
     listSessions: async () => (await call<{ sessions: never[] }>("GET", "/sessions")).sessions,
     endSession: (id) => andRefresh(call("DELETE", `/sessions/${encodeURIComponent(id)}`)),
     endAllSessions: () => call("DELETE", "/sessions").then(() => session.forget()),
+    listApiKeys: async () => (await call<{ apiKeys: never[] }>("GET", "/me/api-keys")).apiKeys,
+    createApiKey: (fields) => call("POST", "/me/api-keys", fields),
+    deleteApiKey: (id) => call("DELETE", `/me/api-keys/${encodeURIComponent(id)}`),
     getFactors: () => call("GET", "/me/factors"),
     beginTotp: (proof) => call("POST", "/me/totp", proof),
     confirmTotp: (code) => call("POST", "/me/totp/confirm", { code }),

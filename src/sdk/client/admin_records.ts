@@ -50,7 +50,12 @@ export interface AppTerms {
   roles: string[];
   audience: string | null;
   scopes: string[];
+  resources?: string[];
   pkce: boolean;
+  pkceOnceUsed?: boolean;
+  consent?: boolean;
+  deviceFlow?: boolean;
+  refreshGrace?: string | null;
   clientCredentials: boolean;
   idTokenOnRefresh: boolean;
 }

@@ -55,3 +55,12 @@ export interface TotpOffer {
   secret: string;
   uri: string;
 }
+
+export interface ListedApiKey {
+  id: string;
+  name: string;
+  permissions: string[];
+  createdAt: string;
+  expiresAt: string;
+  lastUsedAt: string | null;
+}

@@ -38,6 +38,7 @@ export function embed(composition: Composition): Baton {
     renewalWriter: services.renewalWriter,
     ports,
     site: services.branding,
+    resources: services.settings.resources,
   });
   return {
     ...honoProtector(

@@ -10,16 +10,20 @@ import { empty } from "../../adapters/http/routing/replies.ts";
 import { authenticate } from "../../application/authenticate.ts";
 import { type ApiOptions, authenticateApp } from "../../application/sessions/authenticate_app.ts";
 import type { CheckPorts } from "../../application/sessions/check_access_token.ts";
-import type { BatonError } from "../../domain/errors.ts";
+import { type BatonError, unavailable } from "../../domain/errors.ts";
+import { metadataUrlOf, type Resource } from "../../domain/resource.ts";
 import type { Principal } from "../../domain/sessions/access_token.ts";
 import { asUser, type BatonUser } from "../client/claims.ts";
 import { SITES } from "./demands.ts";
+import { pointingTo, RESOURCE_OF, resourceMetadata, type ResourceOptions } from "./protected_resource.ts";
 
 export interface AuthenticateOptions extends ApiOptions {
   /** Refuse an expired token instead of renewing it, where the reply cannot carry headers (a WebSocket upgrade). */
   verifyOnly?: boolean;
   /** Send a browser that asks for a page to Baton's login page and back, instead of answering 401. */
   redirectToLogin?: boolean;
+  /** Also take a user's API key as a bearer token. */
+  apiKeys?: boolean;
 }
 
 export interface CheckpointParts {
@@ -27,6 +31,7 @@ export interface CheckpointParts {
   renewalWriter: RenewalWriter;
   ports: CheckPorts;
   site: Site;
+  resources: readonly Resource[];
 }
 
 /** A request that is let in, with the writer of what its reply owes. */
@@ -44,6 +49,8 @@ export type Verdict = Passed | { response: Response };
 export class Checkpoint {
   readonly #load: () => Promise<CheckpointParts>;
   #parts: CheckpointParts | undefined;
+  /** For each resource that is described here, the URL of its metadata. */
+  readonly #described = new Map<string | undefined, string>();
   /** Hears of faults that are not the client's. */
   readonly report: (error: BatonError) => void;
 
@@ -60,22 +67,45 @@ export class Checkpoint {
   ): Promise<Verdict> {
     const badHost = hostRefusal(request);
     if (badHost) return { response: badHost };
-    const { verifyOnly, method = request.method } = options;
+    const { verifyOnly, apiKeys, method = request.method } = options;
     try {
       // An audience that is undefined by mistake lets no one in.
       if ("audience" in options) {
         const principal = await this.#principalOf(bearerToken(request.headers), options);
+        if (this.#described.size > 0) RESOURCE_OF.set(principal, this.#described.get(options.audience));
         return { admission: { principal, transport: "header" }, renewalWriter: this.#parts!.renewalWriter };
       }
       const known = this.#parts?.guard.admitAtOnce(request, () => method);
       if (known && this.#parts) return this.#noted({ admission: known, renewalWriter: this.#parts.renewalWriter });
       const incoming = describe();
       const { guard, renewalWriter } = this.#parts ??= await this.#load();
-      const admission = await guard.admit(incoming, { verifyOnly, method });
+      const admission = await guard.admit(incoming, { verifyOnly, apiKeys, method });
       return this.#noted({ admission, renewalWriter, share: () => guard.shareWhileReplying(incoming, admission) });
     } catch (thrown) {
-      return { response: this.#refuse(toBatonError(thrown), request, options) };
+      return {
+        response: pointingTo(
+          this.#described.get(options.audience),
+          this.#refuse(toBatonError(thrown), request, options),
+        ),
+      };
     }
+  }
+
+  /** Gives what answers a request for the resource's metadata, and gives nothing for any other request. */
+  describe({ resource }: ResourceOptions): (url: string, request: () => Request) => Promise<Response> | undefined {
+    if (!URL.canParse(resource)) throw new TypeError("resource must be a URL, as in BATON_RESOURCES");
+    const { href, pathname } = metadataUrlOf(resource);
+    this.#described.set(resource, href);
+    const answer = async (): Promise<Response> => {
+      const { site: { issuer }, resources } = this.#parts ??= await this.#load();
+      const known = resources.find(({ url }) => url === resource);
+      if (!known) this.report(unavailable("That resource", new Error(`${resource} is not a key of BATON_RESOURCES`)));
+      return resourceMetadata(resource, { issuer, known });
+    };
+    return (url, request) =>
+      url.includes("/.well-known/") && new URL(url, href).pathname.replace(/\/$/, "") === pathname
+        ? answer().catch((thrown: unknown) => this.#refuse(toBatonError(thrown), request(), {}))
+        : undefined;
   }
 
   verify(accessToken: string | undefined, options: ApiOptions = {}): Promise<BatonUser> {

@@ -10,6 +10,7 @@ import { RemoteBaton, type RemoteOptions } from "../../adapters/remote/remote_ba
 import { systemClock } from "../../adapters/time/system_clock.ts";
 import { untilSuccess } from "../../adapters/time/until_success.ts";
 import type { Clock } from "../../application/ports/clock.ts";
+import { KeyTokens } from "../../application/sessions/key_tokens.ts";
 import { RevocationCopy } from "../../application/sessions/revocation_copy.ts";
 import type { BatonError } from "../../domain/errors.ts";
 import { Checkpoint, type CheckpointParts } from "./checkpoint.ts";
@@ -45,12 +46,14 @@ async function assemble(remote: RemoteBaton, clock: Clock): Promise<CheckpointPa
     ports,
     cookies,
     origins: new Origins(settings),
+    keyTokens: new KeyTokens(ports, (key) => remote.tradeKey(key)),
     rotate: (incoming, request) => remote.refresh({ ...request, forwardedFor: forwardedFor(incoming) }),
   });
   return {
     guard,
     renewalWriter: new RenewalWriter(ports, cookies),
     ports,
+    resources: settings.resources ?? [],
     site: { ...settings, language: settings.onlyLanguage ?? settings.language },
   };
 }

@@ -4,12 +4,13 @@ import { permissionRefusal } from "../../domain/accounts/authorization.ts";
 import { BatonError } from "../../domain/errors.ts";
 import { mfaRefusal } from "../../domain/sessions/access_token.ts";
 import type { BatonUser } from "../client/claims.ts";
+import { pointingTo, RESOURCE_OF } from "./protected_resource.ts";
 
 /** What a route asks of a user beyond being logged in. All that is given must hold. */
 export interface Demands {
   permission?: string;
   role?: string;
-  /** Of an app's token. */
+  /** Of an app's token. With spaces, it is several. */
   scope?: string;
   /** A login with a second factor. */
   mfa?: boolean;
@@ -25,7 +26,8 @@ export function demandsRefusal(
   request: () => Request,
 ): Response | undefined {
   const error = user ? unmet(user, demands) : refusalFor("missing");
-  return error && refusalReply(error, request(), user && SITES.get(user));
+  return error &&
+    pointingTo(user && RESOURCE_OF.get(user), refusalReply(error, request(), user && SITES.get(user)), demands.scope);
 }
 
 /** A name that is undefined by mistake is a demand that nobody meets, not the absence of one. */
@@ -33,7 +35,7 @@ function unmet(user: BatonUser, demands: Demands): BatonError | undefined {
   if ("role" in demands && !user.roles.includes(String(demands.role))) {
     return new BatonError("forbidden", `This needs the role ${demands.role}. Ask an admin for it.`);
   }
-  if ("scope" in demands && !user.scopes?.includes(String(demands.scope))) {
+  if ("scope" in demands && !String(demands.scope).split(" ").every((scope) => user.scopes?.includes(scope))) {
     return new BatonError("forbidden", `This needs the scope ${demands.scope}.`);
   }
   const refusal = "permission" in demands ? permissionRefusal(user, String(demands.permission)) : undefined;

@@ -6,6 +6,7 @@ import type { ApiOptions } from "../../application/sessions/authenticate_app.ts"
 import { asUser, type BatonUser } from "../client/claims.ts";
 import type { AuthenticateOptions, Checkpoint } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
+import type { ResourceOptions } from "./protected_resource.ts";
 
 /** Types `c.var.user`: `new Hono<BatonEnv>()`. */
 export interface BatonEnv {
@@ -21,6 +22,8 @@ export type Middleware =
 export interface Protector {
   /** Lets a request in, renewing its tokens in passing, and sets `c.var.user`. Otherwise answers 401, 403 or 503. */
   authenticate(options?: AuthenticateOptions): Middleware;
+  /** Serves a resource's RFC 9728 metadata, and has refusals for that `audience` point to it. */
+  protectedResource(options: ResourceOptions): Middleware;
   /** Checks an access token outside a request, revocation included, or fails with a `BatonError`. Never renews. */
   verify(accessToken: string, options?: ApiOptions): Promise<BatonUser>;
 }
@@ -46,6 +49,10 @@ export function honoProtector(checkpoint: Checkpoint): Protector {
         c.res = undefined;
         c.res = reply;
       }),
+    protectedResource(options) {
+      const answer = checkpoint.describe(options);
+      return forAnyHono((c, next) => answer(c.req.url, () => c.req.raw) ?? next());
+    },
     verify: (accessToken, options) => checkpoint.verify(accessToken, options),
   };
 }

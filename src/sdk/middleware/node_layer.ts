@@ -6,6 +6,7 @@ import type { ApiOptions } from "../../application/sessions/authenticate_app.ts"
 import { asUser, type BatonUser } from "../client/claims.ts";
 import type { AuthenticateOptions, Checkpoint, Passed } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
+import type { ResourceOptions } from "./protected_resource.ts";
 
 /** Express and Connect keep the whole path in `originalUrl` when a router has cut its prefix off `url`. */
 export type NodeRequest = IncomingMessage & { user?: unknown; originalUrl?: string };
@@ -15,6 +16,8 @@ export type NodeMiddleware = (req: NodeRequest, res: ServerResponse, next: (erro
 export interface NodeProtector {
   /** Lets a request in, renewing its tokens in passing, and sets `req.user`. Otherwise answers 401, 403 or 503. */
   authenticate(options?: AuthenticateOptions): NodeMiddleware;
+  /** Serves a resource's RFC 9728 metadata, and has refusals for that `audience` point to it. */
+  protectedResource(options: ResourceOptions): NodeMiddleware;
   /** Checks an access token outside a request, revocation included, or fails with a `BatonError`. Never renews. */
   verify(accessToken: string, options?: ApiOptions): Promise<BatonUser>;
 }
@@ -36,6 +39,13 @@ export function nodeProtector(checkpoint: Checkpoint): NodeProtector {
   return {
     authenticate: (options = {}) => (req, res, next) =>
       void admit(req, res, options).then((isIn) => isIn && next(), next),
+    protectedResource(options) {
+      const answer = checkpoint.describe(options);
+      return (req, res, next) =>
+        void (answer(req.originalUrl ?? req.url ?? "", () => toRequest(req))?.then((reply) => send(res, reply)).catch(
+          next,
+        ) ?? next());
+    },
     verify: (accessToken, options) => checkpoint.verify(accessToken, options),
   };
 }

@@ -2,6 +2,7 @@ import type { ApiOptions } from "../../application/sessions/authenticate_app.ts"
 import { asUser, type BatonUser } from "../client/claims.ts";
 import type { AuthenticateOptions, Checkpoint } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
+import type { ResourceOptions } from "./protected_resource.ts";
 
 export interface WebOptions extends AuthenticateOptions, Demands {
   /** The address at the other end of the connection, which a `Request` does not hold. */
@@ -28,6 +29,8 @@ export interface Refused {
 export interface WebProtector {
   /** Lets a request in, renewing its tokens in passing, or turns it away. It does not read the body. */
   authenticate(request: Request, options?: WebOptions): Promise<Authenticated | Refused>;
+  /** Serves a resource's RFC 9728 metadata, and has refusals for that `audience` point to it. It gives nothing for other paths. */
+  protectedResource(options: ResourceOptions): (request: Request) => Promise<Response | undefined>;
   /** Checks an access token outside a request, revocation included, or fails with a `BatonError`. Never renews. */
   verify(accessToken: string, options?: ApiOptions): Promise<BatonUser>;
 }
@@ -46,6 +49,10 @@ export function webProtector(checkpoint: Checkpoint): WebProtector {
       const refusal = demandsRefusal(asUser(admission.principal), options, () => request);
       if (refusal) return { response: await deliver(refusal) };
       return { user: asUser(admission.principal), headers: renewalWriter.headersFor(admission), deliver };
+    },
+    protectedResource(options) {
+      const answer = checkpoint.describe(options);
+      return async (request) => await answer(request.url, () => request);
     },
     verify: (accessToken, options) => checkpoint.verify(accessToken, options),
   };

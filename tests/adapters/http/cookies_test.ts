@@ -136,7 +136,7 @@ Deno.test("every form of the pages is refused from another site, but for the one
     });
     if (reply.status !== 403) accepted.push(path);
   }
-  assert.deepEqual([accepted, forms.length], [["/account/reset"], 41]);
+  assert.deepEqual([accepted, forms.length], [["/account/reset"], 44]);
 });
 
 Deno.test("CORS serves the allowed origins and exposes the renewal and challenge headers", async () => {

@@ -17,15 +17,15 @@ Deno.test("discovery-endpoint-verification: the document names this issuer, http
   baton.clock.advance(MINUTE);
   const document = ok(await baton.api.get("/.well-known/openid-configuration"));
   const urls = Object.entries<string>(document).filter(([name]) => /_(endpoint|uri)$/.test(name));
-  assert.deepEqual([urls.length, urls.filter(([, url]) => !url.startsWith(`${issuer}/`))], [7, []]);
+  assert.deepEqual([urls.length, urls.filter(([, url]) => !url.startsWith(`${issuer}/`))], [8, []]);
   assert.deepEqual(
     [document.issuer, document.id_token_signing_alg_values_supported, document.request_uri_parameter_supported],
     [issuer, ["RS256"], false],
   );
   assert.ok(document.scopes_supported.includes("openid") && document.backchannel_logout_session_supported);
   const { keys } = ok(await baton.api.get("/.well-known/jwks.json"));
-  assert.deepEqual(keys.map(({ alg, d }: Record<string, string>) => [alg, d]), [["EdDSA", undefined], [
-    "RS256",
+  assert.deepEqual(keys.map(({ alg, d }: Record<string, string>) => [alg, d]), [["RS256", undefined], [
+    "EdDSA",
     undefined,
   ]]);
 });
@@ -75,7 +75,7 @@ Deno.test("these requests all end in tokens", async (t) => {
 });
 
 Deno.test("these requests go back to the app as errors, but only once someone has logged in", async (t) => {
-  const { app, alice, stranger } = await withApp();
+  const { app, alice, stranger } = await withApp({ pkce: true });
   const request = new UnsecuredJWT({ redirect_uri: "https://evil.test/" }).encode();
   for (
     const [name, fields, error] of [
@@ -132,14 +132,14 @@ Deno.test("userinfo-get, userinfo-post-header, userinfo-post-body: each names th
   assert.deepEqual(ok(await api.get("/oauth/userinfo", { token })), { sub });
   assert.deepEqual(ok(await api.call("POST", "/oauth/userinfo", { token })), { sub });
   assert.deepEqual(ok(await api.call("POST", "/oauth/userinfo", { form: { access_token: token } })), { sub });
-  oauthRefused(await app.userInfo(await app.logIn(alice, { scope: "email" })), "insufficient_scope", 403);
+  oauthRefused(await app.userInfo(await app.logIn(alice, { scope: "profile" })), "insufficient_scope", 403);
   oauthRefused(await app.userInfo({ access_token: (await api.session()).accessToken }), "invalid_token", 401);
 });
 
 Deno.test("scope-profile, scope-email, scope-all, alternate-happy-flow: a scope gives its claims and no others", async () => {
   const { app, alice, patch } = await withApp();
   const claimsFor = async (scope: string) => {
-    const tokens = await app.logIn(alice, { scope });
+    const tokens = await app.logIn(alice, { scope, baton_no_email: "true" });
     const { sub: _, ...claims } = ok(await app.userInfo(tokens));
     assert.partialDeepStrictEqual(tokens.id, claims);
     const { email, name } = decodeJwt(tokens.access_token);

@@ -138,7 +138,9 @@ Deno.test("the API takes a chosen id and secret, and a service key may still com
 });
 
 Deno.test("a refused request is logged with its app and reason, shown on the app's page, and stored within bounds", async () => {
-  const { app, alice, stranger, api, log, stores, admin } = await withApp({ roles: ["admin"] }, { rateLimit: "off" });
+  const { app, alice, stranger, api, log, stores, admin } = await withApp({ roles: ["admin"], pkce: true }, {
+    rateLimit: "off",
+  });
   await stranger.go(app.url({ code_challenge: undefined, code_challenge_method: undefined }));
   await alice.go(app.url());
   await appAt(api, { ...app, clientSecret: "hunter2" }).post("/oauth/token", { grant_type: "client_credentials" });

@@ -165,7 +165,7 @@ Deno.test("a public app needs consent at first, for more scopes, and after its a
   assert.equal(forged.status, 403);
   ok(await app.redeem(answerOf(await alice.submit(page, { answer: "allow" })).code));
   await app.logIn(alice);
-  assert.equal(headingOf(await alice.go(app.url({ scope: "openid email" }))), "Log in to Phone?");
+  assert.equal(headingOf(await alice.go(app.url({ scope: "openid profile" }))), "Log in to Phone?");
   await alice.go(`/account/apps/${app.clientId}/end`, {});
   assert.equal(headingOf(await alice.go(app.url())), "Log in to Phone?");
   await alice.logIn("bob");

@@ -13,10 +13,12 @@ import { issueTicket } from "../../../src/application/tickets/tickets.ts";
 import { proofVersion } from "../../../src/domain/accounts/user.ts";
 import type { BatonError } from "../../../src/domain/errors.ts";
 import type { IssuedTokens } from "../../../src/domain/sessions/access_token.ts";
+import { createKey, tradeKey } from "../../../src/features/api_keys/application/manage_keys.ts";
 import { issueCode } from "../../../src/features/apps/application/codes.ts";
 import { createClient } from "../../../src/features/apps/application/manage_clients.ts";
 import { redeemCode } from "../../../src/features/apps/application/redeem_code.ts";
 import type { Client } from "../../../src/features/apps/domain/client.ts";
+import { answerDevice, beginDeviceLogin, openRequest } from "../../../src/features/device/application/device_login.ts";
 import { addPasskey, creationOptions, requestOptions } from "../../../src/features/factors/application/passkeys.ts";
 import {
   finishLogin,
@@ -26,6 +28,7 @@ import {
 import { addTotp } from "../../../src/features/factors/application/totp.ts";
 import { linkAccount } from "../../../src/features/outside/application/link_accounts.ts";
 import { loginFromOutside } from "../../../src/features/outside/application/outside_login.ts";
+import { registerGuest } from "../../../src/features/resources/application/guests.ts";
 import { PASSWORD } from "../../support/api.ts";
 import { DAY, MINUTE } from "../../support/instance.ts";
 import { CALLER, CLI, personAt, World } from "./world.ts";
@@ -66,9 +69,15 @@ export function twoSteps(ports: WorldPorts, first: Promise<IssuedTokens>) {
   });
 }
 
-export async function codeFor(ports: WorldPorts, client: Client, { principal }: IssuedTokens, scopes = ["openid"]) {
+export async function codeFor(
+  ports: WorldPorts,
+  client: Client,
+  { principal }: IssuedTokens,
+  scopes = ["openid"],
+  more = {},
+) {
   const session = (await ports.sessions.find(principal.sessionId))!;
-  const code = issueCode(ports, { scopes } as never, { client, redirectUri: CALLBACK, session });
+  const code = issueCode(ports, { scopes, ...more } as never, { client, redirectUri: CALLBACK, session });
   return { code, client, redirectUri: CALLBACK, verifier: undefined, caller: CALLER };
 }
 
@@ -91,7 +100,13 @@ async function populate(ports: WorldPorts) {
   for (const provider of ["corp", "club"]) await link(ports, await proofBy(ports, own), provider);
   await addTotp(ports, await named(ports), { secret: "A".repeat(32), lastStep: 0, caller: CLI });
 
-  const terms = { name: "Wiki", redirectUris: [CALLBACK], backchannelLogoutUri: "https://app.test/out", pkce: false };
+  const terms = {
+    name: "Wiki",
+    redirectUris: [CALLBACK],
+    backchannelLogoutUri: "https://app.test/out",
+    pkce: false,
+    deviceFlow: true,
+  };
   const { client } = await createClient(ports, terms, CLI);
   const fromOutside = (provider: string) =>
     twoSteps(ports, loginFromOutside(ports, personAt(provider), { caller: CALLER }));
@@ -110,6 +125,21 @@ async function populate(ports: WorldPorts) {
     grant: await redeemCode(ports, usedCode),
     offlineGrant: await redeemCode(ports, await codeFor(ports, client, browsers.corp, ["offline_access"])),
   };
+  const apiKey = await createKey(ports, await proofBy(ports, own), { name: "CI" });
+  const { deviceCode, userCode } = await beginDeviceLogin(ports, client, { caller: CALLER });
+  await answerDevice(ports, (await openRequest(ports, userCode))!, {
+    principal: browsers.club.principal,
+    allows: true,
+  });
+  const guest = await ports.guests.find((await registerGuest(ports, { redirect_uris: [CALLBACK] }, CALLER)).id);
+  const verifier = "v".repeat(43);
+  const guestCode = {
+    ...await codeFor(ports, guest, browsers.laptop, [], {
+      resource: ports.resources[0],
+      challenge: ports.crypto.sha256(verifier),
+    }),
+    verifier,
+  };
   const request = { email: "new@example.com", password: PASSWORD, principal: own.principal, caller: CALLER };
   const user = await editOwnProfile(ports, request);
   const payload = { email: request.email, emailVersion: user.emailVersion };
@@ -118,6 +148,9 @@ async function populate(ports: WorldPorts) {
     sessions,
     spent,
     usedCode,
+    guestCode,
+    deviceCode,
+    apiKey: { ...apiKey, tokens: await tradeKey(ports, apiKey.text) },
     newCode: await codeFor(ports, client, browsers.password),
     userId: user.id,
     identityKeys: waysIn(ports, user).slice(1).map(({ key }) => key),

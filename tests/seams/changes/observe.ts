@@ -4,6 +4,7 @@ import { checkAccessToken } from "../../../src/application/sessions/check_access
 import { shownUser } from "../../../src/domain/accounts/user.ts";
 import type { IssuedTokens } from "../../../src/domain/sessions/access_token.ts";
 import { isLive } from "../../../src/domain/sessions/session.ts";
+import { keysOf } from "../../../src/features/api_keys/domain/api_key.ts";
 import { CAST, populated, type WorldPorts } from "./cast.ts";
 import type { World } from "./world.ts";
 
@@ -41,6 +42,7 @@ export async function observe(world: World) {
       password: user.passwordHash,
       pendingEmail: user.pendingEmail,
       ways: waysIn(ports, user).map(({ key }) => key),
+      apiKeys: keysOf(user).map(({ name }) => name),
       hasApp: user.factors.totp !== null,
       hasOldCodes: user.factors.recoveryCodeHashes[0] === before!.factors.recoveryCodeHashes[0],
       resetLink: user.passwordReset &&
@@ -53,6 +55,7 @@ export async function observe(world: World) {
       { name, roles, secretHash },
     ) => [name, roles, secretHash === CAST.client.secretHash]),
     sessions,
+    keyToken: (await checkAccessToken(ports, CAST.apiKey.tokens.accessToken)).status === "valid",
     /** A notice may be sent twice. */
     toldApps: [
       ...new Set(sent.filter(({ kind }) => kind === "logout").map(({ browserId }) => nameOf(browserId) ?? "another")),

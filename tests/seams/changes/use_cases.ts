@@ -11,6 +11,7 @@ import { rotateRefresh } from "../../../src/application/rotate_refresh.ts";
 import { changePassword, deleteOwnAccount, removePassword } from "../../../src/application/self_service/own_account.ts";
 import { editOwnProfile } from "../../../src/application/self_service/own_profile.ts";
 import { adminKeyHolder } from "../../../src/domain/caller.ts";
+import { createKey, deleteKey } from "../../../src/features/api_keys/application/manage_keys.ts";
 import { revokeAppToken } from "../../../src/features/apps/application/app_tokens.ts";
 import {
   createClient,
@@ -20,6 +21,7 @@ import {
 } from "../../../src/features/apps/application/manage_clients.ts";
 import { endApp } from "../../../src/features/apps/application/own_apps.ts";
 import { redeemCode } from "../../../src/features/apps/application/redeem_code.ts";
+import { pollDevice } from "../../../src/features/device/application/device_login.ts";
 import { renewRecoveryCodes, resetFactors } from "../../../src/features/factors/application/change_factors.ts";
 import { removePasskey } from "../../../src/features/factors/application/passkeys.ts";
 import { removeTotp } from "../../../src/features/factors/application/totp.ts";
@@ -84,6 +86,12 @@ export const USE_CASES: Record<string, (ports: WorldPorts) => Promise<unknown>> 
   "replaying a code": (ports) => refusedAs("invalid_request", redeemCode(ports, CAST.usedCode)),
   "revoking an app's token": (ports) => revokeAppToken(ports, client, sessions.offlineGrant.refreshToken),
   "ending an app's access": async (ports) => endApp(ports, await asAdmin(ports), client.id),
+  "making an API key": async (ports) => void await createKey(ports, await proof(ports), { name: "Backup" }),
+  "deleting an API key": async (ports) =>
+    deleteKey(ports, await ada(ports), { id: CAST.apiKey.key.id, caller: CALLER }),
+  "a device's poll": (ports) =>
+    pollDevice(ports, client, { deviceCode: CAST.deviceCode, isTooSoon: () => false, caller: CALLER }),
+  "redeeming an unregistered app's code": (ports) => redeemCode(ports, CAST.guestCode),
   "adding an app": (ports) => createClient(ports, { name: "Notes" }, CLI),
   "narrowing an app": (ports) => updateClient(ports, client.id, { roles: ["editor"], caller: CLI }),
   "a new secret for an app": (ports) => rotateClientSecret(ports, client.id, CLI),

@@ -14,6 +14,7 @@ import { FEATURES } from "../../../src/features.ts";
 import type { AppPorts } from "../../../src/features/apps/application/ports.ts";
 import type { AuthenticatorPorts } from "../../../src/features/factors/application/ports.ts";
 import type { ProviderPorts } from "../../../src/features/outside/application/ports.ts";
+import { guestsOf } from "../../../src/features/resources/application/guests.ts";
 import { allMemoryStores } from "../../../src/memory_storage.ts";
 import { CREDENTIALS } from "../../features/outside/support.ts";
 import { instance, SECOND } from "../../support/instance.ts";
@@ -36,6 +37,8 @@ const providers = ["corp", "club", "third"].map((name) => [name, { issuer: `http
 const { ports: composed } = await instance({
   providers: Object.fromEntries(providers),
   sendMail() {},
+  apiKeys: "on",
+  resources: { "https://notes.test": { open: true } },
   onEvent() {},
   roles: { admin: ["*"], editor: [], user: [] },
 });
@@ -96,6 +99,7 @@ export class World {
           Promise.resolve({ ...signed(response.challenge), hasUserHandle: true }),
       },
     };
+    ports.guests = guestsOf(ports);
     return Object.assign(ports, combineAnswers(FEATURES.map((feature) => feature.answers?.(ports) ?? {})));
   }
 

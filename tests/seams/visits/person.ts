@@ -30,6 +30,10 @@ export class Person {
         ? value || (this.site.isByEmail ? ADDRESS : user?.username ?? NAME)
         : autocomplete === "email"
         ? value || ADDRESS
+        : action.split("?")[0].endsWith("/device") && name === "code"
+        ? await this.site.newUserCode()
+        : action.includes("/api-keys") && name === "name"
+        ? "Key"
         : action.includes("/code/enter") && name === "code"
         ? this.mailedCode
         : autocomplete === "one-time-code"

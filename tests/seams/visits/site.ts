@@ -1,7 +1,9 @@
 import type { codeAt } from "../../../src/features/factors/adapters/otp.ts";
 import type { addApp } from "../../features/apps/support.ts";
+import { beginDevice, TERMINAL } from "../../features/device/support.ts";
 import type { authenticator } from "../../features/factors/authenticator.ts";
 import type { withProviders } from "../../features/outside/support.ts";
+import { addGuest, RESOURCES } from "../../features/resources/support.ts";
 
 /** Given and not imported, so that an earlier release can be walked with its own. */
 export interface Helpers {
@@ -23,12 +25,25 @@ export const MIXES = [{ email: "required" }, {}, { sendMail: undefined }].flatMa
 );
 
 /** And those of features that are off until they are set. */
-export const LATER_MIXES = [{ loginBy: "email" }, { loginBy: "email", mailLogin: "on", requireMfa: "all" }, {
-  mailLogin: "on",
-}];
+export const LATER_MIXES = [
+  { loginBy: "email" },
+  { loginBy: "email", mailLogin: "on", requireMfa: "all" },
+  { mailLogin: "on" },
+  { apiKeys: "on", resources: RESOURCES },
+  { apiKeys: "on", resources: RESOURCES, requireMfa: "all", loginBy: "email" },
+];
 
 export async function openSite(helpers: Helpers, mix: object) {
   const baton = await helpers.withProviders(undefined, { allowedOrigins: [SHOP], ...mix });
   const apps = [await helpers.addApp(baton), await helpers.addApp(baton, { name: "Notes", public: true })];
-  return { ...baton, ...helpers, apps, hasMail: !("sendMail" in mix), isByEmail: "loginBy" in mix };
+  const terminal = "resources" in mix && await helpers.addApp(baton, TERMINAL);
+  if (terminal) apps.push(await addGuest(baton));
+  return {
+    ...baton,
+    ...helpers,
+    apps,
+    newUserCode: terminal ? async () => (await beginDevice(terminal)).user_code : undefined,
+    hasMail: !("sendMail" in mix),
+    isByEmail: "loginBy" in mix,
+  };
 }

@@ -51,6 +51,7 @@ class Walk {
     const [start, end] = this.#pick([
       ...site.apps.map((app) => [app.url(asked), "https://app.test/callback?code="]),
       [`/account/login?${new URLSearchParams({ return_to: `${SHOP}/cart`, ...asked })}`, `${SHOP}/cart`],
+      ...site.newUserCode ? [[`/account/device?${new URLSearchParams(asked)}`, `${ORIGIN}/account/device-done`]] : [],
       [`/account?${new URLSearchParams(asked)}`, `${ORIGIN}/account`],
     ]);
     site.mock.twist = { claims: { email: ADDRESS, email_verified: true, preferred_username: NAME } };

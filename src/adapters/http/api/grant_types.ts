@@ -14,6 +14,7 @@ export const tokenRequestForm = clientForm.extend({
   redirect_uri: optionalText,
   code_verifier: optionalText,
   refresh_token: optionalText,
+  device_code: optionalText,
   scope: optionalText,
   resource: z.union([z.string(), z.array(z.string())]).optional(),
 });
@@ -31,9 +32,14 @@ export interface AppRegistry<App = unknown> {
   grantTypes: Readonly<Record<string, AppGrantType<App>>>;
   revoke(app: App, token: string): Promise<void>;
   introspect(app: App, token: string): Promise<Introspection>;
+  /** For the service key: a public app cannot ask about its own access tokens. */
+  introspectPublic(token: string): Promise<Introspection>;
   /** Its members of the discovery document. */
   metadata: object;
 }
+
+/** What a feature that builds on the apps adds to their registry. */
+export type AppExtension = Partial<Pick<AppRegistry, "grantTypes" | "metadata">>;
 
 export interface AppGrantType<App> {
   forApp(app: App, request: TokenRequest): Promise<TokenSet>;
@@ -64,7 +70,7 @@ export function serveGrant(table: GrantTypes, app: unknown, request: TokenReques
   throw new OAuthError("unsupported_grant_type", `grant_type must be one of: ${offered.join(", ")}.`);
 }
 
-export function requiredParameter(request: TokenRequest, name: "code" | "refresh_token"): string {
+export function requiredParameter(request: TokenRequest, name: "code" | "refresh_token" | "device_code"): string {
   const value = request[name];
   if (!value) throw new OAuthError("invalid_request", `${name} is required.`);
   return value;

@@ -78,7 +78,8 @@ export function oauthRoutes({ ports, settings, demandServiceKey }: Services, app
       const app = await apps?.authenticate(c.req.raw.headers, body, caller);
       if (apps && app) return introspectionReply(await apps.introspect(app, body.token), settings);
       demandServiceKey(c.req.raw);
-      const result = await introspect(ports, body.token);
+      const own = await introspect(ports, body.token);
+      const result = own.kind === "inactive" && apps ? await apps.introspectPublic(body.token) : own;
       // Stock clients use Basic and look only at `active`, so they would take a refresh token for an access token.
       const isHidden = result.kind === "refresh" && usesBasic(c.req.raw.headers) &&
         body.token_type_hint !== "refresh_token";

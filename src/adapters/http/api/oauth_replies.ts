@@ -12,6 +12,7 @@ const OAUTH_CODE_OF: Partial<Record<ErrorCode, string>> = {
   missing_token: "invalid_client",
   invalid_token: "invalid_client",
   unavailable: "temporarily_unavailable",
+  rate_limited: "temporarily_unavailable",
   internal_error: "server_error",
 };
 

@@ -40,8 +40,10 @@ export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
       reply: { status: 200, schema: schemas.principal },
       quiet: true,
       tokenOnly: true,
+      takesKeys: true,
       ownQuery: z.object({ renew }),
-      admit: (c, incoming) => guard.admit(incoming, { verifyOnly: forbidsRenewal(c.req.query("renew")) }),
+      admit: (c, incoming) =>
+        guard.admit(incoming, { apiKeys: true, verifyOnly: forbidsRenewal(c.req.query("renew")) }),
     }, ({ principal }) => json(thawed(principal))),
 
     route({

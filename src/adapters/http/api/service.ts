@@ -80,6 +80,7 @@ export function serviceRoutes(
         cookieDomain,
         allowedOrigins,
         revocationStalenessMs,
+        resources: settings.resources,
       });
     }),
 

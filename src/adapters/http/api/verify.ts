@@ -3,6 +3,7 @@ import { decodeJwt } from "jose";
 import { isRedirectLoop } from "../../../application/sessions/redirect_loop.ts";
 import { demandPermission } from "../../../domain/accounts/authorization.ts";
 import { mfaRefusal, type Principal } from "../../../domain/sessions/access_token.ts";
+import { looksLikeKey } from "../../../domain/sessions/api_key.ts";
 import type { Admission } from "../guard/guard.ts";
 import type { Incoming } from "../guard/incoming.ts";
 import { encodeReturnTo, loginUrl } from "../guard/login_url.ts";
@@ -43,8 +44,9 @@ function verifyRoute(
     if (proxy && isAllowedPreflight(c)) return empty(200, NO_IDENTITY);
     const bearer = bearerToken(request.headers);
     // The application's own token leaves the decision to the cookies.
-    const ignoreHeaders = bearer !== undefined && request.headers.has("Cookie") && issuerOf(bearer) !== issuer;
-    const options = { method: judgedMethod(request), ignoreHeaders, verifyOnly };
+    const ignoreHeaders = bearer !== undefined && request.headers.has("Cookie") && issuerOf(bearer) !== issuer &&
+      !looksLikeKey(bearer);
+    const options = { method: judgedMethod(request), ignoreHeaders, verifyOnly, apiKeys: true };
     if (proxy !== "stock") return guard.admit(incoming, options);
 
     // A new pair gets through only on a redirect, which a socket cannot follow and a program would not look at.
@@ -105,6 +107,7 @@ function verifyRoute(
     quiet: true,
     tokenOnly: true,
     isForwarded: true,
+    takesKeys: true,
     judgedMethod,
     admit,
     amend: helpNginx,

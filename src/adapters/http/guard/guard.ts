@@ -1,7 +1,9 @@
 import { authenticate, type Authenticated, type Credentials, type Renewal } from "../../../application/authenticate.ts";
 import type { RefreshRequest } from "../../../application/rotate_refresh.ts";
 import { checkKnownToken, type CheckPorts } from "../../../application/sessions/check_access_token.ts";
+import { KeyTokens } from "../../../application/sessions/key_tokens.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
+import { KEY_PREFIX } from "../../../domain/sessions/api_key.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import type { Jar, SessionCookies } from "./cookies.ts";
 import type { Incoming } from "./incoming.ts";
@@ -21,6 +23,7 @@ export interface GuardParts {
   ports: CheckPorts;
   cookies: SessionCookies;
   origins: Origins;
+  keyTokens?: KeyTokens;
   rotate(incoming: Incoming, request: Omit<RefreshRequest, "caller">): Promise<IssuedTokens>;
 }
 
@@ -29,6 +32,8 @@ export interface AdmitOptions {
   verifyOnly?: boolean;
   /** The method to judge, when this request stands in for another. */
   method?: string;
+  /** Take an API key as a bearer token. */
+  apiKeys?: boolean;
   /** Go by the cookies alone. */
   ignoreHeaders?: boolean;
   /** Renew the cookies even if the access token is good. */
@@ -66,6 +71,9 @@ export class Guard {
     const { ports, cookies, origins } = this.#parts;
     const { headers } = incoming.request;
     const bearer = options.ignoreHeaders ? undefined : bearerToken(headers);
+    if (options.apiKeys && bearer?.startsWith(KEY_PREFIX) && this.#parts.keyTokens) {
+      return { principal: await this.#parts.keyTokens.principalOf(bearer), transport: "header" };
+    }
     const fromHeader = options.ignoreHeaders ? undefined : refreshTokenHeader(headers);
     const jar = cookies.read(headers);
     const byCookie = bearer === undefined && jar.accessTokens.length + jar.refreshTokens.length > 0;

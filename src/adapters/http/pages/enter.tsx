@@ -68,5 +68,6 @@ export async function loginPage(
   { username, errors, anew }: { username?: string; errors?: FormErrors; anew?: boolean } = {},
 ): Promise<JSX.Element> {
   const options = await fill(visit, (part) => part.loginOptions?.({ visit, anew, username }));
-  return <LoginPage {...{ visit, options, username, errors }} signupOpen={ports.policy.signupOpen} />;
+  const lead = await fill(visit, (part) => part.loginLead?.({ visit }));
+  return <LoginPage {...{ visit, lead, options, username, errors }} signupOpen={ports.policy.signupOpen} />;
 }

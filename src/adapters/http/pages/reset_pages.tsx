@@ -45,7 +45,11 @@ export function resetPages(services: PageServices): Route[] {
         query: z.object({ token: field }),
       },
       ({ query: { token } }, given) =>
-        open(given, token, (visit, user) => html(<ResetPage {...{ visit, token, user }} />)),
+        open(
+          given,
+          token,
+          (visit, user) => html(<ResetPage {...{ visit, token, user }} keyNames={ports.apiKeys?.namesOf(user)} />),
+        ),
     ),
 
     page(services, {
@@ -56,16 +60,26 @@ export function resetPages(services: PageServices): Route[] {
       repeat: "first",
     }, ({ body, caller }, given) =>
       open(given, body.token, (visit, user) =>
-        submit(async () => {
-          await resetPassword(ports, { ...body, caller });
-          // The form is shown even to a browser that is logged in, since that may be as someone else.
-          return redirect(
-            visit.link("/login", {
-              notice: withDropped("password_reset", user),
-              prompt: "login",
-              login_hint: visit.isByEmail ? visit.nameOf(user) : "",
-            }),
-          );
-        }, (error) => <ResetPage {...{ visit, user }} token={body.token} errors={formErrors(error, visit)} />))),
+        submit(
+          async () => {
+            await resetPassword(ports, { ...body, caller });
+            // The form is shown even to a browser that is logged in, since that may be as someone else.
+            return redirect(
+              visit.link("/login", {
+                notice: withDropped("password_reset", user),
+                prompt: "login",
+                login_hint: visit.isByEmail ? visit.nameOf(user) : "",
+              }),
+            );
+          },
+          (error) => (
+            <ResetPage
+              {...{ visit, user }}
+              keyNames={ports.apiKeys?.namesOf(user)}
+              token={body.token}
+              errors={formErrors(error, visit)}
+            />
+          ),
+        ))),
   ];
 }

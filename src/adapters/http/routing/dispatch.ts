@@ -106,7 +106,7 @@ async function admitAndRespond(
     return route.handle(c, adminKeyHolder(caller), undefined);
   }
   const incoming = incomingOf(c);
-  const admission = await (route.admit?.(c, incoming) ?? guard.admit(incoming));
+  const admission = await (route.admit?.(c, incoming) ?? guard.admit(incoming, { apiKeys: !route.isPage }));
   if (admission instanceof Response) return admission;
   exchange.admission = admission;
   const { principal } = admission;

@@ -2,6 +2,7 @@ import type { Context } from "hono";
 import * as z from "zod";
 import type { AdminCaller, Caller } from "../../../domain/caller.ts";
 import { type BatonError, type ErrorCode, invalidRequest } from "../../../domain/errors.ts";
+import { isByKey, notForKeys } from "../../../domain/sessions/api_key.ts";
 import { textProblem } from "../../../domain/text.ts";
 import type { Admission } from "../guard/guard.ts";
 import type { Incoming } from "../guard/incoming.ts";
@@ -41,6 +42,8 @@ export interface RouteSpec<Body = unknown, Query = unknown, Who extends Access =
   isConditional?: boolean;
   /** A field that it does not know is refused. Routes that have ignored them only warn, so that no caller breaks. */
   isStrict?: boolean;
+  /** It is for a user, and an API key may call it. An admin's JSON routes take one for reading. */
+  takesKeys?: boolean;
   /** It answers people, in HTML. */
   isPage?: boolean;
   /** Called so often that a success is logged only at the debug level. */
@@ -89,6 +92,7 @@ export function route<Who extends Access, Verb extends RouteSpec["method"], Body
   spec: RouteSpec<Body, Query, Who> & { method: Verb },
   handler: (call: Call<Body, Query, Who, Verb>) => Reply,
 ): Route {
+  const takesKeys = spec.takesKeys || (spec.access === "admin" && !spec.isPage);
   const hasParameters = spec.path.includes(":");
   // OAuth has unknown parameters ignored, and a browser's forms and links are not a program's.
   const isChecked = !spec.isPage && !spec.path.startsWith("/oauth/");
@@ -104,6 +108,7 @@ export function route<Who extends Access, Verb extends RouteSpec["method"], Body
     handle(c, anonymous, admission) {
       if (hasParameters) vetParameters(c);
       const { principal, transport, renewed } = admission ?? {};
+      if (!takesKeys && principal && isByKey(principal)) throw notForKeys();
       const caller = anonymous && principal
         ? { ...anonymous, actor: principal.username, actorId: principal.id }
         : anonymous;

@@ -1,5 +1,6 @@
 import type { Ports } from "../../../application/ports/ports.ts";
 import { rotateRefresh } from "../../../application/rotate_refresh.ts";
+import { KeyTokens } from "../../../application/sessions/key_tokens.ts";
 import type { Branding } from "../../branding/branding.ts";
 import type { PublicKeys } from "../../jose/public_keys.ts";
 import type { Logger } from "../../log/logger.ts";
@@ -64,6 +65,7 @@ export function createServices(backend: Backend): Services {
     ports,
     cookies,
     origins,
+    keyTokens: ports.apiKeys && new KeyTokens(ports, ports.apiKeys.trade),
     rotate: (incoming, request) => rotateRefresh(ports, { ...request, caller: callerOf(incoming) }),
   });
   return {

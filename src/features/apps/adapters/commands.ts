@@ -23,11 +23,12 @@ import { splitUris } from "../domain/redirect_uri.ts";
 import { formatClientFile, readClientFile } from "./json/client_file.ts";
 import { appSettings, clientView, credentialsView } from "./json/client_views.ts";
 
-interface Flags extends Partial<Omit<ClientTerms, "redirectUris" | "logoutUris" | "roles" | "scopes">> {
+interface Flags extends Partial<Omit<ClientTerms, "redirectUris" | "logoutUris" | "roles" | "scopes" | "resources">> {
   redirectUri?: string[];
   logoutUri?: string[];
   role?: string[];
   scope?: string[];
+  resource?: string[];
   public?: boolean;
   clientId?: string;
   clientSecret?: string;
@@ -41,6 +42,9 @@ const FLAG_OF: Readonly<Record<string, string>> = {
   audience: "--audience",
   scopes: "--scope",
   pkce: "--pkce",
+  resources: "--resource",
+  consent: "--no-consent",
+  refreshGrace: "--refresh-grace",
   clientId: "--client-id",
   clientSecret: "--client-secret",
 };
@@ -48,7 +52,10 @@ const FLAG_OF: Readonly<Record<string, string>> = {
 export function addCommands({ program, run, listWithSessions }: Cli<AppPorts>): void {
   addClientCommands(program.command("client").description("manage the apps that log in by OpenID Connect"), run);
   listWithSessions(async (ports, user) => {
-    const apps = (await heldApps(ports, user)).map(({ clientId, name }) => ({ clientId, name }));
+    const apps = (await heldApps(ports, user)).map(({ clientId, name, guest }) => ({
+      clientId,
+      name: guest ? `${name} (unregistered)` : name,
+    }));
     return { json: { apps }, lines: apps.length > 0 ? [`Apps: ${apps.map(({ name }) => name).join(", ")}`] : [] };
   });
 }
@@ -145,16 +152,22 @@ function withTerms(command: Command): Command {
     .option("--backchannel-logout-uri <url>", "where the app is told of a logout")
     .option("--audience <url>", "the API that its access tokens are for (default: its client id)")
     .option("--scope <scopes>", "scopes of its own that it may ask for", collectList)
-    .option("--pkce", "require PKCE (the default)")
-    .option("--no-pkce", "for an app that cannot do PKCE")
+    .option("--resource <url>", "one of BATON_RESOURCES that it may ask for; may be repeated", collect)
+    .option("--pkce", "require PKCE (by default, from when the app first uses it)")
+    .option("--no-pkce", "never require it")
+    .option("--consent", "ask a public app's users first (the default)")
+    .option("--no-consent", "for your own public app, if its redirect URIs are https")
+    .option("--device-flow", "let it log in by a code that the user types into a browser")
+    .option("--no-device-flow", "refuse that (the default)")
+    .option("--refresh-grace <duration>", "how long the network that spent a refresh token may present it again")
     .option("--client-credentials", "let it get tokens for itself (the default)")
     .option("--no-client-credentials", "refuse that")
     .option("--id-token-on-refresh", "send an ID token with each refresh")
     .option("--no-id-token-on-refresh", "send one only at login (the default)");
 }
 
-function termsIn({ redirectUri, logoutUri, role, scope, ...same }: Flags): Partial<ClientTerms> {
-  return { ...same, redirectUris: redirectUri, logoutUris: logoutUri, roles: role, scopes: scope };
+function termsIn({ redirectUri, logoutUri, role, scope, resource, ...same }: Flags): Partial<ClientTerms> {
+  return { ...same, redirectUris: redirectUri, logoutUris: logoutUri, roles: role, scopes: scope, resources: resource };
 }
 
 function nameFlags(error: unknown): never {
@@ -165,7 +178,8 @@ function nameFlags(error: unknown): never {
 function credentials(made: Registered, issuer: string): Output {
   const notices = [
     made.secret && "Copy the client secret now. It is not shown again.",
-    made.client.redirectUris.length === 0 && "With no --redirect-uri, it can get tokens only for itself.",
+    made.client.redirectUris.length === 0 && !made.client.deviceFlow &&
+    "With no --redirect-uri, it can get tokens only for itself.",
   ];
   return {
     json: credentialsView(made, issuer),
@@ -186,6 +200,10 @@ function oneClient(client: Client, issuer: string): Output {
       ["Logout URIs", json.logoutUris.join(" ")],
       ["Back-channel URI", json.backchannelLogoutUri ?? ""],
       ["Audience", audienceOf(client)],
+      ...client.resources.length > 0 ? [["Resources", client.resources.join(" ")]] : [],
+      ...client.deviceFlow ? [["Device flow", "allowed"]] : [],
+      ...client.consent ? [] : [["Consent", "not asked for"]],
+      ...client.refreshGrace ? [["Refresh grace", client.refreshGrace]] : [],
       ["Client credentials", json.clientCredentials ? "allowed" : "refused"],
       ["ID token on refresh", json.idTokenOnRefresh ? "yes" : "no"],
       ...appSettings({ client }, issuer),

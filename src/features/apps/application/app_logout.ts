@@ -1,7 +1,7 @@
 import { type FindPorts, findTokenSession } from "../../../application/sessions/find_token_session.ts";
 import { withParameters } from "../../../domain/url.ts";
 import { type Parameters, single } from "../domain/authorization_request.ts";
-import { type Client, isClientId, isPublic } from "../domain/client.ts";
+import { type Client, isClientId } from "../domain/client.ts";
 import { isRegistered } from "../domain/redirect_uri.ts";
 import type { AppNeeds } from "./ports.ts";
 
@@ -27,7 +27,7 @@ export async function judgeAppLogout(
   if (hint === null || (hint && hint.clientId !== clientId)) return { problem: "bad_hint", mustAsk: true };
 
   const client = uri && isClientId(clientId) ? await ports.clients.findByClientId(clientId) : null;
-  if (uri && !(client && isRegistered(uri, client.logoutUris, { anyPort: isPublic(client) }))) {
+  if (uri && !(client && isRegistered(uri, client.logoutUris, client))) {
     return { problem: "unknown_logout_uri", mustAsk: true, client };
   }
   const found = await Promise.all(refreshTokens.map((refreshToken) => findTokenSession(ports, refreshToken)));

@@ -10,21 +10,24 @@ import {
   type PresentingApp,
 } from "../../../application/sessions/issue_tokens.ts";
 import { type LivePorts, liveSessions } from "../../../application/sessions/live_sessions.ts";
+import { toMilliseconds } from "../../../domain/duration.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import { OAuthError } from "../../../domain/oauth_error.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { claimsForApp, claimsOfApp } from "../domain/app_token.ts";
 import { audienceOf, type Client, isPublic, mayEnter } from "../domain/client.ts";
 import { allowedScopes, covers, outlivesBrowser } from "../domain/scopes.ts";
+import { aimedAtUrl, demandTarget } from "../domain/target.ts";
 import { userClaims } from "../domain/user_claims.ts";
 import type { AppNeeds } from "./ports.ts";
 
-export type AppIssuePorts = IssuePorts & AppNeeds<"idTokens">;
+export type AppIssuePorts = IssuePorts & AppNeeds<"idTokens" | "resources">;
 
 interface AppTerms {
   client: Client;
   /** Fewer than were granted, for this access token alone. */
   scopes?: readonly string[];
+  resource?: string | string[];
   /** Absent if none is wanted. */
   idToken?: { nonce?: string };
 }
@@ -32,9 +35,12 @@ interface AppTerms {
 export async function issueAppTokens(
   ports: AppIssuePorts,
   terms: IssueTerms,
-  { client, scopes: wanted, idToken: identity }: AppTerms,
+  { client: app, scopes: wanted, resource, idToken: identity }: AppTerms,
 ): Promise<IssuedTokens> {
   const { session, user } = terms;
+  const client = aimedAtUrl(app, session.grant?.resource, ports.resources);
+  if (!client) throw new OAuthError("invalid_grant", "This app may no longer use that resource.");
+  demandTarget(resource, client);
   const granted = session.grant?.scopes ?? [];
   // Some clients repeat all that they first asked for, with the scopes that were ignored then.
   const scopes = allowedScopes(wanted ?? granted, client);
@@ -61,20 +67,23 @@ export async function issueAppTokens(
 export function presentingApp(
   ports: AppIssuePorts & LivePorts,
   client: Client,
-  scopes?: readonly string[],
+  asked: Pick<AppTerms, "scopes" | "resource"> = {},
 ): PresentingApp {
   return {
     id: client.id,
     clientId: client.clientId,
+    graceMs: toMilliseconds(client.refreshGrace ?? "0"),
     async admits({ grant, browserId }, user) {
-      if (!mayEnter(client, user, ports.policy.roles)) return false;
+      if (!mayEnter(client, user, ports.policy.roles) || !aimedAtUrl(client, grant!.resource, ports.resources)) {
+        return false;
+      }
       const hasBrowser = async (): Promise<boolean> =>
         (await liveSessions(ports, user)).some((one) => one.browserId === browserId);
       // Twice, since a list that is read while a login replaces the browser's session may have neither.
       return outlivesBrowser(grant!) || await hasBrowser() || await hasBrowser();
     },
     issue: (_, terms) =>
-      issueAppTokens(ports, terms, { client, scopes, idToken: client.idTokenOnRefresh ? {} : undefined }),
+      issueAppTokens(ports, terms, { client, ...asked, idToken: client.idTokenOnRefresh ? {} : undefined }),
   };
 }
 

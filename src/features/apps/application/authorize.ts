@@ -5,19 +5,21 @@ import type { User } from "../../../domain/accounts/user.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { hasCode } from "../../../domain/errors.ts";
 import { OAuthError } from "../../../domain/oauth_error.ts";
+import type { Resource } from "../../../domain/resource.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";
 import { type Parameters, readAuthorizationRequest, single } from "../domain/authorization_request.ts";
-import { type Client, isClientId, isPublic } from "../domain/client.ts";
-import { hasConsented, withConsent } from "../domain/consents.ts";
+import { type Client, isPublic } from "../domain/client.ts";
+import { type Asked, hasConsented, withConsent } from "../domain/consents.ts";
 import { decideAuthorization } from "../domain/decision.ts";
 import { isRegistered } from "../domain/redirect_uri.ts";
 import { spaceSeparated } from "../domain/scopes.ts";
 import { issueCode } from "./codes.ts";
+import { appCalled, type FindAppPorts } from "./find_app.ts";
 import { sentToLoginAt } from "./login_marks.ts";
 import type { AppNeeds } from "./ports.ts";
 import { recordRefusal, type RefusalPorts } from "./refusals.ts";
 
-export type AuthorizePorts = AppNeeds<"idTokens"> & ChangePorts & RefusalPorts;
+export type AuthorizePorts = AppNeeds<"idTokens" | "resources" | "guests"> & ChangePorts & RefusalPorts;
 
 /** An app, and the place that is known to be its own. */
 export interface AppDestination {
@@ -31,6 +33,8 @@ export interface AuthorizationCall extends AppDestination {
   principal: Principal | undefined;
   /** A `loginMark`, if the browser was sent to log in for this request. */
   mark: string | undefined;
+  /** The user would rather give no address. */
+  skipsAddress: boolean;
   /** From the consent page. */
   answer: "allow" | "deny" | undefined;
   caller: Caller;
@@ -38,20 +42,22 @@ export interface AuthorizationCall extends AppDestination {
 
 export type Outcome =
   | { next: "log_in"; isForced: boolean }
-  | { next: "no_role" | "consent"; user: User; scopes: readonly string[] }
+  | { next: "no_role" | "consent"; user: User; scopes: readonly string[]; resource: Resource | undefined }
+  | { next: "address" }
   | { next: "return"; result: string | OAuthError };
 
 /** Until this is known, nothing may be sent to the redirect URI, not even an error (RFC 6749 section 4.1.2.1). */
 export async function findDestination(
-  { clients }: AppNeeds<"clients">,
+  ports: FindAppPorts,
   parameters: Parameters,
-): Promise<AppDestination | { client: Client | null; redirectUri?: undefined }> {
-  const [id = "", redirectUri = ""] = [single(parameters, "client_id"), single(parameters, "redirect_uri")];
-  const client = isClientId(id) ? await clients.findByClientId(id) : null;
-
-  return client && isRegistered(redirectUri, client.redirectUris, { anyPort: isPublic(client) })
-    ? { client, redirectUri }
-    : { client };
+  caller: Caller,
+): Promise<AppDestination | { client: Client | null; redirectUri?: undefined; fault?: string }> {
+  const redirectUri = single(parameters, "redirect_uri") ?? "";
+  const client = await appCalled(ports, single(parameters, "client_id"), caller).catch((error: unknown) =>
+    error instanceof OAuthError ? error : Promise.reject(error)
+  );
+  if (client instanceof OAuthError) return { client: null, fault: client.message };
+  return client && isRegistered(redirectUri, client.redirectUris, client) ? { client, redirectUri } : { client };
 }
 
 export async function authorize(ports: AuthorizePorts, call: AuthorizationCall): Promise<Outcome> {
@@ -59,7 +65,7 @@ export async function authorize(ports: AuthorizePorts, call: AuthorizationCall):
   if (outcome.next === "no_role") {
     await recordRefusal(ports, call, { reason: "the user lacks the app's role", user: outcome.user });
   }
-  if (outcome.next === "return" || !promptsOf(call).includes("none")) return outcome;
+  if (outcome.next === "return" || outcome.next === "address" || !promptsOf(call).includes("none")) return outcome;
   const code =
     ({ log_in: "login_required", consent: "consent_required", no_role: "access_denied" } as const)[outcome.next];
   return { next: "return", result: new OAuthError(code, "The user would have to see a page.") };
@@ -67,7 +73,7 @@ export async function authorize(ports: AuthorizePorts, call: AuthorizationCall):
 
 async function judge(ports: AuthorizePorts, call: AuthorizationCall): Promise<Outcome> {
   const { client, principal, answer } = call;
-  const request = readAuthorizationRequest(call.parameters, client);
+  const request = readAuthorizationRequest(call.parameters, client, ports.resources);
   const own = principal && await ownSession(ports, principal).catch((error: unknown) => {
     if (!hasCode(error, "token_revoked")) throw error;
   });
@@ -104,20 +110,25 @@ async function judge(ports: AuthorizePorts, call: AuthorizationCall): Promise<Ou
   if (next === "stale") {
     return refused(new OAuthError("login_required", "The outside provider did not ask for a new login."));
   }
-  if (next !== "grant") return { next, user, scopes: request.scopes };
-  if (answer === "allow" && isPublic(client)) await rememberConsent(ports, user, { ...call, scopes: request.scopes });
+  const lacksAddress = request.scopes.includes("email") && !user.emailVerified && ports.notifier !== undefined;
+  if (lacksAddress && next !== "no_role" && !answer && !call.skipsAddress && !request.prompts.includes("none")) {
+    return { next: "address" };
+  }
+  if (next !== "grant") return { next, user, scopes: request.scopes, resource: request.resource };
+  if (client.guest) await ports.guests?.keep(client);
+  else if (answer === "allow" && isPublic(client)) await rememberConsent(ports, user, { ...call, asked: request });
   return { next: "return", result: issueCode(ports, request, { ...call, session }) };
 }
 
 async function rememberConsent(
   ports: ChangePorts,
   user: User,
-  { client, scopes, caller }: { client: Client; scopes: readonly string[]; caller: Caller },
+  { client, asked, caller }: { client: Client; asked: Asked; caller: Caller },
 ): Promise<void> {
-  if (hasConsented(user, client, scopes)) return;
+  if (hasConsented(user, client, asked)) return;
   await changeUser(ports, user, {
     caller,
-    decide: (current) => ({ kind: CHANGES.bookkeeping, set: withConsent(current, client.id, scopes) }),
+    decide: (current) => ({ kind: CHANGES.bookkeeping, set: withConsent(current, client.id, asked) }),
   });
 }
 

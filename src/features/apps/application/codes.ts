@@ -15,6 +15,7 @@ export interface Code {
   sessionId: string;
   scopes: readonly string[];
   nonce: string | null;
+  resource: string | undefined;
 }
 
 export interface Redemption {
@@ -26,19 +27,22 @@ export interface Redemption {
 
 export function issueCode(
   ports: Needs<"crypto" | "clock">,
-  { scopes, nonce, challenge }: AuthorizationRequest,
+  { scopes, nonce, challenge, resource }: AuthorizationRequest,
   { client, redirectUri, session }: { client: Client; redirectUri: string; session: Session },
 ): string {
   const { crypto } = ports;
   const ticket = signTicket(ports, scopeOf(session), LIFETIME_MS);
   const fields = [ticket, client.id, crypto.digest(redirectUri), session.id, scopes, nonce, challenge];
-  return crypto.seal(`code ${JSON.stringify(fields)}`);
+  // An earlier release takes only the first form, and would ignore the resource.
+  return crypto.seal(
+    resource ? `code2 ${JSON.stringify([...fields, resource.url])}` : `code ${JSON.stringify(fields)}`,
+  );
 }
 
 /** Fails unless the request is all that the code asks for. Does not spend it, nor look at its age. */
 export function openCode({ crypto }: Needs<"crypto">, { code, client, redirectUri = "", verifier }: Redemption): Code {
-  const json = /^code (.*)/s.exec(crypto.unseal(code) ?? "")?.[1];
-  const [ticket, clientId, redirectHash, sessionId, scopes, nonce, challenge] = JSON.parse(json ?? "[]");
+  const json = /^code2? (.*)/s.exec(crypto.unseal(code) ?? "")?.[1];
+  const [ticket, clientId, redirectHash, sessionId, scopes, nonce, challenge, resource] = JSON.parse(json ?? "[]");
   if (clientId !== client.id) throw invalidCode();
   if (redirectHash !== crypto.digest(redirectUri)) {
     throw new OAuthError("invalid_grant", "redirect_uri must be the one that the code was sent to.");
@@ -51,7 +55,8 @@ export function openCode({ crypto }: Needs<"crypto">, { code, client, redirectUr
       "code_verifier must match the code_challenge, and be left out if there was none.",
     );
   }
-  return { ticket, sessionId, scopes, nonce };
+  if (!challenge && client.pkce) throw new OAuthError("invalid_grant", "This app now has to use PKCE. Log in again.");
+  return { ticket, sessionId, scopes, nonce, resource };
 }
 
 /** Of two racing calls, one gets true. */

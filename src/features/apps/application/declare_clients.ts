@@ -34,7 +34,9 @@ export async function declareClients(ports: ClientPorts, declared: readonly Clie
     }
     for (const client of declared) {
       const old = kept.find(({ clientId }) => clientId === client.clientId);
-      const to = { ...termsOf(client), secretHash: client.secretHash, isDeclared: true };
+      // A declaration that is silent about PKCE leaves it as it is.
+      const pkce = old && client.pkceOnceUsed && { pkce: old.pkce, pkceOnceUsed: old.pkceOnceUsed || !old.pkce };
+      const to = { ...termsOf(client), ...pkce, secretHash: client.secretHash, isDeclared: true };
       if (!old) await storeClient(ports, client, SYSTEM);
       else if (changesBetween(old, { ...old, ...to }).length > 0) await change(old.id, to);
     }

@@ -15,7 +15,7 @@ import { type Client, type ClientTerms, isGeneratedId, isPublic, outdatesTokens,
 import { type AppNeeds, idKeySet } from "./ports.ts";
 import { demandFreeNames, draftClient, nameTaken, type NewClient, withTerms } from "./vet_client.ts";
 
-export type ClientPorts = AppNeeds<"clients" | "idKeys" | "users"> & KeyPorts & EndPorts;
+export type ClientPorts = AppNeeds<"clients" | "idKeys" | "users" | "resources"> & KeyPorts & EndPorts;
 
 export const SECRET_PREFIX = "bcs1_";
 

@@ -6,13 +6,16 @@ import type { User } from "../../../domain/accounts/user.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { OAuthError } from "../../../domain/oauth_error.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
-import { isLive, mostRecentFirst, newSession, type Session } from "../../../domain/sessions/session.ts";
+import { type Grant, isLive, mostRecentFirst, newSession, type Session } from "../../../domain/sessions/session.ts";
 import type { AppAuditType } from "../domain/audit_types.ts";
-import { type Client, isPublic, mayEnter } from "../domain/client.ts";
+import { type Client, mayEnter, needsConsent } from "../domain/client.ts";
 import { hasConsented } from "../domain/consents.ts";
+import { aimedAtUrl } from "../domain/target.ts";
 import { type AppIssuePorts, issueAppTokens } from "./app_tokens.ts";
 
 export type GrantPorts = Needs<"users"> & AppIssuePorts & EndPorts & AuditPorts;
+
+const MAX_GUEST_GRANTS = 100;
 
 export interface NewGrant {
   id: string;
@@ -22,6 +25,9 @@ export interface NewGrant {
   now: number;
   client: Client;
   scopes: readonly string[];
+  resource?: string;
+  /** The user has just agreed to this very grant, which is for a device of its own. */
+  isForDevice?: boolean;
   nonce?: string;
   caller: Caller;
 }
@@ -32,14 +38,17 @@ export interface NewGrant {
  */
 export async function openGrant(ports: GrantPorts, request: NewGrant): Promise<IssuedTokens> {
   const { sessions, users, crypto, policy } = ports;
-  const { id, origin, now, client, scopes, nonce, caller } = request;
+  const { id, origin, now, client, scopes, resource, isForDevice, nonce, caller } = request;
+  const isLasting = isForDevice || client.guest !== undefined;
   const owner = await users.findById(origin.userId);
   const holds = (user: User | null): user is User =>
     user !== null && isLive(origin, user, { now, policy }) && mayEnter(client, user, policy.roles) &&
-    (!isPublic(client) || hasConsented(user, client, scopes));
+    aimedAtUrl(client, resource, ports.resources) !== undefined &&
+    (isLasting || !needsConsent(client) ||
+      hasConsented(user, client, { scopes, resource: resource ? { url: resource } : undefined }));
   if (!holds(owner)) throw notGranted();
 
-  const grant = { clientId: client.id, scopes };
+  const grant: Grant = { clientId: client.id, scopes, ...resource && { resource }, ...isLasting && { isLasting } };
   const fields = { id, salt: crypto.randomId(), browserId: origin.browserId, grant, address: null, userAgent: null };
   const session = newSession(fields, { user: owner, now, policy, proof: origin.proof });
   const { tokens, user, stored } = await tryStoring(ports, session, async () => {
@@ -56,8 +65,21 @@ export async function openGrant(ports: GrantPorts, request: NewGrant): Promise<I
   });
 
   await Promise.all([
-    makeRoom(ports, { ended: [], dropped: excessGrants(session, stored, policy.maxSessions) }),
-    recordAudit<AppAuditType>(ports, "app_login", { caller, user, bySelf: true, sessionId: id, detail: client.name }),
+    makeRoom(ports, {
+      ended: [],
+      dropped: excessGrants(
+        session,
+        stored,
+        client.guest ? Math.max(MAX_GUEST_GRANTS, policy.maxSessions) : policy.maxSessions,
+      ),
+    }),
+    recordAudit<AppAuditType>(ports, "app_login", {
+      caller,
+      user,
+      bySelf: true,
+      sessionId: id,
+      detail: client.guest ? client.clientId : client.name,
+    }),
   ]);
   return tokens;
 }
@@ -71,8 +93,9 @@ function notGranted(): OAuthError {
  * behind at each login, so those that a later one from the same browser has followed go first.
  */
 function excessGrants(newest: Session, stored: readonly Session[], limit: number): Session[] {
-  const clientId = newest.grant?.clientId;
-  const others = stored.filter((one) => one.id !== newest.id && one.grant?.clientId === clientId);
+  // Anyone can make more apps that nobody registered, so those share a limit.
+  const kindOf = ({ grant }: Session): string | undefined => grant?.clientId.replace(/^apg_.*/, "guest");
+  const others = stored.filter((one) => one.id !== newest.id && kindOf(one) === kindOf(newest));
   const grants = [newest, ...others.sort(mostRecentFirst)];
   const browserIds = grants.map(({ browserId }) => browserId);
   const isLatest = (_: Session, index: number): boolean => browserIds.indexOf(browserIds[index]) === index;

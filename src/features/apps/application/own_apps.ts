@@ -4,9 +4,10 @@ import type { LivePorts } from "../../../application/sessions/live_sessions.ts";
 import { type ChangeKind, CHANGES } from "../../../domain/accounts/changes.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import { isLive, mostRecentFirst } from "../../../domain/sessions/session.ts";
-import { mayEnter } from "../domain/client.ts";
-import { consentsOf, withoutConsent } from "../domain/consents.ts";
+import { type Client, mayEnter } from "../domain/client.ts";
+import { consentedScopes, consentsOf, withoutConsent } from "../domain/consents.ts";
 import { outlivesBrowser } from "../domain/scopes.ts";
+import { findApp, type FindAppPorts } from "./find_app.ts";
 import type { AppNeeds } from "./ports.ts";
 
 const ACCESS_ENDED: ChangeKind = { audit: "session_revoked" };
@@ -16,12 +17,18 @@ export interface HeldApp {
   id: string;
   clientId: string;
   name: string;
+  guest: Client["guest"];
+  /** Their names. */
+  resources: string[];
   scopes: readonly string[];
   /** Null if it holds no grant at present. */
   lastUsedAt: number | null;
 }
 
-export async function heldApps(ports: LivePorts & AppNeeds<"clients">, user: User): Promise<HeldApp[]> {
+export async function heldApps(
+  ports: LivePorts & FindAppPorts & AppNeeds<"resources">,
+  user: User,
+): Promise<HeldApp[]> {
   const { policy } = ports;
   const now = ports.clock.now();
   const live = (await ports.sessions.listByUser(user.id)).filter((one) => isLive(one, user, { now, policy }));
@@ -31,23 +38,27 @@ export async function heldApps(ports: LivePorts & AppNeeds<"clients">, user: Use
     return grant && (outlivesBrowser(grant) || browserIds.includes(one.browserId)) ? [{ ...one, ...grant }] : [];
   });
   const ids = new Set([...grants.map(({ clientId }) => clientId), ...Object.keys(consentsOf(user))]);
-  const clients = await Promise.all([...ids].map((id) => ports.clients.find(id)));
+  const clients = await Promise.all([...ids].map((id) => findApp(ports, id)));
   return clients.filter((client) => client !== null).filter((client) => mayEnter(client, user, policy.roles)).map(
-    ({ id, clientId, name }) => {
+    ({ id, clientId, name, guest }) => {
       const own = grants.filter((grant) => grant.clientId === id);
-      const scopes = [...new Set([...consentsOf(user)[id] ?? [], ...own.flatMap((grant) => grant.scopes)])];
-      return { id, clientId, name, scopes, lastUsedAt: own[0]?.lastUsedAt ?? null };
+      const scopes = [...new Set([...consentedScopes(user, id), ...own.flatMap((grant) => grant.scopes)])];
+      const resources = ports.resources.filter(({ url }) => own.some(({ resource }) => resource === url)).map((
+        { name },
+      ) => name);
+      return { id, clientId, name, guest, resources, scopes, lastUsedAt: own[0]?.lastUsedAt ?? null };
     },
   );
 }
 
 /** Takes the consent back too, so that a code which is on its way opens no new grant. */
 export async function endApp(
-  ports: AppNeeds<"clients"> & ChangePorts,
+  ports: FindAppPorts & ChangePorts,
   { user, caller }: Authority,
   clientId: string,
 ): Promise<void> {
-  const detail = (await ports.clients.find(clientId))?.name;
+  const client = await findApp(ports, clientId);
+  const detail = client?.guest ? client.clientId : client?.name;
   const kind = detail ? ACCESS_ENDED : CHANGES.bookkeeping;
   await changeUser(ports, user, {
     caller,

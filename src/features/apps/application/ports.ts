@@ -1,6 +1,8 @@
 import type { KeySet, KeyStore } from "../../../application/ports/key_store.ts";
 import type { Ports } from "../../../application/ports/ports.ts";
+import type { Caller } from "../../../domain/caller.ts";
 import type { Client } from "../domain/client.ts";
+import type { Resources } from "../domain/target.ts";
 import type { ClientStore } from "./client_store.ts";
 import type { IdTokens } from "./id_tokens.ts";
 
@@ -9,8 +11,20 @@ export interface AppStores {
   idKeys: KeyStore;
 }
 
+/** The apps that nobody registered. */
+export interface Guests {
+  find(id: string): Promise<Client | null>;
+  /** For a `visitor`, it may ask the app's host anew, and fail with an `OAuthError` that says what is wrong there. */
+  findByClientId(clientId: string, visitor?: Caller): Promise<Client | null>;
+  /** A user has let it in, so it has to outlast their grant. */
+  keep(client: Client): Promise<void>;
+}
+
 export interface AppPorts extends AppStores {
   idTokens: IdTokens;
+  /** Another feature gives these two. */
+  resources: Resources;
+  guests: Guests | undefined;
   /** Tells the operator's log of every refusal. */
   logRefusal(client: Client | null, reason: string): void;
 }

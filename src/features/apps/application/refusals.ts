@@ -31,7 +31,8 @@ export async function recordRefusal(
     uri.replace(/([?#]).+/, "$1…");
   const detail = shown ? `${reason}: ${shown}` : reason;
   ports.logRefusal(client, detail);
-  if (!client) return;
+  // Anyone can make more apps that nobody registered, each with a quota.
+  if (!client || client.guest) return;
   for (const quota of QUOTAS) {
     const key = ports.crypto.digest(`refusal ${quota.limit} ${client.id} ${reason}`);
     if (await ports.throttles.take({ ...quota, key }).catch(() => 0) !== null) return;

@@ -21,9 +21,11 @@ export interface NewClient extends Partial<ClientTerms> {
 /** What only an import and BATON_APPS say of an app. */
 export type Origin = Partial<Pick<Client, "secretHash" | "createdAt" | "isDeclared">>;
 
+export type DraftPorts = AppNeeds<"crypto" | "clock" | "policy" | "resources">;
+
 /** An app as it would be stored. Fails with `invalid_request`, naming every field that is not allowed. */
 export function draftClient(
-  ports: Needs<"crypto" | "clock" | "policy">,
+  ports: DraftPorts,
   { public: isPublic, clientId, clientSecret, ...terms }: NewClient,
   origin: Origin = {},
 ): Client {
@@ -38,6 +40,7 @@ export function draftClient(
   const id = ID_PREFIXES[clientId === undefined ? "own" : "chosen"] + crypto.randomId();
   return withTerms(ports, {
     ...DEFAULT_TERMS,
+    ...!isPublic && { pkce: false, pkceOnceUsed: true },
     id,
     clientId: clientId ?? id,
     secretHash: clientSecret ? crypto.digest(clientSecret) : null,
@@ -49,12 +52,20 @@ export function draftClient(
   }, { ...terms, name: terms.name ?? (isGeneratedId(clientId ?? "") ? undefined : clientId) });
 }
 
-export function withTerms({ policy }: Needs<"policy">, client: Client, terms: Partial<ClientTerms>): Client {
+export function withTerms(
+  { policy, resources }: AppNeeds<"policy" | "resources">,
+  client: Client,
+  terms: Partial<ClientTerms>,
+): Client {
   const given = Object.entries(terms).filter(([name, value]) => name in DEFAULT_TERMS && value !== undefined)
     .map(([name, value]) => [name, tidied(value)]);
-  const merged = { ...client, ...Object.fromEntries(given) };
+  const merged = { ...client, ...terms.pkce !== undefined && { pkceOnceUsed: false }, ...Object.fromEntries(given) };
   const next: Client = { ...merged, name: merged.name ?? "" };
   const problems = clientProblems(next, policy);
+  // One that is no longer configured may stay.
+  if (next.resources.some((one) => !client.resources.includes(one) && !resources.some(({ url }) => url === one))) {
+    problems.push({ field: "resources", message: "must be keys of BATON_RESOURCES" });
+  }
   if (problems.length > 0) throw invalidRequest(problems);
   return next;
 }

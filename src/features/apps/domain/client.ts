@@ -1,5 +1,6 @@
 import { nameProblem } from "../../../domain/accounts/profile.ts";
 import type { User } from "../../../domain/accounts/user.ts";
+import { toMilliseconds } from "../../../domain/duration.ts";
 import type { FieldError } from "../../../domain/errors.ts";
 import type { Policy, RoleTable } from "../../../domain/policy.ts";
 import { CLIENT_ID } from "../../../domain/sessions/access_token.ts";
@@ -19,7 +20,16 @@ export interface ClientTerms {
   readonly audience: string | null;
   /** What it may ask for beyond the standard scopes. */
   readonly scopes: readonly string[];
+  /** Of BATON_RESOURCES, those that it may ask for in place of its own audience. */
+  readonly resources: readonly string[];
   readonly pkce: boolean;
+  /** `pkce` turns itself on when the app first redeems a code with it. */
+  readonly pkceOnceUsed: boolean;
+  /** Whether a public app's users are asked. */
+  readonly consent: boolean;
+  readonly deviceFlow: boolean;
+  /** A duration for which the network that has spent a refresh token may present it again. */
+  readonly refreshGrace: string | null;
   readonly clientCredentials: boolean;
   readonly idTokenOnRefresh: boolean;
 }
@@ -32,6 +42,8 @@ export interface Client extends ClientTerms {
   readonly clientId: string;
   /** BATON_APPS has made it, and nothing else may change it. */
   readonly isDeclared?: boolean;
+  /** Set if nobody registered it, so that its name is its own word. Only a `host` that publishes it vouches for it. */
+  readonly guest?: { readonly host: string | null };
   /** Null for a public client: one that runs on its user's device, and so can keep no secret. */
   readonly secretHash: string | null;
   /** Its access tokens belong to one version, and die when it is raised. */
@@ -39,6 +51,15 @@ export interface Client extends ClientTerms {
   readonly revision: number;
   readonly createdAt: number;
 }
+
+/** What an app has that was stored before there were these. */
+export const LATER_TERMS = {
+  resources: [],
+  pkceOnceUsed: false,
+  consent: true,
+  deviceFlow: false,
+  refreshGrace: null,
+} satisfies Partial<ClientTerms>;
 
 export const DEFAULT_TERMS: ClientTerms = {
   name: "",
@@ -51,19 +72,20 @@ export const DEFAULT_TERMS: ClientTerms = {
   pkce: true,
   clientCredentials: true,
   idTokenOnRefresh: false,
+  ...LATER_TERMS,
 };
 
 const MAX_LISTED = 20;
 
 /** The `id` of an app that has a chosen `clientId` starts otherwise, so that a release which knows none refuses it. */
-export const ID_PREFIXES = { own: "app_", chosen: "apc_" };
+export const ID_PREFIXES = { own: "app_", chosen: "apc_", guest: "apg_" };
 
 export function isGeneratedId(text: string): boolean {
-  return /^ap[pc]_[\w-]{22}$/.test(text);
+  return /^ap[pcg]_[\w-]{22}$/.test(text);
 }
 
 export function isClientId(text: string): boolean {
-  return /^[A-Za-z\d][\w.-]{0,99}$/.test(text) && text !== CLIENT_ID && !/^apc_[\w-]{22}$/.test(text);
+  return /^[A-Za-z\d][\w.-]{0,99}$/.test(text) && text !== CLIENT_ID && !/^ap[cg]_[\w-]{22}$/.test(text);
 }
 
 export function secretProblem(secret: string): string | undefined {
@@ -74,6 +96,11 @@ export function secretProblem(secret: string): string | undefined {
 
 export function isPublic({ secretHash }: Client): boolean {
   return secretHash === null;
+}
+
+/** Any program on a device can pose as a public client. A confidential one is the operator's own. */
+export function needsConsent(client: Client): boolean {
+  return isPublic(client) && client.consent;
 }
 
 export function audienceOf({ audience, clientId }: Client): string {
@@ -90,6 +117,7 @@ export function outdatesTokens(before: Client, after: Client): boolean {
   const hasLost = (had: readonly string[], has: readonly string[]): boolean => had.some((one) => !has.includes(one));
   return before.secretHash !== after.secretHash || before.audience !== after.audience ||
     (before.clientCredentials && !after.clientCredentials) || hasLost(before.scopes, after.scopes) ||
+    hasLost(before.resources, after.resources) ||
     (after.roles.length > 0 && (before.roles.length === 0 || hasLost(before.roles, after.roles)));
 }
 
@@ -101,7 +129,7 @@ export function clientProblems(client: Client, policy: Pick<Policy, "roles" | "i
       ? `must be up to 100 letters, digits and _ . -, start with a letter or digit, and not be ${CLIENT_ID}`
       : clientId === policy.audience && "must differ from BATON_AUDIENCE",
     name: name === "" ? "is required" : isGeneratedId(name) ? "must not look like a client id" : nameProblem(name),
-    redirectUris: isPublic(client) && redirectUris.length === 0
+    redirectUris: isPublic(client) && redirectUris.length === 0 && !client.deviceFlow
       ? "is required for a public client"
       : listProblem(redirectUris, uriProblem),
     logoutUris: listProblem(client.logoutUris, uriProblem),
@@ -110,6 +138,10 @@ export function clientProblems(client: Client, policy: Pick<Policy, "roles" | "i
       `must be among ${[...policy.roles.keys()].join(", ")} (BATON_ROLES)`,
     audience: audience !== null && audienceProblem(audience, policy.audience),
     scopes: listProblem(client.scopes, scopeProblem),
+    consent: !client.consent && redirectUris.some((uri) => !uri.startsWith("https://")) &&
+      "can be turned off only if every redirect URI is https, since any program on a device can use another kind",
+    refreshGrace: client.refreshGrace !== null && !(toMilliseconds(client.refreshGrace) <= 24 * 3600_000) &&
+      "must be a duration of up to 1d, such as 30m",
     pkce: isPublic(client) && !client.pkce && "cannot be turned off for a public client",
   }).flatMap(([field, message]) => message ? [{ field, message }] : []);
 }

@@ -1,4 +1,5 @@
 import type { User, UserChange } from "../../../domain/accounts/user.ts";
+import type { Resource } from "../../../domain/resource.ts";
 import type { Client } from "./client.ts";
 import { covers } from "./scopes.ts";
 
@@ -9,14 +10,30 @@ export function consentsOf({ connections }: User): Consents {
   return connections.consents as Consents | undefined ?? {};
 }
 
-export function hasConsented(user: User, client: Client, scopes: readonly string[]): boolean {
-  const agreed = consentsOf(user)[client.id];
-  return agreed !== undefined && covers(agreed, scopes);
+/** What a user is asked about. */
+export interface Asked {
+  scopes: readonly string[];
+  resource?: Pick<Resource, "url">;
 }
 
-export function withConsent(user: User, clientId: string, scopes: readonly string[]): UserChange {
+/** An app that nobody registered is never remembered, and so is always asked about. */
+export function hasConsented(user: User, client: Client, asked: Asked): boolean {
+  const agreed = consentsOf(user)[client.id];
+  return agreed !== undefined && covers(agreed, entriesOf(asked));
+}
+
+/** A scope has no space in it, so a resource's cannot pass for another's. */
+function entriesOf({ scopes, resource }: Asked): readonly string[] {
+  return resource ? ["", ...scopes].map((scope) => `${resource.url} ${scope}`) : scopes;
+}
+
+export function consentedScopes(user: User, clientId: string): string[] {
+  return (consentsOf(user)[clientId] ?? []).map((entry) => entry.split(" ").at(-1)!).filter(Boolean);
+}
+
+export function withConsent(user: User, clientId: string, asked: Asked): UserChange {
   const consents = consentsOf(user);
-  const agreed = [...new Set([...consents[clientId] ?? [], ...scopes])];
+  const agreed = [...new Set([...consents[clientId] ?? [], ...entriesOf(asked)])];
   return { connections: { ...user.connections, consents: { ...consents, [clientId]: agreed } } };
 }
 

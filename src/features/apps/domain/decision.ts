@@ -2,7 +2,7 @@ import type { User } from "../../../domain/accounts/user.ts";
 import type { RoleTable } from "../../../domain/policy.ts";
 import type { Session } from "../../../domain/sessions/session.ts";
 import type { AuthorizationRequest } from "./authorization_request.ts";
-import { type Client, isPublic, mayEnter } from "./client.ts";
+import { type Client, mayEnter, needsConsent } from "./client.ts";
 import { hasConsented } from "./consents.ts";
 
 /** The time of an outside login is by that provider's clock. */
@@ -26,7 +26,7 @@ export type Authorization = "log_in" | "stale" | "other_user" | "no_role" | "con
 
 export function decideAuthorization(request: AuthorizationRequest, applicant: Applicant): Authorization {
   const { client, user, session, hintedUserId = user.id, sentToLoginAt, now } = applicant;
-  const { prompts, maxAgeMs = Infinity, scopes } = request;
+  const { prompts, maxAgeMs = Infinity } = request;
   const allowedAgeMs = prompts.includes("login") || prompts.includes("select_account") ? 0 : maxAgeMs;
   const provedAt = session.proof.at;
   if (sentToLoginAt === undefined && Math.max(0, now - provedAt) >= allowedAgeMs) return "log_in";
@@ -34,7 +34,6 @@ export function decideAuthorization(request: AuthorizationRequest, applicant: Ap
   if (hintedUserId !== user.id) return sentToLoginAt === undefined ? "log_in" : "other_user";
   if (!mayEnter(client, user, applicant.roles)) return "no_role";
   if (applicant.hasJustConsented) return "grant";
-  // Any program on a device can pose as a public client. A confidential one is the operator's own.
-  const isTrusted = !isPublic(client) || hasConsented(user, client, scopes);
+  const isTrusted = !needsConsent(client) || hasConsented(user, client, request);
   return isTrusted && !prompts.includes("consent") ? "grant" : "consent";
 }

@@ -20,18 +20,24 @@ export function redirectUriProblem(text: string, issuer: string): string | undef
   return "must be https, http on localhost, or a native app's scheme with a dot in it, such as com.example.app:/done";
 }
 
-function shapeProblem(text: string): string | undefined {
+export function shapeProblem(text: string): string | undefined {
   const url = /^[!-~]{1,1000}$/.test(text) ? URL.parse(text) : null;
   if (!url) return "must be a whole URL in ASCII, such as https://app.example.com/callback";
   if (/[#*\\]/.test(text) || url.username || url.password) return "must have no wildcard, fragment, user or password";
 }
 
 /** Strings are compared. Only a native app may choose its port, which it learns as it starts (RFC 8252 section 7.3). */
-export function isRegistered(uri: string, registered: readonly string[], { anyPort }: { anyPort: boolean }): boolean {
+export function isRegistered(
+  uri: string,
+  registered: readonly string[],
+  client: { secretHash: string | null; guest?: object },
+): boolean {
   if (registered.includes(uri)) return true;
   const portless = (text: string): string => text.replace(PORT_OF_LOOPBACK, "$1");
-  return anyPort && URL.canParse(uri) &&
-    registered.map(portless).includes(portless(uri).replace(PORT_OF_LOCALHOST, "$1"));
+  const nameless = (text: string): string => portless(text).replace(PORT_OF_LOCALHOST, "$1");
+  // An app that registers itself names whichever port it has at that moment.
+  return client.secretHash === null && URL.canParse(uri) &&
+    registered.map(client.guest ? nameless : portless).includes(nameless(uri));
 }
 
 /** For what a person has typed. A URL may hold a comma, so only one that ends it or comes before another URL divides. */

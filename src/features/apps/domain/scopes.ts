@@ -16,6 +16,6 @@ export function covers(granted: readonly string[], wanted: readonly string[]): b
   return wanted.every((scope) => granted.includes(scope));
 }
 
-export function outlivesBrowser({ scopes }: Pick<Grant, "scopes">): boolean {
-  return scopes.includes("offline_access");
+export function outlivesBrowser({ scopes, isLasting }: Pick<Grant, "scopes" | "isLasting">): boolean {
+  return isLasting === true || scopes.includes("offline_access");
 }

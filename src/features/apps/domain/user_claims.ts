@@ -8,6 +8,7 @@ import type { RoleTable } from "../../../domain/policy.ts";
  */
 export function userClaims(user: User, scopes: readonly string[], table: RoleTable): { sub: string } {
   return {
+    ...scopes.includes("profile") && user.claims,
     sub: user.id,
     ...scopes.includes("profile") && { preferred_username: user.username, name: user.name ?? undefined },
     ...scopes.includes("email") && user.emailVerified && { email: user.email, email_verified: true },

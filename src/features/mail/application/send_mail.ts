@@ -25,7 +25,7 @@ import type { Mailer } from "./ports.ts";
 const HOUR_MS = 3600_000;
 export const INVITATION_LIFETIME_MS = 7 * 24 * HOUR_MS;
 
-export type SendPorts = TicketPorts & WayInPorts & ThrottlePorts & AuditPorts & { mailer: Mailer };
+export type SendPorts = TicketPorts & WayInPorts & ThrottlePorts & AuditPorts & Needs<"apiKeys"> & { mailer: Mailer };
 
 type Queued = QueuedMail | QueuedResetRequest | QueuedSignup | QueuedCode;
 
@@ -56,7 +56,8 @@ async function sendToUser(ports: SendPorts, queued: QueuedMail, isRetry: boolean
   const { type, to, userId: id, username, language, purpose } = queued;
   const user = await ports.users.findById(id);
   if (type !== "verify" && type !== "reset" && type !== "invite" && type !== "claim") {
-    const draft = { type, to, language, purpose, user: { id, username, name: user?.name ?? null } };
+    const keyNames = user && type === "password_changed" ? ports.apiKeys?.namesOf(user) : undefined;
+    const draft = { type, to, language, purpose, keyNames, user: { id, username, name: user?.name ?? null } };
     if (isRetry || await isWithinQuota(ports, queued)) await send(ports, draft);
     return;
   }

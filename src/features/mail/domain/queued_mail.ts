@@ -62,6 +62,8 @@ export interface MailDraft {
   token?: string;
   code?: string;
   lifetimeMs?: number;
+  /** Of the API keys that a new password has left in force. */
+  keyNames?: string[];
   purpose?: LinkPurpose;
 }
 

@@ -38,6 +38,7 @@ for (const link of document.querySelectorAll("a[data-takes-address]")) {
     link.href = url;
   });
 }
+document.querySelector("form[data-sends-itself]")?.submit();
 // This page answers a form. Reload and Back should show it, not offer to send the form again.
 if (document.body.dataset.url) history.replaceState(null, "", document.body.dataset.url);
 // Some browsers restore even a no-store page on "back", which after a logout would show the account.

@@ -26,6 +26,8 @@ export interface PageParts {
   menu?(visit: Visit): [path: string, label: string][];
   /** What a URL of its own asks of the pages on the way there, if it is one that then leaves Baton. */
   destinationOf?(url: string): Destination | undefined;
+  /** Under the heading of the login form: where it leads. */
+  loginLead?: Slot<{ visit: Visit }>;
   /** A link to the way back from a lost password. */
   passwordHelp?(visit: Visit): { url: string; label: string };
   /** The page on which this user confirms who they are, if the login form would be of no use to them. */

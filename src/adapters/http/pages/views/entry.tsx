@@ -1,6 +1,7 @@
 import type { Child } from "hono/jsx";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { isUnaccepted, NO_PASSWORD, type User } from "../../../../domain/accounts/user.ts";
+import { spellKeys } from "../../../texts/text.ts";
 import type { FormErrors } from "../shell/problems.ts";
 import { destinationAt, type Visit } from "../shell/visit.ts";
 import { MessagePage } from "./error.tsx";
@@ -18,7 +19,11 @@ interface FormProps {
 }
 
 export function LoginPage(
-  { visit, username, errors, signupOpen, options }: FormProps & { signupOpen: boolean; options: Child },
+  { visit, username, errors, signupOpen, lead, options }: FormProps & {
+    signupOpen: boolean;
+    lead: Child;
+    options: Child;
+  },
 ): JSX.Element {
   const { text, link, purpose: { confirmingId } } = visit;
   const help = passwordHelp(visit);
@@ -30,6 +35,7 @@ export function LoginPage(
     >
       <ReturningForm visit={visit} path="/login">
         <h1>{text.logIn}</h1>
+        {lead}
         <IdentifierField {...{ visit, errors }} autocomplete="username webauthn" value={username} />
         <Field {...{ visit, errors }} name="password" label={text.password} autocomplete="current-password" />
         <button type="submit" class="primary">{text.logIn}</button>
@@ -123,15 +129,17 @@ function ReturningForm(
 }
 
 export function ResetPage(
-  { visit, token, user, errors }: {
+  { visit, token, user, keyNames, errors }: {
     visit: Visit;
     token: string;
     user: User;
+    keyNames?: string[];
     errors?: FormErrors;
   },
 ): JSX.Element {
   const { text, link } = visit;
   const isFirst = user.passwordHash === NO_PASSWORD;
+  const keys = spellKeys(text, keyNames);
   const title = isFirst ? text.firstPasswordTitle : text.resetTitle;
   return (
     <Layout visit={visit} title={title} errors={errors}>
@@ -140,6 +148,7 @@ export function ResetPage(
           <h1>{title}</h1>
           <p class="muted">{(isFirst ? text.firstPasswordLead : text.resetLead)({ name: visit.nameOf(user) })}</p>
         </div>
+        {keys && <p class="banner warn">{keys}</p>}
         <input type="hidden" name="token" value={token} />
         <AccountHint {...{ visit, user }} />
         <NewPasswordField {...{ visit, errors }} name="newPassword" label={text.newPassword} first />

@@ -9,28 +9,27 @@ import { basicCredentials } from "../../../../adapters/http/guard/service_key.ts
 import type { Services } from "../../../../adapters/http/routing/services.ts";
 import type { Settings } from "../../../../adapters/settings/settings.ts";
 import { rotateRefresh } from "../../../../application/rotate_refresh.ts";
+import { type AppFilter, checkAccessToken } from "../../../../application/sessions/check_access_token.ts";
 import { introspect } from "../../../../application/sessions/introspect.ts";
 import { OAuthError, unknownClient } from "../../../../domain/oauth_error.ts";
 import { CLIENT_ID } from "../../../../domain/sessions/access_token.ts";
 import { issueOwnToken, presentingApp, revokeAppToken } from "../../application/app_tokens.ts";
+import { appCalled } from "../../application/find_app.ts";
 import { SECRET_PREFIX } from "../../application/manage_clients.ts";
 import type { AppPorts } from "../../application/ports.ts";
 import { redeemCode } from "../../application/redeem_code.ts";
 import { recordRefusal, unknownId } from "../../application/refusals.ts";
-import { targetRefusal } from "../../domain/authorization_request.ts";
-import { type Client, isClientId, isGeneratedId, isPublic } from "../../domain/client.ts";
+import { audienceOf, type Client, isGeneratedId, isPublic } from "../../domain/client.ts";
 import { spaceSeparated, STANDARD_SCOPES } from "../../domain/scopes.ts";
+import { aimedAt, targetOf } from "../../domain/target.ts";
 
 /** Puts the registered apps behind the core's token, revocation and introspection endpoints. */
 export function appRegistry({ ports, settings }: Services<AppPorts>): AppRegistry<Client> {
   const serviceKeyHash = settings.serviceKey && ports.crypto.digest(settings.serviceKey);
 
-  /** Whatever the type, `resource` has to be the app's audience. */
   const grantType = (serve: (client: Client, request: TokenRequest) => Promise<TokenSet>): AppGrantType<Client> => ({
     async forApp(client, request) {
       try {
-        const refusal = targetRefusal(request.resource, client);
-        if (refusal) throw refusal;
         return await serve(client, request);
       } catch (error) {
         if (error instanceof OAuthError) await recordRefusal(ports, { ...request, client }, { reason: error.message });
@@ -48,7 +47,7 @@ export function appRegistry({ ports, settings }: Services<AppPorts>): AppRegistr
       const isService = [basic?.secret, basic?.asSent].some((key) =>
         key && ports.crypto.digest(key) === serviceKeyHash
       );
-      const find = (id = ""): Promise<Client | null> | null => isClientId(id) ? ports.clients.findByClientId(id) : null;
+      const find = (id?: string): Promise<Client | null> => appCalled(ports, id);
       const byHeader = isService && !isGeneratedId(basic!.id) ? null : await find(basic?.id);
       const id = basic && (byHeader || isGeneratedId(basic.id)) ? basic.id : form.client_id;
       const client = byHeader ?? await find(id);
@@ -72,12 +71,19 @@ export function appRegistry({ ports, settings }: Services<AppPorts>): AppRegistr
 
     grantTypes: {
       authorization_code: grantType((client, request) => {
-        const { redirect_uri: redirectUri, code_verifier: verifier, caller } = request;
-        return redeemCode(ports, { code: requiredParameter(request, "code"), client, redirectUri, verifier, caller });
+        const { redirect_uri: redirectUri, code_verifier: verifier, resource, caller } = request;
+        return redeemCode(ports, {
+          code: requiredParameter(request, "code"),
+          client,
+          redirectUri,
+          verifier,
+          resource,
+          caller,
+        });
       }),
       refresh_token: grantType((client, request) => {
         const { retryKey, caller } = request;
-        const app = presentingApp(ports, client, scopesOf(request));
+        const app = presentingApp(ports, client, { scopes: scopesOf(request), resource: request.resource });
         return rotateRefresh(ports, {
           refreshToken: requiredParameter(request, "refresh_token"),
           retryKey,
@@ -85,16 +91,27 @@ export function appRegistry({ ports, settings }: Services<AppPorts>): AppRegistr
           app,
         });
       }),
-      client_credentials: grantType((client, request) => issueOwnToken(ports, client, scopesOf(request))),
+      client_credentials: grantType((client, request) => {
+        const resource = targetOf(request.resource, client, ports.resources);
+        if (resource instanceof OAuthError) throw resource;
+        return issueOwnToken(ports, aimedAt(client, resource), scopesOf(request));
+      }),
     },
 
     revoke: (client, token) => revokeAppToken(ports, client, token),
 
     introspect(client, token) {
       if (isPublic(client)) throw new OAuthError("invalid_client", "A public client cannot introspect.");
-      return introspect(ports, token, presentingApp(ports, client));
+      const sees: AppFilter = ({ principal, app }) =>
+        principal.clientId === client.clientId || [audienceOf(client), ...client.resources].includes(app!.audience);
+      return introspect(ports, token, { ...presentingApp(ports, client), sees });
     },
 
+    async introspectPublic(token) {
+      const check = await checkAccessToken(ports, token, () => true);
+      const client = check.status === "valid" && await appCalled(ports, check.claims.principal.clientId);
+      return client && isPublic(client) ? { kind: "access", claims: check.claims } : { kind: "inactive" };
+    },
     metadata: metadataOf(settings),
   };
 }
@@ -109,7 +126,7 @@ function metadataOf({ issuer, languages }: Settings): object {
     userinfo_endpoint: `${issuer}/oauth/userinfo`,
     end_session_endpoint: `${issuer}/oauth/logout`,
     response_types_supported: ["code"],
-    response_modes_supported: ["query"],
+    response_modes_supported: ["query", "form_post"],
     code_challenge_methods_supported: ["S256"],
     scopes_supported: STANDARD_SCOPES,
     subject_types_supported: ["public"],

@@ -14,7 +14,12 @@ export const clientTerms = z.object({
   roles: texts,
   audience: removableText,
   scopes: texts,
+  resources: texts,
   pkce: flag,
+  pkceOnceUsed: flag,
+  consent: flag,
+  deviceFlow: flag,
+  refreshGrace: z.union([z.int().transform(String), removableText]).optional(),
   clientCredentials: flag,
   idTokenOnRefresh: flag,
 });

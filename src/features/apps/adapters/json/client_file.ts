@@ -1,9 +1,8 @@
 import * as z from "zod";
 import { decodeText } from "../../../../adapters/encodings/decode_text.ts";
 import { text } from "../../../../adapters/http/plumbing/fields.ts";
-import type { Needs } from "../../../../application/ports/ports.ts";
 import { BatonError, hasCode } from "../../../../domain/errors.ts";
-import { draftClient } from "../../application/vet_client.ts";
+import { draftClient, type DraftPorts } from "../../application/vet_client.ts";
 import type { Client } from "../../domain/client.ts";
 import { newClient, readStrictly } from "./client_fields.ts";
 import { clientView } from "./client_views.ts";
@@ -22,7 +21,7 @@ export function formatClientFile(clients: readonly Client[]): string {
   return `${JSON.stringify({ format: FORMAT, version: 1, apps }, null, 2)}\n`;
 }
 
-export function readClientFile(ports: Needs<"crypto" | "clock" | "policy">, bytes: Uint8Array): Client[] {
+export function readClientFile(ports: DraftPorts, bytes: Uint8Array): Client[] {
   const file = parseJson(decodeText(bytes));
   if (file?.format !== FORMAT || !Array.isArray(file.apps)) {
     throw new Error("This is not a file from: baton client export");

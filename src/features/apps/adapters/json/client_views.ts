@@ -1,19 +1,30 @@
 import { isoTime } from "../../../../adapters/json/records.ts";
 import type { Translation } from "../../../../adapters/texts/catalogue.ts";
 import type { Registered } from "../../application/manage_clients.ts";
-import { type Client, type ClientTerms, isPublic, termsOf } from "../../domain/client.ts";
+import { type Client, type ClientTerms, isPublic, LATER_TERMS, termsOf } from "../../domain/client.ts";
 
-export type ClientView = ClientTerms & { clientId: string; public: boolean; createdAt: string; declared?: true };
+export type ClientView = Omit<ClientTerms, keyof typeof LATER_TERMS> & Partial<ClientTerms> & {
+  clientId: string;
+  public: boolean;
+  createdAt: string;
+  declared?: true;
+};
 
 export function clientView(client: Client): ClientView {
   const { clientId, createdAt, isDeclared } = client;
   return {
     clientId,
-    ...termsOf(client),
+    ...Object.fromEntries(Object.entries(termsOf(client)).filter(isShown)) as unknown as ClientTerms,
     public: isPublic(client),
     createdAt: isoTime(createdAt),
     ...isDeclared && { declared: true },
   };
+}
+
+/** The later terms are left out unless they are set, so that an earlier release can import an app that has none. */
+function isShown([name, value]: [string, unknown]): boolean {
+  return !(name in LATER_TERMS) ||
+    JSON.stringify(value) !== JSON.stringify(LATER_TERMS[name as keyof typeof LATER_TERMS]);
 }
 
 export function credentialsView(
@@ -54,6 +65,6 @@ export function appSettings(
     [labels.logout, `${issuer}/oauth/logout`],
     [labels.jwks, `${issuer}/.well-known/jwks.json`],
     [labels.scopes, ["openid profile email groups", ...client.scopes].join(" ")],
-    [labels.pkce, client.pkce ? "S256" : "S256, optional"],
+    [labels.pkce, client.pkce ? "S256" : client.pkceOnceUsed ? "S256, optional until first used" : "S256, optional"],
   ];
 }

@@ -1,11 +1,10 @@
-import type { Needs } from "../../../../application/ports/ports.ts";
 import { hasCode, invalidRequest, SetupError } from "../../../../domain/errors.ts";
-import { draftClient } from "../../application/vet_client.ts";
+import { draftClient, type DraftPorts } from "../../application/vet_client.ts";
 import { type Client, isClientId } from "../../domain/client.ts";
 import { newClient, readStrictly } from "./client_fields.ts";
 
 /** Fails with a line for each app that is at fault. */
-export function declaredApps(ports: Needs<"crypto" | "clock" | "policy">, setting: object): Client[] {
+export function declaredApps(ports: DraftPorts, setting: object): Client[] {
   const problems: string[] = [];
   const clients = Object.entries(setting).flatMap(([clientId, fields]) => {
     try {

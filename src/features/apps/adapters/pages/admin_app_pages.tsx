@@ -77,9 +77,18 @@ export function adminAppPages(services: PageServices<AppPorts>): Route[] {
     ),
     ...form(services, { access: "admin", path: "/admin/new-app", summary: "Add an app", body: appForm }, {
       show: ({ principal }, visit, { draft, errors }) => (
-        <NewAppPage {...{ visit, principal, errors }} draft={draft ?? DEFAULT_TERMS} />
+        <NewAppPage
+          {...{ visit, principal, errors }}
+          resources={ports.resources}
+          draft={{ ...DEFAULT_TERMS, pkce: false, ...draft, pkceOnceUsed: true }}
+        />
       ),
-      send: async (call, visit) => showSecret(call, visit, await createClient(ports, call.body, call.caller)),
+      send: async (call, visit) =>
+        showSecret(
+          call,
+          visit,
+          await createClient(ports, { ...call.body, pkce: call.body.pkce || undefined }, call.caller),
+        ),
       errorsOf,
     }),
     ...form(services, {
@@ -98,6 +107,7 @@ export function adminAppPages(services: PageServices<AppPorts>): Route[] {
           <AppPage
             {...{ visit, client }}
             principal={call.principal}
+            resources={ports.resources}
             secret={shownSecret(call, client)}
             refusals={await latestRefusals(ports, client)}
             draft={{ ...current, ...edited, public: isPublic(client) }}

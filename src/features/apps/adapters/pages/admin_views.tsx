@@ -11,6 +11,7 @@ import type { AuditRecord } from "../../../../domain/audit/event.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { Registered } from "../../application/manage_clients.ts";
 import { type Client, type ClientTerms, isPublic } from "../../domain/client.ts";
+import type { Resources } from "../../domain/target.ts";
 import { appSettings } from "../json/client_views.ts";
 import { appText } from "../texts/text.ts";
 
@@ -23,6 +24,7 @@ interface FormProps extends AdminProps {
   /** See `digestsOf`. */
   shown?: string;
   draft: ClientTerms & { public?: boolean };
+  resources: Resources;
   errors?: FormErrors;
 }
 
@@ -134,18 +136,19 @@ function Refusals({ visit, refusals }: { visit: Visit; refusals: AuditRecord[] }
 }
 
 function AppForm(
-  { visit, shown, draft, errors, action, label, isNew }: FormProps & {
+  { visit, shown, draft, resources, errors, action, label, isNew }: FormProps & {
     action: string;
     label: string;
     isNew?: boolean;
   },
 ): JSX.Element {
-  const { fields, hints } = appText(visit);
+  const { fields, hints, pkceOnceUsed } = appText(visit);
+  const offered = [...new Set([...resources.map(({ url }) => url), ...draft.resources])];
   const about = (name: keyof typeof hints): FieldProps => (
     { visit, errors, name, label: fields[name], hint: hints[name], autocomplete: "off", optional: true }
   );
   const withSecret = isNew || !draft.public ? ["pkce", "clientCredentials"] as const : [];
-  const flags = [...isNew ? ["public" as const] : [], ...withSecret, "idTokenOnRefresh"] as const;
+  const flags = [...isNew ? ["public" as const] : [], ...withSecret, "deviceFlow", "idTokenOnRefresh"] as const;
   return (
     <Form class="card stack" action={action} novalidate>
       {shown && <input type="hidden" name="shown" value={shown} />}
@@ -160,8 +163,23 @@ function AppForm(
       <Field {...about("backchannelLogoutUri")} value={draft.backchannelLogoutUri ?? ""} />
       <Field {...about("audience")} value={draft.audience ?? ""} />
       <Field {...about("scopes")} value={draft.scopes.join(" ")} />
+      {offered.length > 0 && (
+        <fieldset>
+          <legend>{fields.resources}</legend>
+          {offered.map((url) => (
+            <Tick key={url} name="resources" value={url} checked={draft.resources.includes(url)}>{url}</Tick>
+          ))}
+        </fieldset>
+      )}
+      <Field {...about("refreshGrace")} value={draft.refreshGrace ?? ""} />
       <fieldset>
-        {flags.map((name) => <Tick key={name} name={name} checked={draft[name] === true}>{fields[name]}</Tick>)}
+        {flags.map((name) => (
+          <Tick key={name} name={name} checked={draft[name] === true}>
+            {name === "pkce" && draft.pkceOnceUsed && !draft.pkce ? pkceOnceUsed : fields[name]}
+          </Tick>
+        ))}
+        {(isNew || draft.public) && <Tick name="skipsConsent" checked={!draft.consent}>{fields.skipsConsent}</Tick>}
+        {errors?.consent && <p class="error">{errors.consent}</p>}
         {errors?.pkce && <p class="error">{`PKCE: ${errors.pkce}`}</p>}
       </fieldset>
       <Submit>{label}</Submit>

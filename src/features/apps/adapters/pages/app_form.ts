@@ -18,15 +18,19 @@ export const appForm = z.object({
   audience: line,
   scopes: field.transform((words) => words.split(/[\s,]+/).filter(Boolean)),
   public: tick,
+  resources: ticks,
+  refreshGrace: line,
+  deviceFlow: tick,
+  skipsConsent: tick,
   pkce: tick,
   clientCredentials: tick,
   idTokenOnRefresh: tick,
   shown: optionalText,
-});
+}).transform(({ skipsConsent, ...terms }) => ({ ...terms, consent: !skipsConsent }));
 
 /** The terms as a form compares them. It has the roles in the order of the settings. */
 export function shownTerms(client: Client): ClientTerms {
-  return { ...termsOf(client), roles: client.roles.toSorted() };
+  return { ...termsOf(client), roles: client.roles.toSorted(), resources: client.resources.toSorted() };
 }
 
 export function appEdits(
@@ -38,6 +42,9 @@ export function appEdits(
   const typed = {
     ...given,
     roles: given.roles.toSorted(),
+    resources: given.resources.toSorted(),
+    pkceOnceUsed: client.pkceOnceUsed,
+    ...!isPublic(client) && { consent: client.consent },
     ...isPublic(client) && { pkce: true, clientCredentials: false },
   };
   return editsOf<ClientTerms>(ports, { shown, typed, current: shownTerms(client) });

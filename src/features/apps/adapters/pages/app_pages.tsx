@@ -13,18 +13,19 @@ import { parameter, type Route } from "../../../../adapters/http/routing/route.t
 import type { Caller } from "../../../../domain/caller.ts";
 import { BatonError } from "../../../../domain/errors.ts";
 import { OAuthError } from "../../../../domain/oauth_error.ts";
-import { withParameters } from "../../../../domain/url.ts";
+import { isLoopback, withParameters } from "../../../../domain/url.ts";
 import { authorize, findDestination, type Outcome } from "../../application/authorize.ts";
 import { loginMark } from "../../application/login_marks.ts";
 import { endApp, heldApps } from "../../application/own_apps.ts";
 import type { AppPorts } from "../../application/ports.ts";
 import { recordRefusal, unknownId } from "../../application/refusals.ts";
-import { single } from "../../domain/authorization_request.ts";
+import { isPostedBack, single } from "../../domain/authorization_request.ts";
 import { isGeneratedId } from "../../domain/client.ts";
 import { appText } from "../texts/text.ts";
-import { parametersOf } from "./app_request.ts";
+import { parametersOf, SKIPS_ADDRESS } from "./app_request.ts";
 import { postAsGet } from "./post_as_get.ts";
-import { BadRequestPage, ConsentPage, NoRolePage } from "./views.tsx";
+import { BadRequestPage, ConsentPage, nameOfApp, NoRolePage } from "./views.tsx";
+import { PostBackPage, RefusedGuestPage, type WayBack } from "./way_back.tsx";
 
 /** The parameter that holds a `loginMark`. */
 const MARK = "baton_mark";
@@ -41,17 +42,19 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
     const incoming = incomingOf(c);
     const query = new URL(c.req.url).searchParams;
     const parameters = parametersOf(query);
-    const destination = await findDestination(ports, parameters);
+    const destination = await findDestination(ports, parameters, caller);
     if (destination.redirectUri === undefined) {
       const problem = destination.client ? "unknown_redirect" : "unknown_client";
       const uri = destination.client ? single(parameters, "redirect_uri") : undefined;
       const reason = !destination.client
-        ? unknownId(single(parameters, "client_id"))
+        ? destination.fault ?? unknownId(single(parameters, "client_id"))
         : uri
         ? "redirect_uri is not registered"
         : "redirect_uri is required.";
       await recordRefusal(ports, { ...destination, caller }, { reason, uri });
-      const view = <BadRequestPage visit={visit.with({ returnTo: undefined })} {...{ uri, problem }} />;
+      const view = (
+        <BadRequestPage visit={visit.with({ returnTo: undefined })} {...{ uri, problem }} fault={destination.fault} />
+      );
       return html(view, new OAuthError("invalid_request", problem));
     }
     const admission = await guard.admit(incoming, { ignoreHeaders: true }).catch((error: unknown) => {
@@ -60,14 +63,29 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
     });
     const principal = admission?.principal;
     const { client, redirectUri } = destination;
-    const backToApp = (result: string | OAuthError): string =>
-      withParameters(redirectUri, {
+    const backToApp = (result: string | OAuthError): WayBack => ({
+      redirectUri,
+      isPosted: isPostedBack(parameters),
+      fields: {
         ...typeof result === "string"
           ? { code: result }
           : { error: result.oauthCode, error_description: result.message },
         state: single(parameters, "state"),
         iss: settings.issuer,
-      });
+      },
+    });
+
+    function goBack(result: string | OAuthError): Response {
+      const back = backToApp(result);
+      // RFC 9700 section 4.11.2: anyone can be such an app, and so have this page redirect to anywhere.
+      if (result instanceof OAuthError && client.guest && !consent && !isLoopback(new URL(redirectUri))) {
+        return html(<RefusedGuestPage {...{ visit, back }} reason={result.message} />, result);
+      }
+      return back.isPosted
+        ? html(<PostBackPage {...{ visit, back }} />)
+        : redirect(withParameters(redirectUri, back.fields));
+    }
+
     function toLogin(prompt: Purpose["prompt"]): string {
       const marked = new URLSearchParams(query);
       marked.set(MARK, loginMark(ports, parameters, principal?.sessionId));
@@ -75,10 +93,13 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
       return visit.link("/login", { return_to: returnTo, prompt });
     }
     function show(outcome: Outcome): Response {
-      if (outcome.next === "return") return redirect(backToApp(outcome.result));
+      if (outcome.next === "return") return goBack(outcome.result);
+      if (outcome.next === "address") {
+        return redirect(visit.link("/add-address", { return_to: `${visit.base}/oauth/authorize?${query}` }));
+      }
       // With cookies that look good, the login page would only send the browser back.
       if (outcome.next === "log_in") return redirect(toLogin(outcome.isForced || principal ? "login" : undefined));
-      const props = { ...outcome, client, visit, switchUser: toLogin("select_account") };
+      const props = { ...outcome, client, redirectUri, visit, switchUser: toLogin("select_account") };
       if (outcome.next === "consent") {
         return html(<ConsentPage {...props} action={`${visit.base}/account/consent?${query}`} />);
       }
@@ -91,6 +112,7 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
       parameters,
       principal,
       mark: single(parameters, MARK),
+      skipsAddress: query.has(SKIPS_ADDRESS),
       // Someone else may have logged in since the page was shown.
       answer: consent?.user === principal?.id ? consent?.answer : undefined,
       caller: { ...caller, actor: principal?.username ?? null, actorId: principal?.id },
@@ -148,6 +170,6 @@ export function appAsker({ ports }: PageServices<AppPorts>): Asker {
   return async (user, { c, visit }) => {
     const { end, endLead } = appText(visit);
     const app = (await heldApps(ports, user)).find(({ id }) => id === parameter(c, "client"));
-    return app && { title: end, lines: [endLead({ app: app.name })], button: end };
+    return app && { title: end, lines: [endLead({ app: nameOfApp(app, visit) })], button: end };
   };
 }

@@ -1,6 +1,8 @@
-import type { Destination } from "../../../../adapters/http/pages/shell/visit.ts";
+import type { Destination, Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import { groupBy } from "../../../../adapters/http/plumbing/group_by.ts";
+import { appCalled, type FindAppPorts } from "../../application/find_app.ts";
 import type { Parameters } from "../../domain/authorization_request.ts";
+import type { Client } from "../../domain/client.ts";
 
 const APP_PAGE = /^([^?]*)\/(oauth\/(?:authorize|logout)|account\/(?:consent|app-logout))\?(.*)/s;
 
@@ -23,4 +25,13 @@ export function parametersOf(query: URLSearchParams): Parameters {
       pairs.length > 1 ? pairs.map(([, value]) => value) : pairs[0][1],
     ]),
   );
+}
+
+/** A parameter of Baton's own. */
+export const SKIPS_ADDRESS = "baton_no_email";
+
+/** The app to which a visit is on its way, if that can be told at present. */
+export function askingApp(ports: FindAppPorts, { purpose }: Visit): Promise<Client | null> {
+  const search = appDestinationOf(purpose.returnTo ?? "")?.resumeAt?.replace(/^[^?]*/, "");
+  return appCalled(ports, new URLSearchParams(search).get("client_id") ?? "").catch(() => null);
 }

@@ -5,10 +5,13 @@ import { Form } from "../../../../adapters/http/pages/views/form.tsx";
 import { Card, Layout, Row } from "../../../../adapters/http/pages/views/layout.tsx";
 import { ago } from "../../../../adapters/http/pages/views/time.ts";
 import type { User } from "../../../../domain/accounts/user.ts";
+import type { Resource } from "../../../../domain/resource.ts";
+import { isLoopback } from "../../../../domain/url.ts";
 import type { AppLogout } from "../../application/app_logout.ts";
 import type { HeldApp } from "../../application/own_apps.ts";
 import type { Client } from "../../domain/client.ts";
 import { appText } from "../texts/text.ts";
+import { BackButton, placeOf, type WayBack } from "./way_back.tsx";
 
 interface AppProps {
   visit: Visit;
@@ -19,26 +22,78 @@ interface AppProps {
 }
 
 export function ConsentPage(
-  { visit, client, user, switchUser, scopes, action }: AppProps & { scopes: readonly string[]; action: string },
+  { visit, client, user, switchUser, redirectUri, action, ...asked }: AppProps & AskedProps & {
+    redirectUri: string;
+    action: string;
+  },
 ): JSX.Element {
   const text = appText(visit);
-  const title = text.consentTitle({ app: client.name });
+  const title = client.guest
+    ? text.guestTitle({ resource: asked.resource?.name ?? "" })
+    : text.consentTitle({ app: client.name });
+  const isLocal = !/^https?:/.test(redirectUri) || isLoopback(new URL(redirectUri));
   return (
     <Layout {...{ visit, title }}>
       <Form class="card stack" action={action}>
         <h1>{title}</h1>
+        {client.guest && (
+          <div class="banner warn stack tight">
+            <p>
+              <strong>{client.guest.host ? text.vouchedBy({ host: client.guest.host }) : text.unvouched}</strong>
+            </p>
+            <p>
+              {text.callsItself}{" "}
+              <q>
+                <bdi>{client.name}</bdi>
+              </q>
+            </p>
+            <p>{(isLocal ? text.returnsToProgram : text.returnsTo)({ place: placeOf(redirectUri) })}</p>
+          </div>
+        )}
         <p>{text.consentLead}</p>
-        <ul>{describeScopes(scopes, visit).map((line) => <li key={line}>{line}</li>)}</ul>
+        <WhatItGets {...{ visit, ...asked }} isLasting={client.guest !== undefined} />
         <input type="hidden" name="user" value={user.id} />
-        <button type="submit" name="answer" value="allow" class="primary">{text.allow}</button>
-        <button type="submit" name="answer" value="deny" class="tall">{text.deny}</button>
+        <Answers visit={visit} />
       </Form>
       <WhoIsThere {...{ visit, client, user, switchUser }} />
     </Layout>
   );
 }
 
-export function NoRolePage({ back, ...props }: AppProps & { back: string }): JSX.Element {
+interface AskedProps {
+  scopes: readonly string[];
+  resource: Resource | undefined;
+}
+
+export function WhatItGets(
+  { visit, scopes, resource, isLasting }: AskedProps & { visit: Visit; isLasting: boolean },
+): JSX.Element {
+  const lines = describeScopes(isLasting ? [...scopes, "offline_access"] : scopes, visit);
+  return (
+    <ul>
+      {resource && <li>{appText(visit).accessTo({ resource: resource.name, host: new URL(resource.url).host })}</li>}
+      {lines.map((line) => <li key={line}>{line}</li>)}
+    </ul>
+  );
+}
+
+export function Answers({ visit }: { visit: Visit }): JSX.Element {
+  const { allow, deny } = appText(visit);
+  return (
+    <>
+      <button type="submit" name="answer" value="allow" class="primary">{allow}</button>
+      <button type="submit" name="answer" value="deny" class="tall">{deny}</button>
+    </>
+  );
+}
+
+/** A name that the app has chosen itself never stands alone. */
+export function nameOfApp({ name, guest }: Pick<Client, "name" | "guest">, visit: Visit): string {
+  const text = appText(visit);
+  return !guest ? name : guest.host ? text.nameFrom({ name, host: guest.host }) : text.uncheckedName({ name });
+}
+
+export function NoRolePage({ back, ...props }: AppProps & { back: WayBack }): JSX.Element {
   const { visit, client } = props;
   const title = appText(visit).noRoleTitle({ app: client.name });
   return (
@@ -46,9 +101,7 @@ export function NoRolePage({ back, ...props }: AppProps & { back: string }): JSX
       <div class="card stack">
         <h1>{title}</h1>
         <p>{appText(visit).noRole({ roles: client.roles.map(visit.roleLabel).join(", ") })}</p>
-        <p>
-          <a href={back}>{visit.text.backTo({ product: client.name })}</a>
-        </p>
+        <BackButton back={back} label={visit.text.backTo({ product: client.name })} />
       </div>
       <WhoIsThere {...props} />
     </Layout>
@@ -66,11 +119,17 @@ function WhoIsThere({ visit, user, switchUser }: AppProps): JSX.Element {
 
 /** Anyone can write the `uri`, so it is shown only if it cannot be a sentence. */
 export function BadRequestPage(
-  { visit, problem, uri = "" }: { visit: Visit; problem: "unknown_client" | "unknown_redirect"; uri?: string },
+  { visit, problem, uri = "", fault }: {
+    visit: Visit;
+    problem: "unknown_client" | "unknown_redirect";
+    uri?: string;
+    fault?: string;
+  },
 ): JSX.Element {
   return (
     <ErrorPage visit={visit} message={appText(visit).problems[problem]}>
       {/^[!-~]{1,300}$/.test(uri) && URL.canParse(uri) && <code>redirect_uri={uri}</code>}
+      {fault && <code lang="en">{fault}</code>}
     </ErrorPage>
   );
 }
@@ -102,13 +161,14 @@ export function HeldApps(
   return (
     <Card title={appText(visit).title} lead={path ? undefined : appText(visit).ownLead}>
       <ul class="rows">
-        {apps.map(({ id, name, scopes, lastUsedAt }) => (
+        {apps.map(({ id, name, guest, resources, scopes, lastUsedAt }) => (
           <Row
             key={id}
             id={id}
-            name={name}
+            name={nameOfApp({ name, guest }, visit)}
             note={[
               ...lastUsedAt ? [`${text.lastUsed} ${ago(lastUsedAt, visit)}`] : [],
+              ...resources,
               ...describeScopes(scopes, visit),
             ]
               .join(" · ")}

@@ -5,7 +5,7 @@ import { withMessages } from "../../../../adapters/sql/outbox_store.ts";
 import { usernameKey } from "../../../../domain/accounts/username.ts";
 import type { Message } from "../../../../domain/outbox/message.ts";
 import type { ClientStore } from "../../application/client_store.ts";
-import type { Client } from "../../domain/client.ts";
+import { type Client, LATER_TERMS } from "../../domain/client.ts";
 
 export class SqlClientStore implements ClientStore {
   readonly #database: Database;
@@ -54,7 +54,7 @@ export class SqlClientStore implements ClientStore {
     const rows = await this.#database.read<{ id: string; clientId: string; revision: number; terms: string }>(
       sql`select id, coalesce(client_id, id) as "clientId", revision, terms from baton_clients ${clauses}`,
     );
-    return rows.map(({ terms, ...row }) => ({ ...JSON.parse(terms), ...row }));
+    return rows.map(({ terms, ...row }) => ({ ...LATER_TERMS, ...JSON.parse(terms), ...row }));
   }
 
   async #writeIf(statement: Sql, messages: readonly Message[] = []): Promise<boolean> {

@@ -4,7 +4,7 @@ import type { Mail } from "../../../../adapters/settings/options.ts";
 import { brandingOf, type Settings } from "../../../../adapters/settings/settings.ts";
 import type { Values } from "../../../../adapters/texts/catalogue.ts";
 import { Phrasebook } from "../../../../adapters/texts/phrasebook.ts";
-import { spellDuration } from "../../../../adapters/texts/text.ts";
+import { spellDuration, spellKeys } from "../../../../adapters/texts/text.ts";
 import { directionOf, languageOf } from "../../../../domain/language.ts";
 import { withParameters } from "../../../../domain/url.ts";
 import type { MailDraft } from "../../domain/queued_mail.ts";
@@ -37,7 +37,9 @@ export function renderMail(draft: MailDraft, settings: Settings, phrasebook: Phr
   );
   const url = linkOf(draft, settings);
   const time = lifetimeMs && spellDuration(words, lifetimeMs);
-  const note = [time && (code ? codeLifetime : lifetime)({ time }), closing].filter(Boolean).join(" ");
+  const note = [time && (code ? codeLifetime : lifetime)({ time }), spellKeys(words, draft.keyNames), closing].filter(
+    Boolean,
+  ).join(" ");
   const { accent, onAccent } = paletteOf(branding.accentColor ?? "#0f766e", "light");
   // deno-fmt-ignore
   const page = html`<!DOCTYPE html><html lang="${language}"><head><meta charset="utf-8">

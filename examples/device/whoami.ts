@@ -1,0 +1,24 @@
+// Logs in from a terminal that has no browser:
+//   baton client create Whoami --public --device-flow --client-id whoami
+//   deno run --allow-net examples/device/whoami.ts http://localhost:8000 whoami
+
+import * as oidc from "openid-client";
+
+const [issuer, clientId] = Deno.args;
+const execute = issuer.startsWith("http://localhost:") ? [oidc.allowInsecureRequests] : [];
+const config = await oidc.discovery(new URL(issuer), clientId, undefined, oidc.None(), { execute });
+
+const request = await oidc.initiateDeviceAuthorization(config, { scope: "openid profile" });
+console.log(`Open ${request.verification_uri} and enter ${request.user_code}`);
+
+try {
+  const tokens = await oidc.pollDeviceAuthorizationGrant(config, request);
+  const user = await oidc.fetchUserInfo(config, tokens.access_token, tokens.claims()!.sub);
+  console.log(`You are ${user.preferred_username}.`);
+  // A real command keeps the refresh token in the system's keychain, and replaces it at each refresh.
+  await oidc.tokenRevocation(config, tokens.refresh_token!);
+} catch (error) {
+  if (!(error instanceof oidc.ResponseBodyError)) throw error;
+  console.error(error.error_description);
+  Deno.exit(1);
+}

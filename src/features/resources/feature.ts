@@ -1,0 +1,37 @@
+import { isLoopback } from "../../domain/url.ts";
+import type { Feature } from "../feature.ts";
+import type { AppPorts } from "../apps/public.ts";
+import { memoryGuestStore, sqlGuestStore } from "./adapters/guest_stores.ts";
+import { registerRoute } from "./adapters/register_route.ts";
+import { guestsOf, sweepGuests, takesGuests } from "./application/guests.ts";
+import type { GuestPorts, GuestStores, ResourcePorts } from "./application/ports.ts";
+
+/** APIs and MCP servers that apps are granted access to, and the apps that nobody registered. It builds on `apps`. */
+export const resources: Feature<AppPorts & ResourcePorts, GuestStores, ResourcePorts> = {
+  stores: {
+    sql: (database) => ({ guestApps: sqlGuestStore(database) }),
+    memory: () => ({ guestApps: memoryGuestStore() }),
+  },
+  ports: ({ settings, core }) => ({
+    resources: settings.resources,
+    guests: takesGuests(settings) ? guestsOf(core as GuestPorts) : undefined,
+    documents: {
+      allows: ({ host, hostname }) =>
+        settings.appDocumentHosts.some((listed) => listed === host || listed === hostname),
+      read: async (url) =>
+        (await import("./adapters/fetch_document.ts")).fetchDocument(url, {
+          isLocal: isLoopback(new URL(settings.issuer)),
+        }),
+    },
+  }),
+  routes: (services) => takesGuests(services.settings) ? [registerRoute(services)] : [],
+  extendApps: ({ settings }) => ({
+    metadata: takesGuests(settings)
+      ? {
+        registration_endpoint: `${settings.issuer}/oauth/register`,
+        ...settings.appDocumentHosts.length > 0 && { client_id_metadata_document_supported: true },
+      }
+      : {},
+  }),
+  upkeep: (ports) => async () => void (takesGuests(ports) && await sweepGuests(ports)),
+};
