@@ -1,8 +1,12 @@
 import { type Claims, RESERVED_CLAIMS } from "../../domain/accounts/profile.ts";
 import { isPasswordAlone, PASSWORD_ALONE } from "../../domain/gate/proof.ts";
 import { type AccessClaims, CLIENT_ID } from "../../domain/sessions/access_token.ts";
+import { isByKey } from "../../domain/sessions/api_key.ts";
 
 export const TOKEN_TYPE = "at+jwt";
+
+/** The `client_id` of a token that an API key was traded for. A release that knows no keys refuses it for that. */
+const KEY_CLIENT_ID = "baton:key";
 
 export interface TokenScope {
   issuer: string;
@@ -40,7 +44,7 @@ export function toPayload(claims: AccessClaims, { issuer, audience }: TokenScope
     iss: issuer,
     aud: app?.audience ?? audience,
     sub: id,
-    client_id: clientId,
+    client_id: isByKey(claims.principal) ? KEY_CLIENT_ID : clientId,
     iat: claims.issuedAt / 1000,
     exp: claims.expiresAt / 1000,
     jti: claims.tokenId,
@@ -67,7 +71,7 @@ export function fromPayload(payload: Partial<Payload>): AccessClaims | null {
   if (typeof iat !== "number" || typeof exp !== "number" || typeof ver !== "number") return null;
   if (typeof username !== "string" || !isTextList(roles) || !isTextList(permissions)) return null;
   const { aud, client_id: clientId = CLIENT_ID, scope, baton_client_ver: clientVersion } = payload;
-  const isApps = clientId !== CLIENT_ID;
+  const isApps = clientId !== CLIENT_ID && clientId !== KEY_CLIENT_ID;
   if (isApps && (typeof aud !== "string" || typeof scope !== "string" || typeof clientVersion !== "number")) {
     return null;
   }

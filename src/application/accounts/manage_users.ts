@@ -5,6 +5,7 @@ import { isMadeUp, usernameKey } from "../../domain/accounts/username.ts";
 import type { AdminCaller } from "../../domain/caller.ts";
 import { invalidRequest } from "../../domain/errors.ts";
 import { type Page, pageOf, type PageRequest } from "../../domain/page.ts";
+import { shutOut } from "../ports/answers.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { FoundUsers, UserFilter, UserSearch } from "../ports/user_store.ts";
 import { type ChangePorts, changeUser, noSuchUser, removeUser } from "./change_user.ts";
@@ -109,7 +110,10 @@ export async function setEnabled(
     caller,
     decide: (current) => ({
       kind: enabled ? CHANGES.enabled : CHANGES.disabled,
-      set: { enabled, ...!enabled && !isSpared(current) && { passwordReset: null, endSessions: true } },
+      set: {
+        enabled,
+        ...!enabled && !isSpared(current) && { ...shutOut(ports, current), passwordReset: null, endSessions: true },
+      },
     }),
   });
 }

@@ -1,4 +1,4 @@
-import { CHANGES } from "../../domain/accounts/changes.ts";
+import { type Change, CHANGES } from "../../domain/accounts/changes.ts";
 import type { User } from "../../domain/accounts/user.ts";
 import type { AdminCaller, Caller } from "../../domain/caller.ts";
 import type { EveryoneProgress } from "../../domain/outbox/follow_up.ts";
@@ -6,9 +6,10 @@ import { auditEvent } from "../audit/record_audit.ts";
 import { type KeyPorts, listKeys, revokeKey } from "../keys/manage_keys.ts";
 import { finishNow, plan, type Planned } from "../outbox/follow_ups.ts";
 import { newMessage } from "../outbox/queue.ts";
+import { shutOut } from "../ports/answers.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { FreshProof } from "./authority.ts";
-import { type ChangePorts, changeUser } from "./change_user.ts";
+import { type ChangePorts, changeUser, NoSuchUser } from "./change_user.ts";
 import { usersById } from "./users_by_id.ts";
 import { isInvitee } from "./ways_in.ts";
 
@@ -51,10 +52,16 @@ export async function carryOutEveryone(ports: EveryonePorts, { followUp, message
   }
 
   if (progress.step === "versions") {
-    // Someone who has only been invited would lose the invitation.
-    await eachPage((users) =>
-      ports.users.raiseVersions(users.filter((user) => !isInvitee(ports, user)).map(({ id }) => id))
-    );
+    await eachPage(async (users) => {
+      for (const user of users.filter((user) => shutOut(ports, user))) {
+        const decide = (current: User): Change => ({ kind: CHANGES.bookkeeping, set: shutOut(ports, current) ?? {} });
+        await changeUser(ports, user, { caller, decide }).catch((error: unknown) =>
+          error instanceof NoSuchUser || Promise.reject(error)
+        );
+      }
+      // Someone who has only been invited would lose the invitation.
+      await ports.users.raiseVersions(users.filter((user) => !isInvitee(ports, user)).map(({ id }) => id));
+    });
     // The newest first, so that the one which signs is replaced by a key that stays.
     const keys = (await listKeys(ports)).filter(({ state }) => state !== "revoked" && state !== "retired").reverse();
     await advance({ step: "keys", keyIds: keys.map(({ id }) => id) });

@@ -1,5 +1,5 @@
 import type { AddressLink } from "../../domain/accounts/changes.ts";
-import type { User } from "../../domain/accounts/user.ts";
+import type { User, UserChange } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import type { BatonError } from "../../domain/errors.ts";
 import type { Method } from "../../domain/gate/proof.ts";
@@ -83,6 +83,16 @@ export interface SessionDependents {
   loggedOut(grants: readonly EndedSession[]): Promise<void>;
   /** Every session from before these users' security versions has ended. */
   usersLoggedOut(users: readonly User[]): Promise<void>;
+  /** Takes away what else lets someone in as a user who is being disabled, or logged out with everyone. */
+  shutOut?(user: User): UserChange | undefined;
+}
+
+/** Undefined if no feature has anything to take away. */
+export function shutOut({ dependents }: Pick<Answers, "dependents">, user: User): UserChange | undefined {
+  return dependents.reduce<UserChange | undefined>((set, one) => {
+    const more = one.shutOut?.({ ...user, ...set });
+    return more ? { ...set, ...more } : set;
+  }, undefined);
 }
 
 /** With none, the core on its own. */

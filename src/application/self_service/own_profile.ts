@@ -20,7 +20,7 @@ import type { Needs } from "../ports/ports.ts";
 export type OwnEdit = SensitiveRequest & Pick<ProfileFields, "username" | "email" | "name"> & {
   /** A person has typed the address. From a program, another letter case with no password is no change. */
   isTyped?: boolean;
-  /** For a step right after a login, which would otherwise ask for the password twice. */
+  /** For a step right after a login, which would otherwise ask for the password twice. Not over a verified address. */
   takesFreshLogin?: boolean;
 };
 
@@ -40,7 +40,7 @@ export async function editOwnProfile(ports: FreshPorts & ChangePorts, request: O
   if (needsLink && !isSameEmail(email, own.email)) demandAllowedAddress(ports, email);
   const isSensitive = needsLink || (email === null && own.email !== null) || isRenaming;
   const { user = own, browserId: keptBrowserId } = isSensitive
-    ? await (request.takesFreshLogin ? demandFreshProof : demandPassword)(ports, request)
+    ? await (request.takesFreshLogin && !own.emailVerified ? demandFreshProof : demandPassword)(ports, request)
     : {};
   if (email === null && user.email !== null && ports.policy.emailRequired) throw emailRequired();
   // Like a signup, it shows whether a name is taken.

@@ -5,7 +5,7 @@ import { keyPages, KeysCard } from "./adapters/key_pages.tsx";
 import { keyRoutes } from "./adapters/key_routes.ts";
 import { type KeyTextPorts, loadKeySalt } from "./application/key_text.ts";
 import { deleteEarlierKeys, tradeKey } from "./application/manage_keys.ts";
-import { keysOf } from "./domain/api_key.ts";
+import { keysOf, withKeys } from "./domain/api_key.ts";
 
 /** Keys that users make for their scripts, and that are traded for access tokens. */
 export const apiKeys: Feature<KeyTextPorts & { takesKeys: boolean }> = {
@@ -27,6 +27,7 @@ export const apiKeys: Feature<KeyTextPorts & { takesKeys: boolean }> = {
       outlivesBrowser: () => false,
       loggedOut: () => Promise.resolve(),
       usersLoggedOut: (users) => deleteEarlierKeys(ports, users),
+      shutOut: (user) => keysOf(user).length > 0 ? withKeys(user, []) : undefined,
     }],
   }),
   routes: (services) => services.ports.takesKeys ? [...keyRoutes(services), ...keyPages(services)] : [],

@@ -14,7 +14,7 @@ export const resources: Feature<AppPorts & ResourcePorts, GuestStores, ResourceP
   },
   ports: ({ settings, core }) => ({
     resources: settings.resources,
-    guests: takesGuests(settings) ? guestsOf(core as GuestPorts) : undefined,
+    guests: guestsOf(core as GuestPorts),
     documents: {
       allows: ({ host, hostname }) =>
         settings.appDocumentHosts.some((listed) => listed === host || listed === hostname),

@@ -1,7 +1,11 @@
 import assert from "node:assert/strict";
+import { decodeJwt } from "jose";
 import { crc32 } from "node:zlib";
 import { connectBaton } from "baton-auth/web";
 import { FakeClock } from "../../../src/adapters/memory/fake_clock.ts";
+import { revokeEveryone } from "../../../src/application/accounts/revoke_everyone.ts";
+import { operator } from "../../../src/domain/caller.ts";
+import { unavailable } from "../../../src/domain/errors.ts";
 import { withChecksum } from "../../../src/domain/sessions/api_key.ts";
 import { allMemoryStores } from "../../../src/memory_storage.ts";
 import { ok, refused } from "../../support/api.ts";
@@ -178,4 +182,23 @@ Deno.test("the account page makes a key, shows it to that browser, and deletes i
   assert.ok(!elsewhere.text.includes(key) && elsewhere.text.includes("&lt;b&gt;"));
   await visitor.go(`${page.url.pathname}/delete`, {});
   refused(await trade(key), 401, "invalid_token");
+});
+
+Deno.test("a key does not come back with its owner, nor outlast the first step of logging everyone out", async () => {
+  const first = await withKey();
+  for (const action of ["disable", "enable"]) {
+    ok(await first.api.post(`/admin/users/ada/${action}`, undefined, AS_ADMIN));
+  }
+  refused(await first.trade(first.key), 401, "invalid_token");
+
+  const { ports, trade, key } = await withKey();
+  ports.dependents.forEach((one) => one.usersLoggedOut = () => Promise.reject(unavailable("A store")));
+  await revokeEveryone(ports, operator("cli")).catch(() => {});
+  refused(await trade(key), 401, "invalid_token");
+});
+
+Deno.test("a key's token has a client id that a release without keys refuses", async () => {
+  const { trade, key } = await withKey();
+  const { client_id, scope } = decodeJwt(ok(await trade(key)).accessToken);
+  assert.deepEqual([client_id, scope], ["baton:key", undefined]);
 });

@@ -103,7 +103,7 @@ Deno.test("a public app skips consent only while all its redirect URIs are https
 });
 
 Deno.test("a user with no confirmed address may add one on the way to an app that asks, or skip it", async () => {
-  const { app, alice, link, clock, api } = await withApp();
+  const { app, alice, link, clock, api, stores } = await withApp();
   const url = app.url({ scope: "openid email" });
   assert.ok(answerOf(await alice.go(app.url({ scope: "openid email", prompt: "none" }))).code);
   const page = await alice.go(url);
@@ -116,6 +116,9 @@ Deno.test("a user with no confirmed address may add one on the way to an app tha
   const verified = await phone.submit(await phone.go(`/account/verify?token=${await link()}`));
   const { code } = answerOf(await alice.go(readPage(verified.url, verified).links[0].href));
   assert.equal(ok(await app.userInfo(ok(await app.redeem(code)))).email, ADA);
+
+  await alice.go("/account/add-address", { email: "thief@example.com" });
+  assert.equal((await stores.users.findByKey("alice")).pendingEmail, null);
 
   const mailless = await withApp({}, { sendMail: undefined });
   await mailless.app.logIn(mailless.alice, { scope: "openid email" });

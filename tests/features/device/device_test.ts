@@ -98,3 +98,12 @@ Deno.test("a device that polls through an outage gets its tokens", async () => {
   failing = undefined;
   ok(await device.poll());
 });
+
+Deno.test("ending an app's access takes back an approval that the device has yet to fetch", async () => {
+  const { app, alice, clock } = await withApp(TERMINAL);
+  const device = await beginDevice(app);
+  await alice.submit(await enter(alice, device.user_code), { answer: "allow" });
+  clock.advance(SECOND);
+  await alice.go(`/account/apps/${app.clientId}/end`, {});
+  oauthRefused(await device.poll(), "invalid_grant");
+});

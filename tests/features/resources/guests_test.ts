@@ -5,7 +5,7 @@ import { sweepGuests } from "../../../src/features/resources/application/guests.
 import { readPage } from "../../seams/visits/page.ts";
 import { ok, refused } from "../../support/api.ts";
 import { DAY, MINUTE } from "../../support/instance.ts";
-import { headingOf } from "../../support/visitor.ts";
+import { headingOf, Visitor } from "../../support/visitor.ts";
 import { addApp, answerOf, assertEnded, CALLBACK, ISSUER, oauthRefused } from "../apps/support.ts";
 import { guarded } from "../factors/support.ts";
 import { AS_ADMIN } from "../mail/support.ts";
@@ -253,4 +253,63 @@ Deno.test("a document is fetched only from a public address", () => {
   const reached = (isLocal) =>
     [...special, "127.0.0.1", "::1", "93.184.216.34"].filter((one) => mayReach(one, { isLocal }));
   assert.deepEqual([reached(false), reached(true)], [["93.184.216.34"], ["127.0.0.1", "::1", "93.184.216.34"]]);
+});
+
+Deno.test("an unregistered app has no form posted for it, no URI at Baton, and no logout unasked", async () => {
+  const baton = await withGuest();
+  const { api, alice, guest } = baton;
+  oauthRefused(
+    await api.post("/oauth/register", { redirect_uris: [`${ISSUER}/account/logout`] }),
+    "invalid_redirect_uri",
+  );
+  const page = await alice.go(guest.url({ response_mode: "form_post" }));
+  assert.match(page.text, /response_mode must be query/);
+  assert.ok(!page.text.includes(`action="${CALLBACK}"`));
+
+  const uris = ["HTTPS://evil.test/cb", "https://localhost/cb"];
+  const other = await addGuest(baton, { redirect_uris: uris });
+  assert.match((await alice.go(other.url({ redirect_uri: uris[0] }))).text, /goes to evil\.test/);
+  assert.equal((await alice.go(other.url({ redirect_uri: uris[1], prompt: "none" }))).status, 400);
+
+  const { id_token } = await guest.logIn(alice, { scope: "openid" });
+  await alice.go(`/oauth/logout?id_token_hint=${id_token}`);
+  assert.equal((await alice.go("/account")).url.pathname, "/account");
+});
+
+Deno.test("an unregistered app learns none of an admin's claims", async () => {
+  const { api, alice, guest } = await withGuest({ roles: { admin: ["*"], user: ["notes:read"] } });
+  ok(await api.call("PATCH", "/admin/users/alice", { json: { claims: { plan: "gold" } }, ...AS_ADMIN }));
+  const tokens = await guest.logIn(alice, { scope: "openid profile" });
+  assert.deepEqual(decodeJwt(tokens.access_token).permissions, ["notes:read"]);
+  const seen = [decodeJwt(tokens.access_token), decodeJwt(tokens.id_token), ok(await guest.userInfo(tokens))];
+  assert.doesNotMatch(JSON.stringify(seen), /gold/);
+});
+
+Deno.test("ending an unregistered app stops a code on its way, and can be done while its resource is closed", async () => {
+  const baton = await withGuest();
+  const { alice, guest, clock } = baton;
+  const tokens = await guest.logIn(alice);
+  const { code } = answerOf(await alice.submit(await alice.go(guest.url()), { answer: "allow" }));
+  clock.advance(1);
+
+  const closed = new Visitor((await guarded({}, baton)).api);
+  assert.match((await closed.logIn()).text, /Unchecked app “Agent”/);
+  await closed.go(`/account/apps/${guest.clientId}/end`, {});
+  oauthRefused(await guest.refresh(tokens), "invalid_grant");
+  oauthRefused(await guest.redeem(code), "invalid_grant");
+  await guest.logIn(alice);
+});
+
+Deno.test("one user lets in only so many unregistered apps, and an app sees no token for an API that it only calls", async () => {
+  const baton = await withGuest();
+  const { alice, guest, app } = baton;
+  const { access_token: token } = await guest.logIn(alice);
+  ok(await app.change({ resources: [NOTES] }));
+  assert.equal(ok(await app.post("/oauth/introspect", { token })).active, false);
+  ok(await app.change({ audience: NOTES }));
+  assert.equal(ok(await app.post("/oauth/introspect", { token })).active, true);
+
+  const allow = async () => (await alice.submit(await alice.go(guest.url()), { answer: "allow" })).status;
+  for (let count = 1; count < 30; count++) assert.equal(await allow(), 303);
+  assert.equal(await allow(), 429);
 });

@@ -86,7 +86,7 @@ export async function deleteKey(
   });
 }
 
-/** For logging everyone out, which is what an operator does who no longer trusts any credential that is out. */
+/** The last step of logging everyone out, for the keys that were made while its first was under way. */
 export async function deleteEarlierKeys(ports: ChangePorts, users: readonly User[]): Promise<void> {
   for (const user of users) {
     const isEarlier = (key: ApiKey): boolean => key.securityVersion < user.securityVersion;

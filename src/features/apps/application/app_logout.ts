@@ -32,7 +32,9 @@ export async function judgeAppLogout(
   }
   const found = await Promise.all(refreshTokens.map((refreshToken) => findTokenSession(ports, refreshToken)));
   return {
-    mustAsk: !hint || found.some((one) => one.status === "found" && one.session.browserId !== hint.browserId),
+    // An app that nobody registered is one such site.
+    mustAsk: !hint || !isClientId(hint.clientId) ||
+      found.some((one) => one.status === "found" && one.session.browserId !== hint.browserId),
     returnTo: uri && withParameters(uri, { state: single(parameters, "state") }),
   };
 }

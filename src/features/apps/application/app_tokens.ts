@@ -15,7 +15,7 @@ import { BatonError } from "../../../domain/errors.ts";
 import { OAuthError } from "../../../domain/oauth_error.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { claimsForApp, claimsOfApp } from "../domain/app_token.ts";
-import { audienceOf, type Client, isPublic, mayEnter } from "../domain/client.ts";
+import { audienceOf, type Client, isClientId, isPublic, mayEnter } from "../domain/client.ts";
 import { allowedScopes, covers, outlivesBrowser } from "../domain/scopes.ts";
 import { aimedAtUrl, demandTarget } from "../domain/target.ts";
 import { userClaims } from "../domain/user_claims.ts";
@@ -51,7 +51,7 @@ export async function issueAppTokens(
     issueTokens(ports, { ...terms, adapt: (claims) => claimsForApp(claims, client, scopes) }),
     identity && scopes.includes("openid")
       ? ports.idTokens.sign("JWT", {
-        ...userClaims(user, scopes, ports.policy.roles),
+        ...userClaims(user, scopes, { table: ports.policy.roles, isGuest: client.guest !== undefined }),
         aud: client.clientId,
         sid: session.browserId,
         auth_time: Math.floor(at / 1000),
@@ -137,7 +137,8 @@ export async function userInfo(
   const { principal } = check.claims;
   const { scopes = [] } = principal;
   if (!scopes.includes("openid")) throw new BatonError("forbidden", "This needs the scope openid.");
-  return userClaims(await ownUser(ports, principal), scopes, ports.policy.roles);
+  const isGuest = !isClientId(principal.clientId!);
+  return userClaims(await ownUser(ports, principal), scopes, { table: ports.policy.roles, isGuest });
 }
 
 /** BATON_AUDIENCE may have changed since the app was registered. An earlier release's middleware looks at `aud` alone. */

@@ -115,7 +115,7 @@ async function judge(ports: AuthorizePorts, call: AuthorizationCall): Promise<Ou
     return { next: "address" };
   }
   if (next !== "grant") return { next, user, scopes: request.scopes, resource: request.resource };
-  if (client.guest) await ports.guests?.keep(client);
+  if (client.guest) await ports.guests?.keep(client, user.id);
   else if (answer === "allow" && isPublic(client)) await rememberConsent(ports, user, { ...call, asked: request });
   return { next: "return", result: issueCode(ports, request, { ...call, session }) };
 }

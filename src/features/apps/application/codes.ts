@@ -68,6 +68,10 @@ export function spendCode(
   return spendSignedTicket(ports, code.ticket, scopeOf(session));
 }
 
+export function issuedAtOf({ ticket }: Code): number {
+  return expiryOf(ticket) - LIFETIME_MS;
+}
+
 /** Whether a use of it may still be opening its grant. */
 export function mayBeUnderWay({ clock }: Needs<"clock">, { ticket }: Code): boolean {
   return clock.now() < expiryOf(ticket) + LIFETIME_MS;

@@ -9,7 +9,7 @@ import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { type Grant, isLive, mostRecentFirst, newSession, type Session } from "../../../domain/sessions/session.ts";
 import type { AppAuditType } from "../domain/audit_types.ts";
 import { type Client, mayEnter, needsConsent } from "../domain/client.ts";
-import { hasConsented } from "../domain/consents.ts";
+import { hasConsented, hasEndedSince } from "../domain/consents.ts";
 import { aimedAtUrl } from "../domain/target.ts";
 import { type AppIssuePorts, issueAppTokens } from "./app_tokens.ts";
 
@@ -28,6 +28,8 @@ export interface NewGrant {
   resource?: string;
   /** The user has just agreed to this very grant, which is for a device of its own. */
   isForDevice?: boolean;
+  /** When the user let the app in. */
+  agreedAt: number;
   nonce?: string;
   caller: Caller;
 }
@@ -43,7 +45,7 @@ export async function openGrant(ports: GrantPorts, request: NewGrant): Promise<I
   const owner = await users.findById(origin.userId);
   const holds = (user: User | null): user is User =>
     user !== null && isLive(origin, user, { now, policy }) && mayEnter(client, user, policy.roles) &&
-    aimedAtUrl(client, resource, ports.resources) !== undefined &&
+    aimedAtUrl(client, resource, ports.resources) !== undefined && !hasEndedSince(user, client.id, request.agreedAt) &&
     (isLasting || !needsConsent(client) ||
       hasConsented(user, client, { scopes, resource: resource ? { url: resource } : undefined }));
   if (!holds(owner)) throw notGranted();

@@ -62,6 +62,13 @@ export async function endApp(
   const kind = detail ? ACCESS_ENDED : CHANGES.bookkeeping;
   await changeUser(ports, user, {
     caller,
-    decide: (current) => ({ kind, detail, set: withoutConsent(current, clientId), endedClientId: clientId }),
+    decide: (current) => ({
+      kind,
+      detail,
+      set: client || Object.hasOwn(consentsOf(current), clientId)
+        ? withoutConsent(current, clientId, ports.clock.now())
+        : {},
+      endedClientId: clientId,
+    }),
   });
 }

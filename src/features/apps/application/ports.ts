@@ -16,8 +16,8 @@ export interface Guests {
   find(id: string): Promise<Client | null>;
   /** For a `visitor`, it may ask the app's host anew, and fail with an `OAuthError` that says what is wrong there. */
   findByClientId(clientId: string, visitor?: Caller): Promise<Client | null>;
-  /** A user has let it in, so it has to outlast their grant. */
-  keep(client: Client): Promise<void>;
+  /** A user has let it in, so it has to outlast their grant. Fails with `rate_limited` if they let in too many. */
+  keep(client: Client, userId: string): Promise<void>;
 }
 
 export interface AppPorts extends AppStores {

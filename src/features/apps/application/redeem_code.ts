@@ -5,7 +5,7 @@ import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { isReadable } from "../../../domain/sessions/session.ts";
 import type { Client } from "../domain/client.ts";
 import { aimedAtUrl, demandTarget } from "../domain/target.ts";
-import { grantIdOf, invalidCode, mayBeUnderWay, openCode, type Redemption, spendCode } from "./codes.ts";
+import { grantIdOf, invalidCode, issuedAtOf, mayBeUnderWay, openCode, type Redemption, spendCode } from "./codes.ts";
 import { changeClient, type ClientPorts } from "./manage_clients.ts";
 import { type GrantPorts, openGrant } from "./open_grant.ts";
 
@@ -35,6 +35,7 @@ export async function redeemCode(
     now,
     client,
     caller,
+    agreedAt: issuedAtOf(code),
     scopes: code.scopes,
     resource: code.resource,
     nonce: code.nonce ?? undefined,

@@ -10,7 +10,7 @@ export function claimsForApp(claims: AccessClaims, client: Client, scopes: reado
       ...principal,
       ...scopes.includes("email") && email !== undefined && { email },
       ...scopes.includes("profile") && name !== undefined && { name },
-      ...(scopes.includes("profile") || !isPublic(client)) && custom && { claims: custom },
+      ...(scopes.includes("profile") || !isPublic(client)) && !client.guest && custom && { claims: custom },
       clientId: client.clientId,
       scopes,
     },

@@ -1,6 +1,7 @@
 import { OAuthError } from "../../../domain/oauth_error.ts";
 import type { Resource } from "../../../domain/resource.ts";
 import type { Client } from "./client.ts";
+import { isWebUri } from "./redirect_uri.ts";
 import { spaceSeparated } from "./scopes.ts";
 import { type Resources, scopesFor, targetOf } from "./target.ts";
 
@@ -42,8 +43,8 @@ export function readAuthorizationRequest(
   if (get("request_uri")) return new OAuthError("request_uri_not_supported", "Send plain parameters.");
   if (!get("response_type")) return invalid("response_type is required.");
   if (get("response_type") !== "code") return new OAuthError("unsupported_response_type", "Only code is supported.");
-  if ((get("response_mode") ?? "query") !== "query" && !isPostedBack(parameters)) {
-    return invalid("response_mode must be query or, for an http or https redirect URI, form_post.");
+  if ((get("response_mode") ?? "query") !== "query" && !isPostedBack(parameters, client)) {
+    return invalid("response_mode must be query or, for a registered app's http or https redirect URI, form_post.");
   }
   if (prompts.includes("none") && prompts.length > 1) return invalid("prompt=none cannot go with another prompt.");
   if (maxAge && !/^\d{1,12}$/.test(maxAge)) return invalid("max_age must be a number of seconds.");
@@ -66,8 +67,10 @@ export function readAuthorizationRequest(
   };
 }
 
-export function isPostedBack(parameters: Parameters): boolean {
-  return parameters.response_mode === "form_post" && /^https?:/.test(single(parameters, "redirect_uri") ?? "");
+/** The form is sent from Baton's own origin, which Baton and its apps trust. So no stranger may say where it goes. */
+export function isPostedBack(parameters: Parameters, client: Client): boolean {
+  return parameters.response_mode === "form_post" && !client.guest &&
+    isWebUri(single(parameters, "redirect_uri") ?? "");
 }
 
 function invalid(detail: string): OAuthError {

@@ -37,8 +37,22 @@ export function withConsent(user: User, clientId: string, asked: Asked): UserCha
   return { connections: { ...user.connections, consents: { ...consents, [clientId]: agreed } } };
 }
 
-export function withoutConsent(user: User, clientId: string): UserChange {
-  if (!Object.hasOwn(consentsOf(user), clientId)) return {};
+/** Longer than a code or a device's request lasts. */
+const ENDING_KEPT_MS = 15 * 60_000;
+
+function endingsOf({ connections }: User): Readonly<Record<string, number>> {
+  return connections.endedApps as Record<string, number> | undefined ?? {};
+}
+
+/** Also notes when, for an agreement that was given for one grant alone and has yet to be redeemed. */
+export function withoutConsent(user: User, clientId: string, now: number): UserChange {
   const { [clientId]: _, ...consents } = consentsOf(user);
-  return { connections: { ...user.connections, consents } };
+  const recent = Object.entries(endingsOf(user)).filter(([, at]) => now - at < ENDING_KEPT_MS);
+  return {
+    connections: { ...user.connections, consents, endedApps: { ...Object.fromEntries(recent), [clientId]: now } },
+  };
+}
+
+export function hasEndedSince(user: User, clientId: string, agreedAt: number): boolean {
+  return endingsOf(user)[clientId] > agreedAt;
 }

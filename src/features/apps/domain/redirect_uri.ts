@@ -44,3 +44,13 @@ export function isRegistered(
 export function splitUris(text: string): string[] {
   return text.split(/,\s*(?=[a-z][a-z\d.+-]*:\/|$)/i);
 }
+
+export function isWebUri(uri: string): boolean {
+  return /^https?:/i.test(uri);
+}
+
+/** Plain http on this device, where only a program that the user has started listens. */
+export function isLocalListener(uri: string): boolean {
+  const url = new URL(uri);
+  return url.protocol === "http:" && isLoopback(url);
+}

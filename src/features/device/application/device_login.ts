@@ -37,6 +37,11 @@ export interface Entered extends DeviceRequest {
   userCode: string;
 }
 
+interface Approval {
+  sessionId: string;
+  agreedAt: number;
+}
+
 /** RFC 8628 section 3.1. The device code carries the request, sealed, so a poll reads only the answer. */
 export async function beginDeviceLogin(
   ports: DevicePorts,
@@ -100,7 +105,8 @@ export async function answerDevice(
   { principal, allows }: { principal: Principal; allows: boolean },
 ): Promise<boolean> {
   const { user, session } = await ownSession(ports, principal);
-  const payload = allows && mayEnter(request.client, user, ports.policy.roles) ? session.id : null;
+  const isAllowed = allows && mayEnter(request.client, user, ports.policy.roles);
+  const payload: Approval | null = isAllowed ? { sessionId: session.id, agreedAt: ports.clock.now() } : null;
   return ports.tickets.add({
     hash: answerHash(ports, request),
     purpose: "device_answer",
@@ -129,7 +135,8 @@ export async function pollDevice(
   if (!answer && isTooSoon(id)) throw new OAuthError("slow_down", "Wait longer between requests.");
   if (!answer) throw new OAuthError("authorization_pending", "The user has not answered yet.");
   if (answer.payload === null) throw new OAuthError("access_denied", "The user said no, or lacks the app's role.");
-  const origin = await ports.sessions.find(answer.payload as string);
+  const { sessionId, agreedAt } = answer.payload as Approval;
+  const origin = await ports.sessions.find(sessionId);
   const spent = {
     hash: crypto.digest(`device spent ${id}`),
     purpose: "spent",
@@ -148,6 +155,7 @@ export async function pollDevice(
     scopes,
     resource,
     isForDevice: true,
+    agreedAt,
     caller,
   }).catch(async (error: unknown) => {
     // The device goes on polling through an outage.

@@ -21,7 +21,7 @@ export function takesGuests({ resources }: Pick<GuestPorts, "resources">): boole
 
 /** RFC 7591. Whatever it asks for, it is a public client. */
 export async function registerGuest(ports: GuestPorts, metadata: unknown, caller: Caller): Promise<Guest> {
-  const described = describeGuest(metadata, shapeProblem);
+  const described = describeGuest(metadata, uriProblemFor(ports));
   await count(ports, limitBy(networkOf(caller.address), "registration", 30));
   return await store(ports, { ...described, id: ID_PREFIXES.guest + ports.crypto.randomId(), documentUrl: null });
 }
@@ -31,12 +31,14 @@ export function guestsOf(ports: GuestPorts): Guests {
   return {
     find: (id) => ports.guestApps.find(id).then(asClient),
     async findByClientId(clientId, visitor) {
+      if (!takesGuests(ports)) return null;
       const url = documentUrlOf(clientId);
       if (url) return asClient(await byDocument(ports, url, visitor));
       const guest = /^apg_[\w-]{22}$/.test(clientId) ? await ports.guestApps.find(clientId) : null;
       return guest?.documentUrl === null ? asClient(guest) : null;
     },
-    async keep({ id }) {
+    async keep({ id }, userId) {
+      await count(ports, limitBy(userId, "unregistered app of", 30));
       const guest = await ports.guestApps.find(id);
       const expiresAt = ports.clock.now() + ports.policy.sessionTtlMs + KEPT_MS;
       if (guest) await ports.guestApps.put(guest, { isUsed: true, expiresAt });
@@ -59,7 +61,12 @@ async function byDocument(ports: GuestPorts, url: URL, visitor: Caller | undefin
   await count(ports, limitBy(networkOf(visitor.address), "app document", 60));
   const document = await ports.documents.read(url);
   vetDocument(document, url.href);
-  return store(ports, { ...describeGuest(document, shapeProblem), id, documentUrl: url.href });
+  return store(ports, { ...describeGuest(document, uriProblemFor(ports)), id, documentUrl: url.href });
+}
+
+function uriProblemFor({ policy }: GuestPorts): (uri: string) => string | undefined {
+  return (uri) =>
+    shapeProblem(uri) ?? (new URL(uri).origin === new URL(policy.issuer).origin ? "is Baton's own" : undefined);
 }
 
 async function store(ports: GuestPorts, fields: Omit<Guest, "createdAt">): Promise<Guest> {
@@ -69,20 +76,22 @@ async function store(ports: GuestPorts, fields: Omit<Guest, "createdAt">): Promi
   return guest;
 }
 
-/** All but its name and its redirect URIs comes from the settings as they are now. */
+/**
+ * All but its name and its redirect URIs comes from the settings as they are now. One that they shut out has no resource,
+ * and is still shown to its users, who may want to end it before it is let in again.
+ */
 function clientOf(
   { resources, policy, documents }: GuestPorts,
   { id, documentUrl, name, redirectUris, createdAt }: Guest,
-): Client | null {
+): Client {
   const url = documentUrl === null ? null : new URL(documentUrl);
-  if (url && !documents.allows(url)) return null;
   return {
     ...DEFAULT_TERMS,
     id,
     clientId: documentUrl ?? id,
     name,
     redirectUris,
-    resources: resources.filter(({ open }) => open).map(({ url }) => url),
+    resources: url && !documents.allows(url) ? [] : resources.filter(({ open }) => open).map(({ url }) => url),
     refreshGrace: policy.refreshGraceMs > 0 ? GRACE : null,
     guest: { host: url && url.host },
     secretHash: null,

@@ -103,7 +103,7 @@ export function appRegistry({ ports, settings }: Services<AppPorts>): AppRegistr
     introspect(client, token) {
       if (isPublic(client)) throw new OAuthError("invalid_client", "A public client cannot introspect.");
       const sees: AppFilter = ({ principal, app }) =>
-        principal.clientId === client.clientId || [audienceOf(client), ...client.resources].includes(app!.audience);
+        principal.clientId === client.clientId || app!.audience === audienceOf(client);
       return introspect(ports, token, { ...presentingApp(ports, client), sees });
     },
 

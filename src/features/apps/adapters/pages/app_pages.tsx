@@ -13,7 +13,7 @@ import { parameter, type Route } from "../../../../adapters/http/routing/route.t
 import type { Caller } from "../../../../domain/caller.ts";
 import { BatonError } from "../../../../domain/errors.ts";
 import { OAuthError } from "../../../../domain/oauth_error.ts";
-import { isLoopback, withParameters } from "../../../../domain/url.ts";
+import { withParameters } from "../../../../domain/url.ts";
 import { authorize, findDestination, type Outcome } from "../../application/authorize.ts";
 import { loginMark } from "../../application/login_marks.ts";
 import { endApp, heldApps } from "../../application/own_apps.ts";
@@ -21,6 +21,7 @@ import type { AppPorts } from "../../application/ports.ts";
 import { recordRefusal, unknownId } from "../../application/refusals.ts";
 import { isPostedBack, single } from "../../domain/authorization_request.ts";
 import { isGeneratedId } from "../../domain/client.ts";
+import { isLocalListener } from "../../domain/redirect_uri.ts";
 import { appText } from "../texts/text.ts";
 import { parametersOf, SKIPS_ADDRESS } from "./app_request.ts";
 import { postAsGet } from "./post_as_get.ts";
@@ -65,7 +66,7 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
     const { client, redirectUri } = destination;
     const backToApp = (result: string | OAuthError): WayBack => ({
       redirectUri,
-      isPosted: isPostedBack(parameters),
+      isPosted: isPostedBack(parameters, client),
       fields: {
         ...typeof result === "string"
           ? { code: result }
@@ -78,7 +79,7 @@ export function appPages(services: PageServices<AppPorts>): Route[] {
     function goBack(result: string | OAuthError): Response {
       const back = backToApp(result);
       // RFC 9700 section 4.11.2: anyone can be such an app, and so have this page redirect to anywhere.
-      if (result instanceof OAuthError && client.guest && !consent && !isLoopback(new URL(redirectUri))) {
+      if (result instanceof OAuthError && client.guest && !consent && !isLocalListener(redirectUri)) {
         return html(<RefusedGuestPage {...{ visit, back }} reason={result.message} />, result);
       }
       return back.isPosted

@@ -10,6 +10,7 @@ import { isLoopback } from "../../../../domain/url.ts";
 import type { AppLogout } from "../../application/app_logout.ts";
 import type { HeldApp } from "../../application/own_apps.ts";
 import type { Client } from "../../domain/client.ts";
+import { isWebUri } from "../../domain/redirect_uri.ts";
 import { appText } from "../texts/text.ts";
 import { BackButton, placeOf, type WayBack } from "./way_back.tsx";
 
@@ -31,7 +32,7 @@ export function ConsentPage(
   const title = client.guest
     ? text.guestTitle({ resource: asked.resource?.name ?? "" })
     : text.consentTitle({ app: client.name });
-  const isLocal = !/^https?:/.test(redirectUri) || isLoopback(new URL(redirectUri));
+  const isLocal = !isWebUri(redirectUri) || isLoopback(new URL(redirectUri));
   return (
     <Layout {...{ visit, title }}>
       <Form class="card stack" action={action}>
