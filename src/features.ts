@@ -1,4 +1,5 @@
 import { apps } from "./features/apps/feature.ts";
+import { deviceBinding } from "./features/device_binding/feature.ts";
 import { factors } from "./features/factors/feature.ts";
 import { apiKeys } from "./features/api_keys/feature.ts";
 import { device } from "./features/device/feature.ts";
@@ -17,6 +18,7 @@ export const FEATURES: readonly Feature[] = [
   resources,
   device,
   apiKeys,
+  deviceBinding,
   outside,
   transfer,
 ];

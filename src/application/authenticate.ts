@@ -1,10 +1,15 @@
 import { BatonError } from "../domain/errors.ts";
 import type { AccessClaims, IssuedTokens, Principal } from "../domain/sessions/access_token.ts";
 import { parseRefreshToken } from "../domain/sessions/refresh_token.ts";
-import { checkAccessToken, type CheckPorts, refusalFor, type TokenCheck } from "./sessions/check_access_token.ts";
+import {
+  type CheckPorts,
+  checkPresented,
+  type PresentedToken,
+  refusalFor,
+  type TokenCheck,
+} from "./sessions/check_access_token.ts";
 
-export interface Credentials {
-  accessToken?: string;
+export interface Credentials extends PresentedToken {
   /** Absent if the request has no refresh token, or its reply could not carry a new pair. */
   renewal?: Renewal;
 }
@@ -23,15 +28,21 @@ export interface Authenticated {
   principal: Principal;
   /** The new pair. The old one is spent, so the reply must carry this whatever else happens. */
   renewed?: IssuedTokens;
+  /** Of the key that the request has proved to hold. */
+  keyThumbprint?: string;
 }
 
-export async function authenticate(ports: CheckPorts, { accessToken, renewal }: Credentials): Promise<Authenticated> {
+export async function authenticate(ports: CheckPorts, credentials: Credentials): Promise<Authenticated> {
+  const { renewal } = credentials;
+
   // 1. A valid access token is let in. One that is outdated is renewed if that works, and is still valid if not.
-  const check = await checkAccessToken(ports, accessToken);
+  const check = await checkPresented(ports, credentials);
   if (check.status === "valid") {
+    const { principal, keyThumbprint } = check.claims;
+    if (keyThumbprint) return { principal, keyThumbprint };
     const isDue = renewal?.isEager && ports.revocations.isOutdated(check.claims) && isOfSession(renewal, check.claims);
     const renewed = isDue ? await renewal.rotate({ isEarly: true }).catch(unlessBug) : undefined;
-    return renewed ? { principal: renewed.principal, renewed } : { principal: check.claims.principal };
+    return renewed ? { principal: renewed.principal, renewed } : { principal };
   }
 
   // 2. An expired one is renewed in passing.

@@ -1,18 +1,20 @@
 import { type Caller, networkOf } from "../domain/caller.ts";
 import { BatonError } from "../domain/errors.ts";
 import type { IssuedTokens } from "../domain/sessions/access_token.ts";
+import { missingProof } from "../domain/sessions/binding.ts";
 import { invalidRefreshToken } from "../domain/sessions/refresh_token.ts";
 import type { RetryProof } from "../domain/sessions/retry.ts";
 import { decideRotation } from "../domain/sessions/rotation.ts";
 import type { Session } from "../domain/sessions/session.ts";
 import type { RotationOutcome } from "./ports/monitor.ts";
 import type { Needs } from "./ports/ports.ts";
+import { type BoundPorts, diedEarly, recordUnproved, vouchingToken } from "./sessions/bound_sessions.ts";
 import { type EndPorts, endSessions } from "./sessions/end_sessions.ts";
 import { type FindPorts, findTokenSession } from "./sessions/find_token_session.ts";
-import { type IssuePorts, issueTokens, type PresentingApp } from "./sessions/issue_tokens.ts";
+import { type IssuePorts, type IssueTerms, issueTokens, type PresentingApp } from "./sessions/issue_tokens.ts";
 import { endStolenSession } from "./sessions/log_out_session.ts";
 
-export type RotatePorts = Needs<"users" | "monitor"> & FindPorts & IssuePorts & EndPorts;
+export type RotatePorts = Needs<"users" | "monitor"> & FindPorts & IssuePorts & EndPorts & BoundPorts;
 
 export interface RefreshRequest {
   refreshToken: string;
@@ -21,6 +23,10 @@ export interface RefreshRequest {
   byCookie?: boolean;
   /** It came with a valid access token, and its holder did not ask for it to be spent. So it proves no theft. */
   isEarly?: boolean;
+  /** The access cookie that came with it. */
+  accessToken?: string;
+  /** A browser that has the key may not have been able to prove so here, as at another origin than Baton's. */
+  isExcused?: boolean;
   caller: Caller;
   /** The registered app that presents it, if any. */
   app?: PresentingApp;
@@ -42,14 +48,26 @@ export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest)
   // A revoked session that is still stored was left by a crash or came back from a snapshot. It has no user any more.
   const owner = revocations.has(session.id) ? null : await users.findById(session.userId);
   const user = owner && (!app || await app.admits(session, owner)) ? owner : null;
-  const decision = decideRotation(session, { generation, proof: retryProof(ports, request), user, now, policy });
+  const proven = request.caller.keyThumbprint;
+  const proof = retryProof(ports, request);
+  const decision = decideRotation(session, {
+    generation,
+    proof,
+    keyThumbprint: proven,
+    takesAnyKey: app?.hasSecret,
+    user,
+    now,
+    policy,
+  });
+  // A browser proves nothing with the requests that carry its access cookie.
+  const keyThumbprint = session.binding?.browser ? undefined : proven;
 
   switch (decision.outcome) {
     case "rotated":
     case "recovered":
     case "recovered_late": {
       // Signed first: once the old token is spent, nothing may fail.
-      const tokens = await issue(ports, { session: decision.next, user: decision.user, now });
+      const tokens = await issue(ports, { session: decision.next, user: decision.user, now, keyThumbprint });
       if (signer.keyId !== keyId) return rotateRefresh(ports, request);
       const won = isUnchanged(session, decision.next) || await sessions.replace(decision.next, session.generation);
       if (!won) return rotateRefresh(ports, request);
@@ -57,10 +75,14 @@ export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest)
       return tokens;
     }
     case "replayed": {
-      const tokens = await issue(ports, { session, user: decision.user, now });
+      const tokens = await issue(ports, { session, user: decision.user, now, keyThumbprint });
       if (signer.keyId !== keyId) return rotateRefresh(ports, request);
       ports.monitor.rotation(decision.outcome);
       return tokens;
+    }
+    case "unproved": {
+      const tokens = await withoutKey(ports, { session, user: decision.user, now }, request);
+      return signer.keyId === keyId ? tokens : rotateRefresh(ports, request);
     }
     case "reused":
       if (request.isEarly) throw invalidRefreshToken();
@@ -72,6 +94,21 @@ export async function rotateRefresh(ports: RotatePorts, request: RefreshRequest)
     case "expired":
       throw refuse(ports, decision.outcome);
   }
+}
+
+/** Spends nothing. A bound browser's valid access cookie is brought up to date, but lasts no longer than it would have. */
+async function withoutKey(ports: RotatePorts, terms: IssueTerms, request: RefreshRequest): Promise<IssuedTokens> {
+  const held = await vouchingToken(ports, terms.session, request.accessToken);
+  if (held) {
+    return issueTokens(ports, {
+      ...terms,
+      adapt: (claims) => ({ ...claims, expiresAt: Math.min(claims.expiresAt, held.expiresAt) }),
+    });
+  }
+  const mayBeOwner = terms.session.binding?.browser &&
+    (request.isExcused || await diedEarly(ports, request.accessToken));
+  if (!mayBeOwner) await recordUnproved(ports, terms.session, request.caller);
+  throw refuse(ports, "unproved");
 }
 
 function retryProof(
@@ -92,6 +129,7 @@ function isUnchanged(session: Session, next: Session): boolean {
 
 function refuse({ monitor }: Needs<"monitor">, outcome: RotationOutcome): BatonError {
   monitor.rotation(outcome);
+  if (outcome === "unproved") return missingProof();
   if (outcome !== "reused") return invalidRefreshToken();
   return new BatonError(
     "refresh_token_reused",

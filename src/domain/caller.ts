@@ -12,6 +12,8 @@ export interface Caller {
   /** For the audit trail; see `AuditEvent.actor`. */
   readonly actor: string | null;
   readonly actorId?: string;
+  /** Of the key that this very request has proved to hold. */
+  readonly keyThumbprint?: string;
   /** An If-Match header: the change is made only to a version that it names. */
   readonly ifMatch?: string;
   /** Someone with the server's own settings, who may do what HTTP refuses, such as removing the last admin. */

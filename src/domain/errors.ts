@@ -20,6 +20,7 @@ export type ErrorCode =
   | "token_revoked"
   | "invalid_refresh_token"
   | "refresh_token_reused"
+  | "invalid_proof"
   | "forbidden"
   | "account_disabled"
   | "signup_closed"

@@ -4,10 +4,12 @@ import { withParameters } from "../domain/url.ts";
 import { unlessAborted } from "./client/abort.ts";
 import { type AccountCalls, accountCalls } from "./client/account_calls.ts";
 import type { BatonUser } from "./client/claims.ts";
-import { CookieSession } from "./client/cookie_session.ts";
+import { CookieSession, proving } from "./client/cookie_session.ts";
 import { type ChangeEvent, CurrentUser } from "./client/current_user.ts";
+import { keptKey, type KeyPair } from "./client/device_key.ts";
 import { type EntryCalls, entryCalls } from "./client/entry_calls.ts";
 import { HeaderSession } from "./client/header_session.ts";
+import { Prover } from "./client/proofs.ts";
 import { bodyOf } from "./client/replies.ts";
 import type { ClientParts } from "./client/session.ts";
 import { TokenKeeper, type TokenStorage } from "./client/token_keeper.ts";
@@ -23,7 +25,7 @@ export type {
   Proof,
   TotpOffer,
 } from "./client/records.ts";
-export type { BatonUser, ChangeEvent, TokenStorage };
+export type { BatonUser, ChangeEvent, KeyPair, TokenStorage };
 
 /** Other calls share a refresh, so it may not hang. A login may queue for its hash. */
 const TIMEOUT_MS = 30_000;
@@ -37,6 +39,11 @@ export interface ClientOptions {
   storage?: TokenStorage;
   /** `cookie` leaves the tokens to the browser, where no script can read them. */
   transport?: "header" | "cookie";
+  /**
+   * Binds each session to a key, so that its tokens are of no use elsewhere. `true` keeps a key that no script can read in
+   * IndexedDB, or in memory where there is none.
+   */
+  bind?: boolean | KeyPair;
   /** For the mails that its calls cause, in place of the browser's `Accept-Language`. */
   language?: string;
   fetch?: typeof fetch;
@@ -47,7 +54,7 @@ export interface ClientOptions {
 /** Sent once when the session is really over, and never for an outage. */
 export interface LogoutEvent {
   readonly type: "logout";
-  /** `logout`, `elsewhere` (another tab), `invalid_refresh_token` or `refresh_token_reused`. */
+  /** `logout`, `elsewhere` (another tab), `key_lost`, `invalid_refresh_token` or `refresh_token_reused`. */
   readonly reason: string;
 }
 
@@ -109,14 +116,21 @@ export function createClient(options: ClientOptions): BatonClient {
       listeners.forEach((listener) => queueMicrotask(() => listener({ type: "logout", reason })));
     },
   };
+  const { bind } = options;
+  if (bind && options.transport === "cookie") {
+    throw new TypeError("bind is for the header transport. BATON_DEVICE_BINDING binds cookies.");
+  }
+  const prover = bind ? new Prover(parts, bind === true ? keptKey(url) : () => Promise.resolve(bind)) : undefined;
   const session = options.transport === "cookie"
     ? new CookieSession(parts)
-    : new HeaderSession(parts, new TokenKeeper(`baton:${url}`, options.storage));
+    : new HeaderSession(parts, new TokenKeeper(`baton:${url}`, options.storage), prover);
 
   const user = new CurrentUser(`baton:${url}`, async () => {
     // Baton renews cookies in passing, so with those a 401 is final.
     if (options.transport !== "cookie" && !await session.isLoggedIn()) return null;
-    const response = await (options.transport === "cookie" ? parts.get("/me") : session.fetch(request("GET", "/me")));
+    const response = await (options.transport === "cookie"
+      ? proving(() => parts.get("/me"))
+      : session.fetch(request("GET", "/me")));
     return response.status === 401 ? response.text().then(() => null) : bodyOf<BatonUser>(response);
   });
   const loginPage = (query: Record<string, string | undefined>): string =>

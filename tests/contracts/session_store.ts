@@ -5,6 +5,17 @@ const USER_AGENT =
   "Mozilla/5.0 (Windows NT 10.0; Win64; x64) AppleWebKit/537.36 (KHTML, like Gecko) $& '\"\\ 브라우저 Safari/537.36";
 
 export const sessionStore: Contract = {
+  async "a session keeps its key, and takes a browser's in a swap"({ sessions }, clock) {
+    const [proved, ...plain] = [{ binding: { dpop: unique() } }, {}, {}].map((fields) => aSession(clock.now(), fields));
+    for (const session of [proved, ...plain]) await sessions.create(session);
+    const next = [proved, ...plain.map((one) => ({ ...one, binding: { browser: { origin: unique() } } }))].map((
+      one,
+    ) => ({ ...one, generation: 1 }));
+    assert.deepEqual(await Promise.all(next.map((one) => sessions.replace(one, 0))), [true, true, true]);
+    assert.equal(await sessions.replace({ ...plain[0], generation: 1 }, 0), false);
+    assert.deepEqual(await Promise.all(next.map(({ id }) => sessions.find(id))), next);
+  },
+
   async "a session comes back whole"({ sessions }, clock) {
     const now = clock.now();
     const full = {

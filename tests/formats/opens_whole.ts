@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { DatabaseSync } from "node:sqlite";
+import { rotateRefresh } from "../../src/application/rotate_refresh.ts";
+import { operator } from "../../src/domain/caller.ts";
 import { FakeClock } from "../../src/sdk/testing.ts";
 import { appAt, assertEnded } from "../features/apps/support.ts";
 import { ok, PASSWORD, refused } from "../support/api.ts";
@@ -68,4 +70,7 @@ export async function opensWhole(recording: Recording, redisUrl = "") {
   if (!recording.docs) return;
   const docs = appAt(api, recording.docs);
   assert.equal(ok(await docs.userInfo(ok(await docs.refresh(recording.docs.tokens)))).sub, linkedId);
+  const { tokens: bound, thumbprint: keyThumbprint } = recording.bound!;
+  refused(await api.refresh(bound), 401, "invalid_proof");
+  assert.ok((await rotateRefresh(baton.ports, { ...bound, caller: { ...operator("app"), keyThumbprint } })).isBound);
 }

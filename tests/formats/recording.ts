@@ -24,6 +24,8 @@ export interface Recording {
   orphan?: Tokens;
   /** From version 5 on: an app with a chosen id, and its grant that outlives the browser. */
   docs?: { clientId: string; clientSecret: string; tokens: Record<string, string> };
+  /** From version 5 on: a session that is bound to the key with this thumbprint. */
+  bound?: { tokens: Tokens; thumbprint: string };
   sql: string[];
   rows: Record<string, Record<string, string | number | null>[]>;
   redis: string[][];

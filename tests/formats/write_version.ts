@@ -8,6 +8,7 @@ import { unavailable } from "../../src/domain/errors.ts";
 import { FakeClock } from "../../src/sdk/testing.ts";
 import { addApp } from "../features/apps/support.ts";
 import { ok, refused } from "../support/api.ts";
+import { keyHolder } from "../support/dpop.ts";
 import { tempDirectory } from "../support/process.ts";
 import { startRedis } from "../support/redis.ts";
 import { openRecorded, type Recording, RETRY_KEY, USER_AGENT } from "./recording.ts";
@@ -43,6 +44,8 @@ async function record(withRedis: boolean): Promise<Recording> {
     clientSecret: chosen.clientSecret!,
     tokens: await chosen.logIn(visitor, { scope: "openid offline_access" }),
   };
+  const holder = await keyHolder(baton);
+  const bound = { tokens: await holder.session("lin"), thumbprint: holder.thumbprint };
   await ports.users.updateIndex();
   await baton.flush();
   const passkey = await baton.addPasskey(await api.session("grace"));
@@ -81,6 +84,7 @@ async function record(withRedis: boolean): Promise<Recording> {
     wiki,
     orphan,
     docs,
+    bound,
     sql,
     rows: Object.fromEntries(tables),
     redis: commands,

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import type { ConnectOptions } from "../../src/sdk/middleware/connect.ts";
 import { Api, both, jarOf, NAVIGATION, ok, refused, tokensOn } from "../support/api.ts";
+import { keyHolder } from "../support/dpop.ts";
 import { instance, MINUTE, SECOND } from "../support/instance.ts";
 import { sleep } from "../support/process.ts";
 import { SERVICE_KEY } from "../support/service.ts";
@@ -51,6 +52,29 @@ async function setUp(layer: Layer) {
 }
 
 const SUITE: Record<string, (site: Awaited<ReturnType<typeof setUp>>) => Promise<void>> = {
+  async "takes a bound token only with a proof for its own URL, at an origin that is set"(site) {
+    const { app, clock } = site;
+    const holder = await keyHolder(site);
+    const { accessToken: token } = await holder.session("bob");
+    const proved = (method: string, url: string, claims?: object) => holder.headers(method, url, token, claims);
+    const headers = await proved("PUT", "http://localhost:8000/who");
+    assert.equal(ok(await app.call("PUT", "/who?page=2", { headers })).username, "bob");
+    refused(await app.call("PUT", "/who", { headers }), 401, "invalid_proof");
+    refused(await app.get("/who", { token }), 401, "invalid_proof");
+    for (const [method, url] of [["POST", "http://localhost:8000/who"], ["PUT", "https://evil.test/who"]]) {
+      refused(
+        await app.call("PUT", "/who", { headers: { ...await proved(method, url), "X-Forwarded-Host": "evil.test" } }),
+        401,
+        "invalid_proof",
+      );
+    }
+    const late = async (nonce?: string | null) =>
+      app.get("/who", {
+        headers: await proved("GET", "http://localhost:8000/who", { iat: clock.now() / 1000 + 999, nonce }),
+      });
+    ok(await late((await late()).headers.get("DPoP-Nonce")));
+  },
+
   async "names the user, and demands permissions and roles"({ app, api, admin, headers }) {
     assert.deepEqual(ok(await app.get("/who", { headers })), ok(await api.get("/me", { headers })));
     const token = (await admin()).accessToken;

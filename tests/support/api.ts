@@ -98,7 +98,9 @@ export function ok(reply: Reply, status = 200) {
 export function refused(reply: Reply, status: number, code: string) {
   assert.deepEqual([reply.status, reply.body?.code], [status, code], reply.text);
   assert.equal(reply.headers.get("Content-Type"), "application/problem+json");
-  if (status === 401 || code === "forbidden") assert.match(reply.headers.get("WWW-Authenticate") ?? "", /^Bearer/);
+  if (status === 401 || code === "forbidden") {
+    assert.match(reply.headers.get("WWW-Authenticate") ?? "", code === "invalid_proof" ? /^(Bearer|DPoP)/ : /^Bearer/);
+  }
   if (status === 429 || status === 503) assert.match(reply.headers.get("Retry-After") ?? "", /^[1-9]\d*$/);
   return reply.body;
 }

@@ -1,3 +1,4 @@
+import { hash, X509Certificate } from "node:crypto";
 import assert from "node:assert/strict";
 import axe from "axe-core";
 import { type Browser, type BrowserContextOptions, chromium, type Page } from "playwright-core";
@@ -11,8 +12,8 @@ import { findProgram } from "./programs.ts";
 let launched: Promise<Browser> | undefined;
 Deno.test.afterAll(async () => await (await launched)?.close());
 
-function launch() {
-  return chromium.launch({
+function launchOptions(...more: string[]) {
+  return ({
     executablePath: findProgram("chromium"),
     // Nothing but loopback resolves, so the browser cannot call home.
     args: [
@@ -20,6 +21,7 @@ function launch() {
       "--disable-gpu",
       "--disable-software-rasterizer",
       "--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
+      ...more,
     ],
     ignoreDefaultArgs: ["--disable-back-forward-cache"],
   });
@@ -27,7 +29,7 @@ function launch() {
 
 /** The tests of one file share a Chromium, and none of its profiles. */
 export async function startBrowser() {
-  const browser = await (launched ??= launch());
+  const browser = await (launched ??= chromium.launch(launchOptions()));
   return {
     /** A tab in a browser profile of its own. */
     open: async (options: BrowserContextOptions = {}) =>
@@ -38,9 +40,24 @@ export async function startBrowser() {
   };
 }
 
-export function serveOn(port: number, handler: Deno.ServeHandler) {
+/** A Chromium of its own that trusts these `certificates`, and has Device Bound Session Credentials with software keys. */
+export async function startBindingBrowser(profile: string, tlsFolder: string) {
+  const { publicKey } = new X509Certificate(Deno.readTextFileSync(`${tlsFolder}/server.pem`));
+  const options = launchOptions(
+    `--ignore-certificate-errors-spki-list=${
+      hash("sha256", publicKey.export({ type: "spki", format: "der" }), "base64")
+    }`,
+    "--enable-features=DeviceBoundSessions:RefreshQuota/false,EnableBoundSessionCredentialsSoftwareKeysForManualTesting",
+  );
+  const context = await chromium.launchPersistentContext(profile, { ...options, locale: "en-US" });
+  return { context, page: await context.newPage(), [Symbol.asyncDispose]: () => context.close() };
+}
+
+export function serveOn(port: number, handler: Deno.ServeHandler, tlsFolder?: string) {
+  const tls = tlsFolder &&
+    { cert: Deno.readTextFileSync(`${tlsFolder}/server.pem`), key: Deno.readTextFileSync(`${tlsFolder}/server.key`) };
   const abort = new AbortController();
-  const server = Deno.serve({ hostname: "127.0.0.1", port, signal: abort.signal, onListen() {} }, handler);
+  const server = Deno.serve({ hostname: "127.0.0.1", port, signal: abort.signal, onListen() {}, ...tls }, handler);
   return {
     url: `http://localhost:${port}`,
     async [Symbol.asyncDispose]() {

@@ -44,7 +44,10 @@ const PROXIES = {
     return new Daemon(findProgram("nginx")!, ["-e", "stderr", "-c", `${path}/nginx.conf`]);
   },
   caddy(path: string, adapt: (file: string) => string) {
-    Deno.writeTextFileSync(`${path}/Caddyfile`, `{\nadmin off\ndefault_bind 127.0.0.1\n}\n${adapt("caddy/Caddyfile")}`);
+    Deno.writeTextFileSync(
+      `${path}/Caddyfile`,
+      `{\nadmin off\nauto_https off\ndefault_bind 127.0.0.1\n}\n${adapt("caddy/Caddyfile")}`,
+    );
     const env = { HOME: path, XDG_CONFIG_HOME: path, XDG_DATA_HOME: path };
     return new Daemon(findProgram("caddy")!, ["run", "--config", "Caddyfile"], { cwd: path, env });
   },
@@ -59,16 +62,26 @@ const PROXIES = {
   },
 };
 
+/** For nginx and Caddy, with a folder of `certificates`. */
+function overTls(configuration: string, folder: string | undefined) {
+  return !folder ? configuration : configuration
+    .replace(
+      "listen 127.0.0.1:8080;",
+      `listen 127.0.0.1:8080 ssl; ssl_certificate ${folder}/server.pem; ssl_certificate_key ${folder}/server.key;`,
+    )
+    .replace(/^http(:\/\/localhost:8080 \{)/m, `https$1\ntls ${folder}/server.pem ${folder}/server.key`);
+}
+
 /** An example configuration on the real proxy, before a Baton with a fake clock and an application that echoes. */
 export async function startProxy(
   name: keyof typeof PROXIES,
-  options: SettingOptions = {},
+  { tlsFolder, ...options }: SettingOptions & { tlsFolder?: string } = {},
   edit = (configuration: string) => configuration,
 ) {
   await using stack = new AsyncDisposableStack();
   const { path } = stack.use(tempDirectory());
   const [port, applicationPort] = [freePort(), freePort()];
-  const url = `http://localhost:${port}`;
+  const url = `${tlsFolder ? "https" : "http"}://localhost:${port}`;
   const baton = stack.use(await startSite({ issuer: `${url}/auth`, trustedProxies: ["127.0.0.1"], ...options }));
   stack.use(serveOn(applicationPort, echo));
   const ports: Record<string, number> = { 8000: baton.port, 3000: applicationPort, 8080: port };
@@ -76,7 +89,7 @@ export async function startProxy(
     PROXIES[name](
       path,
       (file) =>
-        edit(Deno.readTextFileSync(`${ROOT}examples/${file}`)).replace(
+        overTls(edit(Deno.readTextFileSync(`${ROOT}examples/${file}`)), tlsFolder).replace(
           /:(8000|3000|8080)\b/g,
           (_, old) => `:${ports[old]}`,
         ),
@@ -84,7 +97,9 @@ export async function startProxy(
     ),
   );
   // Traefik listens before it has read its routes.
-  await proxy.waitUntil(async () => await isListening(port) && (await Api.at(url).get("/auth/healthz")).status === 200);
+  await proxy.waitUntil(async () =>
+    await isListening(port) && (tlsFolder !== undefined || (await Api.at(url).get("/auth/healthz")).status === 200)
+  );
   return Object.assign(stack.move(), {
     url,
     baton,

@@ -32,6 +32,8 @@ export interface Payload {
   auth_time?: number;
   email?: string;
   name?: string;
+  /** RFC 9449 section 6.1. */
+  cnf?: { jkt: string };
   /** These two are in an app's token alone. */
   scope?: string;
   baton_client_ver?: number;
@@ -58,6 +60,7 @@ export function toPayload(claims: AccessClaims, { issuer, audience }: TokenScope
     auth_time: claims.provedAt && claims.provedAt / 1000,
     email,
     name,
+    cnf: claims.keyThumbprint === undefined ? undefined : { jkt: claims.keyThumbprint },
     scope: scopes?.join(" "),
     baton_client_ver: app?.securityVersion,
   };
@@ -70,6 +73,8 @@ export function fromPayload(payload: Partial<Payload>): AccessClaims | null {
   if (typeof sub !== "string" || typeof sid !== "string" || typeof jti !== "string") return null;
   if (typeof iat !== "number" || typeof exp !== "number" || typeof ver !== "number") return null;
   if (typeof username !== "string" || !isTextList(roles) || !isTextList(permissions)) return null;
+  const { cnf } = payload;
+  if (cnf !== undefined && typeof cnf?.jkt !== "string") return null;
   const { aud, client_id: clientId = CLIENT_ID, scope, baton_client_ver: clientVersion } = payload;
   const isApps = clientId !== CLIENT_ID && clientId !== KEY_CLIENT_ID;
   if (isApps && (typeof aud !== "string" || typeof scope !== "string" || typeof clientVersion !== "number")) {
@@ -93,6 +98,7 @@ export function fromPayload(payload: Partial<Payload>): AccessClaims | null {
     provedAt: typeof provedAt === "number" ? provedAt * 1000 : undefined,
     issuedAt: iat * 1000,
     expiresAt: exp * 1000,
+    ...cnf && { keyThumbprint: cnf.jkt },
     ...isApps && { app: { audience: aud!, securityVersion: clientVersion! } },
   };
 }

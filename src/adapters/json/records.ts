@@ -8,7 +8,11 @@ import { encodeCursor } from "./cursor.ts";
 // What the HTTP routes and the CLI's --json both show. Fields are picked by name, so a hash or salt cannot slip in.
 
 export type UserView = Omit<ShownUser, "createdAt"> & { createdAt: string };
-export type SessionView = Pick<Session, "id" | "address" | "userAgent"> & { createdAt: string; lastUsedAt: string };
+export type SessionView = Pick<Session, "id" | "address" | "userAgent"> & {
+  createdAt: string;
+  lastUsedAt: string;
+  bound: boolean;
+};
 export type AuditView = Omit<AuditRecord, "at" | "actorId"> & { at: string };
 
 export function userView(user: User): UserView {
@@ -20,8 +24,15 @@ export function profileView(user: User): UserView & Pick<User, "pendingEmail"> {
   return { ...userView(user), email, emailVerified, name, claims, pendingEmail };
 }
 
-export function sessionView({ id, createdAt, lastUsedAt, address, userAgent }: Session): SessionView {
-  return { id, createdAt: isoTime(createdAt), lastUsedAt: isoTime(lastUsedAt), address, userAgent };
+export function sessionView({ id, createdAt, lastUsedAt, address, userAgent, binding }: Session): SessionView {
+  return {
+    id,
+    createdAt: isoTime(createdAt),
+    lastUsedAt: isoTime(lastUsedAt),
+    address,
+    userAgent,
+    bound: binding !== undefined,
+  };
 }
 
 export function usersView({ items, nextCursor }: Page<User>): { users: UserView[]; nextCursor: string | null } {

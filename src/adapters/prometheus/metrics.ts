@@ -24,6 +24,7 @@ const OUTCOMES: RotationOutcome[] = [
   "rotated",
   "recovered",
   "recovered_late",
+  "unproved",
   "replayed",
   "reused",
   "withdrawn",

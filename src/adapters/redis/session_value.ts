@@ -46,8 +46,8 @@ export function decodeSession(id: string, value: string): Session {
   const [securityVersion, accessTtlMs, createdAt, ageMs, idleMs, lifetimeMs, ...spentBeforeMs] = numbers.split(" ")
     .map((number) => parseInt(number, 36));
   const lastUsedAt = createdAt + ageMs;
-  const { salt, proof, browserId, replacedId, grant } = unpackSalt(packedSalt, { id, createdAt });
-  return {
+  const { salt, proof, browserId, replacedId, grant, binding } = unpackSalt(packedSalt, { id, createdAt });
+  const session: Session = {
     id,
     userId,
     securityVersion,
@@ -67,4 +67,5 @@ export function decodeSession(id: string, value: string): Session {
     address: address || null,
     userAgent: userAgent.replace(/\p{Cc}/gu, (code) => PHRASES[code.charCodeAt(0) - 1]) || null,
   };
+  return binding ? { ...session, binding } : session;
 }

@@ -6,7 +6,7 @@ import type { Resource } from "../../domain/resource.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import { invalidKey } from "../../domain/sessions/api_key.ts";
 import type { Branding } from "../branding/branding.ts";
-import { EARLY_HEADER, SOURCE_HEADER } from "../http/guard/token_headers.ts";
+import { ACCESS_HEADER, EARLY_HEADER, SOURCE_HEADER } from "../http/guard/token_headers.ts";
 import { fromPayload, type Payload, type TokenScope } from "../jose/claims.ts";
 import { fromKeySet, type JwkSet } from "../jose/key_set.ts";
 import type { PublicKey } from "../jose/public_keys.ts";
@@ -27,6 +27,7 @@ export interface RemoteRefresh {
   retryKey?: string;
   byCookie?: boolean;
   isEarly?: boolean;
+  accessToken?: string;
   forwardedFor?: string;
 }
 
@@ -65,7 +66,9 @@ export class RemoteBaton implements RevocationFeed {
     return (await this.#ask<RevocationPage>(path, this.#asService)).body;
   }
 
-  async refresh({ refreshToken, retryKey, byCookie, isEarly, forwardedFor }: RemoteRefresh): Promise<IssuedTokens> {
+  async refresh(
+    { refreshToken, retryKey, byCookie, isEarly, accessToken, forwardedFor }: RemoteRefresh,
+  ): Promise<IssuedTokens> {
     const { body, headers } = await this.#ask<{ accessToken: string; refreshToken: string; expiresIn: number }>(
       "/refresh",
       {
@@ -73,7 +76,8 @@ export class RemoteBaton implements RevocationFeed {
         headers: {
           "X-Refresh-Token": refreshToken,
           ...retryKey && { "X-Refresh-Retry-Key": retryKey },
-          ...byCookie && { ...this.#asService.headers, [SOURCE_HEADER]: "cookie" },
+          ...byCookie &&
+            { ...this.#asService.headers, [SOURCE_HEADER]: "cookie", [ACCESS_HEADER]: accessToken ?? "none" },
           ...isEarly && { ...this.#asService.headers, [EARLY_HEADER]: "true" },
           ...forwardedFor && { "X-Forwarded-For": forwardedFor },
         },
@@ -104,7 +108,7 @@ export class RemoteBaton implements RevocationFeed {
       const response = await this.#fetch(this.#url + path, { ...init, redirect: "error", signal: abort.signal });
       const body = await response.json().catch(() => null);
       if (response.ok && body !== null) return { body, headers: response.headers };
-      if (body?.code === "invalid_refresh_token" || body?.code === "refresh_token_reused") {
+      if (["invalid_refresh_token", "refresh_token_reused", "invalid_proof"].includes(body?.code)) {
         throw new BatonError(body.code, body.detail);
       }
       if (path === "/api-keys/token" && body?.code === "invalid_token") throw invalidKey();

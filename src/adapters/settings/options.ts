@@ -60,6 +60,7 @@ export interface SettingOptions extends Callbacks {
   resources?: Readonly<Record<string, { name?: string; scopes?: readonly string[]; open?: boolean }>>;
   appDocumentHosts?: readonly string[];
   apiKeys?: "off" | "on";
+  deviceBinding?: "off" | "on";
   adminKey?: string;
   email?: "optional" | "required";
   requireMfa?: "off" | "admins" | "all";

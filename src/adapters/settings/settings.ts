@@ -125,13 +125,18 @@ function* conflicts(
     yield "BATON_ADMIN_KEY must differ from BATON_SERVICE_KEY, which every verifier holds.";
   }
   const { cookieDomain, issuer } = settings;
+  if (settings.deviceBinding === "on" && !issuer.startsWith("https:")) {
+    yield "BATON_DEVICE_BINDING needs an https BATON_ISSUER, since browsers bind no session over http.";
+  }
   if (cookieDomain && !`.${new URL(issuer).hostname}`.endsWith(`.${cookieDomain}`)) {
     yield "BATON_COOKIE_DOMAIN must be the host of BATON_ISSUER or a domain above it, or browsers refuse the cookies.";
   }
 }
 
-export function settingWarnings({ bcryptCost, accessTtl, refreshTtl }: Settings): string[] {
+export function settingWarnings({ bcryptCost, accessTtl, refreshTtl, deviceBinding }: Settings): string[] {
   return [
+    deviceBinding === "on" && accessTtl < 5 * 60_000 &&
+    "BATON_ACCESS_TTL is below 5m. Chromium signs only 6 times in 9 minutes, so a bound browser may have to wait.",
     bcryptCost < 10 && `BATON_BCRYPT_COST is ${bcryptCost}. Below 10, stolen hashes are cheap to crack.`,
     refreshTtl <= accessTtl &&
     "BATON_REFRESH_TTL is not above BATON_ACCESS_TTL, so a session ends with its first token.",

@@ -120,6 +120,7 @@ export const SETTINGS = {
   resources: orFile(setting("BATON_RESOURCES", resourceList, "{}")),
   appDocumentHosts: setting("BATON_APP_DOCUMENT_HOSTS", listOf(hostName), ""),
   apiKeys: setting("BATON_API_KEYS", oneOf(["off", "on"]), "off"),
+  deviceBinding: setting("BATON_DEVICE_BINDING", oneOf(["off", "on"]), "off"),
   firstAdmin: optional("BATON_FIRST_ADMIN", String),
   firstAdminPassword: orFile(optional("BATON_FIRST_ADMIN_PASSWORD", String)),
   smtpUrl: orFile(optional("BATON_SMTP_URL", smtpUrl)),

@@ -10,7 +10,7 @@ import { batchById, batched } from "./batch.ts";
 import type { Database, SessionSwap } from "./database.ts";
 
 type SessionRow =
-  & Omit<Session, "spentAt" | "retry" | "proof" | "browserId" | "replacedId" | "grant">
+  & Omit<Session, "spentAt" | "retry" | "proof" | "browserId" | "replacedId" | "grant" | "binding">
   & { spentAt: string; retry: string | null; readAt: number };
 
 /** All the tries of a swap share one deadline and one fence, counted from `askedAt`. */
@@ -45,7 +45,10 @@ export class SqlSessionStore implements SessionStore {
   replace(next: Session, generation: number): Promise<boolean> {
     const swap = { next, generation, askedAt: performance.now() };
     if (!this.#database.dialect.swapSessions) return this.#swapAlone(swap);
-    const tries = this.#swapTogether(swap).then((won) => won || this.#swapAlone(swap));
+    // A batch leaves the salt alone, and a browser's binding is in it.
+    const tries = next.binding?.browser
+      ? this.#swapAlone(swap)
+      : this.#swapTogether(swap).then((won) => won || this.#swapAlone(swap));
     return withDeadline(tries).catch((error: unknown) => {
       throw error instanceof DeadlineError ? unavailable("The database", error) : error;
     });
@@ -89,8 +92,8 @@ export class SqlSessionStore implements SessionStore {
         retry_key_hash = ${
         packRetry(next.retry)
       }, access_ttl_ms = ${next.accessTtlMs}, last_used_at = ${next.lastUsedAt},
-        expires_at = ${next.expiresAt}
-        where id = (select id from baton_sessions where id = ${next.id} ${this.#database.dialect.skipLocked})
+        expires_at = ${next.expiresAt} ${next.binding?.browser ? sql`, salt = ${packSalt(next)}` : sql``}
+       where id = (select id from baton_sessions where id = ${next.id} ${this.#database.dialect.skipLocked})
           and generation = ${generation} and ${this.#isInTime(swap)} returning id`,
     );
     if (rows.length === 1) return true;
@@ -118,8 +121,8 @@ export class SqlSessionStore implements SessionStore {
 
 /** Field by field, since V8 is slow to spread a driver's row and this is on a rotation's path. */
 function toSession(row: SessionRow): Session {
-  const { salt, proof, browserId, replacedId, grant } = unpackSalt(row.salt, row);
-  return {
+  const { salt, proof, browserId, replacedId, grant, binding } = unpackSalt(row.salt, row);
+  const session: Session = {
     id: row.id,
     userId: row.userId,
     securityVersion: row.securityVersion,
@@ -139,4 +142,5 @@ function toSession(row: SessionRow): Session {
     address: row.address,
     userAgent: row.userAgent,
   };
+  return binding ? { ...session, binding } : session;
 }

@@ -30,6 +30,10 @@ export default {
   devices: "Devices",
   noDevices: "Not logged in anywhere.",
   thisDevice: "This device",
+  boundDevice: "Bound to the device",
+  unprovedUse: "Refused {when}: someone used a token of this session without the device's key. It gave them nothing.",
+  unprovedUseFrom:
+    "Refused {when}: someone at {address} used a token of this session without the device's key. It gave them nothing.",
   unknownDevice: "Unknown device",
   device: "{browser} on {system}",
   lastUsed: "Last used",
@@ -123,6 +127,7 @@ export default {
     login_failed: "Failed login",
     logout: "Logged out",
     token_reused: "Token reused: possible theft",
+    token_unproved: "Token refused without its device's key",
     session_revoked: "Session ended",
     user_created: "Account created",
     user_updated: "Profile changed",

@@ -32,6 +32,10 @@ export default {
   devices: "로그인한 기기",
   noDevices: "로그인한 기기가 없습니다.",
   thisDevice: "현재 기기",
+  boundDevice: "기기에 바인딩됨",
+  unprovedUse: "{when} 거부됨: 누군가 기기의 키 없이 이 세션의 토큰을 사용했습니다. 아무것도 얻지 못했습니다.",
+  unprovedUseFrom:
+    "{when} 거부됨: {address}에서 누군가 기기의 키 없이 이 세션의 토큰을 사용했습니다. 아무것도 얻지 못했습니다.",
   unknownDevice: "알 수 없는 기기",
   device: "{system}의 {browser}",
   lastUsed: "마지막 사용",
@@ -124,6 +128,7 @@ export default {
     login_failed: "로그인 실패",
     logout: "로그아웃",
     token_reused: "토큰 재사용: 탈취 의심",
+    token_unproved: "기기의 키가 없어 토큰 거부",
     session_revoked: "세션 종료",
     user_created: "계정 생성",
     user_updated: "프로필 변경",

@@ -3,9 +3,18 @@ import type { Caller } from "../../domain/caller.ts";
 import { parseRefreshToken } from "../../domain/sessions/refresh_token.ts";
 import { decideRotation } from "../../domain/sessions/rotation.ts";
 import type { Session } from "../../domain/sessions/session.ts";
+import { holdsKey, recordUnproved } from "../sessions/bound_sessions.ts";
 import { findTokenSession } from "../sessions/find_token_session.ts";
 import { endOwnSession, endStolenSession, type LogoutPorts } from "../sessions/log_out_session.ts";
 import type { Replaced } from "./start_session.ts";
+
+export interface Earlier {
+  /** Of the sessions that this client held before. The client is about to forget them, so they end. */
+  earlierRefreshTokens?: readonly string[];
+  /** Its access cookie, without which another user's bound session does not end. */
+  earlierAccessToken?: string;
+  caller: Caller;
+}
 
 /**
  * Ends the sessions that a client held before this login. One of the same user is given back instead, for the new session
@@ -14,7 +23,7 @@ import type { Replaced } from "./start_session.ts";
 export async function endEarlierSessions(
   ports: LogoutPorts,
   user: User,
-  { earlierRefreshTokens = [], caller }: { earlierRefreshTokens?: readonly string[]; caller: Caller },
+  { earlierRefreshTokens = [], earlierAccessToken: accessToken, caller }: Earlier,
 ): Promise<Replaced | undefined> {
   let replaced: Replaced | undefined;
   for (const token of earlierRefreshTokens) {
@@ -22,7 +31,9 @@ export async function endEarlierSessions(
     if (found.status === "gone") replaced ??= await successorOf(ports, user, token);
     if (found.status !== "found" || found.session.id === replaced?.session.id) continue;
     const { session } = found;
-    if (session.userId !== user.id) await endOwnSession(ports, session, caller);
+    if (session.userId !== user.id && !await holdsKey(ports, session, { caller, accessToken })) {
+      await recordUnproved(ports, session, caller);
+    } else if (session.userId !== user.id) await endOwnSession(ports, session, caller);
     else if (showsTheft(ports, user, found)) await endStolenSession(ports, session, { user, caller });
     else if (replaced) await endOwnSession(ports, session, caller);
     else replaced = { id: session.id, session };

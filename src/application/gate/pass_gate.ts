@@ -11,7 +11,7 @@ import { recordAudit } from "../audit/record_audit.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { LogoutPorts } from "../sessions/log_out_session.ts";
 import type { TicketPorts } from "../tickets/tickets.ts";
-import { endEarlierSessions } from "./earlier_sessions.ts";
+import { type Earlier, endEarlierSessions } from "./earlier_sessions.ts";
 import { holdLogin } from "./pending_login.ts";
 import { type StartPorts, startSession } from "./start_session.ts";
 
@@ -23,12 +23,9 @@ export type GatePorts =
   & TicketPorts;
 
 /** Who is at the gate. */
-export interface Arrival {
-  /** Of the sessions that this client held before. The client is about to forget them, so they end. */
-  earlierRefreshTokens?: readonly string[];
+export interface Arrival extends Earlier {
   /** Of a user who is only confirming that it is still them. No one else gets through. */
   expectedUserId?: string;
-  caller: Caller;
 }
 
 export class OtherAccount extends BatonError {
@@ -50,7 +47,13 @@ export async function passGate(
   if (verdict === "unverified") throw await unverifiedRefusal(ports, user, caller);
   if (verdict !== "open") {
     if (!ports.secondFactors) throw uncheckable();
-    const ticket = await holdLogin(ports, user, { purpose: verdict, methods: proof.methods, wayIds: proof.wayIds });
+    const { methods, wayIds } = proof;
+    const ticket = await holdLogin(ports, user, {
+      purpose: verdict,
+      methods,
+      wayIds,
+      keyThumbprint: caller.keyThumbprint,
+    });
     throw ports.secondFactors.stepDue(user, ticket);
   }
 

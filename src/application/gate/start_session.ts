@@ -10,7 +10,7 @@ import { type IssuePorts, issueTokens } from "../sessions/issue_tokens.ts";
 import { liveSessions } from "../sessions/live_sessions.ts";
 import { tryStoring } from "../sessions/tentative_session.ts";
 
-export type StartPorts = Needs<"users"> & IssuePorts & EndPorts & AuditPorts;
+export type StartPorts = Needs<"users" | "offerBinding"> & IssuePorts & EndPorts & AuditPorts;
 
 /** This user's earlier session in the same browser, whose apps a new one takes over, and the id that its cookie named. */
 export interface Replaced {
@@ -33,7 +33,7 @@ export async function startSession(
   const session = newSession(fields, { user, now, policy, proof });
   const { tokens, live } = await tryStoring(ports, session, async () => {
     // Signed first, so that the key which "log everyone out" makes cannot sign for a version that it has ended.
-    const tokens = await issueTokens(ports, { session, user, now });
+    const tokens = await issueTokens(ports, { session, user, now, keyThumbprint: caller.keyThumbprint });
     // A change of the user either comes after this read and finds the session, or comes before and shows here.
     const current = await users.findById(user.id);
     if (!current || !mayUse(current, session, policy)) {
@@ -53,5 +53,5 @@ export async function startSession(
     ...excess.map(({ id }) => auditEvent(ports, "session_revoked", { ...by, sessionId: id, detail: "session limit" })),
   ];
   await makeRoom(ports, { ended: excess, dropped, records });
-  return tokens;
+  return ports.offerBinding ? { ...tokens, bindingOffer: ports.offerBinding(session) } : tokens;
 }

@@ -5,7 +5,8 @@ import type { BatonError } from "../../domain/errors.ts";
 import type { Method } from "../../domain/gate/proof.ts";
 import type { EndedSession } from "../../domain/outbox/follow_up.ts";
 import type { Message } from "../../domain/outbox/message.ts";
-import type { Grant } from "../../domain/sessions/session.ts";
+import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
+import type { Grant, Session } from "../../domain/sessions/session.ts";
 
 /** All that the core asks of features. Add a question only for a feature that needs it. */
 export interface Answers {
@@ -17,6 +18,8 @@ export interface Answers {
   notifier: Notifier | undefined;
   /** Without it, no API key is taken. */
   apiKeys: ApiKeys | undefined;
+  /** Without it, no browser is offered to bind a new session. */
+  offerBinding: ((session: Session) => IssuedTokens["bindingOffer"]) | undefined;
   /** What else ends with a session. */
   dependents: readonly SessionDependents[];
 }
@@ -102,6 +105,7 @@ export function combineAnswers(given: readonly Partial<Answers>[]): Answers {
     secondFactors: given.find(({ secondFactors }) => secondFactors)?.secondFactors,
     notifier: given.find(({ notifier }) => notifier)?.notifier,
     apiKeys: given.find(({ apiKeys }) => apiKeys)?.apiKeys,
+    offerBinding: given.find(({ offerBinding }) => offerBinding)?.offerBinding,
     dependents: given.flatMap(({ dependents = [] }) => dependents),
   };
 }

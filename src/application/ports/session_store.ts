@@ -9,7 +9,7 @@ export interface SessionStore {
   find(id: string): Promise<Session | null>;
   /**
    * Atomic: stores `next` only if the session is still at `generation`. Never re-creates a deleted session, and never
-   * starts after the call has timed out.
+   * starts after the call has timed out. Of what a session is opened with, only a browser's `binding` may differ.
    */
   replace(next: Session, generation: number): Promise<boolean>;
   /** Unknown ids are ignored. */

@@ -1,6 +1,6 @@
 import { BatonError } from "../../domain/errors.ts";
 import type { Principal } from "../../domain/sessions/access_token.ts";
-import { checkAccessToken, type CheckPorts, refusalFor } from "./check_access_token.ts";
+import { type CheckPorts, checkPresented, type PresentedToken, refusalFor } from "./check_access_token.ts";
 
 /** Which registered apps' tokens an API takes. */
 export interface ApiOptions {
@@ -13,10 +13,10 @@ export interface ApiOptions {
 /** Reads no store. An app refreshes its own tokens, so there is no renewal in passing. */
 export async function authenticateApp(
   ports: CheckPorts,
-  token: string | undefined,
+  presented: PresentedToken,
   { audience, machines }: ApiOptions,
 ): Promise<Principal> {
-  const check = await checkAccessToken(ports, token, ({ app }) => app?.audience === audience);
+  const check = await checkPresented(ports, presented, ({ app }) => app?.audience === audience);
   if (check.status !== "valid") throw refusalFor(check.status);
   const { principal } = check.claims;
   // RFC 9700 section 4.15.

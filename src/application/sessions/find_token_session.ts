@@ -4,6 +4,8 @@ import type { Needs } from "../ports/ports.ts";
 
 export type FindPorts = Needs<"sessions" | "crypto">;
 
+export const ANY_CLIENT: unique symbol = Symbol();
+
 export type TokenSession =
   | { status: "invalid" | "gone" }
   | { status: "found"; session: Session; generation: number };
@@ -15,13 +17,13 @@ export type TokenSession =
 export async function findTokenSession(
   { sessions, crypto }: FindPorts,
   refreshToken: string,
-  clientId?: string,
+  clientId?: string | typeof ANY_CLIENT,
 ): Promise<TokenSession> {
   const token = parseRefreshToken(refreshToken);
   if (!token) return { status: "invalid" };
   const session = await sessions.find(token.sessionId);
   if (!session) return { status: "gone" };
   const isGenuine = isReadable(session) && crypto.isMacOf(macInput(session, token.generation), token.mac);
-  if (!isGenuine || session.grant?.clientId !== clientId) return { status: "invalid" };
+  if (!isGenuine || (session.grant?.clientId !== clientId && clientId !== ANY_CLIENT)) return { status: "invalid" };
   return { status: "found", session, generation: token.generation };
 }

@@ -2,7 +2,7 @@ import type { User } from "../../domain/accounts/user.ts";
 import { type AccessClaims, CLIENT_ID } from "../../domain/sessions/access_token.ts";
 import { isLive, type Session, sessionExpiry } from "../../domain/sessions/session.ts";
 import type { Needs } from "../ports/ports.ts";
-import { type AppFilter, checkAccessToken, type CheckPorts } from "./check_access_token.ts";
+import { type AppFilter, checkAccessToken, type CheckPorts, isInForce } from "./check_access_token.ts";
 import { type FindPorts, findTokenSession } from "./find_token_session.ts";
 import type { PresentingApp } from "./issue_tokens.ts";
 
@@ -21,7 +21,7 @@ export async function introspect(
   app?: Omit<PresentingApp, "issue"> & { sees: AppFilter },
 ): Promise<Introspection> {
   const check = await checkAccessToken(ports, token, app?.sees);
-  if (check.status === "valid") return { kind: "access", claims: check.claims };
+  if (isInForce(check)) return { kind: "access", claims: check.claims };
 
   const found = await findTokenSession(ports, token, app?.id);
   if (found.status !== "found" || found.generation < found.session.generation) return { kind: "inactive" };

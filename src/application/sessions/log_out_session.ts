@@ -2,12 +2,10 @@ import type { User } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import type { Session } from "../../domain/sessions/session.ts";
 import { auditEvent } from "../audit/record_audit.ts";
-import type { Needs } from "../ports/ports.ts";
-import type { CheckPorts } from "./check_access_token.ts";
+import type { BoundPorts } from "./bound_sessions.ts";
 import { type EndPorts, endSessions } from "./end_sessions.ts";
-import type { FindPorts } from "./find_token_session.ts";
 
-export type LogoutPorts = Needs<"users"> & CheckPorts & FindPorts & EndPorts;
+export type LogoutPorts = BoundPorts & EndPorts;
 
 export async function endOwnSession(ports: LogoutPorts, session: Session, caller: Caller): Promise<void> {
   const user = await ports.users.findById(session.userId);

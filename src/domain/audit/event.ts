@@ -4,6 +4,7 @@ export const AUDIT_TYPES = [
   "login_failed",
   "logout",
   "token_reused",
+  "token_unproved",
   "session_revoked",
   "user_created",
   "user_updated",

@@ -38,6 +38,8 @@ export interface AccessClaims {
   readonly expiresAt: number;
   /** Only in a token of a registered app. */
   readonly app?: { readonly audience: string; readonly securityVersion: number };
+  /** Set if the token counts only with a DPoP proof by this key. */
+  readonly keyThumbprint?: string;
 }
 
 export interface IssuedTokens {
@@ -48,6 +50,10 @@ export interface IssuedTokens {
   readonly principal: Principal;
   /** Only for a registered app. */
   readonly idToken?: string;
+  /** The access token needs a DPoP proof. */
+  readonly isBound?: boolean;
+  /** From a login: the headers that offer a browser to bind the session, if it is kept in cookies. */
+  readonly bindingOffer?: readonly (readonly [name: string, value: string])[];
 }
 
 export function accessClaims(
@@ -88,6 +94,10 @@ export function detailsInToken(
     ...name !== null && { name },
     ...Object.keys(claims).length > 0 && { claims },
   };
+}
+
+export function tokenTypeOf({ isBound }: Pick<IssuedTokens, "isBound">): "Bearer" | "DPoP" {
+  return isBound ? "DPoP" : "Bearer";
 }
 
 export function wholeSeconds(timeMs: number): number {

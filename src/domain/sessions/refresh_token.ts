@@ -1,5 +1,5 @@
 import { BatonError } from "../errors.ts";
-import type { Session } from "./session.ts";
+import { asOpened, type Session } from "./session.ts";
 import { needsNamedForm, packSalt } from "./session_codec.ts";
 
 /** Written as `brt1.<session id>.<generation>.<MAC>`; the 1 is the format's version. */
@@ -25,9 +25,9 @@ export function formatRefreshToken({ sessionId, generation, mac }: RefreshToken)
  * of session starts otherwise, so that a release which does not know it refuses it.
  */
 export function macInput(session: Session, generation: number): string {
-  return `${needsNamedForm(session) ? "named" : session.grant ? "grant" : "brt1"}.${session.id}.${generation}.${
-    packSalt(session)
-  }`;
+  const opened = asOpened(session);
+  const kind = needsNamedForm(opened) ? "named" : opened.grant ? "grant" : "brt1";
+  return `${kind}.${opened.id}.${generation}.${packSalt(opened)}`;
 }
 
 export function invalidRefreshToken(): BatonError {

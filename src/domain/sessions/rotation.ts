@@ -1,6 +1,7 @@
 import type { User } from "../accounts/user.ts";
 import type { MfaPolicy } from "../gate/gate.ts";
 import type { Policy } from "../policy.ts";
+import { isKeyOf } from "./binding.ts";
 import { isSameKey, recoveredMark, retryMark, type RetryProof, runOf } from "./retry.ts";
 import { type Lifetimes, mayUse, type Session, sessionExpiry } from "./session.ts";
 
@@ -10,6 +11,10 @@ const REMEMBERED_ROTATIONS = 8;
 export interface Presentation {
   generation: number;
   proof: RetryProof | null;
+  /** Of the key that the request has proved to hold. */
+  keyThumbprint?: string;
+  /** An app with a secret may change its key (RFC 9449 section 5). */
+  takesAnyKey?: boolean;
   user: User | null;
   now: number;
   policy: Lifetimes & MfaPolicy & Pick<Policy, "refreshGraceMs">;
@@ -18,18 +23,21 @@ export interface Presentation {
 export type Decision =
   | { outcome: "expired" }
   | { outcome: "withdrawn" }
+  | { outcome: "unproved"; user: User }
   | { outcome: "reused"; user: User }
   | { outcome: "replayed"; user: User }
   | { outcome: "rotated" | "recovered" | "recovered_late"; user: User; next: Session };
 
 export function decideRotation(session: Session, presented: Presentation): Decision {
-  const { generation, proof, user, now, policy } = presented;
+  const { generation, proof, keyThumbprint, takesAnyKey, user, now, policy } = presented;
+  const isOwner = isKeyOf(session.binding, keyThumbprint);
   if (now >= sessionExpiry(session, policy)) return { outcome: "expired" };
   if (!user || !mayUse(user, session, policy)) return { outcome: "withdrawn" };
+  if (session.binding && !isOwner && !(takesAnyKey && keyThumbprint)) return { outcome: "unproved", user };
   if (generation === session.generation) return { outcome: "rotated", user, next: advance(session, presented) };
   // The MAC proves that we issued it, so the store must have lost writes in a failover.
   if (generation > session.generation) return { outcome: "recovered", user, next: advance(session, presented) };
-  if (isWithinGrace(session, presented)) return { outcome: "replayed", user };
+  if (isOwner || isWithinGrace(session, presented)) return { outcome: "replayed", user };
   if (generation < session.generation - 1) return { outcome: "reused", user };
   if (isSameKey(proof, session.retry)) return { outcome: "replayed", user };
   const retry = policy.refreshGraceMs > 0 && recoveredMark(proof, session.retry);

@@ -1,8 +1,10 @@
 import type { RemovedWayIn } from "../accounts/removals.ts";
 import type { User } from "../accounts/user.ts";
+import type { Caller } from "../caller.ts";
 import { type MfaPolicy, needsMfa } from "../gate/gate.ts";
 import { type Method, type NewProof, NO_WAY_IDS, type Proof } from "../gate/proof.ts";
 import { LEEWAY_MS, type Policy } from "../policy.ts";
+import type { Binding } from "./binding.ts";
 import type { RetryMark } from "./retry.ts";
 
 /** Times are milliseconds since the epoch. Nothing here grows with the number of rotations. */
@@ -19,6 +21,8 @@ export interface Session {
   readonly replacedId: string | null;
   /** Set if the session is an app's. */
   readonly grant: Grant | null;
+  /** Set if its refresh token counts only with a proof by a key. */
+  readonly binding?: Binding;
   readonly generation: number;
   /** When the latest generations were spent: `spentAt[0]` is for `generation - 1`. */
   readonly spentAt: readonly number[];
@@ -54,7 +58,8 @@ const MAX_USER_AGENT_LENGTH = 200;
 export function newSession(
   fields:
     & Pick<Session, "id" | "salt" | "address" | "userAgent">
-    & Partial<Pick<Session, "browserId" | "replacedId" | "grant">>,
+    & Partial<Pick<Session, "browserId" | "replacedId" | "grant">>
+    & Pick<Caller, "keyThumbprint">,
   { user, now, policy, proof }: { user: User; now: number; policy: Lifetimes; proof: NewProof },
 ): Session {
   return {
@@ -66,6 +71,7 @@ export function newSession(
     browserId: fields.browserId ?? fields.id,
     replacedId: fields.replacedId ?? null,
     grant: fields.grant ?? null,
+    ...fields.keyThumbprint && { binding: { dpop: fields.keyThumbprint } },
     generation: 0,
     spentAt: [],
     retry: null,
@@ -116,4 +122,9 @@ export function mostRecentFirst(a: Session, b: Session): number {
 /** A later release's session may be listed and ended here, but not used. */
 export function isReadable({ proof }: Session): boolean {
   return proof.methods.length > 0;
+}
+
+/** The session as its login made it. A browser binds it later, and what was issued until then has to stay genuine. */
+export function asOpened(session: Session): Session {
+  return session.binding?.browser ? { ...session, binding: undefined } : session;
 }

@@ -5,7 +5,7 @@ import type { Session } from "./session.ts";
 // Every store has two texts for what a session has gained since format 1, because every release keeps those two through
 // a rotation. Nothing but this file knows how they are packed.
 
-type SaltFields = Pick<Session, "salt" | "proof" | "browserId" | "replacedId" | "grant">;
+type SaltFields = Pick<Session, "salt" | "proof" | "browserId" | "replacedId" | "grant" | "binding">;
 type SaltContext = Pick<Session, "id" | "createdAt">;
 
 /**
@@ -28,14 +28,18 @@ const BY_NETWORK = /^([\w-]*)~~(\d+)$/;
 /** Then comes JSON. It is for a session with a fact that earlier releases would not enforce, and they cannot read it. */
 const NAMED = "5.";
 
-export function needsNamedForm({ grant }: Pick<Session, "grant">): boolean {
-  return grant !== null && (grant.resource !== undefined || grant.isLasting === true);
+export function needsNamedForm({ grant, binding }: Pick<Session, "grant" | "binding">): boolean {
+  return binding !== undefined || (grant !== null && (grant.resource !== undefined || grant.isLasting === true));
 }
 
-function packNamed({ salt, proof: { methods, at, wayIds }, browserId, replacedId, grant }: SaltFields): string {
+function packNamed(
+  { salt, proof: { methods, at, wayIds }, browserId, replacedId, grant, binding }: SaltFields,
+): string {
+  const bound = binding && { dpop: binding.dpop, browser: binding.browser };
   const granted = grant &&
     { clientId: grant.clientId, scopes: grant.scopes, resource: grant.resource, isLasting: grant.isLasting };
-  return NAMED + JSON.stringify({ salt, proof: { methods, at, wayIds }, browserId, replacedId, grant: granted });
+  return NAMED +
+    JSON.stringify({ salt, proof: { methods, at, wayIds }, browserId, replacedId, grant: granted, binding: bound });
 }
 
 /** Undefined if it has a member that this release does not know. */

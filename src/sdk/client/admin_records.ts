@@ -55,6 +55,7 @@ export interface AppTerms {
   pkceOnceUsed?: boolean;
   consent?: boolean;
   deviceFlow?: boolean;
+  requireDpop?: boolean;
   refreshGrace?: string | null;
   clientCredentials: boolean;
   idTokenOnRefresh: boolean;

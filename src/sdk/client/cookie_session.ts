@@ -19,13 +19,13 @@ export class CookieSession implements ClientSession {
   }
 
   async logout(): Promise<void> {
-    const response = await this.#parts.post("/logout", {});
+    const response = await proving(() => this.#parts.post("/logout", {}));
     if (!response.ok && response.status !== 401) throw await errorOf(response);
     this.#announce("logout");
   }
 
   async isLoggedIn(): Promise<boolean> {
-    const response = await this.#parts.get("/me");
+    const response = await proving(() => this.#parts.get("/me"));
     if (!response.ok && response.status !== 401) throw await errorOf(response);
     await response.body?.cancel();
     return response.ok;
@@ -58,11 +58,12 @@ export class CookieSession implements ClientSession {
 
   /** False if the session is over, or the reply of a server that could not say. */
   async #refresh(): Promise<boolean | Response> {
-    const response = await this.#parts.post("/refresh", {});
+    const response = await proving(() => this.#parts.post("/refresh", {}));
     const reply = new Response(await response.arrayBuffer(), response);
     if (reply.ok) return true;
     const error = await errorOf(reply.clone());
-    const hasNoCookie = error.code === "invalid_request";
+    // A browser that has lost its key is as good as one with no cookie.
+    const hasNoCookie = error.code === "invalid_request" || error.code === "invalid_proof";
     if (!endsSession(error) && !hasNoCookie) return reply;
     this.#announce(hasNoCookie ? "elsewhere" : error.code);
     return false;
@@ -72,4 +73,12 @@ export class CookieSession implements ClientSession {
     if (!this.#announced) this.#parts.announceLogout(reason);
     this.#announced = true;
   }
+}
+
+/** A bound browser's first refusal may have deleted a stale cookie, without which it proves itself for a new one. */
+export async function proving(send: () => Promise<Response>): Promise<Response> {
+  const response = await send();
+  if (response.status !== 401 || (await errorOf(response.clone())).code !== "invalid_proof") return response;
+  await response.body?.cancel();
+  return await send();
 }

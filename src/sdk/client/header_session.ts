@@ -1,4 +1,5 @@
 import { parseRefreshToken } from "../../domain/sessions/refresh_token.ts";
+import { keyOf, Prover } from "./proofs.ts";
 import { endsSession, errorOf, recoveryCodesIn, refusesToken, tokensInBody, tokensInHeaders } from "./replies.ts";
 import type { ClientParts, ClientSession } from "./session.ts";
 import { isDue, type KeptTokens, type TokenKeeper } from "./token_keeper.ts";
@@ -10,20 +11,24 @@ type Refreshed = KeptTokens | null | Response;
 export class HeaderSession implements ClientSession {
   readonly #parts: ClientParts;
   readonly #keeper: TokenKeeper;
+  readonly #prover: Prover | undefined;
   #refreshing: { replacing: string; result: Promise<Refreshed> } | undefined;
   #hadTokens = false;
 
-  constructor(parts: ClientParts, keeper: TokenKeeper) {
+  constructor(parts: ClientParts, keeper: TokenKeeper, prover?: Prover) {
+    this.#prover = prover;
     this.#parts = parts;
     this.#keeper = keeper;
   }
 
   login(path: string, step: object): Promise<string[]> {
     return this.#keeper.exclusively(async () => {
-      const response = await this.#parts.post(path, {
+      const request = this.#parts.request("POST", path, {
         ...step,
         refreshToken: (await this.#keeper.load())?.refreshToken,
       });
+      await this.#prover?.reload();
+      const response = await (this.#prover ?? this.#parts).send(request);
       if (!response.ok) throw await errorOf(response);
       await this.#keeper.save(await tokensInBody(response.clone(), this.#parts.now()));
       this.#hadTokens = true;
@@ -35,10 +40,11 @@ export class HeaderSession implements ClientSession {
     return this.#keeper.exclusively(async () => {
       const kept = await this.#load();
       if (!kept) return;
-      const response = await this.#parts.post("/logout", { refreshToken: kept.refreshToken }, {
-        // It names the session even if the store has lost it.
-        Authorization: `Bearer ${kept.accessToken}`,
-      });
+      // The access token names the session even if the store has lost it.
+      const response = await this.#sendAs(
+        kept,
+        this.#parts.request("POST", "/logout", { refreshToken: kept.refreshToken }),
+      );
       const error = response.ok ? undefined : await errorOf(response);
       if (error && !endsSession(error)) throw error;
       await this.#end("logout");
@@ -78,11 +84,11 @@ export class HeaderSession implements ClientSession {
     // The caller may have given up during a refresh, and must not find that the request went out after all.
     request.signal.throwIfAborted();
     if (!kept) return await this.#parts.send(request);
-    request.headers.set("Authorization", `Bearer ${kept.accessToken}`);
+
     // A password change ends the session before its reply brings the new one. Other calls must wait, not log out.
     if (request.url === `${this.#parts.url}/me/password`) {
       return await this.#keeper.exclusively(async () => {
-        const response = await this.#parts.send(request);
+        const response = await this.#sendAs(kept, request);
         const renewed = tokensInHeaders(response, this.#parts.now());
         // A call that gave up waiting has found the old session ended, and dropped it.
         if (renewed && response.ok && !await this.#keeper.load()) await this.#keeper.save(renewed);
@@ -90,11 +96,17 @@ export class HeaderSession implements ClientSession {
         return response;
       });
     }
-    const response = await this.#parts.send(request);
+    const response = await this.#sendAs(kept, request);
     // After a redirect the headers may be another site's.
     const renewed = this.#parts.isOurs(response.url || request.url) && tokensInHeaders(response, this.#parts.now());
     if (renewed) await this.#keeper.exclusively(() => this.#pickUp(renewed, kept));
     return response;
+  }
+
+  #sendAs(held: KeptTokens, request: Request, { withToken = true } = {}): Promise<Response> {
+    if (this.#prover && keyOf(held)) return this.#prover.send(request, { held, withToken });
+    if (withToken) request.headers.set("Authorization", `Bearer ${held.accessToken}`);
+    return this.#parts.send(request);
   }
 
   async #pickUp(renewed: KeptTokens | null, sentWith: KeptTokens): Promise<void> {
@@ -120,9 +132,10 @@ export class HeaderSession implements ClientSession {
     const retryKey = kept.retryKey ?? randomKey();
     await this.#keeper.save({ ...kept, retryKey });
 
-    const response = await this.#parts.post("/refresh", { refreshToken: kept.refreshToken }, {
+    const request = this.#parts.request("POST", "/refresh", { refreshToken: kept.refreshToken }, {
       "X-Refresh-Retry-Key": retryKey,
     });
+    const response = await this.#sendAs(kept, request, { withToken: false });
     if (response.ok) {
       await this.#pickUp(await tokensInBody(response, this.#parts.now()), kept);
       return this.#load();
@@ -141,7 +154,12 @@ export class HeaderSession implements ClientSession {
     const kept = await this.#keeper.load();
     if (kept) this.#hadTokens = true;
     else this.#announce("elsewhere");
-    return kept;
+    const key = kept && this.#prover && keyOf(kept);
+    if (!key || await this.#prover!.holds(key)) return kept;
+    // Another tab may have logged in anew meanwhile.
+    if ((await this.#keeper.load())?.refreshToken !== kept.refreshToken) return this.#load();
+    await this.#end("key_lost");
+    return null;
   }
 
   async #end(reason: string): Promise<void> {

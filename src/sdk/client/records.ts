@@ -29,6 +29,8 @@ export interface ListedSession {
   lastUsedAt: string;
   address: string | null;
   userAgent: string | null;
+  /** To a key on its device. An earlier server does not say. */
+  bound?: boolean;
 }
 
 export interface ListedPasskey {

@@ -43,7 +43,7 @@ export async function tokensInBody(response: Response, now: number): Promise<Kep
 
 /** The pair that a renewal in passing or a password change puts on a reply. */
 export function tokensInHeaders({ headers }: Response, now: number): KeptTokens | null {
-  const accessToken = /^Bearer (\S+)$/i.exec(headers.get("Authorization") ?? "")?.[1];
+  const accessToken = /^(?:Bearer|DPoP) (\S+)$/i.exec(headers.get("Authorization") ?? "")?.[1];
   const refreshToken = headers.get("X-Refresh-Token");
   return accessToken && refreshToken
     ? { accessToken, refreshToken, receivedAt: now, lifetimeMs: lifetimeOf(accessToken) }
@@ -51,11 +51,16 @@ export function tokensInHeaders({ headers }: Response, now: number): KeptTokens 
 }
 
 function lifetimeOf(accessToken: string): number {
+  const { iat, exp } = claimsIn(accessToken);
+  return (Number(exp) - Number(iat)) * 1000 || 0;
+}
+
+/** Unverified, and empty if it is no JWT. */
+export function claimsIn(accessToken: string): { iat?: number; exp?: number; cnf?: { jkt?: string } } {
   try {
-    const { iat, exp } = JSON.parse(atob(accessToken.split(".")[1].replaceAll("-", "+").replaceAll("_", "/")));
-    return (exp - iat) * 1000 || 0;
+    return Object(JSON.parse(atob(accessToken.split(".")[1].replaceAll("-", "+").replaceAll("_", "/"))));
   } catch {
-    return 0;
+    return {};
   }
 }
 

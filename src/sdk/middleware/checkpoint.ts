@@ -1,11 +1,13 @@
-import type { Admission, Guard } from "../../adapters/http/guard/guard.ts";
+import { onceMore } from "../../adapters/http/guard/bound_cookies.ts";
+import type { Admission, AdmitOptions, Guard } from "../../adapters/http/guard/guard.ts";
 import type { Incoming } from "../../adapters/http/guard/incoming.ts";
 import { loginUrl } from "../../adapters/http/guard/login_url.ts";
+import { urlUnder } from "../../adapters/http/guard/proof_target.ts";
 import type { RenewalWriter } from "../../adapters/http/guard/renewal_writer.ts";
-import { bearerToken } from "../../adapters/http/guard/token_headers.ts";
 import { hostRefusal } from "../../adapters/http/plumbing/host.ts";
 import { needsLogin, STATUS_OF, toBatonError } from "../../adapters/http/plumbing/problem.ts";
 import { refusalReply, type Site } from "../../adapters/http/plumbing/refusal_page.ts";
+import { StaleAccessCookie } from "../../adapters/http/plumbing/stale_cookie.ts";
 import { empty } from "../../adapters/http/routing/replies.ts";
 import { authenticate } from "../../application/authenticate.ts";
 import { type ApiOptions, authenticateApp } from "../../application/sessions/authenticate_app.ts";
@@ -24,6 +26,11 @@ export interface AuthenticateOptions extends ApiOptions {
   redirectToLogin?: boolean;
   /** Also take a user's API key as a bearer token. */
   apiKeys?: boolean;
+  /**
+   * Where clients reach this application, which a DPoP proof has to name. By default that is the origin of an `audience`
+   * that is a URL, or else Baton's own or one of BATON_ALLOWED_ORIGINS.
+   */
+  publicUrl?: string;
 }
 
 export interface CheckpointParts {
@@ -49,12 +56,17 @@ export type Verdict = Passed | { response: Response };
 export class Checkpoint {
   readonly #load: () => Promise<CheckpointParts>;
   #parts: CheckpointParts | undefined;
+  readonly #publicUrl: string | undefined;
   /** For each resource that is described here, the URL of its metadata. */
   readonly #described = new Map<string | undefined, string>();
   /** Hears of faults that are not the client's. */
   readonly report: (error: BatonError) => void;
 
-  constructor(load: () => Promise<CheckpointParts>, report: (error: BatonError) => void) {
+  constructor(load: () => Promise<CheckpointParts>, report: (error: BatonError) => void, publicUrl?: string) {
+    if (publicUrl !== undefined && !/^https?:\/\/[^/]/.test(publicUrl)) {
+      throw new TypeError("publicUrl must be where clients reach this application, such as https://app.example.com");
+    }
+    this.#publicUrl = publicUrl;
     this.#load = load;
     this.report = report;
   }
@@ -71,7 +83,13 @@ export class Checkpoint {
     try {
       // An audience that is undefined by mistake lets no one in.
       if ("audience" in options) {
-        const principal = await this.#principalOf(bearerToken(request.headers), options);
+        const { identity } = describe();
+        const { guard, ports } = this.#parts ??= await this.#load();
+        const principal = await authenticateApp(
+          ports,
+          guard.presented({ request, identity }, this.#targetOf(request, options)),
+          options,
+        );
         if (this.#described.size > 0) RESOURCE_OF.set(principal, this.#described.get(options.audience));
         return { admission: { principal, transport: "header" }, renewalWriter: this.#parts!.renewalWriter };
       }
@@ -79,7 +97,12 @@ export class Checkpoint {
       if (known && this.#parts) return this.#noted({ admission: known, renewalWriter: this.#parts.renewalWriter });
       const incoming = describe();
       const { guard, renewalWriter } = this.#parts ??= await this.#load();
-      const admission = await guard.admit(incoming, { verifyOnly, apiKeys, method });
+      const admission = await guard.admit(incoming, {
+        verifyOnly,
+        apiKeys,
+        method,
+        target: this.#targetOf(request, options),
+      });
       return this.#noted({ admission, renewalWriter, share: () => guard.shareWhileReplying(incoming, admission) });
     } catch (thrown) {
       return {
@@ -114,8 +137,20 @@ export class Checkpoint {
 
   async #principalOf(accessToken: string | undefined, options: ApiOptions): Promise<Principal> {
     const { ports } = this.#parts ??= await this.#load();
-    if ("audience" in options) return authenticateApp(ports, accessToken, options);
+    if ("audience" in options) return authenticateApp(ports, { accessToken }, options);
     return (await authenticate(ports, { accessToken })).principal;
+  }
+
+  #targetOf(request: Request, options: AuthenticateOptions & { method?: string }): AdmitOptions["target"] {
+    return (origins) => {
+      const { method = request.method, publicUrl = this.#publicUrl, audience = "" } = options;
+      const bases = publicUrl
+        ? [publicUrl]
+        : /^https?:/.test(audience) && URL.canParse(audience)
+        ? [new URL(audience).origin]
+        : origins;
+      return { method, urls: bases.map((base) => urlUnder(base, request)) };
+    };
   }
 
   #noted(passed: Passed): Passed {
@@ -125,7 +160,10 @@ export class Checkpoint {
   }
 
   #refuse(error: BatonError, request: Request, options: AuthenticateOptions): Response {
-    const redirectToLogin = options.redirectToLogin && !("audience" in options);
+    if (error instanceof StaleAccessCookie) return onceMore(error, request);
+    // A bound browser may prove itself only at Baton's origin, where the login page then sends it straight back.
+    const mayProve = error.code === "invalid_proof" && !request.headers.has("Authorization");
+    const redirectToLogin = (options.redirectToLogin || mayProve) && !("audience" in options);
     const issuer = this.#parts?.site.issuer;
     if (STATUS_OF[error.code] >= 500) this.report(error);
     const asksForPage = request.method === "GET" && request.headers.get("Accept")?.includes("text/html");

@@ -3,6 +3,7 @@ import { Guard } from "../../adapters/http/guard/guard.ts";
 import type { Incoming } from "../../adapters/http/guard/incoming.ts";
 import { Origins } from "../../adapters/http/guard/origins.ts";
 import { RenewalWriter } from "../../adapters/http/guard/renewal_writer.ts";
+import { macUnder, ProofChecker } from "../../adapters/jose/dpop.ts";
 import { PublicKeys } from "../../adapters/jose/public_keys.ts";
 import { JoseVerifier } from "../../adapters/jose/verifier.ts";
 import { describeError } from "../../adapters/log/logger.ts";
@@ -18,6 +19,8 @@ import { Checkpoint, type CheckpointParts } from "./checkpoint.ts";
 export interface ConnectOptions extends RemoteOptions {
   /** Told why requests are getting 503. By default the cause goes to `console.error`, once in ten seconds. */
   onError?: (error: BatonError) => void;
+  /** The default for the option of `authenticate`. */
+  publicUrl?: string;
   /** For tests. */
   clock?: Clock;
 }
@@ -29,12 +32,16 @@ export interface ConnectOptions extends RemoteOptions {
 export function remoteCheckpoint(options: ConnectOptions): Checkpoint {
   const remote = new RemoteBaton(options);
   return new Checkpoint(
-    untilSuccess(() => assemble(remote, options.clock ?? systemClock)),
+    untilSuccess(() => assemble(remote, options)),
     options.onError ?? sparseLog(),
+    options.publicUrl,
   );
 }
 
-async function assemble(remote: RemoteBaton, clock: Clock): Promise<CheckpointParts> {
+async function assemble(
+  remote: RemoteBaton,
+  { serviceKey, clock = systemClock }: ConnectOptions,
+): Promise<CheckpointParts> {
   const settings = await remote.settings();
   const ports = {
     clock,
@@ -46,6 +53,8 @@ async function assemble(remote: RemoteBaton, clock: Clock): Promise<CheckpointPa
     ports,
     cookies,
     origins: new Origins(settings),
+    issuer: settings.issuer,
+    proofs: new ProofChecker(clock, macUnder(serviceKey)),
     keyTokens: new KeyTokens(ports, (key) => remote.tradeKey(key)),
     rotate: (incoming, request) => remote.refresh({ ...request, forwardedFor: forwardedFor(incoming) }),
   });

@@ -15,6 +15,7 @@ Deno.test("a user sees their sessions, and ends one or all but not someone else'
   const { sessions } = ok(await api.get("/sessions", { token }));
   const id = ok(await api.me(phone)).sessionId;
   assert.deepEqual(sessions[2], {
+    bound: false,
     id,
     createdAt,
     lastUsedAt: createdAt,

@@ -4,6 +4,7 @@ import { codeAt } from "../../../src/features/factors/adapters/otp.ts";
 import { EXPORT_FORMATS } from "../../../src/features/transfer/adapters/files/format_users.ts";
 import { resealTotpSecrets } from "../../../src/features/factors/application/totp.ts";
 import { plainCode } from "../../../src/features/factors/domain/factors.ts";
+import { keyHolder } from "../../support/dpop.ts";
 import { ADA, AS_ADMIN, NEW_PASSWORD } from "../mail/support.ts";
 import { ok, PASSWORD, refused } from "../../support/api.ts";
 import { DAY, MINUTE, SECOND } from "../../support/instance.ts";
@@ -172,4 +173,17 @@ Deno.test("every change of factor is mailed, however many there are", async () =
   const session = await logIn();
   for (let n = 0; n < 7; n++) await as(session, "POST", "/me/recovery-codes");
   assert.equal((await mails()).length, 8);
+});
+
+Deno.test("a login that began with a key needs it at the second step, before the code is spent, and is bound to it", async () => {
+  const baton = await guarded();
+  const { secret } = await baton.addTotp(await baton.api.session());
+  const [owner, thief] = [await keyHolder(baton), await keyHolder(baton)];
+  const { ticket } = (await owner.call("POST", "/login", { json: { username: "alice", password: PASSWORD } })).body;
+  const json = { ticket, code: await baton.nextCode(secret) };
+  refused(await baton.api.post("/login/second-factor", json), 401, "invalid_proof");
+  refused(await thief.call("POST", "/login/second-factor", { json }), 401, "invalid_proof");
+  const tokens = ok(await owner.call("POST", "/login/second-factor", { json }));
+  refused(await baton.api.refresh(tokens), 401, "invalid_proof");
+  ok(await owner.refresh(tokens));
 });

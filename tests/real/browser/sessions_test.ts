@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Hono } from "hono";
 import { createBoard, ROLES } from "../../../examples/board/board.tsx";
 import { atOnce } from "../../contracts/fixtures.ts";
-import { PASSWORD } from "../../support/api.ts";
+import { PASSWORD, refused } from "../../support/api.ts";
 import { assertUsable, heading, logIn, press, serveOn, startBrowser, startSite } from "../../support/browser.ts";
 import { instance, MINUTE } from "../../support/instance.ts";
 import { freePort, mustRun, tempDirectory } from "../../support/process.ts";
@@ -142,6 +142,36 @@ testWith(["chromium", "node"], "the fetch client works from another origin", asy
       assert.equal(await tabs[1].evaluate("logouts.length"), 1);
     },
   );
+
+  await t.step("bound tabs share a key that no script can read, and losing it is a clean logout", async () => {
+    const first = await browser.open();
+    const second = await first.context().newPage();
+    const open = (tab: typeof first) =>
+      tab.goto(app.url).then(() => tab.evaluate(start("storage: localStorage, bind: true")));
+    await Promise.all([first, second].map(open));
+    await first.evaluate(login);
+    await second.waitForFunction("localStorage.length === 1");
+    site.clock.advance(15 * MINUTE);
+    assert.deepEqual([await second.evaluate(me), await first.evaluate(me)], [200, 200]);
+    refused(
+      await site.api.refresh(JSON.parse(await first.evaluate("Object.values(localStorage)[0]"))),
+      401,
+      "invalid_proof",
+    );
+    const isExtractable = `new Promise((resolve) => indexedDB.open("baton").onsuccess = ({ target: { result } }) =>
+    result.transaction("keys").objectStore("keys").getAll().onsuccess = ({ target }) =>
+      resolve(target.result.map(({ privateKey }) => privateKey.extractable), result.close()))`;
+    assert.deepEqual(await first.evaluate(isExtractable), [false]);
+
+    await first.evaluate(`new Promise((resolve) => indexedDB.deleteDatabase("baton").onsuccess = () => resolve())`);
+    await open(first);
+    assert.deepEqual(await first.evaluate("client.getUser().then((user) => [user, logouts])"), [null, ["key_lost"]]);
+    await first.evaluate(login);
+    await second.waitForFunction(
+      `Object.values(localStorage)[0] === ${JSON.stringify(await first.evaluate("Object.values(localStorage)[0]"))}`,
+    );
+    assert.equal(await second.evaluate(me), 200);
+  });
 
   await t.step("with cookies it stays in across expiry and never sees a token", async () => {
     const page = await browser.open();

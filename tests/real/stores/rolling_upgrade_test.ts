@@ -2,8 +2,10 @@ import assert from "node:assert/strict";
 import { decodeProtectedHeader } from "jose";
 import { codeAt } from "../../../src/features/factors/adapters/otp.ts";
 import { appAt, CALLBACK, oauthRefused } from "../../features/apps/support.ts";
+import { bindingBrowser, challengesOf } from "../../features/device_binding/support.ts";
 import { authenticator } from "../../features/factors/authenticator.ts";
-import { type Api, ok, PASSWORD, refused } from "../../support/api.ts";
+import { type Api, jarOf, ok, PASSWORD, refused } from "../../support/api.ts";
+import { keyHolder } from "../../support/dpop.ts";
 import { startPostgres } from "../../support/postgres.ts";
 import { eventually, tempDirectory } from "../../support/process.ts";
 import { type Program, testWith } from "../../support/programs.ts";
@@ -179,5 +181,40 @@ testWith(
     assert.match((await postgres.query("select removals from baton_users"))[0].removals, /"count":1/);
     ok(await next.refresh(own));
     ok(await app.refresh(grant));
+  },
+);
+
+testWith(
+  ["git", "postgres", "redis-server"],
+  "the release of format 4 refuses a bound session, and leaves it whole",
+  async () => {
+    using folder = tempDirectory();
+    await using postgres = await startPostgres();
+    await using redis = await startRedis();
+    const issuer = "https://auth.example.test";
+    const variables = {
+      PORT: "0",
+      BATON_BCRYPT_COST: "4",
+      BATON_ISSUER: issuer,
+      BATON_SECRET: SECRET,
+      DATABASE_URL: postgres.url,
+      REDIS_URL: redis.url,
+    };
+    await using release = await startRelease("788c32d", folder.path, variables);
+    await release.api.session();
+    await using service = await startService({ ...variables, BATON_DEVICE_BINDING: "on" });
+    const [old, next] = [release.api, service.api];
+
+    const holder = await keyHolder({ api: next, clock: Date }, { base: issuer });
+    const tokens = await holder.session();
+    refused(await old.refresh(tokens), 401, "invalid_refresh_token");
+    refused(await old.post("/logout", { refreshToken: tokens.refreshToken }), 401, "invalid_refresh_token");
+    ok(await holder.refresh(tokens));
+
+    const reply = await next.post("/login", { username: "alice", password: PASSWORD, transport: "cookie" });
+    const browser = await bindingBrowser(next);
+    const { session_identifier: handle } = ok(await browser.register(challengesOf(reply)[0]));
+    refused(await old.post("/refresh", {}, { headers: jarOf(reply) }), 401, "invalid_refresh_token");
+    assert.equal((await browser.renew(handle)).status, 200);
   },
 );

@@ -84,7 +84,8 @@ export const USE_CASES: Record<string, (ports: WorldPorts) => Promise<unknown>> 
   "unlinking": async (ports) => unlinkAccount(ports, await asAdmin(ports), "corp"),
   "redeeming a code": (ports) => redeemCode(ports, CAST.newCode),
   "replaying a code": (ports) => refusedAs("invalid_request", redeemCode(ports, CAST.usedCode)),
-  "revoking an app's token": (ports) => revokeAppToken(ports, client, sessions.offlineGrant.refreshToken),
+  "revoking an app's token": (ports) =>
+    revokeAppToken(ports, client, { token: sessions.offlineGrant.refreshToken, caller: CALLER }),
   "ending an app's access": async (ports) => endApp(ports, await asAdmin(ports), client.id),
   "making an API key": async (ports) => void await createKey(ports, await proof(ports), { name: "Backup" }),
   "deleting an API key": async (ports) =>

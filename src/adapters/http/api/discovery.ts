@@ -1,3 +1,4 @@
+import { DPOP_ALGORITHMS } from "../../../domain/sessions/binding.ts";
 import { publicJson } from "../routing/replies.ts";
 import { type Route, route } from "../routing/route.ts";
 import type { Services } from "../routing/services.ts";
@@ -20,6 +21,7 @@ export function discoveryRoutes(
     token_endpoint_auth_methods_supported: [...bySecret, "none"],
     revocation_endpoint_auth_methods_supported: [...bySecret, "none"],
     introspection_endpoint_auth_methods_supported: [...serviceKey === undefined ? [] : ["Bearer"], ...bySecret],
+    dpop_signing_alg_values_supported: DPOP_ALGORITHMS,
     response_types_supported: [],
     grant_types_supported: [...grantTypesOf(ports, apps).keys()],
     ...apps?.metadata,

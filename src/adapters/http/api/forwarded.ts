@@ -1,6 +1,8 @@
 import type { Context } from "hono";
 import { type BatonError, invalidRequest } from "../../../domain/errors.ts";
+import type { ProofTarget } from "../../jose/dpop.ts";
 import type { Origins } from "../guard/origins.ts";
+import { ownTarget } from "../guard/proof_target.ts";
 
 /** Holds Baton's own query where the path and query are the visitor's. */
 export const OPTIONS_HEADER = "X-Verify-Options";
@@ -53,6 +55,24 @@ function queryOf({ req: { url } }: Context): string {
 export function judgedMethod({ method, headers }: Request): string {
   const methods = [method, headers.get("X-Forwarded-Method"), headers.get("X-Original-Method")];
   return methods.find((method) => method !== null && !/^(GET|HEAD|OPTIONS)$/.test(method)) ?? "GET";
+}
+
+/** The proxy's word on the host only chooses among the origins that are set. With no word of a request, it is this one. */
+export function forwardedTarget(
+  c: Context,
+  forwarding: Forwarding,
+  { issuer, origins }: { issuer: string; origins: readonly string[] },
+): ProofTarget {
+  const { host, uri } = forwarding.target(c);
+  if (!uri?.startsWith("/")) return ownTarget(issuer, c.req.raw);
+  const stated = forwarding === IN_HEADERS && (c.req.header("X-Forwarded-Method") ?? c.req.header("X-Original-Method"));
+  const authority = host?.split(",")[0].trim().toLowerCase().replace(/:(80|443)$/, "");
+  return {
+    method: stated || c.req.method,
+    urls: origins.filter((origin) => !authority || new URL(origin).host === authority).map((origin) =>
+      origin + uri.split("?")[0]
+    ),
+  };
 }
 
 /** The URL that the visitor asked for, in full. A visitor is sent only to the issuer's origin or an allowed one. */

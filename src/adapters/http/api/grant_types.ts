@@ -30,7 +30,9 @@ export interface AppRegistry<App = unknown> {
   /** The app that is calling, unless the call names none. Fails with `invalid_client`. */
   authenticate(headers: Headers, form: z.output<typeof clientForm>, caller: Caller): Promise<App | undefined>;
   grantTypes: Readonly<Record<string, AppGrantType<App>>>;
-  revoke(app: App, token: string): Promise<void>;
+  /** Fails if the app may get no token so, whatever the grant type. */
+  vetTokenRequest(app: App, request: TokenRequest): Promise<void>;
+  revoke(app: App, token: string, caller: Caller): Promise<void>;
   introspect(app: App, token: string): Promise<Introspection>;
   /** For the service key: a public app cannot ask about its own access tokens. */
   introspectPublic(token: string): Promise<Introspection>;

@@ -3,12 +3,14 @@ import * as z from "zod";
 import type { Arrival } from "../../../application/gate/pass_gate.ts";
 import { login } from "../../../application/login.ts";
 import type { Caller } from "../../../domain/caller.ts";
+import { invalidRequest } from "../../../domain/errors.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { refreshTokenHeader } from "../guard/token_headers.ts";
 import { text, username } from "../plumbing/fields.ts";
 import { tokenReply } from "../routing/replies.ts";
 import { type Route, route } from "../routing/route.ts";
 import type { Services } from "../routing/services.ts";
+import { PROOF_HEADER, provenCaller } from "./proven_caller.ts";
 import * as schemas from "./schemas.ts";
 
 export const loginBody = z.object({
@@ -18,17 +20,18 @@ export const loginBody = z.object({
 export const LOGS_IN = {
   method: "POST",
   access: "public",
-  headers: { "X-Refresh-Token": "Of an earlier session, which this login ends." },
+  headers: { "X-Refresh-Token": "Of an earlier session, which this login ends.", ...PROOF_HEADER },
   reply: { status: 200, schema: schemas.tokens },
 } as const;
-export const AT_THE_GATE = ["account_disabled", "email_unverified", "cross_site_request"] as const;
+export const AT_THE_GATE = ["account_disabled", "email_unverified", "cross_site_request", "invalid_proof"] as const;
 
 /** What every route that logs in does around its use case. */
 export async function logInBy(
-  { cookies, origins }: Services,
-  { c, body, caller }: { c: Context; body: z.output<typeof loginBody>; caller: Caller },
+  services: Services,
+  call: { c: Context; body: z.output<typeof loginBody>; caller: Caller },
   work: (arrival: Arrival) => Promise<IssuedTokens>,
 ): Promise<Response> {
+  const [{ cookies, origins }, { c, body }] = [services, call];
   const { transport } = body;
   const { headers } = c.req.raw;
   // Another site could log the browser in to an account of its own or, since a form needs no preflight, use up
@@ -36,8 +39,15 @@ export async function logInBy(
   const isJson = /^application\/json\b/i.test(headers.get("Content-Type") ?? "");
   if (transport === "cookie" || !isJson) origins.demandTrusted(c.req.raw);
   const sent = body.refreshToken ?? refreshTokenHeader(headers);
-  const earlierRefreshTokens = sent ? [sent] : transport === "cookie" ? cookies.read(headers).refreshTokens : [];
-  return tokenReply(await work({ earlierRefreshTokens, caller }), transport, cookies);
+  const jar = transport === "cookie" ? cookies.read(headers) : undefined;
+  if (jar && headers.has("DPoP")) {
+    throw invalidRequest([{ field: "DPoP", message: "cannot go with the cookie transport" }]);
+  }
+  const earlier = {
+    earlierRefreshTokens: sent ? [sent] : jar?.refreshTokens ?? [],
+    earlierAccessToken: jar?.accessTokens[0],
+  };
+  return tokenReply(await work({ ...earlier, caller: await provenCaller(services, call) }), transport, cookies);
 }
 
 /** Adds `username` and, where people log in by address, `email`, of which it then takes either. */

@@ -12,12 +12,14 @@ import { type Route, route } from "../routing/route.ts";
 import type { Services } from "../routing/services.ts";
 import { type AppRegistry, clientForm, grantTypesOf, serveGrant, tokenRequestForm } from "./grant_types.ts";
 import { introspectionReply, oauthError, oauthRefusal, oauthTokenReply } from "./oauth_replies.ts";
+import { PROOF_HEADER, provenCaller } from "./proven_caller.ts";
 import * as schemas from "./schemas.ts";
 
 const OAUTH = { method: "POST", access: "public", formats: ["form"], refuse: oauthRefusal } as const;
 const tokenForm = clientForm.extend({ token: text, token_type_hint: optionalText });
 /** The standard faces of refresh, logout and the token check, for Baton's own sessions and for registered apps. */
-export function oauthRoutes({ ports, settings, demandServiceKey }: Services, apps: AppRegistry | undefined): Route[] {
+export function oauthRoutes(services: Services, apps: AppRegistry | undefined): Route[] {
+  const { ports, settings, demandServiceKey } = services;
   const grantTypes = grantTypesOf(ports, apps);
   const namesStranger = ({ client_id: id }: { client_id?: string }): boolean => Boolean(id) && id !== CLIENT_ID;
 
@@ -27,13 +29,16 @@ export function oauthRoutes({ ports, settings, demandServiceKey }: Services, app
       path: "/oauth/token",
       summary: "Redeem a code, refresh, or get a token for an app itself (RFC 6749)",
       body: tokenRequestForm,
+      headers: PROOF_HEADER,
       reply: { status: 200, schema: schemas.oauthTokens },
       anyOrigin: true,
       quiet: true,
     }, async ({ c, body, caller }) => {
-      const request = { ...body, retryKey: retryKeyHeader(c.req.raw.headers), caller };
+      const retryKey = retryKeyHeader(c.req.raw.headers);
       const app = await apps?.authenticate(c.req.raw.headers, body, caller);
       if (!app && namesStranger(body)) return oauthError("invalid_client", unknownClient().message);
+      const request = { ...body, retryKey, caller: await provenCaller(services, { c, caller }, body.refresh_token) };
+      if (app) await apps?.vetTokenRequest(app, request);
       return oauthTokenReply(await serveGrant(grantTypes, app, request));
     }),
 
@@ -46,12 +51,15 @@ export function oauthRoutes({ ports, settings, demandServiceKey }: Services, app
       anyOrigin: true,
     }, async ({ c, body, caller }) => {
       const app = await apps?.authenticate(c.req.raw.headers, body, caller);
-      if (apps && app) return await apps.revoke(app, body.token).then(() => empty(200));
+      const proven = await provenCaller(services, { c, caller }, body.token);
+      if (apps && app) return await apps.revoke(app, body.token, proven).then(() => empty(200));
       if (namesStranger(body)) return oauthError("invalid_client", unknownClient().message);
-      await logout(ports, { accessToken: body.token, refreshToken: body.token, caller }).catch((error: unknown) => {
-        // RFC 7009 section 2.2: an invalid token is no error.
-        if (!hasCode(error, "invalid_refresh_token")) throw error;
-      });
+      await logout(ports, { accessToken: body.token, refreshToken: body.token, caller: proven }).catch(
+        (error: unknown) => {
+          // RFC 7009 section 2.2: an invalid token is no error.
+          if (!hasCode(error, "invalid_refresh_token")) throw error;
+        },
+      );
       return empty(200);
     }),
 

@@ -2,6 +2,8 @@ import type { Context } from "hono";
 import type { Introspection } from "../../../application/sessions/introspect.ts";
 import type { BatonError, ErrorCode } from "../../../domain/errors.ts";
 import { type OAuthCode, OAuthError } from "../../../domain/oauth_error.ts";
+import { tokenTypeOf } from "../../../domain/sessions/access_token.ts";
+import { BadProof } from "../../../domain/sessions/binding.ts";
 import { type TokenScope, toPayload } from "../../jose/claims.ts";
 import { usesBasic } from "../guard/service_key.ts";
 import { errorHeaders, needsLogin, STATUS_OF } from "../plumbing/problem.ts";
@@ -22,7 +24,7 @@ export function oauthTokenReply(
 ): Response {
   const reply = {
     access_token: tokens.accessToken,
-    token_type: "Bearer",
+    token_type: tokenTypeOf(tokens),
     expires_in: tokens.expiresInSeconds,
     refresh_token: tokens.refreshToken,
     id_token: tokens.idToken,
@@ -33,7 +35,10 @@ export function oauthTokenReply(
 
 export function introspectionReply(result: Introspection, scope: TokenScope): Response {
   if (result.kind === "inactive") return json({ active: false });
-  if (result.kind === "access") return json({ active: true, token_type: "Bearer", ...toPayload(result.claims, scope) });
+  if (result.kind === "access") {
+    const payload = toPayload(result.claims, scope);
+    return json({ active: true, token_type: tokenTypeOf({ isBound: payload.cnf !== undefined }), ...payload });
+  }
   const { user, session, expiresAt } = result;
   const { grant } = session;
   // No `aud` and no `token_type`, so that a resource server which checks either takes no refresh token for access.
@@ -53,6 +58,11 @@ export function introspectionReply(result: Introspection, scope: TokenScope): Re
 export function oauthRefusal(error: BatonError, c: Context): Response {
   const { code, message } = error;
   if (code === "invalid_refresh_token" || code === "refresh_token_reused") return oauthError("invalid_grant", message);
+  if (code === "invalid_proof") {
+    // RFC 9449 sections 5 and 8.
+    const nonce = error instanceof BadProof && error.nonce;
+    return json({ error: proofErrorOf(error), error_description: message }, 400, nonce ? { "DPoP-Nonce": nonce } : {});
+  }
   const name = error instanceof OAuthError ? error.oauthCode : OAUTH_CODE_OF[code] ?? "invalid_request";
   const isBasic = needsLogin(error) && usesBasic(c.req.raw.headers);
   // Client libraries report a challenge in place of the body, so an app that used no header gets none.
@@ -63,6 +73,10 @@ export function oauthRefusal(error: BatonError, c: Context): Response {
     code === "unsupported_media_type" ? 400 : STATUS_OF[code],
     headers,
   );
+}
+
+export function proofErrorOf(error: BatonError): string {
+  return error instanceof BadProof && error.nonce ? "use_dpop_nonce" : "invalid_dpop_proof";
 }
 
 export function oauthError(error: OAuthCode, description: string): Response {

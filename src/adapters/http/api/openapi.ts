@@ -15,6 +15,7 @@ const TOKEN_ERRORS: ErrorCode[] = [
   "token_revoked",
   "invalid_refresh_token",
   "refresh_token_reused",
+  "invalid_proof",
   "cross_site_request",
 ];
 

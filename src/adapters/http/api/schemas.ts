@@ -11,7 +11,7 @@ export const tokens: z.ZodType = z.union([
   z.object({
     accessToken: z.string(),
     refreshToken: z.string(),
-    tokenType: z.literal("Bearer"),
+    tokenType: z.enum(["Bearer", "DPoP"]),
     expiresIn: z.int(),
     recoveryCodes: names.optional(),
   }),
@@ -43,6 +43,7 @@ const session = z.object({
   lastUsedAt: time,
   address: maybeText,
   userAgent: maybeText,
+  bound: z.boolean(),
 });
 export const sessions: z.ZodType = z.object({ sessions: z.array(session) });
 export const ownSessions: z.ZodType = z.object({ sessions: z.array(session.extend({ current: z.boolean() })) });
@@ -91,7 +92,7 @@ export const oauthTokens: z.ZodType = z.object({
   refresh_token: z.string().optional(),
   id_token: z.string().optional(),
   scope: z.string().optional(),
-  token_type: z.literal("Bearer"),
+  token_type: z.enum(["Bearer", "DPoP"]),
   expires_in: z.int(),
 });
 export const introspection: z.ZodType = z.looseObject({ active: z.boolean() });

@@ -1,11 +1,15 @@
 import * as z from "zod";
 import { logout } from "../../../application/logout.ts";
 import { type RefreshRequest, rotateRefresh } from "../../../application/rotate_refresh.ts";
-import { invalidRequest } from "../../../domain/errors.ts";
+import { hasCode, invalidRequest } from "../../../domain/errors.ts";
+import { invalidRefreshToken } from "../../../domain/sessions/refresh_token.ts";
+import { explainUnproved, hasSkippedProof } from "../guard/bound_cookies.ts";
 import { logoutByCookies } from "../guard/cookie_logout.ts";
 import { firstAccepted } from "../guard/guard.ts";
 import {
+  ACCESS_HEADER,
   bearerToken,
+  dpopToken,
   EARLY_HEADER,
   refreshTokenHeader,
   retryKeyHeader,
@@ -15,6 +19,7 @@ import { text } from "../plumbing/fields.ts";
 import { sessionEnded, tokenReply } from "../routing/replies.ts";
 import { type Route, route } from "../routing/route.ts";
 import type { Services } from "../routing/services.ts";
+import { PROOF_HEADER, provenCaller } from "./proven_caller.ts";
 import * as schemas from "./schemas.ts";
 
 const refreshBody = z.object({ refreshToken: text.optional() });
@@ -32,7 +37,12 @@ export function tokenRoutes(services: Services): Route[] {
     if (byCookie || isEarly) services.demandServiceKey(request);
     return {
       isEarly,
-      ...byCookie && { byCookie, caller: services.callerOf({ request, peer: undefined }, { vouched: true }) },
+      ...byCookie && {
+        byCookie,
+        caller: services.callerOf({ request, peer: undefined }, { vouched: true }),
+        accessToken: request.headers.get(ACCESS_HEADER) ?? undefined,
+        isExcused: true,
+      },
     };
   }
 
@@ -48,19 +58,34 @@ export function tokenRoutes(services: Services): Route[] {
         "X-Refresh-Retry-Key": "22 or more random characters, saved before sending, that make a late retry safe.",
         [SOURCE_HEADER]: "`cookie`, beside the service key, from a middleware that passes on a browser's cookie.",
         [EARLY_HEADER]: "`true`, beside the service key, from a middleware that renews a token which is still valid.",
+        [ACCESS_HEADER]: "Beside a cookie that is passed on: the browser's access cookie, or `none`.",
+        ...PROOF_HEADER,
       },
       reply: { status: 200, schema: schemas.tokens },
-      errors: ["invalid_refresh_token", "refresh_token_reused", "cross_site_request"],
+      errors: ["invalid_refresh_token", "refresh_token_reused", "invalid_proof", "cross_site_request"],
       quiet: true,
     }, async ({ c, body, caller }) => {
       const { headers } = c.req.raw;
       const sent = body.refreshToken ?? refreshTokenHeader(headers);
       const retryKey = retryKeyHeader(headers);
       if (sent !== undefined) {
-        const request = { refreshToken: sent, retryKey, caller, ...relayed(c.req.raw) };
-        return tokenReply(await rotateRefresh(ports, request), "header", cookies);
+        const request = {
+          refreshToken: sent,
+          retryKey,
+          caller: await provenCaller(services, { c, caller }, sent),
+          ...relayed(c.req.raw),
+        };
+        try {
+          return tokenReply(await rotateRefresh(ports, request), "header", cookies);
+        } catch (error) {
+          // An earlier release's middleware would take a code that it does not know for an outage.
+          throw hasCode(error, "invalid_proof") && request.byCookie && !request.accessToken
+            ? invalidRefreshToken()
+            : error;
+        }
       }
-      const { refreshTokens } = cookies.read(headers);
+
+      const { refreshTokens, accessTokens: [accessToken] } = cookies.read(headers);
       if (refreshTokens.length === 0) {
         throw invalidRequest([{
           field: "refreshToken",
@@ -70,8 +95,16 @@ export function tokenRoutes(services: Services): Route[] {
       origins.demandTrusted(c.req.raw);
       const tokens = await firstAccepted(
         refreshTokens,
-        (refreshToken) => rotateRefresh(ports, { refreshToken, retryKey, byCookie: true, caller }),
-      );
+        (refreshToken) =>
+          rotateRefresh(ports, {
+            refreshToken,
+            retryKey,
+            byCookie: true,
+            accessToken,
+            isExcused: hasSkippedProof(c.req.raw),
+            caller,
+          }),
+      ).catch((error: unknown) => explainUnproved(error, c.req.raw, cookies));
       return tokenReply(tokens, "cookie", cookies);
     }),
 
@@ -81,20 +114,20 @@ export function tokenRoutes(services: Services): Route[] {
       access: "public",
       summary: "End a session, given either of its tokens",
       body: refreshBody,
-      headers: { "X-Refresh-Token": "In place of the body or the access token." },
+      headers: { "X-Refresh-Token": "In place of the body or the access token.", ...PROOF_HEADER },
       reply: { status: 204 },
-      errors: ["missing_token", "invalid_token", "invalid_refresh_token", "cross_site_request"],
+      errors: ["missing_token", "invalid_token", "invalid_refresh_token", "invalid_proof", "cross_site_request"],
     }, async ({ c, body, caller }) => {
       const { headers } = c.req.raw;
       const sent = {
-        accessToken: bearerToken(headers),
+        accessToken: bearerToken(headers) ?? dpopToken(headers),
         refreshToken: body.refreshToken ?? refreshTokenHeader(headers),
       };
       const transport = (sent.accessToken ?? sent.refreshToken) === undefined ? "cookie" : "header";
       if (transport === "cookie") origins.demandTrusted(c.req.raw);
       await (transport === "cookie"
-        ? logoutByCookies(ports, cookies.read(headers), caller)
-        : logout(ports, { ...sent, caller }));
+        ? logoutByCookies(services, c.req.raw, caller)
+        : logout(ports, { ...sent, caller: await provenCaller(services, { c, caller }, sent.refreshToken) }));
       return sessionEnded(transport, cookies);
     }),
   ];

@@ -4,18 +4,28 @@ import { isRedirectLoop } from "../../../application/sessions/redirect_loop.ts";
 import { demandPermission } from "../../../domain/accounts/authorization.ts";
 import { mfaRefusal, type Principal } from "../../../domain/sessions/access_token.ts";
 import { looksLikeKey } from "../../../domain/sessions/api_key.ts";
-import type { Admission } from "../guard/guard.ts";
+import { onceMore } from "../guard/bound_cookies.ts";
+import type { Admission, AdmitOptions } from "../guard/guard.ts";
 import type { Incoming } from "../guard/incoming.ts";
 import { encodeReturnTo, loginUrl } from "../guard/login_url.ts";
-import { bearerToken, refreshTokenHeader } from "../guard/token_headers.ts";
+import { bearerToken, dpopToken, refreshTokenHeader } from "../guard/token_headers.ts";
 import { isFromBrowser, wantsPage } from "../plumbing/browser.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import { lostCookiesPage } from "../plumbing/refusal_page.ts";
+import { StaleAccessCookie } from "../plumbing/stale_cookie.ts";
 import { recurringQueryReader } from "../plumbing/validation.ts";
 import { empty } from "../routing/replies.ts";
 import { andThen, type Route, route } from "../routing/route.ts";
 import type { Services } from "../routing/services.ts";
-import { askedUrl, type Forwarding, IN_HEADERS, IN_PATH, judgedMethod, OPTIONS_HEADER } from "./forwarded.ts";
+import {
+  askedUrl,
+  forwardedTarget,
+  type Forwarding,
+  IN_HEADERS,
+  IN_PATH,
+  judgedMethod,
+  OPTIONS_HEADER,
+} from "./forwarded.ts";
 import { OPTION_NAMES, type VerifyOptions, verifyQuery } from "./verify_options.ts";
 
 /** More than a handful of tabs on one page, and fewer than the 16 redirects after which a browser gives up. */
@@ -42,11 +52,12 @@ function verifyRoute(
     const { request } = incoming;
     const { proxy, verifyOnly } = await readOptions(forwarding.query(c));
     if (proxy && isAllowedPreflight(c)) return empty(200, NO_IDENTITY);
-    const bearer = bearerToken(request.headers);
+    const bearer = bearerToken(request.headers) ?? dpopToken(request.headers);
     // The application's own token leaves the decision to the cookies.
     const ignoreHeaders = bearer !== undefined && request.headers.has("Cookie") && issuerOf(bearer) !== issuer &&
       !looksLikeKey(bearer);
-    const options = { method: judgedMethod(request), ignoreHeaders, verifyOnly, apiKeys: true };
+    const target: AdmitOptions["target"] = (origins) => forwardedTarget(c, forwarding, { issuer, origins });
+    const options = { method: judgedMethod(request), ignoreHeaders, verifyOnly, apiKeys: true, target };
     if (proxy !== "stock") return guard.admit(incoming, options);
 
     // A new pair gets through only on a redirect, which a socket cannot follow and a program would not look at.
@@ -56,6 +67,7 @@ function verifyRoute(
     try {
       return await guard.admit(incoming, { ...options, verifyOnly: verifyOnly || !canFollow || url instanceof Error });
     } catch (error) {
+      if (error instanceof StaleAccessCookie && typeof url === "string") return onceMore(error, request, url);
       if (!needsLogin(error) || !canFollow) throw error;
       if (url instanceof Error) throw wantsPage(request) || request.headers.has("Cookie") ? url : error;
       if (!wantsPage(request)) throw error;
@@ -152,6 +164,9 @@ function helpNginx(response: Response, request: Request): void {
   if (uri) response.headers.set("X-Return-To", encodeReturnTo(uri));
   // A script could read these headers, but browsers let no script send one that starts with Sec-.
   if (!request.headers.has("Sec-Relay-Cookies")) return;
-  response.headers.getSetCookie().filter((cookie) => !cookie.includes("=;"))
+  // A deletion that stands alone is that of a stale access cookie, after which the request has to come again.
+  response.headers.getSetCookie().filter((cookie, _, all) =>
+    !cookie.includes("=;") || (all.length === 1 && response.status === 401)
+  )
     .forEach((cookie, index) => response.headers.set(`X-Set-Cookie-${index + 1}`, cookie));
 }

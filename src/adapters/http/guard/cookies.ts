@@ -69,6 +69,16 @@ export class SessionCookies {
   write(headers: Headers, tokens: IssuedTokens): void {
     this.#append(headers, this.accessName, tokens.accessToken, tokens.expiresInSeconds);
     this.#append(headers, this.refreshName, tokens.refreshToken, tokens.refreshExpiresInSeconds);
+    for (const [name, value] of tokens.bindingOffer ?? []) headers.append(name, value);
+  }
+
+  /** As Set-Cookie has it. With no `seconds`, it lacks Max-Age. */
+  accessCookie(value: string, seconds?: number): string {
+    return serialize(this.accessName, value, { ...this.#options, maxAge: seconds });
+  }
+
+  get accessDeletion(): string {
+    return this.accessCookie("", 0);
   }
 
   /** Only for a session that has just been ended. A refusal may be an old request's, with newer cookies in the jar. */

@@ -1,14 +1,23 @@
 import { authenticate, type Authenticated, type Credentials, type Renewal } from "../../../application/authenticate.ts";
 import type { RefreshRequest } from "../../../application/rotate_refresh.ts";
-import { checkKnownToken, type CheckPorts } from "../../../application/sessions/check_access_token.ts";
+import {
+  checkKnownToken,
+  type CheckPorts,
+  type PresentedToken,
+} from "../../../application/sessions/check_access_token.ts";
 import { KeyTokens } from "../../../application/sessions/key_tokens.ts";
+import { hasCode } from "../../../domain/errors.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { KEY_PREFIX } from "../../../domain/sessions/api_key.ts";
+import { missingProof } from "../../../domain/sessions/binding.ts";
+import { ProofChecker, type ProofTarget } from "../../jose/dpop.ts";
 import { needsLogin } from "../plumbing/problem.ts";
+import { explainUnproved, hasSkippedProof } from "./bound_cookies.ts";
 import type { Jar, SessionCookies } from "./cookies.ts";
 import type { Incoming } from "./incoming.ts";
 import type { Origins } from "./origins.ts";
-import { bearerToken, refreshTokenHeader, retryKeyHeader } from "./token_headers.ts";
+import { ownTarget } from "./proof_target.ts";
+import { bearerToken, dpopToken, refreshTokenHeader, retryKeyHeader } from "./token_headers.ts";
 
 export type Transport = "header" | "cookie";
 
@@ -24,6 +33,8 @@ export interface GuardParts {
   cookies: SessionCookies;
   origins: Origins;
   keyTokens?: KeyTokens;
+  issuer: string;
+  proofs: ProofChecker;
   rotate(incoming: Incoming, request: Omit<RefreshRequest, "caller">): Promise<IssuedTokens>;
 }
 
@@ -38,6 +49,8 @@ export interface AdmitOptions {
   ignoreHeaders?: boolean;
   /** Renew the cookies even if the access token is good. */
   forceRenewal?: boolean;
+  /** For a request to an application, and not to Baton: what its DPoP proof has to name, given the origins that are set. */
+  target?(origins: readonly string[]): ProofTarget;
 }
 
 /** The HTTP side of `authenticate`, shared by Baton's own routes and by the middleware in all its forms. */
@@ -48,6 +61,9 @@ export class Guard {
 
   /** Renewed cookies whose reply has not left yet, by the token and the visitor that they replace. */
   readonly #onTheWay = new Map<string, { tokens: IssuedTokens; staleAt: number }>();
+
+  /** The same for a DPoP proof, which would look replayed. */
+  readonly #proofs = new WeakMap<object, Promise<string>>();
 
   constructor(parts: GuardParts) {
     this.#parts = parts;
@@ -60,6 +76,7 @@ export class Guard {
     const token = bearer ?? soleAccessToken(cookies.read(request.headers));
     const check = token === undefined ? undefined : checkKnownToken(ports, token);
     if (check?.status !== "valid" || ports.revocations.isOutdated(check.claims)) return undefined;
+    if (bearer === undefined && dpopToken(request.headers) !== undefined) return undefined;
     if (bearer === undefined) origins.demandTrusted(request, judgedMethod?.(request));
     return {
       principal: check.claims.principal,
@@ -67,7 +84,37 @@ export class Guard {
     };
   }
 
-  async admit(incoming: Incoming, options: AdmitOptions = {}): Promise<Admission> {
+  /** The token in the Authorization header, under either scheme. */
+  presented({ request, identity }: Omit<Incoming, "peer">, target?: AdmitOptions["target"]): PresentedToken {
+    const accessToken = dpopToken(request.headers);
+    if (accessToken === undefined) return { accessToken: bearerToken(request.headers) };
+    const { proofs, issuer, origins } = this.#parts;
+    const proveKey = (): Promise<string> => {
+      const proof = request.headers.get("DPoP");
+      if (proof === null) throw missingProof();
+      const proving = this.#proofs.get(identity) ??
+        proofs.check(proof, target?.(origins.all) ?? ownTarget(issuer, request), accessToken);
+      this.#proofs.set(identity, proving);
+      return proving;
+    };
+    return { accessToken, proveKey };
+  }
+
+  admit(incoming: Incoming, options: AdmitOptions = {}): Promise<Admission> {
+    const { headers } = incoming.request;
+    if (options.ignoreHeaders || dpopToken(headers) === undefined) return this.#admitWithoutProof(incoming, options);
+    // A renewal needs a proof of its own, for /refresh, so there is none in passing.
+    return authenticate(this.#parts.ports, this.presented(incoming, options.target)).then(
+      (admitted) => ({ ...admitted, transport: "header" }),
+      (error: unknown) => {
+        // The token may be the application's own, which leaves the decision to the cookies.
+        if (!hasCode(error, "invalid_token") || !headers.has("Cookie")) throw error;
+        return this.#admitWithoutProof(incoming, options);
+      },
+    );
+  }
+
+  async #admitWithoutProof(incoming: Incoming, options: AdmitOptions): Promise<Admission> {
     const { ports, cookies, origins } = this.#parts;
     const { headers } = incoming.request;
     const bearer = options.ignoreHeaders ? undefined : bearerToken(headers);
@@ -86,14 +133,20 @@ export class Guard {
         standsAlone,
         isEager: byCookie === standsAlone,
         rotate: (how?: { isEarly: boolean }) =>
-          this.#renewOnce(incoming, { refreshToken, byCookie: standsAlone, ...how }),
+          this.#renewOnce(incoming, {
+            refreshToken,
+            byCookie: standsAlone,
+            ...how,
+            accessToken: jar.accessTokens[0],
+            isExcused: options.target !== undefined || hasSkippedProof(incoming.request),
+          }),
       }
     ));
     const accessTokens = bearer !== undefined ? [bearer] : options.forceRenewal ? [] : jar.accessTokens;
     const { principal, renewed } = await firstAccepted(
       attempts(accessTokens, renewals, { byCookie }),
       (credentials) => authenticate(ports, credentials),
-    );
+    ).catch((error: unknown) => byCookie ? explainUnproved(error, incoming.request, cookies) : Promise.reject(error));
     const strays = jar.refreshTokens.length > 1 && !options.verifyOnly;
     return {
       principal,

@@ -10,6 +10,11 @@ export class Origins {
     this.#allowed = new Set([new URL(issuer).origin, ...allowedOrigins]);
   }
 
+  /** Baton's own is the first. */
+  get all(): string[] {
+    return [...this.#allowed];
+  }
+
   allows(origin: string): boolean {
     return this.#allowed.has(origin);
   }

@@ -1,5 +1,5 @@
 import { invalidRequest } from "../../../domain/errors.ts";
-import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
+import { type IssuedTokens, tokenTypeOf } from "../../../domain/sessions/access_token.ts";
 
 const RETRY_KEY = "X-Refresh-Retry-Key";
 
@@ -11,6 +11,12 @@ export function bearerToken(headers: Headers): string | undefined {
   // Deno has a short cut for this name, `host` and `content-type`, in lower case only.
   const value = headers.get("authorization");
   return value?.slice(0, 7).toLowerCase() === "bearer " ? value.slice(7).trim() : undefined;
+}
+
+/** RFC 9449 section 7.1. */
+export function dpopToken(headers: Headers): string | undefined {
+  const value = headers.get("authorization");
+  return value?.slice(0, 5).toLowerCase() === "dpop " ? value.slice(5).trim() : undefined;
 }
 
 export function refreshTokenHeader(headers: Headers): string | undefined {
@@ -27,7 +33,7 @@ export function retryKeyHeader(headers: Headers): string | undefined {
 export function tokenHeaders(tokens: IssuedTokens): Record<string, string> {
   return {
     // Deno checks each character of a header, which takes twice as long in a string made by concatenation.
-    "Authorization": ["Bearer", tokens.accessToken].join(" "),
+    "Authorization": [tokenTypeOf(tokens), tokens.accessToken].join(" "),
     "X-Refresh-Token": tokens.refreshToken,
     "X-Refresh-Expires-In": String(tokens.refreshExpiresInSeconds),
   };
@@ -35,3 +41,6 @@ export function tokenHeaders(tokens: IssuedTokens): Record<string, string> {
 
 /** With the value `true`, it says that the token came with a valid access token; see `RefreshRequest.isEarly`. */
 export const EARLY_HEADER = "X-Refresh-Early";
+
+/** The browser's access cookie, or `none`, from a middleware that knows of bound sessions. */
+export const ACCESS_HEADER = "X-Refresh-Access-Token";

@@ -25,10 +25,15 @@ export async function enter<Tokens extends IssuedTokens>(
 ): Promise<Response> {
   const { cookies, origins, parts } = services;
   const { request, visit, caller } = entry;
-  const earlierRefreshTokens = cookies.read(request.headers).refreshTokens;
+  const { refreshTokens: earlierRefreshTokens, accessTokens: [earlierAccessToken] } = cookies.read(request.headers);
   let tokens;
   try {
-    tokens = await work({ caller, earlierRefreshTokens, expectedUserId: visit.purpose.confirmingId });
+    tokens = await work({
+      caller,
+      earlierRefreshTokens,
+      earlierAccessToken,
+      expectedUserId: visit.purpose.confirmingId,
+    });
   } catch (error) {
     const ticket = error instanceof BatonError && error.ticket;
     const step = ticket && parts.find(({ secondStep }) => secondStep)?.secondStep?.(entry, ticket);

@@ -42,7 +42,7 @@ export async function leave(
   request: Request,
   { visit, returnTo, caller }: { visit: Visit; returnTo: string | undefined; caller: Caller },
 ): Promise<Response> {
-  await logoutByCookies(ports, cookies.read(request.headers), caller).catch((error: unknown) => {
+  await logoutByCookies({ ports, cookies }, request, caller).catch((error: unknown) => {
     // With no session to end, the visitor has what they asked for.
     if (!needsLogin(error)) throw error;
   });

@@ -40,7 +40,7 @@ export function accountViewer(
     ]);
     const own = sessions.find(({ id }) => id === principal.sessionId);
     const needsCode = ports.secondFactors?.takesCode(user) && !(own && isFresh(own.proof, user, ports.clock.now()));
-    const devices = await describeDevices(sessions, visit.text);
+    const devices = await describeDevices(ports, sessions, visit.text);
     return (
       <AccountPage {...{ visit, principal, user, devices, warnings, accessCards, loginCards, needsCode, ...state }} />
     );

@@ -40,7 +40,7 @@ export function sessionPages(services: PageServices): Route[] {
 export function sessionAsker({ ports }: PageServices): Asker {
   return async (user, { c, visit: { text } }) => {
     const named = (await liveSessions(ports, user)).filter(({ id }) => id === parameter(c, "id"));
-    const [device] = await describeDevices(named, text);
+    const [device] = await describeDevices(ports, named, text);
     return device &&
       { title: text.endSession, lines: [text.endSessionLead({ device: device.name })], button: text.endSession };
   };

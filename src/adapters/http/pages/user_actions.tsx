@@ -56,7 +56,7 @@ export function userViewer({ ports }: PageServices): (visit: Visit, state: UserP
     return (
       <UserPage
         {...{ visit, warnings, accessCards, loginCards, actions, ...props }}
-        devices={await describeDevices(sessions, visit.text)}
+        devices={await describeDevices(ports, sessions, visit.text)}
         lockedUntil={locked}
         details={{ values: { ...current, ...edited }, shown: digestsOf(ports, current) }}
         tickedRoles={[...user.roles, ...add].filter((role) => !remove.includes(role))}

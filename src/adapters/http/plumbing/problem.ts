@@ -1,4 +1,6 @@
 import { BatonError, type ErrorCode, SetupError, unavailable } from "../../../domain/errors.ts";
+import { BadProof, DPOP_ALGORITHMS } from "../../../domain/sessions/binding.ts";
+import { StaleAccessCookie } from "./stale_cookie.ts";
 
 export const STATUS_OF: Readonly<Record<ErrorCode, number>> = {
   invalid_request: 400,
@@ -17,6 +19,7 @@ export const STATUS_OF: Readonly<Record<ErrorCode, number>> = {
   token_revoked: 401,
   invalid_refresh_token: 401,
   refresh_token_reused: 401,
+  invalid_proof: 401,
   forbidden: 403,
   reauthentication_required: 403,
   mfa_required: 403,
@@ -67,7 +70,9 @@ export function problemResponse(error: BatonError): Response {
   });
 }
 
-export function errorHeaders({ code, retryAfterSeconds }: BatonError): Record<string, string> {
+export function errorHeaders(error: BatonError): Record<string, string> {
+  const { code, retryAfterSeconds } = error;
+  if (code === "invalid_proof") return proofChallenge(error);
   if (retryAfterSeconds !== undefined) return { "Retry-After": String(retryAfterSeconds) };
   if (code === "forbidden") return { "WWW-Authenticate": 'Bearer realm="baton", error="insufficient_scope"' };
   if (STATUS_OF[code] !== 401) return {};
@@ -76,8 +81,21 @@ export function errorHeaders({ code, retryAfterSeconds }: BatonError): Record<st
   return { "WWW-Authenticate": `Bearer realm="baton"${hadToken ? ', error="invalid_token"' : ""}` };
 }
 
+/** RFC 9449 sections 7.1, 7.2 and 9. */
+function proofChallenge(error: BatonError): Record<string, string> {
+  const algs = `algs="${DPOP_ALGORITHMS.join(" ")}"`;
+  if (error instanceof StaleAccessCookie) {
+    return { "WWW-Authenticate": 'Bearer realm="baton"', "Set-Cookie": error.deletion };
+  }
+  if (!(error instanceof BadProof)) {
+    return { "WWW-Authenticate": `Bearer realm="baton", error="invalid_token", DPoP ${algs}` };
+  }
+  if (!error.nonce) return { "WWW-Authenticate": `DPoP error="invalid_dpop_proof", ${algs}` };
+  return { "WWW-Authenticate": `DPoP error="use_dpop_nonce", ${algs}`, "DPoP-Nonce": error.nonce };
+}
+
 export function needsLogin(error: unknown): boolean {
-  return error instanceof BatonError && STATUS_OF[error.code] === 401;
+  return error instanceof BatonError && STATUS_OF[error.code] === 401 && !(error instanceof StaleAccessCookie);
 }
 
 /** What a client may be told about anything that was thrown. */

@@ -2,7 +2,7 @@ import type { Origins } from "../guard/origins.ts";
 import type { Exchange } from "./route.ts";
 
 const EXPOSED =
-  "Authorization, X-Refresh-Token, X-Refresh-Expires-In, WWW-Authenticate, Retry-After, X-Request-Id, ETag";
+  "Authorization, X-Refresh-Token, X-Refresh-Expires-In, WWW-Authenticate, Retry-After, X-Request-Id, ETag, DPoP-Nonce";
 const OWN_HEADERS = "Authorization, Content-Type, X-Refresh-Token, X-Refresh-Retry-Key";
 
 /** Not Hono's middleware: a route with any middleware leaves Hono's fast path, and most requests have no Origin. */

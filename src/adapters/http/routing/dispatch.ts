@@ -3,6 +3,7 @@ import { demandAdmin } from "../../../application/accounts/own_user.ts";
 import { demandAdminProof } from "../../../application/gate/fresh_proof.ts";
 import { adminKeyHolder } from "../../../domain/caller.ts";
 import { BatonError } from "../../../domain/errors.ts";
+import { onceMore } from "../guard/bound_cookies.ts";
 import { incomingOf } from "../guard/incoming.ts";
 import { hasAdminKey } from "../guard/service_key.ts";
 import { hostRefusal } from "../plumbing/host.ts";
@@ -10,6 +11,7 @@ import { vetUrl } from "../plumbing/limits.ts";
 import { peerAddress } from "../plumbing/peer.ts";
 import { toBatonError } from "../plumbing/problem.ts";
 import { refusalReply } from "../plumbing/refusal_page.ts";
+import { StaleAccessCookie } from "../plumbing/stale_cookie.ts";
 import { addCorsHeaders, isPreflight } from "./cors.ts";
 import { observe } from "./observe.ts";
 import { empty } from "./replies.ts";
@@ -120,6 +122,7 @@ async function admitAndRespond(
 function refuse({ branding }: Services, exchange: Exchange, thrown: unknown): Reply {
   const { c, route } = exchange;
   const error = exchange.error = toBatonError(thrown);
+  if (error instanceof StaleAccessCookie && route?.isPage) return onceMore(error, c.req.raw);
   return route?.refuse?.(error, c) ?? refusalReply(error, c.req.raw, branding);
 }
 

@@ -1,4 +1,4 @@
-import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
+import { type IssuedTokens, tokenTypeOf } from "../../../domain/sessions/access_token.ts";
 import type { SessionCookies } from "../guard/cookies.ts";
 import type { Transport } from "../guard/guard.ts";
 import { tokenHeaders } from "../guard/token_headers.ts";
@@ -32,7 +32,7 @@ export function tokenReply(
   const { accessToken, refreshToken, expiresInSeconds: expiresIn, recoveryCodes } = tokens;
   if (transport === "header") {
     return json(
-      { accessToken, refreshToken, tokenType: "Bearer", expiresIn, recoveryCodes },
+      { accessToken, refreshToken, tokenType: tokenTypeOf(tokens), expiresIn, recoveryCodes },
       200,
       tokenHeaders(tokens),
     );

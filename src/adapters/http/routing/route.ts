@@ -107,10 +107,10 @@ export function route<Who extends Access, Verb extends RouteSpec["method"], Body
     ...spec,
     handle(c, anonymous, admission) {
       if (hasParameters) vetParameters(c);
-      const { principal, transport, renewed } = admission ?? {};
+      const { principal, transport, renewed, keyThumbprint } = admission ?? {};
       if (!takesKeys && principal && isByKey(principal)) throw notForKeys();
       const caller = anonymous && principal
-        ? { ...anonymous, actor: principal.username, actorId: principal.id }
+        ? { ...anonymous, actor: principal.username, actorId: principal.id, ...keyThumbprint && { keyThumbprint } }
         : anonymous;
       return andThen(
         readQuery?.(c),

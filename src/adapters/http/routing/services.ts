@@ -2,6 +2,7 @@ import type { Ports } from "../../../application/ports/ports.ts";
 import { rotateRefresh } from "../../../application/rotate_refresh.ts";
 import { KeyTokens } from "../../../application/sessions/key_tokens.ts";
 import type { Branding } from "../../branding/branding.ts";
+import { ProofChecker } from "../../jose/dpop.ts";
 import type { PublicKeys } from "../../jose/public_keys.ts";
 import type { Logger } from "../../log/logger.ts";
 import type { Metrics } from "../../prometheus/metrics.ts";
@@ -45,6 +46,8 @@ export interface Services<Own = unknown> extends Backend {
   guard: Guard;
   renewalWriter: RenewalWriter;
   callerOf: CallerReader;
+  /** For the routes that give and take refresh tokens. Anyone can fill its memory, so it is not the guard's. */
+  proofs: ProofChecker;
   demandServiceKey(request: Request): void;
 }
 
@@ -65,6 +68,8 @@ export function createServices(backend: Backend): Services {
     ports,
     cookies,
     origins,
+    issuer: settings.issuer,
+    proofs: new ProofChecker(ports.clock, ports.crypto.mac),
     keyTokens: ports.apiKeys && new KeyTokens(ports, ports.apiKeys.trade),
     rotate: (incoming, request) => rotateRefresh(ports, { ...request, caller: callerOf(incoming) }),
   });
@@ -74,6 +79,7 @@ export function createServices(backend: Backend): Services {
     origins,
     guard,
     callerOf,
+    proofs: new ProofChecker(ports.clock, ports.crypto.mac),
     renewalWriter: new RenewalWriter(ports, cookies),
     demandServiceKey: (request) => demandServiceKey({ serviceKey: settings.serviceKey, crypto: ports.crypto }, request),
   };

@@ -159,6 +159,8 @@ function withTerms(command: Command): Command {
     .option("--no-consent", "for your own public app, if its redirect URIs are https")
     .option("--device-flow", "let it log in by a code that the user types into a browser")
     .option("--no-device-flow", "refuse that (the default)")
+    .option("--require-dpop", "give it tokens only with a DPoP proof, bound to its key")
+    .option("--no-require-dpop", "leave that to the app (the default)")
     .option("--refresh-grace <duration>", "how long the network that spent a refresh token may present it again")
     .option("--client-credentials", "let it get tokens for itself (the default)")
     .option("--no-client-credentials", "refuse that")
@@ -202,6 +204,7 @@ function oneClient(client: Client, issuer: string): Output {
       ["Audience", audienceOf(client)],
       ...client.resources.length > 0 ? [["Resources", client.resources.join(" ")]] : [],
       ...client.deviceFlow ? [["Device flow", "allowed"]] : [],
+      ...client.requireDpop ? [["DPoP", "required"]] : [],
       ...client.consent ? [] : [["Consent", "not asked for"]],
       ...client.refreshGrace ? [["Refresh grace", client.refreshGrace]] : [],
       ["Client credentials", json.clientCredentials ? "allowed" : "refused"],

@@ -1,8 +1,16 @@
 import { ownUser } from "../../../application/accounts/own_user.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
-import { checkAccessToken, type CheckPorts, refusalFor } from "../../../application/sessions/check_access_token.ts";
+import { type BoundPorts, demandKey } from "../../../application/sessions/bound_sessions.ts";
+import {
+  checkAccessToken,
+  type CheckPorts,
+  checkPresented,
+  isInForce,
+  type PresentedToken,
+  refusalFor,
+} from "../../../application/sessions/check_access_token.ts";
 import { dropSession, type EndPorts } from "../../../application/sessions/end_sessions.ts";
-import { type FindPorts, findTokenSession } from "../../../application/sessions/find_token_session.ts";
+import { findTokenSession } from "../../../application/sessions/find_token_session.ts";
 import {
   type IssuePorts,
   type IssueTerms,
@@ -10,10 +18,12 @@ import {
   type PresentingApp,
 } from "../../../application/sessions/issue_tokens.ts";
 import { type LivePorts, liveSessions } from "../../../application/sessions/live_sessions.ts";
+import type { Caller } from "../../../domain/caller.ts";
 import { toMilliseconds } from "../../../domain/duration.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import { OAuthError } from "../../../domain/oauth_error.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
+import type { Session } from "../../../domain/sessions/session.ts";
 import { claimsForApp, claimsOfApp } from "../domain/app_token.ts";
 import { audienceOf, type Client, isClientId, isPublic, mayEnter } from "../domain/client.ts";
 import { allowedScopes, covers, outlivesBrowser } from "../domain/scopes.ts";
@@ -73,7 +83,9 @@ export function presentingApp(
     id: client.id,
     clientId: client.clientId,
     graceMs: toMilliseconds(client.refreshGrace ?? "0"),
-    async admits({ grant, browserId }, user) {
+    hasSecret: !isPublic(client),
+    async admits({ grant, browserId, binding }, user) {
+      if (client.requireDpop && !binding) return false;
       if (!mayEnter(client, user, ports.policy.roles) || !aimedAtUrl(client, grant!.resource, ports.resources)) {
         return false;
       }
@@ -91,8 +103,8 @@ export function presentingApp(
 export async function issueOwnToken(
   ports: IssuePorts & Needs<"clock">,
   client: Client,
-  scopes: readonly string[] = client.scopes,
-): Promise<Pick<IssuedTokens, "accessToken" | "expiresInSeconds" | "principal">> {
+  { scopes = client.scopes, keyThumbprint }: { scopes?: readonly string[]; keyThumbprint?: string },
+): Promise<Pick<IssuedTokens, "accessToken" | "expiresInSeconds" | "principal" | "isBound">> {
   if (isPublic(client) || !client.clientCredentials) {
     throw new OAuthError("unauthorized_client", "This app may not use client_credentials.");
   }
@@ -108,31 +120,38 @@ export async function issueOwnToken(
     lifetimeMs: policy.accessTtlMs,
   });
   const expiresInSeconds = (claims.expiresAt - claims.issuedAt) / 1000;
-  return { accessToken: await signer.sign(claims), expiresInSeconds, principal: claims.principal };
+  const accessToken = await signer.sign({ ...claims, keyThumbprint });
+  return { accessToken, expiresInSeconds, principal: claims.principal, isBound: keyThumbprint !== undefined };
 }
 
-/** RFC 7009. Ends the grant of either kind of token, if it is this app's. */
+/** RFC 7009. Ends the grant of either kind of token, if it is this app's. A secret is as good as the key of a bound one. */
 export async function revokeAppToken(
-  ports: CheckPorts & FindPorts & EndPorts,
+  ports: BoundPorts & EndPorts,
   client: Client,
-  token: string,
+  { token, caller }: { token: string; caller: Caller },
 ): Promise<void> {
   const found = await findTokenSession(ports, token, client.id);
-  if (found.status === "found") return dropSession(ports, found.session);
+  async function end(session: Session): Promise<void> {
+    if (isPublic(client)) await demandKey(ports, session, { caller });
+    await dropSession(ports, session);
+  }
+  if (found.status === "found") return end(found.session);
   const check = await checkAccessToken(ports, token, ({ principal }) => principal.clientId === client.clientId);
   if (!("claims" in check) || check.status === "key_revoked") return;
   const { principal: { sessionId: id }, issuedAt, expiresAt } = check.claims;
   const session = await ports.sessions.find(id);
-  const isAlive = check.status === "valid" || check.status === "premature";
-  if (session || isAlive) await dropSession(ports, session ?? { id, accessTtlMs: expiresAt - issuedAt });
+  if (session) return end(session);
+  if (isInForce(check) || check.status === "premature") {
+    await dropSession(ports, { id, accessTtlMs: expiresAt - issuedAt });
+  }
 }
 
 /** OpenID Connect Core section 5.3. It reads the user store, so it shows a change before the next refresh does. */
 export async function userInfo(
   ports: CheckPorts & Needs<"users" | "policy">,
-  token: string | undefined,
+  presented: PresentedToken,
 ): Promise<object> {
-  const check = await checkAccessToken(ports, token, ({ principal }) => principal.id !== principal.clientId);
+  const check = await checkPresented(ports, presented, ({ principal }) => principal.id !== principal.clientId);
   if (check.status !== "valid") throw refusalFor(check.status);
   const { principal } = check.claims;
   const { scopes = [] } = principal;

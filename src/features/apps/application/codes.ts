@@ -1,7 +1,9 @@
 import type { Needs } from "../../../application/ports/ports.ts";
 import { expiryOf, signTicket, spendSignedTicket } from "../../../application/tickets/signed_tickets.ts";
+import type { Caller } from "../../../domain/caller.ts";
 import { OAuthError } from "../../../domain/oauth_error.ts";
-import type { Session } from "../../../domain/sessions/session.ts";
+import { BadProof } from "../../../domain/sessions/binding.ts";
+import { asOpened, type Session } from "../../../domain/sessions/session.ts";
 import { packSalt } from "../../../domain/sessions/session_codec.ts";
 import type { AuthorizationRequest } from "../domain/authorization_request.ts";
 import type { Client } from "../domain/client.ts";
@@ -23,26 +25,32 @@ export interface Redemption {
   client: Client;
   redirectUri: string | undefined;
   verifier: string | undefined;
+  caller: Caller;
 }
 
 export function issueCode(
   ports: Needs<"crypto" | "clock">,
-  { scopes, nonce, challenge, resource }: AuthorizationRequest,
+  { scopes, nonce, challenge, resource, keyThumbprint }: AuthorizationRequest,
   { client, redirectUri, session }: { client: Client; redirectUri: string; session: Session },
 ): string {
   const { crypto } = ports;
   const ticket = signTicket(ports, scopeOf(session), LIFETIME_MS);
   const fields = [ticket, client.id, crypto.digest(redirectUri), session.id, scopes, nonce, challenge];
-  // An earlier release takes only the first form, and would ignore the resource.
+  // An earlier release takes only the first form, and would ignore the resource and the key.
   return crypto.seal(
-    resource ? `code2 ${JSON.stringify([...fields, resource.url])}` : `code ${JSON.stringify(fields)}`,
+    resource || keyThumbprint
+      ? `code2 ${JSON.stringify([...fields, resource?.url, keyThumbprint])}`
+      : `code ${JSON.stringify(fields)}`,
   );
 }
 
 /** Fails unless the request is all that the code asks for. Does not spend it, nor look at its age. */
-export function openCode({ crypto }: Needs<"crypto">, { code, client, redirectUri = "", verifier }: Redemption): Code {
+export function openCode(
+  { crypto }: Needs<"crypto">,
+  { code, client, redirectUri = "", verifier, caller }: Redemption,
+): Code {
   const json = /^code2? (.*)/s.exec(crypto.unseal(code) ?? "")?.[1];
-  const [ticket, clientId, redirectHash, sessionId, scopes, nonce, challenge, resource] = JSON.parse(json ?? "[]");
+  const [ticket, clientId, redirectHash, sessionId, scopes, nonce, challenge, resource, key] = JSON.parse(json ?? "[]");
   if (clientId !== client.id) throw invalidCode();
   if (redirectHash !== crypto.digest(redirectUri)) {
     throw new OAuthError("invalid_grant", "redirect_uri must be the one that the code was sent to.");
@@ -56,7 +64,9 @@ export function openCode({ crypto }: Needs<"crypto">, { code, client, redirectUr
     );
   }
   if (!challenge && client.pkce) throw new OAuthError("invalid_grant", "This app now has to use PKCE. Log in again.");
-  return { ticket, sessionId, scopes, nonce, resource };
+  // RFC 9449 section 10.
+  if (key && key !== caller.keyThumbprint) throw new BadProof("has to be by the key that dpop_jkt named");
+  return { ticket, sessionId, scopes, nonce, resource: resource ?? undefined };
 }
 
 /** Of two racing calls, one gets true. */
@@ -88,5 +98,5 @@ export function invalidCode(): OAuthError {
 
 /** With the salt, the server secret alone cannot make a code. */
 function scopeOf(session: Session): string {
-  return `code ${packSalt(session)}`;
+  return `code ${packSalt(asOpened(session))}`;
 }

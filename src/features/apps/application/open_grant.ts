@@ -52,10 +52,14 @@ export async function openGrant(ports: GrantPorts, request: NewGrant): Promise<I
 
   const grant: Grant = { clientId: client.id, scopes, ...resource && { resource }, ...isLasting && { isLasting } };
   const fields = { id, salt: crypto.randomId(), browserId: origin.browserId, grant, address: null, userAgent: null };
-  const session = newSession(fields, { user: owner, now, policy, proof: origin.proof });
+  const { keyThumbprint } = caller;
+  const session = newSession({ ...fields, keyThumbprint }, { user: owner, now, policy, proof: origin.proof });
   const { tokens, user, stored } = await tryStoring(ports, session, async () => {
     // Signed first, so that logging everyone out either revokes this key or shows below.
-    const tokens = await issueAppTokens(ports, { session, user: owner, now }, { client, idToken: { nonce } });
+    const tokens = await issueAppTokens(ports, { session, user: owner, now, keyThumbprint }, {
+      client,
+      idToken: { nonce },
+    });
     // A logout or a change of the user either comes after these reads and finds the grant, or came before and shows here.
     const [user, stored] = await Promise.all([
       users.findById(owner.id),

@@ -1,6 +1,6 @@
 import type { Needs } from "../../../application/ports/ports.ts";
 import { dropSession } from "../../../application/sessions/end_sessions.ts";
-import { type Caller, operator } from "../../../domain/caller.ts";
+import { operator } from "../../../domain/caller.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { isReadable } from "../../../domain/sessions/session.ts";
 import type { Client } from "../domain/client.ts";
@@ -12,7 +12,7 @@ import { type GrantPorts, openGrant } from "./open_grant.ts";
 /** RFC 6749 section 4.1.3. */
 export async function redeemCode(
   ports: GrantPorts & ClientPorts & Needs<"tickets">,
-  request: Redemption & { resource?: string | string[]; caller: Caller },
+  request: Redemption & { resource?: string | string[] },
 ): Promise<IssuedTokens> {
   const { client, caller } = request;
   const now = ports.clock.now();

@@ -17,6 +17,8 @@ export interface AuthorizationRequest {
   nonce: string | undefined;
   challenge: string | undefined;
   idTokenHint: string | undefined;
+  /** Of the only key that may redeem the code. */
+  keyThumbprint: string | undefined;
 }
 
 const MAX_NONCE_LENGTH = 512;
@@ -55,6 +57,10 @@ export function readAuthorizationRequest(
   if ((challenge || method) && (method !== "S256" || !/^[\w-]{43}$/.test(challenge ?? ""))) {
     return invalid("code_challenge must be 43 characters of base64url, with code_challenge_method=S256.");
   }
+  const keyThumbprint = get("dpop_jkt");
+  if (keyThumbprint && !/^[\w-]{43}$/.test(keyThumbprint)) {
+    return invalid("dpop_jkt must be a key's SHA-256 thumbprint, in base64url.");
+  }
   const resource = targetOf(parameters.resource, client, resources);
   return resource instanceof OAuthError ? resource : {
     scopes: scopesFor(get("scope"), client, resource),
@@ -64,6 +70,7 @@ export function readAuthorizationRequest(
     nonce,
     challenge,
     idTokenHint: get("id_token_hint"),
+    keyThumbprint,
   };
 }
 

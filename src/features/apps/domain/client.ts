@@ -28,6 +28,8 @@ export interface ClientTerms {
   /** Whether a public app's users are asked. */
   readonly consent: boolean;
   readonly deviceFlow: boolean;
+  /** It gets no token without a DPoP proof. */
+  readonly requireDpop: boolean;
   /** A duration for which the network that has spent a refresh token may present it again. */
   readonly refreshGrace: string | null;
   readonly clientCredentials: boolean;
@@ -58,6 +60,7 @@ export const LATER_TERMS = {
   pkceOnceUsed: false,
   consent: true,
   deviceFlow: false,
+  requireDpop: false,
   refreshGrace: null,
 } satisfies Partial<ClientTerms>;
 
@@ -117,7 +120,7 @@ export function outdatesTokens(before: Client, after: Client): boolean {
   const hasLost = (had: readonly string[], has: readonly string[]): boolean => had.some((one) => !has.includes(one));
   return before.secretHash !== after.secretHash || before.audience !== after.audience ||
     (before.clientCredentials && !after.clientCredentials) || hasLost(before.scopes, after.scopes) ||
-    hasLost(before.resources, after.resources) ||
+    hasLost(before.resources, after.resources) || (!before.requireDpop && after.requireDpop) ||
     (after.roles.length > 0 && (before.roles.length === 0 || hasLost(before.roles, after.roles)));
 }
 

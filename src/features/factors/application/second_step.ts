@@ -9,6 +9,7 @@ import type { Caller } from "../../../domain/caller.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import type { Method } from "../../../domain/gate/proof.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
+import { missingProof } from "../../../domain/sessions/binding.ts";
 import { factorsOf, methodOf, usableKinds } from "../domain/factors.ts";
 import type { FactorPorts } from "./change_factors.ts";
 import { useCode } from "./codes.ts";
@@ -43,14 +44,15 @@ export function passkeyOptionsFor(ports: FactorPorts, pending: PendingLogin): ob
 }
 
 export async function finishLogin(ports: StepPorts, step: SecondStep): Promise<FinishedLogin> {
-  const { ticket, earlierRefreshTokens, expectedUserId, caller } = step;
+  const { ticket, earlierRefreshTokens, earlierAccessToken, expectedUserId, caller } = step;
   const pending = await readPendingLogin(ports, ticket);
+  if (pending.keyThumbprint && pending.keyThumbprint !== caller.keyThumbprint) throw missingProof();
   const { user, method, wayId, recoveryCodes } = await (pending.isSetUp ? setUp : prove)(ports, pending, step);
   if (!await spendTicket(ports, ticket)) throw invalidTicket();
   const methods: Method[] = [...pending.methods, method, "mfa"];
   const first = pending.methods[0] === "pwd" ? [wayInId(BY_PASSWORD.key)] : pending.wayIds;
   const wayIds = wayId && first.length > 0 ? [...first, wayId] : pending.wayIds;
-  const arrival = { earlierRefreshTokens, expectedUserId, caller };
+  const arrival = { earlierRefreshTokens, earlierAccessToken, expectedUserId, caller };
   return { ...await completeLogin(ports, user, { ...arrival, methods, wayIds }), recoveryCodes };
 }
 

@@ -61,7 +61,7 @@ function Event(
   const { text, link } = visit;
   const { type, userId, username, actor, address, detail, at } = event;
   return (
-    <li class={type === "token_reused" ? "alarm" : undefined}>
+    <li class={type === "token_reused" || type === "token_unproved" ? "alarm" : undefined}>
       <div>
         <p class="line">
           <strong>{label}</strong>

@@ -76,11 +76,13 @@ export function Devices({ visit, devices, currentId, path, endAllLabel, asks }: 
                   <bdi>{device.name}</bdi>
                 </strong>
                 {device.id === currentId && <span class="badge">{text.thisDevice}</span>}
+                {device.isBound && <span class="badge">{text.boundDevice}</span>}
               </p>
               <p class="muted">
                 {text.lastUsed} <time datetime={isoTime(device.lastUsedAt)}>{ago(device.lastUsedAt, visit)}</time>
                 {device.address && ` · ${device.address}`}
               </p>
+              {device.unproved && <UnprovedUse visit={visit} {...device.unproved} />}
             </div>
             {device.id !== currentId && (
               <ActionButton action={link(`${path}/sessions/${device.id}/end`)} describedBy={`device-${device.id}`}>
@@ -92,6 +94,15 @@ export function Devices({ visit, devices, currentId, path, endAllLabel, asks }: 
       </ul>
       <ActionButton action={link(`${path}/end-sessions`)} ask={asks}>{endAllLabel}</ActionButton>
     </Card>
+  );
+}
+
+function UnprovedUse({ visit, at, address }: { visit: Visit; at: number; address: string | null }): JSX.Element {
+  const when = ago(at, visit);
+  return (
+    <p class="banner warn">
+      {address ? visit.text.unprovedUseFrom({ when, address }) : visit.text.unprovedUse({ when })}
+    </p>
   );
 }
 

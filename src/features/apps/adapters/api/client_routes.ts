@@ -32,6 +32,7 @@ const clientSchema = z.object({
   pkceOnceUsed: z.literal(true).optional(),
   consent: z.literal(false).optional(),
   deviceFlow: z.literal(true).optional(),
+  requireDpop: z.literal(true).optional(),
   refreshGrace: z.string().optional(),
   clientCredentials: z.boolean(),
   idTokenOnRefresh: z.boolean(),

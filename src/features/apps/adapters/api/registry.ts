@@ -9,10 +9,12 @@ import { basicCredentials } from "../../../../adapters/http/guard/service_key.ts
 import type { Services } from "../../../../adapters/http/routing/services.ts";
 import type { Settings } from "../../../../adapters/settings/settings.ts";
 import { rotateRefresh } from "../../../../application/rotate_refresh.ts";
-import { type AppFilter, checkAccessToken } from "../../../../application/sessions/check_access_token.ts";
+import { recordBadProof } from "../../../../application/sessions/bound_sessions.ts";
+import { type AppFilter, checkAccessToken, isInForce } from "../../../../application/sessions/check_access_token.ts";
 import { introspect } from "../../../../application/sessions/introspect.ts";
 import { OAuthError, unknownClient } from "../../../../domain/oauth_error.ts";
 import { CLIENT_ID } from "../../../../domain/sessions/access_token.ts";
+import { BadProof } from "../../../../domain/sessions/binding.ts";
 import { issueOwnToken, presentingApp, revokeAppToken } from "../../application/app_tokens.ts";
 import { appCalled } from "../../application/find_app.ts";
 import { SECRET_PREFIX } from "../../application/manage_clients.ts";
@@ -94,11 +96,21 @@ export function appRegistry({ ports, settings }: Services<AppPorts>): AppRegistr
       client_credentials: grantType((client, request) => {
         const resource = targetOf(request.resource, client, ports.resources);
         if (resource instanceof OAuthError) throw resource;
-        return issueOwnToken(ports, aimedAt(client, resource), scopesOf(request));
+        return issueOwnToken(ports, aimedAt(client, resource), {
+          scopes: scopesOf(request),
+          keyThumbprint: request.caller.keyThumbprint,
+        });
       }),
     },
 
-    revoke: (client, token) => revokeAppToken(ports, client, token),
+    async vetTokenRequest(client, { caller, refresh_token: refreshToken }) {
+      if (!client.requireDpop || caller.keyThumbprint) return;
+      if (refreshToken) await recordBadProof(ports, refreshToken, caller);
+      await recordRefusal(ports, { client, caller }, { reason: "no DPoP proof" });
+      throw new BadProof("is missing, and this app has to send one");
+    },
+
+    revoke: (client, token, caller) => revokeAppToken(ports, client, { token, caller }),
 
     introspect(client, token) {
       if (isPublic(client)) throw new OAuthError("invalid_client", "A public client cannot introspect.");
@@ -109,7 +121,8 @@ export function appRegistry({ ports, settings }: Services<AppPorts>): AppRegistr
 
     async introspectPublic(token) {
       const check = await checkAccessToken(ports, token, () => true);
-      const client = check.status === "valid" && await appCalled(ports, check.claims.principal.clientId);
+      if (!isInForce(check)) return { kind: "inactive" };
+      const client = await appCalled(ports, check.claims.principal.clientId);
       return client && isPublic(client) ? { kind: "access", claims: check.claims } : { kind: "inactive" };
     },
     metadata: metadataOf(settings),

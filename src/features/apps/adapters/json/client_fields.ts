@@ -19,6 +19,7 @@ export const clientTerms = z.object({
   pkceOnceUsed: flag,
   consent: flag,
   deviceFlow: flag,
+  requireDpop: flag,
   refreshGrace: z.union([z.int().transform(String), removableText]).optional(),
   clientCredentials: flag,
   idTokenOnRefresh: flag,

@@ -148,7 +148,13 @@ function AppForm(
     { visit, errors, name, label: fields[name], hint: hints[name], autocomplete: "off", optional: true }
   );
   const withSecret = isNew || !draft.public ? ["pkce", "clientCredentials"] as const : [];
-  const flags = [...isNew ? ["public" as const] : [], ...withSecret, "deviceFlow", "idTokenOnRefresh"] as const;
+  const flags = [
+    ...isNew ? ["public" as const] : [],
+    ...withSecret,
+    "deviceFlow",
+    "requireDpop",
+    "idTokenOnRefresh",
+  ] as const;
   return (
     <Form class="card stack" action={action} novalidate>
       {shown && <input type="hidden" name="shown" value={shown} />}

@@ -21,6 +21,7 @@ export const appForm = z.object({
   resources: ticks,
   refreshGrace: line,
   deviceFlow: tick,
+  requireDpop: tick,
   skipsConsent: tick,
   pkce: tick,
   clientCredentials: tick,

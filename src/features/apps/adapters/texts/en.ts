@@ -58,6 +58,7 @@ export default {
       resources: "Resources that it may ask for",
       refreshGrace: "Grace period for refresh tokens",
       deviceFlow: "It may log in by a code that is typed into a browser (device flow)",
+      requireDpop: "It has to bind its tokens to a key of its own (DPoP)",
       skipsConsent: "It is your own public app, so users are not asked for consent",
     },
     hints: {

@@ -59,6 +59,7 @@ export default {
       resources: "요청할 수 있는 리소스",
       refreshGrace: "리프레시 토큰 유예 기간",
       deviceFlow: "브라우저에 코드를 입력해 로그인 허용(device flow)",
+      requireDpop: "토큰을 앱의 키에 반드시 바인딩(DPoP)",
       skipsConsent: "직접 운영하는 공개 클라이언트이므로 동의를 묻지 않음",
     },
     hints: {

@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { AT_THE_GATE, loginBody, logInBy, LOGS_IN, withIdentifier } from "../../../../adapters/http/api/login.ts";
 import { callerGoingTo, returning } from "../../../../adapters/http/api/signup.ts";
-import { bearerToken } from "../../../../adapters/http/guard/token_headers.ts";
 import { userInBrowser } from "../../../../adapters/http/pages/enter.tsx";
 import { SignupMarks } from "../../../../adapters/http/pages/shell/signup_marks.ts";
 import { newPassword, text } from "../../../../adapters/http/plumbing/fields.ts";
@@ -9,7 +8,7 @@ import { empty, json } from "../../../../adapters/http/routing/replies.ts";
 import { type Route, route } from "../../../../adapters/http/routing/route.ts";
 import type { Services } from "../../../../adapters/http/routing/services.ts";
 import { onlyLimit } from "../../../../application/accounts/throttle.ts";
-import { checkAccessToken } from "../../../../application/sessions/check_access_token.ts";
+import { checkPresented } from "../../../../application/sessions/check_access_token.ts";
 import { newTicketToken } from "../../../../application/tickets/tickets.ts";
 import { BatonError } from "../../../../domain/errors.ts";
 import { loginByCode, requestCode } from "../../application/code_login.ts";
@@ -45,7 +44,7 @@ export function mailRoutes(services: Services<MailPorts>): Route[] {
       },
       async ({ c, body, caller }) => {
         const request = c.req.raw;
-        const bearer = await checkAccessToken(ports, bearerToken(request.headers));
+        const bearer = await checkPresented(ports, services.guard.presented({ request, identity: c }));
         const userId = bearer.status === "valid"
           ? bearer.claims.principal.id
           : (await userInBrowser(services, request))?.id;

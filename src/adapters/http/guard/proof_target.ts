@@ -1,0 +1,13 @@
+import type { ProofTarget } from "../../jose/dpop.ts";
+
+/** Where the public reaches this request, given the URL at which it reaches the server. A proxy may have cut that path off. */
+export function urlUnder(base: string, request: Request): string {
+  const { origin, pathname } = new URL(base);
+  const [prefix, path] = [pathname.replace(/\/$/, ""), new URL(request.url).pathname];
+  return origin + (`${path}/`.startsWith(`${prefix}/`) ? "" : prefix) + path;
+}
+
+/** For one of Baton's own routes. */
+export function ownTarget(issuer: string, request: Request): ProofTarget {
+  return { method: request.method, urls: [urlUnder(issuer, request)] };
+}
