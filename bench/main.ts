@@ -5,6 +5,7 @@ import { formatReport, type Report, type Verdict } from "./harness/report.ts";
 import { scratchDirectory } from "./harness/scratch.ts";
 import { CONNECTIONS } from "./harness/wrk.ts";
 import { type Options, parseOptions } from "./options.ts";
+import { bound } from "./scenarios/bound.ts";
 import { codeFlow } from "./scenarios/code_flow.ts";
 import { coldStart } from "./scenarios/cold_start.ts";
 import { compare } from "./scenarios/compare.ts";
@@ -27,6 +28,7 @@ const SCENARIOS: Record<string, (options: Options) => Promise<Report>> = {
   "first-seen": firstSeen,
   "many-tokens": manyTokens,
   "code-flow": codeFlow,
+  "bound": bound,
   "store-reads": storeReads,
   "login": login,
   "flood": flood,

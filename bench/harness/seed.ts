@@ -72,7 +72,9 @@ export function accessTokens({ ports }: Deployment, logins: Login[], count = log
       // Signing never waits, so without a pause the stores' replies would go unread until their deadline.
       await pause(1);
       const now = ports.clock.now();
-      const batch = logins.slice(0, count - tokens.length).map((login) => issueTokens(ports, { ...login, now }));
+      const batch = logins.slice(0, count - tokens.length).map((login) =>
+        issueTokens(ports, { ...login, now, keyThumbprint: login.session.binding?.dpop })
+      );
       for (const { accessToken } of await Promise.all(batch)) tokens.push(accessToken);
     }
     return tokens;

@@ -9,7 +9,7 @@ export const CONNECTIONS = 64;
 const SCRIPTS = fileURLToPath(new URL("../lua/", import.meta.url));
 
 export interface WrkJob {
-  script: "cycle" | "once" | "mixed" | "code_flow";
+  script: "cycle" | "once" | "mixed" | "code_flow" | "proved";
   path: string;
   contentType?: string;
   /** For the script. */
