@@ -1,6 +1,6 @@
 import { type Baton, type BatonEnv, requirePermission } from "baton-auth";
 import { type Context, Hono } from "hono";
-import { BoardPage, type Refusal } from "./page.tsx";
+import { BoardPage, LoggedOutPage, type Refusal } from "./page.tsx";
 import { PostError, Posts } from "./posts.ts";
 
 export const ROLES = { admin: ["*"], user: ["posts:read"] };
@@ -10,9 +10,17 @@ export function createBoard(baton: Baton): Hono<BatonEnv> {
   const posts = new Posts();
   return new Hono<BatonEnv>()
     .route("/auth", baton.routes)
+    .use(keepDraft)
     .use(baton.authenticate({ redirectToLogin: true }))
     .route("/posts", api(posts))
     .route("/", pages(posts));
+}
+
+/** Someone who has logged out in another tab gets their text back, to send again after a login. */
+async function keepDraft(c: Context, next: () => Promise<void>): Promise<void> {
+  await next();
+  const text = c.res.status === 401 && c.req.method === "POST" && (await c.req.parseBody()).text;
+  if (text) c.res = await c.html(`<!DOCTYPE html>${<LoggedOutPage action={c.req.path} text={String(text)} />}`, 401);
 }
 
 function api(posts: Posts): Hono<BatonEnv> {

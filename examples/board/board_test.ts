@@ -62,6 +62,10 @@ Deno.test("a form that is sent twice posts once, and a refused one comes back as
 
   assert.equal((await send("/edit/one", { text: "Mine", shown: "An older text" })).status, 409);
   for (const _ of [1, 2]) assert.equal((await send("/delete/one", {})).status, 303);
+  const body = new URLSearchParams({ text: "My <draft>" });
+  const loggedOut = await app.request("/write", { method: "POST", body });
+  assert.equal(loggedOut.status, 401);
+  assert.match(await loggedOut.text(), /You are logged out.*value="My &lt;draft&gt;"/s);
   const late = await send("/edit/one", { text: "My <edit>" });
   assert.equal(late.status, 404);
   assert.match(await late.text(), /role="alert">That post has been deleted.*value="My &lt;edit&gt;"/s);

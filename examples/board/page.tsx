@@ -18,13 +18,7 @@ export function BoardPage(
   const draft = posts.some(({ id }) => id === refusal?.postId) ? undefined : refusal?.text;
   return (
     <html lang="en">
-      <head>
-        <meta charset="utf-8" />
-        <meta name="viewport" content="width=device-width, initial-scale=1" />
-        <title>Board</title>
-        <link rel="icon" href="/auth/account/icon.svg" />
-        <link rel="stylesheet" href="/auth/account/style.css" />
-      </head>
+      <Head />
       <body>
         <header>
           <h1>Board</h1>
@@ -64,6 +58,34 @@ export function BoardPage(
         </main>
       </body>
     </html>
+  );
+}
+
+export function LoggedOutPage({ action, text }: { action: string; text: string }): JSX.Element {
+  return (
+    <html lang="en">
+      <Head />
+      <body>
+        <main>
+          <p class="banner bad" role="alert">
+            You are logged out. <a href="/" target="_blank">Log in in a new tab</a>, and then send this again.
+          </p>
+          <PostForm {...{ action, text }} label="Text" button="Send" />
+        </main>
+      </body>
+    </html>
+  );
+}
+
+function Head(): JSX.Element {
+  return (
+    <head>
+      <meta charset="utf-8" />
+      <meta name="viewport" content="width=device-width, initial-scale=1" />
+      <title>Board</title>
+      <link rel="icon" href="/auth/account/icon.svg" />
+      <link rel="stylesheet" href="/auth/account/style.css" />
+    </head>
   );
 }
 

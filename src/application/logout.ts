@@ -1,5 +1,5 @@
 import type { Caller } from "../domain/caller.ts";
-import { isByKey, notForKeys } from "../domain/sessions/api_key.ts";
+import { isByKey, notForKeys } from "../domain/api_key.ts";
 import { missingProof } from "../domain/sessions/binding.ts";
 import { invalidRefreshToken } from "../domain/sessions/refresh_token.ts";
 import { demandKey, type Holder } from "./sessions/bound_sessions.ts";

@@ -67,6 +67,14 @@ export const userSearch: Contract = {
     }
   },
 
+  async "where people go by address, a list still has those with none, and no one twice"({ users }) {
+    const mark = unique();
+    await users.create(aUser({ username: `${unique()}${mark}with`, email: `${unique()}@example.com` }));
+    await users.create(aUser({ username: `${unique()}${mark}without` }));
+    const listed = await names(users, "", { byAddress: true }, 500);
+    assert.deepEqual(listed.filter((name) => name.startsWith(mark)), [`${mark}with`, `${mark}without`]);
+  },
+
   async "a search follows a new name, a removed one and a deletion"({ users }) {
     const [before, after] = [unique(), unique()];
     const user = aUser({ username: `${unique()}her`, name: before });

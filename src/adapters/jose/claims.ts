@@ -1,7 +1,7 @@
 import { type Claims, RESERVED_CLAIMS } from "../../domain/accounts/profile.ts";
 import { isPasswordAlone, PASSWORD_ALONE } from "../../domain/gate/proof.ts";
 import { type AccessClaims, CLIENT_ID } from "../../domain/sessions/access_token.ts";
-import { isByKey } from "../../domain/sessions/api_key.ts";
+import { isByKey } from "../../domain/api_key.ts";
 
 export const TOKEN_TYPE = "at+jwt";
 

@@ -68,7 +68,7 @@ export class MemoryUserStore implements UserStore {
   }
 
   async search({ text, cursor = "", limit, ...filter }: UserSearch): Promise<FoundUsers> {
-    const patterns = patternsOf(text);
+    const patterns = patternsOf({ text, ...filter });
     const found = (await this.list({ prefix: "", after: cursor, limit: Infinity })).filter((user) =>
       passesFilter(user, filter) && patterns.some((pattern) => fittingTerms(user, pattern).length > 0)
     );

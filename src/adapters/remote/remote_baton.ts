@@ -4,7 +4,7 @@ import { BatonError, unavailable } from "../../domain/errors.ts";
 import type { Language } from "../../domain/language.ts";
 import type { Resource } from "../../domain/resource.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
-import { invalidKey } from "../../domain/sessions/api_key.ts";
+import { invalidKey } from "../../domain/api_key.ts";
 import type { Branding } from "../branding/branding.ts";
 import { ACCESS_HEADER, EARLY_HEADER, SOURCE_HEADER } from "../http/guard/token_headers.ts";
 import { fromPayload, type Payload, type TokenScope } from "../jose/claims.ts";

@@ -1,4 +1,4 @@
-import type { UserFilter } from "../../application/ports/user_store.ts";
+import type { UserFilter, UserSearch } from "../../application/ports/user_store.ts";
 import { emailKey } from "../../domain/accounts/email.ts";
 import { hasFactor } from "../../domain/accounts/stored_factors.ts";
 import { isUnaccepted, type User } from "../../domain/accounts/user.ts";
@@ -12,12 +12,21 @@ export interface Pattern {
   place: Place;
   start: string;
   words: string[];
+  hasNoAddress?: true;
 }
 
 const MAX_WORDS = 5;
 
 /** What typed text can mean. With none, it means everyone. */
-export function patternsOf(typed: string): Pattern[] {
+export function patternsOf({ text, byAddress, role, state }: Omit<UserSearch, "limit">): Pattern[] {
+  const patterns = meaningsOf(text);
+  if (!byAddress) return patterns;
+  if (text.trim()) return patterns.filter(({ place, start }) => place !== "username" || !"user-".startsWith(start));
+  // The filters' indexes go by username.
+  return role || state ? patterns : [{ ...patterns[0], place: "address" }, { ...patterns[0], hasNoAddress: true }];
+}
+
+function meaningsOf(typed: string): Pattern[] {
   // As a mail program writes a sender.
   const text = (/<(.+@.+)>/.exec(typed.slice(0, 500))?.[1] ?? typed).trim().slice(0, 254);
   const inUsername: Pattern = { place: "username", start: usernameKey(text), words: [] };

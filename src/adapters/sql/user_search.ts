@@ -26,7 +26,7 @@ const STATES: Record<UserState, Sql> = {
 
 /** Reads a range of an index for one pattern after another, and lists each user at the first place where they fit. */
 export async function searchByIndex(database: Database, query: UserSearch): Promise<FoundUsers> {
-  const patterns = patternsOf(query.text);
+  const patterns = patternsOf(query);
   // A database that takes no writes can still be searched.
   const isComplete = !patterns.some(({ place }) => place === "name") || await indexNames(database).catch(() => false);
   const found: { user: User; position: Position }[] = [];
@@ -47,7 +47,7 @@ export async function searchByIndex(database: Database, query: UserSearch): Prom
 
 function select(
   { byCodePoint, domainOf }: Dialect,
-  { place, start, words }: Pattern,
+  { place, start, words, hasNoAddress }: Pattern,
   { after: [lastTerm, lastTie], role, state, limit }: UserSearch & { after: [string, string] },
 ): Sql {
   const [term, tie] = {
@@ -61,6 +61,7 @@ function select(
     sql`${term} >= ${lastTerm.startsWith(start) ? lastTerm : start} and ${term} < ${`${start}\u{10FFFF}`}`,
     ...lastTie ? [sql`(${term}, ${tie}) > (${lastTerm}, ${lastTie})`] : [],
     ...place === "address" || place === "domain" ? [sql`email_key is not null`] : [],
+    ...hasNoAddress ? [sql`email_key is null`] : [],
     ...words.map((word) => sql`term like ${`% ${word}%`}`),
     ...role === undefined || role === DEFAULT_ROLE ? [] : [raw(`roles <> '["user"]'`)],
     ...role === undefined ? [] : [sql`roles like ${`%"${role}"%`}`],

@@ -263,6 +263,7 @@ export default {
       "The address or password is wrong. If you have just signed up, open the mailed link first.",
     email_unverifiedByEmail: "Open the link that we mailed you first.",
     alreadyInvitedByEmail: "That address is already invited. Send that invitation again, or delete that user.",
+    badRange: "Choose a first day that is not after the last.",
   },
   details: {
     wrongPassword: "wrong password",
@@ -302,4 +303,5 @@ export default {
   inviteHintByEmail: "Leave it empty to invite them by mail.",
   keysRemain:
     "These API keys go on working after a new password: {names}. Delete any that you do not know on your account page.",
+  noAddress: "No address",
 } as const;

@@ -259,6 +259,7 @@ export default {
     invalid_credentialsByEmail: "주소 또는 비밀번호가 맞지 않습니다. 방금 가입했다면 메일의 링크를 먼저 여세요.",
     email_unverifiedByEmail: "먼저 메일로 보낸 링크를 여세요.",
     alreadyInvitedByEmail: "이미 초대한 주소입니다. 그 초대를 다시 보내거나 그 사용자를 삭제하세요.",
+    badRange: "시작일은 종료일보다 늦을 수 없습니다.",
   },
   details: {
     wrongPassword: "잘못된 비밀번호",
@@ -297,4 +298,5 @@ export default {
   firstPasswordLeadByEmail: "{name} 주소로 로그인하게 됩니다.",
   inviteHintByEmail: "비워 두면 메일로 초대합니다.",
   keysRemain: "비밀번호를 바꿔도 다음 API 키는 계속 동작합니다: {names}. 모르는 키는 계정 페이지에서 삭제하세요.",
+  noAddress: "주소 없음",
 } satisfies Translation<typeof en>;

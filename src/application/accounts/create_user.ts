@@ -1,7 +1,7 @@
 import { DEFAULT_ROLE, rolesProblem } from "../../domain/accounts/authorization.ts";
 import type { AddressLink } from "../../domain/accounts/changes.ts";
 import { newUser, NO_PASSWORD, type User, usernameTaken } from "../../domain/accounts/user.ts";
-import { madeUpName, shownName } from "../../domain/accounts/username.ts";
+import { isMadeUp, madeUpName, shownName } from "../../domain/accounts/username.ts";
 import type { AdminCaller, Caller } from "../../domain/caller.ts";
 import { hasCode, invalidRequest } from "../../domain/errors.ts";
 import { languageOf } from "../../domain/language.ts";
@@ -71,7 +71,8 @@ export async function createUser(ports: CreatePorts, account: NewAccount): Promi
 
 /** The same, and whether a link was mailed. */
 export async function createAccount(ports: CreatePorts, account: NewAccount): Promise<Mailed> {
-  const user = await draftUser(ports, account);
+  const draft = await draftUser(ports, account);
+  const user = { ...draft, adminsEmail: isMadeUp(draft.username) && !draft.emailVerified ? draft.email : null };
   const { password, caller } = account;
   if (user.emailVerified || password === undefined) {
     await demandFreeAddress(ports, user, { isInvitation: !user.emailVerified });

@@ -47,6 +47,8 @@ export async function editUser(
           emailVerified,
           pendingEmail,
           mustVerifyEmail: current.mustVerifyEmail && !emailVerified,
+          ...!emailVerified && (!isKept || current.emailVerified) && isMadeUp(current.username) &&
+            { adminsEmail: email },
           // The invitation dies with its address.
           ...!isKept && isUnaccepted(current) && { invitedAt: null },
         };

@@ -1,7 +1,7 @@
 import { type Change, CHANGES } from "../../domain/accounts/changes.ts";
 import { isSameEmail } from "../../domain/accounts/email.ts";
-import { isUnaccepted, type User } from "../../domain/accounts/user.ts";
-import { isMadeUp, usernameKey } from "../../domain/accounts/username.ts";
+import { hasAdminsAddress, isUnaccepted, type User } from "../../domain/accounts/user.ts";
+import { usernameKey } from "../../domain/accounts/username.ts";
 import type { AdminCaller } from "../../domain/caller.ts";
 import { invalidRequest } from "../../domain/errors.ts";
 import { type Page, pageOf, type PageRequest } from "../../domain/page.ts";
@@ -22,7 +22,8 @@ export async function findUser(ports: Needs<"users" | "policy">, name: string): 
   const id = idIn(name);
   if (id !== undefined) return ports.users.findById(id);
   const { owners, claimants } = await holdersOf(ports, ports.policy.loginBy === "email" ? name : "");
-  const [invitee] = claimants.length === 1 && isMadeUp(claimants[0].username) ? claimants : [];
+  const given = claimants.filter((user) => hasAdminsAddress(user, ports.policy));
+  const [invitee] = given.length === 1 ? given : [];
   return owners[0] ?? await ports.users.findByKey(usernameKey(name)) ?? invitee ?? null;
 }
 
@@ -31,9 +32,15 @@ export async function userNamed(ports: Needs<"users" | "policy">, name: string):
 }
 
 /** One box for an id and for all that `UserSearch` finds. */
-export async function searchUsers({ users }: Needs<"users">, query: UserSearch): Promise<FoundUsers> {
+export async function searchUsers(
+  { users, policy }: Needs<"users" | "policy">,
+  query: UserSearch,
+): Promise<FoundUsers> {
   const text = query.text.trim();
-  const [found, byId] = await Promise.all([users.search(query), text ? users.findById(idIn(text) ?? text) : null]);
+  const [found, byId] = await Promise.all([
+    users.search({ ...query, byAddress: policy.loginBy === "email" }),
+    text ? users.findById(idIn(text) ?? text) : null,
+  ]);
   if (!byId || query.role || query.state) return found;
   return { ...found, items: [...query.cursor ? [] : [byId], ...found.items.filter(({ id }) => id !== byId.id)] };
 }
@@ -46,7 +53,7 @@ export interface UserListing extends PageRequest, UserFilter {
   email?: string;
 }
 
-export async function listUsers(ports: Needs<"users">, listing: UserListing): Promise<Page<User>> {
+export async function listUsers(ports: Needs<"users" | "policy">, listing: UserListing): Promise<Page<User>> {
   const { users } = ports;
   const { q = "", role, state, search = "", id, email, cursor = "", limit } = listing;
   if (q || role || state) {

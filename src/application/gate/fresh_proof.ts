@@ -7,7 +7,7 @@ import { BatonError, hasCode, invalidRequest } from "../../domain/errors.ts";
 import { isFresh } from "../../domain/gate/gate.ts";
 import { type NewProof, PASSWORD_ALONE } from "../../domain/gate/proof.ts";
 import { mfaRefusal } from "../../domain/sessions/access_token.ts";
-import { isByKey, notForKeys } from "../../domain/sessions/api_key.ts";
+import { isByKey, notForKeys } from "../../domain/api_key.ts";
 import type { FreshProof } from "../accounts/authority.ts";
 import { checkPassword, type PasswordPorts } from "../accounts/check_password.ts";
 import { idIn } from "../accounts/manage_users.ts";

@@ -19,7 +19,11 @@ export interface UserFilter {
 }
 
 /** `text` is the start of a username, of an address or of a word of a name, or `@` and the start of a domain. */
-export type UserSearch = UserFilter & PageRequest & { text: string };
+export type UserSearch = UserFilter & PageRequest & {
+  text: string;
+  /** People go by their addresses, so a username that was made up should neither match nor decide the order. */
+  byAddress?: boolean;
+};
 
 /** `isComplete` is false while names are still being indexed, as after an upgrade. */
 export type FoundUsers = Page<User> & { isComplete: boolean };

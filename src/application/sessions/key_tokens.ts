@@ -1,6 +1,6 @@
 import { hasCode } from "../../domain/errors.ts";
 import type { Principal } from "../../domain/sessions/access_token.ts";
-import { invalidKey, looksLikeKey } from "../../domain/sessions/api_key.ts";
+import { invalidKey, looksLikeKey } from "../../domain/api_key.ts";
 import { checkAccessToken, type CheckPorts } from "./check_access_token.ts";
 
 const MAX_KEPT = 10_000;

@@ -1,5 +1,6 @@
 import { BatonError } from "../errors.ts";
 import type { RoleTable } from "../policy.ts";
+import { isByKey } from "../api_key.ts";
 import { byteLength } from "../text.ts";
 
 export const DEFAULT_ROLE = "user";
@@ -29,9 +30,13 @@ export function permits(granted: readonly string[], wanted: string): boolean {
   );
 }
 
-export function permissionRefusal(privileges: Privileges, permission: string): BatonError | undefined {
+export function permissionRefusal(
+  privileges: Privileges & { amr?: readonly string[] },
+  permission: string,
+): BatonError | undefined {
   if (permits(privileges.permissions, permission)) return undefined;
-  return new BatonError("forbidden", `This needs the permission ${permission}. Ask an admin for a role that has it.`);
+  const advice = isByKey(privileges) ? "Make an API key that has it." : "Ask an admin for a role that has it.";
+  return new BatonError("forbidden", `This needs the permission ${permission}. ${advice}`);
 }
 
 export function demandPermission(privileges: Privileges, permission: string): void {

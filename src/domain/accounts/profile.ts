@@ -17,6 +17,8 @@ export interface Profile {
   readonly emailVersion: number;
   /** Replaces `email` once it is verified. */
   readonly pendingEmail: string | null;
+  /** The last one that an admin gave. Any other that is not verified may be a stranger's. */
+  readonly adminsEmail: string | null;
   /** The account was made while an address was required, and has not verified one yet. */
   readonly mustVerifyEmail: boolean;
   readonly name: string | null;
@@ -41,6 +43,7 @@ export const EMPTY_PROFILE: Profile = Object.freeze({
   emailVerified: false,
   emailVersion: 0,
   pendingEmail: null,
+  adminsEmail: null,
   mustVerifyEmail: false,
   name: null,
   claims: Object.freeze({}),

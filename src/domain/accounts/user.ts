@@ -1,6 +1,8 @@
 import { BatonError } from "../errors.ts";
+import type { Policy } from "../policy.ts";
 import { isSameEmail } from "./email.ts";
 import { EMPTY_PROFILE, type Profile } from "./profile.ts";
+import { isMadeUp } from "./username.ts";
 
 /** The hash of an account that has no password. No password matches it. */
 export const NO_PASSWORD = "";
@@ -80,6 +82,12 @@ export function proofVersion({ factors, removals }: User): number {
 export function isUnaccepted(user: User): boolean {
   return user.passwordHash === NO_PASSWORD && proofVersion(user) === 0 && Object.keys(user.connections).length === 0 &&
     user.factors.passkeys.length === 0;
+}
+
+/** Where people log in by address, an account that has no other name goes by this one even before it is verified. */
+export function hasAdminsAddress(user: User, { loginBy }: Pick<Policy, "loginBy">): boolean {
+  return loginBy === "email" && isMadeUp(user.username) && !user.emailVerified && user.email !== null &&
+    isSameEmail(user.email, user.adminsEmail);
 }
 
 /** A user as admins and applications see them. Fields are picked by name, so a hash cannot slip in. */

@@ -4,6 +4,7 @@ import type { User } from "../accounts/user.ts";
 import { BatonError } from "../errors.ts";
 import { isPasswordAlone } from "../gate/proof.ts";
 import type { Policy } from "../policy.ts";
+import { isByKey } from "../api_key.ts";
 import { type Lifetimes, type Session, sessionExpiry } from "./session.ts";
 
 /** The OAuth client that Baton's own sessions belong to. It is public: it has no secret. */
@@ -113,5 +114,6 @@ export function invalidAccessToken(): BatonError {
 
 export function mfaRefusal({ amr }: Pick<Principal, "amr">): BatonError | undefined {
   if (amr?.includes("mfa")) return undefined;
-  return new BatonError("mfa_required", "This needs a login with a second factor. Set one up, then log in again.");
+  const advice = isByKey({ amr }) ? "An API key never counts as one." : "Set one up, then log in again.";
+  return new BatonError("mfa_required", `This needs a login with a second factor. ${advice}`);
 }

@@ -4,6 +4,7 @@ import type { Incoming } from "../../adapters/http/guard/incoming.ts";
 import { loginUrl } from "../../adapters/http/guard/login_url.ts";
 import { urlUnder } from "../../adapters/http/guard/proof_target.ts";
 import type { RenewalWriter } from "../../adapters/http/guard/renewal_writer.ts";
+import { bearerToken } from "../../adapters/http/guard/token_headers.ts";
 import { hostRefusal } from "../../adapters/http/plumbing/host.ts";
 import { needsLogin, STATUS_OF, toBatonError } from "../../adapters/http/plumbing/problem.ts";
 import { refusalReply, type Site } from "../../adapters/http/plumbing/refusal_page.ts";
@@ -15,6 +16,7 @@ import type { CheckPorts } from "../../application/sessions/check_access_token.t
 import { type BatonError, unavailable } from "../../domain/errors.ts";
 import { metadataUrlOf, type Resource } from "../../domain/resource.ts";
 import type { Principal } from "../../domain/sessions/access_token.ts";
+import { KEY_PREFIX } from "../../domain/api_key.ts";
 import { asUser, type BatonUser } from "../client/claims.ts";
 import { SITES } from "./demands.ts";
 import { pointingTo, RESOURCE_OF, resourceMetadata, type ResourceOptions } from "./protected_resource.ts";
@@ -82,7 +84,7 @@ export class Checkpoint {
     const { verifyOnly, apiKeys, method = request.method } = options;
     try {
       // An audience that is undefined by mistake lets no one in.
-      if ("audience" in options) {
+      if ("audience" in options && !(apiKeys && bearerToken(request.headers)?.startsWith(KEY_PREFIX))) {
         const { identity } = describe();
         const { guard, ports } = this.#parts ??= await this.#load();
         const principal = await authenticateApp(

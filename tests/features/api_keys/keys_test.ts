@@ -6,7 +6,7 @@ import { FakeClock } from "../../../src/adapters/memory/fake_clock.ts";
 import { revokeEveryone } from "../../../src/application/accounts/revoke_everyone.ts";
 import { operator } from "../../../src/domain/caller.ts";
 import { unavailable } from "../../../src/domain/errors.ts";
-import { withChecksum } from "../../../src/domain/sessions/api_key.ts";
+import { withChecksum } from "../../../src/domain/api_key.ts";
 import { allMemoryStores } from "../../../src/memory_storage.ts";
 import { ok, refused } from "../../support/api.ts";
 import { DAY, intercepted, MINUTE, SECOND } from "../../support/instance.ts";
@@ -114,6 +114,8 @@ Deno.test("a key or its token calls no route of Baton's but to say who it is, or
   assert.deepEqual([...served].filter((one) => !/^get \/admin\/| \/verify/.test(one)), ["get /me"]);
   assert.ok(served.has("get /admin/users") && served.has("get /verify"));
   assert.equal(await check(key, { apiKeys: true, mfa: true }), 403);
+  assert.equal(await check(key, { audience: "https://api.test" }), 401);
+  assert.equal((await check(key, { audience: "https://api.test", apiKeys: true })).username, "ada");
 });
 
 Deno.test("deleting a key, disabling its owner or logging everyone out stops it within a second", async () => {

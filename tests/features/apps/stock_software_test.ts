@@ -111,9 +111,14 @@ Deno.test("a user with no confirmed address may add one on the way to an app tha
 
   clock.advance(6 * MINUTE);
   const login = await alice.submit(page, { email: ADA });
-  await alice.submit(await alice.submit(login, { username: "alice", password: PASSWORD }), { email: ADA });
+  const waiting = await alice.submit(await alice.submit(login, { username: "alice", password: PASSWORD }), {
+    email: ADA,
+  });
+  const [confirmed] = readPage(waiting.url, waiting).links;
+  assert.equal((await alice.go(confirmed.href)).url.pathname, "/account/add-address");
   const phone = new Visitor(api);
   const verified = await phone.submit(await phone.go(`/account/verify?token=${await link()}`));
+  assert.match(verified.text, /go back there/);
   const { code } = answerOf(await alice.go(readPage(verified.url, verified).links[0].href));
   assert.equal(ok(await app.userInfo(ok(await app.redeem(code)))).email, ADA);
 

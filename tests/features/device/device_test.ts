@@ -62,6 +62,7 @@ Deno.test("only an app that may, and only whoever entered the code, with the fir
 
   await bob.submit(await enter(bob, orphan.user_code), { answer: "allow" });
   await bob.go("/account/logout", {});
+  clock.advance(20 * SECOND);
   oauthRefused(await orphan.poll(), "invalid_grant");
   await app.change({ roles: ["admin"] });
   assert.match((await enter(alice, late.user_code)).text, /lacks the role/);
@@ -106,4 +107,32 @@ Deno.test("ending an app's access takes back an approval that the device has yet
   clock.advance(SECOND);
   await alice.go(`/account/apps/${app.clientId}/end`, {});
   oauthRefused(await device.poll(), "invalid_grant");
+});
+
+Deno.test("a logout just after the approval leaves it standing, unless it is from everywhere", async () => {
+  for (const [path, status] of [["logout", 200], ["end-sessions", 400]]) {
+    const { app, alice, clock } = await withApp(TERMINAL);
+    const device = await beginDevice(app);
+    await alice.submit(await enter(alice, device.user_code), { answer: "allow" });
+    await alice.go(`/account/${path}`, {});
+    clock.advance(5 * SECOND);
+    assert.equal((await device.poll()).status, status);
+  }
+});
+
+Deno.test("two devices of one app show apart, and one is ended alone", async () => {
+  const { app, alice } = await withApp(TERMINAL);
+  const held = [];
+  for (const _ of [1, 2]) {
+    const device = await beginDevice(app);
+    await alice.submit(await enter(alice, device.user_code), { answer: "allow" });
+    held.push(ok(await device.poll()));
+  }
+  const { text } = await alice.go("/account");
+  assert.match(text, /Access after you log out.*Let in .*192\.0\.2\.1.*End this one.*End this one/s);
+  const path = `/account/sessions/${decodeJwt(held[0].access_token).sid}/end`;
+  assert.ok(text.includes(path));
+  await alice.go(path, {});
+  await assertEnded(app, held[0]);
+  ok(await app.refresh(held[1]));
 });

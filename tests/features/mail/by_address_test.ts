@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { ok, PASSWORD, refused } from "../../support/api.ts";
 import { DAY } from "../../support/instance.ts";
-import { headingOf, Visitor } from "../../support/visitor.ts";
+import { alertOf, headingOf, Visitor } from "../../support/visitor.ts";
 import { ADA, AS_ADMIN, mailing, NEW_PASSWORD, tokenIn } from "./support.ts";
 
 const BY_EMAIL = { loginBy: "email" };
@@ -180,4 +180,20 @@ Deno.test("an invitation makes an earlier signup's link void", async () => {
   const token = await link();
   await api.post("/admin/users", { email: ADA }, AS_ADMIN);
   refused(await verify(token), 400, "invalid_link");
+});
+
+Deno.test("admins' lists go by address, and a made-up name matches no search", async () => {
+  const before = await mailing();
+  ok(await before.api.signup("ceo@acme.test"), 201);
+  const { api, add, baton } = await mailing({ loginBy: "email" }, before);
+  await add("una@example.com");
+  await add("zoe@example.com");
+  await baton.createUser({ username: "root", password: PASSWORD, roles: ["admin"] });
+  assert.deepEqual(ok(await api.get("/admin/users?q=u", AS_ADMIN)).users.map(({ email }) => email), [
+    "una@example.com",
+  ]);
+  const admin = new Visitor(api);
+  await admin.go("/account/login", { email: "root", password: PASSWORD });
+  assert.match((await admin.go("/account/admin?search=ceo")).text, /ceo@acme\.test<.{0,80}No address/s);
+  assert.match(alertOf(await admin.go("/account/admin/audit?from=2026-02-01&to=2026-01-01")), /not after the last/);
 });

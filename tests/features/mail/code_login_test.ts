@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { decodeJwt } from "jose";
 import { ok, PASSWORD, refused } from "../../support/api.ts";
 import { DAY, MINUTE } from "../../support/instance.ts";
-import { Visitor } from "../../support/visitor.ts";
+import { alertOf, Visitor } from "../../support/visitor.ts";
 import { guarded } from "../factors/support.ts";
 import { ADA, AS_ADMIN, mailing, NEW_PASSWORD } from "./support.ts";
 
@@ -63,7 +63,13 @@ Deno.test("guesses at mailed codes are counted for the account across codes, wha
         const asked = await askCode(round % 2 ? "ADA@example.com" : ADA, { from });
         for (let guess = 0; guess < 5; guess++) refused(await useCode(wrong(asked), { from }), 401, "invalid_code");
       }
-      refused(await useCode(await askCode()), 429, "rate_limited");
+      const { ticket, code } = await askCode();
+      assert.equal(code, undefined);
+      refused(await useCode(wrong({ ticket })), 429, "rate_limited");
+      assert.match(
+        alertOf(await new Visitor(api).go("/account/code", { email: ADA })),
+        /too many wrong.*Log in another way/,
+      );
     };
     await exhaust("198.51.100");
     clock.advance(DAY);
@@ -223,4 +229,28 @@ Deno.test("the pages ask someone who has only codes for one, and say which domai
   clock.advance(6 * MINUTE);
   const page = await visitor.go("/account/end-sessions", {});
   assert.deepEqual([page.url.pathname, page.text.includes(`value="${ADA}"`)], ["/account/code", true]);
+});
+
+Deno.test("a name that only looks made up does not make a stranger's address an admin's word", async () => {
+  const before = await mailing();
+  const { id } = ok(await before.signup(`user-${"a".repeat(20)}`, ADA), 201);
+  const token = await before.link();
+  const { api, askCode, useCode, verify, add } = await mailing(PASSWORDLESS, before);
+  refused(await verify(token), 400, "invalid_request");
+  refused(await api.get(`/admin/users/${ADA}`, AS_ADMIN), 404, "not_found");
+  assert.notEqual(ok(await api.me(ok(await useCode({ ...await askCode(), newAccount: true })))).id, id);
+
+  const given = await add("given@example.com", { emailVerified: false });
+  assert.equal(ok(await api.me(ok(await useCode(await askCode("given@example.com"))))).id, given.id);
+});
+
+Deno.test("the page says whether the earlier code still works", async () => {
+  const { api, clock } = await mailing(PASSWORDLESS);
+  const visitor = new Visitor(api);
+  const notices = [];
+  for (const minutes of [0, 1, 5]) {
+    clock.advance(minutes * MINUTE);
+    notices.push((await visitor.go("/account/code", { email: ADA })).url.searchParams.get("notice"));
+  }
+  assert.deepEqual(notices, [null, "code_resent", "code_replaced"]);
 });

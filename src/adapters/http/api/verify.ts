@@ -3,7 +3,7 @@ import { decodeJwt } from "jose";
 import { isRedirectLoop } from "../../../application/sessions/redirect_loop.ts";
 import { demandPermission } from "../../../domain/accounts/authorization.ts";
 import { mfaRefusal, type Principal } from "../../../domain/sessions/access_token.ts";
-import { looksLikeKey } from "../../../domain/sessions/api_key.ts";
+import { looksLikeKey } from "../../../domain/api_key.ts";
 import { onceMore } from "../guard/bound_cookies.ts";
 import type { Admission, AdmitOptions } from "../guard/guard.ts";
 import type { Incoming } from "../guard/incoming.ts";

@@ -8,7 +8,7 @@ import {
 import { KeyTokens } from "../../../application/sessions/key_tokens.ts";
 import { hasCode } from "../../../domain/errors.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
-import { KEY_PREFIX } from "../../../domain/sessions/api_key.ts";
+import { KEY_PREFIX } from "../../../domain/api_key.ts";
 import { missingProof } from "../../../domain/sessions/binding.ts";
 import { ProofChecker, type ProofTarget } from "../../jose/dpop.ts";
 import { needsLogin } from "../plumbing/problem.ts";

@@ -6,6 +6,7 @@ import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
 import { USER_STATES } from "../../../application/ports/user_store.ts";
 import { isMadeUp } from "../../../domain/accounts/username.ts";
 import type { AuditRecord } from "../../../domain/audit/event.ts";
+import { invalidRequest } from "../../../domain/errors.ts";
 import { decodeCursor } from "../../json/cursor.ts";
 import { auditView } from "../../json/records.ts";
 import { withTimes } from "../../json/time_range.ts";
@@ -81,6 +82,11 @@ export function adminPages(services: PageServices): Route[] {
           username: userId ? `id:${userId}` : given.username.trim(),
           actor: given.actor.trim(),
         };
+        if ([filter.from, filter.to].every((day) => /^\d{4}-\d\d-\d\d$/.test(day)) && filter.from > filter.to) {
+          const errors = { form: visit.text.problems.badRange };
+          const view = <AuditPage {...{ visit, principal, filter, errors }} about={[]} events={[]} nextCursor={null} />;
+          return html(view, invalidRequest([{ field: "from", message: "must not be after to" }]));
+        }
         const request = {
           ...withTimes(filter),
           type: filter.type || undefined,

@@ -1,6 +1,6 @@
 import { revokeAllSessions, revokeOwnSession, revokeSession } from "../../../application/accounts/revoke_sessions.ts";
 import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
-import { liveSessions } from "../../../application/sessions/live_sessions.ts";
+import { isLive } from "../../../domain/sessions/session.ts";
 import { parameter, type Route } from "../routing/route.ts";
 import { action } from "./forms.tsx";
 import { type Asker, loggedOut, ownAction, ownQuestion, withDropped } from "./own_actions.tsx";
@@ -39,7 +39,9 @@ export function sessionPages(services: PageServices): Route[] {
 
 export function sessionAsker({ ports }: PageServices): Asker {
   return async (user, { c, visit: { text } }) => {
-    const named = (await liveSessions(ports, user)).filter(({ id }) => id === parameter(c, "id"));
+    const named = (await ports.sessions.listByUser(user.id)).filter((session) =>
+      session.id === parameter(c, "id") && isLive(session, user, { now: ports.clock.now(), policy: ports.policy })
+    );
     const [device] = await describeDevices(ports, named, text);
     return device &&
       { title: text.endSession, lines: [text.endSessionLead({ device: device.name })], button: text.endSession };

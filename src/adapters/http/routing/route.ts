@@ -2,7 +2,7 @@ import type { Context } from "hono";
 import * as z from "zod";
 import type { AdminCaller, Caller } from "../../../domain/caller.ts";
 import { type BatonError, type ErrorCode, invalidRequest } from "../../../domain/errors.ts";
-import { isByKey, notForKeys } from "../../../domain/sessions/api_key.ts";
+import { isByKey, notForKeys } from "../../../domain/api_key.ts";
 import { textProblem } from "../../../domain/text.ts";
 import type { Admission } from "../guard/guard.ts";
 import type { Incoming } from "../guard/incoming.ts";

@@ -168,6 +168,7 @@ function NewKeyPage(
             name="permissions"
             label={text.permissions}
             hint={text.permissionsHint({ own })}
+            keepsHint
             autocomplete="off"
             value={draft?.permissions}
             optional

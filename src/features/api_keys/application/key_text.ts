@@ -1,7 +1,7 @@
 // A key is `bak1_`, 22 random characters, a tag of 10, its owner's id and a checksum. The tag lets a made-up key be
 // refused without a look at any user.
 import type { Needs } from "../../../application/ports/ports.ts";
-import { KEY_PREFIX, looksLikeKey, withChecksum } from "../../../domain/sessions/api_key.ts";
+import { KEY_PREFIX, looksLikeKey, withChecksum } from "../../../domain/api_key.ts";
 
 export interface KeyTextPorts {
   /** Random, and stored, so that keys outlast a change of the server's secret. It opens nothing. */

@@ -9,7 +9,7 @@ import { type Caller, operator } from "../../../domain/caller.ts";
 import { BatonError, invalidRequest } from "../../../domain/errors.ts";
 import { decideLogin } from "../../../domain/gate/gate.ts";
 import { detailsInToken, type Principal, wholeSeconds } from "../../../domain/sessions/access_token.ts";
-import { BY_KEY, invalidKey } from "../../../domain/sessions/api_key.ts";
+import { BY_KEY, invalidKey } from "../../../domain/api_key.ts";
 import {
   type ApiKey,
   KEY_CHANGES,

@@ -28,6 +28,8 @@ export interface NewGrant {
   resource?: string;
   /** The user has just agreed to this very grant, which is for a device of its own. */
   isForDevice?: boolean;
+  /** It has been ended since, by a logout that was not meant for this grant. */
+  isOriginOver?: boolean;
   /** When the user let the app in. */
   agreedAt: number;
   nonce?: string;
@@ -51,7 +53,14 @@ export async function openGrant(ports: GrantPorts, request: NewGrant): Promise<I
   if (!holds(owner)) throw notGranted();
 
   const grant: Grant = { clientId: client.id, scopes, ...resource && { resource }, ...isLasting && { isLasting } };
-  const fields = { id, salt: crypto.randomId(), browserId: origin.browserId, grant, address: null, userAgent: null };
+  const fields = {
+    id,
+    salt: crypto.randomId(),
+    browserId: origin.browserId,
+    grant,
+    address: isLasting ? caller.address : null,
+    userAgent: null,
+  };
   const { keyThumbprint } = caller;
   const session = newSession({ ...fields, keyThumbprint }, { user: owner, now, policy, proof: origin.proof });
   const { tokens, user, stored } = await tryStoring(ports, session, async () => {
@@ -66,7 +75,8 @@ export async function openGrant(ports: GrantPorts, request: NewGrant): Promise<I
       sessions.listByUser(owner.id),
       ports.revocations.freshness.reloadNow(),
     ]);
-    if (!holds(user) || ports.revocations.has(origin.id) || ports.revocations.has(id)) throw notGranted();
+    const isEnded = (!request.isOriginOver && ports.revocations.has(origin.id)) || ports.revocations.has(id);
+    if (!holds(user) || isEnded) throw notGranted();
     return { user, stored, tokens };
   });
 

@@ -3,7 +3,7 @@ import { type ChangePorts, changeUser } from "../../../application/accounts/chan
 import type { LivePorts } from "../../../application/sessions/live_sessions.ts";
 import { type ChangeKind, CHANGES } from "../../../domain/accounts/changes.ts";
 import type { User } from "../../../domain/accounts/user.ts";
-import { isLive, mostRecentFirst } from "../../../domain/sessions/session.ts";
+import { isLive, mostRecentFirst, type Session } from "../../../domain/sessions/session.ts";
 import { type Client, mayEnter } from "../domain/client.ts";
 import { consentedScopes, consentsOf, withoutConsent } from "../domain/consents.ts";
 import { outlivesBrowser } from "../domain/scopes.ts";
@@ -23,6 +23,8 @@ export interface HeldApp {
   scopes: readonly string[];
   /** Null if it holds no grant at present. */
   lastUsedAt: number | null;
+  /** Its grants that are for a device or an agent of their own. */
+  holders: Pick<Session, "id" | "createdAt" | "lastUsedAt" | "address">[];
 }
 
 export async function heldApps(
@@ -46,7 +48,8 @@ export async function heldApps(
       const resources = ports.resources.filter(({ url }) => own.some(({ resource }) => resource === url)).map((
         { name },
       ) => name);
-      return { id, clientId, name, guest, resources, scopes, lastUsedAt: own[0]?.lastUsedAt ?? null };
+      const holders = own.filter(({ isLasting }) => isLasting);
+      return { id, clientId, name, guest, resources, scopes, holders, lastUsedAt: own[0]?.lastUsedAt ?? null };
     },
   );
 }

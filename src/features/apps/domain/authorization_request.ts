@@ -1,6 +1,6 @@
 import { OAuthError } from "../../../domain/oauth_error.ts";
 import type { Resource } from "../../../domain/resource.ts";
-import type { Client } from "./client.ts";
+import { type Client, isPublic } from "./client.ts";
 import { isWebUri } from "./redirect_uri.ts";
 import { spaceSeparated } from "./scopes.ts";
 import { type Resources, scopesFor, targetOf } from "./target.ts";
@@ -52,7 +52,11 @@ export function readAuthorizationRequest(
   if (maxAge && !/^\d{1,12}$/.test(maxAge)) return invalid("max_age must be a number of seconds.");
   if (nonce && nonce.length > MAX_NONCE_LENGTH) return invalid(`nonce must be at most ${MAX_NONCE_LENGTH} characters.`);
   if (!challenge && client.pkce) {
-    return invalid("code_challenge is required. Turn PKCE on in the app, or register it with --no-pkce.");
+    return invalid(
+      `code_challenge is required. Turn PKCE on in the app${
+        isPublic(client) ? "" : ", or register it with --no-pkce"
+      }.`,
+    );
   }
   if ((challenge || method) && (method !== "S256" || !/^[\w-]{43}$/.test(challenge ?? ""))) {
     return invalid("code_challenge must be 43 characters of base64url, with code_challenge_method=S256.");

@@ -133,7 +133,7 @@ export function clientProblems(client: Client, policy: Pick<Policy, "roles" | "i
       : clientId === policy.audience && "must differ from BATON_AUDIENCE",
     name: name === "" ? "is required" : isGeneratedId(name) ? "must not look like a client id" : nameProblem(name),
     redirectUris: isPublic(client) && redirectUris.length === 0 && !client.deviceFlow
-      ? "is required for a public client"
+      ? "is required for a public client that does not use the device flow"
       : listProblem(redirectUris, uriProblem),
     logoutUris: listProblem(client.logoutUris, uriProblem),
     backchannelLogoutUri: backchannelLogoutUri !== null && webUriProblem(backchannelLogoutUri),
@@ -142,9 +142,9 @@ export function clientProblems(client: Client, policy: Pick<Policy, "roles" | "i
     audience: audience !== null && audienceProblem(audience, policy.audience),
     scopes: listProblem(client.scopes, scopeProblem),
     consent: !client.consent && redirectUris.some((uri) => !uri.startsWith("https://")) &&
-      "can be turned off only if every redirect URI is https, since any program on a device can use another kind",
+      "needs every redirect URI to be https before users are spared the question, since any program on a device can use another kind",
     refreshGrace: client.refreshGrace !== null && !(toMilliseconds(client.refreshGrace) <= 24 * 3600_000) &&
-      "must be a duration of up to 1d, such as 30m",
+      "must be a number and a unit, such as 30m, and at most 1d",
     pkce: isPublic(client) && !client.pkce && "cannot be turned off for a public client",
   }).flatMap(([field, message]) => message ? [{ field, message }] : []);
 }

@@ -105,6 +105,11 @@ export function devicePages(services: PageServices<AppPorts>): Route[] {
   ];
 }
 
+export function DeviceLead({ visit }: { visit: Visit }): JSX.Element | null {
+  const isForDevice = visit.purpose.returnTo?.split("?")[0] === `${visit.base}/account/device`;
+  return isForDevice ? <p class="muted">{deviceText(visit).loginLead}</p> : null;
+}
+
 function EnterPage(
   { visit, principal, code, errors }: { visit: Visit; principal: Principal; code?: string; errors?: FormErrors },
 ): JSX.Element {

@@ -5,6 +5,7 @@ import { type Caller, networkOf } from "../../../domain/caller.ts";
 import { BatonError, hasCode } from "../../../domain/errors.ts";
 import { OAuthError } from "../../../domain/oauth_error.ts";
 import type { IssuedTokens, Principal } from "../../../domain/sessions/access_token.ts";
+import type { Session } from "../../../domain/sessions/session.ts";
 import {
   type AppPorts,
   type Client,
@@ -40,7 +41,12 @@ export interface Entered extends DeviceRequest {
 interface Approval {
   sessionId: string;
   agreedAt: number;
+  /** That session, sealed, for a user who logs out before the device has next polled. */
+  origin: string;
 }
+
+/** A few polls. Later than that, the user could have seen no device on their account page, and one would still come. */
+const OUTLIVES_LOGOUT_MS = 20_000;
 
 /** RFC 8628 section 3.1. The device code carries the request, sealed, so a poll reads only the answer. */
 export async function beginDeviceLogin(
@@ -106,7 +112,13 @@ export async function answerDevice(
 ): Promise<boolean> {
   const { user, session } = await ownSession(ports, principal);
   const isAllowed = allows && mayEnter(request.client, user, ports.policy.roles);
-  const payload: Approval | null = isAllowed ? { sessionId: session.id, agreedAt: ports.clock.now() } : null;
+  const payload: Approval | null = isAllowed
+    ? {
+      sessionId: session.id,
+      agreedAt: ports.clock.now(),
+      origin: ports.crypto.seal(JSON.stringify({ ...session, salt: "" })),
+    }
+    : null;
   return ports.tickets.add({
     hash: answerHash(ports, request),
     purpose: "device_answer",
@@ -135,8 +147,10 @@ export async function pollDevice(
   if (!answer && isTooSoon(id)) throw new OAuthError("slow_down", "Wait longer between requests.");
   if (!answer) throw new OAuthError("authorization_pending", "The user has not answered yet.");
   if (answer.payload === null) throw new OAuthError("access_denied", "The user said no, or lacks the app's role.");
-  const { sessionId, agreedAt } = answer.payload as Approval;
-  const origin = await ports.sessions.find(sessionId);
+  const { sessionId, agreedAt, origin: sealed } = answer.payload as Approval;
+  const isOriginOver = now - agreedAt < OUTLIVES_LOGOUT_MS;
+  const origin: Session | null = await ports.sessions.find(sessionId) ??
+    (isOriginOver ? JSON.parse(crypto.unseal(sealed) ?? "null") : null);
   const spent = {
     hash: crypto.digest(`device spent ${id}`),
     purpose: "spent",
@@ -155,6 +169,7 @@ export async function pollDevice(
     scopes,
     resource,
     isForDevice: true,
+    isOriginOver,
     agreedAt,
     caller,
   }).catch(async (error: unknown) => {

@@ -1,10 +1,13 @@
 // They go by the address as it was typed, and so are the same whether or not it has an account. A stranger can use up the
 // shared ones, which therefore spare a network where the owner is logged in.
 import {
+  count,
   fullUntil,
   type Limit,
   limitBy,
   looksLikeOwner,
+  onlyLimit,
+  type Refund,
   type ThrottlePorts,
 } from "../../../application/accounts/throttle.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
@@ -12,6 +15,7 @@ import type { LivePorts } from "../../../application/sessions/live_sessions.ts";
 import { emailKey, mailboxOf } from "../../../domain/accounts/email.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import { type Caller, networkOf } from "../../../domain/caller.ts";
+import { BatonError } from "../../../domain/errors.ts";
 import type { Ticket } from "../../../domain/tickets/ticket.ts";
 
 const HOUR_MS = 3600_000;
@@ -73,4 +77,22 @@ export async function codesLockedUntil(
     ports,
     [...addresses].flatMap((address) => guessLimits(ports, { email, user, caller: { address } })),
   );
+}
+
+/** Six digits are safe only while guesses are counted, so BATON_RATE_LIMIT does not turn that off. */
+export function alwaysCounting(ports: ThrottlePorts): ThrottlePorts {
+  return { ...ports, policy: { ...ports.policy, rateLimit: true } };
+}
+
+export class CodesLocked extends BatonError {
+  constructor({ retryAfterSeconds }: BatonError) {
+    const detail = `Too many wrong codes. Log in another way, or try again in ${retryAfterSeconds} seconds.`;
+    super("rate_limited", detail, { retryAfterSeconds });
+  }
+}
+
+export function countCodeGuess(ports: ThrottlePorts & LivePorts, attempt: CodeAttempt): Promise<Refund> {
+  return count(alwaysCounting(ports), guessLimits(ports, attempt)).catch((error: unknown) => {
+    throw new CodesLocked(onlyLimit(error));
+  });
 }

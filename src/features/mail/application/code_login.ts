@@ -3,7 +3,7 @@ import { type ChangePorts, changeUser } from "../../../application/accounts/chan
 import { type CreatePorts, register } from "../../../application/accounts/create_user.ts";
 import { holdersOf, userWithEmail } from "../../../application/accounts/find_user.ts";
 import { demandTerms, isAllowedAddress } from "../../../application/accounts/signup_rules.ts";
-import { count, countSignup, fullUntil, onlyLimit } from "../../../application/accounts/throttle.ts";
+import { count, countSignup, fullUntil, isWithinLimit, onlyLimit } from "../../../application/accounts/throttle.ts";
 import { emailRequired, vetProfile } from "../../../application/accounts/vet_profile.ts";
 import { recordAudit } from "../../../application/audit/record_audit.ts";
 import { type Arrival, completeLogin, type GatePorts, OtherAccount } from "../../../application/gate/pass_gate.ts";
@@ -21,17 +21,16 @@ import { DEFAULT_ROLE } from "../../../domain/accounts/authorization.ts";
 import { CHANGES } from "../../../domain/accounts/changes.ts";
 import { isSameEmail } from "../../../domain/accounts/email.ts";
 import { wayInId } from "../../../domain/accounts/removals.ts";
-import { isUnaccepted, newUser, NO_PASSWORD, type User } from "../../../domain/accounts/user.ts";
+import { hasAdminsAddress, isUnaccepted, newUser, NO_PASSWORD, type User } from "../../../domain/accounts/user.ts";
 import { madeUpName } from "../../../domain/accounts/username.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { BatonError, hasCode } from "../../../domain/errors.ts";
 import { languageOf } from "../../../domain/language.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import type { Ticket } from "../../../domain/tickets/ticket.ts";
-import { hasAdminsAddress } from "../domain/addresses.ts";
 import { MAIL_CHANGES } from "../domain/changes.ts";
 import type { QueuedCode } from "../domain/queued_mail.ts";
-import { guessLimits, mailLimits, ticketLimit } from "./code_limits.ts";
+import { alwaysCounting, countCodeGuess, mailLimits, ticketLimit } from "./code_limits.ts";
 
 export const CODE_LIFETIME_MS = 10 * 60_000;
 
@@ -69,6 +68,8 @@ export async function requestCode(
   const { email } = vetProfile(given);
   if (!email) throw emailRequired();
   const user = await codeHolder(ports, email);
+  // A code that would be refused is not sent. Its ticket then says why.
+  const mayGuess = await isWithinLimit(countCodeGuess(ports, { email, user, caller }).then((refund) => refund()));
   await count(ports, mailLimits(ports, { email, user, caller })).catch((error: unknown) => {
     throw new NoMoreMail(onlyLimit(error));
   });
@@ -84,7 +85,7 @@ export async function requestCode(
     : await issueTicket(ports, { purpose: PURPOSE, lifetimeMs: CODE_LIFETIME_MS, user: user ?? undefined, payload });
   const queued: QueuedCode = {
     type: "code",
-    to: user ? user.enabled ? user.email : null : maySignUp(ports, email) ? email : null,
+    to: mayGuess && (user ? user.enabled : maySignUp(ports, email)) ? user?.email ?? email : null,
     code,
     expiresAt: isKept ? open.ticket.expiresAt : now + CODE_LIFETIME_MS,
     userId: user?.id,
@@ -92,6 +93,15 @@ export async function requestCode(
   };
   await enqueue(ports, messagesFor(ports, ["mail"], queued));
   return ticket;
+}
+
+/** For a page, which can say so before anyone waits for a mail. */
+export async function demandOpenGuesses(
+  ports: CodePorts,
+  { email, caller }: { email: string; caller: Caller },
+): Promise<void> {
+  const refund = await countCodeGuess(ports, { email, user: await codeHolder(ports, email), caller });
+  await refund();
 }
 
 export async function readCodeTicket(
@@ -132,12 +142,10 @@ export async function loginByCode(
   if (!request) throw invalidTicket();
   const { email, ticket } = request;
   const holder = await codeHolder(ports, email);
-  // Six digits are safe only while guesses are counted, so BATON_RATE_LIMIT does not turn this off.
-  const counting = { ...ports, policy: { ...ports.policy, rateLimit: true } };
-  const refundTry = await count(counting, [ticketLimit(ticket)]).catch((error: unknown) =>
+  const refundTry = await count(alwaysCounting(ports), [ticketLimit(ticket)]).catch((error: unknown) =>
     Promise.reject(onlyLimit(error) && invalidTicket())
   );
-  const refund = await count(counting, guessLimits(ports, { email, user: holder, caller }));
+  const refund = await countCodeGuess(ports, { email, user: holder, caller });
   const isRight =
     ports.crypto.digest(code.normalize("NFKC").replace(/[\s\p{Pd}]/gu, "")) === ports.crypto.digest(request.code);
   const isGood = holder

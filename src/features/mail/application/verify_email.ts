@@ -9,10 +9,9 @@ import type { LivePorts } from "../../../application/sessions/live_sessions.ts";
 import { recallLink, recordLink } from "../../../application/tickets/link_records.ts";
 import { isOwner, readUserTicket, spendTicket, type TicketPorts } from "../../../application/tickets/tickets.ts";
 import { isSameEmail, isSameRecipient } from "../../../domain/accounts/email.ts";
-import type { User } from "../../../domain/accounts/user.ts";
+import { hasAdminsAddress, type User } from "../../../domain/accounts/user.ts";
 import { BatonError, invalidRequest } from "../../../domain/errors.ts";
 import type { Ticket } from "../../../domain/tickets/ticket.ts";
-import { hasAdminsAddress } from "../domain/addresses.ts";
 import { MAIL_CHANGES } from "../domain/changes.ts";
 import { type Confirmation, confirmSignup, latestSignup, readSignupLink } from "./address_signup.ts";
 

@@ -39,6 +39,10 @@ for (const link of document.querySelectorAll("a[data-takes-address]")) {
   });
 }
 document.querySelector("form[data-sends-itself]")?.submit();
+// The page stays when its form leads to another program.
+for (const note of document.querySelectorAll("[data-once-sent]")) {
+  note.closest("form").addEventListener("submit", () => note.hidden = false);
+}
 // This page answers a form. Reload and Back should show it, not offer to send the form again.
 if (document.body.dataset.url) history.replaceState(null, "", document.body.dataset.url);
 // Some browsers restore even a no-store page on "back", which after a logout would show the account.

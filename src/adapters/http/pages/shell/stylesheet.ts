@@ -58,6 +58,7 @@ nav a[aria-current] { background: var(--accent-tint); color: var(--accent); }
   font-size: .8125rem; font-weight: 600;
 }
 .banner { padding: .75rem 1rem; border-radius: .5rem; background: var(--accent-tint); }
+.rows > .nested { margin-inline-start: 1.5rem; }
 li .banner { margin-block-start: .5rem; }
 .banner.line { justify-content: space-between; }
 .badge.warn { color: var(--ink); }

@@ -1,6 +1,7 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { AuditView } from "../../../json/records.ts";
+import type { FormErrors } from "../shell/problems.ts";
 import type { Visit } from "../shell/visit.ts";
 import { Filter } from "./fields.tsx";
 import { SearchForm } from "./form.tsx";
@@ -16,13 +17,14 @@ interface AuditProps {
   about: string[];
   events: AuditView[];
   nextCursor: string | null;
+  errors?: FormErrors;
 }
 
-export function AuditPage({ visit, principal, filter, about, events, nextCursor }: AuditProps): JSX.Element {
+export function AuditPage({ visit, principal, filter, about, events, nextCursor, errors }: AuditProps): JSX.Element {
   const { text, link } = visit;
   const labels = visit.text.events as Record<string, string>;
   return (
-    <Layout {...{ visit, principal }} title={text.audit} section="/admin/audit">
+    <Layout {...{ visit, principal, errors }} title={text.audit} section="/admin/audit">
       <h1>{[text.audit, ...about].join(" · ")}</h1>
       <div class="card stack">
         <SearchForm visit={visit} path="/admin/audit">

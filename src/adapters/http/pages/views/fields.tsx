@@ -24,17 +24,19 @@ export interface FieldProps {
   /** Never given for a password, which is not sent back. */
   value?: string;
   hint?: string;
+  /** Beside an error, which otherwise takes its place. */
+  keepsHint?: boolean;
   errors?: FormErrors;
   /** Takes the focus when nothing is wrong. Otherwise the first field with an error does. */
   first?: boolean;
 }
 
 export function Field(
-  { visit, name, label, autocomplete, value, hint, errors, first, optional, digits, maxLength }: FieldProps,
+  { visit, name, label, autocomplete, value, hint, errors, first, optional, digits, maxLength, keepsHint }: FieldProps,
 ): JSX.Element {
   const error = errors?.[name];
   const isSecret = autocomplete.endsWith("password");
-  const note = error ?? hint;
+  const note = error && keepsHint ? `${error} ${hint}` : error ?? hint;
   return (
     <div class="stack tight">
       <label for={name}>{label}</label>

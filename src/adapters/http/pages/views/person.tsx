@@ -39,12 +39,13 @@ export function Identity({ visit, user }: { visit: Visit; user: User }): JSX.Ele
 }
 
 export function Badges(
-  { visit: { text, roleLabel }, user }: { visit: Visit; user: User },
+  { visit: { text, roleLabel, isByEmail }, user }: { visit: Visit; user: User },
 ): JSX.Element {
   return (
     <>
       {!user.enabled && <span class="badge bad">{text.disabled}</span>}
       {isUnaccepted(user) && <span class="badge warn">{user.invitedAt === null ? text.noWayIn : text.invited}</span>}
+      {isByEmail && !user.email && <span class="badge warn">{text.noAddress}</span>}
       {user.roles.map((role) => <span key={role} class="badge">{roleLabel(role)}</span>)}
       {user.roles.length === 0 && <span class="muted">{text.noRoles}</span>}
     </>

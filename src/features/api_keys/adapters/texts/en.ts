@@ -5,7 +5,7 @@ export default {
     create: "Make an API key",
     nameHint: "What it is for, such as “Nightly backup”.",
     permissions: "Permissions",
-    permissionsHint: "Only what it needs, with spaces between. Yours are: {own}",
+    permissionsHint: "Only what it needs, with spaces between; left empty, it has none. Yours are: {own}",
     lifetime: "Expires after",
     badName: "Give it a name of one line, with at most 100 characters.",
     badPermissions: "A key can have only permissions that you have yourself.",

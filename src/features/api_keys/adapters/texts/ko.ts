@@ -8,7 +8,7 @@ export default {
     create: "API 키 만들기",
     nameHint: "용도를 적으세요. 예: 야간 백업",
     permissions: "권한",
-    permissionsHint: "필요한 것만 공백으로 구분해 입력하세요. 내 권한: {own}",
+    permissionsHint: "필요한 것만 공백으로 구분해 입력하세요. 비워 두면 권한이 없습니다. 내 권한: {own}",
     lifetime: "유효 기간",
     badName: "100자 이하의 한 줄로 이름을 입력하세요.",
     badPermissions: "키에는 내가 가진 권한만 줄 수 있습니다.",

@@ -12,7 +12,7 @@ const FORMAT = "baton-apps";
 const exported = newClient.omit({ clientSecret: true }).extend({
   clientId: text,
   secretHash: z.string().regex(/^[\w-]{22}$/).nullable(),
-  createdAt: z.iso.datetime().optional(),
+  createdAt: z.iso.datetime({ offset: true }).optional(),
 });
 
 /** It holds each secret's hash, which is enough for the secret to go on working. */
@@ -26,6 +26,7 @@ export function readClientFile(ports: DraftPorts, bytes: Uint8Array): Client[] {
   if (file?.format !== FORMAT || !Array.isArray(file.apps)) {
     throw new Error("This is not a file from: baton client export");
   }
+  if (typeof file.version !== "number") throw new Error("The file's version must be a number.");
   if (file.version !== 1) throw new Error("This file is from a later Baton. Import it with that one.");
   return file.apps.map((app: unknown, index) => {
     try {
@@ -45,6 +46,6 @@ function parseJson(content: string | null): { format?: unknown; version?: unknow
   try {
     return JSON.parse(content);
   } catch {
-    throw new Error("The file is not whole JSON. It may have been cut off; export it again.");
+    throw new Error("The file is not valid JSON. It may have been cut off or edited; export it again.");
   }
 }

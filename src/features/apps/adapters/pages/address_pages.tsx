@@ -27,8 +27,9 @@ export function addressPages(services: PageServices<AppPorts>): Route[] {
     summary: "Add an address on the way to an app",
     body: z.object({ email: field }),
   }, {
-    async show({ c, principal }, visit, { draft, errors }) {
-      const [user, client] = await Promise.all([ownUser(ports, principal), askingApp(ports, visit)]);
+    async show({ c, principal }, given, { draft, errors }) {
+      const [user, client] = await Promise.all([ownUser(ports, principal), askingApp(ports, given)]);
+      const visit = user.emailVerified ? { ...given, notices: [] } : given;
       const [{ text }, own] = [visit, appText(visit)];
       const onward = safeReturnTo(visit.purpose.returnTo, c.req.raw, origins) ?? visit.link();
       const waiting = unverifiedAddress(user);
@@ -51,8 +52,9 @@ export function addressPages(services: PageServices<AppPorts>): Route[] {
                 <button type="submit" class="primary">{own.sendLink}</button>
               </>
             )}
+            {waiting && !user.emailVerified && <a class="button tall" href={onward}>{own.haveConfirmed}</a>}
             <a class="button tall" href={withParameters(onward, { [SKIPS_ADDRESS]: "true" })}>
-              {user.emailVerified || waiting ? text.goOn : own.skipAddress}
+              {user.emailVerified ? text.goOn : own.skipAddress}
             </a>
           </Form>
         </Layout>

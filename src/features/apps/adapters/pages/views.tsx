@@ -1,9 +1,10 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import { ErrorPage } from "../../../../adapters/http/pages/views/error.tsx";
-import { Form } from "../../../../adapters/http/pages/views/form.tsx";
+import { ActionButton, Form } from "../../../../adapters/http/pages/views/form.tsx";
 import { Card, Layout, Row } from "../../../../adapters/http/pages/views/layout.tsx";
-import { ago } from "../../../../adapters/http/pages/views/time.ts";
+import { ago, moment } from "../../../../adapters/http/pages/views/time.ts";
+import { isoTime } from "../../../../adapters/json/records.ts";
 import type { User } from "../../../../domain/accounts/user.ts";
 import type { Resource } from "../../../../domain/resource.ts";
 import { isLoopback } from "../../../../domain/url.ts";
@@ -55,6 +56,9 @@ export function ConsentPage(
         <WhatItGets {...{ visit, ...asked }} isLasting={client.guest !== undefined} />
         <input type="hidden" name="user" value={user.id} />
         <Answers visit={visit} />
+        {!/^https?:/.test(redirectUri) && (
+          <p class="banner" role="status" data-once-sent hidden>{text.leftForProgram}</p>
+        )}
       </Form>
       <WhoIsThere {...{ visit, client, user, switchUser }} />
     </Layout>
@@ -157,28 +161,44 @@ export function AppLogoutPage(
 export function HeldApps(
   { visit, apps, path = "" }: { visit: Visit; apps: readonly HeldApp[]; path?: string },
 ): JSX.Element | null {
-  const { text, link } = visit;
   if (apps.length === 0) return null;
   return (
     <Card title={appText(visit).title} lead={path ? undefined : appText(visit).ownLead}>
       <ul class="rows">
-        {apps.map(({ id, name, guest, resources, scopes, lastUsedAt }) => (
-          <Row
-            key={id}
-            id={id}
-            name={nameOfApp({ name, guest }, visit)}
-            note={[
-              ...lastUsedAt ? [`${text.lastUsed} ${ago(lastUsedAt, visit)}`] : [],
-              ...resources,
-              ...describeScopes(scopes, visit),
-            ]
-              .join(" · ")}
-            action={link(`${path}/apps/${id}/end`)}
-            label={appText(visit).end}
-          />
-        ))}
+        {apps.map((app) => <AppRows key={app.id} {...{ visit, app, path }} />)}
       </ul>
     </Card>
+  );
+}
+
+/** Several devices or agents can hold the same app, and each can be ended alone. */
+function AppRows({ visit, app, path }: { visit: Visit; app: HeldApp; path: string }): JSX.Element {
+  const [{ text, link }, own] = [visit, appText(visit)];
+  const { id, resources, scopes, lastUsedAt, holders } = app;
+  const name = nameOfApp(app, visit);
+  const used = (at: number | null): string | null => at ? `${text.lastUsed} ${ago(at, visit)}` : null;
+  const origin = (
+    { createdAt, address }: HeldApp["holders"][number],
+  ): (string | null)[] => [own.letIn({ time: moment(isoTime(createdAt), visit) }), address];
+  const note = (parts: (string | null)[]): string => parts.filter(Boolean).join(" · ");
+  const granted = describeScopes(holders.length > 0 ? [...scopes, "offline_access"] : scopes, visit);
+  return (
+    <>
+      <Row
+        {...{ id, name }}
+        note={note([used(lastUsedAt), ...holders.length === 1 ? origin(holders[0]) : [], ...resources, ...granted])}
+        action={link(`${path}/apps/${id}/end`)}
+        label={own.end}
+      />
+      {holders.length > 1 && holders.map((holder) => (
+        <li key={holder.id} class="nested">
+          <p id={`row-${holder.id}`} class="muted">{note([...origin(holder), used(holder.lastUsedAt)])}</p>
+          <ActionButton action={link(`${path}/sessions/${holder.id}/end`)} describedBy={`row-${holder.id}`}>
+            {own.endOne}
+          </ActionButton>
+        </li>
+      ))}
+    </>
   );
 }
 
@@ -186,5 +206,7 @@ export function HeldApps(
 function describeScopes(scopes: readonly string[], visit: Visit): string[] {
   const described = appText(visit).scopes;
   return [...new Set(["openid", ...scopes])].filter((scope) => scope !== "groups")
-    .map((scope) => Object.hasOwn(described, scope) ? described[scope as keyof typeof described] : scope);
+    .map((scope) =>
+      Object.hasOwn(described, scope) ? described[scope as keyof typeof described] : appText(visit).ownScope({ scope })
+    );
 }

@@ -102,6 +102,11 @@ export default {
     sendLink: "Send the link",
     skipAddress: "Continue without one",
     pkceOnceUsed: "Require PKCE now, and not only once the app has used it",
+    haveConfirmed: "I have opened the link",
+    ownScope: "The permission “{scope}”",
+    leftForProgram: "If the app has opened, you can close this tab.",
+    letIn: "Let in {time}",
+    endOne: "End this one",
   },
   notices: {
     app_ended: "The app's access has ended.",

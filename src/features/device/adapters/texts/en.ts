@@ -14,6 +14,7 @@ export default {
     allowedLead: "Go back to it; it goes on in a few seconds. You can end its access on your account page.",
     deniedTitle: "The device is turned away",
     deniedLead: "It has got nothing of your account.",
+    loginLead: "To log a device in.",
   },
   notices: {
     device_expired: "That code has been answered, or has expired. If the device still waits, start again there.",

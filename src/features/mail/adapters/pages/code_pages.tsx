@@ -10,11 +10,20 @@ import { Field, TermsTick } from "../../../../adapters/http/pages/views/fields.t
 import { Form } from "../../../../adapters/http/pages/views/form.tsx";
 import { Layout } from "../../../../adapters/http/pages/views/layout.tsx";
 import type { Route } from "../../../../adapters/http/routing/route.ts";
+import { spellWait } from "../../../../adapters/texts/text.ts";
 import { isAllowedAddress, TermsRequired } from "../../../../application/accounts/signup_rules.ts";
 import type { Arrival } from "../../../../application/gate/pass_gate.ts";
-import { hasCode } from "../../../../domain/errors.ts";
+import { isSameEmail } from "../../../../domain/accounts/email.ts";
+import { BatonError, hasCode } from "../../../../domain/errors.ts";
 import type { IssuedTokens } from "../../../../domain/sessions/access_token.ts";
-import { AddressClaimed, loginByCode, readCodeTicket, requestCode } from "../../application/code_login.ts";
+import { CodesLocked } from "../../application/code_limits.ts";
+import {
+  AddressClaimed,
+  demandOpenGuesses,
+  loginByCode,
+  readCodeTicket,
+  requestCode,
+} from "../../application/code_login.ts";
 import type { MailPorts } from "../../application/ports.ts";
 import { mailText } from "../texts/text.ts";
 
@@ -46,17 +55,24 @@ export function codePages(services: PageServices<MailPorts>): Route[] {
         origins.demandTrusted(request);
         return submit(
           async () => {
-            const earlier = flash.read(request, FLASH_KEY)?.ticket;
+            const { ticket: earlier, email: asked = null } = flash.read(request, FLASH_KEY) ?? {};
+            await demandOpenGuesses(ports, { email: email.trim(), caller });
             const value = { ticket: await requestCode(ports, { email, earlier, caller }), email: email.trim() };
             const response = redirect(
-              visit.link("/code/enter", { notice: value.ticket === earlier ? "code_resent" : "" }),
+              visit.link("/code/enter", {
+                notice: value.ticket === earlier
+                  ? "code_resent"
+                  : isSameEmail(asked, value.email)
+                  ? "code_replaced"
+                  : "",
+              }),
             );
             return flash.keep(request, response, { key: FLASH_KEY, value });
           },
           (error) => (
             <AskPage
               {...{ visit, email }}
-              errors={formErrors(error, visit)}
+              errors={codeErrors(error, visit)}
               isWaiting={flash.read(request, FLASH_KEY) !== undefined}
             />
           ),
@@ -101,7 +117,7 @@ export function codePages(services: PageServices<MailPorts>): Route[] {
           const isClaimed = error instanceof AddressClaimed || body.newAccount;
           const errors = error instanceof AddressClaimed
             ? undefined
-            : renamed(formErrors(error, visit), { username: "form" });
+            : renamed(codeErrors(error, visit), { username: "form" });
           const code = error instanceof TermsRequired || error instanceof AddressClaimed ? body.code : undefined;
           return <EnterPage {...{ visit, email, errors, code, isClaimed }} />;
         });
@@ -111,6 +127,12 @@ export function codePages(services: PageServices<MailPorts>): Route[] {
       }
     }),
   ];
+}
+
+function codeErrors(error: BatonError, visit: Visit): FormErrors {
+  if (!(error instanceof CodesLocked)) return formErrors(error, visit);
+  const { codesLocked, untilUnlocked } = mailText(visit);
+  return { form: `${codesLocked({ wait: spellWait(visit.text, error.retryAfterSeconds! * 1000) })} ${untilUnlocked}` };
 }
 
 interface CodeProps {
@@ -180,6 +202,11 @@ function EnterPage(
         <button type="submit">{own.resendCode}</button>
         <a href={link("/code")}>{own.otherAddress}</a>
       </Form>
+      {errors?.form && !isClaimed && (
+        <p class="centred">
+          <a href={link("/login", { login_hint: email })}>{own.otherWay}</a>
+        </p>
+      )}
     </Layout>
   );
 }

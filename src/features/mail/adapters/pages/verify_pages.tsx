@@ -5,7 +5,7 @@ import { html, redirect } from "../../../../adapters/http/pages/shell/html.ts";
 import { linkVisit } from "../../../../adapters/http/pages/shell/mailed_link.ts";
 import { formErrors } from "../../../../adapters/http/pages/shell/problems.ts";
 import { SignupMarks } from "../../../../adapters/http/pages/shell/signup_marks.ts";
-import type { PageServices, Visit } from "../../../../adapters/http/pages/shell/visit.ts";
+import { destinationAt, type PageServices, type Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import type { Route } from "../../../../adapters/http/routing/route.ts";
 import { userWithEmail } from "../../../../application/accounts/find_user.ts";
 import { emailTaken, NO_PASSWORD } from "../../../../domain/accounts/user.ts";
@@ -68,7 +68,9 @@ export function verifyPages(services: PageServices): Route[] {
       username: visit.nameOf(user),
       other: held && held.id !== user.id ? visit.nameOf(held) : undefined,
     };
-    if (!live) return html(<VerifiedPage {...props} email={user.email ?? ""} />);
+    // An app takes its answer only in the browser where its request began.
+    const isElsewhere = !held && destinationAt(visit.parts, visit.purpose.returnTo ?? "") !== undefined;
+    if (!live) return html(<VerifiedPage {...{ ...props, isElsewhere }} email={user.email ?? ""} />);
     const { email } = live;
     const owner = await userWithEmail(ports, email);
     if (!owner || owner.id === user.id) {

@@ -117,7 +117,9 @@ export function SignupLinkPage(
   );
 }
 
-export function VerifiedPage({ visit, username, email, other }: LinkProps & { email: string }): JSX.Element {
+export function VerifiedPage(
+  { visit, username, email, other, isElsewhere }: LinkProps & { email: string; isElsewhere: boolean },
+): JSX.Element {
   const { text, link } = visit;
   const own = mailText(visit);
   return (
@@ -135,6 +137,7 @@ export function VerifiedPage({ visit, username, email, other }: LinkProps & { em
         : (
           <>
             <p>{own.verifiedLead({ email, name: username })}</p>
+            {isElsewhere && <p>{own.startedElsewhere}</p>}
             <a class="button primary" href={link("/login", { login_hint: username })}>{text.goOn}</a>
           </>
         )}

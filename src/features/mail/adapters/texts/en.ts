@@ -65,6 +65,9 @@ export default {
     otherPassword:
       "That is not the password from your signup. Type that one, or this one again to make it your password.",
     ownLead: "Is {email} your address? If you do not know this site, close this page.",
+    untilUnlocked: "Log in another way, or ask an admin to unlock your account.",
+    startedElsewhere:
+      "If you were logging in to an app in another browser or on another device, go back there and continue.",
   },
   notices: {
     reset_sent:
@@ -73,6 +76,7 @@ export default {
     not_waiting: "No address is waiting to be confirmed. To add or change one, enter it in your profile.",
     code_expired: "That code has expired, or has been tried too often. Ask for a new one.",
     code_resent: "The code is being sent again.",
+    code_replaced: "A new code is on its way. The earlier one no longer works.",
   },
   events: {
     email_verified: "Address confirmed",

@@ -1,4 +1,4 @@
-import { BatonError } from "../errors.ts";
+import { BatonError } from "./errors.ts";
 
 export const KEY_PREFIX = "bak1_";
 
