@@ -90,6 +90,24 @@ Deno.test("mail that has failed is on its user's page with the server's reason, 
   assert.doesNotMatch((await root.open(path)).html, /has not arrived/);
 });
 
+Deno.test("a mail that was given up leaves its user's page once a later one has arrived", async () => {
+  let isDown = true;
+  const { root, flush, path, clock, askReset, mails, stores } = await administered({
+    sendMail: ({ type }) => isDown && type === "reset" ? Promise.reject(new Error("550 no such mailbox")) : undefined,
+  });
+  await askReset("ada");
+  for (
+    let day = 0;
+    day < 40 && (await mails(), await stores.outbox.failedFor(path.split("id:")[1], 1))[0]?.dueAt !== null;
+    day++
+  ) clock.advance(DAY / 8);
+  assert.match((await root.open(path)).html, /550 no such mailbox/);
+  isDown = false;
+  await askReset("ada");
+  await flush();
+  assert.doesNotMatch((await root.open(path)).html, /550 no such mailbox/);
+});
+
 Deno.test("baton:read sees every admin's page and route, is offered no change and can make none", async () => {
   const site = await administered();
   const [{ api, path, staff }, app] = [site, await addApp(site)];
