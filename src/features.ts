@@ -5,6 +5,7 @@ import { apiKeys } from "./features/api_keys/feature.ts";
 import { device } from "./features/device/feature.ts";
 import type { Feature } from "./features/feature.ts";
 import { mail } from "./features/mail/feature.ts";
+import { organizations } from "./features/organizations/feature.ts";
 import { outside } from "./features/outside/feature.ts";
 import { resources } from "./features/resources/feature.ts";
 import { transfer } from "./features/transfer/feature.ts";
@@ -14,6 +15,7 @@ import { transfer } from "./features/transfer/feature.ts";
 export const FEATURES: readonly Feature[] = [
   mail,
   factors,
+  organizations,
   apps,
   resources,
   device,

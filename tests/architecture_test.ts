@@ -109,12 +109,13 @@ Deno.test("only the gate opens a person's session, besides the helper for tests,
 
 Deno.test("fresh proof, an admin's authority and a half-finished login are made only by their checks", () => {
   const makers = (type: string) => FILES.filter((file) => new RegExp(`\\bas ${type}\\b`).test(code(file))).sort();
-  assert.deepEqual(["FreshProof", "AdminCaller", "PendingLogin", "Authority", "MayEnrol"].map(makers), [
+  assert.deepEqual(["FreshProof", "AdminCaller", "PendingLogin", "Authority", "MayEnrol", "Actor"].map(makers), [
     ["application/gate/fresh_proof.ts"],
     ["application/gate/fresh_proof.ts", "domain/caller.ts"],
     ["application/gate/pending_login.ts"],
     [],
     [],
+    ["features/organizations/adapters/sides.ts"],
   ]);
 });
 
@@ -171,7 +172,7 @@ Deno.test("the package exports these names and no others", async () => {
   );
   assert.equal(await exported("baton-auth/web"), "BatonError connectBaton");
   assert.equal(await exported("baton-auth/client"), "BatonError createClient");
-  assert.equal(await exported("baton-auth/react"), "BatonProvider useBaton useUser");
+  assert.equal(await exported("baton-auth/react"), "BatonProvider useBaton useOrganizations useUser");
   assert.equal(await exported("baton-auth/admin"), "BatonError createAdminClient");
   assert.equal(await exported("baton-auth/testing"), "FakeClock createTestBaton memoryStores");
 });

@@ -28,9 +28,11 @@ Deno.test("every link in the manual leads somewhere", () => {
 });
 
 Deno.test("the manual has every route, error code and audit type", async () => {
-  const paths = (await instance()).baton.routes.routes.map(({ path }) => path.replace(/:path\{.*/, "*")).filter((
+  const paths = (await instance({ organizations: "users", apiKeys: "on" })).baton.routes.routes.map(({ path }) =>
+    path.replace(/:path\{.*/, "*")
+  ).filter((
     path,
-  ) => !path.startsWith("/account"));
+  ) => !path.startsWith("/account")).map((path) => path.replace(/^\/admin(\/organizations\/)/, "$1"));
   assert.deepEqual([...paths, ...Object.keys(STATUS_OF)].filter((name) => !read("docs/api.md").includes(name)), []);
   assert.deepEqual(
     auditTypesOf(FEATURES).filter((type) => !read("docs/operations.md").includes(`\`${type}\``)),

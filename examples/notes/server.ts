@@ -9,14 +9,19 @@ const notes = new Map<string, string[]>();
 const app = new Hono<BatonEnv>();
 
 app.use("/api/*", baton.authenticate());
-app.get("/api/notes", (c) => c.json(notes.get(c.var.user.id) ?? []));
-app.post("/api/notes", async (c) => {
-  const { id, claims } = c.var.user;
-  const kept = [...notes.get(id) ?? [], (await c.req.text()).slice(0, 500)];
-  if (kept.length > (claims?.plan === "team" ? 1000 : 20)) return c.text("Your plan has no room for more notes.", 403);
-  notes.set(id, kept);
-  return c.json(kept, 201);
-});
+app.use("/api/workspaces/:id/*", baton.requireMember((c) => c.req.param("id")));
+for (const path of ["/api/notes", "/api/workspaces/:id/notes"]) {
+  app.get(path, (c) => c.json(notes.get(c.req.param("id") ?? c.var.user.id) ?? []));
+  app.post(path, async (c) => {
+    const id = c.req.param("id") ?? c.var.user.id;
+    const kept = [...notes.get(id) ?? [], (await c.req.text()).slice(0, 500)];
+    if (kept.length > (c.var.user.claims?.plan === "team" ? 1000 : 20)) {
+      return c.text("Your plan has no room for more notes.", 402);
+    }
+    notes.set(id, kept);
+    return c.json(kept, 201);
+  });
+}
 app.use("/assets/*", serveStatic({ root: "dist" }));
 app.get("*", serveStatic({ path: "dist/index.html" }));
 

@@ -30,6 +30,7 @@ export type ErrorCode =
   | "username_taken"
   | "client_name_taken"
   | "last_admin"
+  | "last_owner"
   | "changed_meanwhile"
   | "too_large"
   | "uri_too_long"

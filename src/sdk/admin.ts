@@ -11,15 +11,18 @@ import type {
   Condition,
   NewApp,
   Paging,
+  StoredOrganization,
   Tagged,
   UserFields,
   UserQuery,
 } from "./client/admin_records.ts";
+import { type ManagingCalls, managingCalls } from "./client/organization_calls.ts";
+import { pathWith } from "./client/paths.ts";
 import type { ListedSession, StoredUser } from "./client/records.ts";
 import { bodyOf } from "./client/replies.ts";
 
 export { BatonError, type ErrorCode } from "../domain/errors.ts";
-export type { App, AuditEvent, StoredUser };
+export type { App, AuditEvent, StoredOrganization, StoredUser };
 
 export interface AdminOptions {
   url: string;
@@ -56,6 +59,14 @@ export interface AdminClient {
     list(query?: AuditQuery & Paging): Promise<{ events: AuditEvent[]; nextCursor: string | null }>;
     all(query?: AuditQuery & Paging): AsyncGenerator<AuditEvent>;
   };
+  organizations: ManagingCalls<StoredOrganization> & {
+    /** `q` is an id or the start of a name. With `userId`, each has that user's `roles`. */
+    list(
+      query?: { q?: string; userId?: string } & Paging,
+    ): Promise<{ organizations: StoredOrganization[]; nextCursor: string | null }>;
+    all(query?: { q?: string; userId?: string } & Paging): AsyncGenerator<StoredOrganization>;
+    create(name: string, owner: string): Promise<StoredOrganization>;
+  };
   /** The apps that log in by OpenID Connect, each named by its client id or its name. */
   clients: {
     list(): Promise<App[]>;
@@ -75,16 +86,8 @@ export function createAdminClient({ url, adminKey, fetch: send }: AdminOptions):
     path: string[],
     { body, query = {}, ifMatch }: { body?: object; query?: object } & Condition = {},
   ): Promise<Reply> {
-    // An empty part or a dot would make it another route's path, such as the one that ends everyone's sessions.
-    if (path.some((part) => typeof part !== "string" || /^\.{0,2}$/.test(part))) {
-      throw new TypeError("a name or an id is missing");
-    }
-    const given = Object.entries(query).filter(([, value]) => value !== undefined && value !== null);
-    const search = new URLSearchParams(
-      given.map(([name, value]) => [name, value instanceof Date ? value.toISOString() : String(value)]),
-    );
     const response = await (send ?? fetch)(
-      `${url.replace(/\/+$/, "")}/admin/${path.map(encodeURIComponent).join("/")}?${search}`,
+      `${url.replace(/\/+$/, "")}/admin${pathWith(path, query)}`,
       {
         method,
         headers: {
@@ -136,6 +139,12 @@ export function createAdminClient({ url, adminKey, fetch: send }: AdminOptions):
     audit: {
       list: (query) => call("GET", ["audit"], { query }),
       all: (query) => all("audit", "events", query),
+    },
+    organizations: {
+      ...managingCalls(call),
+      list: (query) => call("GET", ["organizations"], { query }),
+      all: (query) => all("organizations", "organizations", query),
+      create: (name, owner) => call("POST", ["organizations"], { body: { name, owner } }),
     },
     clients: {
       list: async () => (await call<{ clients: App[] }>("GET", ["clients"])).clients,

@@ -8,10 +8,10 @@ import { type Baton, embed } from "./embedding/embedded.ts";
 
 export type { Account, Baton } from "./embedding/embedded.ts";
 export type { Mail } from "../adapters/settings/options.ts";
-export type { UserEvent } from "../adapters/webhooks/senders.ts";
+export type { BatonEvent, UserEvent } from "../adapters/webhooks/senders.ts";
 export type { SettingOptions };
 export { BatonError, requireMfa, requirePermission, requireRole, requireScope } from "./hono.ts";
-export type { AuthenticateOptions, BatonEnv, BatonUser, ErrorCode, Protector } from "./hono.ts";
+export type { AuthenticateOptions, BatonEnv, BatonUser, ErrorCode, Membership, Protector } from "./hono.ts";
 
 /**
  * Opens the stores and gives the routes and the middleware. It reads the same environment and `.env` file as the

@@ -9,12 +9,14 @@ import { type ChangeEvent, CurrentUser } from "./client/current_user.ts";
 import { keptKey, type KeyPair } from "./client/device_key.ts";
 import { type EntryCalls, entryCalls } from "./client/entry_calls.ts";
 import { HeaderSession } from "./client/header_session.ts";
+import { type OrganizationCalls, organizationCalls } from "./client/organization_calls.ts";
 import { Prover } from "./client/proofs.ts";
 import { bodyOf } from "./client/replies.ts";
 import type { ClientParts } from "./client/session.ts";
 import { TokenKeeper, type TokenStorage } from "./client/token_keeper.ts";
 
 export { BatonError, type ErrorCode } from "../domain/errors.ts";
+export type { ListedInvitation, ListedMember, OwnOrganization, ReadInvitation } from "./client/organization_calls.ts";
 export type { SignupFields } from "./client/entry_calls.ts";
 export type {
   Factors,
@@ -62,6 +64,7 @@ export interface LogoutEvent {
 export interface BatonClient extends EntryCalls, AccountCalls {
   /** As last seen: undefined until it is known, and null if no one is logged in. */
   readonly user: BatonUser | null | undefined;
+  readonly organizations: OrganizationCalls;
   /** Asks Baton who is logged in. */
   getUser(): Promise<BatonUser | null>;
   /** Gets new tokens now, as after an admin's change, and gives the user. */
@@ -142,6 +145,7 @@ export function createClient(options: ClientOptions): BatonClient {
   return {
     ...entryCalls(parts, session, user),
     ...accountCalls(parts, session, user),
+    organizations: organizationCalls(parts, session),
     get user() {
       return user.value;
     },

@@ -18,6 +18,7 @@ import {
   useSyncExternalStore,
 } from "react";
 import type { BatonClient, BatonUser } from "./client.ts";
+import type { OwnOrganization } from "./client/organization_calls.ts";
 
 export interface UserState {
   /** Null while it is loading, too. */
@@ -84,6 +85,60 @@ export function useUser(): UserState {
 
 export function useBaton(): BatonClient {
   return useProvided().client;
+}
+
+export interface OrganizationsState {
+  organizations: OwnOrganization[];
+  isLoading: boolean;
+  /** Why Baton could not be asked. It tries again. */
+  error: unknown;
+}
+
+/** All of the user's. They follow this client's changes at once, and others' when the window gets the focus. */
+export function useOrganizations(): OrganizationsState {
+  const { client, state: { user, isLoading } } = useProvided();
+  const [known, setKnown] = useState<{ userId?: string; organizations?: OwnOrganization[]; error?: unknown }>({});
+  const userId = user?.id;
+
+  useEffect(() => {
+    if (userId === undefined) return;
+    let [round, timer] = [0, undefined as ReturnType<typeof setTimeout> | undefined];
+    function load(): void {
+      const own = ++round;
+      clearTimeout(timer);
+      allOrganizations(client).then(
+        (organizations) => own === round && setKnown({ userId, organizations }),
+        (error: unknown) => {
+          if (own !== round) return;
+          setKnown((before) => ({ ...before.userId === userId && before, userId, error }));
+          timer = setTimeout(load, RETRY_MS);
+        },
+      );
+    }
+    load();
+    const unsubscribe = client.organizations.subscribe(load);
+    globalThis.addEventListener?.("focus", load);
+    return () => {
+      round++;
+      clearTimeout(timer);
+      unsubscribe();
+      globalThis.removeEventListener?.("focus", load);
+    };
+  }, [client, userId]);
+
+  const { organizations, error } = known.userId === userId ? known : {};
+  return {
+    organizations: organizations ?? NONE,
+    isLoading: isLoading || (userId !== undefined && !organizations),
+    error,
+  };
+}
+
+const NONE: OwnOrganization[] = [];
+
+async function allOrganizations(client: BatonClient, cursor?: string): Promise<OwnOrganization[]> {
+  const { organizations, nextCursor } = await client.organizations.list({ limit: 1000, cursor });
+  return nextCursor ? [...organizations, ...await allOrganizations(client, nextCursor)] : organizations;
 }
 
 function useProvided(): { client: BatonClient; state: UserState } {

@@ -49,6 +49,10 @@ export interface TestBaton extends Baton {
   ): Promise<TestSession>;
   /** Gives a user an authenticator app. `code()` moves the clock on by 30 seconds, and gives the code of that time. */
   addTotp(username: string): Promise<{ code(): Promise<string>; recoveryCodes: string[] }>;
+  /** Needs the option `organizations`. Users are named as for `loginAs`, and have to exist. */
+  createOrganization(name: string, owner: string): Promise<{ id: string; name: string }>;
+  /** Adds a member or replaces their roles. Null removes them. */
+  setMember(organizationId: string, username: string, roles: readonly string[] | null): Promise<void>;
   /** Hands whatever is due to `sendMail` and `onEvent`, and waits for them. */
   flushOutbox(): Promise<void>;
   /** Rotates as `POST /refresh` does, or fails with a `BatonError`. */
@@ -100,11 +104,17 @@ export async function createTestBaton(
       return toTestSession(await startSession(ports, user, { proof: { methods, wayIds }, caller }));
     },
     addTotp: () => Promise.reject(new Error("This Baton was built without second factors.")),
+    createOrganization: needsOrganizations,
+    setMember: needsOrganizations,
     refresh: async (refreshToken, { retryKey } = {}) =>
       toTestSession(await rotateRefresh(ports, { refreshToken, retryKey, caller })),
     logout: ({ accessToken, refreshToken }) => logout(ports, { accessToken, refreshToken, caller }),
     ...Object.assign({}, ...composition.features.map((feature) => feature.testing?.(ports, clock))),
   };
+}
+
+function needsOrganizations(): Promise<never> {
+  return Promise.reject(new Error('Give createTestBaton the option organizations: "users".'));
 }
 
 function toTestSession({ principal, accessToken, refreshToken }: IssuedTokens): TestSession {

@@ -18,6 +18,7 @@ import { ticketStore } from "./ticket_store.ts";
 import { userSearch } from "./user_search.ts";
 import { userStore } from "./user_store.ts";
 
+import { organizationStore } from "../features/organizations/organization_store_contract.ts";
 import { guestStore } from "../features/resources/guest_store_contract.ts";
 
 const CONTRACTS = {
@@ -32,6 +33,7 @@ const CONTRACTS = {
   identityStore,
   clientStore,
   guestStore,
+  organizationStore,
   outboxStore,
   housekeeping,
 };

@@ -5,6 +5,7 @@ import { rotateRefresh } from "../../src/application/rotate_refresh.ts";
 import { operator } from "../../src/domain/caller.ts";
 import { FakeClock } from "../../src/sdk/testing.ts";
 import { appAt, assertEnded } from "../features/apps/support.ts";
+import { AS_ADMIN } from "../features/mail/support.ts";
 import { ok, PASSWORD, refused } from "../support/api.ts";
 import { MINUTE } from "../support/instance.ts";
 import { tempDirectory } from "../support/process.ts";
@@ -73,4 +74,8 @@ export async function opensWhole(recording: Recording, redisUrl = "") {
   const { tokens: bound, thumbprint: keyThumbprint } = recording.bound!;
   refused(await api.refresh(bound), 401, "invalid_proof");
   assert.ok((await rotateRefresh(baton.ports, { ...bound, caller: { ...operator("app"), keyThumbprint } })).isBound);
+  const { id, token } = recording.acme!;
+  ok(await api.post("/invitations/signup", { token, username: "max", password: PASSWORD }), 201);
+  const { members } = ok(await api.get(`/admin/organizations/${id}/members`, AS_ADMIN));
+  assert.deepEqual(members.map(({ username, roles }) => `${username} ${roles}`), ["ada owner", "max member"]);
 }

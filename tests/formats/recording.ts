@@ -25,6 +25,7 @@ export interface Recording {
   /** From version 5 on: an app with a chosen id, and its grant that outlives the browser. */
   docs?: { clientId: string; clientSecret: string; tokens: Record<string, string> };
   /** From version 5 on: a session that is bound to the key with this thumbprint. */
+  acme?: { id: string; token: string };
   bound?: { tokens: Tokens; thumbprint: string };
   sql: string[];
   rows: Record<string, Record<string, string | number | null>[]>;
@@ -33,5 +34,8 @@ export interface Recording {
 
 export async function openRecorded(dataDir: string, redisUrl: string, clock: FakeClock) {
   const { stores, close } = await openStorage(readSettings({}, { dataDir, redisUrl, secret: SECRET }), clock);
-  return { ...await withProviders(undefined, { bcryptCost: 4 }, { clock, stores }), [Symbol.asyncDispose]: close };
+  return {
+    ...await withProviders(undefined, { bcryptCost: 4, organizations: "users" }, { clock, stores }),
+    [Symbol.asyncDispose]: close,
+  };
 }

@@ -7,6 +7,7 @@ import { operator } from "../../src/domain/caller.ts";
 import { unavailable } from "../../src/domain/errors.ts";
 import { FakeClock } from "../../src/sdk/testing.ts";
 import { addApp } from "../features/apps/support.ts";
+import { AS_ADMIN } from "../features/mail/support.ts";
 import { ok, refused } from "../support/api.ts";
 import { keyHolder } from "../support/dpop.ts";
 import { tempDirectory } from "../support/process.ts";
@@ -46,6 +47,10 @@ async function record(withRedis: boolean): Promise<Recording> {
   };
   const holder = await keyHolder(baton);
   const bound = { tokens: await holder.session("lin"), thumbprint: holder.thumbprint };
+  const { id } = ok(await api.post("/admin/organizations", { name: "Acme", owner: "ada" }, AS_ADMIN), 201);
+  await baton.mails();
+  ok(await api.post(`/admin/organizations/${id}/invitations`, { email: "max@example.com" }, AS_ADMIN), 201);
+  const acme = { id, token: await baton.link("max@example.com") };
   await ports.users.updateIndex();
   await baton.flush();
   const passkey = await baton.addPasskey(await api.session("grace"));
@@ -85,6 +90,7 @@ async function record(withRedis: boolean): Promise<Recording> {
     orphan,
     docs,
     bound,
+    acme,
     sql,
     rows: Object.fromEntries(tables),
     redis: commands,

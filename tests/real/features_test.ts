@@ -8,7 +8,7 @@ import { assertWalks } from "../support/walk.ts";
 
 const NAMES = readdirSync(`${ROOT}src/features`).filter((name) => !name.includes("."));
 
-const BUILT_ON = { apps: ["device", "resources"] };
+const BUILT_ON = { apps: ["device", "resources"], mail: ["organizations"] };
 
 for (const removed of [...NAMES.map((name) => [name, ...BUILT_ON[name] ?? []]), NAMES]) {
   testWith(

@@ -34,6 +34,7 @@ function guards(options: ConnectOptions): Record<string, NodeMiddleware[]> {
     "/page": [baton.authenticate({ redirectToLogin: true })],
     "/socket": [baton.authenticate({ verifyOnly: true })],
     "/write": [baton.authenticate(), requirePermission("posts:write")],
+    "/team": [baton.authenticate(), baton.requireMember((req) => req.headers["x-team"] as string, "members:invite")],
     "/admin": [baton.authenticate(), requireRole("admin")],
   };
 }
@@ -43,7 +44,7 @@ testLayer("Express", (options, pause) => {
   for (const [path, chain] of Object.entries(guards(options))) app.use(path, ...chain);
   app.use(express.json(), async (req: { user: unknown }, res: express.Response) => {
     await pause();
-    res.set(OWN_HEADERS).json(req.user);
+    res.set(OWN_HEADERS).json(req.membership ?? req.user);
   });
   return listen(app);
 });
@@ -55,7 +56,7 @@ testLayer("node:http", (options, pause) => {
     for (const guard of chains[req.url!.split("?")[0]]) await new Promise((next) => guard(req, res, next));
     await pause();
     res.writeHead(200, { ...OWN_HEADERS, "Content-Type": "application/json" }).end(
-      JSON.stringify(Reflect.get(req, "user")),
+      JSON.stringify(Reflect.get(req, "membership") ?? Reflect.get(req, "user")),
     );
   });
 });

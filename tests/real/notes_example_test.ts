@@ -144,6 +144,31 @@ testWith(["npm", "node", "git", "chromium"], "the React example runs on the pack
     await send(invitee, "Log in to Notes", { email: "cy@example.com", password: PASSWORD }, "Log in");
     await sees(invitee, "cy@example.com, on the team plan");
   });
+  await t.step("a workspace is shared with a newcomer, until they are removed", async () => {
+    await click(page, "New workspace");
+    await send(page, "Notes", { name: "Acme" }, "Create");
+    await page.waitForURL(/workspace=org_/);
+    await send(page, "Notes", { note: "Ship it" }, "Add");
+    await click(page, "People");
+    await send(page, "Notes", { email: "dee@example.com" }, "Invite");
+    const dee = await browser.open();
+    await dee.goto(linkIn(await mail(/invited to an organisation/)));
+    await send(dee, "You are invited", { password: PASSWORD }, "Create an account and join");
+    await sees(dee, "Ship it");
+    assert.equal(dee.url(), page.url());
+
+    await click(page, "Members and roles");
+    await page.getByRole("link", { name: "Change" }).last().click();
+    await send(page, "dee@example.com", {}, "Remove this member");
+    await send(page, "Remove dee@example.com from “Acme”?", {}, "Remove this member");
+    await sees(page, "The member is removed");
+    const notes = `${url}/api/workspaces/${new URL(dee.url()).searchParams.get("workspace")}/notes`;
+    await eventually("the removal is felt", async () => (await dee.request.get(notes)).status() === 403);
+    await dee.reload();
+    await sees(dee, "You are not in this workspace");
+    await sees(dee, "dee@example.com, on the free plan");
+  });
+
   assert.deepEqual(complaints, []);
   assert.doesNotMatch(baton.output, /"level":"error"/);
 });

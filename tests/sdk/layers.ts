@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { organizationHelpers } from "../../src/features/organizations/adapters/testing.ts";
 import type { ConnectOptions } from "../../src/sdk/middleware/connect.ts";
 import { Api, both, jarOf, NAVIGATION, ok, refused, tokensOn } from "../support/api.ts";
 import { keyHolder } from "../support/dpop.ts";
@@ -9,7 +10,8 @@ import { SERVICE_KEY } from "../support/service.ts";
 /**
  * Serves, for any method: `/who` behind `authenticate()`, which awaits `pause` and then sets a cookie and cache headers
  * of its own; `/page` with `redirectToLogin`; `/socket` with `verifyOnly`; `/write` and `/admin`, which demand the
- * permission `posts:write` and the role `admin`. Each answers with the user. A proxy at 127.0.0.1 may be its peer.
+ * permission `posts:write` and the role `admin`. Each answers with the user. `/team`
+ * demands `members:invite` in the organisation of the header X-Team, and answers with the membership. A proxy at 127.0.0.1 may be its peer.
  */
 export type Layer = (
   options: ConnectOptions,
@@ -24,6 +26,7 @@ export const OWN_HEADERS = {
 
 async function setUp(layer: Layer) {
   const baton = await instance({
+    organizations: "users",
     serviceKey: SERVICE_KEY,
     roles: { admin: ["posts:*"] },
     trustedProxies: ["127.0.0.1"],
@@ -106,6 +109,25 @@ const SUITE: Record<string, (site: Awaited<ReturnType<typeof setUp>>) => Promise
     const refusal = await app.get("/write", both(tokens));
     refused(refusal, 403, "forbidden");
     ok(await api.me(tokensOn(refusal)));
+  },
+
+  async "demands a member with a permission, and feels a lost role"({ app, api, clock, headers, hooks, ports }) {
+    const { accessToken: token } = await api.session("olga");
+    const { id } = ok(await api.post("/organizations", { name: "Acme" }, { token }), 201);
+    const team = () => app.get("/team", { headers: { ...headers, "X-Team": id } });
+    const give = async (role: string) => {
+      await organizationHelpers(ports).setMember(id, "alice", [role]);
+      clock.advance(SECOND + 1);
+    };
+    refused(await app.get("/team", { headers: { "X-Team": id } }), 401, "missing_token");
+    refused(await app.get("/team", { token }), 403, "forbidden");
+    refused(await team(), 403, "forbidden");
+    await give("admin");
+    assert.deepEqual(ok(await team()), { organizationId: id, roles: ["admin"], permissions: ["members:*"] });
+    await give("member");
+    refused(await team(), 403, "forbidden");
+    hooks.isDown = true;
+    refused(await app.get("/team", { token, headers: { "X-Team": id } }), 503, "unavailable");
   },
 
   async "checks the origin"({ app, headers }) {

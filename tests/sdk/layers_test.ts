@@ -14,6 +14,11 @@ for (const [name, App] of [["Hono", Hono], ["Hono 4", Hono4 as unknown as typeof
       .use(baton.authenticate())
       .use("/write", requirePermission("posts:write"))
       .use("/admin", requireRole("admin"))
+      .get(
+        "/team",
+        baton.requireMember((c) => c.req.header("X-Team"), "members:invite"),
+        (c) => c.json(c.var.membership),
+      )
       .all("*", (c) => pause().then(() => c.json(c.var.user, 200, OWN_HEADERS)));
     return Promise.resolve({ app: Api.of(app) });
   });
@@ -30,6 +35,12 @@ testLayer("web", (options, pause) => {
   const baton = web.connectBaton(options);
   const app = new Api(async (path, init, address) => {
     const request = new Request(`http://localhost${path}`, init);
+    if (path === "/team") {
+      const passed = await baton.requireMember(({ headers }) => headers.get("X-Team"), "members:invite")(request, {
+        address,
+      });
+      return passed.response ?? passed.deliver(Response.json(passed.membership));
+    }
     const { user, deliver, response } = await baton.authenticate(request, { ...BY_PATH[path.split("?")[0]], address });
     if (response) return response;
     await pause();

@@ -60,3 +60,9 @@ function writerTo(target: { write(bytes: Uint8Array): Promise<number> }): Write 
     for (let written = 0; written < bytes.length;) written += await target.write(bytes.subarray(written));
   };
 }
+
+/** A whole file, or for `-` standard input. */
+export function readInput(file: string): Promise<Uint8Array> {
+  return (file === "-" ? new Response(Deno.stdin.readable).bytes() : Deno.readFile(file))
+    .catch((cause: unknown) => Promise.reject(new Error(`${file} cannot be read.`, { cause })));
+}

@@ -16,6 +16,8 @@ export class MemoryUserStore implements UserStore {
   readonly #byId = new Map<string, User>();
   readonly #idByKey = new Map<string, string>();
   readonly #outbox: OutboxStore;
+  /** What foreign keys do in SQL: each is called as a user is deleted, and may refuse by giving an error. */
+  readonly onDelete: ((id: string) => Error | undefined)[] = [];
 
   constructor(outbox: OutboxStore) {
     this.#outbox = outbox;
@@ -46,7 +48,13 @@ export class MemoryUserStore implements UserStore {
   }
 
   delete(user: User, condition?: WriteCondition): Promise<boolean> {
-    return this.#holds(user, condition) ? this.#write(user.id, null, condition) : Promise.resolve(false);
+    if (!this.#holds(user, condition)) return Promise.resolve(false);
+    const refusal = this.onDelete.map((react) => react(user.id)).find(Boolean);
+    return refusal ? Promise.reject(refusal) : this.#write(user.id, null, condition);
+  }
+
+  has(id: string): boolean {
+    return this.#byId.has(id);
   }
 
   raiseVersions(ids: readonly string[]): Promise<void> {

@@ -30,5 +30,11 @@ export const POSTGRES: Dialect = {
     const last = after ? sql`select * from main` : main(sql`held`);
     return [steps.length > 0 ? sql`with ${join(steps)} ${last}` : last];
   },
+  chain(main, steps) {
+    const rest = steps(sql`exists (select 1 from main)`).map((step, index) =>
+      sql`${raw(`step_${index}`)} as (${step})`
+    );
+    return [sql`with ${join([sql`main as (${main})`, ...rest])} select * from main`];
+  },
   swapSessions,
 };

@@ -2,6 +2,7 @@ import { decodeJwt } from "jose";
 import type { RevocationFeed, RevocationPage } from "../../application/ports/revocation_log.ts";
 import { BatonError, unavailable } from "../../domain/errors.ts";
 import type { Language } from "../../domain/language.ts";
+import type { MembershipAnswer } from "../../domain/membership.ts";
 import type { Resource } from "../../domain/resource.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import { invalidKey } from "../../domain/api_key.ts";
@@ -100,6 +101,11 @@ export class RemoteBaton implements RevocationFeed {
     return (await this.#ask<{ accessToken: string }>("/api-keys/token", init)).body.accessToken;
   }
 
+  async membership(organization: string, userId: string): Promise<MembershipAnswer> {
+    const path = `/memberships?${new URLSearchParams({ organization, userId })}`;
+    return (await this.#ask<MembershipAnswer>(path, this.#asService)).body;
+  }
+
   async #ask<Body>(path: string, init: RequestInit): Promise<{ body: Body; headers: Headers }> {
     const abort = new AbortController();
     const timer = setTimeout(() => abort.abort(new Error(`no answer within ${TIMEOUT_MS} ms`)), TIMEOUT_MS);
@@ -110,6 +116,10 @@ export class RemoteBaton implements RevocationFeed {
       if (response.ok && body !== null) return { body, headers: response.headers };
       if (["invalid_refresh_token", "refresh_token_reused", "invalid_proof"].includes(body?.code)) {
         throw new BatonError(body.code, body.detail);
+      }
+      // Organisations are off there, or that release has none.
+      if (path.startsWith("/memberships?") && body?.code === "not_found") {
+        return { body: { membership: null, ttlMs: 1000 } as Body, headers: response.headers };
       }
       if (path === "/api-keys/token" && body?.code === "invalid_token") throw invalidKey();
       throw new Error(`${path.split("?")[0]} answered ${response.status}: ${body?.detail ?? "not a reply from Baton"}`);

@@ -54,7 +54,7 @@ export function mailDomain(text: string): string {
   return emailKey(address).slice(2);
 }
 
-const PAGES = ["login", "signup", "verify", "reset", "invitation"];
+const PAGES = ["login", "signup", "verify", "reset", "invitation", "join"];
 
 export function pageUrls(text: string): PageUrls {
   const given = Object.entries(parseObject(text, 'a JSON object such as {"login":"https://app.example.com/login"}'));

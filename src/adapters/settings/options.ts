@@ -8,7 +8,7 @@ type Duration = number | string;
 export interface Callbacks {
   /** Sends a mail, in place of SMTP. If it throws, it is called again later. */
   sendMail?(mail: Mail): unknown;
-  /** Hears of a user's creation, change or deletion, at least once. If it throws, it is called again later. */
+  /** Hears of a user's creation, change or deletion, at least once. If it throws, it is called again later. With organisations on, it gets any `BatonEvent`. */
   onEvent?(event: UserEvent): unknown;
 }
 
@@ -37,7 +37,7 @@ export interface SettingOptions extends Callbacks {
   passwordMinLength?: number;
   breachedPasswords?: string;
   resetTtl?: Duration;
-  signup?: "open" | "closed";
+  signup?: "open" | "closed" | "invited";
   signupLimit?: number;
   roles?: Readonly<Record<string, readonly string[]>>;
   roleLabels?: Readonly<Record<string, string | Readonly<Record<string, string | undefined>>>>;
@@ -61,6 +61,8 @@ export interface SettingOptions extends Callbacks {
   appDocumentHosts?: readonly string[];
   apiKeys?: "off" | "on";
   deviceBinding?: "off" | "on";
+  organizations?: "off" | "users" | "admins";
+  organizationRoles?: Readonly<Record<string, readonly string[]>>;
   adminKey?: string;
   email?: "optional" | "required";
   requireMfa?: "off" | "admins" | "all";
@@ -79,7 +81,7 @@ export interface SettingOptions extends Callbacks {
 }
 
 /** The product's own pages, where it has them. */
-export type PageUrls = Partial<Record<"login" | "signup" | "verify" | "reset" | "invitation", string>>;
+export type PageUrls = Partial<Record<"login" | "signup" | "verify" | "reset" | "invitation" | "join", string>>;
 
 /** A finished mail, for one plain address, and what it takes to write another in its place. */
 export interface Mail {
@@ -94,4 +96,6 @@ export interface Mail {
   user: { id: string; email: string; username: string; name: string | null } | null;
   link?: string;
   code?: string;
+  /** What a stranger may have typed, such as the `organization` and the `inviter` of the type `join`. */
+  quotes?: Readonly<Record<string, string>>;
 }

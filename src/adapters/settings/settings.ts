@@ -124,6 +124,9 @@ function* conflicts(
   if (settings.adminKey && settings.adminKey === settings.serviceKey) {
     yield "BATON_ADMIN_KEY must differ from BATON_SERVICE_KEY, which every verifier holds.";
   }
+  if (settings.organizationRoles && !settings.organizationRoles.get("owner")?.includes("*")) {
+    yield 'BATON_ORGANIZATION_ROLES must have "owner":["*"].';
+  }
   const { cookieDomain, issuer } = settings;
   if (settings.deviceBinding === "on" && !issuer.startsWith("https:")) {
     yield "BATON_DEVICE_BINDING needs an https BATON_ISSUER, since browsers bind no session over http.";

@@ -1,5 +1,6 @@
 import type { Sql } from "sql-template-tag";
 import type { Session } from "../../domain/sessions/session.ts";
+import { describeError } from "../log/logger.ts";
 
 /** Write `next` if its session is still at `generation`. */
 export interface SessionSwap {
@@ -44,6 +45,11 @@ export interface Dialect {
   /** One write out of up to three statements. `main` is given a table of the locked row, or of none. */
   compound(main: (held: Sql) => Sql, around: Surroundings): Sql[];
   /**
+   * One write out of `main`, which has a `returning`, and any number of steps that are given a condition which says
+   * whether that changed a row. `isChanged` has to say the same when it is read after `main`.
+   */
+  chain(main: Sql, steps: (ifChanged: Sql) => Sql[], isChanged: Sql): Sql[];
+  /**
    * Tries swaps of different sessions in one statement, which gives the `id` of each that it wrote. It may leave any
    * out. Absent where writes share a commit anyway.
    */
@@ -66,4 +72,8 @@ export interface Database {
   /** A recent failure of the disk, which a small write may slip past. */
   diskFault?(): unknown;
   close(): Promise<void>;
+}
+
+export function breaksForeignKey(error: unknown): boolean {
+  return /foreign key constraint/i.test(describeError(error));
 }

@@ -176,7 +176,7 @@ export function migrations(dialect: Dialect): Migration[] {
       `create index baton_users_by_punycode on baton_users (verified_email_key) where verified_email_key like '%xn--%'`,
     ],
   }, {
-    adds: "the search for users, chosen client ids, apps that register themselves, and who acted by id",
+    adds: "the search for users, chosen client ids, apps that register themselves, organisations, and who acted by id",
     oldestVersion: 4,
     // The columns come last: from then on Postgres holds back reads as well as writes.
     statements: [
@@ -187,6 +187,40 @@ export function migrations(dialect: Dialect): Migration[] {
         primary key (term, user_id)
       ) ${name === "sqlite" ? keyedTable : ""}`,
       `create index baton_user_names_by_user on baton_user_names (user_id)`,
+      // `owner_id` is one of its owners, whom the database then lets no one delete. With a `purge_at` it is hidden.
+      `create table baton_organizations (
+        id ${sortedText} primary key,
+        name text not null,
+        name_key ${sortedText} not null,
+        owner_id ${sortedText} references baton_users (id),
+        revision text not null,
+        created_at bigint not null,
+        purge_at bigint
+      )`,
+      `create index baton_organizations_by_name on baton_organizations (name_key, id)`,
+      `create index baton_organizations_by_owner on baton_organizations (owner_id)`,
+      `create index baton_organizations_hidden on baton_organizations (purge_at) where purge_at is not null`,
+      `create table baton_members (
+        organization_id ${sortedText} not null references baton_organizations (id),
+        user_id ${sortedText} not null references baton_users (id) on delete cascade,
+        roles text not null,
+        version text not null,
+        joined_at bigint not null,
+        primary key (organization_id, user_id)
+      )`,
+      `create index baton_members_in_order on baton_members (organization_id, joined_at, user_id)`,
+      `create index baton_members_by_user on baton_members (user_id, joined_at, organization_id)`,
+      `create index baton_members_owning on baton_members (organization_id, user_id) where roles like '%"owner"%'`,
+      // `terms` is JSON.
+      `create table baton_invitations (
+        id text primary key,
+        organization_id ${sortedText} not null references baton_organizations (id) on delete cascade,
+        token_hash text not null unique,
+        terms text not null,
+        expires_at bigint not null
+      )`,
+      `create index baton_invitations_by_organization on baton_invitations (organization_id, expires_at)`,
+      `create index baton_invitations_by_expiry on baton_invitations (expires_at)`,
       // user_search.ts repeats these expressions to the letter, which is what makes a planner use them.
       ...name === "sqlite" ? [] : [
         `create index baton_users_by_email_start on baton_users ((email_key ${byCodePoint})) where email_key is not null`,

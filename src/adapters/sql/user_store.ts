@@ -7,9 +7,10 @@ import type {
   WriteCondition,
 } from "../../application/ports/user_store.ts";
 import { emailTaken, type User, usernameTaken } from "../../domain/accounts/user.ts";
+import { lastOwner } from "../../domain/membership.ts";
 import { describeError } from "../log/logger.ts";
 import { batchById } from "./batch.ts";
-import type { Database } from "./database.ts";
+import { breaksForeignKey, type Database } from "./database.ts";
 import { storedEmailKeys } from "./email_keys.ts";
 import { indexNames } from "./name_index.ts";
 import { withMessages } from "./outbox_store.ts";
@@ -68,7 +69,8 @@ export class SqlUserStore implements UserStore {
   }
 
   delete(user: User, condition?: WriteCondition): Promise<boolean> {
-    return this.#writeIf(sql`delete from baton_users where id = ${user.id} and revision = ${user.revision}`, condition);
+    return this.#writeIf(sql`delete from baton_users where id = ${user.id} and revision = ${user.revision}`, condition)
+      .catch((error: unknown) => Promise.reject(breaksForeignKey(error) ? lastOwner() : error));
   }
 
   async raiseVersions(ids: readonly string[]): Promise<void> {

@@ -21,6 +21,7 @@ const DIALECT: Dialect = {
   // One writer has the whole database.
   skipLocked: empty,
   latestVersion: empty,
+  chain: (main, steps, isChanged) => [main, ...steps(isChanged), sql`select 1 where ${isChanged}`],
   compound: (main, { lock, after }) => [
     ...lock ? [sql`update ${raw(lock.table)} set ${lock.set} where ${lock.where}`] : [],
     main(lock ? sql`(select * from ${raw(lock.table)} where ${lock.where})` : empty),

@@ -264,6 +264,8 @@ export default {
     email_unverifiedByEmail: "Open the link that we mailed you first.",
     alreadyInvitedByEmail: "That address is already invited. Send that invitation again, or delete that user.",
     badRange: "Choose a first day that is not after the last.",
+    last_owner:
+      "This account is the last owner of an organisation. Make another member its owner first, or delete the organisation.",
   },
   details: {
     wrongPassword: "wrong password",

@@ -260,6 +260,7 @@ export default {
     email_unverifiedByEmail: "먼저 메일로 보낸 링크를 여세요.",
     alreadyInvitedByEmail: "이미 초대한 주소입니다. 그 초대를 다시 보내거나 그 사용자를 삭제하세요.",
     badRange: "시작일은 종료일보다 늦을 수 없습니다.",
+    last_owner: "이 계정이 마지막 소유자인 조직이 있습니다. 먼저 다른 구성원을 소유자로 지정하거나 조직을 삭제하세요.",
   },
   details: {
     wrongPassword: "잘못된 비밀번호",

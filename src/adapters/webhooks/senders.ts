@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer";
 import { createHmac } from "node:crypto";
 import type { Sender } from "../../application/outbox/deliver.ts";
 import type { Clock } from "../../application/ports/clock.ts";
+import type { OrganizationEvent } from "../../domain/membership.ts";
 import type { UserEventPayload } from "../../domain/outbox/user_event.ts";
 import { isoTime, type UserView } from "../json/records.ts";
 import { withDeadline } from "../time/deadline.ts";
@@ -15,8 +16,13 @@ export interface UserEvent {
   data: UserView;
 }
 
-function bodyOf({ type, at, user }: UserEventPayload): Omit<UserEvent, "id"> {
-  return { type, timestamp: isoTime(at), data: { ...user, createdAt: isoTime(user.createdAt) } };
+export type BatonEvent = UserEvent | OrganizationEvent & { id: string; timestamp: string };
+
+type Payload = UserEventPayload | OrganizationEvent & { at: number };
+
+function bodyOf(payload: Payload): Omit<BatonEvent, "id"> {
+  const data = "user" in payload ? { ...payload.user, createdAt: isoTime(payload.user.createdAt) } : payload.data;
+  return { type: payload.type, timestamp: isoTime(payload.at), data };
 }
 
 /** By the Standard Webhooks specification, version 1. */
@@ -24,7 +30,7 @@ export function webhookSender({ url, secret }: { url: string; secret: string }, 
   const key = Buffer.from(secret.replace(/^whsec_/, ""), "base64");
   return {
     timeoutMs: TIMEOUT_MS,
-    send(payload: UserEventPayload, { id }) {
+    send(payload: Payload, { id }) {
       const body = JSON.stringify(bodyOf(payload));
       const seconds = String(Math.floor(clock.now() / 1000));
       const signature = createHmac("sha256", key).update(`${id}.${seconds}.${body}`).digest("base64");
@@ -42,8 +48,8 @@ export function webhookSender({ url, secret }: { url: string; secret: string }, 
 export function callbackSender(onEvent: (event: UserEvent) => unknown): Sender {
   return {
     timeoutMs: TIMEOUT_MS,
-    async send(payload: UserEventPayload, { id }) {
-      await withDeadline(Promise.resolve(onEvent({ id, ...bodyOf(payload) })), TIMEOUT_MS);
+    async send(payload: Payload, { id }) {
+      await withDeadline(Promise.resolve(onEvent({ id, ...bodyOf(payload) } as UserEvent)), TIMEOUT_MS);
     },
   };
 }

@@ -24,6 +24,8 @@ export type ChangePorts =
   & QueuePorts
   & AuditPorts;
 
+export type RemovePorts = ChangePorts & Needs<"beforeDeletion">;
+
 export interface Edit {
   caller: Caller;
   /** Runs again on a fresh read if another write came first, and may refuse by throwing. */
@@ -52,13 +54,14 @@ export async function changeUser(ports: ChangePorts, user: User, { caller, decid
 }
 
 export async function removeUser(
-  ports: ChangePorts,
+  ports: RemovePorts,
   user: User,
   { caller, vet }: { caller: Caller; vet?: (current: User) => void },
 ): Promise<void> {
   await write(ports, user, async (current) => {
     demandMatch(caller, () => userTag(ports, current));
     vet?.(current);
+    for (const prepare of ports.beforeDeletion) await prepare(current);
     const change = { kind: CHANGES.deleted, set: { enabled: false, endSessions: true } };
     const { next, followUp } = consequences(ports, current, { change, caller, isDeletion: true });
     const condition = caller.operator ? {} : await keepAnAdmin(ports, current, next);

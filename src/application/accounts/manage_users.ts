@@ -8,7 +8,7 @@ import { type Page, pageOf, type PageRequest } from "../../domain/page.ts";
 import { shutOut } from "../ports/answers.ts";
 import type { Needs } from "../ports/ports.ts";
 import type { FoundUsers, UserFilter, UserSearch } from "../ports/user_store.ts";
-import { type ChangePorts, changeUser, noSuchUser, removeUser } from "./change_user.ts";
+import { type ChangePorts, changeUser, noSuchUser, type RemovePorts, removeUser } from "./change_user.ts";
 import { vetRoles } from "./create_user.ts";
 import { holdersOf } from "./find_user.ts";
 
@@ -136,6 +136,6 @@ export function unlock(ports: ChangePorts, user: User, caller: AdminCaller): Pro
   return changeUser(ports, user, { caller, decide });
 }
 
-export function deleteUser(ports: ChangePorts, user: User, caller: AdminCaller): Promise<void> {
+export function deleteUser(ports: RemovePorts, user: User, caller: AdminCaller): Promise<void> {
   return removeUser(ports, user, { caller });
 }

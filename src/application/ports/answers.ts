@@ -3,6 +3,7 @@ import type { User, UserChange } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import type { BatonError } from "../../domain/errors.ts";
 import type { Method } from "../../domain/gate/proof.ts";
+import type { MembershipAnswer } from "../../domain/membership.ts";
 import type { EndedSession } from "../../domain/outbox/follow_up.ts";
 import type { Message } from "../../domain/outbox/message.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
@@ -20,6 +21,10 @@ export interface Answers {
   apiKeys: ApiKeys | undefined;
   /** Without it, no browser is offered to bind a new session. */
   offerBinding: ((session: Session) => IssuedTokens["bindingOffer"]) | undefined;
+  /** Without it, no one is a member of any organisation. */
+  memberships: Memberships | undefined;
+  /** Each makes ready for a user's deletion, changing nothing that shows, or refuses it by throwing. */
+  beforeDeletion: readonly ((user: User) => Promise<void>)[];
   /** What else ends with a session. */
   dependents: readonly SessionDependents[];
 }
@@ -55,6 +60,12 @@ export interface ApiKeys {
   trade(key: string): Promise<string>;
   /** Of the keys that work. They outlast a new password, so its owner is told of them. */
   namesOf(user: User): string[];
+}
+
+export interface Memberships {
+  find(organizationId: string, userId: string): Promise<MembershipAnswer>;
+  /** As an app is told of them. */
+  listOf(user: User): Promise<{ id: string; name: string; roles: readonly string[] }[]>;
 }
 
 export interface AddressSignup {
@@ -106,6 +117,8 @@ export function combineAnswers(given: readonly Partial<Answers>[]): Answers {
     notifier: given.find(({ notifier }) => notifier)?.notifier,
     apiKeys: given.find(({ apiKeys }) => apiKeys)?.apiKeys,
     offerBinding: given.find(({ offerBinding }) => offerBinding)?.offerBinding,
+    memberships: given.find(({ memberships }) => memberships)?.memberships,
+    beforeDeletion: given.flatMap(({ beforeDeletion = [] }) => beforeDeletion),
     dependents: given.flatMap(({ dependents = [] }) => dependents),
   };
 }

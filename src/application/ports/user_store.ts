@@ -48,7 +48,7 @@ export interface UserStore {
    * `username_taken` or `email_taken`.
    */
   replace(next: User, condition?: WriteCondition): Promise<boolean>;
-  /** Atomic: deletes only if the user is still at this revision. */
+  /** Atomic: deletes only if the user is still at this revision. Fails with `last_owner` if an organisation depends on them. */
   delete(user: User, condition?: WriteCondition): Promise<boolean>;
   /** Raises the security version and the revision of each of these that still exists, and drops their reset link. */
   raiseVersions(ids: readonly string[]): Promise<void>;

@@ -3,7 +3,7 @@ import { NO_PASSWORD } from "../../domain/accounts/user.ts";
 import { shownName } from "../../domain/accounts/username.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import type { FreshProof } from "../accounts/authority.ts";
-import { type ChangePorts, changeUser, removeUser } from "../accounts/change_user.ts";
+import { type ChangePorts, changeUser, type RemovePorts, removeUser } from "../accounts/change_user.ts";
 import { demandUnchanged, type OwnRequest } from "../accounts/own_user.ts";
 import { vetPassword, type VetPorts } from "../accounts/vet_password.ts";
 import { demandWayIn } from "../accounts/ways_in.ts";
@@ -46,7 +46,7 @@ export async function removePassword(ports: ChangePorts, { user, browserId, call
   });
 }
 
-export async function deleteOwnAccount(ports: FreshPorts & ChangePorts, request: SensitiveRequest): Promise<void> {
+export async function deleteOwnAccount(ports: FreshPorts & RemovePorts, request: SensitiveRequest): Promise<void> {
   const { caller } = request;
   const { user } = await demandPassword(ports, request);
   await removeUser(ports, user, { caller, vet: (current) => demandUnchanged(user, current) });

@@ -1,3 +1,4 @@
+import { keepBounded } from "../../domain/bounded_map.ts";
 import { hasCode } from "../../domain/errors.ts";
 import type { Principal } from "../../domain/sessions/access_token.ts";
 import { invalidKey, looksLikeKey } from "../../domain/api_key.ts";
@@ -33,18 +34,11 @@ export class KeyTokens {
     const sinceMs = clock.now() - (this.#refusedAt.get(key) ?? -Infinity);
     if (!looksLikeKey(key) || (sinceMs >= 0 && sinceMs < REFUSED_MS)) throw invalidKey();
     const trading = this.#trading.get(key) ??
-      this.#trade(key).then((token) => keep(this.#tokens, key, token), (error: unknown) => {
-        if (hasCode(error, "invalid_token")) keep(this.#refusedAt, key, clock.now());
+      this.#trade(key).then((token) => keepBounded(this.#tokens, [key, token], MAX_KEPT), (error: unknown) => {
+        if (hasCode(error, "invalid_token")) keepBounded(this.#refusedAt, [key, clock.now()], MAX_KEPT);
         throw error;
       }).finally(() => this.#trading.delete(key));
     this.#trading.set(key, trading);
     return trading;
   }
-}
-
-/** Drops the oldest entry of a map that is full. */
-function keep<Value>(map: Map<string, Value>, key: string, value: Value): Value {
-  map.delete(key);
-  if (map.set(key, value).size > MAX_KEPT) map.delete(map.keys().next().value!);
-  return value;
 }

@@ -71,3 +71,10 @@ export interface App extends AppTerms {
 export type NewApp = Partial<AppTerms & { public: boolean; clientId: string; clientSecret: string }>;
 
 export type AppWithSecret = App & { clientSecret: string | null; issuer: string };
+
+export interface StoredOrganization {
+  id: string;
+  name: string;
+  createdAt: string;
+  roles?: string[];
+}

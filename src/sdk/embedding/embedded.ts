@@ -39,6 +39,7 @@ export function embed(composition: Composition): Baton {
     ports,
     site: services.branding,
     resources: services.settings.resources,
+    memberships: services.memberships,
   });
   return {
     ...honoProtector(

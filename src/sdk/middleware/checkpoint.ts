@@ -12,8 +12,10 @@ import { StaleAccessCookie } from "../../adapters/http/plumbing/stale_cookie.ts"
 import { empty } from "../../adapters/http/routing/replies.ts";
 import { authenticate } from "../../application/authenticate.ts";
 import { type ApiOptions, authenticateApp } from "../../application/sessions/authenticate_app.ts";
-import type { CheckPorts } from "../../application/sessions/check_access_token.ts";
+import { type CheckPorts, refusalFor } from "../../application/sessions/check_access_token.ts";
+import { MembershipCopy } from "../../application/sessions/membership_copy.ts";
 import { type BatonError, unavailable } from "../../domain/errors.ts";
+import type { Membership } from "../../domain/membership.ts";
 import { metadataUrlOf, type Resource } from "../../domain/resource.ts";
 import type { Principal } from "../../domain/sessions/access_token.ts";
 import { KEY_PREFIX } from "../../domain/api_key.ts";
@@ -41,6 +43,7 @@ export interface CheckpointParts {
   ports: CheckPorts;
   site: Site;
   resources: readonly Resource[];
+  memberships: MembershipCopy;
 }
 
 /** A request that is let in, with the writer of what its reply owes. */
@@ -51,6 +54,9 @@ export interface Passed {
   share?(): () => void;
   response?: undefined;
 }
+
+/** Finds the organisation that a request is about, as in its path. */
+export type IdOf<Subject> = (request: Subject) => string | null | undefined | Promise<string | null | undefined>;
 
 export type Verdict = Passed | { response: Response };
 
@@ -131,6 +137,21 @@ export class Checkpoint {
       url.includes("/.well-known/") && new URL(url, href).pathname.replace(/\/$/, "") === pathname
         ? answer().catch((thrown: unknown) => this.#refuse(toBatonError(thrown), request(), {}))
         : undefined;
+  }
+
+  /** For a user whom `check` has let in. A permission that is undefined by mistake is one that nobody has. */
+  async checkMember(
+    user: BatonUser | undefined,
+    { organizationId, permissions }: { organizationId: unknown; permissions: readonly (string | undefined)[] },
+    request: () => Request,
+  ): Promise<Membership | Response> {
+    try {
+      if (!user) throw refusalFor("missing");
+      const { memberships } = this.#parts ??= await this.#load();
+      return await memberships.demand(user, organizationId, permissions.map(String));
+    } catch (thrown) {
+      return this.#refuse(toBatonError(thrown), request(), {});
+    }
   }
 
   verify(accessToken: string | undefined, options: ApiOptions = {}): Promise<BatonUser> {

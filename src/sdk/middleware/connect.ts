@@ -12,6 +12,7 @@ import { systemClock } from "../../adapters/time/system_clock.ts";
 import { untilSuccess } from "../../adapters/time/until_success.ts";
 import type { Clock } from "../../application/ports/clock.ts";
 import { KeyTokens } from "../../application/sessions/key_tokens.ts";
+import { MembershipCopy } from "../../application/sessions/membership_copy.ts";
 import { RevocationCopy } from "../../application/sessions/revocation_copy.ts";
 import type { BatonError } from "../../domain/errors.ts";
 import { Checkpoint, type CheckpointParts } from "./checkpoint.ts";
@@ -63,6 +64,7 @@ async function assemble(
     renewalWriter: new RenewalWriter(ports, cookies),
     ports,
     resources: settings.resources ?? [],
+    memberships: new MembershipCopy(ports, (organizationId, userId) => remote.membership(organizationId, userId)),
     site: { ...settings, language: settings.onlyLanguage ?? settings.language },
   };
 }

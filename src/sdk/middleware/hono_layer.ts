@@ -3,14 +3,21 @@ import { incomingOf } from "../../adapters/http/guard/incoming.ts";
 import { toBatonError } from "../../adapters/http/plumbing/problem.ts";
 import { refusalReply } from "../../adapters/http/plumbing/refusal_page.ts";
 import type { ApiOptions } from "../../application/sessions/authenticate_app.ts";
+import type { Membership } from "../../domain/membership.ts";
 import { asUser, type BatonUser } from "../client/claims.ts";
-import type { AuthenticateOptions, Checkpoint } from "./checkpoint.ts";
+import type { AuthenticateOptions, Checkpoint, IdOf } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
 import type { ResourceOptions } from "./protected_resource.ts";
 
 /** Types `c.var.user`: `new Hono<BatonEnv>()`. */
 export interface BatonEnv {
-  Variables: { user: BatonUser };
+  /** `membership` is set by `requireMember`. */
+  Variables: { user: BatonUser; membership: Membership };
+}
+
+/** What every version of Hono has in its `Context`. */
+interface AnyContext {
+  req: { raw: Request } & Record<"param" | "query" | "header", (name: string) => string | undefined>;
 }
 
 /** The first signature is for an app on Hono 4, whose `Context` is another class than that of Baton's Hono. */
@@ -22,6 +29,8 @@ export type Middleware =
 export interface Protector {
   /** Lets a request in, renewing its tokens in passing, and sets `c.var.user`. Otherwise answers 401, 403 or 503. */
   authenticate(options?: AuthenticateOptions): Middleware;
+  /** Answers 403 unless the user is a member of that organisation, with this permission there. Goes after `authenticate`. */
+  requireMember<Context = AnyContext>(idOf: IdOf<Context>, ...permission: [permission?: string]): Middleware;
   /** Serves a resource's RFC 9728 metadata, and has refusals for that `audience` point to it. */
   protectedResource(options: ResourceOptions): Middleware;
   /** Checks an access token outside a request, revocation included, or fails with a `BatonError`. Never renews. */
@@ -48,6 +57,14 @@ export function honoProtector(checkpoint: Checkpoint): Protector {
         // Hono copies the old reply's headers over a new one, which would bring the handler's Cache-Control back.
         c.res = undefined;
         c.res = reply;
+      }),
+    requireMember: (idOf, ...permissions) =>
+      forAnyHono(async (c, next) => {
+        const demand = { organizationId: await idOf(c as never), permissions };
+        const membership = await checkpoint.checkMember(c.get("user"), demand, () => c.req.raw);
+        if (membership instanceof Response) return membership;
+        c.set("membership", membership);
+        await next();
       }),
     protectedResource(options) {
       const answer = checkpoint.describe(options);

@@ -3,19 +3,25 @@ import onHeaders from "on-headers";
 import type { Incoming } from "../../adapters/http/guard/incoming.ts";
 import { SHARED_CACHE_HEADERS, SLOW_REPLY_MS } from "../../adapters/http/guard/renewal_writer.ts";
 import type { ApiOptions } from "../../application/sessions/authenticate_app.ts";
+import type { Membership } from "../../domain/membership.ts";
 import { asUser, type BatonUser } from "../client/claims.ts";
-import type { AuthenticateOptions, Checkpoint, Passed } from "./checkpoint.ts";
+import type { AuthenticateOptions, Checkpoint, IdOf, Passed } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";
 import type { ResourceOptions } from "./protected_resource.ts";
 
 /** Express and Connect keep the whole path in `originalUrl` when a router has cut its prefix off `url`. */
-export type NodeRequest = IncomingMessage & { user?: unknown; originalUrl?: string };
+export type NodeRequest = IncomingMessage & { user?: unknown; membership?: Membership; originalUrl?: string };
 
 export type NodeMiddleware = (req: NodeRequest, res: ServerResponse, next: (error?: unknown) => void) => void;
 
 export interface NodeProtector {
   /** Lets a request in, renewing its tokens in passing, and sets `req.user`. Otherwise answers 401, 403 or 503. */
   authenticate(options?: AuthenticateOptions): NodeMiddleware;
+  /** Answers 403 unless the user is a member of that organisation, with this permission there, and sets `req.membership`. */
+  requireMember<Request = NodeRequest & { params: Record<string, string | undefined> }>(
+    idOf: IdOf<Request>,
+    ...permission: [permission?: string]
+  ): NodeMiddleware;
   /** Serves a resource's RFC 9728 metadata, and has refusals for that `audience` point to it. */
   protectedResource(options: ResourceOptions): NodeMiddleware;
   /** Checks an access token outside a request, revocation included, or fails with a `BatonError`. Never renews. */
@@ -39,6 +45,16 @@ export function nodeProtector(checkpoint: Checkpoint): NodeProtector {
   return {
     authenticate: (options = {}) => (req, res, next) =>
       void admit(req, res, options).then((isIn) => isIn && next(), next),
+    requireMember(idOf, ...permissions) {
+      async function isMember(req: NodeRequest, res: ServerResponse): Promise<boolean> {
+        const demand = { organizationId: await idOf(req as never), permissions };
+        const membership = await checkpoint.checkMember(users.get(req), demand, () => toRequest(req));
+        if (membership instanceof Response) return await send(res, membership).then(() => false);
+        req.membership = membership;
+        return true;
+      }
+      return (req, res, next) => void isMember(req, res).then((isIn) => isIn && next(), next);
+    },
     protectedResource(options) {
       const answer = checkpoint.describe(options);
       return (req, res, next) =>

@@ -124,7 +124,7 @@ Deno.test("state-changing cookie requests are refused from origins that are not 
 });
 
 Deno.test("every form of the pages is refused from another site, but for the one that a reset token vouches for", async () => {
-  const { api, headers } = await loggedIn({ roles: { user: ["*"] } });
+  const { api, headers } = await loggedIn({ roles: { user: ["*"] }, organizations: "users" });
   const forms = Object.entries<{ post?: object }>(ok(await api.get("/openapi.json")).paths).filter(([path, { post }]) =>
     post && path.startsWith("/account")
   );
@@ -136,7 +136,7 @@ Deno.test("every form of the pages is refused from another site, but for the one
     });
     if (reply.status !== 403) accepted.push(path);
   }
-  assert.deepEqual([accepted, forms.length], [["/account/reset"], 44]);
+  assert.deepEqual([accepted, forms.length], [["/account/reset"], 61]);
 });
 
 Deno.test("CORS serves the allowed origins and exposes the renewal and challenge headers", async () => {

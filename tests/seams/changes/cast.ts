@@ -1,3 +1,4 @@
+import { invite } from "../../../src/features/organizations/application/invite.ts";
 import type { FreshProof } from "../../../src/application/accounts/authority.ts";
 import { createUser } from "../../../src/application/accounts/create_user.ts";
 import { userNamed } from "../../../src/application/accounts/manage_users.ts";
@@ -26,6 +27,8 @@ import {
   passkeyOptionsFor,
 } from "../../../src/features/factors/application/second_step.ts";
 import { addTotp } from "../../../src/features/factors/application/totp.ts";
+import { setMemberRoles } from "../../../src/features/organizations/application/manage_members.ts";
+import { createOrganization } from "../../../src/features/organizations/application/manage_organizations.ts";
 import { linkAccount } from "../../../src/features/outside/application/link_accounts.ts";
 import { loginFromOutside } from "../../../src/features/outside/application/outside_login.ts";
 import { registerGuest } from "../../../src/features/resources/application/guests.ts";
@@ -140,6 +143,25 @@ async function populate(ports: WorldPorts) {
     }),
     verifier,
   };
+  const root = await named(ports, "root");
+  const { organization: { id: team } } = await createOrganization(ports, { name: "Acme", owner: root, caller: CLI });
+  await setMemberRoles(ports, team, {
+    userId: own.principal.id,
+    roles: () => ["owner"],
+    mayAdd: true,
+    actor: { asAdmin: true, caller: CLI },
+  });
+  const { organization: { id: club } } = await createOrganization(ports, {
+    name: "Club",
+    owner: await createUser(ports, { username: "olga", password: PASSWORD, caller: CLI }),
+    caller: CLI,
+  });
+  const joinTokens = [];
+  for (const email of [ADDRESS, "dee@example.com"]) {
+    await invite(ports, club, { email, actor: { asAdmin: true, caller: CLI } });
+    const mails = (await ports.outbox.list(999)).filter(({ kind }) => kind === "invitation");
+    joinTokens.push(JSON.parse(ports.crypto.unseal(mails.at(-1).sealedPayload)).token);
+  }
   const request = { email: "new@example.com", password: PASSWORD, principal: own.principal, caller: CALLER };
   const user = await editOwnProfile(ports, request);
   const payload = { email: request.email, emailVersion: user.emailVersion };
@@ -150,6 +172,8 @@ async function populate(ports: WorldPorts) {
     usedCode,
     guestCode,
     deviceCode,
+    team,
+    joinTokens,
     apiKey: { ...apiKey, tokens: await tradeKey(ports, apiKey.text) },
     newCode: await codeFor(ports, client, browsers.password),
     userId: user.id,
@@ -164,7 +188,10 @@ const original = new World();
 export const CAST = await populate(original.instance((call, make, args) => {
   const [store, method] = call.split(".");
   if (!/^(find|list|read)/.test(method) && store !== "audit" && store !== "outbox") {
-    calls.push([store, method, store === "users" || store === "clients" ? args.slice(0, 1) : args]);
+    const quiet = store === "organizations"
+      ? args.map((one) => "messages" in one ? { ...one, messages: [] } : one)
+      : args;
+    calls.push([store, method, store === "users" || store === "clients" ? args.slice(0, 1) : quiet]);
   }
   return make();
 }));

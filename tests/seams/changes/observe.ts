@@ -55,6 +55,17 @@ export async function observe(world: World) {
       { name, roles, secretHash },
     ) => [name, roles, secretHash === CAST.client.secretHash]),
     sessions,
+    organizations: await Promise.all((await ports.organizations.list("", { limit: 9 })).map(async ({ id, name }) => [
+      name,
+      (await ports.organizations.listMembers(id, { limit: 9 })).map(({ userId, roles }) =>
+        `${users.find((one) => one.id === userId).username} ${roles}`
+      ),
+      (await ports.organizations.listInvitations(id, 0)).map(({ email }) => email),
+    ])),
+    memberships: (await ports.revocationLog.read(null)).entries.map(({ id }) => id).filter((id) =>
+      /^(member|joined|organization):/.test(id)
+    )
+      .map((id) => id.split(":", 2).join()).filter((id, index, all) => all.indexOf(id) === index).sort(),
     keyToken: (await checkAccessToken(ports, CAST.apiKey.tokens.accessToken)).status === "valid",
     /** A notice may be sent twice. */
     toldApps: [
@@ -62,7 +73,8 @@ export async function observe(world: World) {
     ].sort(),
     messages: sent.filter(({ kind }) => kind !== "logout").map(({ kind, type, to }) => `${kind} ${type} ${to}`).sort(),
     audit: (await ports.audit.list({ limit: 99 })).filter(({ type }) => !type.startsWith("key_"))
-      .map(({ type, actor, username, detail }) => `${type} ${actor} ${username} ${detail}`).sort(),
+      .map(({ type, actor, username, detail }) => `${type} ${actor} ${username} ${detail}`.replace(/org_[\w-]+/, ""))
+      .sort(),
   };
 }
 

@@ -1,3 +1,4 @@
+import { invite } from "../../../src/features/organizations/application/invite.ts";
 import { noSuchUser } from "../../../src/application/accounts/change_user.ts";
 import { createUser, signup } from "../../../src/application/accounts/create_user.ts";
 import { editUser } from "../../../src/application/accounts/edit_profile.ts";
@@ -26,6 +27,13 @@ import { renewRecoveryCodes, resetFactors } from "../../../src/features/factors/
 import { removePasskey } from "../../../src/features/factors/application/passkeys.ts";
 import { removeTotp } from "../../../src/features/factors/application/totp.ts";
 import { verifyEmail } from "../../../src/features/mail/application/verify_email.ts";
+import { acceptInvitation } from "../../../src/features/organizations/application/join.ts";
+import { removeMember, setMemberRoles } from "../../../src/features/organizations/application/manage_members.ts";
+import {
+  createOwnOrganization,
+  deleteOrganization,
+  renameOrganization,
+} from "../../../src/features/organizations/application/manage_organizations.ts";
 import { unlinkAccount } from "../../../src/features/outside/application/link_accounts.ts";
 import { loginFromOutside } from "../../../src/features/outside/application/outside_login.ts";
 import { PASSWORD } from "../../support/api.ts";
@@ -93,6 +101,16 @@ export const USE_CASES: Record<string, (ports: WorldPorts) => Promise<unknown>> 
   "a device's poll": (ports) =>
     pollDevice(ports, client, { deviceCode: CAST.deviceCode, isTooSoon: () => false, caller: CALLER }),
   "redeeming an unregistered app's code": (ports) => redeemCode(ports, CAST.guestCode),
+  "creating an organisation": (ports) => createOwnOrganization(ports, "Own", own),
+  "renaming an organisation": (ports) => renameOrganization(ports, CAST.team, { name: "Team", actor: own }),
+  "stepping down as an owner": (ports) =>
+    setMemberRoles(ports, CAST.team, { userId: CAST.userId, roles: () => ["member"], actor: own }),
+  "removing a member": async (ports) =>
+    removeMember(ports, CAST.team, { userId: (await named(ports, "root")).id, actor: own }),
+  "inviting a member": (ports) => invite(ports, CAST.team, { email: "cy@example.com", actor: own }),
+  "joining an organisation": async (ports) =>
+    acceptInvitation(ports, CAST.joinTokens[0], { user: await ada(ports), caller: CALLER }),
+  "deleting an organisation": (ports) => deleteOrganization(ports, CAST.team, own),
   "adding an app": (ports) => createClient(ports, { name: "Notes" }, CLI),
   "narrowing an app": (ports) => updateClient(ports, client.id, { roles: ["editor"], caller: CLI }),
   "a new secret for an app": (ports) => rotateClientSecret(ports, client.id, CLI),

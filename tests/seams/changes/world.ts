@@ -38,6 +38,7 @@ const { ports: composed } = await instance({
   providers: Object.fromEntries(providers),
   sendMail() {},
   apiKeys: "on",
+  organizations: "users",
   resources: { "https://notes.test": { open: true } },
   onEvent() {},
   roles: { admin: ["*"], editor: [], user: [] },

@@ -32,7 +32,9 @@ export class Person {
         ? value || ADDRESS
         : action.split("?")[0].endsWith("/device") && name === "code"
         ? await this.site.newUserCode()
-        : action.includes("/api-keys") && name === "name"
+        : action.endsWith("/invite") && name === "email"
+        ? "colleague@example.com"
+        : /\/(api-keys|new-organization)/.test(action) && name === "name"
         ? "Key"
         : action.includes("/code/enter") && name === "code"
         ? this.mailedCode

@@ -31,6 +31,8 @@ export const LATER_MIXES = [
   { mailLogin: "on" },
   { apiKeys: "on", resources: RESOURCES },
   { apiKeys: "on", resources: RESOURCES, requireMfa: "all", loginBy: "email" },
+  { organizations: "users" },
+  { organizations: "users", requireMfa: "all", loginBy: "email", appUrl: `${SHOP}/home` },
 ];
 
 export async function openSite(helpers: Helpers, mix: object) {

@@ -94,6 +94,7 @@ export function adminRoutes({ ports, settings, auditTypes }: Services): Route[] 
       method: "DELETE",
       path: "/admin/users/:username",
       summary: "Delete a user",
+      errors: [...REMOVAL.errors, "last_owner"],
       reply: { status: 204 },
     }, async ({ c, caller }) => {
       await deleteUser(ports, await named(c), caller);

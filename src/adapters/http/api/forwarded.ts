@@ -34,9 +34,9 @@ export const IN_PATH: Forwarding = {
   query(c) {
     const { req } = c;
     // Only other proxies send this header. Their `/verify/?permission=` is a slip that must not let everyone in.
-    if (req.header("X-Forwarded-Uri") && new URLSearchParams(queryOf(c)).has("permission")) {
-      throw invalidRequest([{ field: "permission", message: "is read only at /verify, with no slash after it" }]);
-    }
+    const field = req.header("X-Forwarded-Uri") &&
+      ["permission", "organization"].find((name) => new URLSearchParams(queryOf(c)).has(name));
+    if (field) throw invalidRequest([{ field, message: "is read only at /verify, with no slash after it" }]);
     return req.header(OPTIONS_HEADER) ?? "";
   },
   isOptions: ({ method }) => method === "OPTIONS",

@@ -73,7 +73,14 @@ export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
       summary: "Delete the account",
       body: z.object({ password: optionalText, code: optionalText }),
       reply: { status: 204 },
-      errors: ["invalid_credentials", "invalid_code", "reauthentication_required", "last_admin", "rate_limited"],
+      errors: [
+        "invalid_credentials",
+        "invalid_code",
+        "reauthentication_required",
+        "last_admin",
+        "last_owner",
+        "rate_limited",
+      ],
     }, async ({ body, principal, transport, caller }) => {
       await deleteOwnAccount(ports, { ...body, principal, caller });
       return sessionEnded(transport, cookies);

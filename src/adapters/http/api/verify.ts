@@ -32,7 +32,7 @@ import { OPTION_NAMES, type VerifyOptions, verifyQuery } from "./verify_options.
 const RENEWAL_REDIRECTS = { limit: 10, windowMs: 15_000 };
 
 /** Sent empty, so that a proxy overwrites whatever the visitor put under these names. */
-const NO_IDENTITY = { "X-User-Id": "", "X-Username": "", "X-User-Roles": "" };
+const NO_IDENTITY = { "X-User-Id": "", "X-Username": "", "X-User-Roles": "", "X-Organization-Roles": "" };
 
 /** Forward auth: a reverse proxy asks here before it passes a request on. */
 export function verifyRoutes(services: Services): Route[] {
@@ -43,7 +43,7 @@ export function verifyRoutes(services: Services): Route[] {
 }
 
 function verifyRoute(
-  { ports, guard, origins, branding, settings: { issuer, allowedOrigins } }: Services,
+  { ports, guard, origins, branding, memberships, settings: { issuer, allowedOrigins } }: Services,
   forwarding: Forwarding,
 ): Route {
   const readOptions = recurringQueryReader(verifyQuery, OPTION_NAMES);
@@ -88,15 +88,19 @@ function verifyRoute(
   }
 
   /** Sends the browser round again with its new cookies, before the application has been asked anything. */
-  async function relayCookies(c: Context, principal: Principal, { proxy }: VerifyOptions): Promise<Response> {
+  async function relayCookies(
+    c: Context,
+    principal: Principal,
+    { proxy, passed }: Pick<VerifyOptions, "proxy"> & { passed: Response },
+  ): Promise<Response> {
     const request = c.req.raw;
     // nginx's own redirect has no CORS headers, so another origin's script could not follow it.
     const isCrossOrigin = request.headers.has("Origin") && request.headers.get("Sec-Fetch-Site") !== "same-origin";
-    if (proxy === "nginx" && (!isFromBrowser(request) || isSocket(request) || isCrossOrigin)) return letIn(principal);
+    if (proxy === "nginx" && (!isFromBrowser(request) || isSocket(request) || isCrossOrigin)) return passed;
     const target = proxy === "stock" ? String(askedUrl(c, forwarding, origins)) : forwarding.target(c).uri ?? "";
     if (await isRedirectLoop(ports, `renewal ${principal.sessionId} ${target}`, RENEWAL_REDIRECTS)) {
       // Many calls to one URL may just be a busy page, and the first of them have brought it the cookies.
-      return proxy === "stock" && wantsPage(request) ? lostCookiesPage(request, branding) : letIn(principal);
+      return proxy === "stock" && wantsPage(request) ? lostCookiesPage(request, branding) : passed;
     }
     return proxy === "stock" ? empty(307, { Location: target }) : empty(401);
   }
@@ -128,9 +132,15 @@ function verifyRoute(
       for (const permission of options.permissions) demandPermission(principal, permission);
       const refusal = options.mfa && mfaRefusal(principal);
       if (refusal) throw refusal;
-      return options.proxy && renewed && transport === "cookie"
-        ? relayCookies(c, principal, options)
-        : letIn(principal);
+      const { organization, proxy } = options;
+      return andThen(
+        organization && memberships.demand(principal, organization.id, organization.permissions),
+        (membership) => {
+          const passed = letIn(principal);
+          if (membership) passed.headers.set("X-Organization-Roles", membership.roles.join(","));
+          return proxy && renewed && transport === "cookie" ? relayCookies(c, principal, { proxy, passed }) : passed;
+        },
+      );
     }));
 }
 

@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import * as z from "zod";
 import type { JSX } from "hono/jsx/jsx-runtime";
 import { BatonError } from "../../../domain/errors.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";

@@ -40,6 +40,7 @@ const MENDABLE: ReadonlySet<ErrorCode> = new Set([
   "email_unverified",
   "account_disabled",
   "last_admin",
+  "last_owner",
   "last_way_in",
   "invalid_code",
   "invalid_passkey",

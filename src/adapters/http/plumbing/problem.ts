@@ -33,6 +33,7 @@ export const STATUS_OF: Readonly<Record<ErrorCode, number>> = {
   email_taken: 409,
   client_name_taken: 409,
   last_admin: 409,
+  last_owner: 409,
   last_way_in: 409,
   changed_meanwhile: 412,
   too_large: 413,

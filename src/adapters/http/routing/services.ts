@@ -1,6 +1,7 @@
 import type { Ports } from "../../../application/ports/ports.ts";
 import { rotateRefresh } from "../../../application/rotate_refresh.ts";
 import { KeyTokens } from "../../../application/sessions/key_tokens.ts";
+import { MembershipCopy } from "../../../application/sessions/membership_copy.ts";
 import type { Branding } from "../../branding/branding.ts";
 import { ProofChecker } from "../../jose/dpop.ts";
 import type { PublicKeys } from "../../jose/public_keys.ts";
@@ -45,6 +46,7 @@ export interface Services<Own = unknown> extends Backend {
   origins: Origins;
   guard: Guard;
   renewalWriter: RenewalWriter;
+  memberships: MembershipCopy;
   callerOf: CallerReader;
   /** For the routes that give and take refresh tokens. Anyone can fill its memory, so it is not the guard's. */
   proofs: ProofChecker;
@@ -81,6 +83,7 @@ export function createServices(backend: Backend): Services {
     callerOf,
     proofs: new ProofChecker(ports.clock, ports.crypto.mac),
     renewalWriter: new RenewalWriter(ports, cookies),
+    memberships: new MembershipCopy(ports, ports.memberships?.find),
     demandServiceKey: (request) => demandServiceKey({ serviceKey: settings.serviceKey, crypto: ports.crypto }, request),
   };
 }

@@ -3,7 +3,7 @@ import { CLI, type Cli, type Run } from "../../../adapters/cli/context.ts";
 import { counted } from "../../../adapters/cli/counted.ts";
 import { collectList } from "../../../adapters/cli/options.ts";
 import { type Output, table } from "../../../adapters/cli/output.ts";
-import { privateStdout, writePrivateFile } from "../../../adapters/cli/private_file.ts";
+import { privateStdout, readInput, writePrivateFile } from "../../../adapters/cli/private_file.ts";
 import { readPassword } from "../../../adapters/cli/read_password.ts";
 import { strict } from "../../../adapters/cli/repeated_flags.ts";
 import { hasCode, invalidRequest } from "../../../domain/errors.ts";
@@ -128,8 +128,7 @@ function addClientCommands(client: Command, run: Run<AppPorts>): void {
     .option("--skip-existing", "leave alone an app whose client id is here with other settings")
     .action((file: string, { skipExisting }: { skipExisting?: boolean }) =>
       run(async ({ ports }) => {
-        const bytes = await (file === "-" ? new Response(Deno.stdin.readable).bytes() : Deno.readFile(file))
-          .catch((cause: unknown) => Promise.reject(new Error(`${file} cannot be read.`, { cause })));
+        const bytes = await readInput(file);
         const json = await importClients(ports, readClientFile(ports, bytes), {
           skipsExisting: skipExisting === true,
           caller: CLI,

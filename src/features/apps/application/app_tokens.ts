@@ -31,7 +31,7 @@ import { aimedAtUrl, demandTarget } from "../domain/target.ts";
 import { userClaims } from "../domain/user_claims.ts";
 import type { AppNeeds } from "./ports.ts";
 
-export type AppIssuePorts = IssuePorts & AppNeeds<"idTokens" | "resources">;
+export type AppIssuePorts = IssuePorts & AppNeeds<"idTokens" | "resources" | "memberships">;
 
 interface AppTerms {
   client: Client;
@@ -53,7 +53,7 @@ export async function issueAppTokens(
   demandTarget(resource, client);
   const granted = session.grant?.scopes ?? [];
   // Some clients repeat all that they first asked for, with the scopes that were ignored then.
-  const scopes = allowedScopes(wanted ?? granted, client);
+  const scopes = allowedScopes(wanted ?? granted, client, ports);
   if (!covers(granted, scopes)) throw new OAuthError("invalid_scope", "scope must be among those granted.");
   demandOwnAudience(ports, client);
   const { methods, at } = session.proof;
@@ -148,7 +148,7 @@ export async function revokeAppToken(
 
 /** OpenID Connect Core section 5.3. It reads the user store, so it shows a change before the next refresh does. */
 export async function userInfo(
-  ports: CheckPorts & Needs<"users" | "policy">,
+  ports: CheckPorts & Needs<"users" | "policy" | "memberships">,
   presented: PresentedToken,
 ): Promise<object> {
   const check = await checkPresented(ports, presented, ({ principal }) => principal.id !== principal.clientId);
@@ -157,7 +157,9 @@ export async function userInfo(
   const { scopes = [] } = principal;
   if (!scopes.includes("openid")) throw new BatonError("forbidden", "This needs the scope openid.");
   const isGuest = !isClientId(principal.clientId!);
-  return userClaims(await ownUser(ports, principal), scopes, { table: ports.policy.roles, isGuest });
+  const user = await ownUser(ports, principal);
+  const organizations = scopes.includes("organizations") && !isGuest && await ports.memberships?.listOf(user);
+  return { ...userClaims(user, scopes, { table: ports.policy.roles, isGuest }), ...organizations && { organizations } };
 }
 
 /** BATON_AUDIENCE may have changed since the app was registered. An earlier release's middleware looks at `aud` alone. */

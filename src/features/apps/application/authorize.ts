@@ -19,7 +19,7 @@ import { sentToLoginAt } from "./login_marks.ts";
 import type { AppNeeds } from "./ports.ts";
 import { recordRefusal, type RefusalPorts } from "./refusals.ts";
 
-export type AuthorizePorts = AppNeeds<"idTokens" | "resources" | "guests"> & ChangePorts & RefusalPorts;
+export type AuthorizePorts = AppNeeds<"idTokens" | "resources" | "guests" | "memberships"> & ChangePorts & RefusalPorts;
 
 /** An app, and the place that is known to be its own. */
 export interface AppDestination {
@@ -73,7 +73,7 @@ export async function authorize(ports: AuthorizePorts, call: AuthorizationCall):
 
 async function judge(ports: AuthorizePorts, call: AuthorizationCall): Promise<Outcome> {
   const { client, principal, answer } = call;
-  const request = readAuthorizationRequest(call.parameters, client, ports.resources);
+  const request = readAuthorizationRequest(call.parameters, client, ports);
   const own = principal && await ownSession(ports, principal).catch((error: unknown) => {
     if (!hasCode(error, "token_revoked")) throw error;
   });

@@ -2,7 +2,7 @@ import { OAuthError } from "../../../domain/oauth_error.ts";
 import type { Resource } from "../../../domain/resource.ts";
 import { type Client, isPublic } from "./client.ts";
 import { isWebUri } from "./redirect_uri.ts";
-import { spaceSeparated } from "./scopes.ts";
+import { type Offer, spaceSeparated } from "./scopes.ts";
 import { type Resources, scopesFor, targetOf } from "./target.ts";
 
 /** A parameter that was sent twice is a list. */
@@ -32,7 +32,7 @@ export function single(parameters: Parameters, name: string): string | undefined
 export function readAuthorizationRequest(
   parameters: Parameters,
   client: Client,
-  resources: Resources,
+  { resources, memberships }: Offer & { resources: Resources },
 ): AuthorizationRequest | OAuthError {
   const get = (name: string): string | undefined => single(parameters, name);
   const [prompts, maxAge, nonce] = [spaceSeparated(get("prompt")), get("max_age"), get("nonce")];
@@ -67,7 +67,7 @@ export function readAuthorizationRequest(
   }
   const resource = targetOf(parameters.resource, client, resources);
   return resource instanceof OAuthError ? resource : {
-    scopes: scopesFor(get("scope"), client, resource),
+    scopes: scopesFor(get("scope"), client, { resource, memberships }),
     resource,
     prompts,
     maxAgeMs: maxAge ? Number(maxAge) * 1000 : undefined,

@@ -8,8 +8,23 @@ export function spaceSeparated(text: string | undefined): string[] {
 }
 
 /** OpenID Connect Core section 3.1.2.1: a scope that is not understood is ignored. */
-export function allowedScopes(wanted: readonly string[], client: { scopes: readonly string[] }): string[] {
-  return wanted.filter((scope) => STANDARD_SCOPES.includes(scope) || client.scopes.includes(scope));
+export function allowedScopes(
+  wanted: readonly string[],
+  client: { scopes: readonly string[]; guest?: unknown },
+  offer: Offer,
+): string[] {
+  const shared = client.guest ? STANDARD_SCOPES : sharedScopes(offer);
+  return wanted.filter((scope) => shared.includes(scope) || client.scopes.includes(scope));
+}
+
+/** Whether organisations are on. */
+export interface Offer {
+  memberships: unknown;
+}
+
+/** Those that every registered app may ask for. */
+export function sharedScopes({ memberships }: Offer): readonly string[] {
+  return memberships ? [...STANDARD_SCOPES, "organizations"] : STANDARD_SCOPES;
 }
 
 export function covers(granted: readonly string[], wanted: readonly string[]): boolean {

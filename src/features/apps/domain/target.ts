@@ -1,7 +1,7 @@
 import { OAuthError } from "../../../domain/oauth_error.ts";
 import { isSameResource, type Resource } from "../../../domain/resource.ts";
 import { audienceOf, type Client } from "./client.ts";
-import { allowedScopes, spaceSeparated } from "./scopes.ts";
+import { allowedScopes, type Offer, spaceSeparated } from "./scopes.ts";
 
 export type Resources = readonly Resource[];
 
@@ -43,6 +43,12 @@ export function demandTarget(asked: string | string[] | undefined, aimed: Client
 }
 
 /** A request for a resource that names no scope gets all of its own (RFC 6749 section 3.3). */
-export function scopesFor(scope: string | undefined, client: Client, resource: Resource | undefined): string[] {
-  return scope || !resource ? allowedScopes(spaceSeparated(scope), aimedAt(client, resource)) : [...resource.scopes];
+export function scopesFor(
+  scope: string | undefined,
+  client: Client,
+  { resource, ...offer }: Offer & { resource: Resource | undefined },
+): string[] {
+  return scope || !resource
+    ? allowedScopes(spaceSeparated(scope), aimedAt(client, resource), offer)
+    : [...resource.scopes];
 }

@@ -64,7 +64,7 @@ export async function beginDeviceLogin(
   const payload: DeviceRequest = {
     id: crypto.randomId(),
     clientId: client.id,
-    scopes: scopesFor(asked.scope, client, resource),
+    scopes: scopesFor(asked.scope, client, { resource, memberships: ports.memberships }),
     resource: resource?.url,
     address,
     expiresAt,

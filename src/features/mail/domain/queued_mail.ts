@@ -62,6 +62,8 @@ export interface MailDraft {
   token?: string;
   code?: string;
   lifetimeMs?: number;
+  /** What a stranger may have typed, each under the name of its label in this mail's texts. */
+  quotes?: Readonly<Record<string, string>>;
   /** Of the API keys that a new password has left in force. */
   keyNames?: string[];
   purpose?: LinkPurpose;

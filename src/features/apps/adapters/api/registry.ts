@@ -22,7 +22,7 @@ import type { AppPorts } from "../../application/ports.ts";
 import { redeemCode } from "../../application/redeem_code.ts";
 import { recordRefusal, unknownId } from "../../application/refusals.ts";
 import { audienceOf, type Client, isGeneratedId, isPublic } from "../../domain/client.ts";
-import { spaceSeparated, STANDARD_SCOPES } from "../../domain/scopes.ts";
+import { type Offer, sharedScopes, spaceSeparated } from "../../domain/scopes.ts";
 import { aimedAt, targetOf } from "../../domain/target.ts";
 
 /** Puts the registered apps behind the core's token, revocation and introspection endpoints. */
@@ -125,7 +125,7 @@ export function appRegistry({ ports, settings }: Services<AppPorts>): AppRegistr
       const client = await appCalled(ports, check.claims.principal.clientId);
       return client && isPublic(client) ? { kind: "access", claims: check.claims } : { kind: "inactive" };
     },
-    metadata: metadataOf(settings),
+    metadata: metadataOf(settings, ports),
   };
 }
 
@@ -133,7 +133,7 @@ function scopesOf({ scope }: TokenRequest): string[] | undefined {
   return scope ? spaceSeparated(scope) : undefined;
 }
 
-function metadataOf({ issuer, languages }: Settings): object {
+function metadataOf({ issuer, languages }: Settings, offer: Offer): object {
   return {
     authorization_endpoint: `${issuer}/oauth/authorize`,
     userinfo_endpoint: `${issuer}/oauth/userinfo`,
@@ -141,7 +141,7 @@ function metadataOf({ issuer, languages }: Settings): object {
     response_types_supported: ["code"],
     response_modes_supported: ["query", "form_post"],
     code_challenge_methods_supported: ["S256"],
-    scopes_supported: STANDARD_SCOPES,
+    scopes_supported: sharedScopes(offer),
     subject_types_supported: ["public"],
     id_token_signing_alg_values_supported: ["RS256"],
     claims_supported: "iss sub aud exp iat sid nonce auth_time amr preferred_username name email email_verified groups"

@@ -1,8 +1,5 @@
 import * as z from "zod";
 import { removableText, text } from "../../../../adapters/http/plumbing/fields.ts";
-import { unknownNames } from "../../../../adapters/http/plumbing/unknown_fields.ts";
-import { parsed } from "../../../../adapters/http/plumbing/validation.ts";
-import { invalidRequest } from "../../../../domain/errors.ts";
 
 const texts = z.array(text).optional();
 const flag = z.boolean().optional();
@@ -31,12 +28,3 @@ export const newClient = clientTerms.extend({
   clientId: text.optional(),
   clientSecret: text.nullable().optional(),
 });
-
-/** For apps in a setting or a file, where a field that is misspelt must not pass for none. */
-export function readStrictly<Value>(schema: z.ZodType<Value>, input: unknown): Value {
-  const unknown = unknownNames(schema, input);
-  if (unknown.length > 0) {
-    throw invalidRequest(unknown.map((field) => ({ field, message: "is not a field of an app" })));
-  }
-  return parsed(schema, input, "it");
-}

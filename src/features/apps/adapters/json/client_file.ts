@@ -1,10 +1,10 @@
 import * as z from "zod";
-import { decodeText } from "../../../../adapters/encodings/decode_text.ts";
 import { text } from "../../../../adapters/http/plumbing/fields.ts";
-import { BatonError, hasCode } from "../../../../domain/errors.ts";
+import { readExport } from "../../../../adapters/json/export_file.ts";
+import { readStrictly } from "../../../../adapters/http/plumbing/read_strictly.ts";
 import { draftClient, type DraftPorts } from "../../application/vet_client.ts";
 import type { Client } from "../../domain/client.ts";
-import { newClient, readStrictly } from "./client_fields.ts";
+import { newClient } from "./client_fields.ts";
 import { clientView } from "./client_views.ts";
 
 const FORMAT = "baton-apps";
@@ -22,30 +22,8 @@ export function formatClientFile(clients: readonly Client[]): string {
 }
 
 export function readClientFile(ports: DraftPorts, bytes: Uint8Array): Client[] {
-  const file = parseJson(decodeText(bytes));
-  if (file?.format !== FORMAT || !Array.isArray(file.apps)) {
-    throw new Error("This is not a file from: baton client export");
-  }
-  if (typeof file.version !== "number") throw new Error("The file's version must be a number.");
-  if (file.version !== 1) throw new Error("This file is from a later Baton. Import it with that one.");
-  return file.apps.map((app: unknown, index) => {
-    try {
-      const { secretHash, createdAt, ...given } = readStrictly(exported, app);
-      return draftClient(ports, given, { secretHash, ...createdAt && { createdAt: Date.parse(createdAt) } });
-    } catch (error) {
-      throw hasCode(error, "invalid_request")
-        ? new BatonError(error.code, `App ${index + 1} of the file: ${error.message}`)
-        : error;
-    }
+  return readExport(bytes, { format: FORMAT, command: "baton client export", member: "apps", noun: "App" }, (app) => {
+    const { secretHash, createdAt, ...given } = readStrictly(exported, app);
+    return draftClient(ports, given, { secretHash, ...createdAt && { createdAt: Date.parse(createdAt) } });
   });
-}
-
-/** A parser's own message would quote the file. */
-function parseJson(content: string | null): { format?: unknown; version?: unknown; apps?: unknown } | null {
-  if (content === null) throw new Error("The file is not UTF-8 or UTF-16 text.");
-  try {
-    return JSON.parse(content);
-  } catch {
-    throw new Error("The file is not valid JSON. It may have been cut off or edited; export it again.");
-  }
 }

@@ -1,7 +1,8 @@
+import { readStrictly } from "../../../../adapters/http/plumbing/read_strictly.ts";
 import { hasCode, invalidRequest, SetupError } from "../../../../domain/errors.ts";
 import { draftClient, type DraftPorts } from "../../application/vet_client.ts";
 import { type Client, isClientId } from "../../domain/client.ts";
-import { newClient, readStrictly } from "./client_fields.ts";
+import { newClient } from "./client_fields.ts";
 
 /** Fails with a line for each app that is at fault. */
 export function declaredApps(ports: DraftPorts, setting: object): Client[] {

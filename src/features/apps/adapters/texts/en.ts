@@ -16,6 +16,7 @@ export default {
       email: "Your email address",
       offline_access: "Access after you log out",
       openidByEmail: "Your account's ID and roles",
+      organizations: "Your organisations, and your roles in them",
     },
     noRoleTitle: "You cannot use {app}",
     noRole: "Your account lacks the role that this app asks for ({roles}). Ask an admin for it.",

@@ -18,6 +18,7 @@ export default {
       email: "이메일 주소",
       offline_access: "로그아웃한 뒤에도 접근",
       openidByEmail: "계정 ID와 역할",
+      organizations: "내 조직과 그 안에서의 역할",
     },
     noRoleTitle: "{app} 앱을 쓸 수 없습니다",
     noRole: "이 앱에 필요한 역할({roles})이 계정에 없습니다. 관리자에게 요청하세요.",

@@ -16,11 +16,12 @@ interface Wording {
   button?: string;
   /** By default, what to do if this was not the owner. */
   closing?: string;
+  labels?: Record<string, string>;
 }
 
 /** Fails for a notice of a later release, or of a feature that is gone, which another instance may be able to word. */
 export function renderMail(draft: MailDraft, settings: Settings, phrasebook: Phrasebook): Mail {
-  const { type, to, user, code, lifetimeMs } = draft;
+  const { type, to, user, code, lifetimeMs, quotes } = draft;
   const branding = brandingOf(settings);
   const { productName, issuer, appUrl } = branding;
   const language = branding.language ?? languageOf(draft.language, settings.languages) ?? "en";
@@ -36,6 +37,7 @@ export function renderMail(draft: MailDraft, settings: Settings, phrasebook: Phr
     typeof one === "string" ? one : one({ product: productName, name })
   );
   const url = linkOf(draft, settings);
+  const quoted = Object.entries(quotes ?? {}).map(([name, text]) => [mails[type].labels?.[name], `“${defused(text)}”`]);
   const time = lifetimeMs && spellDuration(words, lifetimeMs);
   const note = [time && (code ? codeLifetime : lifetime)({ time }), spellKeys(words, draft.keyNames), closing].filter(
     Boolean,
@@ -48,12 +50,20 @@ export function renderMail(draft: MailDraft, settings: Settings, phrasebook: Phr
 <div dir="${directionOf(language)}" style="max-width:440px;margin:auto;padding:24px;background:#fff;border-top:4px solid ${accent};word-break:keep-all;overflow-wrap:anywhere">
 <p style="margin-top:0;font-size:18px;font-weight:700">${branding.hasLogo && html`<img src="${issuer}/account/logo" alt="" height="30" style="vertical-align:middle;margin-inline-end:8px">`}${productName}</p>
 <p>${opening}</p>
+${quoted.map(([label, text]) => html`<p style="margin:0;padding:4px 12px;border-inline-start:3px solid #c5cfcd;color:#55625f">${label}: <bdi>${text}</bdi></p>`)}
 ${code && html`<p style="font:700 32px/1.2 ui-monospace,monospace;letter-spacing:.15em">${code}</p>`}
 ${url && html`<p><a href="${url}" style="display:inline-block;padding:10px 18px;border-radius:8px;background:${accent};color:${onAccent};font-weight:600;text-decoration:none">${button}</a></p>`}
 <p style="color:#55625f;font-size:14px">${note}</p>
 ${appUrl && html`<p style="margin-bottom:0;font-size:14px"><a href="${appUrl}" style="color:${accent}">${productName}</a></p>`}
 </div></body></html>`;
-  const text = [opening, code, url && `${button}:\n${url}`, note, [productName, appUrl].filter(Boolean).join("\n")];
+  const text = [
+    opening,
+    quoted.map(([label, text]) => `> ${label}: ${text}`).join("\n"),
+    code,
+    url && `${button}:\n${url}`,
+    note,
+    [productName, appUrl].filter(Boolean).join("\n"),
+  ];
   return {
     to,
     subject,
@@ -64,7 +74,19 @@ ${appUrl && html`<p style="margin-bottom:0;font-size:14px"><a href="${appUrl}" s
     user: userOf(draft),
     ...url && { link: url },
     ...code && { code },
+    ...quotes && { quotes },
   };
+}
+
+/** So that no mail program makes a web link of it, and it cannot close its own quotation marks. An address stays whole. */
+function defused(text: string): string {
+  return text.normalize("NFKC").replace(/["“”„]/g, "'").replace(
+    /\S+/g,
+    (word) =>
+      /^\(?[\w+-][\w.+-]*@[\w.-]+\)?$/.test(word) && !/^\(?www\./i.test(word)
+        ? word
+        : word.replace(/:(?=.)|[.。](?=.*[\p{L}\p{N}])/gu, "[$&]"),
+  );
 }
 
 /** It comes from the settings alone, never from a request. Baton's own pages look the destination up by the token. */
@@ -72,9 +94,10 @@ function linkOf({ type, token, purpose }: MailDraft, { issuer, pageUrls }: Setti
   const returnTo = purpose?.returnTo && new URL(purpose.returnTo, issuer).href;
   if (type === "account_exists") return withParameters(`${issuer}/account/login`, { return_to: returnTo });
   if (!token) return undefined;
-  const own = pageUrls[type === "verify" ? type : type === "invite" ? "invitation" : "reset"];
+  const page = type === "verify" || type === "join" ? type : "reset";
+  const own = pageUrls[type === "invite" ? "invitation" : page];
   if (own) return withParameters(own, { token, return_to: returnTo });
-  return `${issuer}/account/${type === "verify" ? "verify" : "reset"}?token=${token}`;
+  return `${issuer}/account/${page}?token=${token}`;
 }
 
 /** A stranger may have typed the names that go with an address that is not verified, so a template has to ask for those. */

@@ -1,0 +1,58 @@
+import { permits } from "./accounts/authorization.ts";
+import { BatonError } from "./errors.ts";
+
+/** What a user is in one organisation. Its roles and permissions have nothing to do with their global ones. */
+export interface Membership {
+  readonly organizationId: string;
+  readonly roles: readonly string[];
+  readonly permissions: readonly string[];
+}
+
+/** What Baton says when it is asked about one. It holds for `ttlMs`, unless the revocation log names it before. */
+export interface MembershipAnswer {
+  /** Each change gives it a new `version`. */
+  readonly membership: (Membership & { readonly version: string }) | null;
+  readonly ttlMs: number;
+}
+
+export function isOrganizationId(id: unknown): id is string {
+  return typeof id === "string" && /^org_[\w-]{22}$/.test(id);
+}
+
+// Entries of the revocation log. They kill no token.
+
+export function memberRevocationId(version: string): string {
+  return `member:${version}`;
+}
+
+export function nonMemberRevocationId(organizationId: string, userId: string): string {
+  return `joined:${organizationId}:${userId}`;
+}
+
+export function organizationRevocationId(organizationId: string): string {
+  return `organization:${organizationId}`;
+}
+
+export function demandMemberPermission({ permissions }: Pick<Membership, "permissions">, permission: string): void {
+  if (permits(permissions, permission)) return;
+  throw new BatonError(
+    "forbidden",
+    `This needs the permission ${permission} in this organisation. Ask one of its owners.`,
+  );
+}
+
+/** The database refuses it too, to every release. */
+export function lastOwner(organization = "An organisation"): BatonError {
+  return new BatonError(
+    "last_owner",
+    `${organization} would be left with no owner. Make someone else its owner, or delete it, first.`,
+  );
+}
+
+/** What an application is told of a change. */
+export type OrganizationEvent =
+  | { type: `organization.${"created" | "updated" | "deleted"}`; data: { id: string; name: string } }
+  | {
+    type: `membership.${"created" | "updated" | "deleted"}`;
+    data: { organizationId: string; userId: string; roles: readonly string[] };
+  };
