@@ -4,7 +4,7 @@
 
 import * as oidc from "openid-client";
 
-const [issuer, clientId] = Deno.args;
+const [issuer = "http://localhost:8000", clientId = "whoami"] = Deno.args;
 const execute = /^http:\/\/(localhost|127\.0\.0\.1):/.test(issuer) ? [oidc.allowInsecureRequests] : [];
 
 try {
@@ -17,8 +17,7 @@ try {
   // A real command keeps the refresh token in the system's keychain, and replaces it at each refresh.
   await oidc.tokenRevocation(config, tokens.refresh_token!);
 } catch (error) {
-  if (error instanceof oidc.WWWAuthenticateChallengeError) console.error(`${issuer} knows no public app ${clientId}.`);
-  else if (error instanceof oidc.ResponseBodyError) console.error(error.error_description);
+  if (error instanceof oidc.ResponseBodyError) console.error(error.error_description);
   else console.error(`No login at ${issuer}: ${(error as Error).message}`);
   Deno.exit(1);
 }

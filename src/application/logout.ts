@@ -13,6 +13,8 @@ type GenuineToken = Extract<TokenCheck, { claims: unknown }>;
 export interface LogoutRequest {
   accessToken?: string;
   refreshToken?: string;
+  /** As for a refresh. */
+  isExcused?: boolean;
   caller: Caller;
 }
 

@@ -8,7 +8,7 @@ import { decideRotation } from "../domain/sessions/rotation.ts";
 import type { Session } from "../domain/sessions/session.ts";
 import type { RotationOutcome } from "./ports/monitor.ts";
 import type { Needs } from "./ports/ports.ts";
-import { type BoundPorts, diedEarly, recordUnproved, vouchingToken } from "./sessions/bound_sessions.ts";
+import { type BoundPorts, recordUnlessExcused, vouchingToken } from "./sessions/bound_sessions.ts";
 import { type EndPorts, endSessions } from "./sessions/end_sessions.ts";
 import { type FindPorts, findTokenSession } from "./sessions/find_token_session.ts";
 import { type IssuePorts, type IssueTerms, issueTokens, type PresentingApp } from "./sessions/issue_tokens.ts";
@@ -105,9 +105,7 @@ async function withoutKey(ports: RotatePorts, terms: IssueTerms, request: Refres
       adapt: (claims) => ({ ...claims, expiresAt: Math.min(claims.expiresAt, held.expiresAt) }),
     });
   }
-  const mayBeOwner = terms.session.binding?.browser &&
-    (request.isExcused || await diedEarly(ports, request.accessToken));
-  if (!mayBeOwner) await recordUnproved(ports, terms.session, request.caller);
+  await recordUnlessExcused(ports, terms.session, request);
   throw refuse(ports, "unproved");
 }
 

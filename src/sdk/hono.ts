@@ -6,7 +6,7 @@ import { honoProtector, type Protector } from "./middleware/hono_layer.ts";
 export { BatonError, type ErrorCode } from "../domain/errors.ts";
 export type { AuthenticateOptions } from "./middleware/checkpoint.ts";
 export type { BatonUser } from "./client/claims.ts";
-export type { Membership } from "../domain/membership.ts";
+export type { Membership } from "../domain/accounts/membership.ts";
 export { type BatonEnv, requireMfa, requirePermission, requireRole, requireScope } from "./middleware/hono_layer.ts";
 export type { ConnectOptions, Protector };
 

@@ -6,7 +6,7 @@ import { type WebProtector, webProtector } from "./middleware/web_layer.ts";
 export { BatonError, type ErrorCode } from "../domain/errors.ts";
 export type { AuthenticateOptions } from "./middleware/checkpoint.ts";
 export type { BatonUser } from "./client/claims.ts";
-export type { Membership } from "../domain/membership.ts";
+export type { Membership } from "../domain/accounts/membership.ts";
 export type { Authenticated, Refused, WebOptions } from "./middleware/web_layer.ts";
 export type { ConnectOptions, WebProtector };
 

@@ -80,11 +80,13 @@ Deno.test("a client whose clock is hours off needs one nonce, for its login", as
 
 Deno.test("a lost key is a logout with its own reason, and the next login works", async () => {
   const { client, kept } = await setUp();
-  await client({ bind: true }).login("alice", PASSWORD);
+  await client({ bind: await crypto.subtle.generateKey("Ed25519", false, ["sign"]) }).login("alice", PASSWORD);
   const [restarted, reasons] = [client({ bind: true }), []];
   restarted.addEventListener("logout", ({ reason }) => reasons.push(reason));
   assert.deepEqual([await restarted.getUser(), kept(), reasons], [null, null, ["key_lost"]]);
   await restarted.login("alice", PASSWORD);
   assert.equal((await restarted.getUser()).username, "alice");
+  assert.equal((await client({ bind: true }).getUser()).username, "alice");
+  assert.deepEqual([await client({}).isLoggedIn(), kept()], [false, null]);
   assert.throws(() => client({ bind: true, transport: "cookie" }), /header transport/);
 });

@@ -2,7 +2,7 @@ import { decodeJwt } from "jose";
 import type { RevocationFeed, RevocationPage } from "../../application/ports/revocation_log.ts";
 import { BatonError, unavailable } from "../../domain/errors.ts";
 import type { Language } from "../../domain/language.ts";
-import type { MembershipAnswer } from "../../domain/membership.ts";
+import type { MembershipAnswer } from "../../domain/accounts/membership.ts";
 import type { Resource } from "../../domain/resource.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";
 import { invalidKey } from "../../domain/api_key.ts";

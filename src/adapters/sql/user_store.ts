@@ -7,7 +7,7 @@ import type {
   WriteCondition,
 } from "../../application/ports/user_store.ts";
 import { emailTaken, type User, usernameTaken } from "../../domain/accounts/user.ts";
-import { lastOwner } from "../../domain/membership.ts";
+import { lastOwner } from "../../domain/accounts/membership.ts";
 import { describeError } from "../log/logger.ts";
 import { batchById } from "./batch.ts";
 import { breaksForeignKey, type Database } from "./database.ts";

@@ -31,9 +31,10 @@ export default {
   noDevices: "Not logged in anywhere.",
   thisDevice: "This device",
   boundDevice: "Bound to the device",
-  unprovedUse: "Refused {when}: someone used a token of this session without the device's key. It gave them nothing.",
+  unprovedUse:
+    "Refused {when}: someone tried a copy of this login on another device. If that was not you, check this page for apps and keys that you do not know, and change your password.",
   unprovedUseFrom:
-    "Refused {when}: someone at {address} used a token of this session without the device's key. It gave them nothing.",
+    "Refused {when}: someone at {address} tried a copy of this login. If that was not you, check this page for apps and keys that you do not know, and change your password.",
   unknownDevice: "Unknown device",
   device: "{browser} on {system}",
   lastUsed: "Last used",
@@ -266,6 +267,8 @@ export default {
     badRange: "Choose a first day that is not after the last.",
     last_owner:
       "This account is the last owner of an organisation. Make another member its owner first, or delete the organisation.",
+    proofSkipped:
+      "This browser could not renew its login just now. You are not logged out. Try again in a few minutes, or log in anew.",
   },
   details: {
     wrongPassword: "wrong password",

@@ -32,10 +32,11 @@ export default {
   devices: "로그인한 기기",
   noDevices: "로그인한 기기가 없습니다.",
   thisDevice: "현재 기기",
-  boundDevice: "기기에 바인딩됨",
-  unprovedUse: "{when} 거부됨: 누군가 기기의 키 없이 이 세션의 토큰을 사용했습니다. 아무것도 얻지 못했습니다.",
+  boundDevice: "이 기기 전용",
+  unprovedUse:
+    "{when} 거부됨: 누군가 다른 기기에서 이 로그인의 사본을 쓰려고 했습니다. 본인이 아니라면 이 페이지에 모르는 앱이나 키가 있는지 확인하고 비밀번호를 바꾸세요.",
   unprovedUseFrom:
-    "{when} 거부됨: {address}에서 누군가 기기의 키 없이 이 세션의 토큰을 사용했습니다. 아무것도 얻지 못했습니다.",
+    "{when} 거부됨: {address}에서 누군가 이 로그인의 사본을 쓰려고 했습니다. 본인이 아니라면 이 페이지에 모르는 앱이나 키가 있는지 확인하고 비밀번호를 바꾸세요.",
   unknownDevice: "알 수 없는 기기",
   device: "{system}의 {browser}",
   lastUsed: "마지막 사용",
@@ -261,6 +262,8 @@ export default {
     alreadyInvitedByEmail: "이미 초대한 주소입니다. 그 초대를 다시 보내거나 그 사용자를 삭제하세요.",
     badRange: "시작일은 종료일보다 늦을 수 없습니다.",
     last_owner: "이 계정이 마지막 소유자인 조직이 있습니다. 먼저 다른 구성원을 소유자로 지정하거나 조직을 삭제하세요.",
+    proofSkipped:
+      "이 브라우저가 지금 로그인을 갱신하지 못했습니다. 로그아웃된 것은 아닙니다. 몇 분 뒤에 다시 시도하거나 새로 로그인하세요.",
   },
   details: {
     wrongPassword: "잘못된 비밀번호",

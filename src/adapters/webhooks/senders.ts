@@ -2,7 +2,7 @@ import { Buffer } from "node:buffer";
 import { createHmac } from "node:crypto";
 import type { Sender } from "../../application/outbox/deliver.ts";
 import type { Clock } from "../../application/ports/clock.ts";
-import type { OrganizationEvent } from "../../domain/membership.ts";
+import type { OrganizationEvent } from "../../domain/accounts/membership.ts";
 import type { UserEventPayload } from "../../domain/outbox/user_event.ts";
 import { isoTime, type UserView } from "../json/records.ts";
 import { withDeadline } from "../time/deadline.ts";

@@ -3,7 +3,7 @@ import type { Caller } from "../../domain/caller.ts";
 import { parseRefreshToken } from "../../domain/sessions/refresh_token.ts";
 import { decideRotation } from "../../domain/sessions/rotation.ts";
 import type { Session } from "../../domain/sessions/session.ts";
-import { holdsKey, recordUnproved } from "../sessions/bound_sessions.ts";
+import { holdsKey, recordUnlessExcused } from "../sessions/bound_sessions.ts";
 import { findTokenSession } from "../sessions/find_token_session.ts";
 import { endOwnSession, endStolenSession, type LogoutPorts } from "../sessions/log_out_session.ts";
 import type { Replaced } from "./start_session.ts";
@@ -32,7 +32,8 @@ export async function endEarlierSessions(
     if (found.status !== "found" || found.session.id === replaced?.session.id) continue;
     const { session } = found;
     if (session.userId !== user.id && !await holdsKey(ports, session, { caller, accessToken })) {
-      await recordUnproved(ports, session, caller);
+      // A browser that could not prove itself is no thief's, as far as a login can tell.
+      await recordUnlessExcused(ports, session, { caller, isExcused: true });
     } else if (session.userId !== user.id) await endOwnSession(ports, session, caller);
     else if (showsTheft(ports, user, found)) await endStolenSession(ports, session, { user, caller });
     else if (replaced) await endOwnSession(ports, session, caller);

@@ -3,7 +3,7 @@ import type { User, UserChange } from "../../domain/accounts/user.ts";
 import type { Caller } from "../../domain/caller.ts";
 import type { BatonError } from "../../domain/errors.ts";
 import type { Method } from "../../domain/gate/proof.ts";
-import type { MembershipAnswer } from "../../domain/membership.ts";
+import type { MembershipAnswer } from "../../domain/accounts/membership.ts";
 import type { EndedSession } from "../../domain/outbox/follow_up.ts";
 import type { Message } from "../../domain/outbox/message.ts";
 import type { IssuedTokens } from "../../domain/sessions/access_token.ts";

@@ -17,6 +17,8 @@ export interface Holder {
   caller: Caller;
   /** A browser gets its access cookie only for a proof, so a valid one stands in for that. */
   accessToken?: string;
+  /** A browser says that it could not prove itself just now. */
+  isExcused?: boolean;
 }
 
 /** The claims of a browser's access cookie, if that is valid and of this session. */
@@ -43,14 +45,22 @@ export async function holdsKey(ports: CheckPorts, session: Session, { caller, ac
 
 export async function demandKey(ports: BoundPorts, session: Session, holder: Holder): Promise<void> {
   if (await holdsKey(ports, session, holder)) return;
-  if (session.binding?.dpop || !await diedEarly(ports, holder.accessToken)) {
-    await recordUnproved(ports, session, holder.caller);
-  }
+  await recordUnlessExcused(ports, session, holder);
   throw missingProof();
 }
 
+/** The owner's own browser can come without a proof too. */
+export async function recordUnlessExcused(
+  ports: BoundPorts,
+  session: Session,
+  { caller, accessToken, isExcused }: Holder,
+): Promise<void> {
+  const mayBeOwner = session.binding?.browser && (isExcused || await diedEarly(ports, accessToken));
+  if (!mayBeOwner) await recordUnproved(ports, session, caller);
+}
+
 /** At a bounded rate, since whoever has the token can go on trying. Never fails: the refusal matters more. */
-export async function recordUnproved(ports: BoundPorts, { id, userId }: Session, caller: Caller): Promise<void> {
+async function recordUnproved(ports: BoundPorts, { id, userId }: Session, caller: Caller): Promise<void> {
   const key = ports.crypto.digest(`unproved ${id}`);
   const isDue = await ports.throttles.take({ key, limit: 1, windowMs: RECORDED_EVERY_MS }).then(
     (until) => until === null,

@@ -9,7 +9,7 @@ import {
   type MembershipAnswer,
   nonMemberRevocationId,
   organizationRevocationId,
-} from "../../domain/membership.ts";
+} from "../../domain/accounts/membership.ts";
 import type { Principal } from "../../domain/sessions/access_token.ts";
 import type { Needs } from "../ports/ports.ts";
 

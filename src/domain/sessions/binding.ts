@@ -33,6 +33,6 @@ export class BadProof extends BatonError {
 export function missingProof(): BatonError {
   return new BatonError(
     "invalid_proof",
-    "This is bound to a key on the device that logged in, and the request has no proof by that key.",
+    "This token is bound to a key on the device that logged in, and the request has no proof by that key.",
   );
 }

@@ -18,8 +18,12 @@ export class CookieSession implements ClientSession {
     return recoveryCodesIn(response);
   }
 
+  prepareLogin(path: string, step: object): Promise<Response> {
+    return this.#parts.post(path, step);
+  }
+
   async logout(): Promise<void> {
-    const response = await proving(() => this.#parts.post("/logout", {}));
+    const response = await this.#parts.post("/logout", {});
     if (!response.ok && response.status !== 401) throw await errorOf(response);
     this.#announce("logout");
   }

@@ -26,12 +26,14 @@ interface Database {
   };
 }
 
+const IN_MEMORY = new Map<string, Promise<KeyPair>>();
+
 /** Gives the key under this name, which it makes if there is none. Without IndexedDB it lasts as long as the process. */
 export function keptKey(name: string): () => Promise<KeyPair> {
   const { indexedDB } = globalThis as { indexedDB?: { open(name: string): Asking<Database> } };
-  let inMemory: Promise<KeyPair> | undefined;
+
   return async () => {
-    if (!indexedDB) return await (inMemory ??= newKey());
+    if (!indexedDB) return await IN_MEMORY.set(name, IN_MEMORY.get(name) ?? newKey()).get(name)!;
     const [spare, opening] = [await newKey(), indexedDB.open("baton")];
     const database = await new Promise<Database>((resolve, reject) => {
       opening.onupgradeneeded = () => opening.result.createObjectStore("keys");

@@ -77,7 +77,7 @@ export function entryCalls(parts: ClientParts, session: ClientSession, user: Cur
       return enter("/login/passkey", { ticket, name, credential });
     },
     finishLogin: (step) => enter("credential" in step ? "/login/passkey" : "/login/second-factor", step),
-    setUpTotp: (ticket) => call("/login/totp", { ticket }),
+    setUpTotp: async (ticket) => bodyOf(await session.prepareLogin("/login/totp", { ticket })),
     verifyEmail: (token, proof) => followLink("/email/verify", { ...proof, token }),
     requestPasswordReset: (username, options) => call("/password-reset/request", { ...options, username }),
     resetPassword: (token, newPassword) => followLink("/password-reset", { token, newPassword }),

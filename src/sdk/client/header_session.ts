@@ -36,6 +36,10 @@ export class HeaderSession implements ClientSession {
     });
   }
 
+  prepareLogin(path: string, step: object): Promise<Response> {
+    return (this.#prover ?? this.#parts).send(this.#parts.request("POST", path, step));
+  }
+
   logout(): Promise<void> {
     return this.#keeper.exclusively(async () => {
       const kept = await this.#load();
@@ -154,8 +158,8 @@ export class HeaderSession implements ClientSession {
     const kept = await this.#keeper.load();
     if (kept) this.#hadTokens = true;
     else this.#announce("elsewhere");
-    const key = kept && this.#prover && keyOf(kept);
-    if (!key || await this.#prover!.holds(key)) return kept;
+    const key = kept && keyOf(kept);
+    if (!key || await this.#prover?.holds(key)) return kept;
     // Another tab may have logged in anew meanwhile.
     if ((await this.#keeper.load())?.refreshToken !== kept.refreshToken) return this.#load();
     await this.#end("key_lost");

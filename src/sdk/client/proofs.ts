@@ -77,8 +77,12 @@ export function keyOf({ accessToken }: KeptTokens): string | undefined {
 }
 
 async function signerOf({ publicKey, privateKey }: KeyPair): Promise<Signer> {
-  const { name } = privateKey.algorithm;
-  const alg = ALGORITHM_OF[name];
+  const { name, namedCurve = "P-256", hash } = privateKey.algorithm as {
+    name: string;
+    namedCurve?: string;
+    hash?: { name: string };
+  };
+  const alg = namedCurve === "P-256" && (hash?.name ?? "SHA-256") === "SHA-256" && ALGORITHM_OF[name];
   if (!alg) throw new TypeError("bind must be true, or a key pair for Ed25519, ECDSA on P-256, or RSA with SHA-256");
   // RFC 7638: the members that make the key, in this order.
   const { crv, e, kty, n, x, y } = await crypto.subtle.exportKey("jwk", publicKey);

@@ -2,6 +2,8 @@
 export interface ClientSession {
   /** Sends a step of a login to its route, and gives the recovery codes of a first factor. */
   login(path: string, step: object): Promise<string[]>;
+  /** Sends a request that belongs to a login, and gives no tokens. */
+  prepareLogin(path: string, step: object): Promise<Response>;
   logout(): Promise<void>;
   isLoggedIn(): Promise<boolean>;
   /** Gets new tokens now. False if the session is over. */

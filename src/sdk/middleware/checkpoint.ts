@@ -15,7 +15,7 @@ import { type ApiOptions, authenticateApp } from "../../application/sessions/aut
 import { type CheckPorts, refusalFor } from "../../application/sessions/check_access_token.ts";
 import { MembershipCopy } from "../../application/sessions/membership_copy.ts";
 import { type BatonError, unavailable } from "../../domain/errors.ts";
-import type { Membership } from "../../domain/membership.ts";
+import type { Membership } from "../../domain/accounts/membership.ts";
 import { metadataUrlOf, type Resource } from "../../domain/resource.ts";
 import type { Principal } from "../../domain/sessions/access_token.ts";
 import { KEY_PREFIX } from "../../domain/api_key.ts";

@@ -3,7 +3,7 @@ import { incomingOf } from "../../adapters/http/guard/incoming.ts";
 import { toBatonError } from "../../adapters/http/plumbing/problem.ts";
 import { refusalReply } from "../../adapters/http/plumbing/refusal_page.ts";
 import type { ApiOptions } from "../../application/sessions/authenticate_app.ts";
-import type { Membership } from "../../domain/membership.ts";
+import type { Membership } from "../../domain/accounts/membership.ts";
 import { asUser, type BatonUser } from "../client/claims.ts";
 import type { AuthenticateOptions, Checkpoint, IdOf } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";

@@ -3,7 +3,7 @@ import onHeaders from "on-headers";
 import type { Incoming } from "../../adapters/http/guard/incoming.ts";
 import { SHARED_CACHE_HEADERS, SLOW_REPLY_MS } from "../../adapters/http/guard/renewal_writer.ts";
 import type { ApiOptions } from "../../application/sessions/authenticate_app.ts";
-import type { Membership } from "../../domain/membership.ts";
+import type { Membership } from "../../domain/accounts/membership.ts";
 import { asUser, type BatonUser } from "../client/claims.ts";
 import type { AuthenticateOptions, Checkpoint, IdOf, Passed } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";

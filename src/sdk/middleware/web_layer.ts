@@ -1,5 +1,5 @@
 import type { ApiOptions } from "../../application/sessions/authenticate_app.ts";
-import type { Membership } from "../../domain/membership.ts";
+import type { Membership } from "../../domain/accounts/membership.ts";
 import { asUser, type BatonUser } from "../client/claims.ts";
 import type { AuthenticateOptions, Checkpoint, IdOf } from "./checkpoint.ts";
 import { type Demands, demandsRefusal } from "./demands.ts";

@@ -96,7 +96,7 @@ Deno.test("a fault in BATON_APPS stops the start, is named without the secret, a
   await start({ notes: NOTES });
   writes.length = 0;
   const cases: [Record<string, object>, RegExp][] = [
-    [{ docs: { ...WIKI, redirectUri: CALLBACK } }, /docs: redirectUri is not a field/],
+    [{ docs: { ...WIKI, redirectUri: CALLBACK } }, /docs: redirectUri is not a known field/],
     [{ docs: { ...WIKI, clientSecret: "hunter2" } }, /docs: clientSecret must be 16/],
     [{ docs: { redirectUris: [CALLBACK] } }, /clientSecret is required, unless public/],
     [{ docs: { ...WIKI, public: true } }, /clientSecret must be left out/],

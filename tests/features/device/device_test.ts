@@ -129,7 +129,7 @@ Deno.test("two devices of one app show apart, and one is ended alone", async () 
     held.push(ok(await device.poll()));
   }
   const { text } = await alice.go("/account");
-  assert.match(text, /Access after you log out.*Let in .*192\.0\.2\.1.*End this one.*End this one/s);
+  assert.match(text, /Access after you log out.*Device let in .*192\.0\.2\.1.*End this one.*End this one/s);
   const path = `/account/sessions/${decodeJwt(held[0].access_token).sid}/end`;
   assert.ok(text.includes(path));
   await alice.go(path, {});

@@ -97,7 +97,8 @@ Deno.test("a skipped proof and a failed store are outages, and a stale cookie is
   const { api, jar, browser, handle, ports, records, stores } = await bound();
   const skipped = { ...alone(jar), "Secure-Session-Skipped": "server_error" };
   for (const path of ["/me", "/verify"]) refused(await api.get(path, { headers: skipped }), 503, "unavailable");
-  assert.equal((await api.get("/account/login", { headers: { ...skipped, ...NAVIGATION } })).status, 503);
+  const stuck = await api.get("/account/login", { headers: { ...skipped, ...NAVIGATION } });
+  assert.deepEqual([stuck.status, /href="\/account\/login\?prompt=login"/.test(stuck.text)], [503, true]);
   const { find } = stores.sessions;
   stores.sessions.find = () => Promise.reject(unavailable("A store"));
   assert.equal((await browser.renew(handle)).status, 503);
@@ -108,8 +109,7 @@ Deno.test("a skipped proof and a failed store are outages, and a stale cookie is
   assert.deepEqual([page.status, page.headers.get("Location")], [307, "./account?x=1"]);
   assert.match(page.headers.get("Set-Cookie"), /^__Host-baton_access=; Max-Age=0/);
   assert.deepEqual(await records(), []);
-  const logout = await api.call("POST", "/account/logout", { form: {}, headers: { ...skipped, ...NAVIGATION } });
-  assert.equal(logout.status, 503);
+
   ok(await api.get("/me", { headers: jarOf(await browser.renew(handle)) }));
 });
 
@@ -130,4 +130,45 @@ Deno.test("a bound session outlasts the setting, and an earlier release's middle
       .status,
     403,
   );
+});
+
+Deno.test("a browser that leaves while it cannot prove itself does not get the session back, but ends it", async () => {
+  const skipped = { "Secure-Session-Skipped": "quota_exceeded" };
+  for (
+    const [leave, status, alarms] of [
+      [
+        ({ api }, headers) => api.call("POST", "/account/logout", { form: {}, headers: { ...headers, ...skipped } }),
+        303,
+        0,
+      ],
+      [({ api }, headers) => api.call("POST", "/account/logout", { form: {}, headers }), 303, 1],
+      [({ api }, headers) => api.post("/logout", {}, { headers: { ...headers, ...skipped } }), 204, 0],
+      [({ api }, headers) => api.post("/logout", {}, { headers }), 401, 1],
+      [({ logIn }, headers) => logIn("bob", { ...headers, ...skipped }), 200, 0],
+    ]
+  ) {
+    const baton = await bound();
+    const { browser, handle, jar, stores } = baton;
+    const reply = await leave(baton, alone(jar));
+    assert.deepEqual([reply.status, (await baton.records()).length], [status, alarms]);
+    const Cookie = reply.headers.getSetCookie().find((line) => line.includes("SameSite=None")).split(";")[0];
+    refused(await (await bindingBrowser(baton.api)).renew(handle, { Cookie }), 401, "invalid_proof");
+    assert.ok(await stores.sessions.find(handle.split(".")[0]));
+    assert.equal(ok(await browser.renew(handle, { Cookie })).continue, false);
+    assert.equal(await stores.sessions.find(handle.split(".")[0]), null);
+  }
+});
+
+Deno.test("a registration that is stored succeeds, though the store's answer is lost", async () => {
+  const { browser, reply, stores } = await loggedIn();
+  const replace = stores.sessions.replace.bind(stores.sessions);
+  stores.sessions.replace = (...args) => replace(...args).then(() => Promise.reject(unavailable("A store")));
+  ok(await browser.register(challengesOf(reply)[0]));
+});
+
+Deno.test("a bound refresh cookie alone names nobody on the pages", async () => {
+  const { api, jar } = await bound();
+  const page = async (headers) =>
+    (await api.get("/account/login?prompt=login&notice=confirm", { headers })).text.includes("alice");
+  assert.deepEqual([await page(jar), await page(alone(jar))], [true, false]);
 });

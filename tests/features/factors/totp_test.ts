@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { createClient } from "../../../src/sdk/client.ts";
 import { decodeJwt } from "jose";
 import { codeAt } from "../../../src/features/factors/adapters/otp.ts";
 import { EXPORT_FORMATS } from "../../../src/features/transfer/adapters/files/format_users.ts";
@@ -186,4 +187,20 @@ Deno.test("a login that began with a key needs it at the second step, before the
   const tokens = ok(await owner.call("POST", "/login/second-factor", { json }));
   refused(await baton.api.refresh(tokens), 401, "invalid_proof");
   ok(await owner.refresh(tokens));
+});
+
+Deno.test("the secret of a login that began with a key is given only with that key", async () => {
+  const baton = await guarded({ requireMfa: "all" });
+  await baton.api.signup("alice");
+  const bind = await crypto.subtle.generateKey("Ed25519", false, ["sign"]);
+  const client = createClient({
+    url: "http://localhost:8000",
+    bind,
+    clock: baton.clock,
+    fetch: baton.baton.routes.request,
+  });
+  const { ticket } = await client.login("alice", PASSWORD).catch((error) => error);
+  refused(await baton.api.post("/login/totp", { ticket }), 401, "invalid_proof");
+  await client.finishLogin({ ticket, code: await baton.nextCode((await client.setUpTotp(ticket)).secret) });
+  assert.equal((await client.getUser()).username, "alice");
 });

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Undeliverable } from "../../../src/domain/outbox/message.ts";
 import { addApp } from "../../features/apps/support.ts";
 import { ADA } from "../../features/mail/support.ts";
 import { ok, PASSWORD, refused } from "../../support/api.ts";
@@ -92,15 +93,11 @@ Deno.test("mail that has failed is on its user's page with the server's reason, 
 
 Deno.test("a mail that was given up leaves its user's page once a later one has arrived", async () => {
   let isDown = true;
-  const { root, flush, path, clock, askReset, mails, stores } = await administered({
-    sendMail: ({ type }) => isDown && type === "reset" ? Promise.reject(new Error("550 no such mailbox")) : undefined,
+  const { root, flush, path, clock, askReset } = await administered({
+    sendMail: () => isDown ? Promise.reject(new Undeliverable("550 no such mailbox")) : undefined,
   });
-  await askReset("ada");
-  for (
-    let day = 0;
-    day < 40 && (await mails(), await stores.outbox.failedFor(path.split("id:")[1], 1))[0]?.dueAt !== null;
-    day++
-  ) clock.advance(DAY / 8);
+  await flush();
+  clock.advance(MINUTE);
   assert.match((await root.open(path)).html, /550 no such mailbox/);
   isDown = false;
   await askReset("ada");

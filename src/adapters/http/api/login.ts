@@ -5,6 +5,7 @@ import { login } from "../../../application/login.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { invalidRequest } from "../../../domain/errors.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
+import { markLeftBehind } from "../guard/bound_cookies.ts";
 import { refreshTokenHeader } from "../guard/token_headers.ts";
 import { text, username } from "../plumbing/fields.ts";
 import { tokenReply } from "../routing/replies.ts";
@@ -47,7 +48,8 @@ export async function logInBy(
     earlierRefreshTokens: sent ? [sent] : jar?.refreshTokens ?? [],
     earlierAccessToken: jar?.accessTokens[0],
   };
-  return tokenReply(await work({ ...earlier, caller: await provenCaller(services, call) }), transport, cookies);
+  const reply = tokenReply(await work({ ...earlier, caller: await provenCaller(services, call) }), transport, cookies);
+  return jar ? markLeftBehind(services, jar, reply) : reply;
 }
 
 /** Adds `username` and, where people log in by address, `email`, of which it then takes either. */

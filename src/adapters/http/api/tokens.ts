@@ -2,6 +2,7 @@ import * as z from "zod";
 import { logout } from "../../../application/logout.ts";
 import { type RefreshRequest, rotateRefresh } from "../../../application/rotate_refresh.ts";
 import { hasCode, invalidRequest } from "../../../domain/errors.ts";
+import { missingProof } from "../../../domain/sessions/binding.ts";
 import { invalidRefreshToken } from "../../../domain/sessions/refresh_token.ts";
 import { explainUnproved, hasSkippedProof } from "../guard/bound_cookies.ts";
 import { logoutByCookies } from "../guard/cookie_logout.ts";
@@ -16,7 +17,8 @@ import {
   SOURCE_HEADER,
 } from "../guard/token_headers.ts";
 import { text } from "../plumbing/fields.ts";
-import { sessionEnded, tokenReply } from "../routing/replies.ts";
+import { refusalReply } from "../plumbing/refusal_page.ts";
+import { empty, sessionEnded, tokenReply } from "../routing/replies.ts";
 import { type Route, route } from "../routing/route.ts";
 import type { Services } from "../routing/services.ts";
 import { PROOF_HEADER, provenCaller } from "./proven_caller.ts";
@@ -123,12 +125,20 @@ export function tokenRoutes(services: Services): Route[] {
         accessToken: bearerToken(headers) ?? dpopToken(headers),
         refreshToken: body.refreshToken ?? refreshTokenHeader(headers),
       };
-      const transport = (sent.accessToken ?? sent.refreshToken) === undefined ? "cookie" : "header";
-      if (transport === "cookie") origins.demandTrusted(c.req.raw);
-      await (transport === "cookie"
-        ? logoutByCookies(services, c.req.raw, caller)
-        : logout(ports, { ...sent, caller: await provenCaller(services, { c, caller }, sent.refreshToken) }));
-      return sessionEnded(transport, cookies);
+      const request = c.req.raw;
+      if ((sent.accessToken ?? sent.refreshToken) !== undefined) {
+        await logout(ports, { ...sent, caller: await provenCaller(services, { c, caller }, sent.refreshToken) });
+        return sessionEnded("header", cookies);
+      }
+      origins.demandTrusted(request);
+      const unproved = await logoutByCookies(services, request, caller);
+      // Whoever has only copied the cookies has ended nothing, and is told so. The browser that has the key will end it.
+      const response = unproved.length > 0 && !hasSkippedProof(request)
+        ? refusalReply(missingProof(), request)
+        : empty();
+      cookies.clear(response.headers);
+      cookies.markLeft(response.headers, unproved);
+      return response;
     }),
   ];
 }

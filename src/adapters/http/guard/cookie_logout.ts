@@ -1,27 +1,35 @@
 import { logout } from "../../../application/logout.ts";
 import type { LogoutPorts } from "../../../application/sessions/log_out_session.ts";
 import type { Caller } from "../../../domain/caller.ts";
+import { hasCode } from "../../../domain/errors.ts";
+import { parseRefreshToken } from "../../../domain/sessions/refresh_token.ts";
 import { needsLogin } from "../plumbing/problem.ts";
-import { explainUnproved } from "./bound_cookies.ts";
+import { hasSkippedProof } from "./bound_cookies.ts";
 import { SessionCookies } from "./cookies.ts";
 
-/** Ends every session that the browser has a cookie of. Fails as `logout` does if no cookie is genuine. */
+/**
+ * Ends every session that the browser has a cookie of, and gives the ids of bound ones for which it has no proof at
+ * present, for `markLeft`. Fails as `logout` does if no cookie is genuine.
+ */
 export async function logoutByCookies(
   { ports, cookies }: { ports: LogoutPorts; cookies: SessionCookies },
   request: Request,
   caller: Caller,
-): Promise<void> {
+): Promise<string[]> {
   const { accessTokens, refreshTokens } = cookies.read(request.headers);
   const count = Math.max(1, accessTokens.length, refreshTokens.length);
-  const refusals: unknown[] = [];
+  const [refusals, unproved]: [unknown[], string[]] = [[], []];
   for (let index = 0; index < count; index++) {
-    await logout(ports, { accessToken: accessTokens[index], refreshToken: refreshTokens[index], caller })
-      // A bound browser that only lost its cookies would get new ones by itself.
-      .catch((error: unknown) => explainUnproved(error, request, cookies))
-      .catch((error: unknown) => {
-        if (!needsLogin(error)) throw error;
-        refusals.push(error);
-      });
+    const [accessToken, refreshToken] = [accessTokens[index], refreshTokens[index]];
+    await logout(ports, { accessToken, refreshToken, isExcused: hasSkippedProof(request), caller }).catch(
+      (error: unknown) => {
+        const sessionId = hasCode(error, "invalid_proof") && parseRefreshToken(refreshToken ?? "")?.sessionId;
+        if (sessionId) unproved.push(sessionId);
+        else if (needsLogin(error)) refusals.push(error);
+        else throw error;
+      },
+    );
   }
   if (refusals.length === count) throw refusals[0];
+  return unproved;
 }

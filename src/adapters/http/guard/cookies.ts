@@ -1,4 +1,4 @@
-import { type CookieOptions, serialize } from "hono/utils/cookie";
+import { type CookieOptions, parse, serialize } from "hono/utils/cookie";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { parseRefreshToken } from "../../../domain/sessions/refresh_token.ts";
 import { groupBy } from "../plumbing/group_by.ts";
@@ -7,6 +7,8 @@ import { groupBy } from "../plumbing/group_by.ts";
 const MAX_AGE_SECONDS = 400 * 86_400;
 /** Each that is tried may cost a signature check or a store read. */
 const MAX_OF_ONE_NAME = 4;
+
+const LEFT = "__Host-baton_ended";
 
 export interface CookieScope {
   issuer: string;
@@ -85,6 +87,28 @@ export class SessionCookies {
   clear(headers: Headers): void {
     this.clearStrays(headers);
     for (const name of [this.accessName, this.refreshName]) this.#append(headers, name, "", 0);
+  }
+
+  /**
+   * A bound browser gets its cookies back by its key alone. If it has left a session without proving itself, this has it
+   * end that session at its next proof. It has to come along on a renewal that another site causes, too.
+   */
+  markLeft(headers: Headers, sessionIds: readonly string[]): void {
+    if (sessionIds.length === 0 || !this.#options.secure) return;
+    headers.append(
+      "Set-Cookie",
+      serialize(LEFT, sessionIds.join("."), {
+        path: "/",
+        httpOnly: true,
+        secure: true,
+        sameSite: "None",
+        maxAge: MAX_AGE_SECONDS,
+      }),
+    );
+  }
+
+  leftSessionIds(headers: Headers): string[] {
+    return parse(headers.get("Cookie") ?? "", LEFT)[LEFT]?.split(".") ?? [];
   }
 
   clearStrays(headers: Headers): void {

@@ -1,10 +1,12 @@
 import type { JSX } from "hono/jsx/jsx-runtime";
 import type { Arrival } from "../../../application/gate/pass_gate.ts";
+import { vouchingToken } from "../../../application/sessions/bound_sessions.ts";
 import { findTokenSession } from "../../../application/sessions/find_token_session.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import type { IssuedTokens } from "../../../domain/sessions/access_token.ts";
 import { isLive } from "../../../domain/sessions/session.ts";
+import { markLeftBehind } from "../guard/bound_cookies.ts";
 import { isFromBrowser } from "../plumbing/browser.ts";
 import type { Services } from "../routing/services.ts";
 import { redirect } from "./shell/html.ts";
@@ -25,7 +27,8 @@ export async function enter<Tokens extends IssuedTokens>(
 ): Promise<Response> {
   const { cookies, origins, parts } = services;
   const { request, visit, caller } = entry;
-  const { refreshTokens: earlierRefreshTokens, accessTokens: [earlierAccessToken] } = cookies.read(request.headers);
+  const jar = cookies.read(request.headers);
+  const { refreshTokens: earlierRefreshTokens, accessTokens: [earlierAccessToken] } = jar;
   let tokens;
   try {
     tokens = await work({
@@ -45,7 +48,7 @@ export async function enter<Tokens extends IssuedTokens>(
   const response = interlude?.(tokens, entered) ??
     redirect(isFromBrowser(request) ? onwardUrl(entered) : returnTo ?? homeUrl(entered));
   cookies.write(response.headers, tokens);
-  return response;
+  return markLeftBehind(services, jar, response);
 }
 
 /** After a login. The login page can tell a browser that has not kept the cookies why it is not logged in. */
@@ -60,9 +63,12 @@ export function homeUrl(visit: Visit): string {
 
 /** Whose session the browser holds, by the refresh cookie, which outlasts the other. It is no proof of anything. */
 export async function userInBrowser({ ports, cookies }: Services, request: Request): Promise<User | undefined> {
-  for (const token of cookies.read(request.headers).refreshTokens) {
+  const { refreshTokens, accessTokens: [accessToken] } = cookies.read(request.headers);
+  for (const token of refreshTokens) {
     const found = await findTokenSession(ports, token);
-    const user = found.status === "found" && await ports.users.findById(found.session.userId);
+    const isHeld = found.status === "found" &&
+      (!found.session.binding || await vouchingToken(ports, found.session, accessToken));
+    const user = isHeld && await ports.users.findById(found.session.userId);
     if (user && isLive(found.session, user, { now: ports.clock.now(), policy: ports.policy })) return user;
   }
 }

@@ -42,11 +42,12 @@ export async function leave(
   request: Request,
   { visit, returnTo, caller }: { visit: Visit; returnTo: string | undefined; caller: Caller },
 ): Promise<Response> {
-  await logoutByCookies({ ports, cookies }, request, caller).catch((error: unknown) => {
+  const unproved = await logoutByCookies({ ports, cookies }, request, caller).catch((error: unknown) => {
     // With no session to end, the visitor has what they asked for.
     if (!needsLogin(error)) throw error;
   });
   const response = redirect(returnTo ?? visit.link("/login", { return_to: "", notice: "logged_out" }));
   cookies.clear(response.headers);
+  cookies.markLeft(response.headers, unproved ?? []);
   return new Flash({ ports, settings }).forgetAll(request, response);
 }

@@ -3,6 +3,7 @@ import { NoSuchUser } from "../../../application/accounts/change_user.ts";
 import { BatonError } from "../../../domain/errors.ts";
 import { Unfinished } from "../../../domain/outbox/follow_up.ts";
 import { withParameters } from "../../../domain/url.ts";
+import { ProofSkipped } from "../guard/bound_cookies.ts";
 import { needsLogin } from "../plumbing/problem.ts";
 import { parameter } from "../routing/route.ts";
 import { Drafts } from "./shell/drafts.ts";
@@ -33,7 +34,19 @@ export async function refusal(
     // An unfinished change is made, and needs no second try.
     const mayRetry = error.code === "unavailable" && !(error instanceof Unfinished);
     const view = (
-      <ErrorPage visit={visit} message={problemText(error, visit)} retry={mayRetry ? visit.here : undefined} />
+      <ErrorPage visit={visit} message={problemText(error, visit)} retry={mayRetry ? visit.here : undefined}>
+        {error instanceof ProofSkipped && (
+          <a
+            class="button tall"
+            href={visit.link("/login", {
+              prompt: "login",
+              ...!visit.purpose.returnTo && !visit.here.includes("/login") && { return_to: visit.here },
+            })}
+          >
+            {visit.text.logIn}
+          </a>
+        )}
+      </ErrorPage>
     );
     return html(view, error);
   }

@@ -100,6 +100,7 @@ function refreshRoute({ ports, cookies }: Services<BindingPorts>): Route {
     const renewed = await renewBrowser(ports, {
       handle,
       signed: unquoted(c.req.header(RESPONSE)),
+      leftIds: cookies.leftSessionIds(c.req.raw.headers),
       refreshTokens,
       caller,
     });

@@ -39,7 +39,12 @@ export async function bindBrowser(
     const binding = { browser: { ...session.binding?.browser, [scope]: proof.thumbprint } };
     // A new generation, so that a rotation which has read the session without it cannot write that back.
     const next = { ...session, binding, generation: session.generation + 1, spentAt: [], retry: null };
-    if (await ports.sessions.replace(next, session.generation)) {
+    const isStored = await ports.sessions.replace(next, session.generation).catch(async (error: unknown) => {
+      // A browser does not try again, so a write that was made must not be answered as one that failed.
+      const stored = await ports.sessions.find(id);
+      return stored?.binding?.browser?.[scope] === proof.thumbprint || Promise.reject(error);
+    });
+    if (isStored) {
       return { session: next, scope: scope as Scope, handle: `${id}.${proof.publicKey}` };
     }
   }

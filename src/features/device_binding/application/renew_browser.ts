@@ -1,6 +1,7 @@
 import { type RotatePorts, rotateRefresh } from "../../../application/rotate_refresh.ts";
 import { recordBadProof } from "../../../application/sessions/bound_sessions.ts";
 import { refreshTokenOf } from "../../../application/sessions/issue_tokens.ts";
+import { endOwnSession } from "../../../application/sessions/log_out_session.ts";
 import { isSignedTicket, signTicket } from "../../../application/tickets/signed_tickets.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { hasCode } from "../../../domain/errors.ts";
@@ -17,6 +18,8 @@ export interface BrowserRenewal {
   signed: string | undefined;
   /** Its cookies, which it leaves out if another site has caused the renewal. So the key alone has to do. */
   refreshTokens: readonly string[];
+  /** The sessions that it has logged out of while it could not prove itself. */
+  leftIds: readonly string[];
   caller: Caller;
 }
 
@@ -30,7 +33,8 @@ export async function renewBrowser(ports: RotatePorts & BindingPorts, request: B
   const [, id, publicKey] = /^([\w-]{22})\.([\w-]{1,2000})$/.exec(handle) ?? [];
   const held = refreshTokens.find((token) => parseRefreshToken(token)?.sessionId === id);
   // A browser that has logged in anew must not be given its earlier session back.
-  const session = id && (held || refreshTokens.length === 0) ? await ports.sessions.find(id) : null;
+  const isLeft = request.leftIds.includes(id);
+  const session = id && (held || isLeft || refreshTokens.length === 0) ? await ports.sessions.find(id) : null;
   // If a failover has lost the binding, the cookies go on as those of any other browser.
   if (!session?.binding?.browser) return { next: "forget" };
 
@@ -44,6 +48,7 @@ export async function renewBrowser(ports: RotatePorts & BindingPorts, request: B
   if (!proof || !isSignedTicket(ports, proof.challenge, purpose)) {
     return { next: "sign", challenge: signTicket(ports, purpose, CHALLENGE_MS) };
   }
+  if (isLeft) return endOwnSession(ports, session, caller).then(() => ({ next: "forget" }));
   try {
     const refreshToken = refreshTokenOf(ports, session);
     return {

@@ -35,6 +35,7 @@ export type FinishedLogin = IssuedTokens & { recoveryCodes?: string[] };
 export async function beginTotpAtLogin(ports: StepPorts, ticket: string, caller: Caller): Promise<TotpOffer> {
   const pending = await readPendingLogin(ports, ticket);
   if (!pending.isSetUp) throw invalidTicket();
+  demandSameKey(pending, caller);
   return beginTotp(ports, pending, caller);
 }
 
@@ -46,7 +47,7 @@ export function passkeyOptionsFor(ports: FactorPorts, pending: PendingLogin): ob
 export async function finishLogin(ports: StepPorts, step: SecondStep): Promise<FinishedLogin> {
   const { ticket, earlierRefreshTokens, earlierAccessToken, expectedUserId, caller } = step;
   const pending = await readPendingLogin(ports, ticket);
-  if (pending.keyThumbprint && pending.keyThumbprint !== caller.keyThumbprint) throw missingProof();
+  demandSameKey(pending, caller);
   const { user, method, wayId, recoveryCodes } = await (pending.isSetUp ? setUp : prove)(ports, pending, step);
   if (!await spendTicket(ports, ticket)) throw invalidTicket();
   const methods: Method[] = [...pending.methods, method, "mfa"];
@@ -63,6 +64,10 @@ export async function loginByPasskey(
 ): Promise<IssuedTokens> {
   const { user, method, wayId } = await usePasskey(ports, credential, { caller: arrival.caller });
   return completeLogin(ports, user, { ...arrival, methods: [method, "mfa"], wayIds: [wayId] });
+}
+
+function demandSameKey({ keyThumbprint }: PendingLogin, caller: Caller): void {
+  if (keyThumbprint && keyThumbprint !== caller.keyThumbprint) throw missingProof();
 }
 
 type Proved = { user: User; method: Method; wayId?: string; recoveryCodes?: string[] };

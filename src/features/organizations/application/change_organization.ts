@@ -13,7 +13,7 @@ import {
   nonMemberRevocationId,
   type OrganizationEvent,
   organizationRevocationId,
-} from "../../../domain/membership.ts";
+} from "../../../domain/accounts/membership.ts";
 import type { FollowUp } from "../../../domain/outbox/follow_up.ts";
 import type { Message } from "../../../domain/outbox/message.ts";
 import { type Invitation, maySend, type Member, type Organization, OWNER } from "../domain/organization.ts";

@@ -9,7 +9,7 @@ import { isSameEmail, mailboxOf } from "../../../domain/accounts/email.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import { BatonError, invalidRequest } from "../../../domain/errors.ts";
 import { type Language, languageOf } from "../../../domain/language.ts";
-import { demandMemberPermission } from "../../../domain/membership.ts";
+import { demandMemberPermission } from "../../../domain/accounts/membership.ts";
 import { recipientLimits, senderLimits } from "../../mail/public.ts";
 import {
   DEFAULT_MEMBER_ROLE,

@@ -3,7 +3,7 @@ import type { Memberships } from "../../../application/ports/answers.ts";
 import { privilegesOf } from "../../../domain/accounts/authorization.ts";
 import type { User } from "../../../domain/accounts/user.ts";
 import { usernameKey } from "../../../domain/accounts/username.ts";
-import { isOrganizationId } from "../../../domain/membership.ts";
+import { isOrganizationId } from "../../../domain/accounts/membership.ts";
 import { badCursor, type Page, pageOf, type PageRequest } from "../../../domain/page.ts";
 import type { Member, Organization } from "../domain/organization.ts";
 import { memberOf, type ShownMember } from "./manage_members.ts";

@@ -1,6 +1,6 @@
 import { noSuchUser } from "../../../application/accounts/change_user.ts";
 import type { User } from "../../../domain/accounts/user.ts";
-import { demandMemberPermission } from "../../../domain/membership.ts";
+import { demandMemberPermission } from "../../../domain/accounts/membership.ts";
 import {
   demandWithin,
   type Member,

@@ -6,7 +6,7 @@ import { ADMIN_PERMISSION, permits, type Privileges, privilegesOf } from "../../
 import type { User } from "../../../domain/accounts/user.ts";
 import type { AdminCaller, Caller } from "../../../domain/caller.ts";
 import { BatonError } from "../../../domain/errors.ts";
-import { demandMemberPermission } from "../../../domain/membership.ts";
+import { demandMemberPermission } from "../../../domain/accounts/membership.ts";
 import type { AccessClaims } from "../../../domain/sessions/access_token.ts";
 import { type Organization, OWNER, PERMISSIONS, vetName } from "../domain/organization.ts";
 import { changeOrganization, eventMessagesOf, recordOf } from "./change_organization.ts";

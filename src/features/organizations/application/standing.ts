@@ -2,7 +2,7 @@ import type { OwnRequest } from "../../../application/accounts/own_user.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
 import { privilegesOf } from "../../../domain/accounts/authorization.ts";
 import type { AdminCaller } from "../../../domain/caller.ts";
-import { isOrganizationId, type MembershipAnswer } from "../../../domain/membership.ts";
+import { isOrganizationId, type MembershipAnswer } from "../../../domain/accounts/membership.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";
 import { type Member, NoSuchOrganization, type Organization } from "../domain/organization.ts";
 import type { OwnPorts } from "./ports.ts";

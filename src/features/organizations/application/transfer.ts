@@ -2,7 +2,7 @@ import { plan } from "../../../application/outbox/follow_ups.ts";
 import { finishEnding } from "../../../application/sessions/end_sessions.ts";
 import type { AdminCaller } from "../../../domain/caller.ts";
 import { BatonError, hasCode, invalidRequest } from "../../../domain/errors.ts";
-import { organizationRevocationId } from "../../../domain/membership.ts";
+import { organizationRevocationId } from "../../../domain/accounts/membership.ts";
 import type { Page } from "../../../domain/page.ts";
 import { type Member, type Organization, OWNER, vetMemberRoles, vetName } from "../domain/organization.ts";
 import { recordOf } from "./change_organization.ts";

@@ -7,6 +7,7 @@ import { UnverifiedAddress } from "../../../../domain/accounts/user.ts";
 import { type BatonError, invalidRequest } from "../../../../domain/errors.ts";
 import { Unfinished } from "../../../../domain/outbox/follow_up.ts";
 import { spellWait } from "../../../texts/text.ts";
+import { ProofSkipped } from "../../guard/bound_cookies.ts";
 import type { Visit } from "./visit.ts";
 
 /** Messages by field name. The one under `form` concerns no single field. */
@@ -75,6 +76,7 @@ export function problemText(error: BatonError, { text, text: { problems }, signu
   if (error.errors?.some(({ field }) => field === "from" || field === "to")) return problems.badDates;
   if (error instanceof OtherAccount) return problems.otherAccount;
   if (error instanceof AlreadyInvited) return problems.alreadyInvited({ name: error.username });
+  if (error instanceof ProofSkipped) return problems.proofSkipped;
   if (error instanceof Unfinished) return problems.unfinished;
   if (code === "rate_limited") return problems.rateLimited({ wait });
   if (code === "email_unverified") {

@@ -3,8 +3,7 @@ import type { Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import { ErrorPage } from "../../../../adapters/http/pages/views/error.tsx";
 import { ActionButton, Form } from "../../../../adapters/http/pages/views/form.tsx";
 import { Card, Layout, Row } from "../../../../adapters/http/pages/views/layout.tsx";
-import { ago, moment } from "../../../../adapters/http/pages/views/time.ts";
-import { isoTime } from "../../../../adapters/json/records.ts";
+import { ago } from "../../../../adapters/http/pages/views/time.ts";
 import type { User } from "../../../../domain/accounts/user.ts";
 import type { Resource } from "../../../../domain/resource.ts";
 import { isLoopback } from "../../../../domain/url.ts";
@@ -179,7 +178,7 @@ function AppRows({ visit, app, path }: { visit: Visit; app: HeldApp; path: strin
   const used = (at: number | null): string | null => at ? `${text.lastUsed} ${ago(at, visit)}` : null;
   const origin = (
     { createdAt, address }: HeldApp["holders"][number],
-  ): (string | null)[] => [own.letIn({ time: moment(isoTime(createdAt), visit) }), address];
+  ): (string | null)[] => [own.letIn({ time: ago(createdAt, visit) }), address];
   const note = (parts: (string | null)[]): string => parts.filter(Boolean).join(" · ");
   const granted = describeScopes(holders.length > 0 ? [...scopes, "offline_access"] : scopes, visit);
   return (

@@ -106,7 +106,7 @@ export default {
     haveConfirmed: "I have opened the link",
     ownScope: "The permission “{scope}”",
     leftForProgram: "If the app has opened, you can close this tab.",
-    letIn: "Let in {time}",
+    letIn: "Device let in {time}",
     endOne: "End this one",
   },
   notices: {

@@ -110,7 +110,7 @@ export default {
     haveConfirmed: "링크를 열었습니다",
     ownScope: "“{scope}” 권한",
     leftForProgram: "앱이 열렸다면 이 탭을 닫아도 됩니다.",
-    letIn: "{time} 허용함",
+    letIn: "{time} 허용한 기기",
     endOne: "이것만 해제",
   },
   notices: {

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { AT_THE_GATE, loginBody, logInBy, LOGS_IN } from "../../../../adapters/http/api/login.ts";
+import { PROOF_HEADER, provenCaller } from "../../../../adapters/http/api/proven_caller.ts";
 import * as schemas from "../../../../adapters/http/api/schemas.ts";
 import { optionalText, text } from "../../../../adapters/http/plumbing/fields.ts";
 import { json } from "../../../../adapters/http/routing/replies.ts";
@@ -40,8 +41,9 @@ export function stepRoutes(services: Services<AuthenticatorPorts>): Route[] {
       summary: "Get a secret for a login that has to set up a second factor",
       body: z.object({ ticket: text }),
       reply: { status: 200, schema: totpOfferReply },
-      errors: ["invalid_ticket"],
-    }, async ({ body, caller }) => json(await beginTotpAtLogin(ports, body.ticket, caller))),
+      headers: PROOF_HEADER,
+      errors: ["invalid_ticket", "invalid_proof"],
+    }, async (call) => json(await beginTotpAtLogin(ports, call.body.ticket, await provenCaller(services, call)))),
 
     route(
       {

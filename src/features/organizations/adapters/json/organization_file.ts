@@ -3,7 +3,7 @@ import { text } from "../../../../adapters/http/plumbing/fields.ts";
 import { readExport } from "../../../../adapters/json/export_file.ts";
 import { readStrictly } from "../../../../adapters/http/plumbing/read_strictly.ts";
 import { isoTime } from "../../../../adapters/json/records.ts";
-import { isOrganizationId } from "../../../../domain/membership.ts";
+import { isOrganizationId } from "../../../../domain/accounts/membership.ts";
 import type { WholeOrganization } from "../../application/transfer.ts";
 
 const FORMAT = "baton-organizations";

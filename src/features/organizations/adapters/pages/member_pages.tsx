@@ -11,7 +11,7 @@ import { day } from "../../../../adapters/http/pages/views/time.ts";
 import { parameter, type Route } from "../../../../adapters/http/routing/route.ts";
 import { permits } from "../../../../domain/accounts/authorization.ts";
 import { hasCode } from "../../../../domain/errors.ts";
-import { demandMemberPermission } from "../../../../domain/membership.ts";
+import { demandMemberPermission } from "../../../../domain/accounts/membership.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { MailPorts } from "../../../mail/public.ts";
 import { memberOf, removeMember, setMemberRoles, type ShownMember } from "../../application/manage_members.ts";

@@ -10,7 +10,7 @@ import { optionalText } from "../../../../adapters/http/plumbing/fields.ts";
 import { parameter, type Route } from "../../../../adapters/http/routing/route.ts";
 import { decodeCursor } from "../../../../adapters/json/cursor.ts";
 import { permits } from "../../../../domain/accounts/authorization.ts";
-import { demandMemberPermission } from "../../../../domain/membership.ts";
+import { demandMemberPermission } from "../../../../domain/accounts/membership.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { MailPorts } from "../../../mail/public.ts";
 import { invite, listInvitations, revokeInvitation } from "../../application/invite.ts";

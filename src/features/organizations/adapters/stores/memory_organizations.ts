@@ -1,7 +1,7 @@
 import { MemoryUserStore } from "../../../../adapters/memory/user_store.ts";
 import type { Stores } from "../../../../application/ports/ports.ts";
 import { usernameKey } from "../../../../domain/accounts/username.ts";
-import { lastOwner } from "../../../../domain/membership.ts";
+import { lastOwner } from "../../../../domain/accounts/membership.ts";
 import type { OrganizationStore, Slice } from "../../application/ports.ts";
 import { type Invitation, type Member, type Organization, OWNER } from "../../domain/organization.ts";
 

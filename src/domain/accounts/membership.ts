@@ -1,5 +1,5 @@
-import { permits } from "./accounts/authorization.ts";
-import { BatonError } from "./errors.ts";
+import { permits } from "./authorization.ts";
+import { BatonError } from "../errors.ts";
 
 /** What a user is in one organisation. Its roles and permissions have nothing to do with their global ones. */
 export interface Membership {
