@@ -19,6 +19,7 @@ import { rotation } from "./scenarios/rotation.ts";
 import { scale } from "./scenarios/scale.ts";
 import { soak } from "./scenarios/soak.ts";
 import { storeReads } from "./scenarios/store_reads.ts";
+import { organizations } from "./scenarios/organizations.ts";
 import { userList } from "./scenarios/user_list.ts";
 
 const SCENARIOS: Record<string, (options: Options) => Promise<Report>> = {
@@ -37,6 +38,7 @@ const SCENARIOS: Record<string, (options: Options) => Promise<Report>> = {
   "scale-sqlite": (options) => scale("sqlite", options),
   "revocations": revocations,
   "user-list": userList,
+  "organizations": organizations,
   "cold-start": coldStart,
   "soak": soak,
 };
