@@ -77,7 +77,13 @@ export function addressRange(text: string): AddressRange {
   throw new BadValue("must list addresses or ranges, such as 127.0.0.1,10.0.0.0/8");
 }
 
+/** Every user starts with the default role, so it is there even if it is not named. */
 export function roleTable(text: string): RoleTable {
+  const table = new Map(namedRoles(text));
+  return table.has(DEFAULT_ROLE) ? table : table.set(DEFAULT_ROLE, []);
+}
+
+export function namedRoles(text: string): RoleTable {
   const table = new Map<string, readonly string[]>();
   for (const [role, permissions] of Object.entries(parseObject(text, ROLE_TABLE))) {
     // Roles travel in a comma-separated header.
@@ -87,7 +93,7 @@ export function roleTable(text: string): RoleTable {
     }
     table.set(role, permissions);
   }
-  if (!table.has(DEFAULT_ROLE)) table.set(DEFAULT_ROLE, []);
+  
   for (const role of table.keys()) {
     const problem = rolesProblem([role], table);
     if (problem) throw new BadValue(`is too large: ${role} ${problem}`);

@@ -123,8 +123,7 @@ export const SETTINGS = {
   deviceBinding: setting("BATON_DEVICE_BINDING", oneOf(["off", "on"]), "off"),
   organizations: setting("BATON_ORGANIZATIONS", oneOf(["off", "users", "admins"]), "off"),
   organizationRoles: setting(
-    "BATON_ORGANIZATION_ROLES",
-    roleTable,
+    "BATON_ORGANIZATION_ROLES", namedRoles,
     '{"owner":["*"],"admin":["members:*"],"member":[]}',
   ),
   firstAdmin: optional("BATON_FIRST_ADMIN", String),

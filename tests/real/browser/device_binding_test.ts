@@ -166,7 +166,7 @@ for (const apexAgrees of [true, false]) {
           assert.equal(await heading(thief.page), "Log in");
         }
         await page.goto(`${issuer}/account`);
-        assert.match(await page.locator("main").innerText(), /Bound to the device[^]*without the device's key/);
+        assert.match(await page.locator("main").innerText(), /Bound to the device[^]*tried a copy of this login/);
         await assertUsable(page);
       });
 

@@ -31,7 +31,7 @@ Deno.test("the CLI manages the organisations of a running server, and moves them
     await becomes(403);
     await fails("organization remove Acme olga", /owner/);
     await fails("user delete olga", /owner/);
-    await fails("organization add Acme max --role boss", /must be among owner, admin, member/);
+    await fails("organization add Acme max --role boss", /must be among owner, admin, member \(/);
   });
 
   await t.step("an invitation is mailed, listed and withdrawn", async () => {

@@ -104,7 +104,7 @@ export function memberPages(services: PageServices<OwnPorts & MailPorts>, side: 
               </div>
             )}
             <p>
-              <a href={visit.link(pathOf(call))}>{visit.text.backTo({ product: organization.name })}</a>
+              <a href={visit.link(pathOf(call))}>{organizationText(visit).backTo({ name: organization.name })}</a>
             </p>
           </Framed>
         );

@@ -5,6 +5,7 @@ export default {
     noneFound: "No organisation was found.",
     showAll: "Show all",
     backToList: "All organisations",
+backTo: "Back to {name}",
     searchLabel: "The start of a name, or an ID",
     create: "Create an organisation",
     createHint: "You become its owner, and can then invite others.",
@@ -16,6 +17,7 @@ export default {
     founded: "Created {date}",
     roles: {
       owner: "Owner",
+admin: "Admin",
       member: "Member",
     },
     members: "Members",

@@ -8,6 +8,7 @@ export default {
     noneFound: "조직을 찾지 못했습니다.",
     showAll: "모두 보기",
     backToList: "조직 목록",
+backTo: "{name} 조직으로 돌아가기",
     searchLabel: "이름의 앞부분 또는 ID",
     create: "조직 만들기",
     createHint: "만든 사람이 소유자가 되며, 다른 사람을 초대할 수 있습니다.",
@@ -19,6 +20,7 @@ export default {
     founded: "{date} 만듦",
     roles: {
       owner: "소유자",
+admin: "관리자",
       member: "구성원",
     },
     members: "구성원",
