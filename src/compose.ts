@@ -1,4 +1,4 @@
-import { BcryptPasswords } from "./adapters/bcrypt/passwords.ts";
+import { QueuedPasswords } from "./adapters/passwords/queued_passwords.ts";
 import { createCryptography } from "./adapters/crypto/cryptography.ts";
 import type { Secrets } from "./adapters/crypto/secrets.ts";
 import type { Backend } from "./adapters/http/routing/services.ts";
@@ -59,7 +59,11 @@ export async function compose(
   const { stores } = storage;
   const secrets: Secrets = settings.previousSecret ? [storage.secret, settings.previousSecret] : [storage.secret];
   const vault = new JoseKeyVault(secrets);
-  const passwords = new BcryptPasswords({ cost: settings.bcryptCost, maxWaiting: settings.hashQueue });
+  const passwords = new QueuedPasswords({
+    scheme: settings.passwordHash,
+    cost: settings.bcryptCost,
+    maxWaiting: settings.hashQueue,
+  });
   const outboxWorker = new BackgroundWorker({
     ports: () => ports,
     onError: (error) => logger.log("warn", "the outbox cannot be read", { cause: describeError(error) }),

@@ -1,7 +1,7 @@
 // bcrypt alone: one comparison a request, and no store or token. One runs at a time, since there is one core.
 
 import bcrypt from "bcrypt";
-import { FairQueue } from "../../src/adapters/bcrypt/fair_queue.ts";
+import { FairQueue } from "../../src/adapters/passwords/fair_queue.ts";
 import { listen } from "./listen.ts";
 
 const hash = await bcrypt.hash(Deno.env.get("PASSWORD")!, Number(Deno.env.get("COST")));

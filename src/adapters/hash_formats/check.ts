@@ -5,6 +5,7 @@ import { isSameText } from "../crypto/cryptography.ts";
 import type { ParsedHash } from "./bcrypt_hash.ts";
 import { maxPhpassPasswordBytes } from "./limits.ts";
 import { type OldHash, PHPASS_DIGITS } from "./old_hash.ts";
+import { matchesArgon2 } from "../passwords/argon2id.ts";
 
 /** Gives bcrypt's digest of the input, under that hash's salt and cost. */
 type Bcrypt = (input: string, hash: ParsedHash) => Promise<string>;
@@ -34,7 +35,7 @@ async function matches(password: string, hash: OldHash, bcrypt: Bcrypt): Promise
     case "scrypt":
       return timingSafeEqual(await scryptKey(password, hash), hash.key);
     case "Argon2":
-      return (await import("@node-rs/argon2")).verify(hash.text, password).catch(unlessMalformed);
+      return matchesArgon2(password, hash.text);
     case "phpass":
       return Buffer.byteLength(password) <= maxPhpassPasswordBytes(hash.log2Rounds) &&
         isSameText(await phpassKey(password, hash), hash.key);
@@ -45,11 +46,6 @@ async function matches(password: string, hash: OldHash, bcrypt: Bcrypt): Promise
       return isSameText(await bcrypt(input, hash.bcrypt), hash.bcrypt.digest);
     }
   }
-}
-
-function unlessMalformed(error: Error & { code?: string }): false {
-  if (error.code === "InvalidArg") return false;
-  throw error;
 }
 
 /** By WebCrypto, which is three times as fast as node:crypto here. */

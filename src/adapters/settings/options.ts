@@ -32,6 +32,7 @@ export interface SettingOptions extends Callbacks {
   refreshGrace?: Duration;
   revocationStaleness?: Duration;
   maxSessions?: number;
+  passwordHash?: "bcrypt" | "argon2id";
   bcryptCost?: number;
   hashQueue?: number;
   passwordMinLength?: number;

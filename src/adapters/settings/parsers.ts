@@ -93,7 +93,7 @@ export function namedRoles(text: string): RoleTable {
     }
     table.set(role, permissions);
   }
-  
+
   for (const role of table.keys()) {
     const problem = rolesProblem([role], table);
     if (problem) throw new BadValue(`is too large: ${role} ${problem}`);

@@ -136,11 +136,14 @@ function* conflicts(
   }
 }
 
-export function settingWarnings({ bcryptCost, accessTtl, refreshTtl, deviceBinding }: Settings): string[] {
+export function settingWarnings(
+  { passwordHash, bcryptCost, accessTtl, refreshTtl, deviceBinding }: Settings,
+): string[] {
   return [
     deviceBinding === "on" && accessTtl < 5 * 60_000 &&
     "BATON_ACCESS_TTL is below 5m. Chromium signs only 6 times in 9 minutes, so a bound browser may have to wait.",
-    bcryptCost < 10 && `BATON_BCRYPT_COST is ${bcryptCost}. Below 10, stolen hashes are cheap to crack.`,
+    passwordHash === "bcrypt" && bcryptCost < 10 &&
+    `BATON_BCRYPT_COST is ${bcryptCost}. Below 10, stolen hashes are cheap to crack.`,
     refreshTtl <= accessTtl &&
     "BATON_REFRESH_TTL is not above BATON_ACCESS_TTL, so a session ends with its first token.",
   ].filter((warning) => warning !== false);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { createHmac } from "node:crypto";
 import * as fc from "fast-check";
-import { BcryptPasswords } from "../../../src/adapters/bcrypt/passwords.ts";
+import { QueuedPasswords } from "../../../src/adapters/passwords/queued_passwords.ts";
 import { createCryptography } from "../../../src/adapters/crypto/cryptography.ts";
 import { deriveKeys } from "../../../src/adapters/crypto/secrets.ts";
 import { atOnce } from "../../contracts/fixtures.ts";
@@ -135,7 +135,7 @@ Deno.test("a full hash queue answers 503, which counts as no failed guess", asyn
 
 Deno.test("stored hashes are passlib's bcrypt-sha256, by the example in its manual", async () => {
   const hash = "$bcrypt-sha256$v=2,t=2b,r=12$n79VH.0Q2TMWmt3Oqt9uku$Kq4Noyk3094Y2QlB8NdRT8SvGiI4ft2";
-  assert.equal(await new BcryptPasswords({ cost: 4, maxWaiting: 1 }).verify("password", hash), true);
+  assert.equal(await new QueuedPasswords({ cost: 4, maxWaiting: 1 }).verify("password", hash), true);
 });
 
 Deno.test("MACs are plain HMAC-SHA-256, call after call and at any length", async () => {

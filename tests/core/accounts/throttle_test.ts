@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { FairQueue } from "../../../src/adapters/bcrypt/fair_queue.ts";
+import { FairQueue } from "../../../src/adapters/passwords/fair_queue.ts";
 import { operator } from "../../../src/domain/caller.ts";
 import { atOnce } from "../../contracts/fixtures.ts";
 import { Api, ok, PASSWORD, refused, type Reply } from "../../support/api.ts";

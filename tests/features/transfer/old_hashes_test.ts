@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { hash } from "node:crypto";
-import { BcryptPasswords } from "../../../src/adapters/bcrypt/passwords.ts";
+import { QueuedPasswords } from "../../../src/adapters/passwords/queued_passwords.ts";
 import { maxPhpassPasswordBytes } from "../../../src/adapters/hash_formats/limits.ts";
 import { PHPASS_DIGITS } from "../../../src/adapters/hash_formats/old_hash.ts";
 import { EXPORT_FORMATS } from "../../../src/features/transfer/adapters/files/format_users.ts";
@@ -12,7 +12,7 @@ import { problemsOf, site } from "./support.ts";
 const file = (hashes: string[]) =>
   hashes.map((password, at) => JSON.stringify({ username: `user${at}`, password })).join("\n");
 const verify = (password: string, hash: string) =>
-  new BcryptPasswords({ cost: 4, maxWaiting: 1 }).verify(password, hash);
+  new QueuedPasswords({ cost: 4, maxWaiting: 1 }).verify(password, hash);
 const { "Spring's PBKDF2 with other parameters": PEPPERED, ...SELF_DESCRIBING } = OLD_HASHES;
 /** Their parameters are fixed and slow, and the cheap rows show the same check refusing. */
 const SLOW = /^(Spring('s| 5.8's) PBKDF2|Better Auth's scrypt)$/;

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { BcryptPasswords } from "../../../src/adapters/bcrypt/passwords.ts";
+import { QueuedPasswords } from "../../../src/adapters/passwords/queued_passwords.ts";
 import { ok, refused } from "../../support/api.ts";
 import { HASH, problemsOf, site } from "./support.ts";
 
@@ -41,7 +41,7 @@ for (const [kind, typo] of Object.entries({ "a typo past": `${"a".repeat(72)}tia
 }
 
 Deno.test("a password repeated after a NUL, which plain bcrypt takes for the same, never matches", async () => {
-  assert.equal(await new BcryptPasswords({ cost: 4, maxWaiting: 1 }).verify("abc\0abc", HASH), false);
+  assert.equal(await new QueuedPasswords({ cost: 4, maxWaiting: 1 }).verify("abc\0abc", HASH), false);
 });
 
 Deno.test("other schemes, plain text and absurd costs are refused by line, without the value", async () => {

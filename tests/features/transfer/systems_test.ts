@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { BcryptPasswords } from "../../../src/adapters/bcrypt/passwords.ts";
+import { QueuedPasswords } from "../../../src/adapters/passwords/queued_passwords.ts";
 import { codeAt } from "../../../src/features/factors/adapters/otp.ts";
 import { ok, refused } from "../../support/api.ts";
 import { OLD_HASHES, PASSWORD } from "./old_hashes.ts";
@@ -23,7 +23,7 @@ async function imports(text: string, { system, users, losses = [] }: Expected, o
   await using baton = await site();
   const report = await baton.import(text, options);
   assert.equal(problemsOf(report), "");
-  const passwords = new BcryptPasswords({ cost: 4, maxWaiting: 1 });
+  const passwords = new QueuedPasswords({ cost: 4, maxWaiting: 1 });
   const found = [];
   for (const { username, roles, enabled, email, emailVerified, passwordHash, factors } of await baton.users()) {
     const password = passwordHash && (await passwords.verify(PASSWORD, passwordHash) ? "password" : "another password");

@@ -10,19 +10,29 @@ import { excessOf } from "../hash_formats/limits.ts";
 import { type OldHash, parseOldHash } from "../hash_formats/old_hash.ts";
 import { untilSuccess } from "../time/until_success.ts";
 import { FairQueue } from "./fair_queue.ts";
+import { ARGON2ID_DECOY, hashArgon2id, isOwnArgon2id, matchesArgon2 } from "./argon2id.ts";
 
 const BCRYPT_MAX_BYTES = 72;
 const DECOY_SALT = "BatonDecoySaltForTime.";
 
-/** bcrypt, and imported users' other schemes, run on other threads: one hash a core, behind a bounded queue in which networks take turns. */
-export class BcryptPasswords implements Passwords {
+export interface HashSettings {
+  /** Of new hashes. Every kind is checked under either. */
+  scheme?: "bcrypt" | "argon2id";
+  cost: number;
+  maxWaiting: number;
+}
+
+/** Hashes run on other threads: one a core, which also bounds their memory, behind a queue in which networks take turns. */
+export class QueuedPasswords implements Passwords {
+  readonly #usesArgon2id: boolean;
   readonly #cost: number;
   readonly #queue: FairQueue;
 
   readonly common: Passwords["common"] = () =>
     import("../password_lists/common.ts").then((lists) => lists.commonPasswords());
 
-  constructor({ cost, maxWaiting }: { cost: number; maxWaiting: number }) {
+  constructor({ scheme, cost, maxWaiting }: HashSettings) {
+    this.#usesArgon2id = scheme === "argon2id";
     this.#cost = cost;
     this.#queue = new FairQueue({ maxRunning: availableParallelism(), maxWaiting });
   }
@@ -36,27 +46,23 @@ export class BcryptPasswords implements Passwords {
   }
 
   hash(password: string, caller?: Caller): Promise<string> {
+    if (this.#usesArgon2id) return this.#enqueue(caller, () => hashArgon2id(password));
     return this.#hashAs(password, { scheme: "prehashed", cost: this.#cost }, caller);
   }
 
   verify(password: string, hash: string | null, caller?: Caller): Promise<boolean> {
-    const stored = hash === null ? null : parseHash(hash);
     return this.#enqueue(caller, async () => {
-      const old = hash && !stored ? parseOldHash(hash) : null;
-      if (old && !excessOf(old)) return this.#verifyOld(password, old);
-      const decoy = { scheme: "prehashed", salt: DECOY_SALT, cost: this.#cost } as const;
-      const digest = await digestOf(password, stored ?? decoy);
-      // Plain bcrypt takes "ab\0ab" for "ab", and an upgrade would then make that the password.
-      if (stored && isSameText(stored.digest, digest) && !password.includes("\0")) return true;
-      // A cheap old hash must not fail sooner than an unknown name. Costs c, c, c+1 ... C-1 add up to cost C.
-      for (let cost = stored?.cost ?? this.#cost; cost < this.#cost; cost++) {
-        await digestOf(password, { ...decoy, cost });
+      if (!this.#usesArgon2id) return await this.#verifyAtCost(password, hash);
+      // Both kinds may be stored, so every failure does the work of one of each.
+      if (hash && isOwnArgon2id(hash)) {
+        return await matchesArgon2(password, hash) || await this.#verifyAtCost(password, null);
       }
-      return false;
+      return await this.#verifyAtCost(password, hash) || await matchesArgon2(password, ARGON2ID_DECOY);
     });
   }
 
   async upgrade(password: string, hash: string, caller?: Caller): Promise<string | null> {
+    if (this.#usesArgon2id && isOwnArgon2id(hash)) return null;
     const stored = parseHash(hash);
     if (!stored) {
       const old = parseOldHash(hash);
@@ -65,8 +71,25 @@ export class BcryptPasswords implements Passwords {
     }
     // A plain hash vouches for 72 bytes only. What was typed beyond them may be a typo, and must not become the password.
     const scheme = stored.scheme === "plain" && byteLength(password) >= BCRYPT_MAX_BYTES ? "plain" : "prehashed";
+    if (scheme === "prehashed" && this.#usesArgon2id) return await this.hash(password, caller);
     if (scheme === stored.scheme && stored.cost >= this.#cost) return null;
     return await this.#hashAs(password, { scheme, cost: Math.max(stored.cost, this.#cost) }, caller);
+  }
+
+  /** A failure takes as long as one bcrypt hash at the configured cost, unless the hash is slower than that. */
+  async #verifyAtCost(password: string, hash: string | null): Promise<boolean> {
+    const stored = hash === null ? null : parseHash(hash);
+    const old = hash && !stored ? parseOldHash(hash) : null;
+    if (old && !excessOf(old)) return this.#verifyOld(password, old);
+    const decoy = { scheme: "prehashed", salt: DECOY_SALT, cost: this.#cost } as const;
+    const digest = await digestOf(password, stored ?? decoy);
+    // Plain bcrypt takes "ab\0ab" for "ab", and an upgrade would then make that the password.
+    if (stored && isSameText(stored.digest, digest) && !password.includes("\0")) return true;
+    // A cheap old hash must not fail sooner than an unknown name. Costs c, c, c+1 ... C-1 add up to cost C.
+    for (let cost = stored?.cost ?? this.#cost; cost < this.#cost; cost++) {
+      await digestOf(password, { ...decoy, cost });
+    }
+    return false;
   }
 
   /**
