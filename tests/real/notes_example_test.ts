@@ -69,7 +69,7 @@ testWith(["npm", "node", "git", "chromium"], "the React example runs on the pack
   await t.step("a newcomer signs up, and arrives where they were going", async () => {
     const asked = [];
     page.on("request", (request) => asked.push(new URL(request.url()).pathname));
-    await page.goto(`${url}/login`);
+    await Promise.all([page.waitForResponse(/\/me$/), page.goto(`${url}/login`)]);
     await page.waitForLoadState("networkidle");
     assert.equal(asked.filter((path) => path === "/me").length, 1);
     await page.goto(`${url}/?from=ad`);

@@ -249,6 +249,16 @@ export function migrations(dialect: Dialect): Migration[] {
       // Apps that nobody registered. `terms` is JSON.
       `create table baton_guest_apps (id text primary key, terms text not null, is_used integer not null, expires_at bigint not null)`,
       `create index baton_guest_apps_by_expiry on baton_guest_apps (is_used, expires_at)`,
+      `create table baton_eddsa_id_keys (
+        seq integer primary key,
+        id text not null unique,
+        algorithm text not null,
+        public_jwk text not null,
+        sealed_private_key text not null,
+        created_at bigint not null,
+        activates_at bigint not null,
+        revoked_at bigint
+      )`,
     ],
   }];
 }

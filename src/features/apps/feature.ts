@@ -22,15 +22,26 @@ import { type AppPorts, type AppStores, idKeySet } from "./application/ports.ts"
 /** OpenID Connect: apps that log their users in with Baton. */
 export const apps: Feature<AppPorts, AppStores> = {
   stores: {
-    sql: (database) => ({ clients: new SqlClientStore(database), idKeys: new SqlKeyStore(database, "baton_id_keys") }),
-    memory: ({ outbox }) => ({ clients: new MemoryClientStore(outbox), idKeys: new MemoryKeyStore() }),
+    sql: (database) => ({
+      clients: new SqlClientStore(database),
+      idKeys: new SqlKeyStore(database, "baton_id_keys"),
+      eddsaIdKeys: new SqlKeyStore(database, "baton_eddsa_id_keys"),
+    }),
+    memory: ({ outbox }) => ({
+      clients: new MemoryClientStore(outbox),
+      idKeys: new MemoryKeyStore(),
+      eddsaIdKeys: new MemoryKeyStore(),
+    }),
   },
   ports: ({ settings, logger, stores, addKeySet }) => ({
     resources: [],
     guests: undefined,
     logRefusal: (client, reason) =>
       logger.log("info", "app refused", { app: client?.name, clientId: client?.clientId, reason }),
-    idTokens: createIdTokens(addKeySet(idKeySet(stores)), policyOf(settings)),
+    idTokens: createIdTokens(
+      { RS256: addKeySet(idKeySet(stores)), EdDSA: addKeySet(idKeySet(stores, "EdDSA")) },
+      policyOf(settings),
+    ),
   }),
   prepare(ports, { settings, logger }) {
     const declared = settings.apps && declaredApps(ports, settings.apps);

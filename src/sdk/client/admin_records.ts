@@ -59,6 +59,7 @@ export interface AppTerms {
   refreshGrace?: string | null;
   clientCredentials: boolean;
   idTokenOnRefresh: boolean;
+  idTokenAlg?: "RS256" | "EdDSA";
 }
 
 export interface App extends AppTerms {

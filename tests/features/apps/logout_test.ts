@@ -1,6 +1,6 @@
 // The cases of the OpenID Foundation's RP-initiated and back-channel logout plans, by their names there.
 import assert from "node:assert/strict";
-import { createLocalJWKSet, decodeJwt, jwtVerify } from "jose";
+import { createLocalJWKSet, decodeJwt, decodeProtectedHeader, jwtVerify } from "jose";
 import { logoutNotice } from "../../../src/features/apps/application/logout_notices.ts";
 import { ok, refused } from "../../support/api.ts";
 import { type Instance, instance, MINUTE } from "../../support/instance.ts";
@@ -157,4 +157,23 @@ Deno.test("a login with cookies that a thief has renewed shows the theft, and in
     [(await alice.me()).username, (await stores.audit.list({ type: "token_reused", limit: 9 })).length],
     ["alice", 1],
   );
+});
+
+Deno.test("an app can change to EdDSA, with a published key of its own, and its older ID tokens still log out", async () => {
+  const { api, app, alice, hint, stores } = await loggedIn();
+  assert.deepEqual(await stores.eddsaIdKeys.list(), []);
+  assert.match(refused(await app.change({ idTokenAlg: "none" }), 400, "invalid_request").detail, /RS256 or EdDSA/);
+  assert.equal(ok(await app.change({ idTokenAlg: "EdDSA" })).idTokenAlg, "EdDSA");
+  const { id_token: token, access_token } = await app.logIn(alice);
+  const keys = createLocalJWKSet(ok(await api.get("/.well-known/jwks.json")));
+  const { protectedHeader } = await jwtVerify(token, keys, {
+    audience: app.clientId,
+    currentDate: new Date(decodeJwt(token).iat * 1000),
+  });
+  assert.equal(protectedHeader.alg, "EdDSA");
+  assert.notEqual(protectedHeader.kid, decodeProtectedHeader(access_token).kid);
+  assert.match((await alice.go(logoutUrl({ id_token_hint: hint }))).text, /You are logged out/);
+  await alice.logIn();
+  const { id_token: next } = await app.logIn(alice);
+  assert.match((await alice.go(logoutUrl({ id_token_hint: next }))).text, /You are logged out/);
 });

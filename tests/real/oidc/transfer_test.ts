@@ -37,7 +37,7 @@ testWith(["postgres"], "apps move from SQLite to Postgres with their ids and sec
   const content = Deno.readTextFileSync(file);
   assert.deepEqual([Deno.statSync(file).mode! & 0o777, content.includes(SECRET_OF_WIKI)], [0o600, false]);
   for (
-    const [bad, message] of [[content.slice(0, -20), /not whole JSON/], [
+    const [bad, message] of [[content.slice(0, -20), /not valid JSON. It may have been cut off/], [
       content.replace('"pkce"', '"pcke"'),
       /App 1 .* pcke is not a field/,
     ]] as const

@@ -5,7 +5,7 @@ import { isolated, listening, taskArguments } from "../../support/service.ts";
 Deno.test("on a disk that takes no more, it is not ready", async () => {
   using data = tempDirectory();
   // A limit on the size of files stands in for a full disk.
-  const limited = ["-c", `trap '' XFSZ; ulimit -f 600; exec "$@"`, "bash", Deno.execPath(), ...taskArguments("start")];
+  const limited = ["-c", `trap '' XFSZ; ulimit -f 1200; exec "$@"`, "bash", Deno.execPath(), ...taskArguments("start")];
   await using service = await listening(
     new Daemon("bash", limited, isolated({ BATON_DATA_DIR: data.path, PORT: "0", BATON_BCRYPT_COST: "4" })),
   );

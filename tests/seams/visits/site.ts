@@ -1,9 +1,9 @@
 import type { codeAt } from "../../../src/features/factors/adapters/otp.ts";
 import type { addApp } from "../../features/apps/support.ts";
-import { beginDevice, TERMINAL } from "../../features/device/support.ts";
+import type { beginDevice, TERMINAL } from "../../features/device/support.ts";
 import type { authenticator } from "../../features/factors/authenticator.ts";
 import type { withProviders } from "../../features/outside/support.ts";
-import { addGuest, RESOURCES } from "../../features/resources/support.ts";
+import type { addGuest } from "../../features/resources/support.ts";
 
 /** Given and not imported, so that an earlier release can be walked with its own. */
 export interface Helpers {
@@ -11,6 +11,10 @@ export interface Helpers {
   addApp: typeof addApp;
   authenticator: typeof authenticator;
   codeAt: typeof codeAt;
+  /** Only for the later mixes. */
+  beginDevice: typeof beginDevice;
+  TERMINAL: typeof TERMINAL;
+  addGuest: typeof addGuest;
 }
 
 export type Site = Awaited<ReturnType<typeof openSite>>;
@@ -24,27 +28,16 @@ export const MIXES = [{ email: "required" }, {}, { sendMail: undefined }].flatMa
   )
 );
 
-/** And those of features that are off until they are set. */
-export const LATER_MIXES = [
-  { loginBy: "email" },
-  { loginBy: "email", mailLogin: "on", requireMfa: "all" },
-  { mailLogin: "on" },
-  { apiKeys: "on", resources: RESOURCES },
-  { apiKeys: "on", resources: RESOURCES, requireMfa: "all", loginBy: "email" },
-  { organizations: "users" },
-  { organizations: "users", requireMfa: "all", loginBy: "email", appUrl: `${SHOP}/home` },
-];
-
 export async function openSite(helpers: Helpers, mix: object) {
   const baton = await helpers.withProviders(undefined, { allowedOrigins: [SHOP], ...mix });
   const apps = [await helpers.addApp(baton), await helpers.addApp(baton, { name: "Notes", public: true })];
-  const terminal = "resources" in mix && await helpers.addApp(baton, TERMINAL);
-  if (terminal) apps.push(await addGuest(baton));
+  const terminal = "resources" in mix && await helpers.addApp(baton, helpers.TERMINAL);
+  if (terminal) apps.push(await helpers.addGuest(baton));
   return {
     ...baton,
     ...helpers,
     apps,
-    newUserCode: terminal ? async () => (await beginDevice(terminal)).user_code : undefined,
+    newUserCode: terminal ? async () => (await helpers.beginDevice(terminal)).user_code : undefined,
     hasMail: !("sendMail" in mix),
     isByEmail: "loginBy" in mix,
   };

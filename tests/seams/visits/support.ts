@@ -5,9 +5,22 @@ import { authenticator } from "../../features/factors/authenticator.ts";
 import { withProviders } from "../../features/outside/support.ts";
 import { PASSWORD } from "../../support/api.ts";
 import { Browser } from "./browser.ts";
-import { openSite } from "./site.ts";
+import { openSite, SHOP } from "./site.ts";
+import { beginDevice, TERMINAL } from "../../features/device/support.ts";
+import { addGuest, RESOURCES } from "../../features/resources/support.ts";
 
-export const HELPERS = { withProviders, addApp, authenticator, codeAt };
+export const HELPERS = { withProviders, addApp, authenticator, codeAt, beginDevice, TERMINAL, addGuest };
+
+/** Beside `MIXES`, those of features that are off until they are set. */
+export const LATER_MIXES = [
+  { loginBy: "email" },
+  { loginBy: "email", mailLogin: "on", requireMfa: "all" },
+  { mailLogin: "on" },
+  { apiKeys: "on", resources: RESOURCES },
+  { apiKeys: "on", resources: RESOURCES, requireMfa: "all", loginBy: "email" },
+  { organizations: "users" },
+  { organizations: "users", requireMfa: "all", loginBy: "email", appUrl: `${SHOP}/home` },
+];
 
 /** A site with every feature, and browsers in which a test presses what it names. */
 export async function visiting(mix: object = {}) {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { LATER_MIXES, MIXES } from "./site.ts";
-import { HELPERS } from "./support.ts";
+import { MIXES } from "./site.ts";
+import { HELPERS, LATER_MIXES } from "./support.ts";
 import { walk } from "./walk.ts";
 
 const SEEDS = Deno.env.get("BATON_TEST_ALL") ? 100 : 4;

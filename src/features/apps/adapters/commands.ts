@@ -45,6 +45,7 @@ const FLAG_OF: Readonly<Record<string, string>> = {
   resources: "--resource",
   consent: "--no-consent",
   refreshGrace: "--refresh-grace",
+  idTokenAlg: "--id-token-alg",
   clientId: "--client-id",
   clientSecret: "--client-secret",
 };
@@ -163,6 +164,7 @@ function withTerms(command: Command): Command {
     .option("--refresh-grace <duration>", "how long the network that spent a refresh token may present it again")
     .option("--client-credentials", "let it get tokens for itself (the default)")
     .option("--no-client-credentials", "refuse that")
+    .option("--id-token-alg <name>", "sign its ID tokens with RS256 (the default) or EdDSA")
     .option("--id-token-on-refresh", "send an ID token with each refresh")
     .option("--no-id-token-on-refresh", "send one only at login (the default)");
 }
@@ -207,6 +209,7 @@ function oneClient(client: Client, issuer: string): Output {
       ...client.consent ? [] : [["Consent", "not asked for"]],
       ...client.refreshGrace ? [["Refresh grace", client.refreshGrace]] : [],
       ["Client credentials", json.clientCredentials ? "allowed" : "refused"],
+      ...json.idTokenAlg ? [["ID token signature", json.idTokenAlg]] : [],
       ["ID token on refresh", json.idTokenOnRefresh ? "yes" : "no"],
       ...appSettings({ client }, issuer),
     ]),

@@ -60,9 +60,9 @@ export async function issueAppTokens(
   const [tokens, idToken] = await Promise.all([
     issueTokens(ports, { ...terms, adapt: (claims) => claimsForApp(claims, client, scopes) }),
     identity && scopes.includes("openid")
-      ? ports.idTokens.sign("JWT", {
+      ? ports.idTokens.sign("JWT", client, {
         ...userClaims(user, scopes, { table: ports.policy.roles, isGuest: client.guest !== undefined }),
-        aud: client.clientId,
+
         sid: session.browserId,
         auth_time: Math.floor(at / 1000),
         amr: methods,

@@ -1,3 +1,5 @@
+import type { Client } from "../domain/client.ts";
+
 /** Who was logged in to which app, in which browser. */
 export interface AppLogin {
   clientId: string;
@@ -7,8 +9,8 @@ export interface AppLogin {
 
 /** The tokens that are addressed to an app itself. Every method fails with `unavailable` if the keys cannot be read. */
 export interface IdTokens {
-  /** Adds `iss`, `iat` and `exp`. */
-  sign(type: "JWT" | "logout+jwt", claims: object): Promise<string>;
+  /** Adds `iss`, `aud`, `iat` and `exp`. */
+  sign(type: "JWT" | "logout+jwt", client: Client, claims: object): Promise<string>;
   /** What an ID token of ours says, however old it is. Null for any other text. */
   readHint(token: string): Promise<AppLogin | null>;
 }

@@ -50,11 +50,10 @@ export async function logoutNotice(
   const client = await clients.find(clientId);
   const uri = client?.backchannelLogoutUri;
   const claims = {
-    aud: client?.clientId,
     sub: userId,
     sid: browserId,
     jti: crypto.uuid(),
     events: { [LOGOUT_EVENT]: {} },
   };
-  return uri ? { uri, token: await idTokens.sign("logout+jwt", claims) } : null;
+  return uri ? { uri, token: await idTokens.sign("logout+jwt", client, claims) } : null;
 }

@@ -15,7 +15,7 @@ import { type Client, type ClientTerms, isGeneratedId, isPublic, outdatesTokens,
 import { type AppNeeds, idKeySet } from "./ports.ts";
 import { demandFreeNames, draftClient, nameTaken, type NewClient, withTerms } from "./vet_client.ts";
 
-export type ClientPorts = AppNeeds<"clients" | "idKeys" | "users" | "resources"> & KeyPorts & EndPorts;
+export type ClientPorts = AppNeeds<"clients" | "idKeys" | "eddsaIdKeys" | "users" | "resources"> & KeyPorts & EndPorts;
 
 export const SECRET_PREFIX = "bcs1_";
 
@@ -32,12 +32,16 @@ export async function createClient(ports: ClientPorts, given: NewClient, caller:
 
 export async function storeClient(ports: ClientPorts, client: Client, caller: AdminCaller): Promise<Client> {
   await demandFreeNames(ports, client);
-  // Now, so that the key is in the key set before the app first reads that.
-  await prepareKeys(portsFor(ports, idKeySet(ports)));
+  await prepareIdKeys(ports, client);
   const planned = followUpOf(ports, client, { caller, what: "created" });
   if (!await ports.clients.create(client, [planned.message])) throw nameTaken();
   await finishEnding(ports, planned);
   return client;
+}
+
+/** Before the app is stored, so that the key is in the key set when the app first reads that. */
+function prepareIdKeys(ports: ClientPorts, { idTokenAlg }: Client): Promise<void> {
+  return prepareKeys(portsFor(ports, idKeySet(ports, idTokenAlg)));
 }
 
 /** By its client id or its name. */
@@ -102,6 +106,7 @@ export async function changeClient(
       const changes = changesBetween(client, decided);
       if (changes.length === 0) return { next: client, planned: undefined };
       if (decided.name !== client.name) await demandFreeNames(ports, decided);
+      if (decided.idTokenAlg !== client.idTokenAlg) await prepareIdKeys(ports, decided);
       const outdated = outdatesTokens(client, decided) ? client : undefined;
       const next = {
         ...decided,

@@ -1,7 +1,7 @@
 import type { KeySet, KeyStore } from "../../../application/ports/key_store.ts";
 import type { Ports } from "../../../application/ports/ports.ts";
 import type { Caller } from "../../../domain/caller.ts";
-import type { Client } from "../domain/client.ts";
+import type { Client, IdTokenAlgorithm } from "../domain/client.ts";
 import type { Resources } from "../domain/target.ts";
 import type { ClientStore } from "./client_store.ts";
 import type { IdTokens } from "./id_tokens.ts";
@@ -9,6 +9,7 @@ import type { IdTokens } from "./id_tokens.ts";
 export interface AppStores {
   clients: ClientStore;
   idKeys: KeyStore;
+  eddsaIdKeys: KeyStore;
 }
 
 /** The apps that nobody registered. */
@@ -31,7 +32,7 @@ export interface AppPorts extends AppStores {
 
 export type AppNeeds<Name extends keyof (Ports & AppPorts)> = Pick<Ports & AppPorts, Name>;
 
-/** Every client can take RS256, and many nothing else. The set is empty until there is an app. */
-export function idKeySet({ idKeys }: Pick<AppStores, "idKeys">): KeySet {
-  return { keys: idKeys, algorithm: "RS256", signs: "ID tokens" };
+/** A set is empty until an app needs it. */
+export function idKeySet(stores: Omit<AppStores, "clients">, algorithm: IdTokenAlgorithm = "RS256"): KeySet {
+  return { keys: algorithm === "RS256" ? stores.idKeys : stores.eddsaIdKeys, algorithm, signs: "ID tokens" };
 }

@@ -7,6 +7,10 @@ import { CLIENT_ID } from "../../../domain/sessions/access_token.ts";
 import { redirectUriProblem, webUriProblem } from "./redirect_uri.ts";
 import { STANDARD_SCOPES } from "./scopes.ts";
 
+/** Every client can take RS256, and many nothing else. EdDSA is much quicker to sign. */
+export const ID_TOKEN_ALGORITHMS = ["RS256", "EdDSA"] as const;
+export type IdTokenAlgorithm = typeof ID_TOKEN_ALGORITHMS[number];
+
 /** What an operator decides about an app. */
 export interface ClientTerms {
   readonly name: string;
@@ -34,6 +38,8 @@ export interface ClientTerms {
   readonly refreshGrace: string | null;
   readonly clientCredentials: boolean;
   readonly idTokenOnRefresh: boolean;
+  /** Its logout tokens' too. */
+  readonly idTokenAlg: IdTokenAlgorithm;
 }
 
 /** An app that logs its users in by OpenID Connect. */
@@ -62,6 +68,7 @@ export const LATER_TERMS = {
   deviceFlow: false,
   requireDpop: false,
   refreshGrace: null,
+  idTokenAlg: "RS256",
 } satisfies Partial<ClientTerms>;
 
 export const DEFAULT_TERMS: ClientTerms = {
@@ -145,6 +152,7 @@ export function clientProblems(client: Client, policy: Pick<Policy, "roles" | "i
       "needs every redirect URI to be https before users are spared the question, since any program on a device can use another kind",
     refreshGrace: client.refreshGrace !== null && !(toMilliseconds(client.refreshGrace) <= 24 * 3600_000) &&
       "must be a number and a unit, such as 30m, and at most 1d",
+    idTokenAlg: !ID_TOKEN_ALGORITHMS.includes(client.idTokenAlg) && `must be ${ID_TOKEN_ALGORITHMS.join(" or ")}`,
     pkce: isPublic(client) && !client.pkce && "cannot be turned off for a public client",
   }).flatMap(([field, message]) => message ? [{ field, message }] : []);
 }

@@ -36,6 +36,7 @@ const clientSchema = z.object({
   refreshGrace: z.string().optional(),
   clientCredentials: z.boolean(),
   idTokenOnRefresh: z.boolean(),
+  idTokenAlg: z.literal("EdDSA").optional(),
   createdAt: schemas.time,
   declared: z.literal(true).optional(),
 });

@@ -21,7 +21,7 @@ import { SECRET_PREFIX } from "../../application/manage_clients.ts";
 import type { AppPorts } from "../../application/ports.ts";
 import { redeemCode } from "../../application/redeem_code.ts";
 import { recordRefusal, unknownId } from "../../application/refusals.ts";
-import { audienceOf, type Client, isGeneratedId, isPublic } from "../../domain/client.ts";
+import { audienceOf, type Client, ID_TOKEN_ALGORITHMS, isGeneratedId, isPublic } from "../../domain/client.ts";
 import { type Offer, sharedScopes, spaceSeparated } from "../../domain/scopes.ts";
 import { aimedAt, targetOf } from "../../domain/target.ts";
 
@@ -143,7 +143,7 @@ function metadataOf({ issuer, languages }: Settings, offer: Offer): object {
     code_challenge_methods_supported: ["S256"],
     scopes_supported: sharedScopes(offer),
     subject_types_supported: ["public"],
-    id_token_signing_alg_values_supported: ["RS256"],
+    id_token_signing_alg_values_supported: ID_TOKEN_ALGORITHMS,
     claims_supported: "iss sub aud exp iat sid nonce auth_time amr preferred_username name email email_verified groups"
       .split(" "),
     prompt_values_supported: ["none", "login", "consent", "select_account"],

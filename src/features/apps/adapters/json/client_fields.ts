@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { removableText, text } from "../../../../adapters/http/plumbing/fields.ts";
+import { ID_TOKEN_ALGORITHMS } from "../../domain/client.ts";
 
 const texts = z.array(text).optional();
 const flag = z.boolean().optional();
@@ -20,6 +21,7 @@ export const clientTerms = z.object({
   refreshGrace: z.union([z.int().transform(String), removableText]).optional(),
   clientCredentials: flag,
   idTokenOnRefresh: flag,
+  idTokenAlg: z.enum(ID_TOKEN_ALGORITHMS, `must be ${ID_TOKEN_ALGORITHMS.join(" or ")}`).optional(),
 });
 
 export const newClient = clientTerms.extend({

@@ -184,6 +184,7 @@ function AppForm(
             {name === "pkce" && draft.pkceOnceUsed && !draft.pkce ? pkceOnceUsed : fields[name]}
           </Tick>
         ))}
+        <Tick name="eddsa" checked={draft.idTokenAlg === "EdDSA"}>{fields.idTokenAlg}</Tick>
         {(isNew || draft.public) && <Tick name="skipsConsent" checked={!draft.consent}>{fields.skipsConsent}</Tick>}
         {errors?.consent && <p class="error">{errors.consent}</p>}
         {errors?.pkce && <p class="error">{`PKCE: ${errors.pkce}`}</p>}

@@ -26,8 +26,13 @@ export const appForm = z.object({
   pkce: tick,
   clientCredentials: tick,
   idTokenOnRefresh: tick,
+  eddsa: tick,
   shown: optionalText,
-}).transform(({ skipsConsent, ...terms }) => ({ ...terms, consent: !skipsConsent }));
+}).transform(({ skipsConsent, eddsa, ...terms }) => ({
+  ...terms,
+  consent: !skipsConsent,
+  idTokenAlg: eddsa ? "EdDSA" as const : "RS256" as const,
+}));
 
 /** The terms as a form compares them. It has the roles in the order of the settings. */
 export function shownTerms(client: Client): ClientTerms {

@@ -55,6 +55,7 @@ export default {
       public: "Public: it runs on a phone or in a browser, and has no secret",
       pkce: "Require PKCE",
       clientCredentials: "With its secret, it may get tokens for itself (client credentials)",
+      idTokenAlg: "Sign its ID tokens with EdDSA, which is faster than RS256 but which not every app can check",
       idTokenOnRefresh: "Send an ID token with each refresh",
       resources: "Resources that it may ask for",
       refreshGrace: "Grace period for refresh tokens",

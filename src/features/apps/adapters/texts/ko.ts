@@ -56,6 +56,7 @@ export default {
       public: "공개 클라이언트: 휴대폰이나 브라우저에서 실행되며 시크릿이 없음",
       pkce: "PKCE 필수",
       clientCredentials: "앱 자체의 토큰 발급 허용(client credentials)",
+      idTokenAlg: "ID 토큰을 EdDSA로 서명(RS256보다 빠르지만 지원하지 않는 앱도 있음)",
       idTokenOnRefresh: "갱신할 때마다 ID 토큰 발급",
       resources: "요청할 수 있는 리소스",
       refreshGrace: "리프레시 토큰 유예 기간",
