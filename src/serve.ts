@@ -1,4 +1,4 @@
-import { createApp } from "./adapters/http/app.ts";
+import { createSessionApp } from "./adapters/http/session_app.ts";
 import { Drain } from "./adapters/http/plumbing/drain.ts";
 import { createServices } from "./adapters/http/routing/services.ts";
 import { readConfiguration } from "./adapters/settings/configuration.ts";
@@ -6,6 +6,7 @@ import { type Environment, onPort, type Settings } from "./adapters/settings/set
 import { withDeadline } from "./adapters/time/deadline.ts";
 import { SetupError } from "./domain/errors.ts";
 import { startInstance } from "./lifecycle.ts";
+import { untilSuccess } from "./adapters/time/until_success.ts";
 
 /** Deno Deploy follows SIGINT with SIGKILL after 5 s. */
 const STOP_MS = 4600;
@@ -30,9 +31,14 @@ export async function serve(environment: Environment): Promise<void> {
   }
   const settings = onPort(given, server.addr.port);
   const instance = await startInstance({ settings, warnings });
-  started.resolve(
-    handle = createApp(createServices(instance), { features: instance.features, standalone: true }).fetch,
-  );
+  const services = createServices(instance);
+  const loadWhole = untilSuccess(async () => {
+    const { createApp } = await import("./adapters/http/app.ts");
+    const app = await createApp(services, { features: instance.features, standalone: true });
+    handle = app.fetch;
+    return app;
+  });
+  started.resolve(handle = createSessionApp(services, loadWhole).fetch);
 
   const host = settings.host.includes(":") ? `[${settings.host}]` : settings.host;
   const { logger, storesDescription: stores } = instance;

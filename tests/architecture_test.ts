@@ -29,7 +29,7 @@ function cyclesAmong(edges: [from: string, to: string][]) {
 }
 
 const EDGES = FILES.flatMap((file) => importsOf(file).map((name): [string, string] => [file, name]));
-const isBuildingOn = (from: string, to: string) => featureOf(from) !== undefined && to.endsWith("/public.ts");
+const isBuildingOn = (from: string, to: string) => featureOf(from) !== undefined && /\/public(_http)?\.ts$/.test(to);
 const DOMAIN = /^(features\/\w+\/)?domain\//;
 const INNER = /^(features\/\w+\/)?(domain|application)\//;
 
@@ -74,6 +74,12 @@ Deno.test("a server loads no library of a feature's before it is used", () => {
   const ofFeatures = packagesOf(loaded.filter(featureOf));
   assert.ok(ofFeatures.includes("zod"));
   assert.deepEqual(ofFeatures.filter((name) => !ofCore.includes(name) && !/^(hono\/|node:)/.test(name)), []);
+});
+
+Deno.test("a server starts without any page or catalogue", () => {
+  const loaded = reachedFrom(["main.ts"], { types: false, dynamic: false });
+  assert.deepEqual(loaded.filter((file) => /\/pages\/|\.tsx$|texts\/(en|ko)\.ts|intl-messageformat/.test(file)), []);
+  assert.ok(loaded.includes("adapters/http/api/me.ts"));
 });
 
 /** Each step on the way to a session, and the only files that may take it. */

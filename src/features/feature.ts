@@ -29,13 +29,15 @@ export interface FeatureParts<OwnStores> {
 
 /** Everything that a feature adds. `Own` is its ports, `OwnStores` among them, which join the core's in one object.
  * If it builds on another feature, `Own` has that one's ports too, and `Made` only those that it makes. */
-export interface Feature<Own = unknown, OwnStores = unknown, Made = Own> extends HttpFeature<Own> {
+export interface Feature<Own = unknown, OwnStores = unknown, Made = Own> {
   stores?: { sql(database: Database, clock: Clock): OwnStores; memory?(core: Stores): OwnStores };
   ports?(parts: FeatureParts<OwnStores>): Omit<Made, keyof OwnStores>;
   /** To the questions that the core's use cases ask. */
   answers?(ports: Ports & Own): Partial<Answers>;
   /** For its kinds of message in the outbox. */
   senders?(ports: Ports & Own): Senders;
+  /** Its routes and its parts of pages. A server loads them on first use. */
+  http?(): Promise<{ http: HttpFeature<Own> }>;
   /** Loaded only by the CLI. */
   commands?(): Promise<FeatureCommands<Own>>;
   /** Lines for the log of a server that starts. */

@@ -82,7 +82,7 @@ export async function createTestBaton(
   const { ports } = composition;
   const caller = operator("app");
   return {
-    ...embed(composition),
+    ...await embed(composition),
     clock,
     flushOutbox: () => composition.outboxWorker.flush(),
     async loginAs(username, { mfa, ...options } = {}) {

@@ -43,7 +43,7 @@ export async function instance(
   const composition = await composed(options, shared);
   const { clock, stores, log } = composition;
   await composition.checkReady();
-  const baton = embed(composition);
+  const baton = await embed(composition);
   const api = Api.of(baton.routes);
 
   async function admin(username = "root") {

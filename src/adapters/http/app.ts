@@ -17,6 +17,7 @@ import { groupBy } from "./plumbing/group_by.ts";
 import { dispatcher } from "./routing/dispatch.ts";
 import type { Route } from "./routing/route.ts";
 import type { Services } from "./routing/services.ts";
+import { meRoute } from "./api/me.ts";
 
 /** What a feature adds to the HTTP adapter. `Own` is its ports. */
 export interface HttpFeature<Own = unknown> {
@@ -28,10 +29,11 @@ export interface HttpFeature<Own = unknown> {
 }
 
 /** Every route, and no middleware: mounted in another app, it affects no path but its own. */
-export function createApp(
+export async function createApp(
   base: Services,
-  { features, standalone }: { features: readonly HttpFeature[]; standalone: boolean },
-): Hono {
+  { standalone, ...given }: { features: readonly { http?(): Promise<{ http: HttpFeature }> }[]; standalone: boolean },
+): Promise<Hono> {
+  const features = await Promise.all(given.features.map(async (feature) => (await feature.http?.())?.http ?? {}));
   const services = { ...base, parts: features.flatMap((feature) => feature.pages?.(base) ?? []) };
   const registry = features.find((feature) => feature.apps)?.apps?.(base);
   const apps = registry && features.map((feature) => feature.extendApps?.(base)).reduce<AppRegistry>((all, more) => ({
@@ -43,6 +45,7 @@ export function createApp(
     signupRoute(services),
     ...tokenRoutes(services),
     ...loginRoutes(services),
+    meRoute(services),
     ...ownAccountRoutes(services),
     ...profileRoutes(services),
     ...verifyRoutes(services),

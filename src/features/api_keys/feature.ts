@@ -1,8 +1,6 @@
 import { Buffer } from "node:buffer";
 import { untilSuccess } from "../../adapters/time/until_success.ts";
 import type { Feature } from "../feature.ts";
-import { keyPages, KeysCard } from "./adapters/key_pages.tsx";
-import { keyRoutes } from "./adapters/key_routes.ts";
 import { type KeyTextPorts, loadKeySalt } from "./application/key_text.ts";
 import { deleteEarlierKeys, tradeKey } from "./application/manage_keys.ts";
 import { keysOf, withKeys } from "./domain/api_key.ts";
@@ -30,8 +28,7 @@ export const apiKeys: Feature<KeyTextPorts & { takesKeys: boolean }> = {
       shutOut: (user) => keysOf(user).length > 0 ? withKeys(user, []) : undefined,
     }],
   }),
-  routes: (services) => services.ports.takesKeys ? [...keyRoutes(services), ...keyPages(services)] : [],
-  pages: ({ ports }) => ports.takesKeys ? { accessCards: KeysCard } : {},
+  http: () => import("./adapters/http.ts"),
   texts: { en: () => import("./adapters/texts/en.ts"), ko: () => import("./adapters/texts/ko.ts") },
   auditTypes: ["api_key_changed"],
   commands: () => import("./adapters/commands.ts"),

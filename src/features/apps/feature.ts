@@ -2,17 +2,9 @@ import { MemoryKeyStore } from "../../adapters/memory/key_store.ts";
 import { policyOf } from "../../adapters/settings/settings.ts";
 import { SqlKeyStore } from "../../adapters/sql/key_store.ts";
 import type { Feature } from "../feature.ts";
-import { clientRoutes } from "./adapters/api/client_routes.ts";
-import { appRegistry } from "./adapters/api/registry.ts";
-import { userInfoRoutes } from "./adapters/api/userinfo_routes.ts";
 import { createIdTokens } from "./adapters/id_tokens.ts";
 import { declaredApps } from "./adapters/json/declared_apps.ts";
 import { logoutSender } from "./adapters/logout_sender.ts";
-import { addressPages } from "./adapters/pages/address_pages.tsx";
-import { adminAppPages } from "./adapters/pages/admin_app_pages.tsx";
-import { appLogoutPages } from "./adapters/pages/app_logout_pages.tsx";
-import { appPages } from "./adapters/pages/app_pages.tsx";
-import { appPageParts } from "./adapters/pages/parts.tsx";
 import { MemoryClientStore } from "./adapters/stores/memory_clients.ts";
 import { SqlClientStore } from "./adapters/stores/sql_clients.ts";
 import { declareClients } from "./application/declare_clients.ts";
@@ -58,10 +50,7 @@ export const apps: Feature<AppPorts, AppStores> = {
   },
   answers: (ports) => ({ dependents: [appsAsDependents(ports)] }),
   senders: (ports) => ({ logout: logoutSender(ports) }),
-  routes: (services) =>
-    [clientRoutes, userInfoRoutes, appPages, addressPages, appLogoutPages, adminAppPages].flatMap((of) => of(services)),
-  apps: appRegistry,
-  pages: appPageParts,
+  http: () => import("./adapters/http.ts"),
   texts: { en: () => import("./adapters/texts/en.ts"), ko: () => import("./adapters/texts/ko.ts") },
   auditTypes: ["app_login", "client_changed", "app_refused"],
   commands: () => import("./adapters/commands.ts"),

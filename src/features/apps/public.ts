@@ -1,7 +1,5 @@
-// All that the features which build on apps may use.
+// All that the features which build on apps may use, but for their routes and pages.
 
-export { appRegistry } from "./adapters/api/registry.ts";
-export { Answers, WhatItGets } from "./adapters/pages/views.tsx";
 export { findApp } from "./application/find_app.ts";
 export { type GrantPorts, openGrant } from "./application/open_grant.ts";
 export { type AppPorts, type Guests, idKeySet } from "./application/ports.ts";

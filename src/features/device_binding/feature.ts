@@ -1,5 +1,5 @@
 import type { Feature } from "../feature.ts";
-import { bindingRoutes, offerHeaders } from "./adapters/binding_routes.ts";
+import { offerHeaders } from "./adapters/binding_routes.ts";
 import { browserProofs } from "./adapters/browser_proofs.ts";
 import type { BindingPorts } from "./application/ports.ts";
 
@@ -9,5 +9,5 @@ export const deviceBinding: Feature<BindingPorts> = {
   answers: (ports) => ({
     offerBinding: ports.bindingSite.deviceBinding === "on" ? (session) => offerHeaders(ports, session) : undefined,
   }),
-  routes: bindingRoutes,
+  http: () => import("./adapters/http.ts"),
 };

@@ -1,10 +1,5 @@
 import type { Feature } from "../feature.ts";
-import { factorRoutes } from "./adapters/api/factor_routes.ts";
-import { stepRoutes } from "./adapters/api/step_routes.ts";
 import { createOtp } from "./adapters/otp.ts";
-import { factorPages } from "./adapters/pages/factor_pages.tsx";
-import { factorPageParts } from "./adapters/pages/parts.tsx";
-import { stepPages } from "./adapters/pages/step_pages.tsx";
 import { addTestTotp } from "./adapters/testing.ts";
 import { createWebAuthn } from "./adapters/webauthn/webauthn.ts";
 import { useCode } from "./application/codes.ts";
@@ -36,8 +31,7 @@ export const factors: Feature<AuthenticatorPorts> = {
       hasOldSeals = false;
     };
   },
-  routes: (services) => [stepRoutes, factorRoutes, stepPages, factorPages].flatMap((of) => of(services)),
-  pages: factorPageParts,
+  http: () => import("./adapters/http.ts"),
   texts: { en: () => import("./adapters/texts/en.ts"), ko: () => import("./adapters/texts/ko.ts") },
   auditTypes: ["factors_changed", "recovery_code_used"],
   commands: () => import("./adapters/commands.ts"),

@@ -1,10 +1,6 @@
 import type { Sender } from "../../application/outbox/deliver.ts";
 import type { Ports } from "../../application/ports/ports.ts";
 import type { Feature } from "../feature.ts";
-import { mailRoutes } from "./adapters/api/mail_routes.ts";
-import { codePages } from "./adapters/pages/code_pages.tsx";
-import { mailPages } from "./adapters/pages/mail_pages.tsx";
-import { mailPageParts } from "./adapters/pages/parts.tsx";
 import { createMailer, MAIL_TIMEOUT_MS } from "./adapters/sending/mailer.ts";
 import { BY_MAIL, hasUsedCode } from "./application/code_login.ts";
 import type { Mailer, MailPorts } from "./application/ports.ts";
@@ -19,10 +15,7 @@ export const mail: Feature<MailPorts> = {
     wayInLists: [(user) => hasUsedCode(user) ? [{ ...BY_MAIL, isUsable: ports.takesCodes }] : []],
   }),
   senders: (ports) => ({ mail: ports.mailer && mailSender(ports, ports.mailer) }),
-  routes: (
-    services,
-  ) => [...mailRoutes(services), ...mailPages(services), ...services.ports.takesCodes ? codePages(services) : []],
-  pages: mailPageParts,
+  http: () => import("./adapters/http.ts"),
   texts: { en: () => import("./adapters/texts/en.ts"), ko: () => import("./adapters/texts/ko.ts") },
   auditTypes: ["email_verified"],
   commands: () => import("./adapters/commands.ts"),

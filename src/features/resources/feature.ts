@@ -2,7 +2,6 @@ import { isLoopback } from "../../domain/url.ts";
 import type { Feature } from "../feature.ts";
 import type { AppPorts } from "../apps/public.ts";
 import { memoryGuestStore, sqlGuestStore } from "./adapters/guest_stores.ts";
-import { registerRoute } from "./adapters/register_route.ts";
 import { guestsOf, sweepGuests, takesGuests } from "./application/guests.ts";
 import type { GuestPorts, GuestStores, ResourcePorts } from "./application/ports.ts";
 
@@ -24,14 +23,6 @@ export const resources: Feature<AppPorts & ResourcePorts, GuestStores, ResourceP
         }),
     },
   }),
-  routes: (services) => takesGuests(services.settings) ? [registerRoute(services)] : [],
-  extendApps: ({ settings }) => ({
-    metadata: takesGuests(settings)
-      ? {
-        registration_endpoint: `${settings.issuer}/oauth/register`,
-        ...settings.appDocumentHosts.length > 0 && { client_id_metadata_document_supported: true },
-      }
-      : {},
-  }),
+  http: () => import("./adapters/http.ts"),
   upkeep: (ports) => async () => void (takesGuests(ports) && await sweepGuests(ports)),
 };

@@ -30,7 +30,7 @@ export interface Baton extends Protector {
   close(): Promise<void>;
 }
 
-export function embed(composition: Composition): Baton {
+export async function embed(composition: Composition): Promise<Baton> {
   const { ports, logger } = composition;
   const services = createServices(composition);
   const parts = Promise.resolve({
@@ -48,7 +48,7 @@ export function embed(composition: Composition): Baton {
         (error) => logger.log("error", "request not checked", { cause: describeError(error) }),
       ),
     ),
-    routes: createApp(services, { features: composition.features, standalone: false }),
+    routes: await createApp(services, { features: composition.features, standalone: false }),
     async createUser(account) {
       const { id, username, roles } = await createUser(ports, {
         ...account,

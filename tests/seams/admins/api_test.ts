@@ -139,7 +139,9 @@ Deno.test("the first admin is made once by instances that start together, and ne
 Deno.test("after a start with no store, the first admin comes before the first signup", async () => {
   const clock = new FakeClock();
   const stores = allMemoryStores(clock);
-  const { routes } = embed(await composed({ firstAdmin: "root", firstAdminPassword: PASSWORD }, { clock, stores }));
+  const { routes } = await embed(
+    await composed({ firstAdmin: "root", firstAdminPassword: PASSWORD }, { clock, stores }),
+  );
   ok(await Api.of(routes).signup("eve"), 201);
   assert.deepEqual((await stores.users.findByKey("root"))?.roles, ["admin"]);
 });

@@ -5,14 +5,12 @@ import { revokeOwnSession, revokeOwnSessions } from "../../../application/accoun
 import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
 import { changePassword, deleteOwnAccount, removePassword } from "../../../application/self_service/own_account.ts";
 import { liveSessions } from "../../../application/sessions/live_sessions.ts";
-import type { Principal } from "../../../domain/sessions/access_token.ts";
 import { sessionView } from "../../json/records.ts";
 import { newPassword, optionalText, text } from "../plumbing/fields.ts";
 import { empty, json, sessionEnded, tokenReply } from "../routing/replies.ts";
 import { parameter, type Route, route } from "../routing/route.ts";
 import type { Services } from "../routing/services.ts";
 import * as schemas from "./schemas.ts";
-import { forbidsRenewal, renew } from "./verify_options.ts";
 
 export const NEEDS_PROOF = [
   "reauthentication_required",
@@ -30,22 +28,8 @@ export const REMOVAL = {
   errors: [...NEEDS_PROOF, "not_found", "last_way_in"],
 } as const;
 
-export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
+export function ownAccountRoutes({ ports, cookies }: Services): Route[] {
   return [
-    route({
-      method: "GET",
-      path: "/me",
-      access: "user",
-      summary: "Who the access token belongs to",
-      reply: { status: 200, schema: schemas.principal },
-      quiet: true,
-      tokenOnly: true,
-      takesKeys: true,
-      ownQuery: z.object({ renew }),
-      admit: (c, incoming) =>
-        guard.admit(incoming, { apiKeys: true, verifyOnly: forbidsRenewal(c.req.query("renew")) }),
-    }, ({ principal }) => json(thawed(principal))),
-
     route({
       method: "POST",
       path: "/me/password",
@@ -134,9 +118,4 @@ export function ownAccountRoutes({ ports, cookies, guard }: Services): Route[] {
       return sessionEnded(transport, cookies);
     }),
   ];
-}
-
-/** V8 is slow to spread a frozen object, and takes three times as long to turn one with a frozen list into JSON. */
-function thawed({ id, username, roles, permissions, sessionId, email, name, claims, amr }: Principal): Principal {
-  return { id, username, roles: [...roles], permissions: [...permissions], sessionId, email, name, claims, amr };
 }

@@ -1,6 +1,5 @@
 import { zValidator } from "@hono/zod-validator";
 import { Context } from "hono";
-import { HTTPException } from "hono/http-exception";
 import { LRUCache } from "lru-cache";
 import * as z from "zod";
 import { type FieldError, invalidRequest } from "../../../domain/errors.ts";
@@ -20,7 +19,8 @@ export function bodyReader<Value>(
   return async (c) => {
     const { format, source } = await vetBody(c, formats);
     return readers[format](source, c).catch((error: unknown) => {
-      if (!(error instanceof HTTPException)) throw error;
+      // Hono's HTTPException, but not by `instanceof`: the validator may have found another copy of Hono.
+      if (!(error instanceof Error && "getResponse" in error)) throw error;
       throw badBody(format === "json" ? "must be valid JSON" : "must be a valid multipart form");
     });
   };

@@ -69,3 +69,7 @@ export interface OrganizationPolicy {
 export type OwnPorts = OrganizationStores & { organizationPolicy: OrganizationPolicy };
 
 export type OrganizationPorts = Ports & OwnPorts & MailPorts;
+
+export function isOn({ organizationPolicy }: OwnPorts): boolean {
+  return organizationPolicy.createdBy !== "off";
+}

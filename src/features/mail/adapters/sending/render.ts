@@ -3,7 +3,7 @@ import { paletteOf } from "../../../../adapters/branding/branding.ts";
 import type { Mail } from "../../../../adapters/settings/options.ts";
 import { brandingOf, type Settings } from "../../../../adapters/settings/settings.ts";
 import type { Values } from "../../../../adapters/texts/catalogue.ts";
-import { Phrasebook } from "../../../../adapters/texts/phrasebook.ts";
+import type { Phrasebook } from "../../../../adapters/texts/phrasebook.ts";
 import { spellDuration, spellKeys } from "../../../../adapters/texts/text.ts";
 import { directionOf, languageOf } from "../../../../domain/language.ts";
 import { withParameters } from "../../../../domain/url.ts";
