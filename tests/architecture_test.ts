@@ -121,7 +121,7 @@ Deno.test("fresh proof, an admin's authority and a half-finished login are made 
     ["application/gate/pending_login.ts"],
     [],
     [],
-    ["features/organizations/adapters/sides.ts"],
+    ["features/organizations/adapters/api/sides.ts"],
   ]);
 });
 

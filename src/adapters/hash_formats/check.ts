@@ -5,7 +5,7 @@ import { isSameText } from "../crypto/cryptography.ts";
 import type { ParsedHash } from "./bcrypt_hash.ts";
 import { maxPhpassPasswordBytes } from "./limits.ts";
 import { type OldHash, PHPASS_DIGITS } from "./old_hash.ts";
-import { matchesArgon2 } from "../passwords/argon2id.ts";
+import { matchesArgon2 } from "./argon2.ts";
 
 /** Gives bcrypt's digest of the input, under that hash's salt and cost. */
 type Bcrypt = (input: string, hash: ParsedHash) => Promise<string>;

@@ -10,7 +10,7 @@ import { excessOf } from "../hash_formats/limits.ts";
 import { type OldHash, parseOldHash } from "../hash_formats/old_hash.ts";
 import { untilSuccess } from "../time/until_success.ts";
 import { FairQueue } from "./fair_queue.ts";
-import { ARGON2ID_DECOY, hashArgon2id, isOwnArgon2id, matchesArgon2 } from "./argon2id.ts";
+import { ARGON2ID_DECOY, hashArgon2id, isOwnArgon2id, matchesArgon2 } from "../hash_formats/argon2.ts";
 
 const BCRYPT_MAX_BYTES = 72;
 const DECOY_SALT = "BatonDecoySaltForTime.";

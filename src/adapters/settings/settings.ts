@@ -127,6 +127,10 @@ function* conflicts(
   if (settings.organizationRoles && !settings.organizationRoles.get("owner")?.includes("*")) {
     yield 'BATON_ORGANIZATION_ROLES must have "owner":["*"].';
   }
+  // SQLite would take it for the owner.
+  if ([...settings.organizationRoles?.keys() ?? []].some((role) => role !== "owner" && /^owner$/i.test(role))) {
+    yield "BATON_ORGANIZATION_ROLES must not have a second role that is spelt like owner.";
+  }
   const { cookieDomain, issuer } = settings;
   if (settings.deviceBinding === "on" && !issuer.startsWith("https:")) {
     yield "BATON_DEVICE_BINDING needs an https BATON_ISSUER, since browsers bind no session over http.";

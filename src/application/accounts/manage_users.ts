@@ -119,7 +119,8 @@ export async function setEnabled(
       kind: enabled ? CHANGES.enabled : CHANGES.disabled,
       set: {
         enabled,
-        ...!enabled && !isSpared(current) && { ...shutOut(ports, current), passwordReset: null, endSessions: true },
+        ...!enabled && !isSpared(current) &&
+          { ...shutOut(ports, { ...current, enabled }), passwordReset: null, endSessions: true },
       },
     }),
   });

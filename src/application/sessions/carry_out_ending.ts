@@ -2,6 +2,7 @@ import { type EndedSession, type FollowUp, isOutdated } from "../../domain/outbo
 import { tokenRevocation } from "../../domain/sessions/revocation.ts";
 import type { Session } from "../../domain/sessions/session.ts";
 import type { Needs } from "../ports/ports.ts";
+import { MAX_MEMBERSHIP_TTL_MS, namesMembership } from "../../domain/accounts/membership.ts";
 
 export type EndingPorts = Needs<"sessions" | "revocationLog" | "revocations" | "clock" | "policy" | "dependents">;
 
@@ -11,7 +12,8 @@ export type EndingPorts = Needs<"sessions" | "revocationLog" | "revocations" | "
  */
 export async function carryOutEnding(ports: EndingPorts, followUp: FollowUp): Promise<void> {
   const { at, revoked = [], ended: named = [], dropped = [], outdated, cause } = followUp;
-  await revokeNow(ports, [...revoked.map((id) => ({ id, accessTtlMs: 0 })), ...dropped, ...named]);
+  const entries = revoked.map((id) => ({ id, accessTtlMs: namesMembership(id) ? MAX_MEMBERSHIP_TTL_MS : 0 }));
+  await revokeNow(ports, [...entries, ...dropped, ...named]);
 
   const userId = outdated?.userId ?? named.find(({ grant }) => !grant)?.userId;
   const stored = userId === undefined ? [] : await ports.sessions.listByUser(userId);

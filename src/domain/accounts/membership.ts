@@ -19,7 +19,14 @@ export function isOrganizationId(id: unknown): id is string {
   return typeof id === "string" && /^org_[\w-]{22}$/.test(id);
 }
 
+/** The longest that an answer is kept. Its entry in the log lasts as long, whatever the settings of its writer. */
+export const MAX_MEMBERSHIP_TTL_MS = 15 * 60_000;
+
 // Entries of the revocation log. They kill no token.
+
+export function namesMembership(revocationId: string): boolean {
+  return /^(member|joined|organization):/.test(revocationId);
+}
 
 export function memberRevocationId(version: string): string {
   return `member:${version}`;

@@ -8,6 +8,7 @@ import { INVITATION_MAIL, mailInvitation } from "./application/invite.ts";
 import { listForApp } from "./application/lists.ts";
 import { isOn, type OrganizationStores, type OwnPorts } from "./application/ports.ts";
 import { membershipOf } from "./application/standing.ts";
+import { disablingsOf } from "./domain/organization.ts";
 
 /** Teams with members, roles and invitations of their own. It builds on `mail`. */
 export const organizations: Feature<OwnPorts & MailPorts, OrganizationStores, OwnPorts> = {
@@ -28,6 +29,13 @@ export const organizations: Feature<OwnPorts & MailPorts, OrganizationStores, Ow
       : undefined,
     // Also while they are off, since a command may be run without the server's settings.
     beforeDeletion: [(user) => releaseOrganizations(ports, user)],
+    dependents: [{
+      outlivesBrowser: () => false,
+      loggedOut: () => Promise.resolve(),
+      usersLoggedOut: () => Promise.resolve(),
+      shutOut: (user) =>
+        user.enabled ? undefined : { connections: { ...user.connections, disablings: disablingsOf(user) + 1 } },
+    }],
   }),
   senders: (ports) => ({
     [INVITATION_MAIL]: ports.mailer && { timeoutMs: MAIL_TIMEOUT_MS, send: (queued) => mailInvitation(ports, queued) },

@@ -1,7 +1,7 @@
 import { hash as argon2Hash } from "@node-rs/argon2";
 import bcrypt from "bcrypt";
 import { ok, PASSWORD, refused } from "../../support/api.ts";
-import { ARGON2ID_DECOY } from "../../../src/adapters/passwords/argon2id.ts";
+import { ARGON2ID_DECOY } from "../../../src/adapters/hash_formats/argon2.ts";
 import { QueuedPasswords } from "../../../src/adapters/passwords/queued_passwords.ts";
 import assert from "node:assert/strict";
 import { coreInstance } from "../../support/instance.ts";

@@ -20,7 +20,7 @@ Deno.test("discovery-endpoint-verification: the document names this issuer, http
   assert.deepEqual([urls.length, urls.filter(([, url]) => !url.startsWith(`${issuer}/`))], [8, []]);
   assert.deepEqual(
     [document.issuer, document.id_token_signing_alg_values_supported, document.request_uri_parameter_supported],
-    [issuer, ["RS256"], false],
+    [issuer, ["RS256", "EdDSA"], false],
   );
   assert.ok(document.scopes_supported.includes("openid") && document.backchannel_logout_session_supported);
   const { keys } = ok(await baton.api.get("/.well-known/jwks.json"));

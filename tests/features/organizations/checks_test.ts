@@ -9,9 +9,9 @@ import { createTestBaton } from "../../../src/sdk/testing.ts";
 import { documented } from "../../sdk/documented.ts";
 import { Api, ok, PASSWORD, refused } from "../../support/api.ts";
 import { keyHolder } from "../../support/dpop.ts";
-import { intercepted, MINUTE, SECOND } from "../../support/instance.ts";
+import { instance, intercepted, MINUTE, SECOND } from "../../support/instance.ts";
 import { SERVICE_KEY } from "../../support/service.ts";
-import { ADA, ADMIN_KEY, mailing } from "../mail/support.ts";
+import { ADA, ADMIN_KEY, AS_ADMIN, mailing } from "../mail/support.ts";
 import { withTeam } from "./support.ts";
 /** An app with the remote middleware, which counts its questions about members. */
 function appBeside({ baton, clock }) {
@@ -188,4 +188,17 @@ Deno.test("both clients have every route of organisations, and keep to the OpenA
     assert.deepEqual((await calls.list()).organizations.map(({ name }) => name), ["Acme"]);
   }
   assert.deepEqual([untried(/^(\/admin)?\/(organizations|invitations)/), changes], [[], 5]);
+});
+
+Deno.test("a removal by an instance with shorter tokens is not forgotten before the answer is", async () => {
+  const team = await withTeam({ accessTtl: "1h" });
+  const other = await instance({ accessTtl: "1m", organizations: "users", adminKey: AS_ADMIN.token }, team);
+  for (const [index, minutes] of [5, 25].entries()) {
+    const max = await team.member(`max${index}`);
+    const check = () => max.call("GET", `/verify?organization=${team.acmeId}`);
+    assert.equal((await check()).status, 200);
+    ok(await other.api.call("DELETE", `/admin${team.acme}/members/${max.id}`, AS_ADMIN), 204);
+    team.clock.advance(minutes * MINUTE);
+    assert.equal((await check()).status, 403);
+  }
 });

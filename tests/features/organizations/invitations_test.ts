@@ -44,6 +44,7 @@ Deno.test("an invitation dies with its sender's right to send it, and with its o
     },
     ({ asAdmin }) => asAdmin("POST", "/users/ann/disable"),
     ({ asAdmin }) => asAdmin("DELETE", "/users/ann"),
+    async ({ asAdmin }) => await asAdmin("POST", "/users/ann/disable") && asAdmin("POST", "/users/ann/enable"),
     async ({ olga, acme }) =>
       olga.call("DELETE", `${acme}/invitations/${ok(await olga.call("GET", `${acme}/invitations`)).invitations[0].id}`),
     ({ olga, acme }) => olga.call("DELETE", acme),
@@ -158,4 +159,29 @@ Deno.test("a newcomer who has to have a second factor goes through the gate", as
   });
   assert.match(next.url.pathname, /second-factor/);
   assert.equal(await browser.me(), undefined);
+});
+
+Deno.test("an invitation that was left open does not bring a removed member back", async () => {
+  const { invite, member, olga, acme } = await withTeam();
+  const token = await invite("max@example.com", { roles: ["owner"] });
+  const max = await member("max");
+  ok(await olga.call("DELETE", `${acme}/members/${max.id}`), 204);
+  refused(await accept(max, token), 400, "invalid_link");
+});
+
+Deno.test("accepting confirms the address", async () => {
+  const { invite, api, mails, olga, acme } = await withTeam();
+  ok(await api.post("/signup", { username: "max", password: PASSWORD, email: "max@example.com" }), 201);
+  await mails();
+  const token = await invite("max@example.com");
+  ok(await api.post("/invitations/accept", { token }, { token: ok(await api.login("max")).accessToken }));
+  assert.ok(ok(await olga.call("GET", `${acme}/members`)).members.some(({ email }) => email === "max@example.com"));
+});
+
+Deno.test("an account that an admin has made for the address is not made again", async () => {
+  const { invite, api, mails, asAdmin } = await withTeam({ loginBy: "email" });
+  ok(await asAdmin("POST", "/users", { password: PASSWORD, email: "max@example.com" }), 201);
+  await mails();
+  const token = await invite("max@example.com");
+  refused(await api.post("/invitations/signup", { token, password: PASSWORD }), 409, "email_taken");
 });

@@ -14,6 +14,9 @@ import { BatonError, invalidRequest } from "../../../domain/errors.ts";
 import type { Ticket } from "../../../domain/tickets/ticket.ts";
 import { MAIL_CHANGES } from "../domain/changes.ts";
 import { type Confirmation, confirmSignup, latestSignup, readSignupLink } from "./address_signup.ts";
+import { CHANGES } from "../../../domain/accounts/changes.ts";
+import type { Caller } from "../../../domain/caller.ts";
+import { userWithEmail } from "../../../application/accounts/find_user.ts";
 
 /** The account and the address that a link would verify. Does not spend it. */
 export async function readVerifyLink(
@@ -54,6 +57,23 @@ export async function verifyEmail(
     },
   });
   await spendTicket(ports, token);
+}
+
+/** For a logged-in user who holds some other link that went to `email`. Does nothing unless that is their address to confirm. */
+export async function confirmOwnAddress(
+  ports: ChangePorts,
+  user: User,
+  { email, caller }: { email: string; caller: Caller },
+): Promise<void> {
+  const awaits = (one: User): boolean => !one.emailVerified && isSameRecipient(email, one.email);
+  if (!awaits(user) || await userWithEmail(ports, email)) return;
+  await changeUser(ports, user, {
+    caller,
+    decide: (current) =>
+      awaits(current)
+        ? { kind: MAIL_CHANGES.addressVerified, set: { emailVerified: true, mustVerifyEmail: false }, detail: email }
+        : { kind: CHANGES.bookkeeping, set: {} },
+  });
 }
 
 /**

@@ -8,7 +8,7 @@ import { listPages } from "./pages/list_pages.tsx";
 import { memberPages } from "./pages/member_pages.tsx";
 import { organizationPages } from "./pages/organization_pages.tsx";
 import { organizationParts } from "./pages/parts.tsx";
-import { SIDES } from "./sides.ts";
+import { SIDES } from "./api/sides.ts";
 import { isOn, type OwnPorts } from "../application/ports.ts";
 import type { HttpFeature } from "../../../adapters/http/app.ts";
 

@@ -19,6 +19,7 @@ import type { Message } from "../../../domain/outbox/message.ts";
 import { type Invitation, maySend, type Member, type Organization, OWNER } from "../domain/organization.ts";
 import type { OrganizationPorts, OrganizationWrite, OwnPorts } from "./ports.ts";
 import { permissionsOf } from "./standing.ts";
+import { isSameEmail } from "../../../domain/accounts/email.ts";
 
 export const AUDIT_TYPES = ["organization_changed", "member_changed", "invitation_changed"] as const;
 
@@ -27,7 +28,7 @@ export interface OrganizationChange {
   name?: string;
   isDeletion?: true;
   /** Null roles remove them. */
-  member?: { user: Pick<User, "id" | "username">; before: Member | null; roles: readonly string[] | null };
+  member?: { user: Pick<User, "id" | "username" | "email">; before: Member | null; roles: readonly string[] | null };
   invitation?: Invitation;
   endedInvitations?: readonly Invitation[];
   messages?: readonly Message[];
@@ -72,22 +73,20 @@ async function writeOf(
   const after = { ...before, name, revision: crypto.randomId() };
   if (!edit) return { before, after, invitation, endedInvitationIds: endedInvitations.map(({ id }) => id) };
 
-  const { user: { id: userId }, roles } = edit;
+  const { user: { id: userId, email }, roles } = edit;
   const member = roles && { userId, roles, version: crypto.randomId(), joinedAt: edit.before?.joinedAt ?? clock.now() };
-  // Deleted, so that they do not come back with the right.
-  const unsendable = !edit.before
-    ? []
-    : (await ports.organizations.listInvitations(before.id, clock.now())).filter((one) =>
-      one.sender?.userId === userId && !one.sender.asAdmin &&
-      !maySend(permissionsOf(ports, member), one, ports.organizationPolicy.roles)
-    );
+  // Deleted, so that one from them does not come back with the right, and one to them does not undo this change.
+  const outdated = (await ports.organizations.listInvitations(before.id, clock.now())).filter((one) =>
+    isSameEmail(email, one.email) || (one.sender?.userId === userId && !one.sender.asAdmin &&
+      !maySend(permissionsOf(ports, member), one, ports.organizationPolicy.roles))
+  );
   return {
     before,
     after: before.ownerId === userId && !roles?.includes(OWNER)
       ? { ...after, ownerId: await nextOwner(ports, before) }
       : after,
     ...member ? { member } : { removedUserId: userId },
-    endedInvitationIds: [...endedInvitations, ...unsendable].map(({ id }) => id),
+    endedInvitationIds: [...endedInvitations, ...outdated].map(({ id }) => id),
   };
 }
 

@@ -14,6 +14,7 @@ import { recipientLimits, senderLimits } from "../../mail/public.ts";
 import {
   DEFAULT_MEMBER_ROLE,
   demandWithin,
+  disablingsOf,
   invalidInvitation,
   type Invitation,
   maySend,
@@ -75,7 +76,10 @@ export async function invite(ports: OrganizationPorts, id: string, request: NewI
     isCounted = true;
 
     const userId = member?.userId ?? caller.actorId;
-    const sender = userId === undefined ? null : { userId, asAdmin: !member };
+    const user = userId === undefined ? null : await ports.users.findById(userId);
+    const sender = userId === undefined
+      ? null
+      : { userId, asAdmin: !member, disablings: user ? disablingsOf(user) : 0 };
     invitation = {
       id: `inv_${crypto.randomId()}`,
       organizationId: id,
@@ -156,7 +160,7 @@ interface Sender {
 async function senderOf(ports: OrganizationPorts, { sender, organizationId }: Invitation): Promise<Sender | null> {
   if (!sender) return { user: null, permissions: ["*"] };
   const user = await ports.users.findById(sender.userId);
-  if (!user?.enabled) return null;
+  if (!user?.enabled || disablingsOf(user) !== sender.disablings) return null;
   if (!sender.asAdmin) {
     return { user, permissions: permissionsOf(ports, await ports.organizations.findMember(organizationId, user.id)) };
   }

@@ -11,7 +11,7 @@ import { countSignup } from "../../../application/accounts/throttle.ts";
 import { isInvitee } from "../../../application/accounts/ways_in.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
 import { isSameEmail } from "../../../domain/accounts/email.ts";
-import { emailTaken, type User } from "../../../domain/accounts/user.ts";
+import { emailTaken, hasAdminsAddress, type User } from "../../../domain/accounts/user.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { languageOf } from "../../../domain/language.ts";
 import { invalidInvitation, type Invitation, OtherAddress } from "../domain/organization.ts";
@@ -20,6 +20,7 @@ import { openInvitation, readInvitation } from "./invite.ts";
 import { spelt } from "./manage_members.ts";
 import type { Joined, OrganizationPorts } from "./ports.ts";
 import { standingIn } from "./standing.ts";
+import { confirmOwnAddress } from "../../mail/public.ts";
 
 /** Takes the link and an account with its address. A member who is invited again keeps the roles that they have. */
 export async function acceptInvitation(
@@ -27,7 +28,8 @@ export async function acceptInvitation(
   token: string,
   { user, caller }: { user: User; caller: Caller },
 ): Promise<Joined & { returnTo?: string }> {
-  const { organization: { id }, invitation: { returnTo } } = await openInvitation(ports, token);
+  const { organization: { id }, invitation: { returnTo, email: invited } } = await openInvitation(ports, token);
+  await confirmOwnAddress(ports, user, { email: invited, caller });
   await changeOrganization(ports, { id, caller }, async () => {
     // First, so that the write fails if anything that is read after it has changed.
     const organization = await ports.organizations.find(id);
@@ -58,7 +60,9 @@ export async function entranceFor(
   { email }: Invitation,
 ): Promise<"login" | "signup" | "closed"> {
   const { owners, claimants } = await holdersOf(ports, email);
-  if (owners.length > 0 || claimants.some((user) => isInvitee(ports, user) && user.invitedAt !== null)) return "login";
+  const isAdmins = (user: User): boolean =>
+    isInvitee(ports, user) ? user.invitedAt !== null : hasAdminsAddress(user, ports.policy);
+  if (owners.length > 0 || claimants.some(isAdmins)) return "login";
   return ports.organizationPolicy.admitsNewcomers && isAllowedAddress(ports, email) ? "signup" : "closed";
 }
 

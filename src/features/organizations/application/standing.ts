@@ -2,7 +2,7 @@ import type { OwnRequest } from "../../../application/accounts/own_user.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
 import { privilegesOf } from "../../../domain/accounts/authorization.ts";
 import type { AdminCaller } from "../../../domain/caller.ts";
-import { isOrganizationId, type MembershipAnswer } from "../../../domain/accounts/membership.ts";
+import { isOrganizationId, MAX_MEMBERSHIP_TTL_MS, type MembershipAnswer } from "../../../domain/accounts/membership.ts";
 import type { Principal } from "../../../domain/sessions/access_token.ts";
 import { type Member, NoSuchOrganization, type Organization } from "../domain/organization.ts";
 import type { OwnPorts } from "./ports.ts";
@@ -45,6 +45,6 @@ export async function membershipOf(
   return {
     membership: member &&
       { organizationId, version: member.version, ...privilegesOf(member.roles, ports.organizationPolicy.roles) },
-    ttlMs: ports.policy.accessTtlMs,
+    ttlMs: Math.min(ports.policy.accessTtlMs, MAX_MEMBERSHIP_TTL_MS),
   };
 }

@@ -2,6 +2,7 @@ import { permits, privilegesOf } from "../../../domain/accounts/authorization.ts
 import { nameProblem } from "../../../domain/accounts/profile.ts";
 import { BatonError, invalidRequest } from "../../../domain/errors.ts";
 import type { RoleTable } from "../../../domain/policy.ts";
+import type { User } from "../../../domain/accounts/user.ts";
 
 export const OWNER = "owner";
 export const DEFAULT_MEMBER_ROLE = "member";
@@ -40,9 +41,14 @@ export interface Invitation {
   readonly email: string;
   readonly roles: readonly string[];
   /** Null for the operator and the admin key. */
-  readonly sender: { readonly userId: string; readonly asAdmin: boolean } | null;
+  readonly sender: { readonly userId: string; readonly asAdmin: boolean; readonly disablings: number } | null;
   readonly returnTo?: string;
   readonly expiresAt: number;
+}
+
+/** How often they have been shut out. An invitation from before the last time stays dead when they are let in again. */
+export function disablingsOf({ connections }: User): number {
+  return Number(connections.disablings ?? 0);
 }
 
 export function vetName(given: string): string {

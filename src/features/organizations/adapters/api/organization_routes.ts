@@ -17,7 +17,7 @@ import type { OwnPorts } from "../../application/ports.ts";
 import { type Standing, standingIn } from "../../application/standing.ts";
 import { noSuchMember } from "../../domain/organization.ts";
 import { invitationView, joinedView, memberView, organizationView, pageView } from "../json/views.ts";
-import { actorOf, readerOf, type Side } from "../sides.ts";
+import { actorOf, readerOf, type Side } from "./sides.ts";
 import * as shapes from "./schemas.ts";
 
 /** What a member and an admin can both do with one organisation. */

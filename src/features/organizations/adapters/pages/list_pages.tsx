@@ -12,7 +12,7 @@ import type { MailPorts } from "../../../mail/public.ts";
 import { listOrganizations, listOwnOrganizations } from "../../application/lists.ts";
 import { createOrganization, createOwnOrganization, mayCreate } from "../../application/manage_organizations.ts";
 import type { OwnPorts } from "../../application/ports.ts";
-import { actorOf, SIDES } from "../sides.ts";
+import { actorOf, SIDES } from "../api/sides.ts";
 import { organizationText } from "../texts/text.ts";
 import { organizationErrors, typedUser } from "./problems.ts";
 import { Framed, NextPage, OrganizationRows, PAGE_SIZE } from "./views.tsx";

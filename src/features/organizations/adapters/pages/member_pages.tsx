@@ -18,7 +18,7 @@ import { memberOf, removeMember, setMemberRoles, type ShownMember } from "../../
 import type { OwnPorts } from "../../application/ports.ts";
 import { type Standing, standingIn } from "../../application/standing.ts";
 import { demandWithin, isWithin, noSuchMember, OWNER, PERMISSIONS } from "../../domain/organization.ts";
-import { actorOf, readerOf, type Side } from "../sides.ts";
+import { actorOf, readerOf, type Side } from "../api/sides.ts";
 import { organizationText } from "../texts/text.ts";
 import { organizationErrors, unlessOvertaken } from "./problems.ts";
 import { Framed, nameOfMember, RoleBadges, RoleChoice } from "./views.tsx";

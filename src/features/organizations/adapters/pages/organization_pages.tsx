@@ -20,7 +20,7 @@ import { deleteOrganization, renameOrganization } from "../../application/manage
 import type { OwnPorts } from "../../application/ports.ts";
 import { type Standing, standingIn } from "../../application/standing.ts";
 import { PERMISSIONS } from "../../domain/organization.ts";
-import { actorOf, readerOf, type Side } from "../sides.ts";
+import { actorOf, readerOf, type Side } from "../api/sides.ts";
 import { organizationText } from "../texts/text.ts";
 import { OrganizationPage, type OrganizationProps } from "./organization_view.tsx";
 import { organizationErrors, typedUser, unlessOvertaken } from "./problems.ts";

@@ -13,7 +13,7 @@ import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { ShownMember } from "../../application/manage_members.ts";
 import type { Standing } from "../../application/standing.ts";
 import { DEFAULT_MEMBER_ROLE, type Invitation, isWithin, PERMISSIONS } from "../../domain/organization.ts";
-import type { Side } from "../sides.ts";
+import type { Side } from "../api/sides.ts";
 import { organizationText } from "../texts/text.ts";
 import { Framed, nameOfMember, NextPage, RoleBadges, RoleChoice } from "./views.tsx";
 

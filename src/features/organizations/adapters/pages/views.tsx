@@ -8,7 +8,7 @@ import { day } from "../../../../adapters/http/pages/views/time.ts";
 import { encodeCursor } from "../../../../adapters/json/cursor.ts";
 import type { User } from "../../../../domain/accounts/user.ts";
 import type { Member, Organization } from "../../domain/organization.ts";
-import type { Side } from "../sides.ts";
+import type { Side } from "../api/sides.ts";
 import { organizationText } from "../texts/text.ts";
 
 export const PAGE_SIZE = 25;

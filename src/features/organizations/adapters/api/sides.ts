@@ -1,6 +1,6 @@
-import type { OwnRequest } from "../../../application/accounts/own_user.ts";
-import type { Principal } from "../../../domain/sessions/access_token.ts";
-import type { Actor, Reader } from "../application/standing.ts";
+import type { OwnRequest } from "../../../../application/accounts/own_user.ts";
+import type { Principal } from "../../../../domain/sessions/access_token.ts";
+import type { Actor, Reader } from "../../application/standing.ts";
 
 /** Members and admins have the same routes and pages, each under a prefix of their own. */
 export interface Side {
