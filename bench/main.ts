@@ -18,6 +18,7 @@ import { revocations } from "./scenarios/revocations.ts";
 import { rotation } from "./scenarios/rotation.ts";
 import { scale } from "./scenarios/scale.ts";
 import { soak } from "./scenarios/soak.ts";
+import { start } from "./scenarios/start.ts";
 import { storeReads } from "./scenarios/store_reads.ts";
 import { organizations } from "./scenarios/organizations.ts";
 import { userList } from "./scenarios/user_list.ts";
@@ -39,6 +40,7 @@ const SCENARIOS: Record<string, (options: Options) => Promise<Report>> = {
   "revocations": revocations,
   "user-list": userList,
   "organizations": organizations,
+  "start": start,
   "cold-start": coldStart,
   "soak": soak,
 };

@@ -23,11 +23,15 @@ export interface Deployment extends AsyncDisposable {
   other: Server | undefined;
 }
 
-export async function deploy(kind: StoreKind, { countStatements = false, beside = "" } = {}): Promise<Deployment> {
+export async function deploy(
+  kind: StoreKind,
+  { countStatements = false, beside = "", settings: given = {} as Variables } = {},
+): Promise<Deployment> {
   await using stack = new AsyncDisposableStack();
   const stores = stack.use(await startStores(kind, { countStatements }));
   const variables = {
     ...stores.variables,
+    ...given,
     BATON_SECRET: randomBytes(32).toString("base64"),
     BATON_ISSUER: "https://login.example.com",
   };

@@ -115,11 +115,14 @@ export function loginBody({ user }: Login): string {
   return JSON.stringify({ username: user.username, password: PASSWORD });
 }
 
-/** A login waits behind all the others, hence the timeout. */
 export function passwordLogins(logins: Login[]): Load {
+  return postedLogins("/login", [...new Set(logins.map(loginBody))]);
+}
+
+/** A login waits behind all the others, hence the timeout. */
+export function postedLogins(path: string, bodies: string[]): Load {
   const variables = { BENCH_TEMPLATE: "%s", BENCH_EXPECT: "" };
-  const job = { path: "/login", contentType: "application/json", variables, timeoutSeconds: 120 };
-  return cycle([...new Set(logins.map(loginBody))], job);
+  return cycle(bodies, { path, contentType: "application/json", variables, timeoutSeconds: 120 });
 }
 
 /** From the first reply to the last. With a few replies a second, the wait for the first would skew the rate. */

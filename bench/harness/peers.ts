@@ -15,8 +15,10 @@ const STAMP = `${DIRECTORY}node_modules/.installed`;
 
 export interface Peer {
   server: Server;
-  /** A refresh token or a Cookie header for each session. */
+  /** For each session, a refresh token, a Cookie header or the body of a login. */
   credentials: string[];
+  /** Another server on the same stores. */
+  start(): Promise<Server>;
 }
 
 /** The version that the lock file pins, which is the one that runs. */
@@ -40,7 +42,8 @@ export async function startPeer(
   };
   await mustRun(NODE, [file], { ...isolated({ ...variables, ...seeding }), signal: within(300) });
   await settle(stores);
-  return { credentials: readLines(seeding.TOKENS_FILE), server: await Server.start([NODE, file], variables) };
+  const start = (): Promise<Server> => Server.start([NODE, file], variables);
+  return { credentials: readLines(seeding.TOKENS_FILE), server: await start(), start };
 }
 
 async function install(): Promise<void> {

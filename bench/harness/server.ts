@@ -36,7 +36,7 @@ export class Server implements AsyncDisposable {
     return server;
   }
 
-  static baseline(name: "hono" | "jose" | "signer" | "bcrypt", variables: Variables = {}): Promise<Server> {
+  static baseline(name: "hono" | "jose" | "floor" | "bcrypt", variables: Variables = {}): Promise<Server> {
     const file = fileURLToPath(new URL(`../baselines/${name}.ts`, import.meta.url));
     return Server.start([Deno.execPath(), "run", "-A", file], variables);
   }

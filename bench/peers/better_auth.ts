@@ -7,12 +7,16 @@ import process from "node:process";
 import { redisStorage } from "@better-auth/redis-storage";
 import { serve } from "@hono/node-server";
 import { betterAuth, type BetterAuthOptions } from "better-auth";
+import { hashPassword } from "better-auth/crypto";
 import { getMigrations } from "better-auth/db/migration";
 import * as peer from "./peer.ts";
 
 const cookieCache = process.env.COOKIE_CACHE !== undefined;
 
+/** With it, the users have this password, under its default scrypt. */
+const { PASSWORD } = process.env;
 const options = {
+  emailAndPassword: { enabled: true },
   baseURL: peer.ORIGIN,
   secret: process.env.SECRET,
   database: peer.connectPostgres(),
@@ -24,13 +28,15 @@ const options = {
 
 if (peer.SEEDING) {
   await (await getMigrations(options)).runMigrations();
-  // No password is ever checked here, and scrypt would take minutes.
-  const password = { hash: (): Promise<string> => Promise.resolve("unusable") };
+  // One hash for all, since scrypt would take minutes.
+  const hash = await hashPassword(PASSWORD ?? "never checked");
+  const password = { hash: (): Promise<string> => Promise.resolve(hash) };
   const auth = betterAuth({ ...options, emailAndPassword: { enabled: true, password } });
   await peer.seed(async (index) => {
     const email = `${cookieCache ? "cached" : "user"}${index}@example.com`;
     const body = { name: `User ${index}`, email, password: "never checked" };
     const { headers } = await auth.api.signUpEmail({ body, returnHeaders: true });
+    if (PASSWORD) return JSON.stringify({ email, password: PASSWORD });
     return headers.getSetCookie().map((cookie) => cookie.split(";")[0]).join("; ");
   });
 }

@@ -1,7 +1,7 @@
 // oidc-provider, doing the work of a Baton rotation and no more: a public client, an EdDSA JWT access token, a refresh
 // token that rotates in Redis, and the account read from Postgres by one prepared statement a request. The scope has
 // no `openid`, so no ID token is signed. Nothing is logged.
-// With CODE_FLOW, a redirect URI, it has logged-in browsers and a confidential client instead, and signs RS256 ID tokens.
+// With CODE_FLOW, a redirect URI, it has logged-in browsers and a confidential client instead, and signs ID tokens by ID_TOKEN_ALG.
 // Its access tokens are then its default, opaque ones.
 
 import { createHmac, generateKeyPairSync, randomUUID } from "node:crypto";
@@ -10,7 +10,7 @@ import { redisAdapter } from "./oidc_redis_adapter.ts";
 import * as peer from "./peer.ts";
 
 const CLIENT_ID = "bench";
-const { CODE_FLOW } = process.env;
+const { CODE_FLOW, ID_TOKEN_ALG } = process.env;
 const RESOURCE = "urn:bench:api";
 
 const postgres = peer.connectPostgres();
@@ -24,7 +24,9 @@ async function findAccount(_context: unknown, id: string): Promise<Account | und
   return row && { accountId: id, claims: () => ({ sub: id, ...row }) };
 }
 
-const { privateKey } = CODE_FLOW ? generateKeyPairSync("rsa", { modulusLength: 2048 }) : generateKeyPairSync("ed25519");
+const { privateKey } = ID_TOKEN_ALG === "RS256"
+  ? generateKeyPairSync("rsa", { modulusLength: 2048 })
+  : generateKeyPairSync("ed25519");
 const provider = new Provider(peer.ORIGIN, {
   adapter: redisAdapter(peer.connectRedis()),
   findAccount,
@@ -38,7 +40,7 @@ const provider = new Provider(peer.ORIGIN, {
       client_secret: CLIENT_ID,
       token_endpoint_auth_method: "client_secret_post",
       redirect_uris: [CODE_FLOW],
-      id_token_signed_response_alg: "RS256",
+      id_token_signed_response_alg: ID_TOKEN_ALG as "RS256" | "EdDSA",
     },
   }],
   jwks: { keys: [privateKey.export({ format: "jwk" })] },
@@ -75,7 +77,9 @@ async function browserCookie(accountId: string, grantId: string): Promise<string
 
 if (peer.SEEDING) {
   const accountIds = Array.from({ length: Math.ceil(peer.SESSIONS / peer.SESSIONS_PER_USER) }, () => randomUUID());
-  await postgres.query("create table oidc_accounts (id text primary key, username text, roles text, enabled boolean)");
+  await postgres.query(
+    "create table if not exists oidc_accounts (id text primary key, username text, roles text, enabled boolean)",
+  );
   await postgres.query(
     `insert into oidc_accounts select id, 'user' || n || '@example.com', '["user"]', true
       from unnest($1::text[]) with ordinality as ids (id, n)`,

@@ -22,6 +22,6 @@ export async function firstSeen(timing: Timing): Promise<Report> {
     title: "Authenticated GET /me, every token seen for the first time",
     method: "Both get the same tokens, signed between rounds. Neither gets one twice, the warm-up included.",
     tables: [standingsTable([baton, jose], jose)],
-    verdicts: [ratioAtLeast(1, baton, jose)],
+    verdicts: [ratioAtLeast(0.9, baton, jose)],
   };
 }

@@ -1,38 +1,64 @@
-import { deploy } from "../harness/deployment.ts";
-import { type Load, passwordLogins, steadyRate } from "../harness/loads.ts";
+import { deploy, type Deployment } from "../harness/deployment.ts";
+import { type Load, passwordLogins, postedLogins, steadyRate } from "../harness/loads.ts";
 import { PASSWORD } from "../harness/population.ts";
 import { figure, ratioAtLeast, type Report, standingsTable } from "../harness/report.ts";
 import { measure, type Sample, standing, takeTurns, type Timing } from "../harness/rounds.ts";
 import { seed } from "../harness/seed.ts";
 import { Server } from "../harness/server.ts";
+import { startPeer } from "../harness/peers.ts";
 
 const ACCOUNTS = 1000;
+
+interface Player {
+  name: string;
+  load: Load;
+  start(round: number): Promise<Server>;
+}
 
 export async function login(timing: Timing): Promise<Report> {
   // A round holds only a few logins a second, so there are fewer and longer ones.
   const seconds = timing.seconds * 5;
   const rounds = Math.ceil(timing.rounds / 2);
   await using deployment = await deploy("redis");
-  const { logins } = await seed(deployment, ACCOUNTS, { sessionsPerUser: 1 });
+  await using other = await deploy("redis", { settings: { BATON_PASSWORD_HASH: "argon2id" } });
   const cost = deployment.settings.bcryptCost;
-  const load = passwordLogins(logins);
+  async function baton(one: Deployment): Promise<Player> {
+    return {
+      name: `Baton, ${one.settings.passwordHash}`,
+      load: passwordLogins((await seed(one, ACCOUNTS, { sessionsPerUser: 1 })).logins),
+      start: (round) => one.start({ BATON_REDIS_PREFIX: `round${round}:` }),
+    };
+  }
+  const own = [await baton(deployment), await baton(other)];
+  const peer = await startPeer("better_auth", deployment.stores, { sessions: ACCOUNTS, variables: { PASSWORD } });
+  await peer.server[Symbol.asyncDispose]();
 
-  const contenders = [
-    { name: "Baton", start: (round: number) => deployment.start({ BATON_REDIS_PREFIX: `round${round}:` }) },
-    { name: "bcrypt alone", start: () => Server.baseline("bcrypt", { PASSWORD, COST: String(cost) }) },
+  const players: Player[] = [
+    ...own,
+    { name: "Better Auth, scrypt", load: postedLogins("/api/auth/sign-in/email", peer.credentials), start: peer.start },
+    {
+      name: "bcrypt alone",
+      load: own[0].load,
+      start: () => Server.baseline("bcrypt", { PASSWORD, COST: String(cost) }),
+    },
   ];
-  const samples = await takeTurns(contenders, rounds, async ({ name, start }, round) => {
+  const samples = await takeTurns(players, rounds, async ({ name, start, load }, round) => {
     const sample = await loginRound(await start(round), load, seconds);
     console.error(`  round ${round}, ${name}: ${figure(sample.perSecond)}/s`);
     return sample;
   });
-  const [baton, bcrypt] = contenders.map(({ name }, index) => standing(name, samples[index]));
+
+  const standings = players.map(({ name }, index) => standing(name, samples[index]));
+  const [withBcrypt, withArgon2id, rival, bcrypt] = standings;
   return {
     title: "Logins",
-    method: `Cost ${cost}, ${figure(ACCOUNTS)} accounts, the rate limit on; ${rounds} rounds of ${seconds} s. ` +
+    method:
+      `bcrypt at cost ${cost}, ${
+        figure(ACCOUNTS)
+      } accounts, Baton's rate limit on; ${rounds} rounds of ${seconds} s. ` +
       "The rate is taken from the first reply to the last. The p99 is time in the queue, and at most a round's length.",
-    tables: [standingsTable([baton, bcrypt], bcrypt)],
-    verdicts: [ratioAtLeast(0.9, baton, bcrypt)],
+    tables: [standingsTable(standings, rival)],
+    verdicts: [ratioAtLeast(0.9, withBcrypt, bcrypt), ratioAtLeast(5, withArgon2id, rival)],
   };
 }
 

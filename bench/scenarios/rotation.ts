@@ -32,9 +32,9 @@ export async function rotation(timing: Timing): Promise<Report> {
     await baton(STORE_NAMES.postgres, stack.use(await deploy("postgres"))),
     await baton(STORE_NAMES.sqlite, stack.use(await deploy("sqlite"))),
     {
-      name: "jose alone, signing with no store",
-      server: stack.use(await Server.baseline("signer")),
-      load: rotations(Array.from({ length: SESSIONS }, () => crypto.randomUUID())),
+      name: "The floor",
+      server: stack.use(await Server.baseline("floor", full.stores.variables)),
+      load: rotations(Array.from({ length: SESSIONS }, () => `${crypto.randomUUID()}.0`)),
     },
   ], timing);
   const [subject, oidcProvider, openAuth] = standings;
@@ -42,8 +42,9 @@ export async function rotation(timing: Timing): Promise<Report> {
   return {
     title: "Rotations",
     method: `${figure(SESSIONS)} sessions each, ${SESSIONS_PER_USER} a user. Every token is spent once, its ` +
-      "successor joins the queue, and no token was issued twice. The peers share Baton's Redis and Postgres.",
+      "successor joins the queue, and no token was issued twice. The peers share Baton's Redis and Postgres. " +
+      "The floor is Hono with one Redis read, one compare-and-swap and one Ed25519 signature.",
     tables: [standingsTable(standings, rival)],
-    verdicts: [ratioAtLeast(3, subject, rival)],
+    verdicts: [ratioAtLeast(3, subject, rival), ratioAtLeast(0.6, subject, standings.at(-1)!)],
   };
 }

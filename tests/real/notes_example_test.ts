@@ -42,7 +42,7 @@ testWith(["npm", "node", "git", "chromium"], "the React example runs on the pack
     `${settings}PORT=${batonPort}\nBATON_BCRYPT_COST=4\nBATON_TEXTS=${ROOT}examples/texts\n`,
   );
   const options = isolated({}, project.path);
-  await mustRun("npm", ["install", ...QUICKLY, await pack(clone.path)], options);
+  await mustRun("npm", ["install", ...QUICKLY, (await pack(clone.path)).server], options);
   // React runs every effect twice only in its development build.
   await mustRun("npm", ["run", "build"], isolated({ NODE_ENV: "development" }, project.path));
   await using baton = await listening(new Daemon(findProgram("node"), ["node_modules/.bin/baton", "serve"], options));

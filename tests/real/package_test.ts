@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
+import { existsSync, readdirSync } from "node:fs";
 import { ok } from "../support/api.ts";
 import { cleanClone, pack, QUICKLY } from "../support/package.ts";
 import { Daemon, mustRun, tempDirectory } from "../support/process.ts";
 import { findProgram, testWith } from "../support/programs.ts";
-import { isolated, listening, ROOT, SERVICE_KEY } from "../support/service.ts";
+import { isolated, listening, ROOT, SERVICE_KEY, startService } from "../support/service.ts";
 
 const REMOTE = `
 import { Hono } from "hono";
@@ -23,6 +24,8 @@ export async function check(url: string): Promise<string> {
   await client.login("alice", "correct horse battery staple");
   return (await client.fetch("http://app.test/")).text();
 }`;
+
+const MAIN = 'import { check } from "./out/remote.js"; console.log(await check(process.argv[2]));';
 
 const EMBEDDED = `
 import { type Baton, createBaton } from "baton-auth";
@@ -59,7 +62,7 @@ const seats: (number | undefined)[] = [
   (await createAdminClient(options).users.get("")).claims?.seats,
   (await (await createTestBaton()).loginAs("ada", { claims: { seats: 1 } })).user.claims?.seats,
 ];
-new Hono().use(hono.connectBaton(options).authenticate()).get("/", (c) => c.json(seats.push(c.var.user.claims?.seats)));
+new Hono<hono.BatonEnv>().use(hono.connectBaton(options).authenticate()).get("/", (c) => c.json(seats.push(c.var.user.claims?.seats)));
 // @ts-expect-error: it is a number
 await (await createTestBaton()).loginAs("ada", { claims: { seats: "1" } });`;
 
@@ -86,17 +89,72 @@ const body = JSON.stringify({ username: "ada", password: "correct horse battery 
 const signup = await routes.request("/signup", { method: "POST", body, headers: { "Content-Type": "application/json" } });
 console.log(\`\${signup.status} \${(await routes.request("/me", await loginAs("ada"))).status}\`);`;
 
-async function installsAndWorks(specifier: string) {
+const WITHOUT_HONO = `
+import { createAdminClient } from "baton-auth/admin";
+import { createClient } from "baton-auth/client";
+import { connectBaton } from "baton-auth/web";
+
+const options = { url: "", serviceKey: "", adminKey: "" };
+export const names: (string | undefined)[] = [
+  (await connectBaton(options).authenticate(new Request(""))).user?.username,
+  (await createClient(options).getUser())?.username,
+  (await createAdminClient(options).users.get("")).username,
+];`;
+
+const tsc = (files: string, options) =>
+  mustRun("node", [
+    `${ROOT}node_modules/typescript/bin/tsc`,
+    ...`--strict --module nodenext --target es2022 --outDir out ${files}`.split(" "),
+  ], options);
+
+async function sdkInstallsAndWorks(tarball: string) {
+  using project = tempDirectory();
+  using data = tempDirectory();
+  const options = isolated({}, project.path);
+  const write = (name: string, text: string) =>
+    Deno.writeTextFileSync(`${project.path}/${name}`, text.replaceAll("baton-auth/", "baton-auth-sdk/"));
+  write("package.json", '{"type":"module"}');
+  await mustRun("npm", ["install", ...QUICKLY, "--engine-strict", tarball], options);
+  const files = readdirSync(`${project.path}/node_modules`, { recursive: true }).map(String);
+  const bytes = files.reduce((sum, file) => sum + Deno.statSync(`${project.path}/node_modules/${file}`).size, 0);
+  assert.ok(bytes < 3e6, `${bytes} bytes`);
+  assert.deepEqual(files.filter((file) => /\.(node|wasm)$|^hono$/.test(file)), []);
+
+  await using service = await startService({ BATON_DATA_DIR: data.path, BATON_SERVICE_KEY: SERVICE_KEY });
+  const { accessToken } = await service.api.session();
+  write("node.js", NODE);
+  assert.equal(await mustRun("node", ["node.js", service.url, accessToken], options), "alice alice\n");
+  write("without_hono.ts", WITHOUT_HONO);
+  await tsc("without_hono.ts", options);
+
+  await mustRun("npm", ["install", ...QUICKLY, "--engine-strict", "hono@4"], options);
+  write("remote.ts", REMOTE);
+  write("main.js", MAIN);
+  await tsc("remote.ts", options);
+  assert.equal(await mustRun("node", ["main.js", service.url], options), "alice\n");
+}
+
+async function installsAndWorks(specifier: string, ...beside: string[]) {
   using project = tempDirectory();
   const options = isolated({ PORT: "0", BATON_BCRYPT_COST: "4", BATON_SERVICE_KEY: SERVICE_KEY }, project.path);
   const write = (name: string, text: string) => Deno.writeTextFileSync(`${project.path}/${name}`, text);
   write("package.json", '{"type":"module"}');
-  await mustRun("npm", ["install", ...QUICKLY, specifier], options);
+  await mustRun("npm", ["install", ...QUICKLY, specifier, ...beside], options);
+  const readme = Deno.readTextFileSync(`${project.path}/node_modules/baton-auth/README.md`);
+  const links = [...readme.matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, path]) => path);
+  assert.ok(links.length > 20);
+  assert.deepEqual(links.filter((path) => !existsSync(`${project.path}/node_modules/baton-auth/${path}`)), []);
 
   // With nothing on the PATH, so that it has to bring its own Deno.
   const bare = { ...options, env: { ...options.env, PATH: "" } };
   await using service = await listening(new Daemon(findProgram("node")!, ["node_modules/.bin/baton", "serve"], bare));
   ok(await service.api.me(await service.api.session()));
+  const broken = await fetch(`${service.url}/login`, {
+    method: "POST",
+    body: "{",
+    headers: { "Content-Type": "application/json" },
+  });
+  assert.deepEqual([broken.status, (await broken.json()).code], [400, "invalid_request"]);
   assert.match(await mustRun(`${project.path}/node_modules/.bin/baton`, ["user", "list"], options), /alice/);
 
   write("remote.ts", REMOTE);
@@ -104,9 +162,8 @@ async function installsAndWorks(specifier: string) {
   Deno.symlinkSync(`${ROOT}node_modules/hono4`, `${project.path}/node_modules/hono4`);
   write("embedded.ts", EMBEDDED);
   write("claims.ts", CLAIMS);
-  write("main.js", 'import { check } from "./out/remote.js"; console.log(await check(process.argv[2]));');
-  const compile = "--strict --module nodenext --target es2022 --outDir out remote.ts hono_4.ts";
-  await mustRun("node", [`${ROOT}node_modules/typescript/bin/tsc`, ...compile.split(" ")], options);
+  write("main.js", MAIN);
+  await tsc("remote.ts hono_4.ts", options);
   assert.equal(await mustRun("node", ["main.js", service.url], options), "alice\n");
   assert.equal(await mustRun(Deno.execPath(), ["run", "-A", "main.js", service.url], options), "alice\n");
   await mustRun(Deno.execPath(), ["check", "claims.ts"], options);
@@ -132,8 +189,8 @@ testWith(["npm", "node", "git"], "the package works outside the checkout", async
 
   await t.step("installed from a git URL", () => installsAndWorks(`git+file://${clone.path}`));
 
-  await t.step("installed from the tarball", async () => {
-    // npm has just shown, on the way from the git URL, that `npm install` in a clone works.
-    await installsAndWorks(await pack(clone.path));
-  });
+  const { server, sdk } = await pack(clone.path);
+  await t.step("installed from the tarball, beside Hono 4", () => installsAndWorks(server, "hono@4"));
+
+  await t.step("the middleware and clients alone are small, and need no Hono", () => sdkInstallsAndWorks(sdk));
 });

@@ -19,8 +19,10 @@ export async function cleanClone(path: string) {
   }
 }
 
-/** Packs a clone with the checkout's own dependencies, and gives the tarball's path. */
+/** Packs a clone with the checkout's own dependencies, and gives the tarballs' paths. */
 export async function pack(clone: string) {
   Deno.symlinkSync(`${ROOT}node_modules`, `${clone}/node_modules`);
-  return `${clone}/${(await mustRun("npm", ["pack", "--silent"], { cwd: clone })).trim().split("\n").at(-1)}`;
+  const args = ["run", "-A", "--node-modules-dir=manual", "bin/pack.ts", `${clone}/packed`];
+  const [server, sdk] = (await mustRun(Deno.execPath(), args, { cwd: clone })).trim().split("\n");
+  return { server, sdk };
 }

@@ -7,7 +7,7 @@ import type {
   WriteCondition,
 } from "../../application/ports/user_store.ts";
 import { emailTaken, type User, usernameTaken } from "../../domain/accounts/user.ts";
-import { lastOwner } from "../../domain/accounts/membership.ts";
+import { LastOwner } from "../../domain/accounts/membership.ts";
 import { describeError } from "../log/logger.ts";
 import { batchById } from "./batch.ts";
 import { breaksForeignKey, type Database } from "./database.ts";
@@ -70,7 +70,7 @@ export class SqlUserStore implements UserStore {
 
   delete(user: User, condition?: WriteCondition): Promise<boolean> {
     return this.#writeIf(sql`delete from baton_users where id = ${user.id} and revision = ${user.revision}`, condition)
-      .catch((error: unknown) => Promise.reject(breaksForeignKey(error) ? lastOwner() : error));
+      .catch((error: unknown) => Promise.reject(breaksForeignKey(error) ? new LastOwner() : error));
   }
 
   async raiseVersions(ids: readonly string[]): Promise<void> {

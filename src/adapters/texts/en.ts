@@ -233,7 +233,8 @@ export default {
     invalid_credentials: "The username or password is wrong.",
     username_taken: "That username is taken. Choose another.",
     account_disabled: "This account is disabled. Ask an admin to enable it.",
-    signup_closed: "Signup is closed. Ask an admin for an account.",
+    signup_closed:
+      "Signup is closed. If you were invited, open the link in that mail. Otherwise ask an admin for an account.",
     invalid_reset_token: "This link is wrong, used or expired.",
     last_admin: "This is the last admin. Make someone else an admin first.",
     forbidden: "This page is for admins.",
@@ -265,6 +266,8 @@ export default {
     email_unverifiedByEmail: "Open the link that we mailed you first.",
     alreadyInvitedByEmail: "That address is already invited. Send that invitation again, or delete that user.",
     badRange: "Choose a first day that is not after the last.",
+    lastOwnerOf:
+      "This account is the last owner of the organisation “{name}”. Make another member its owner first, or delete the organisation.",
     last_owner:
       "This account is the last owner of an organisation. Make another member its owner first, or delete the organisation.",
     proofSkipped:

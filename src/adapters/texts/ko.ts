@@ -230,7 +230,8 @@ export default {
     invalid_credentials: "아이디 또는 비밀번호가 맞지 않습니다.",
     username_taken: "이미 사용 중인 아이디입니다.",
     account_disabled: "정지된 계정입니다. 관리자에게 문의하세요.",
-    signup_closed: "지금은 가입할 수 없습니다. 관리자에게 계정을 요청하세요.",
+    signup_closed:
+      "지금은 가입할 수 없습니다. 초대를 받았다면 그 메일의 링크를 열고, 아니라면 관리자에게 계정을 요청하세요.",
     invalid_reset_token: "잘못되었거나 이미 사용했거나 만료된 링크입니다.",
     last_admin: "마지막 관리자입니다. 먼저 다른 사용자를 관리자로 지정하세요.",
     forbidden: "관리자만 볼 수 있는 페이지입니다.",
@@ -261,6 +262,8 @@ export default {
     email_unverifiedByEmail: "먼저 메일로 보낸 링크를 여세요.",
     alreadyInvitedByEmail: "이미 초대한 주소입니다. 그 초대를 다시 보내거나 그 사용자를 삭제하세요.",
     badRange: "시작일은 종료일보다 늦을 수 없습니다.",
+    lastOwnerOf:
+      "이 계정은 “{name}” 조직의 마지막 소유자입니다. 먼저 다른 구성원을 소유자로 지정하거나 조직을 삭제하세요.",
     last_owner: "이 계정이 마지막 소유자인 조직이 있습니다. 먼저 다른 구성원을 소유자로 지정하거나 조직을 삭제하세요.",
     proofSkipped:
       "이 브라우저가 지금 로그인을 갱신하지 못했습니다. 로그아웃된 것은 아닙니다. 몇 분 뒤에 다시 시도하거나 새로 로그인하세요.",

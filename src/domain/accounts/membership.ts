@@ -49,11 +49,14 @@ export function demandMemberPermission({ permissions }: Pick<Membership, "permis
 }
 
 /** The database refuses it too, to every release. */
-export function lastOwner(organization = "An organisation"): BatonError {
-  return new BatonError(
-    "last_owner",
-    `${organization} would be left with no owner. Make someone else its owner, or delete it, first.`,
-  );
+export class LastOwner extends BatonError {
+  readonly organizationName: string | undefined;
+
+  constructor(organization?: { id: string; name: string }) {
+    const subject = organization ? `The organisation ${organization.name} (${organization.id})` : "An organisation";
+    super("last_owner", `${subject} would be left with no owner. Make someone else its owner, or delete it, first.`);
+    this.organizationName = organization?.name;
+  }
 }
 
 /** What an application is told of a change. */

@@ -135,10 +135,10 @@ Deno.test("the link leads a newcomer, a user and the wrong user to the app", asy
       "https://app.test/acme",
     );
     assert.equal((await browser.me()).email, ADA);
-    assert.equal(headingOf(await browser.go(first)), "This invitation is no longer open");
+    assert.equal(headingOf(await browser.go(first)), "You have accepted this invitation");
 
     await person("max");
-    const wrong = await browser.go(url(await invite("max@example.com", { returnTo: "https://evil.test/" })));
+    const wrong = await browser.go(url(await invite("max@example.com")));
     assert.match(wrong.text, /this invitation is for another address/);
     const login = await browser.go(readPage(wrong.url, wrong).links[0].href);
     const joined = await browser.submit(

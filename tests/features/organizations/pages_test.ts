@@ -33,7 +33,10 @@ Deno.test("an old page undoes nobody's change, and says when it was too late", a
   const last = await tabOf(team, "olga", acme);
   assert.match((await last.send("/remove")).text, /this is its last/);
   await last.open("/account");
-  assert.match((await last.send("/delete", { confirmPassword: PASSWORD })).text, /last owner of an organisation/);
+  assert.match(
+    (await last.send("/delete", { confirmPassword: PASSWORD })).text,
+    /last owner of the organisation “Ann(.|&#39;)s”/,
+  );
 });
 
 /** Owners, a member and an admin press whatever their pages offer, which they seldom reload. */
@@ -107,4 +110,31 @@ Deno.test("in a seeded walk of several people over an organisation's pages, ever
     ),
     [],
   );
+});
+
+Deno.test("every way off an invitation's page leads back to it, and to the app", async () => {
+  const [app, team] = ["https://app.test/teams/1", await withTeam({ allowedOrigins: ["https://app.test"] })];
+  const { api, olga, acme } = team;
+  const elsewhere = { email: ADA, returnTo: "https://elsewhere.test/" };
+  assert.equal((await olga.call("POST", `${acme}/invitations`, elsewhere)).body.errors[0].field, "returnTo");
+  await api.post("/signup", { username: "ada", password: PASSWORD, email: ADA });
+  await team.mails();
+  const link = `/account/join?token=${await team.invite(ADA, { returnTo: app })}`;
+  const tab = adminTab(api);
+  assert.match((await tab.open(link)).text, /An account has this address, but has not confirmed it/);
+  const linksOf = ({ links }) => links.map((url) => String(url).replace("http://localhost:8000", ""));
+  const login = linksOf(tab.page).find((url) => url.includes("/login"));
+  assert.ok(!login.includes("login_hint") && linksOf(await tab.open(login)).includes(link));
+  assert.equal((await api.get(login.replace("/login", "/signup"))).headers.get("Location"), link);
+
+  await api.post("/invitations/accept", { token: link.split("=")[1] }, {
+    token: (await api.login("ada")).body.accessToken,
+  });
+  await tab.logIn("ada");
+  assert.ok(linksOf(await tab.open(link)).includes(app));
+  const back = `return_to=${encodeURIComponent(app)}`;
+  assert.ok(linksOf(await tab.open(`/account${acme}?${back}`)).includes(`/account/login?${back}`));
+  await olga.call("DELETE", acme);
+  const gone = await tab.open(`/account${acme}`);
+  assert.deepEqual([gone.status, linksOf(gone).includes("/account/organizations")], [404, true]);
 });

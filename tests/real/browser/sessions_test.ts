@@ -97,11 +97,11 @@ testWith(
   },
 );
 
+const BUNDLE = `await (await import("./bin/build.js")).buildServerPackage(process.argv[1])`;
+
 testWith(["chromium", "node"], "the fetch client works from another origin", async (t) => {
   using built = tempDirectory();
-  await mustRun("node", ["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json", "--outDir", built.path], {
-    cwd: ROOT,
-  });
+  await mustRun("node", ["--input-type=module", "--eval", BUNDLE, built.path], { cwd: ROOT });
   const port = freePort();
   await using app = serveOn(port, ({ url }) => {
     const { pathname } = new URL(url);

@@ -40,10 +40,6 @@ for (const [locale, text] of Object.entries(TEXTS)) {
     async function shows(page: Page, title: string) {
       assert.equal(await heading(page), title);
       await assertUsable(page);
-      await page.screenshot({
-        path: `/tmp/shots/${locale}${++globalThis.shot || (globalThis.shot = 1)}.png`,
-        fullPage: true,
-      });
     }
 
     await olga.goto(`${site.url}/account/organizations`);
@@ -66,7 +62,10 @@ for (const [locale, text] of Object.entries(TEXTS)) {
     await press(max, text.signUpAndJoin);
     assert.equal(new URL(max.url()).origin, app.url);
     await max.goto(link);
-    await shows(max, text.deadTitle);
+    await shows(max, text.acceptedTitle);
+    await olga.goto(link);
+    await shows(olga, text.deadTitle);
+    await olga.goBack();
 
     await olga.reload();
     await shows(olga, NAME);

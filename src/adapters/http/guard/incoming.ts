@@ -1,4 +1,3 @@
-import type { Context } from "hono";
 import { peerAddress } from "../plumbing/peer.ts";
 
 /** A request as the guard needs it, whatever framework it came through. */
@@ -11,7 +10,7 @@ export interface Incoming {
 }
 
 /** Call it before awaiting anything: once a tab has closed, the server no longer tells where it was. */
-export function incomingOf(c: Context): Incoming {
+export function incomingOf(c: { req: { raw: Request }; env: unknown }): Incoming {
   const request = c.req.raw;
   // Only a renewal needs the address, and finding it is a tenth of a token check.
   const mayRenew = request.headers.has("Cookie") || request.headers.has("X-Refresh-Token");

@@ -50,7 +50,8 @@ export function signupPages(services: PageServices): Route[] {
 
   return [
     page(services, { ...spec, method: "GET", summary: "The signup page" }, async ({ c }, visit) => {
-      const own = productPage(services, "signup", { request: c.req.raw, visit });
+      const own = visit.parts.map((part) => part.signupUrl?.(visit)).find(Boolean) ??
+        productPage(services, "signup", { request: c.req.raw, visit });
       if (own) return redirect(own);
       if (!ports.policy.signupOpen) throw signupClosed();
       return html(await view(visit));

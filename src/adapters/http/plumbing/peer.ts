@@ -1,5 +1,3 @@
-import type { Context } from "hono";
-
 /** Stands for the address of a peer on a Unix socket or vsock, here and in BATON_TRUSTED_PROXIES. */
 export const LOCAL_SOCKET = "unix";
 
@@ -11,8 +9,8 @@ interface ServerBindings {
 }
 
 /** The other end of the connection. Deno throws once the request has closed, so ask before awaiting anything. */
-export function peerAddress(c: Context): string | undefined {
-  const bindings: ServerBindings | undefined = c.env;
+export function peerAddress(c: { env: unknown }): string | undefined {
+  const bindings = c.env as ServerBindings | undefined;
   try {
     const peer = bindings?.remoteAddr;
     if (peer?.transport === "unix" || peer?.transport === "vsock") return LOCAL_SOCKET;

@@ -8,7 +8,7 @@ import type { User } from "../../../domain/accounts/user.ts";
 import type { AuditEvent } from "../../../domain/audit/event.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import {
-  lastOwner,
+  LastOwner,
   memberRevocationId,
   nonMemberRevocationId,
   type OrganizationEvent,
@@ -91,7 +91,7 @@ async function writeOf(
 }
 
 async function nextOwner({ organizations }: OwnPorts, { id, name, ownerId }: Organization): Promise<string> {
-  return await organizations.findOwner(id, ownerId) ?? Promise.reject(lastOwner(`The organisation ${name} (${id})`));
+  return await organizations.findOwner(id, ownerId) ?? Promise.reject(new LastOwner({ id, name }));
 }
 
 function followUpOf(

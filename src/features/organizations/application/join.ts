@@ -21,6 +21,8 @@ import { spelt } from "./manage_members.ts";
 import type { Joined, OrganizationPorts } from "./ports.ts";
 import { standingIn } from "./standing.ts";
 import { confirmOwnAddress } from "../../mail/public.ts";
+import { hasCode } from "../../../domain/errors.ts";
+import { recordLink } from "../../../application/tickets/link_records.ts";
 
 /** Takes the link and an account with its address. A member who is invited again keeps the roles that they have. */
 export async function acceptInvitation(
@@ -45,6 +47,9 @@ export async function acceptInvitation(
         : { member: { user, before: null, roles }, detail: `joined as ${spelt(roles)}` },
     }];
   });
+  // Only so that its page can lead on when it is opened again, which is not worth a failure.
+  await recordLink(ports, token, { userId: user.id, email: invited, purpose: { returnTo }, lifetimeMs: 0 })
+    .catch((error: unknown) => hasCode(error, "unavailable") || Promise.reject(error));
   const { organization, member } = await standingIn(ports, id, { principal: user });
   return { organization, member: member!, returnTo };
 }

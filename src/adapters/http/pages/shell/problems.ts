@@ -9,6 +9,7 @@ import { Unfinished } from "../../../../domain/outbox/follow_up.ts";
 import { spellWait } from "../../../texts/text.ts";
 import { ProofSkipped } from "../../guard/bound_cookies.ts";
 import type { Visit } from "./visit.ts";
+import { LastOwner } from "../../../../domain/accounts/membership.ts";
 
 /** Messages by field name. The one under `form` concerns no single field. */
 export type FormErrors = Readonly<Record<string, string | undefined>>;
@@ -76,6 +77,9 @@ export function problemText(error: BatonError, { text, text: { problems }, signu
   if (error.errors?.some(({ field }) => field === "from" || field === "to")) return problems.badDates;
   if (error instanceof OtherAccount) return problems.otherAccount;
   if (error instanceof AlreadyInvited) return problems.alreadyInvited({ name: error.username });
+  if (error instanceof LastOwner && error.organizationName) {
+    return problems.lastOwnerOf({ name: error.organizationName });
+  }
   if (error instanceof ProofSkipped) return problems.proofSkipped;
   if (error instanceof Unfinished) return problems.unfinished;
   if (code === "rate_limited") return problems.rateLimited({ wait });

@@ -28,18 +28,18 @@ a { color: var(--accent); text-underline-offset: .15em; }
 :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
 
 header, main { max-width: 46rem; margin: 0 auto; padding: 1rem; }
-header { display: flex; flex-wrap: wrap; align-items: center; gap: .75rem 1.5rem; padding-top: 1.5rem; }
+header { display: flex; flex-wrap: wrap; align-items: center; gap: .75rem 1rem; padding-top: 1.5rem; }
 main { display: grid; grid-template-columns: minmax(0, 1fr); gap: 1rem; padding-bottom: 4rem; }
 .narrow header { justify-content: center; padding-top: clamp(1.5rem, 10vh, 6rem); }
 .narrow main { max-width: 27rem; }
 .brand { display: flex; align-items: center; gap: .6rem; font-size: 1.125rem; font-weight: 700; }
 .brand img { max-width: 10rem; object-fit: contain; }
 header form { margin-inline-start: auto; }
-nav { display: flex; flex-wrap: wrap; gap: .25rem; }
-nav a { padding: .4rem .75rem; border-radius: .5rem; color: var(--muted); font-weight: 500; text-decoration: none; }
+nav { display: flex; flex: 1; flex-wrap: wrap; gap: .125rem; }
+nav a { padding: .4rem .6rem; border-radius: .5rem; color: var(--muted); font-weight: 500; text-decoration: none; }
 nav a:hover { color: var(--ink); }
 nav a[aria-current] { background: var(--accent-tint); color: var(--accent); }
-@media (max-width: 36rem) { nav { order: 1; width: 100%; } nav a { padding-inline: .5rem; } }
+@media (max-width: 36rem) { nav { order: 1; flex-basis: 100%; } nav a { padding-inline: .5rem; } }
 
 .card { padding: clamp(1rem, 4vw, 1.75rem); background: var(--card); border: 1px solid var(--line); border-radius: .875rem; }
 .stack { display: grid; grid-template-columns: minmax(0, 1fr); gap: 1rem; }

@@ -28,6 +28,8 @@ export interface PageParts {
   destinationOf?(url: string): Destination | undefined;
   /** Under the heading of the login form: where it leads. */
   loginLead?: Slot<{ visit: Visit }>;
+  /** Where this visitor signs up, if not on the signup page. */
+  signupUrl?(visit: Visit): string | undefined;
   /** A link to the way back from a lost password. */
   passwordHelp?(visit: Visit): { url: string; label: string };
   /** The page on which this user confirms who they are, if the login form would be of no use to them. */

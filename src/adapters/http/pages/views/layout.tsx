@@ -18,14 +18,18 @@ export interface LayoutProps {
   /** The path of the menu entry that the page belongs under. */
   section?: string;
   errors?: FormErrors;
+  /** In place of the app's home page. */
+  backUrl?: string;
   children: Child;
 }
 
 /** The notices that tell of something which has not happened. */
 const WARNINGS = /^(not_|resume$)|_(late|dropped|expired)$/;
 
-export function Layout({ visit, title, principal, section, errors, children }: LayoutProps): JSX.Element {
-  const { text, link, notices, branding: { productName, hasLogo, appUrl, accentColor } } = visit;
+export function Layout(
+  { visit, title, principal, section, errors, children, backUrl = visit.branding.appUrl }: LayoutProps,
+): JSX.Element {
+  const { text, link, notices, branding: { productName, hasLogo, accentColor } } = visit;
   const asset = (path: string): string => `${visit.base}/account${path}`;
   const isReadOnly = Boolean(
     section?.startsWith("/admin") && principal && !permits(principal.permissions, ADMIN_PERMISSION),
@@ -71,9 +75,9 @@ export function Layout({ visit, title, principal, section, errors, children }: L
             ))}
             {errors?.form && <p class="banner bad" role="alert">{errors.form}</p>}
             <ReadOnly.Provider value={isReadOnly}>{children}</ReadOnly.Provider>
-            {appUrl && (
+            {backUrl && (
               <p class={principal ? undefined : "centred"}>
-                <a href={appUrl}>{text.backTo({ product: productName })}</a>
+                <a href={backUrl}>{text.backTo({ product: productName })}</a>
               </p>
             )}
           </main>

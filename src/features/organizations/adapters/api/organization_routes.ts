@@ -6,7 +6,7 @@ import { empty, json } from "../../../../adapters/http/routing/replies.ts";
 import { parameter, type Route, route, type RouteSpec } from "../../../../adapters/http/routing/route.ts";
 import type { Services } from "../../../../adapters/http/routing/services.ts";
 import { decodeCursor } from "../../../../adapters/json/cursor.ts";
-import type { ErrorCode } from "../../../../domain/errors.ts";
+import { type ErrorCode, invalidRequest } from "../../../../domain/errors.ts";
 import type { Principal } from "../../../../domain/sessions/access_token.ts";
 import type { MailPorts } from "../../../mail/public.ts";
 import { invite, listInvitations, revokeInvitation } from "../../application/invite.ts";
@@ -119,6 +119,9 @@ export function organizationRoutes({ ports, origins }: Services<OwnPorts & MailP
       reply: { status: 201, schema: shapes.invitation },
     }, async (call) => {
       const returnTo = safeReturnTo(call.body.returnTo, call.c.req.raw, origins);
+      if (call.body.returnTo && !returnTo) {
+        throw invalidRequest([{ field: "returnTo", message: "must be at an origin in BATON_ALLOWED_ORIGINS" }]);
+      }
       return json(
         invitationView(await invite(ports, idOf(call), { ...call.body, returnTo, actor: actorOf(side, call) })),
         201,

@@ -24,6 +24,8 @@ import type { Joined, OwnPorts } from "../../application/ports.ts";
 import { invalidInvitation, OtherAddress } from "../../domain/organization.ts";
 import { organizationText } from "../texts/text.ts";
 import { RoleBadges } from "./views.tsx";
+import { holdersOf } from "../../../../application/accounts/find_user.ts";
+import { recallLink } from "../../../../application/tickets/link_records.ts";
 
 const query = z.object({ token: field });
 const newcomerForm = z.object({ username: field, password: field, acceptTerms: tick });
@@ -43,8 +45,13 @@ export function joinPages(services: PageServices<OwnPorts & MailPorts>): Route[]
     const visit = { ...given, here: given.link("/join", { token }) };
     const isTheirs = user !== undefined && await isInvited(ports, user, open.invitation);
     const takesNewcomer = !isTheirs && entrance === "signup";
+    const own = organizationText(visit);
+    const warning = isTheirs
+      ? await ports.organizations.findMember(open.organization.id, user.id) && own.isMember
+      : takesNewcomer && !visit.isByEmail && (await holdersOf(ports, open.invitation.email)).claimants.length > 0 &&
+        own.hasClaimant;
     return (
-      <JoinPage {...{ visit, open, user, isTheirs, entrance }} errors={state.errors}>
+      <JoinPage {...{ visit, open, user, isTheirs, entrance }} errors={state.errors} warning={warning || undefined}>
         {takesNewcomer && <NewcomerForm {...{ visit, token, ...state }} email={open.invitation.email} />}
       </JoinPage>
     );
@@ -52,7 +59,17 @@ export function joinPages(services: PageServices<OwnPorts & MailPorts>): Route[]
 
   async function answer(request: Request, visit: Visit, token: string): Promise<Response> {
     const view = await show(request, visit, { token });
-    return view ? html(view) : html(<DeadInvitationPage visit={visit} />, invalidInvitation());
+    if (view) return html(view);
+    const [used, user] = await Promise.all([recallLink(ports, token), userInBrowser(services, request)]);
+    if (!user || used?.userId !== user.id) return html(<DeadInvitationPage visit={visit} />, invalidInvitation());
+    const own = organizationText(visit);
+    const onward = safeReturnTo(used.purpose?.returnTo, request, origins) ?? settings.appUrl ??
+      visit.link("/organizations");
+    return html(
+      <MessagePage visit={visit} title={own.acceptedTitle}>
+        <a class="button primary" href={onward}>{own.goOn}</a>
+      </MessagePage>,
+    );
   }
 
   function arrival(visit: Visit, { organization, returnTo }: Joined & { returnTo?: string }): string {
@@ -130,16 +147,29 @@ interface JoinProps {
   user: User | undefined;
   isTheirs: boolean;
   entrance: "login" | "signup" | "closed";
+  warning: string | undefined;
   errors: FormErrors | undefined;
   children: Child;
 }
 
 function JoinPage(
-  { visit, open: { organization, inviter, invitation: { email, roles } }, user, isTheirs, entrance, errors, children }:
-    JoinProps,
+  {
+    visit,
+    open: { organization, inviter, invitation: { email, roles } },
+    user,
+    isTheirs,
+    entrance,
+    warning,
+    errors,
+    children,
+  }: JoinProps,
 ): JSX.Element {
   const [{ text, link }, own] = [visit, organizationText(visit)];
-  const toLogin = link("/login", { return_to: visit.here, login_hint: email, prompt: user && "select_account" });
+  const toLogin = link("/login", {
+    return_to: visit.here,
+    login_hint: entrance === "login" ? email : undefined,
+    prompt: user && "select_account",
+  });
   return (
     <Layout {...{ visit, errors }} title={own.joinTitle}>
       <div class="card stack">
@@ -167,6 +197,7 @@ function JoinPage(
         </dl>
         <p class="muted">{own.joinLead}</p>
         {user && !isTheirs && <p class="banner warn">{own.otherAccount({ name: visit.nameOf(user) })}</p>}
+        {warning && <p class="banner warn">{warning}</p>}
         {isTheirs && (
           <Form class="stack" action={visit.here}>
             <button type="submit" class="primary">{own.join}</button>

@@ -95,6 +95,7 @@ export function memberPages(services: PageServices<OwnPorts & MailPorts>, side: 
                   {...{ visit, offered, errors }}
                   ticked={draft ? edited(member.roles, draft) : member.roles}
                 />
+                {own?.userId === user.id && <p class="banner warn">{text.ownRoles}</p>}
                 <Submit>{visit.text.saveRoles}</Submit>
               </Form>
             )}
@@ -104,7 +105,7 @@ export function memberPages(services: PageServices<OwnPorts & MailPorts>, side: 
               </div>
             )}
             <p>
-              <a href={visit.link(pathOf(call))}>{organizationText(visit).backTo({ name: organization.name })}</a>
+              <a href={visit.link(pathOf(call))}>{text.backTo({ name: organization.name })}</a>
             </p>
           </Framed>
         );

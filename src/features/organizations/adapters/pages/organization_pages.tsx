@@ -19,12 +19,13 @@ import { setMemberRoles } from "../../application/manage_members.ts";
 import { deleteOrganization, renameOrganization } from "../../application/manage_organizations.ts";
 import type { OwnPorts } from "../../application/ports.ts";
 import { type Standing, standingIn } from "../../application/standing.ts";
-import { PERMISSIONS } from "../../domain/organization.ts";
+import { NoSuchOrganization, PERMISSIONS } from "../../domain/organization.ts";
 import { actorOf, readerOf, type Side } from "../api/sides.ts";
 import { organizationText } from "../texts/text.ts";
 import { OrganizationPage, type OrganizationProps } from "./organization_view.tsx";
 import { organizationErrors, typedUser, unlessOvertaken } from "./problems.ts";
 import { PAGE_SIZE } from "./views.tsx";
+import { MessagePage } from "../../../../adapters/http/pages/views/error.tsx";
 
 type Seen = { c: Context; principal: Principal };
 
@@ -73,7 +74,17 @@ export function organizationPages(services: PageServices<OwnPorts & MailPorts>, 
       access,
       summary: "An organisation's members and invitations",
       query: z.object({ q: field, cursor: field }),
-    }, async (call, visit) => html(await show(call, visit, { query: call.query }))),
+    }, (call, visit) =>
+      show(call, visit, { query: call.query }).then(html, (error: unknown) => {
+        if (!(error instanceof NoSuchOrganization)) throw error;
+        const text = organizationText(visit);
+        const view = (
+          <MessagePage visit={visit} title={text.goneTitle}>
+            <a class="button primary" href={visit.link(list)}>{text.backToList}</a>
+          </MessagePage>
+        );
+        return html(view, error);
+      })),
     ...form(services, {
       path: `${list}/:id/rename`,
       access,

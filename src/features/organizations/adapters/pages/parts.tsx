@@ -1,4 +1,4 @@
-import type { PageParts } from "../../../../adapters/http/pages/shell/visit.ts";
+import type { PageParts, Visit } from "../../../../adapters/http/pages/shell/visit.ts";
 import { Card } from "../../../../adapters/http/pages/views/layout.tsx";
 import type { Services } from "../../../../adapters/http/routing/services.ts";
 import { privilegesOf } from "../../../../domain/accounts/authorization.ts";
@@ -10,8 +10,22 @@ import { OrganizationRows } from "./views.tsx";
 
 const ON_THE_CARD = 5;
 
+/** Of the invitation that this visit leads back to. Its page has a signup form of its own. */
+function invitationUrl({ base, purpose: { returnTo } }: Visit): string | undefined {
+  return returnTo?.startsWith(`${base}/account/join?`) ? returnTo : undefined;
+}
+
 export function organizationParts({ ports }: Services<OwnPorts>): PageParts {
   return {
+    signupUrl: invitationUrl,
+    loginLead({ visit }) {
+      const url = invitationUrl(visit);
+      return url && (
+        <p>
+          <a href={url}>{organizationText(visit).backToInvitation}</a>
+        </p>
+      );
+    },
     menu: (visit) => [["/admin/organizations", organizationText(visit).title]],
     async accessCards({ visit, user, path }) {
       const [text, prefix] = [organizationText(visit), path ? "/admin" : ""];

@@ -9,12 +9,17 @@ import { BatonError, hasCode, invalidRequest } from "../../../../domain/errors.t
 import { IS_MEMBER, TOO_MANY } from "../../application/invite.ts";
 import { NoSuchOrganization } from "../../domain/organization.ts";
 import { organizationText } from "../texts/text.ts";
+import { NoMoreMail } from "../../../../application/accounts/address_links.ts";
+import { spellWait } from "../../../../adapters/texts/text.ts";
 
 /** Words the refusals of an organisation's forms. */
 export function organizationErrors(error: BatonError, visit: Visit): FormErrors {
   const { problems } = organizationText(visit);
   const { name, email, roles, owner, user } = error.fields;
   if (error.code === "last_owner") return { form: problems.lastOwner };
+  if (error instanceof NoMoreMail) {
+    return { email: problems.tooOften({ wait: spellWait(visit.text, (error.retryAfterSeconds ?? 0) * 1000) }) };
+  }
   if (name) return { name: problems.badName };
   if (roles) return { roles: problems.badRoles };
   if (owner ?? user) return { [owner ? "owner" : "user"]: problems.noUser };

@@ -91,5 +91,7 @@ export function nameOfMember(visit: Visit, user: User): string {
 }
 
 export function Framed({ side, children, ...props }: LayoutProps & { side: Side }): JSX.Element {
-  return <Layout {...props} section={side.prefix && "/admin/organizations"}>{children}</Layout>;
+  // The login page checks a destination, and sends a logged-in browser straight on to it.
+  const backUrl = props.visit.purpose.returnTo && props.visit.link("/login", { prompt: undefined, confirm: undefined });
+  return <Layout {...props} backUrl={backUrl} section={side.prefix && "/admin/organizations"}>{children}</Layout>;
 }

@@ -1,7 +1,7 @@
 import { MemoryUserStore } from "../../../../adapters/memory/user_store.ts";
 import type { Stores } from "../../../../application/ports/ports.ts";
 import { usernameKey } from "../../../../domain/accounts/username.ts";
-import { lastOwner } from "../../../../domain/accounts/membership.ts";
+import { LastOwner } from "../../../../domain/accounts/membership.ts";
 import type { OrganizationStore, Slice } from "../../application/ports.ts";
 import { type Invitation, type Member, type Organization, OWNER } from "../../domain/organization.ts";
 
@@ -19,7 +19,7 @@ export function memoryOrganizationStore(core: Stores): OrganizationStore {
   const membersOf = (id: string): Member[] => [...byId.get(id)?.members.values() ?? []];
 
   users.onDelete.push((userId) => {
-    if (heldBy(userId).length > 0) return lastOwner();
+    if (heldBy(userId).length > 0) return new LastOwner();
     for (const { members } of all()) members.delete(userId);
   });
 

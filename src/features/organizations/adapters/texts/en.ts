@@ -57,16 +57,25 @@ export default {
     otherAccount: "You are logged in as {name}, and this invitation is for another address.",
     closed:
       "No new account can be made for this address. If you have none, ask an admin for one, and then open this link again.",
+    isMember: "You are a member already, and keep the roles that you have.",
+    hasClaimant: "An account has this address, but has not confirmed it. If it is yours, log in with its username.",
+    backToInvitation: "No account yet? Go back to the invitation",
+    acceptedTitle: "You have accepted this invitation",
+    goOn: "Continue",
+    goneTitle: "This organisation is gone, or you are not in it",
+    ownRoles: "These are your own roles. One that you give up can be given back only by someone else.",
     join: "Join",
     logInToJoin: "Log in to join",
     signUpAndJoin: "Create an account and join",
     deadTitle: "This invitation is no longer open",
-    deadLead: "It has been accepted, withdrawn or replaced, or has expired. If you have not joined, ask for a new one.",
+    deadLead:
+      "It has been accepted, withdrawn or replaced, has expired, or its sender may no longer invite. If you have not joined, ask for a new one.",
     problems: {
       badName: "Give it a name of one line, with a letter or digit and at most 100 characters.",
       badRoles: "Choose among these roles.",
       noUser: "There is no such user.",
       isMember: "That is already a member’s address.",
+      tooOften: "Too many invitations have been sent to this address, or by you. Try it again in {wait}.",
       tooMany: "Too many invitations are open. Withdraw some first.",
       lastOwner:
         "An organisation needs an owner, and this is its last. Make another member an owner first, or delete the organisation.",
