@@ -50,7 +50,7 @@ const provider = new Provider(peer.ORIGIN, {
   ttl: {
     AccessToken: peer.ACCESS_TTL_SECONDS,
     RefreshToken: peer.REFRESH_TTL_SECONDS,
-    Privileges: peer.SESSION_TTL_SECONDS,
+    Grant: peer.SESSION_TTL_SECONDS,
     Session: peer.REFRESH_TTL_SECONDS,
     IdToken: peer.ACCESS_TTL_SECONDS,
   },
@@ -88,7 +88,7 @@ if (peer.SEEDING) {
   const client = (await provider.Client.find(CLIENT_ID))!;
   await peer.seed(async (index) => {
     const accountId = accountIds[index % accountIds.length];
-    const grant = new provider.Privileges({ accountId, clientId: CLIENT_ID });
+    const grant = new provider.Grant({ accountId, clientId: CLIENT_ID });
     if (CODE_FLOW) {
       grant.addOIDCScope("openid");
       return browserCookie(accountId, await grant.save());

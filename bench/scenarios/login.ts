@@ -8,6 +8,8 @@ import { Server } from "../harness/server.ts";
 import { startPeer } from "../harness/peers.ts";
 
 const ACCOUNTS = 1000;
+/** Enough to keep the core busy. With many more, Better Auth's replies come in bursts, seconds apart. */
+const CONNECTIONS = 4;
 
 interface Player {
   name: string;
@@ -55,7 +57,7 @@ export async function login(timing: Timing): Promise<Report> {
     method:
       `bcrypt at cost ${cost}, ${
         figure(ACCOUNTS)
-      } accounts, Baton's rate limit on; ${rounds} rounds of ${seconds} s. ` +
+      } accounts, Baton's rate limit on, ${CONNECTIONS} connections; ${rounds} rounds of ${seconds} s. ` +
       "The rate is taken from the first reply to the last. The p99 is time in the queue, and at most a round's length.",
     tables: [standingsTable(standings, rival)],
     verdicts: [ratioAtLeast(0.9, withBcrypt, bcrypt), ratioAtLeast(5, withArgon2id, rival)],
@@ -70,6 +72,6 @@ async function loginRound(started: Server, load: Load, seconds: number): Promise
   await using server = started;
   await load.run(server, { seconds: 2, connections: 1 });
   await server.untilIdle();
-  const sample = await measure(server, load, { seconds });
+  const sample = await measure(server, load, { seconds, connections: CONNECTIONS });
   return { ...sample, perSecond: steadyRate(sample) };
 }
