@@ -14,19 +14,19 @@ const GRANT_MARK = 0.5;
 /** The year 2248, in milliseconds. */
 const FAR_FUTURE = 2 ** 43;
 
-// The usual ACL denies TIME. What is left of an expiry at a known moment tells the server's clock as well.
+// The usual ACL denies TIME. What is left of an expiry at a known moment tells the server's clock as well. So the write
+// is given its lifetime from the latest moment at which it may land, and is taken back if less than that is left.
 const SWAP = script(`
   local stored = redis.call('GET', KEYS[1])
   if not stored or string.sub(stored, 1, #ARGV[1]) ~= ARGV[1] then return { 'lost' } end
+  local had = redis.call('PTTL', KEYS[1])
+  redis.call('SET', KEYS[1], ARGV[2], 'PXAT', ARGV[4])
   local left = redis.call('PTTL', KEYS[1])
+  if left >= tonumber(ARGV[3]) then return { 'won', ARGV[4] - left } end
   redis.call('SET', KEYS[1], stored, 'PXAT', '${FAR_FUTURE}')
   local now = ${FAR_FUTURE} - redis.call('PTTL', KEYS[1])
-  if now > tonumber(ARGV[4]) then
-    redis.call('SET', KEYS[1], stored, 'PX', left < 0 and ARGV[3] or math.max(left, 1))
-    return { 'late', now }
-  end
-  redis.call('SET', KEYS[1], ARGV[2], 'PX', ARGV[3])
-  return { 'won', now }`);
+  redis.call('SET', KEYS[1], stored, 'PX', had < 0 and ARGV[3] or math.max(had, 1))
+  return { 'late', now }`);
 
 type SwapReply = [outcome: "won" | "late", now: number] | [outcome: "lost"];
 
@@ -66,12 +66,13 @@ export class RedisSessionStore implements SessionStore {
 
   replace(next: Session, generation: number): Promise<boolean> {
     const askedAt = performance.now();
-    const args = [generationPrefix(generation), encodeSession(next), this.#ttlUntil(next.expiresAt)];
+    const ttl = this.#ttlUntil(next.expiresAt);
+    const args = [generationPrefix(generation), encodeSession(next), ttl];
     return this.#redis.withServerOf(this.#sessionKey(next.id), async ({ fence, run }) => {
       // Late, yet answered in time: it was the estimate of Redis's clock that was off. The second try has a better
       // estimate, and no more time.
       for (let tries = 0; tries < 2; tries++) {
-        const [outcome, now] = await run<SwapReply>(SWAP, [...args, String(fence.notAfter(askedAt))]);
+        const [outcome, now] = await run<SwapReply>(SWAP, [...args, String(fence.notAfter(askedAt) + Number(ttl))]);
         if (outcome === "lost") return false;
         fence.observe(now);
         if (outcome === "won") return true;
