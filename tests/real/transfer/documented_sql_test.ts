@@ -7,7 +7,7 @@ import { ROOT } from "../../support/service.ts";
 import { problemsOf, site } from "../../features/transfer/support.ts";
 
 const [SUPABASE, BETTER_AUTH, SPRING] = [
-  ...Deno.readTextFileSync(`${ROOT}/docs/migration.md`).matchAll(/```sql\n(.*?)```/gs),
+  ...Deno.readTextFileSync(`${ROOT}/docs/import.md`).matchAll(/```sql\n(.*?)```/gs),
 ]
   .map(([, query]) => query);
 
