@@ -8,7 +8,9 @@ import type { WholeOrganization } from "../../application/transfer.ts";
 
 const FORMAT = "baton-organizations";
 
-const time = z.iso.datetime({ offset: true }).transform(Date.parse).pipe(z.number().min(0));
+const time = z.iso.datetime({ offset: true, error: "must be a time such as 2026-01-31T09:00:00Z" }).transform(
+  Date.parse,
+).pipe(z.number().min(0));
 const exported = z.strictObject({
   id: z.string().refine(isOrganizationId, "must be as Baton's export wrote it"),
   name: text,
