@@ -1,3 +1,4 @@
+import type { Hono } from "hono";
 import { createSessionApp } from "./adapters/http/session_app.ts";
 import { Drain } from "./adapters/http/plumbing/drain.ts";
 import { createServices } from "./adapters/http/routing/services.ts";
@@ -6,7 +7,6 @@ import { type Environment, onPort, type Settings } from "./adapters/settings/set
 import { withDeadline } from "./adapters/time/deadline.ts";
 import { SetupError } from "./domain/errors.ts";
 import { startInstance } from "./lifecycle.ts";
-import { untilSuccess } from "./adapters/time/until_success.ts";
 
 /** Deno Deploy follows SIGINT with SIGKILL after 5 s. */
 const STOP_MS = 4600;
@@ -32,12 +32,12 @@ export async function serve(environment: Environment): Promise<void> {
   const settings = onPort(given, server.addr.port);
   const instance = await startInstance({ settings, warnings });
   const services = createServices(instance);
-  const loadWhole = untilSuccess(async () => {
+  async function loadWhole(): Promise<Hono> {
     const { createApp } = await import("./adapters/http/app.ts");
     const app = await createApp(services, { features: instance.features, standalone: true });
     handle = app.fetch;
     return app;
-  });
+  }
   started.resolve(handle = createSessionApp(services, loadWhole).fetch);
 
   const host = settings.host.includes(":") ? `[${settings.host}]` : settings.host;

@@ -18,5 +18,8 @@ export type { AuthenticateOptions, BatonEnv, BatonUser, ErrorCode, Membership, P
  * server and the CLI; `settings` win over both. Fails if a setting is bad or the secret is wrong.
  */
 export async function createBaton(settings: SettingOptions = {}): Promise<Baton> {
+  if (!("Deno" in globalThis)) {
+    throw new Error("Baton can be embedded only on Deno. Run it by `npx baton serve`, and use connectBaton.");
+  }
   return embed(await startInstance(await readConfiguration(loadEnvironment(), settings)));
 }

@@ -6,4 +6,4 @@ export { type AppPorts, type Guests, idKeySet } from "./application/ports.ts";
 export { recordRefusal } from "./application/refusals.ts";
 export { type Client, DEFAULT_TERMS, ID_PREFIXES, mayEnter } from "./domain/client.ts";
 export { shapeProblem } from "./domain/redirect_uri.ts";
-export { scopesFor, targetOf } from "./domain/target.ts";
+export { demandTarget, scopesFor, targetOf } from "./domain/target.ts";

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { DPOP_ALGORITHMS } from "../../../src/domain/sessions/binding.ts";
 import { both, ok, PASSWORD, refused } from "../../support/api.ts";
 import { keyHolder } from "../../support/dpop.ts";
-import { coreInstance, DAY, MINUTE, SECOND } from "../../support/instance.ts";
+import { coreInstance, DAY, instance, MINUTE, SECOND } from "../../support/instance.ts";
 import { SERVICE_KEY } from "../../support/service.ts";
 import { Visitor } from "../../support/visitor.ts";
 
@@ -175,4 +175,9 @@ Deno.test("introspection tells of the binding, and an application's own DPoP tok
   assert.deepEqual([told.active, told.token_type, told.cnf], [true, "DPoP", { jkt: owner.thumbprint }]);
   const headers = { ...await api.cookieSession("bob"), Authorization: "DPoP theirs" };
   for (const path of ["/me", "/verify"]) assert.equal((await api.get(path, { headers })).status, 200);
+});
+
+Deno.test("a proof is good under an issuer whose path is also a route's", async () => {
+  const baton = await instance({ issuer: "https://example.test/login" });
+  assert.equal((await (await keyHolder(baton, { base: "https://example.test/login" })).session()).tokenType, "DPoP");
 });

@@ -7,7 +7,7 @@ import { ok, PASSWORD } from "../../support/api.ts";
 import { intercepted, MINUTE, SECOND } from "../../support/instance.ts";
 import { headingOf } from "../../support/visitor.ts";
 import { addApp, assertEnded, oauthRefused, withApp } from "../apps/support.ts";
-import { beginDevice, TERMINAL } from "./support.ts";
+import { beginDevice, DEVICE_GRANT, TERMINAL } from "./support.ts";
 
 const enter = (visitor, code) => visitor.go("/account/device", { code });
 
@@ -135,4 +135,13 @@ Deno.test("two devices of one app show apart, and one is ended alone", async () 
   await alice.go(path, {});
   await assertEnded(app, held[0]);
   ok(await app.refresh(held[1]));
+});
+
+Deno.test("a poll cannot name another resource than the one that was granted, and spends nothing by trying", async () => {
+  const { app, alice } = await withApp(TERMINAL);
+  const { user_code, device_code, poll } = await beginDevice(app);
+  await alice.submit(await enter(alice, user_code), { answer: "allow" });
+  const form = { grant_type: DEVICE_GRANT, device_code, resource: "https://other.test/" };
+  oauthRefused(await app.post("/oauth/token", form), "invalid_target");
+  ok(await poll());
 });

@@ -159,6 +159,19 @@ Deno.test("a browser that leaves while it cannot prove itself does not get the s
   }
 });
 
+Deno.test("a second logout without proof does not undo the first", async () => {
+  const { api, browser, handle, jar, logIn } = await bound();
+  async function leave(Cookie) {
+    const reply = await api.post("/logout", {}, { headers: { Cookie, "Secure-Session-Skipped": "server_error" } });
+    return reply.headers.getSetCookie().find((line) => line.includes("SameSite=None")).split(";")[0];
+  }
+  const first = await leave(alone(jar).Cookie);
+  const bob = await logIn("bob");
+  ok(await (await bindingBrowser(api)).register(challengesOf(bob)[0]));
+  const Cookie = await leave(`${alone(jarOf(bob)).Cookie}; ${first}`);
+  assert.equal(ok(await browser.renew(handle, { Cookie })).continue, false);
+});
+
 Deno.test("a registration that is stored succeeds, though the store's answer is lost", async () => {
   const { browser, reply, stores } = await loggedIn();
   const replace = stores.sessions.replace.bind(stores.sessions);

@@ -254,3 +254,10 @@ Deno.test("the page says whether the earlier code still works", async () => {
   }
   assert.deepEqual(notices, [null, "code_resent", "code_replaced"]);
 });
+
+Deno.test("a code that went to another spelling opens no account that is made later", async () => {
+  const { add, askCode, useCode } = await mailing(PASSWORDLESS);
+  const early = await askCode("ADA@example.com");
+  await add(ADA);
+  refused(await useCode(early), 401, "invalid_code");
+});

@@ -185,3 +185,13 @@ Deno.test("an account that an admin has made for the address is not made again",
   const token = await invite("max@example.com");
   refused(await api.post("/invitations/signup", { token, password: PASSWORD }), 409, "email_taken");
 });
+
+Deno.test("a member who takes an invited address and leaves does not end its invitation", async () => {
+  const { invite, member, asAdmin, mails, api, acme } = await withTeam();
+  const max = await member("max");
+  ok(await asAdmin("PATCH", "/users/max", { email: "boss@example.com" }));
+  await mails();
+  const token = await invite("boss@example.com");
+  ok(await asAdmin("DELETE", `${acme}/members/${max.id}`), 204);
+  ok(await api.post("/invitations/read", { token }));
+});

@@ -49,7 +49,7 @@ export async function logInBy(
     earlierAccessToken: jar?.accessTokens[0],
   };
   const reply = tokenReply(await work({ ...earlier, caller: await provenCaller(services, call) }), transport, cookies);
-  return jar ? markLeftBehind(services, jar, reply) : reply;
+  return jar ? markLeftBehind(services, c.req.raw, reply) : reply;
 }
 
 /** Adds `username` and, where people log in by address, `email`, of which it then takes either. */

@@ -137,7 +137,7 @@ export function tokenRoutes(services: Services): Route[] {
         ? refusalReply(missingProof(), request)
         : empty();
       cookies.clear(response.headers);
-      cookies.markLeft(response.headers, unproved);
+      cookies.markLeft(request, response.headers, unproved);
       return response;
     }),
   ];

@@ -1,7 +1,7 @@
 import { type FindPorts, findTokenSession } from "../../../application/sessions/find_token_session.ts";
 import { BatonError, hasCode } from "../../../domain/errors.ts";
 import { StaleAccessCookie } from "../plumbing/stale_cookie.ts";
-import { type Jar, SessionCookies } from "./cookies.ts";
+import { SessionCookies } from "./cookies.ts";
 
 /** The browser has a key, and could not get a new cookie with it, as when Baton answered 503. */
 export function hasSkippedProof({ headers }: Request): boolean {
@@ -21,12 +21,14 @@ export class ProofSkipped extends BatonError {
 /** After a login, for the bound sessions that the browser had and that could not be ended with it. */
 export async function markLeftBehind(
   { ports, cookies }: { ports: FindPorts; cookies: SessionCookies },
-  { refreshTokens }: Jar,
+  request: Request,
   reply: Response,
 ): Promise<Response> {
+  const { refreshTokens } = cookies.read(request.headers);
   // The new cookies have to go out, whatever a store says.
   const found = await Promise.all(refreshTokens.map((token) => findTokenSession(ports, token).catch(() => undefined)));
   cookies.markLeft(
+    request,
     reply.headers,
     found.flatMap((one) => one?.status === "found" && one.session.binding?.browser ? one.session.id : []),
   );

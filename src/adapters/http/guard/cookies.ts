@@ -9,6 +9,7 @@ const MAX_AGE_SECONDS = 400 * 86_400;
 const MAX_OF_ONE_NAME = 4;
 
 const LEFT = "__Host-baton_ended";
+const MAX_LEFT = 20;
 
 export interface CookieScope {
   issuer: string;
@@ -93,11 +94,12 @@ export class SessionCookies {
    * A bound browser gets its cookies back by its key alone. If it has left a session without proving itself, this has it
    * end that session at its next proof. It has to come along on a renewal that another site causes, too.
    */
-  markLeft(headers: Headers, sessionIds: readonly string[]): void {
+  markLeft(request: Request, headers: Headers, sessionIds: readonly string[]): void {
     if (sessionIds.length === 0 || !this.#options.secure) return;
+    const all = [...new Set([...sessionIds, ...this.leftSessionIds(request.headers)])].slice(0, MAX_LEFT);
     headers.append(
       "Set-Cookie",
-      serialize(LEFT, sessionIds.join("."), {
+      serialize(LEFT, all.join("."), {
         path: "/",
         httpOnly: true,
         secure: true,

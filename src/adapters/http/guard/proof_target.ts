@@ -9,5 +9,9 @@ export function urlUnder(base: string, request: Request): string {
 
 /** For one of Baton's own routes. */
 export function ownTarget(issuer: string, request: Request): ProofTarget {
-  return { method: request.method, urls: [urlUnder(issuer, request)] };
+  // Under an issuer such as /oauth, a path does not show whether the prefix has been cut off.
+  return {
+    method: request.method,
+    urls: [...new Set([urlUnder(issuer, request), issuer + new URL(request.url).pathname])],
+  };
 }

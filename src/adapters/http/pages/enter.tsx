@@ -48,7 +48,7 @@ export async function enter<Tokens extends IssuedTokens>(
   const response = interlude?.(tokens, entered) ??
     redirect(isFromBrowser(request) ? onwardUrl(entered) : returnTo ?? homeUrl(entered));
   cookies.write(response.headers, tokens);
-  return markLeftBehind(services, jar, response);
+  return markLeftBehind(services, request, response);
 }
 
 /** After a login. The login page can tell a browser that has not kept the cookies why it is not logged in. */

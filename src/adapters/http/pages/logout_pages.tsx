@@ -48,6 +48,6 @@ export async function leave(
   });
   const response = redirect(returnTo ?? visit.link("/login", { return_to: "", notice: "logged_out" }));
   cookies.clear(response.headers);
-  cookies.markLeft(response.headers, unproved ?? []);
+  cookies.markLeft(request, response.headers, unproved ?? []);
   return new Flash({ ports, settings }).forgetAll(request, response);
 }

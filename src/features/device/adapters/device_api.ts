@@ -65,6 +65,7 @@ export function deviceGrant({ ports, settings }: Services<AppPorts>): AppExtensi
   const forApp = (client: Client, request: TokenRequest): Promise<TokenSet> =>
     pollDevice(ports, client, {
       deviceCode: requiredParameter(request, "device_code"),
+      asked: request.resource,
       isTooSoon,
       caller: request.caller,
     });

@@ -9,6 +9,7 @@ import type { Session } from "../../../domain/sessions/session.ts";
 import {
   type AppPorts,
   type Client,
+  demandTarget,
   findApp,
   type GrantPorts,
   mayEnter,
@@ -132,7 +133,12 @@ export async function answerDevice(
 export async function pollDevice(
   ports: DevicePorts,
   client: Client,
-  { deviceCode, isTooSoon, caller }: { deviceCode: string; isTooSoon(id: string): boolean; caller: Caller },
+  { deviceCode, asked, isTooSoon, caller }: {
+    deviceCode: string;
+    asked: string | string[] | undefined;
+    isTooSoon(id: string): boolean;
+    caller: Caller;
+  },
 ): Promise<IssuedTokens> {
   const { crypto, tickets } = ports;
   demandDeviceFlow(client);
@@ -143,6 +149,7 @@ export async function pollDevice(
   if (request?.clientId !== client.id) throw new OAuthError("invalid_grant", "The device code is wrong.");
   const { id, scopes, resource, expiresAt } = request;
   if (now >= expiresAt) throw new OAuthError("expired_token", "The code has expired. Start again.");
+  demandTarget(asked, resource ? { ...client, audience: resource } : client);
   const answer = await tickets.find(answerHash(ports, request));
   if (!answer && isTooSoon(id)) throw new OAuthError("slow_down", "Wait longer between requests.");
   if (!answer) throw new OAuthError("authorization_pending", "The user has not answered yet.");

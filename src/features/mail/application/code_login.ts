@@ -19,7 +19,7 @@ import {
 } from "../../../application/tickets/tickets.ts";
 import { DEFAULT_ROLE } from "../../../domain/accounts/authorization.ts";
 import { CHANGES } from "../../../domain/accounts/changes.ts";
-import { isSameEmail } from "../../../domain/accounts/email.ts";
+import { isSameEmail, isSameRecipient } from "../../../domain/accounts/email.ts";
 import { wayInId } from "../../../domain/accounts/removals.ts";
 import { hasAdminsAddress, isUnaccepted, newUser, NO_PASSWORD, type User } from "../../../domain/accounts/user.ts";
 import { madeUpName } from "../../../domain/accounts/username.ts";
@@ -152,7 +152,7 @@ export async function loginByCode(
     ? ticket.owner
       ? holder.id === ticket.owner.userId && isOwner(holder, ticket)
       // The account has been made since, as in another tab.
-      : holder.securityVersion === holder.createdAt
+      : holder.securityVersion === holder.createdAt && isSameRecipient(email, holder.email)
     : !ticket.owner && maySignUp(ports, email);
   if (!isRight || !isGood) {
     await recordAudit(ports, "login_failed", { caller, user: holder, detail: "wrong mailed code" });
@@ -227,6 +227,8 @@ function signUp(
   return register(ports, draft, { password: undefined, link: undefined, caller }).catch(async (error: unknown) => {
     // Another of the owner's tabs has been quicker.
     const owner = hasCode(error, "username_taken") && await userWithEmail(ports, given.email);
-    return owner ? admit(ports, owner, { ...given, caller }) : Promise.reject(error);
+    return owner && isSameRecipient(given.email, owner.email)
+      ? admit(ports, owner, { ...given, caller })
+      : Promise.reject(error);
   });
 }

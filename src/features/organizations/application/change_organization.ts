@@ -28,7 +28,11 @@ export interface OrganizationChange {
   name?: string;
   isDeletion?: true;
   /** Null roles remove them. */
-  member?: { user: Pick<User, "id" | "username" | "email">; before: Member | null; roles: readonly string[] | null };
+  member?: {
+    user: Pick<User, "id" | "username" | "email" | "emailVerified">;
+    before: Member | null;
+    roles: readonly string[] | null;
+  };
   invitation?: Invitation;
   endedInvitations?: readonly Invitation[];
   messages?: readonly Message[];
@@ -73,11 +77,13 @@ async function writeOf(
   const after = { ...before, name, revision: crypto.randomId() };
   if (!edit) return { before, after, invitation, endedInvitationIds: endedInvitations.map(({ id }) => id) };
 
-  const { user: { id: userId, email }, roles } = edit;
+  const { user: { id: userId, email, emailVerified }, roles } = edit;
+  // A member can give any address at all, and must not end a stranger's invitation by it.
+  const isTheirs = (one: Invitation): boolean => isSameEmail(email, one.email) && (emailVerified || !edit.before);
   const member = roles && { userId, roles, version: crypto.randomId(), joinedAt: edit.before?.joinedAt ?? clock.now() };
   // Deleted, so that one from them does not come back with the right, and one to them does not undo this change.
   const outdated = (await ports.organizations.listInvitations(before.id, clock.now())).filter((one) =>
-    isSameEmail(email, one.email) || (one.sender?.userId === userId && !one.sender.asAdmin &&
+    isTheirs(one) || (one.sender?.userId === userId && !one.sender.asAdmin &&
       !maySend(permissionsOf(ports, member), one, ports.organizationPolicy.roles))
   );
   return {

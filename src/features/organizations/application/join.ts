@@ -10,7 +10,7 @@ import {
 import { countSignup } from "../../../application/accounts/throttle.ts";
 import { isInvitee } from "../../../application/accounts/ways_in.ts";
 import type { Needs } from "../../../application/ports/ports.ts";
-import { isSameEmail } from "../../../domain/accounts/email.ts";
+import { isSameEmail, isSameRecipient } from "../../../domain/accounts/email.ts";
 import { emailTaken, hasAdminsAddress, type User } from "../../../domain/accounts/user.ts";
 import type { Caller } from "../../../domain/caller.ts";
 import { languageOf } from "../../../domain/language.ts";
@@ -56,7 +56,8 @@ export async function acceptInvitation(
 
 /** The link shows that they read the address's mail, so it need not be verified, unless it is as someone else's. */
 export async function isInvited(ports: Needs<"users">, user: User, { email }: Invitation): Promise<boolean> {
-  return isSameEmail(user.email, email) && (user.emailVerified || !await userWithEmail(ports, email));
+  if (user.emailVerified) return isSameEmail(user.email, email);
+  return isSameRecipient(email, user.email) && !await userWithEmail(ports, email);
 }
 
 /** How the link's reader gets an account. They could learn as much from a reset. */

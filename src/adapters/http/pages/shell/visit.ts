@@ -1,6 +1,6 @@
 import type { Context } from "hono";
 import type { Child } from "hono/jsx";
-import { basePath } from "hono/route";
+
 import type { User } from "../../../../domain/accounts/user.ts";
 import { shownName } from "../../../../domain/accounts/username.ts";
 import type { Caller } from "../../../../domain/caller.ts";
@@ -12,6 +12,7 @@ import type { Services } from "../../routing/services.ts";
 import type { Asset } from "./assets.ts";
 import { newFormId } from "./form_id.ts";
 import { type Purpose, purposeIn, type Query, queryFor, searchOf } from "./purpose.ts";
+import { mountOf } from "../../plumbing/mount.ts";
 
 /** What pages work with. */
 export interface PageServices<Own = unknown> extends Services<Own> {
@@ -126,7 +127,7 @@ function visitWith(
   const { settings, ports, branding, parts } = services;
   // Not Hono's reader, which is slow on the very queries that this page may be refusing.
   const { pathname, search, searchParams: query } = new URL(c.req.url);
-  const mount = basePath(c).replace(/\/$/, "");
+  const mount = mountOf(c);
   // Where an app mounted the routes, or else the prefix that a proxy strips on the way here.
   const base = mount || new URL(settings.issuer).pathname.replace(/\/$/, "");
   const [path, asked] = [base + pathname.slice(mount.length), purposeIn(query)];

@@ -104,7 +104,8 @@ export default {
       lead:
         "This address is invited to an organisation at {product}. Its users have chosen the names below, and {product} has not checked them.",
       button: "See the invitation",
-      closing: "If you did not expect this, ignore this mail.",
+      closing:
+        "The link proves that this address is yours, so do not forward it. If you did not expect this, ignore this mail.",
       labels: {
         organization: "Organisation",
         inviter: "Invited by",

@@ -106,7 +106,8 @@ export default {
       lead:
         "이 주소가 {product}의 조직에 초대되었습니다. 아래 이름은 사용자가 직접 정한 것이며 {product}에서 확인하지 않았습니다.",
       button: "초대 보기",
-      closing: "예상하지 못한 초대라면 이 메일은 무시하세요.",
+      closing:
+        "이 링크는 이 주소가 본인 것임을 증명하므로 전달하지 마세요. 예상하지 못한 초대라면 이 메일은 무시하세요.",
       labels: {
         organization: "조직",
         inviter: "초대한 사람",
