@@ -21,7 +21,7 @@ const [sessionRest, claims] = ["s".repeat(200), "c".repeat(270)];
 
 listen(
   new Hono().post("/refresh", async (c) => {
-    const [id, generation]: string[] = (await c.req.json()).refreshToken.split(".");
+    const [id, generation]: string[] = (await c.req.json<{ refreshToken: string }>()).refreshToken.split(".");
     const stored = await redis.sendCommand<string | null>(["GET", `floor:${id}`]) ?? "";
     const next = Number(generation) + 1;
     const signed = `${header}.${encoded({ sid: id, claims })}`;

@@ -39,7 +39,7 @@ testWith(["postgres"], "apps move from SQLite to Postgres with their ids and sec
   for (
     const [bad, message] of [[content.slice(0, -20), /not valid JSON. It may have been cut off/], [
       content.replace('"pkce"', '"pcke"'),
-      /App 1 .* pcke is not a field/,
+      /App 1 .* pcke is not a known field/,
     ]] as const
   ) {
     assert.match((await baton(to, ["client", "import", "-"], bad)).stderr, message);
