@@ -1,5 +1,5 @@
-// Builds the npm package into dist/: Deno does not run TypeScript under node_modules, and a bundle starts in half the
-// time. It runs on Node too, since npm calls it on an install from a git URL.
+// Builds the npm package into dist/: Deno does not run TypeScript under node_modules, and a bundle starts sooner.
+// It runs on Node too, since npm calls it on an install from a git URL.
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";

@@ -100,3 +100,10 @@ export function unavailable(what: string, cause?: unknown): BatonError {
     cause,
   });
 }
+
+/** Makes a refusal of bad input say which item of a file it is about. Any other error stays as it is. */
+export function aboutItem(error: unknown, noun: string, index: number): unknown {
+  return hasCode(error, "invalid_request")
+    ? new BatonError(error.code, `${noun} ${index + 1} of the file: ${error.message}`)
+    : error;
+}

@@ -1,4 +1,4 @@
-import { BatonError, hasCode } from "../../domain/errors.ts";
+import { aboutItem } from "../../domain/errors.ts";
 import { decodeText } from "../encodings/decode_text.ts";
 
 interface Kind {
@@ -25,9 +25,7 @@ export function readExport<Item>(
     try {
       return read(item);
     } catch (error) {
-      throw hasCode(error, "invalid_request")
-        ? new BatonError(error.code, `${noun} ${index + 1} of the file: ${error.message}`)
-        : error;
+      throw aboutItem(error, noun, index);
     }
   });
 }

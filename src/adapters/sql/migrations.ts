@@ -76,16 +76,7 @@ export function migrations(dialect: Dialect): Migration[] {
       `create table baton_throttles (id text primary key, hits integer not null, ends_at bigint not null)`,
       `create index baton_throttles_by_end on baton_throttles (ends_at)`,
 
-      `create table baton_keys (
-      seq integer primary key,
-      id text not null unique,
-      algorithm text not null,
-      public_jwk text not null,
-      sealed_private_key text not null,
-      created_at bigint not null,
-      activates_at bigint not null,
-      revoked_at bigint
-    )`,
+      keyTable("baton_keys"),
 
       `create table baton_audit (
       id ${serialKey},
@@ -154,16 +145,7 @@ export function migrations(dialect: Dialect): Migration[] {
       terms text not null
     )`,
 
-      `create table baton_id_keys (
-      seq integer primary key,
-      id text not null unique,
-      algorithm text not null,
-      public_jwk text not null,
-      sealed_private_key text not null,
-      created_at bigint not null,
-      activates_at bigint not null,
-      revoked_at bigint
-    )`,
+      keyTable("baton_id_keys"),
     ],
   }, {
     adds: "removed ways in, and a queue for each receiver",
@@ -249,16 +231,21 @@ export function migrations(dialect: Dialect): Migration[] {
       // Apps that nobody registered. `terms` is JSON.
       `create table baton_guest_apps (id text primary key, terms text not null, is_used integer not null, expires_at bigint not null)`,
       `create index baton_guest_apps_by_expiry on baton_guest_apps (is_used, expires_at)`,
-      `create table baton_eddsa_id_keys (
-        seq integer primary key,
-        id text not null unique,
-        algorithm text not null,
-        public_jwk text not null,
-        sealed_private_key text not null,
-        created_at bigint not null,
-        activates_at bigint not null,
-        revoked_at bigint
-      )`,
+      keyTable("baton_eddsa_id_keys"),
     ],
   }];
+}
+
+/** Released entries use it, so it never changes either. */
+function keyTable(name: string): string {
+  return `create table ${name} (
+      seq integer primary key,
+      id text not null unique,
+      algorithm text not null,
+      public_jwk text not null,
+      sealed_private_key text not null,
+      created_at bigint not null,
+      activates_at bigint not null,
+      revoked_at bigint
+    )`;
 }

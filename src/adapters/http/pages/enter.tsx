@@ -27,8 +27,7 @@ export async function enter<Tokens extends IssuedTokens>(
 ): Promise<Response> {
   const { cookies, origins, parts } = services;
   const { request, visit, caller } = entry;
-  const jar = cookies.read(request.headers);
-  const { refreshTokens: earlierRefreshTokens, accessTokens: [earlierAccessToken] } = jar;
+  const { refreshTokens: earlierRefreshTokens, accessTokens: [earlierAccessToken] } = cookies.read(request.headers);
   let tokens;
   try {
     tokens = await work({

@@ -1,6 +1,5 @@
 import { revokeAllSessions, revokeOwnSession, revokeSession } from "../../../application/accounts/revoke_sessions.ts";
 import { demandFreshProof } from "../../../application/gate/fresh_proof.ts";
-import { isLive } from "../../../domain/sessions/session.ts";
 import { parameter, type Route } from "../routing/route.ts";
 import { action } from "./forms.tsx";
 import { type Asker, loggedOut, ownAction, ownQuestion, withDropped } from "./own_actions.tsx";
@@ -8,6 +7,7 @@ import { unlessGone } from "./page.tsx";
 import { describeDevices } from "./shell/devices.ts";
 import { redirect } from "./shell/html.ts";
 import type { PageServices } from "./shell/visit.ts";
+import { liveSessions } from "../../../application/sessions/live_sessions.ts";
 
 /** A user ends their own sessions. */
 export function sessionPages(services: PageServices): Route[] {
@@ -39,9 +39,7 @@ export function sessionPages(services: PageServices): Route[] {
 
 export function sessionAsker({ ports }: PageServices): Asker {
   return async (user, { c, visit: { text } }) => {
-    const named = (await ports.sessions.listByUser(user.id)).filter((session) =>
-      session.id === parameter(c, "id") && isLive(session, user, { now: ports.clock.now(), policy: ports.policy })
-    );
+    const named = (await liveSessions(ports, user, { withGrants: true })).filter(({ id }) => id === parameter(c, "id"));
     const [device] = await describeDevices(ports, named, text);
     return device &&
       { title: text.endSession, lines: [text.endSessionLead({ device: device.name })], button: text.endSession };

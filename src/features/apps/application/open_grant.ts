@@ -28,8 +28,8 @@ export interface NewGrant {
   resource?: string;
   /** The user has just agreed to this very grant, which is for a device of its own. */
   isForDevice?: boolean;
-  /** It has been ended since, by a logout that was not meant for this grant. */
-  isOriginOver?: boolean;
+  /** A logout of `origin` since then was not meant for this grant. */
+  outlivesOrigin?: boolean;
   /** When the user let the app in. */
   agreedAt: number;
   nonce?: string;
@@ -75,7 +75,7 @@ export async function openGrant(ports: GrantPorts, request: NewGrant): Promise<I
       sessions.listByUser(owner.id),
       ports.revocations.freshness.reloadNow(),
     ]);
-    const isEnded = (!request.isOriginOver && ports.revocations.has(origin.id)) || ports.revocations.has(id);
+    const isEnded = (!request.outlivesOrigin && ports.revocations.has(origin.id)) || ports.revocations.has(id);
     if (!holds(user) || isEnded) throw notGranted();
     return { user, stored, tokens };
   });

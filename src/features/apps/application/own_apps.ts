@@ -1,9 +1,9 @@
 import type { Authority } from "../../../application/accounts/authority.ts";
 import { type ChangePorts, changeUser } from "../../../application/accounts/change_user.ts";
-import type { LivePorts } from "../../../application/sessions/live_sessions.ts";
+import { type LivePorts, liveSessions } from "../../../application/sessions/live_sessions.ts";
 import { type ChangeKind, CHANGES } from "../../../domain/accounts/changes.ts";
 import type { User } from "../../../domain/accounts/user.ts";
-import { isLive, mostRecentFirst, type Session } from "../../../domain/sessions/session.ts";
+import type { Session } from "../../../domain/sessions/session.ts";
 import { type Client, mayEnter } from "../domain/client.ts";
 import { consentedScopes, consentsOf, withoutConsent } from "../domain/consents.ts";
 import { outlivesBrowser } from "../domain/scopes.ts";
@@ -32,10 +32,9 @@ export async function heldApps(
   user: User,
 ): Promise<HeldApp[]> {
   const { policy } = ports;
-  const now = ports.clock.now();
-  const live = (await ports.sessions.listByUser(user.id)).filter((one) => isLive(one, user, { now, policy }));
+  const live = await liveSessions(ports, user, { withGrants: true });
   const browserIds = live.filter((one) => !one.grant).map(({ browserId }) => browserId);
-  const grants = live.sort(mostRecentFirst).flatMap((one) => {
+  const grants = live.flatMap((one) => {
     const grant = one.grant;
     return grant && (outlivesBrowser(grant) || browserIds.includes(one.browserId)) ? [{ ...one, ...grant }] : [];
   });

@@ -155,9 +155,9 @@ export async function pollDevice(
   if (!answer) throw new OAuthError("authorization_pending", "The user has not answered yet.");
   if (answer.payload === null) throw new OAuthError("access_denied", "The user said no, or lacks the app's role.");
   const { sessionId, agreedAt, origin: sealed } = answer.payload as Approval;
-  const isOriginOver = now - agreedAt < OUTLIVES_LOGOUT_MS;
+  const outlivesOrigin = now - agreedAt < OUTLIVES_LOGOUT_MS;
   const origin: Session | null = await ports.sessions.find(sessionId) ??
-    (isOriginOver ? JSON.parse(crypto.unseal(sealed) ?? "null") : null);
+    (outlivesOrigin ? JSON.parse(crypto.unseal(sealed) ?? "null") : null);
   const spent = {
     hash: crypto.digest(`device spent ${id}`),
     purpose: "spent",
@@ -176,7 +176,7 @@ export async function pollDevice(
     scopes,
     resource,
     isForDevice: true,
-    isOriginOver,
+    outlivesOrigin,
     agreedAt,
     caller,
   }).catch(async (error: unknown) => {

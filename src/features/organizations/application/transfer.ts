@@ -1,7 +1,7 @@
 import { plan } from "../../../application/outbox/follow_ups.ts";
 import { finishEnding } from "../../../application/sessions/end_sessions.ts";
 import type { AdminCaller } from "../../../domain/caller.ts";
-import { BatonError, hasCode, invalidRequest } from "../../../domain/errors.ts";
+import { aboutItem, BatonError, invalidRequest } from "../../../domain/errors.ts";
 import { organizationRevocationId } from "../../../domain/accounts/membership.ts";
 import type { Page } from "../../../domain/page.ts";
 import { type Member, type Organization, OWNER, vetMemberRoles, vetName } from "../domain/organization.ts";
@@ -65,9 +65,7 @@ export async function importOrganizations(
         createdAt: whole.createdAt,
       }, members]);
     } catch (error) {
-      throw hasCode(error, "invalid_request")
-        ? new BatonError(error.code, `Organisation ${index + 1} of the file: ${error.message}`)
-        : error;
+      throw aboutItem(error, "Organisation", index);
     }
   }
   for (const [organization, members] of drafts) {
