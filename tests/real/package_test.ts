@@ -189,7 +189,15 @@ testWith(["npm", "node", "git"], "the package works outside the checkout", async
 
   await t.step("installed from a git URL", () => installsAndWorks(`git+file://${clone.path}`));
 
+  Deno.mkdirSync(`${clone.path}/examples/notes/data`);
+  for (const name of [".env", "data/secret"]) Deno.writeTextFileSync(`${clone.path}/examples/notes/${name}`, "secret");
   const { server, sdk } = await pack(clone.path);
+  await t.step("what an example has left behind is not packed", async () => {
+    const files = await mustRun("tar", ["-tzf", server]);
+    assert.match(files, /notes\/example\.env/);
+    assert.doesNotMatch(files, /\/\.env|\/data\//);
+  });
+
   await t.step("installed from the tarball, beside Hono 4", () => installsAndWorks(server, "hono@4"));
 
   await t.step("the middleware and clients alone are small, and need no Hono", () => sdkInstallsAndWorks(sdk));

@@ -62,7 +62,11 @@ export class QueuedPasswords implements Passwords {
   }
 
   async upgrade(password: string, hash: string, caller?: Caller): Promise<string | null> {
-    if (this.#usesArgon2id && isOwnArgon2id(hash)) return null;
+    if (this.#usesArgon2id && isOwnArgon2id(hash)) {
+      // Another system's may have the same parameters, and be of the bytes as typed.
+      const normal = password.normalize("NFC");
+      if (normal === password || await this.#enqueue(caller, () => matchesArgon2(normal, hash))) return null;
+    }
     const stored = parseHash(hash);
     if (!stored) {
       const old = parseOldHash(hash);

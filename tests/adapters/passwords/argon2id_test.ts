@@ -36,6 +36,13 @@ Deno.test("another system's Argon2 hash is checked on the bytes as typed, and ge
   assert.match(await passwords().upgrade(typed, await argon2Hash(typed, { memoryCost: 64, timeCost: 1 })), OWN);
 });
 
+Deno.test("one that has those parameters already comes to take either composition", async () => {
+  const typed = KOREAN.normalize("NFD");
+  const own = await passwords().upgrade(typed, await argon2Hash(typed, { memoryCost: 19_456, timeCost: 2 }));
+  assert.equal(await passwords().verify(KOREAN, own), true);
+  assert.equal(await passwords().upgrade(typed, own), null);
+});
+
 Deno.test("what was typed beyond a plain bcrypt hash's 72 bytes does not become the password", async () => {
   assert.equal(await passwords().upgrade(`${KOREAN}typo`, await bcrypt.hash(KOREAN, 4)), null);
 });

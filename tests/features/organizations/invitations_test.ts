@@ -195,3 +195,12 @@ Deno.test("a member who takes an invited address and leaves does not end its inv
   ok(await asAdmin("DELETE", `${acme}/members/${max.id}`), 204);
   ok(await api.post("/invitations/read", { token }));
 });
+
+Deno.test("an invitation that ends while the password is hashed makes no account", async () => {
+  const { invite, api, ports, olga, acme } = await withTeam({ signup: "invited" });
+  const token = await invite(ADA);
+  const { hash } = ports.passwords;
+  ports.passwords.hash = (...args) => olga.call("DELETE", acme).then(() => hash(...args));
+  refused(await api.post("/invitations/signup", { token, username: "ada", password: PASSWORD }), 400, "invalid_link");
+  assert.equal(await ports.users.findByKey("ada"), null);
+});

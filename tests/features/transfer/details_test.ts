@@ -1,7 +1,10 @@
 import assert from "node:assert/strict";
 import { EXPORT_FORMATS } from "../../../src/features/transfer/adapters/files/format_users.ts";
-import { ok, refused } from "../../support/api.ts";
+import { ok, PASSWORD, refused } from "../../support/api.ts";
 import { HASH, problemsOf, site } from "./support.ts";
+import { AS_ADMIN } from "../mail/support.ts";
+import { findUser } from "../../../src/application/accounts/manage_users.ts";
+import { stateOf } from "../../../src/features/transfer/adapters/files/fields/profile.ts";
 
 const ADA = {
   id: "1",
@@ -50,4 +53,17 @@ Deno.test("a verified address that is taken, and reserved or oversized claims, a
   assert.match(problemsOf(await baton.import(file)), /^2: .*line 1 too.*\n3: .*reserved name sub.*\n4: .*4 KB/);
   await baton.import(lines(ADA));
   assert.match(problemsOf(await baton.import(lines(twin))), /^1: email is verified by another user/);
+});
+
+Deno.test("an address that an admin has given is still one after an export and an import", async () => {
+  await using from = await site({ loginBy: "email", sendMail() {}, adminKey: AS_ADMIN.token });
+  await using to = await site({ loginBy: "email", sendMail() {} });
+  const { id } = ok(
+    await from.api.post("/admin/users", { email: "max@example.com", password: PASSWORD }, AS_ADMIN),
+    201,
+  );
+  const [user] = await from.users();
+  const { username, email, passwordHash } = user;
+  await to.import(lines({ id, username, email, password_hash: passwordHash, baton_state: stateOf(user) }));
+  assert.equal((await findUser(to.ports, "max@example.com"))?.id, id);
 });

@@ -98,6 +98,13 @@ export async function signUpByInvitation(
   const termsAcceptedAt = demandTerms(ports, newcomer.acceptTerms);
   await countSignup(ports, caller);
   const language = languageOf(caller.acceptLanguage, ports.policy.languages) ?? null;
-  const user = await register(ports, { ...draft, termsAcceptedAt, language }, { password, link: undefined, caller });
+  const passwordHash = await ports.passwords.hash(password, caller);
+  // A hash can wait long for its turn, and an invitation that has ended meanwhile must make no account.
+  await openInvitation(ports, token);
+  const user = await register(ports, { ...draft, passwordHash, termsAcceptedAt, language }, {
+    password: undefined,
+    link: undefined,
+    caller,
+  });
   return acceptInvitation(ports, token, { user, caller });
 }

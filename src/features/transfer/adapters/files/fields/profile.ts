@@ -38,6 +38,7 @@ const LINKED_ACCOUNT = z.object({
 /** What only Baton's own export says about a user. A member that is unknown may be a later release's factor. */
 const STATE = z.strictObject({
   mustVerifyEmail: z.boolean(),
+  adminsEmail: z.string().refine((email) => !emailProblem(email)),
   language: z.string().regex(/^[a-z]{2,3}(-[A-Za-z\d]{1,8}){0,4}$/),
   termsAcceptedAt: z.int().positive(),
   hasUsedMailLogin: z.boolean(),
@@ -48,11 +49,13 @@ const STATE = z.strictObject({
   ...(links || mailLogin) && { connections: { ...links && { links }, ...mailLogin && { mailLogin } } },
 }));
 
-export function stateOf({ mustVerifyEmail, language, termsAcceptedAt, factors, connections }: User): object {
+export function stateOf(user: User): object {
+  const { mustVerifyEmail, emailVerified, adminsEmail, language, termsAcceptedAt, factors, connections } = user;
   const links = connections.links as unknown[] | undefined ?? [];
   const { totp, passkeys, recoveryCodeHashes } = factors;
   return {
     ...mustVerifyEmail && { mustVerifyEmail },
+    ...!emailVerified && adminsEmail && { adminsEmail },
     ...language && { language },
     ...termsAcceptedAt && { termsAcceptedAt },
     ...connections.mailLogin === true && { hasUsedMailLogin: true },
